@@ -1,0 +1,135 @@
+/** Data frames, in every number format, to and from volts, amps, radians and hertz. */
+import { wrapAngle } from "../samples/layout";
+import type { NumberFormat, PhasorConfig, PmuConfig, StreamConfig } from "./config-frame";
+import { BadFrame, encodeFrame, type Frame, FrameType } from "./frame";
+
+export interface Phasor {
+  magnitude: number;
+  angleRad: number;
+}
+
+/** NaN stands for a value that the device marks as missing. */
+export interface PmuData {
+  stat: number;
+  phasors: Phasor[];
+  frequencyHz: number;
+  rocofHzPerS: number;
+  analogs: number[];
+  digitals: number[];
+}
+
+export interface DataFrame {
+  time: number;
+  pmus: PmuData[];
+}
+
+export const Stat = { dataError: 0xc000, syncLost: 0x2000, sortedByArrival: 0x1000, configChanging: 0x0400 } as const;
+
+const MISSING_INTEGER = -0x8000;
+const COUNTS_PER_RAD = 10_000;
+const COUNTS_PER_HZ = 1000;
+const COUNTS_PER_HZ_PER_S = 100;
+
+export function dataBodyBytes(config: StreamConfig): number {
+  const width = (isFloat: boolean): number => (isFloat ? 4 : 2);
+  let bytes = 0;
+  for (const { format, phasors, analogNames, digitalWords } of config.pmus) {
+    bytes += 2 + 2 * phasors.length * width(format.floatPhasors) + 2 * width(format.floatFrequency);
+    bytes += analogNames.length * width(format.floatAnalogs) + 2 * digitalWords;
+  }
+  return bytes;
+}
+
+export function decodeData(frame: Frame, config: StreamConfig): DataFrame {
+  const { body } = frame;
+  const expectedBytes = dataBodyBytes(config);
+  if (body.length !== expectedBytes) {
+    throw new BadFrame(`a data frame holds ${body.length} bytes where the configuration gives ${expectedBytes}`);
+  }
+  let at = 0;
+  const advance = (bytes: number): number => {
+    at += bytes;
+    return at - bytes;
+  };
+  const word = (): number => body.readUInt16BE(advance(2));
+  const float = (): number => body.readFloatBE(advance(4));
+  const integer = (): number => {
+    const count = body.readInt16BE(advance(2));
+    return count === MISSING_INTEGER ? Number.NaN : count;
+  };
+
+  const phasor = ({ polar, floatPhasors }: NumberFormat, { unitsPerCount }: PhasorConfig): Phasor => {
+    if (polar) {
+      const magnitude = floatPhasors ? float() : word() * unitsPerCount;
+      const angleRad = floatPhasors ? float() : integer() / COUNTS_PER_RAD;
+      return { magnitude: Number.isNaN(angleRad) ? Number.NaN : magnitude, angleRad };
+    }
+    const real = floatPhasors ? float() : integer() * unitsPerCount;
+    const imaginary = floatPhasors ? float() : integer() * unitsPerCount;
+    return { magnitude: Math.sqrt(real * real + imaginary * imaginary), angleRad: Math.atan2(imaginary, real) };
+  };
+
+  const pmu = ({ format, phasors, analogNames, digitalWords, nominalHz }: PmuConfig): PmuData => ({
+    stat: word(),
+    phasors: phasors.map((phasorConfig) => phasor(format, phasorConfig)),
+    frequencyHz: format.floatFrequency ? float() : nominalHz + integer() / COUNTS_PER_HZ,
+    rocofHzPerS: format.floatFrequency ? float() : integer() / COUNTS_PER_HZ_PER_S,
+    analogs: analogNames.map(format.floatAnalogs ? float : integer),
+    digitals: Array.from({ length: digitalWords }, word),
+  });
+
+  return { time: frame.second + frame.fraction / config.timeBase, pmus: config.pmus.map(pmu) };
+}
+
+export function encodeData(data: DataFrame, config: StreamConfig): Buffer {
+  const body = Buffer.alloc(dataBodyBytes(config));
+  let at = 0;
+  const word = (value: number): void => {
+    at = body.writeUInt16BE(clampedCount(value || 0, 0, 0xffff), at);
+  };
+  const float = (value: number): void => {
+    at = body.writeFloatBE(value, at);
+  };
+  const integer = (value: number): void => {
+    at = body.writeInt16BE(Number.isNaN(value) ? MISSING_INTEGER : clampedCount(value, -0x7fff, 0x7fff), at);
+  };
+
+  const phasor = (format: NumberFormat, { unitsPerCount }: PhasorConfig, { magnitude, angleRad }: Phasor): void => {
+    if (!format.polar) {
+      for (const part of [magnitude * Math.cos(angleRad), magnitude * Math.sin(angleRad)]) {
+        if (format.floatPhasors) float(part);
+        else integer(part / unitsPerCount);
+      }
+    } else if (format.floatPhasors) {
+      float(magnitude);
+      float(wrapAngle(angleRad));
+    } else {
+      word(magnitude / unitsPerCount);
+      integer(Number.isNaN(magnitude) ? Number.NaN : wrapAngle(angleRad) * COUNTS_PER_RAD);
+    }
+  };
+
+  for (const [index, { format, phasors, nominalHz }] of config.pmus.entries()) {
+    const pmu = data.pmus[index];
+    word(pmu.stat);
+    for (const [position, phasorConfig] of phasors.entries()) phasor(format, phasorConfig, pmu.phasors[position]);
+    if (format.floatFrequency) {
+      float(pmu.frequencyHz);
+      float(pmu.rocofHzPerS);
+    } else {
+      integer((pmu.frequencyHz - nominalHz) * COUNTS_PER_HZ);
+      integer(pmu.rocofHzPerS * COUNTS_PER_HZ_PER_S);
+    }
+    pmu.analogs.forEach(format.floatAnalogs ? float : integer);
+    pmu.digitals.forEach(word);
+  }
+
+  const wholeSecond = Math.floor(data.time);
+  const counts = Math.round((data.time - wholeSecond) * config.timeBase);
+  const second = wholeSecond + Math.floor(counts / config.timeBase);
+  return encodeFrame({ type: FrameType.data, idCode: config.idCode, second, fraction: counts % config.timeBase, body });
+}
+
+function clampedCount(value: number, low: number, high: number): number {
+  return Math.min(high, Math.max(low, Math.round(value)));
+}

@@ -1,0 +1,80 @@
+import { crcBetween, crcStep } from "./crc";
+import { decodeFrame, ENVELOPE_BYTES, type Frame, FrameType, SYNC_BYTE } from "./frame";
+
+const RING_BYTES = 0x10000;
+const RING_MASK = RING_BYTES - 1;
+const NONE = -1;
+
+/**
+ * Cuts a byte stream into frames.
+ *
+ * Every four bytes that look like a frame's start are a candidate, and the first candidate to end on a good CRC
+ * wins. So a false length never holds back the frames behind it, and each byte costs the same whatever is sent.
+ */
+export class Framer {
+  /** Frames with a bad CRC, and runs of bytes that belonged to no frame. */
+  badFrames = 0;
+
+  private readonly ring = Buffer.alloc(RING_BYTES);
+  private readonly remainderBefore = new Uint16Array(RING_BYTES);
+  /** Candidates as linked lists of start slots, one list for each slot where some end. */
+  private readonly firstEndingAt = new Int32Array(RING_BYTES).fill(NONE);
+  private readonly nextCandidate = new Int32Array(RING_BYTES);
+  private slot = 0;
+  private remainder = 0;
+  private lastFourBytes = 0;
+  private bytesSinceFrame = 0;
+  private bytesUnaccounted = 0;
+
+  push(chunk: Uint8Array): Frame[] {
+    const frames: Frame[] = [];
+    for (const byte of chunk) {
+      this.ring[this.slot] = byte;
+      this.remainderBefore[this.slot] = this.remainder;
+      this.remainder = crcStep(this.remainder, byte);
+      this.lastFourBytes = (this.lastFourBytes << 8) | byte;
+      this.slot = (this.slot + 1) & RING_MASK;
+      this.bytesSinceFrame++;
+      this.bytesUnaccounted++;
+      if (this.firstEndingAt[this.slot] !== NONE) this.judgeCandidates(frames);
+      if (this.lastFourBytes >>> 24 === SYNC_BYTE) this.noteCandidate();
+    }
+    return frames;
+  }
+
+  private noteCandidate(): void {
+    const type = (this.lastFourBytes >> 20) & 0xf;
+    const version = (this.lastFourBytes >> 16) & 0xf;
+    const size = this.lastFourBytes & 0xffff;
+    // The standard has version 2 only on CFG-3, but some devices put it on every frame.
+    if (type > FrameType.config3 || version < 1 || version > 2 || size < ENVELOPE_BYTES) return;
+    const start = (this.slot - 4) & RING_MASK;
+    const end = (start + size) & RING_MASK;
+    this.nextCandidate[start] = this.firstEndingAt[end];
+    this.firstEndingAt[end] = start;
+  }
+
+  private judgeCandidates(frames: Frame[]): void {
+    for (let start = this.firstEndingAt[this.slot]; start !== NONE; start = this.nextCandidate[start]) {
+      const size = (this.slot - start) & RING_MASK;
+      if (size > this.bytesSinceFrame) continue;
+      if (crcBetween(this.remainderBefore[start], this.remainder, size) === 0) {
+        if (size < this.bytesUnaccounted) this.badFrames++;
+        frames.push(decodeFrame(this.copyOut(start, size)));
+        this.bytesSinceFrame = 0;
+        this.bytesUnaccounted = 0;
+      } else if (size === this.bytesUnaccounted) {
+        this.badFrames++;
+        this.bytesUnaccounted = 0;
+      }
+    }
+    this.firstEndingAt[this.slot] = NONE;
+  }
+
+  private copyOut(start: number, size: number): Buffer {
+    const bytes = Buffer.allocUnsafe(size);
+    const copied = this.ring.copy(bytes, 0, start, Math.min(start + size, RING_BYTES));
+    this.ring.copy(bytes, copied, 0, size - copied);
+    return bytes;
+  }
+}

@@ -1,0 +1,13 @@
+/** A two-way stream of bytes, whatever carries it. */
+export interface Link {
+  /** Settles once the bytes have left this process or the link has failed. */
+  send(bytes: Buffer): Promise<void>;
+  close(): void;
+}
+
+export interface LinkEvents {
+  onOpen(): void;
+  onBytes(bytes: Buffer): void;
+  /** The link is of no further use. May come more than once. */
+  onFailure(reason: string): void;
+}

@@ -1,0 +1,24 @@
+/** A fault in what the user gave, as opposed to a failure at run time. Its message says what to mend. */
+export class InputError extends Error {}
+
+export function messageOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  // A host with several addresses fails with an AggregateError, whose own message is empty.
+  return error instanceof AggregateError && !error.message ? error.errors.map(messageOf).join("; ") : error.message;
+}
+
+const FILE_FAULTS: Record<string, string> = {
+  ENOENT: "no such file",
+  EACCES: "no permission to read it",
+  EISDIR: "it is a folder, not a file",
+};
+
+export function unreadableFile(path: string, error: unknown): InputError {
+  const code = (error as NodeJS.ErrnoException).code ?? "";
+  return new InputError(`${path}: ${FILE_FAULTS[code] ?? messageOf(error)}`);
+}
+
+/** Control characters in a device's or a file's text would be obeyed by the terminal that shows it. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}]/gu, " ").trim();
+}

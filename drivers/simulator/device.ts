@@ -1,0 +1,156 @@
+/** A PMU that plays a recording: it answers commands and paces its frames as a real one does. */
+import type { AddressInfo } from "node:net";
+import { setImmediate, setTimeout } from "node:timers/promises";
+import { encodeConfig } from "../c37118/config-frame";
+import { encodeData } from "../c37118/data-frame";
+import { Command, decodeCommand, encodeFrame, FrameType } from "../c37118/frame";
+import { Framer } from "../c37118/framer";
+import { type Address, DEFAULT_ID_CODE } from "../links/address";
+import type { Link, LinkEvents } from "../links/link";
+import { openSerial } from "../links/serial";
+import { listenTcp } from "../links/tcp";
+import { sendUdp } from "../links/udp";
+import type { Recording } from "../recordings/recording";
+import { InputError } from "../samples/input-error";
+import { DATED_FROM, type Sample } from "../samples/layout";
+import { type Stream, streamOf } from "./stream";
+
+export interface PlayOptions {
+  speed: number;
+  /** The Unix time of the recording's second 0. By default, the moment that playing begins. */
+  start?: number;
+  signal: AbortSignal;
+}
+
+export interface Device {
+  /** The TCP port, which the system chooses when the address has 0. */
+  port: number | null;
+  /** Settles when the recording has ended, or the signal has aborted it. */
+  done: Promise<void>;
+}
+
+/** A spontaneous stream must describe itself now and then, for a listener that starts late. */
+const CONFIG_REPEAT_MS = 1000;
+/** At a speed beyond the machine's, commands and signals still get their turn this often. */
+const FRAMES_BETWEEN_YIELDS = 32;
+const MAX_SOC = 2 ** 32 - 1;
+
+/** Resolves once the device can be reached. A commanded one begins to play at the first request for data. */
+export async function startDevice(address: Address, recording: Recording, options: PlayOptions): Promise<Device> {
+  const samples = flatten(recording.blocks);
+  const first: Sample = (await samples.next()).value;
+  const stream = streamOf(recording.layout, first, address.idCode ?? DEFAULT_ID_CODE);
+  const spontaneous = address.transport === "udp";
+  const links = new Set<Link>();
+  const receivers = new Set<Link>();
+  const failure = new AbortController();
+  const signal = AbortSignal.any([options.signal, failure.signal]);
+  let frameTime = options.start ?? Date.now() / 1000;
+  // Encoding now refuses a recording too wide for a frame before anyone connects.
+  encodeConfig(stream.config, frameTime);
+
+  let begin: () => void;
+  const begun = new Promise<void>((resolve) => {
+    begin = resolve;
+    signal.addEventListener("abort", () => resolve());
+  });
+
+  function attend(linkOf: () => Link, onOpen: () => void, onFailure: (reason: string) => void): LinkEvents {
+    const framer = new Framer();
+    const onBytes = (bytes: Buffer): void => {
+      for (const frame of framer.push(bytes)) {
+        const command = frame.idCode === stream.config.idCode ? decodeCommand(frame) : null;
+        const reply = replyTo(command, stream, frameTime);
+        if (reply) void linkOf().send(reply);
+        if (command === Command.dataOff) receivers.delete(linkOf());
+        if (command === Command.dataOn) {
+          receivers.add(linkOf());
+          begin();
+        }
+      }
+    };
+    return { onOpen, onBytes, onFailure };
+  }
+
+  let port: number | null = null;
+  let stopListening = (): void => {};
+  if (address.transport === "tcp") {
+    const server = await listenTcp(address, (link) => {
+      const forget = (): void => {
+        links.delete(link);
+        receivers.delete(link);
+      };
+      return attend(
+        () => link,
+        () => links.add(link),
+        forget,
+      );
+    });
+    port = (server.address() as AddressInfo).port;
+    stopListening = () => server.close();
+  } else {
+    await new Promise<void>((resolve, reject) => {
+      const onFailure = (reason: string): void => {
+        failure.abort(new Error(reason));
+        reject(failure.signal.reason);
+      };
+      const events = attend(() => link, resolve, onFailure);
+      const link: Link = address.transport === "serial" ? openSerial(address, events) : sendUdp(address, events);
+      links.add(link);
+      if (spontaneous) receivers.add(link);
+    });
+  }
+
+  async function play(): Promise<void> {
+    if (!spontaneous) await begun;
+    const { rateHz } = stream.config;
+    const zero = first.time >= DATED_FROM ? Math.floor(first.time) : 0;
+    const start = options.start ?? Math.floor(Date.now() / 1000);
+    const beganMs = performance.now();
+    const sendToAll = (bytes: Buffer): Promise<unknown> =>
+      untilAborted(Promise.all([...receivers].map((link) => link.send(bytes))), signal);
+    let configSentMs = Number.NEGATIVE_INFINITY;
+
+    for (let sample: Sample | undefined = first, count = 1; sample; sample = (await samples.next()).value, count++) {
+      const waitMs = beganMs + (1000 * (sample.time - first.time)) / options.speed - performance.now();
+      if (waitMs >= 1) await setTimeout(Math.min(waitMs, 2 ** 31 - 1), null, { signal }).catch(() => {});
+      else if (count % FRAMES_BETWEEN_YIELDS === 0) await setImmediate();
+      if (signal.aborted) break;
+      frameTime = start + Math.round((sample.time - zero) * rateHz) / rateHz;
+      if (frameTime < 0 || frameTime > MAX_SOC)
+        throw new InputError("C37.118 can only date frames from 1970 to 2106; change --start");
+      if (spontaneous && performance.now() - configSentMs >= CONFIG_REPEAT_MS) {
+        configSentMs = performance.now();
+        await sendToAll(encodeConfig(stream.config, frameTime));
+      }
+      await sendToAll(encodeData({ time: frameTime, pmus: stream.blocksOf(sample) }, stream.config));
+    }
+    failure.signal.throwIfAborted();
+  }
+
+  const done = play().finally(() => {
+    stopListening();
+    for (const link of links) link.close();
+  });
+  return { port, done };
+}
+
+function replyTo(command: number | null, { config }: Stream, time: number): Buffer | null {
+  if (command === Command.sendConfig1) return encodeConfig(config, time, FrameType.config1);
+  if (command === Command.sendConfig2) return encodeConfig(config, time);
+  if (command !== Command.sendHeader) return null;
+  const body = Buffer.from("modewatch simulator");
+  return encodeFrame({ type: FrameType.header, idCode: config.idCode, second: Math.floor(time), fraction: 0, body });
+}
+
+/** A write to a serial line that nobody reads never ends. */
+function untilAborted(work: Promise<unknown>, signal: AbortSignal): Promise<unknown> {
+  return new Promise((resolve) => {
+    signal.addEventListener("abort", resolve);
+    void work.then(resolve).finally(() => signal.removeEventListener("abort", resolve));
+  });
+}
+
+async function* flatten(blocks: AsyncIterable<Sample[]>): AsyncGenerator<Sample> {
+  for await (const block of blocks) yield* block;
+}

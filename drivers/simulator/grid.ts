@@ -1,0 +1,126 @@
+/** A seeded grid of a few modes, as one substation with three lines would measure it. */
+import { randomLcg, randomNormal } from "d3-random";
+import type { Recording } from "../recordings/recording";
+import { InputError } from "../samples/input-error";
+import { layoutOf, layoutProblem, type Sample, wrapAngle } from "../samples/layout";
+
+export interface SimulatedMode {
+  hz: number;
+  dampingPct: number;
+  /** Its usual amplitude on the first line when it is damped 5%. Less damping gives more. */
+  ambientMw?: number;
+  changes?: { at: number; dampingPct: number }[];
+}
+
+export interface Scenario {
+  seed: number;
+  seconds: number;
+  rateHz?: number;
+  modes: SimulatedMode[];
+  /** A blow that sets the first mode swinging by this much, and the others by less. */
+  kicks?: { at: number; mw: number }[];
+  /** A forced swing of this amplitude on the first line. */
+  forcing?: { hz: number; mw: number; from: number; to?: number }[];
+  /** A lasting change in the first line's load. */
+  steps?: { at: number; mw: number }[];
+  /** The events come round again after this long. The noise does not. */
+  repeatS?: number;
+}
+
+const STATION = "SIM";
+const NOMINAL_HZ = 50;
+const BUS_VOLTS = 230_940;
+const LINES = [
+  { name: "North", mw: 420, mvar: 60 },
+  { name: "East", mw: -260, mvar: -25 },
+  { name: "South", mw: -160, mvar: -35 },
+];
+/** How the lines share a swing; mode n takes row n, round and round. Each row sums to zero, as at a real bus. */
+const SHARES = [
+  [1, -0.65, -0.35],
+  [1, 0.5, -1.5],
+  [1, -1.3, 0.3],
+];
+/** What one megawatt of swing does to the other quantities. */
+const PER_MW = { mvar: -0.2, angleRad: 4e-4, relativeVolts: -1e-4 };
+const MEASUREMENT_NOISE = { mw: 0.03, angleRad: 1e-5, relativeVolts: 1e-5 };
+const DRIFT = { loadMw: 1, frequencyHz: 0.012, timeConstantS: 20 };
+const DEFAULT_AMBIENT_MW = 0.6;
+const OTHER_MODES_KICK_SHARE = 0.3;
+/** An unstable mode levels off in a limit cycle: its damping rises by 1% at this amplitude. */
+const SATURATION_MW = 80;
+
+export function simulatedRecording(scenario: Scenario): Recording {
+  const rateHz = scenario.rateHz ?? 50;
+  const layout = layoutOf(rateHz, [
+    { name: `${STATION}.V`, station: STATION, kind: "voltage", unit: "V" },
+    ...LINES.map(({ name }) => ({ name: `${STATION}.${name}`, station: STATION, kind: "current" as const, unit: "A" })),
+    { name: `${STATION}.F`, station: STATION, kind: "frequency", unit: "Hz" },
+  ]);
+  const problem = layoutProblem(layout);
+  if (problem) throw new InputError(`the scenario cannot be simulated: ${problem}`);
+  async function* blocks(): AsyncGenerator<Sample[]> {
+    const next = gridStepper(scenario, rateHz);
+    for (let first = 0; first < scenario.seconds * rateHz; first += rateHz) {
+      yield Array.from({ length: Math.min(rateHz, scenario.seconds * rateHz - first) }, (_, index) =>
+        next(first + index),
+      );
+    }
+  }
+  return { layout, blocks: blocks(), warnings: [], size: { totalBytes: 0, readBytes: 0 } };
+}
+
+function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sample {
+  const noise = randomNormal.source(randomLcg(scenario.seed))();
+  const stepS = 1 / rateHz;
+  const swings = scenario.modes.map(() => ({ real: 0, imaginary: 0 }));
+  const loadsMw = LINES.map(() => 0);
+  let offsetHz = 0;
+  let driftRad = 0;
+  let lastAngleRad = 0;
+  const drifted = (value: number, size: number): number =>
+    value * (1 - stepS / DRIFT.timeConstantS) + size * Math.sqrt((2 * stepS) / DRIFT.timeConstantS) * noise();
+
+  return (index) => {
+    const time = index / rateHz;
+    const clock = time % (scenario.repeatS ?? Number.POSITIVE_INFINITY);
+    const kickMw = scenario.kicks?.find(({ at }) => Math.round(at * rateHz) === Math.round(clock * rateHz))?.mw ?? 0;
+
+    for (const [position, mode] of scenario.modes.entries()) {
+      const { real, imaginary } = swings[position];
+      const setPct = mode.changes?.findLast(({ at }) => at <= clock)?.dampingPct ?? mode.dampingPct;
+      const ratio = (setPct + (setPct < 0 ? (real ** 2 + imaginary ** 2) / SATURATION_MW ** 2 : 0)) / 100;
+      const turnRad = 2 * Math.PI * mode.hz * stepS;
+      const decay = Math.exp((-ratio * turnRad) / Math.sqrt(1 - ratio ** 2));
+      const shove = (mode.ambientMw ?? DEFAULT_AMBIENT_MW) * Math.sqrt(2 * 0.05 * turnRad) * noise();
+      const kick = kickMw * (position === 0 ? 1 : OTHER_MODES_KICK_SHARE);
+      // Noise and blows act on the machines' speed, which is the imaginary part, so power itself never jumps.
+      swings[position] = {
+        real: decay * (real * Math.cos(turnRad) - imaginary * Math.sin(turnRad)),
+        imaginary: decay * (real * Math.sin(turnRad) + imaginary * Math.cos(turnRad)) + shove - kick,
+      };
+    }
+    let forcedMw = 0;
+    for (const { hz, mw, from, to = Number.POSITIVE_INFINITY } of scenario.forcing ?? []) {
+      if (clock >= from && clock < to) forcedMw += mw * Math.sin(2 * Math.PI * hz * (clock - from));
+    }
+    const steppedMw = (scenario.steps ?? []).reduce((total, { at, mw }) => total + (at <= clock ? mw : 0), 0);
+    const swingMw = swings.reduce((total, swing) => total + swing.real, forcedMw);
+
+    offsetHz = drifted(offsetHz, DRIFT.frequencyHz);
+    driftRad = wrapAngle(driftRad + 2 * Math.PI * offsetHz * stepS);
+    const angleRad = wrapAngle(driftRad + PER_MW.angleRad * swingMw + MEASUREMENT_NOISE.angleRad * noise());
+    const volts = BUS_VOLTS * (1 + PER_MW.relativeVolts * swingMw + MEASUREMENT_NOISE.relativeVolts * noise());
+    const currents = LINES.flatMap((line, position) => {
+      loadsMw[position] = drifted(loadsMw[position], DRIFT.loadMw);
+      const share = (mode: number): number => SHARES[mode % SHARES.length][position];
+      const ownMw = swings.reduce((total, swing, mode) => total + share(mode) * swing.real, share(0) * forcedMw);
+      const mw = line.mw + ownMw + share(0) * steppedMw + loadsMw[position] + MEASUREMENT_NOISE.mw * noise();
+      const mvar = line.mvar + PER_MW.mvar * ownMw + MEASUREMENT_NOISE.mw * noise();
+      return [(1e6 * Math.hypot(mw, mvar)) / (3 * volts), wrapAngle(angleRad - Math.atan2(mvar, mw))];
+    });
+    const frequencyHz = NOMINAL_HZ + (wrapAngle(angleRad - lastAngleRad) * rateHz) / (2 * Math.PI);
+    lastAngleRad = angleRad;
+    return { time, values: Float64Array.of(volts, angleRad, ...currents, frequencyHz) };
+  };
+}
