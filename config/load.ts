@@ -1,0 +1,96 @@
+import { readFileSync, statSync } from "node:fs";
+import { LineCounter, parseDocument } from "yaml";
+import type { z } from "zod";
+import { encodingOf } from "../drivers/recordings/text";
+import { InputError, messageOf, printable, unreadableFile } from "../drivers/samples/input-error";
+import type { Config } from "./schema";
+
+const MAX_CONFIG_BYTES = 1 << 18;
+const MAX_LISTED_ERRORS = 100;
+
+/** Throws an InputError that lists every fault by its key. */
+export function loadConfig<Schema extends z.ZodType>(path: string, schema: Schema): z.output<Schema> {
+  const result = schema.safeParse(parseYaml(path, readText(path)), { error: plainMessage });
+  if (result.success) return result.data;
+  throw listOfFaults(path, result.error.issues.flatMap(describeIssue));
+}
+
+function readText(path: string): string {
+  try {
+    if (statSync(path).size > MAX_CONFIG_BYTES)
+      throw new Error(`it is over ${MAX_CONFIG_BYTES} bytes, so it is no configuration`);
+    const bytes = readFileSync(path);
+    // Text pasted from a page or a mail often has no-break spaces for its indentation.
+    return new TextDecoder(encodingOf(bytes)).decode(bytes).replaceAll("\u00a0", " ").replace(/\r\n?/g, "\n");
+  } catch (error) {
+    throw unreadableFile(path, error);
+  }
+}
+
+function parseYaml(path: string, text: string): unknown {
+  const lineCounter = new LineCounter();
+  // Pretty errors quote the line, which may hold a password.
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: "error" });
+  const faults = document.errors.map(
+    ({ pos, message }) => `line ${lineCounter.linePos(pos[0]).line}: ${message.split(": ")[0]}`,
+  );
+  if (faults.length > 0) throw listOfFaults(path, [...new Set(faults)]);
+  try {
+    return document.toJS() ?? {};
+  } catch (error) {
+    throw listOfFaults(path, [messageOf(error).split(": ")[0]]);
+  }
+}
+
+const TYPE_NAMES: Record<string, string> = {
+  string: "text",
+  number: "a number",
+  array: "a list",
+  object: "a section of keys and values",
+};
+
+function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
+  switch (issue.code) {
+    case "invalid_type":
+      return issue.input === undefined ? "is required" : `must be ${TYPE_NAMES[issue.expected] ?? issue.expected}`;
+    case "invalid_value":
+      return `must be ${issue.values.join(" or ")}`;
+    case "too_small":
+      return `must be at least ${issue.minimum}`;
+    case "too_big":
+      return `must be at most ${issue.maximum}${issue.origin === "number" ? "" : " long"}`;
+    default:
+      return undefined;
+  }
+}
+
+function describeIssue(issue: z.core.$ZodIssue): string[] {
+  if (issue.code !== "unrecognized_keys") return [`${keyOf(issue.path)}: ${issue.message}`];
+  return issue.keys.map(
+    (key) =>
+      `${keyOf([...issue.path, hidePassword(key)])}: unknown key; check its spelling, letter case and indentation`,
+  );
+}
+
+function keyOf(path: PropertyKey[]): string {
+  const key = path.map((part) => (typeof part === "number" ? `[${part}]` : `.${String(part)}`)).join("");
+  return key.slice(1) || "the file";
+}
+
+function listOfFaults(path: string, faults: string[]): InputError {
+  const listed = faults.slice(0, MAX_LISTED_ERRORS).map(printable);
+  return new InputError(
+    [`${path}: ${faults.length === 1 ? "1 error" : `${faults.length} errors`}`, ...listed].join("\n  "),
+  );
+}
+
+/** Hides what may be secret in a URL: all of its user information but the name before a colon, and its query. */
+export function hidePassword(url: string): string {
+  return url
+    .replace(/\/\/(?:([^:/@]*):)?.*@/, (_, user?: string) => `//${user ? `${user}:` : ""}***@`)
+    .replace(/\?.*/, "?***");
+}
+
+export function withoutSecrets(config: Config): Config {
+  return config.mqtt ? { ...config, mqtt: { ...config.mqtt, url: hidePassword(config.mqtt.url) } } : config;
+}

@@ -1,0 +1,111 @@
+/** Every configuration key, with its default and its limits. docs/configuration.md describes them. */
+import { z } from "zod";
+import { METHODS } from "../daemon/estimators/methods";
+import { parseAddress } from "../drivers/links/address";
+import { messageOf, printable } from "../drivers/samples/input-error";
+
+const MAX_SOURCES = 64;
+const BROKER_SCHEMES = ["mqtt:", "mqtts:"];
+
+const lowerCased = (value: unknown): unknown => (typeof value === "string" ? value.trim().toLowerCase() : value);
+/** YAML reads `site: 12` as a number, which is not what its writer meant. */
+const text = z.preprocess(
+  (value) => (typeof value === "number" ? String(value) : value),
+  z.string().trim().min(1, "must not be empty"),
+);
+/** A section whose keys are all commented out reads as null. */
+const section = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  z.preprocess((value) => value ?? {}, z.strictObject(shape));
+const delayS = (fallback: number) => z.number().min(0).max(3600).default(fallback);
+const floor = (fallback: number) => z.number().min(0).default(fallback);
+const dampingPct = (fallback: number) => z.number().min(0).max(20).default(fallback);
+
+const site = text.pipe(
+  z
+    .string()
+    .regex(
+      /^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,63}$/u,
+      "becomes part of MQTT topics, so use up to 64 letters, digits, spaces, dots, dashes and underscores",
+    ),
+);
+
+const source = z.strictObject({
+  url: text.superRefine((url, context) => {
+    try {
+      parseAddress(url);
+    } catch (error) {
+      context.addIssue({ code: "custom", message: messageOf(error) });
+    }
+  }),
+  name: text.pipe(z.string().max(64)).transform(printable).optional(),
+});
+
+const sources = z
+  .array(source)
+  .min(1, "list at least one source")
+  .max(MAX_SOURCES)
+  .superRefine((list, context) => {
+    for (const [index, { url }] of list.entries()) {
+      const first = list.findIndex((other) => other.url === url);
+      if (first < index)
+        context.addIssue({ code: "custom", path: [index, "url"], message: `repeats sources[${first}]` });
+    }
+  });
+
+const mqtt = z.strictObject({
+  url: text.refine(
+    (url) => URL.canParse(url) && BROKER_SCHEMES.includes(new URL(url).protocol) && new URL(url).hostname !== "",
+    "write it as mqtt://HOST:1883 or mqtts://HOST:8883, with USER:PASSWORD@ before the host if needed",
+  ),
+  encoding: z.preprocess(lowerCased, z.enum(["json"]).default("json")),
+});
+
+export const methodsSchema = z
+  .array(z.preprocess(lowerCased, z.enum(METHODS)))
+  .min(1, "list at least one method")
+  .transform((methods) => [...new Set(methods)]);
+
+const alarms = section({
+  swing: section({
+    onDelayS: delayS(6),
+    offDelayS: delayS(15),
+    floors: section({
+      powerMw: floor(5),
+      reactiveMvar: floor(10),
+      frequencyMhz: floor(10),
+      voltagePct: floor(1),
+      signal: floor(0),
+    }),
+  }),
+  lowDamping: section({
+    alertPct: dampingPct(5),
+    alarmPct: dampingPct(3),
+    minProminence: z.number().min(1).default(30),
+    onDelayS: delayS(60),
+    offDelayS: delayS(120),
+  }).refine(({ alertPct, alarmPct }) => alarmPct <= alertPct, {
+    path: ["alarmPct"],
+    message: "must not be above alertPct",
+  }),
+  // Shorter than a few steps, the on-delay would fire on the filter's own latency.
+  lostData: section({ onDelayS: z.number().min(4).max(3600).default(10), offDelayS: delayS(6) }),
+});
+
+export const configSchema = z.strictObject({
+  site,
+  location: z
+    .strictObject({ latitude: z.number().min(-90).max(90), longitude: z.number().min(-180).max(180) })
+    .nullish(),
+  sources,
+  stateDir: text.default("/var/lib/modewatch"),
+  logLevel: z.preprocess(lowerCased, z.enum(["debug", "info", "warn", "error", "silent"]).default("info")),
+  mqtt: mqtt.nullish(),
+  analysis: section({ methods: methodsSchema.default(["pencil", "ffdd"]) }),
+  alarms,
+});
+
+/** A recording needs neither site nor sources, but the daemon's own file must do for it too. */
+export const settingsSchema = configSchema.partial({ site: true, sources: true });
+
+export type Config = z.output<typeof configSchema>;
+export type Settings = z.output<typeof settingsSchema>;

@@ -1,0 +1,67 @@
+import type { Floors } from "../tracking/floors";
+
+export type Level = "alert" | "alarm";
+export type Reason = "growing" | "sustained" | "low-damping" | "lost-data";
+
+export interface Alarm {
+  id: number;
+  kind: "oscillation" | "data";
+  level: Level;
+  reasons: Reason[];
+  raisedAt: number;
+  clearedAt: number | null;
+  acknowledgedAt: number | null;
+  frequencyHz: number | null;
+  dampingPct: number | null;
+  amplitude: number | null;
+  unit: string | null;
+  channel: string | null;
+  nature: "natural" | "forced" | "undetermined";
+  source: { line: string; confidence: number } | null;
+  message: string;
+}
+
+export interface AlarmEvent {
+  type: "raised" | "changed" | "cleared";
+  time: number;
+  alarm: Alarm;
+}
+
+export interface Delays {
+  onDelayS: number;
+  offDelayS: number;
+}
+
+export interface AlarmSettings {
+  swing: Delays & { floors: Floors };
+  lowDamping: Delays & { alertPct: number; alarmPct: number; minProminence: number };
+  lostData: Delays;
+}
+
+/** One step of frame time, and the means to number a new alarm. */
+export interface Tick {
+  time: number;
+  elapsedS: number;
+  newId(): number;
+}
+
+/** An alarm of which nothing is known but that it is raised. */
+export function newAlarm(kind: Alarm["kind"], { time, newId }: Omit<Tick, "elapsedS">): Alarm {
+  return {
+    id: newId(),
+    kind,
+    level: "alarm",
+    reasons: [],
+    raisedAt: time,
+    clearedAt: null,
+    acknowledgedAt: null,
+    frequencyHz: null,
+    dampingPct: null,
+    amplitude: null,
+    unit: null,
+    channel: null,
+    nature: "undetermined",
+    source: null,
+    message: "",
+  };
+}

@@ -1,0 +1,46 @@
+import { basename } from "node:path";
+import { loadConfig } from "../../config/load";
+import { settingsSchema } from "../../config/schema";
+import { openCsv } from "../../drivers/recordings/csv";
+import { printable } from "../../drivers/samples/input-error";
+import type { Method } from "../estimators/methods";
+import { type NamedRecording, replay } from "../gateway/replay";
+import { sum } from "../numerics/statistics";
+import { analysisText } from "../reports/table";
+
+export interface AnalyzeOptions {
+  config?: string;
+  methods?: Method[];
+  rate?: number;
+  json?: boolean;
+}
+
+/** A log or a pipe gets a line now and then. A terminal gets one line, rewritten. */
+const PROGRESS_INTERVAL_MS = process.stderr.isTTY ? 500 : 5000;
+
+export async function analyze(paths: string[], options: AnalyzeOptions): Promise<void> {
+  const settings = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
+  if (options.methods) settings.analysis.methods = options.methods;
+  const recordings: NamedRecording[] = [];
+  for (const path of paths) {
+    recordings.push({ ...(await openCsv(path, { rateHz: options.rate })), name: printable(basename(path)) });
+  }
+
+  const analysis = await replay(recordings, settings, progressOf(recordings)).finally(() => {
+    if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
+  });
+  console.log(options.json ? JSON.stringify(analysis, null, 2) : analysisText(analysis));
+}
+
+function progressOf(recordings: NamedRecording[]): () => void {
+  const totalBytes = sum(recordings.map(({ size }) => size.totalBytes));
+  let shownMs = performance.now();
+  return () => {
+    if (performance.now() - shownMs < PROGRESS_INTERVAL_MS) return;
+    shownMs = performance.now();
+    const readBytes = sum(recordings.map(({ size }) => size.readBytes));
+    const done =
+      totalBytes > 0 ? `${Math.floor((100 * readBytes) / totalBytes)}%` : `${Math.round(readBytes / 1e6)} MB`;
+    process.stderr.write(process.stderr.isTTY ? `\rAnalysing: ${done}` : `Analysing: ${done}\n`);
+  };
+}

@@ -1,0 +1,15 @@
+/** What passes between the main thread and the analysis thread: a batch of inputs, then one reply. */
+import type { Layout, Sample } from "../../drivers/samples/layout";
+import type { Outcome } from "../reports/outcome";
+import type { SampleCounters } from "../signals/track";
+
+export type Input =
+  | { type: "layout"; source: number; layout: Layout }
+  | { type: "sample"; source: number; sample: Sample }
+  | { type: "silence"; source: number; silentS: number; cause: string | null; wallTime: number };
+
+export interface Reply {
+  outcomes: Outcome[];
+  /** By source. */
+  quality: (SampleCounters | null)[];
+}

@@ -1,0 +1,19 @@
+/** The entry point of the analysis thread. */
+import { parentPort, workerData } from "node:worker_threads";
+import type { Outcome } from "../reports/outcome";
+import type { Input, Reply } from "./analysis-messages";
+import { Pipeline, type PipelineOptions } from "./pipeline";
+
+const options: PipelineOptions = workerData;
+const outcomes: Outcome[] = [];
+const pipeline = new Pipeline(options, (outcome) => outcomes.push(outcome));
+
+parentPort?.on("message", (inputs: Input[]) => {
+  for (const input of inputs) {
+    if (input.type === "sample") pipeline.push(input.source, input.sample);
+    else if (input.type === "layout") pipeline.setLayout(input.source, input.layout);
+    else pipeline.noteSilence(input.source, input.silentS, input.cause, input.wallTime);
+  }
+  const quality = options.sourceNames.map((_, source) => pipeline.counters(source));
+  parentPort?.postMessage({ outcomes: outcomes.splice(0), quality } satisfies Reply);
+});

@@ -1,0 +1,61 @@
+/** The pipeline over recordings, at full speed. */
+import type { Settings } from "../../config/schema";
+import { mergeOnTime } from "../../drivers/recordings/merge";
+import type { Recording } from "../../drivers/recordings/recording";
+import { MIN_PENCIL_WINDOW_S } from "../estimators/pencil";
+import { type Analysis, AnalysisCollector } from "../reports/analysis";
+import type { SampleCounters } from "../signals/track";
+import { Pipeline } from "./pipeline";
+
+export interface NamedRecording extends Recording {
+  name: string;
+}
+
+export async function replay(
+  recordings: NamedRecording[],
+  { analysis, alarms }: Pick<Settings, "analysis" | "alarms">,
+  onStep: () => void = () => {},
+): Promise<Analysis> {
+  const collector = new AnalysisCollector();
+  const sourceNames = recordings.map((recording) => recording.name);
+  const pipeline = new Pipeline({ sourceNames, methods: analysis.methods, alarms, firstAlarmId: 1 }, (outcome) => {
+    collector.take(outcome);
+    if (outcome.type === "step") onStep();
+  });
+  for (const [source, { layout }] of recordings.entries()) pipeline.setLayout(source, layout);
+
+  const spans = recordings.map(() => ({ start: Number.NaN, end: Number.NaN }));
+  await mergeOnTime(recordings, (source, sample) => {
+    if (Number.isNaN(spans[source].start)) spans[source].start = sample.time;
+    spans[source].end = sample.time;
+    pipeline.push(source, sample);
+  });
+  const stillActive = pipeline.finish();
+
+  const [starts, ends] = [spans.map((span) => span.start), spans.map((span) => span.end)];
+  const input = {
+    rateHz: Math.max(...recordings.map((recording) => recording.layout.rateHz)),
+    start: Math.min(...starts),
+    end: Math.max(...ends),
+  };
+  const warnings = recordings.flatMap(({ name, warnings }, source) => [
+    ...warnings,
+    ...dataWarnings(name, pipeline.counters(source)),
+  ]);
+  if (input.end - input.start < MIN_PENCIL_WINDOW_S + 1)
+    warnings.push(`too short: a fit needs ${MIN_PENCIL_WINDOW_S + 1} s of data`);
+  if (Math.max(...starts) > Math.min(...ends) && recordings.length > 1) {
+    warnings.push("the files have no time in common, so each counts as lost data while another runs");
+  }
+  for (const message of warnings) collector.take({ type: "warning", message });
+  return collector.document(input, stillActive);
+}
+
+function dataWarnings(name: string, counters: SampleCounters | null): string[] {
+  const counts: [number | undefined, string][] = [
+    [counters?.missingSamples, "samples missing"],
+    [counters?.incompleteSamples, "rows with an empty or dead value"],
+    [counters?.mistimedSamples, "rows left out for a repeated, backward or stray time"],
+  ];
+  return counts.filter(([count]) => count).map(([count, what]) => `${name}: ${what}: ${count}`);
+}

@@ -1,0 +1,98 @@
+/** The command line. */
+import { Command, CommanderError, InvalidArgumentError } from "commander";
+import { methodsSchema } from "../config/schema";
+import { parseDateTime } from "../drivers/recordings/cells";
+import { InputError, messageOf } from "../drivers/samples/input-error";
+import { version } from "../package.json";
+import { METHODS, type Method } from "./estimators/methods";
+
+const EXIT = { done: 0, failed: 1, badInput: 2 };
+
+function positiveNumber(text: string): number {
+  if (!(Number(text) > 0 && Number.isFinite(Number(text)))) throw new InvalidArgumentError("Give a number above 0.");
+  return Number(text);
+}
+
+function wholeNumber(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
+  return Number(text);
+}
+
+function startTime(text: string): number {
+  const time = /^\d+(\.\d+)?$/.test(text) ? Number(text) : parseDateTime(text);
+  if (time === null || time < 0 || time >= 2 ** 32) {
+    throw new InvalidArgumentError("Give Unix seconds or a date such as 2024-05-31T13:45:00Z, from 1970 to 2106.");
+  }
+  return time;
+}
+
+function methodList(text: string): Method[] {
+  const result = methodsSchema.safeParse(text.split(","));
+  if (!result.success) throw new InvalidArgumentError(`Choose from ${METHODS.join(", ")}, with commas between.`);
+  return result.data;
+}
+
+// Each command is loaded when it is chosen, so that the daemon does not carry the demo's broker in memory.
+const program = new Command("modewatch")
+  .description("Finds a power grid's oscillation modes in PMU data, raises alarms and publishes both over MQTT.")
+  .version(version)
+  .exitOverride();
+
+program
+  .command("run")
+  .description("run the daemon; logs are JSON lines on stdout")
+  .requiredOption("-c, --config <file>", "the configuration, in YAML")
+  .action(async (options) => (await import("./commands/run")).run(options));
+
+program
+  .command("demo")
+  .description("run a simulated PMU, a broker and the daemon together, and show what a subscriber receives")
+  .action(async () => (await import("./commands/demo")).demo());
+
+program
+  .command("analyze")
+  .description("run the daemon's analysis over recordings, at full speed")
+  .argument("<file...>", "CSV recordings; several are joined on time")
+  .option("-c, --config <file>", "take analysis and alarm settings from this configuration")
+  .option("--methods <list>", `any of ${METHODS.join(",")}`, methodList)
+  .option("--rate <n>", "samples a second, for a file without a time column", positiveNumber)
+  .option("--json", "print one JSON document in place of tables")
+  .action(async (files, options) => (await import("./commands/analyze")).analyze(files, options));
+
+program
+  .command("simulate")
+  .description("serve a recording, or the built-in scenario, as an IEEE C37.118 PMU")
+  .argument("<url>", "tcp://HOST:PORT to listen on, udp://HOST:PORT to send to, or serial:///DEVICE; ?id=N sets IDCODE")
+  .argument("[file]", "a CSV recording")
+  .option("--speed <n>", "times real speed", positiveNumber, 1)
+  .option("--start <time>", "the date or Unix time of the recording's second 0 (default: now)", startTime)
+  .option("--seed <n>", "for the scenario's noise", wholeNumber, 1)
+  .option("--rate <n>", "frames a second of the scenario, or of a file without a time column", positiveNumber)
+  .action(async (url, file, options) => (await import("./commands/simulate")).simulate(url, file, options));
+
+program
+  .command("check")
+  .description("validate a configuration and print it with its defaults and without secrets")
+  .requiredOption("-c, --config <file>", "the configuration, in YAML")
+  .option("--json", "print JSON in place of YAML")
+  .action(async (options) => (await import("./commands/check")).check(options));
+
+function exitCodeFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+  console.error(`modewatch: ${messageOf(error)}`);
+  return error instanceof InputError ? EXIT.badInput : EXIT.failed;
+}
+
+/** How long a link that is still closing may keep the process alive after its command has ended. */
+const LINGER_MS = 6000;
+
+// A reader such as `head` may close the pipe early, which is no fault.
+process.stdout.on("error", () => process.exit(EXIT.done));
+
+void program
+  .parseAsync()
+  .then(() => EXIT.done, exitCodeFor)
+  .then((code) => {
+    process.exitCode = code;
+    process.stdout.write("", () => setTimeout(() => process.exit(), LINGER_MS).unref());
+  });

@@ -1,0 +1,43 @@
+import type { Alarm } from "../alarms/alarm";
+import type { Channel } from "../signals/channel";
+import type { Outcome } from "./outcome";
+import { alarmRecord, type Mode, modeRecord, type Ringdown, ringdownRecord, rounded } from "./records";
+import { bestOf, extendStretches, type Stretch } from "./stretches";
+
+/** The document that `analyze --json` prints. */
+export interface Analysis {
+  v: 1;
+  input: { rateHz: number; start: number; end: number; channels: Channel[] };
+  modes: Mode[];
+  ringdowns: Ringdown[];
+  alarms: Alarm[];
+  warnings: string[];
+}
+
+/** Gathers a recording's outcomes into one document. */
+export class AnalysisCollector {
+  private channels: Channel[] = [];
+  private readonly stretches: Stretch[] = [];
+  private readonly ringdowns: Ringdown[] = [];
+  private readonly cleared: Alarm[] = [];
+  private readonly warnings = new Set<string>();
+
+  take(outcome: Outcome): void {
+    if (outcome.type === "channels") this.channels = outcome.channels;
+    else if (outcome.type === "step") extendStretches(this.stretches, outcome.modes);
+    else if (outcome.type === "ringdown") this.ringdowns.push(ringdownRecord(outcome.ringdown));
+    else if (outcome.type === "warning") this.warnings.add(outcome.message);
+    else if (outcome.event.type === "cleared") this.cleared.push(outcome.event.alarm);
+  }
+
+  document({ rateHz, start, end }: Omit<Analysis["input"], "channels">, stillActive: Alarm[]): Analysis {
+    return {
+      v: 1,
+      input: { rateHz: rounded(rateHz, 4), start: rounded(start, 3), end: rounded(end, 3), channels: this.channels },
+      modes: this.stretches.map((stretch) => modeRecord(bestOf(stretch))),
+      ringdowns: this.ringdowns,
+      alarms: [...this.cleared, ...stillActive].sort((a, b) => a.id - b.id).map(alarmRecord),
+      warnings: [...this.warnings],
+    };
+  }
+}

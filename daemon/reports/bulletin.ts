@@ -1,0 +1,108 @@
+import type { Alarm, AlarmEvent } from "../alarms/alarm";
+import type { Channel } from "../signals/channel";
+import type { Outcome } from "./outcome";
+import { alarmRecord, type Mode, modeRecord, ringdownRecord, rounded } from "./records";
+import type { Payloads, Publication } from "./topics";
+
+/** Modes are published at least this often in frame time, so that a subscriber can tell quiet from dead. */
+const MODES_HEARTBEAT_S = 300;
+/** While an oscillation is alarmed, its figures are refreshed this often. */
+const ALARMS_REFRESH_S = 10;
+const DEADBAND = { frequencyShare: 0.01, dampingPoints: 0.5, amplitudeShare: 0.25 };
+const MAX_PUBLISHED_SHAPE_ENTRIES = 8;
+/** Cleared alarms stay listed while unacknowledged, up to this many of the newest. */
+const MAX_CLEARED_ALARMS = 20;
+
+/** Decides what of the pipeline's outcomes is worth publishing. */
+export class Bulletin {
+  private modes: Payloads["modes"] = { v: 1, time: null, modes: [] };
+  private alarmsTime: number | null = null;
+  private active: Alarm[] = [];
+  private cleared: Alarm[] = [];
+
+  constructor(
+    private readonly site: Omit<Payloads["meta"], "v" | "channels">,
+    private lastSeq: number,
+  ) {}
+
+  /** Replaces whatever an earlier run left retained. */
+  opening(): Publication[] {
+    return [
+      { topic: "status", payload: { v: 1, state: "online" } },
+      this.meta([]),
+      { topic: "modes", payload: this.modes },
+      this.alarms(null),
+    ];
+  }
+
+  take(outcome: Outcome): Publication[] {
+    switch (outcome.type) {
+      case "channels":
+        return [this.meta(outcome.channels)];
+      case "step":
+        this.active = outcome.alarms;
+        return [...this.modesIfDue(outcome.time, outcome.modes.map(modeRecord)), ...this.alarmsIfDue(outcome.time)];
+      case "alarm":
+        this.active = outcome.alarms;
+        return [this.alarmEvent(outcome.event), this.alarms(outcome.event.time)];
+      case "ringdown": {
+        const ringdown = ringdownRecord(outcome.ringdown);
+        ringdown.modes = ringdown.modes.map(withShortShape);
+        return [
+          { topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: ringdown.end, type: "ringdown", ringdown } },
+        ];
+      }
+      case "warning":
+        return [];
+    }
+  }
+
+  private meta(channels: Channel[]): Publication {
+    return { topic: "meta", payload: { v: 1, ...this.site, channels } };
+  }
+
+  private alarmEvent({ type, time, alarm }: AlarmEvent): Publication {
+    if (type === "cleared") this.cleared = [...this.cleared, alarm].slice(-MAX_CLEARED_ALARMS);
+    return {
+      topic: "events",
+      payload: { v: 1, seq: ++this.lastSeq, time: rounded(time, 3), type, alarm: alarmRecord(alarm) },
+    };
+  }
+
+  private alarms(time: number | null): Publication {
+    this.alarmsTime = time === null ? null : rounded(time, 3);
+    return {
+      topic: "alarms",
+      payload: { v: 1, time: this.alarmsTime, alarms: [...this.active, ...this.cleared].map(alarmRecord) },
+    };
+  }
+
+  private alarmsIfDue(time: number): Publication[] {
+    const swinging = this.active.some((alarm) => alarm.kind === "oscillation");
+    const due = this.alarmsTime === null || (swinging && Math.abs(time - this.alarmsTime) >= ALARMS_REFRESH_S);
+    return due ? [this.alarms(time)] : [];
+  }
+
+  private modesIfDue(time: number, modes: Mode[]): Publication[] {
+    const published = this.modes;
+    const unchanged =
+      modes.length === published.modes.length && modes.every((mode, index) => isAlike(mode, published.modes[index]));
+    if (unchanged && published.time !== null && Math.abs(time - published.time) < MODES_HEARTBEAT_S) return [];
+    this.modes = { v: 1, time, modes: modes.map(withShortShape) };
+    return [{ topic: "modes", payload: this.modes }];
+  }
+}
+
+function withShortShape<Shaped extends Pick<Mode, "shape">>(mode: Shaped): Shaped {
+  return { ...mode, shape: mode.shape.slice(0, MAX_PUBLISHED_SHAPE_ENTRIES) };
+}
+
+function isAlike(mode: Mode, published: Mode): boolean {
+  return (
+    mode.id === published.id &&
+    mode.nature === published.nature &&
+    Math.abs(mode.frequencyHz / published.frequencyHz - 1) < DEADBAND.frequencyShare &&
+    Math.abs(mode.dampingPct - published.dampingPct) < DEADBAND.dampingPoints &&
+    Math.abs(mode.amplitude / published.amplitude - 1) < DEADBAND.amplitudeShare
+  );
+}

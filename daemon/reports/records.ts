@@ -1,0 +1,105 @@
+/** The published records. Their field names are a public contract; figures are cut to the digits that mean something. */
+import type { Alarm } from "../alarms/alarm";
+import type { Observation, ShapeEntry } from "../tracking/observation";
+import type { RingdownFit } from "../tracking/ringdown";
+import type { TrackedMode } from "../tracking/tracker";
+
+export interface Mode {
+  id: number;
+  frequencyHz: number;
+  dampingPct: number;
+  dampingLowPct: number | null;
+  dampingHighPct: number | null;
+  amplitude: number;
+  unit: string;
+  channel: string;
+  nature: Alarm["nature"];
+  scope: "inter-area" | "local";
+  shape: ShapeEntry[];
+  methods: string[];
+  firstSeen: number;
+  lastSeen: number;
+}
+
+export interface Ringdown {
+  start: number;
+  end: number;
+  r2: number;
+  modes: (Pick<Mode, "frequencyHz" | "dampingPct" | "amplitude" | "unit" | "channel" | "shape"> & { energy: number })[];
+}
+
+/** The usual border. One substation cannot see how far a mode reaches, so frequency alone decides. */
+const INTER_AREA_BELOW_HZ = 0.8;
+/** Forcing gives a line of no width, so a mode that is surely damped this much is the grid's own. */
+const NATURAL_FROM_PCT = 2;
+
+export function rounded(value: number, decimals: number): number {
+  return Number(value.toFixed(decimals)) + 0;
+}
+
+function significant(amplitude: number): number {
+  return Number(amplitude.toPrecision(3));
+}
+
+function figuresOf({
+  frequencyHz,
+  dampingPct,
+  amplitude,
+  channel,
+  shape,
+}: Observation): Omit<Ringdown["modes"][0], "energy"> {
+  return {
+    frequencyHz: rounded(frequencyHz, 4),
+    dampingPct: rounded(dampingPct, 2),
+    amplitude: significant(amplitude),
+    unit: channel.unit,
+    channel: channel.name,
+    shape: shape.map((entry) => ({
+      ...entry,
+      magnitude: rounded(entry.magnitude, 3),
+      angleDeg: rounded(entry.angleDeg, 1),
+    })),
+  };
+}
+
+export function modeRecord({ id, firstSeen, methods, latest }: TrackedMode): Mode {
+  const { dampingInterval, basis } = latest;
+  const surelyDampedPct = dampingInterval?.lowPct ?? (basis === "ringdown" ? latest.dampingPct : 0);
+  const { frequencyHz, dampingPct, shape, ...size } = figuresOf(latest);
+  return {
+    id,
+    frequencyHz,
+    dampingPct,
+    dampingLowPct: dampingInterval && rounded(dampingInterval.lowPct, 2),
+    dampingHighPct: dampingInterval && rounded(dampingInterval.highPct, 2),
+    ...size,
+    nature: surelyDampedPct >= NATURAL_FROM_PCT ? "natural" : "undetermined",
+    scope: frequencyHz < INTER_AREA_BELOW_HZ ? "inter-area" : "local",
+    shape,
+    methods,
+    firstSeen: rounded(firstSeen, 3),
+    lastSeen: rounded(latest.time, 3),
+  };
+}
+
+export function ringdownRecord({ start, end, r2, modes }: RingdownFit): Ringdown {
+  return {
+    start: rounded(start, 3),
+    end: rounded(end, 3),
+    r2: rounded(r2, 4),
+    modes: modes.map((mode) => ({ energy: rounded(mode.energy, 3), ...figuresOf(mode) })),
+  };
+}
+
+export function alarmRecord(alarm: Alarm): Alarm {
+  const known = (value: number | null, decimals: number): number | null =>
+    value === null ? null : rounded(value, decimals);
+  return {
+    ...alarm,
+    raisedAt: rounded(alarm.raisedAt, 3),
+    clearedAt: known(alarm.clearedAt, 3),
+    frequencyHz: known(alarm.frequencyHz, 4),
+    dampingPct: known(alarm.dampingPct, 2),
+    amplitude: alarm.amplitude === null ? null : significant(alarm.amplitude),
+  };
+}

@@ -1,0 +1,66 @@
+/** The best estimate of each mode over a whole recording, once for each stretch in which its damping held. */
+import { maxBy, weightedMedian } from "../numerics/statistics";
+import type { Observation } from "../tracking/observation";
+import type { TrackedMode } from "../tracking/tracker";
+
+export interface Stretch {
+  firstSeen: number;
+  last: TrackedMode;
+  methods: Set<string>;
+  /** An even sample of the reports, thinned as the stretch grows. */
+  reports: TrackedMode[];
+  reportCount: number;
+  keepEvery: number;
+}
+
+const MAX_REPORTS = 256;
+/** Damping has moved to another level when it differs by this many points, and by this factor. */
+const NEW_LEVEL = { points: 3, factor: 2 };
+
+/** Adds one step's modes to the stretches, in place. */
+export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): void {
+  for (const mode of modes) {
+    let stretch = stretches.findLast(({ last }) => last.id === mode.id);
+    if (stretch?.last.latest.time === mode.latest.time) continue;
+    if (!stretch || isNewLevel(bestOf(stretch).latest, mode.latest)) {
+      const firstSeen = stretch ? mode.latest.time : mode.firstSeen;
+      stretch = { firstSeen, last: mode, methods: new Set(), reports: [], reportCount: 0, keepEvery: 1 };
+      stretches.push(stretch);
+    }
+    stretch.last = mode;
+    for (const method of mode.methods) stretch.methods.add(method);
+    if (stretch.reportCount++ % stretch.keepEvery === 0) stretch.reports.push(mode);
+    if (stretch.reports.length > MAX_REPORTS) {
+      stretch.reports = stretch.reports.filter((_, index) => index % 2 === 0);
+      stretch.keepEvery *= 2;
+    }
+  }
+}
+
+function isNewLevel(a: Observation, b: Observation): boolean {
+  const [low, high] = a.dampingPct < b.dampingPct ? [a, b] : [b, a];
+  return (
+    high.dampingPct - low.dampingPct > NEW_LEVEL.points &&
+    high.dampingPct > NEW_LEVEL.factor * low.dampingPct &&
+    (high.dampingInterval?.lowPct ?? high.dampingPct) > (low.dampingInterval?.highPct ?? low.dampingPct)
+  );
+}
+
+/** A ringdown if there was one. Otherwise the median, leaning to long windows of noise or to large swings. */
+export function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedMode {
+  const ringdowns = reports.filter(({ latest }) => latest.basis === "ringdown");
+  const { latest } = weightedMedian(
+    longestAlike(ringdowns.length > 0 ? ringdowns : reports),
+    (report) => report.latest.dampingPct,
+    (report) => (report.latest.basis === "ambient" ? report.latest.spanS : report.latest.amplitude) ** 2,
+  );
+  return { id: last.id, firstSeen, methods: [...methods].sort(), latest: { ...latest, time: last.latest.time } };
+}
+
+/** Only reports of one basis and unit can be weighed against each other. Takes those that cover the most time. */
+function longestAlike(reports: TrackedMode[]): TrackedMode[] {
+  const SLOT_S = 10;
+  const likeness = ({ latest }: TrackedMode): string => `${latest.basis} ${latest.channel.unit}`;
+  const groups = [...new Set(reports.map(likeness))].map((key) => reports.filter((report) => likeness(report) === key));
+  return maxBy(groups, (group) => new Set(group.map(({ latest }) => Math.floor(latest.time / SLOT_S))).size) ?? reports;
+}

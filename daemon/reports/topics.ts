@@ -1,0 +1,52 @@
+/** Every MQTT topic under `modewatch/<site>/`, with its payload. */
+import type { LinkStatus } from "../../drivers/c37118/client";
+import type { HostFigures } from "../../drivers/host/figures";
+import type { UplinkStatus } from "../../drivers/mqtt/uplink";
+import type { Alarm, AlarmEvent } from "../alarms/alarm";
+import type { Channel } from "../signals/channel";
+import type { SampleCounters } from "../signals/track";
+import type { Mode, Ringdown } from "./records";
+
+export interface AnalysisHealth {
+  /** The frame time of the last step. */
+  time: number | null;
+  /** How long the oldest frame has waited for the analysis, in real time. */
+  lagS: number;
+  droppedSamples: number;
+  warnings: number;
+  restarts: number;
+}
+
+export interface Payloads {
+  status: { v: 1; state: "online" | "offline" };
+  meta: {
+    v: 1;
+    site: string;
+    version: string;
+    encoding: "json";
+    location: { latitude: number; longitude: number } | null;
+    methods: string[];
+    channels: Channel[];
+  };
+  modes: { v: 1; time: number | null; modes: Mode[] };
+  alarms: { v: 1; time: number | null; alarms: Alarm[] };
+  events: { v: 1; seq: number; time: number } & (
+    | { type: AlarmEvent["type"]; alarm: Alarm }
+    | { type: "ringdown"; ringdown: Ringdown }
+  );
+  health: {
+    v: 1;
+    time: number;
+    links: ({ name: string; quality: SampleCounters | null } & LinkStatus)[];
+    analysis: AnalysisHealth;
+    uplink: UplinkStatus;
+    storeProblem: string | null;
+    host: HostFigures;
+  };
+}
+
+export type Publication = { [Topic in keyof Payloads]: { topic: Topic; payload: Payloads[Topic] } }[keyof Payloads];
+
+export function topicPath(site: string, topic: keyof Payloads): string {
+  return `modewatch/${site}/${topic}`;
+}

@@ -1,0 +1,46 @@
+/** Every signal is brought to this rate, on whole multiples of its period, so that all sources line up. */
+export const ANALYSIS_RATE_HZ = 10;
+
+/** In the order in which an operator would rather be told about a swing. */
+export const CHANNEL_KINDS = ["power", "frequency", "voltage", "reactive", "signal"] as const;
+export type ChannelKind = (typeof CHANNEL_KINDS)[number];
+
+export interface Channel {
+  name: string;
+  kind: ChannelKind;
+  unit: string;
+}
+
+/** Equal stretches of several channels. NaN marks missing data. */
+export interface Window {
+  start: number;
+  rateHz: number;
+  channels: Channel[];
+  series: Float64Array[];
+}
+
+export function windowEnd({ start, rateHz, series }: Window): number {
+  return start + ((series[0]?.length ?? 1) - 1) / rateHz;
+}
+
+export function withoutGaps(window: Window): Window {
+  const whole = window.series.map((series) => !series.includes(Number.NaN));
+  return {
+    ...window,
+    channels: window.channels.filter((_, index) => whole[index]),
+    series: window.series.filter((_, index) => whole[index]),
+  };
+}
+
+export interface Span {
+  from: number;
+  to: number;
+}
+
+/** Marks the spans as missing, in place. */
+export function blank(window: Window, spans: Span[]): void {
+  const position = (time: number): number => Math.max(0, Math.round((time - window.start) * window.rateHz));
+  for (const { from, to } of spans) {
+    for (const series of window.series) series.fill(Number.NaN, position(from), position(to + 1 / window.rateHz));
+  }
+}

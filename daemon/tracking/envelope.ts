@@ -1,0 +1,49 @@
+/** The size of one frequency in one channel over time, measured directly rather than through a fitted model. */
+import { NEIGHBOURHOOD_HZ } from "../estimators/estimate";
+import { bandPassed } from "../numerics/band-pass";
+import { hannWeights } from "../numerics/fourier";
+import { detrended, dot, sum } from "../numerics/statistics";
+import { ANALYSIS_RATE_HZ, type Channel } from "../signals/channel";
+
+/** Reads the last `lengthS` seconds of a channel. */
+export type ReadBack = (channel: Channel, lengthS: number) => Float64Array;
+
+export interface Envelope {
+  blockS: number;
+  /** Zero to peak, newest block first. NaN where a block has a gap. */
+  amplitudes: number[];
+}
+
+/** With two whole cycles or more, the taper rejects the level, the drift and the harmonics. */
+const MIN_BLOCK_CYCLES = 2;
+const MIN_BLOCK_S = 4;
+
+export function envelopeOf(series: Float64Array, frequencyHz: number): Envelope {
+  const cycles = Math.max(MIN_BLOCK_CYCLES, Math.round(MIN_BLOCK_S * frequencyHz));
+  const length = Math.round((cycles * ANALYSIS_RATE_HZ) / frequencyHz);
+  const taper = hannWeights(length);
+  const gain = 2 / sum(taper);
+  const radPerSample = (2 * Math.PI * frequencyHz) / ANALYSIS_RATE_HZ;
+  // Detrending the two kernels once does the same as detrending every block.
+  const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
+    detrended(taper.map((weight, index) => gain * weight * wave(radPerSample * index))),
+  );
+  const amplitudes = Array.from({ length: Math.floor(series.length / length) }, (_, block) => {
+    const values = series.subarray(series.length - (block + 1) * length, series.length - block * length);
+    return Math.hypot(dot(values, cosine), dot(values, sine));
+  });
+  return { blockS: length / ANALYSIS_RATE_HZ, amplitudes };
+}
+
+/** From 0 to 1: how much of what a series does around a frequency is one steady sinusoid. NaN across a gap. */
+export function tonality(series: Float64Array, frequencyHz: number): number {
+  const cyclesPerSample = frequencyHz / ANALYSIS_RATE_HZ;
+  const near = bandPassed(detrended(series), cyclesPerSample, NEIGHBOURHOOD_HZ / ANALYSIS_RATE_HZ);
+  const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
+    dot(
+      near,
+      near.map((_, index) => wave(2 * Math.PI * cyclesPerSample * index)),
+    ),
+  );
+  return (2 * (cosine ** 2 + sine ** 2)) / (near.length * dot(near, near));
+}

@@ -1,0 +1,28 @@
+import { mean } from "../numerics/statistics";
+import type { Channel } from "../signals/channel";
+
+/** Below these amplitudes, zero to peak, a swing is harmless however far it stands above a quiet channel's noise. */
+export interface Floors {
+  powerMw: number;
+  reactiveMvar: number;
+  frequencyMhz: number;
+  voltagePct: number;
+  /** For a channel of unknown kind, in its own unit. */
+  signal: number;
+}
+
+/** In the channel's unit. `recent` gives a voltage its level. */
+export function floorOf({ kind }: Channel, recent: Float64Array, floors: Floors): number {
+  switch (kind) {
+    case "power":
+      return floors.powerMw;
+    case "reactive":
+      return floors.reactiveMvar;
+    case "frequency":
+      return floors.frequencyMhz;
+    case "voltage":
+      return (floors.voltagePct / 100) * mean(recent.filter((value) => !Number.isNaN(value)));
+    case "signal":
+      return floors.signal;
+  }
+}

@@ -1,0 +1,56 @@
+/** An estimate as the tracker and the alarms take it: placed in time, on the channel that shows it best. */
+import { wrapAngle } from "../../drivers/samples/layout";
+import type { Estimate, Sighting } from "../estimators/estimate";
+import { maxBy } from "../numerics/statistics";
+import { CHANNEL_KINDS, type Channel } from "../signals/channel";
+
+export type Basis = "ambient" | "swing" | "ringdown";
+
+export interface ShapeEntry {
+  channel: string;
+  magnitude: number;
+  angleDeg: number;
+}
+
+export interface Observation extends Omit<Estimate, "sightings"> {
+  time: number;
+  method: string;
+  basis: Basis;
+  channel: Channel;
+  amplitude: number;
+  shape: ShapeEntry[];
+}
+
+/** A channel stands for a mode only if the mode is at least half of what it does at that frequency. */
+const MIN_CLARITY = 0.5;
+/** Bounds the records of a site with hundreds of lines. The smallest entries go. */
+const MAX_SHAPE_ENTRIES = 64;
+
+/** The largest clear sighting of each kind of channel, with the most telling kind first. */
+export function leadingSightings({ sightings }: Estimate): Sighting[] {
+  return CHANNEL_KINDS.flatMap((kind) => {
+    const clear = sightings.filter(({ channel, clarity }) => channel.kind === kind && clarity >= MIN_CLARITY);
+    return maxBy(clear, (sighting) => sighting.amplitude) ?? [];
+  });
+}
+
+export function observationOf(
+  { sightings, ...estimate }: Estimate,
+  lead: Sighting,
+  origin: Pick<Observation, "time" | "method" | "basis">,
+): Observation {
+  return { ...estimate, ...origin, channel: lead.channel, amplitude: lead.amplitude, shape: shapeOf(sightings, lead) };
+}
+
+/** Relative to the leading channel, and only over channels of its unit, since megawatts and kilovolts have no ratio. */
+function shapeOf(sightings: Sighting[], lead: Sighting): ShapeEntry[] {
+  return sightings
+    .filter(({ channel }) => channel.kind === lead.channel.kind && channel.unit === lead.channel.unit)
+    .sort((a, b) => b.amplitude - a.amplitude)
+    .slice(0, MAX_SHAPE_ENTRIES)
+    .map(({ channel, amplitude, angleRad }) => ({
+      channel: channel.name,
+      magnitude: amplitude / lead.amplitude,
+      angleDeg: (wrapAngle(angleRad - lead.angleRad) * 180) / Math.PI,
+    }));
+}

@@ -1,0 +1,110 @@
+/**
+ * Whether a Matrix Pencil estimate is an oscillation under way. Ambient noise also fits as lightly damped
+ * sinusoids, so an estimate counts only if it stands above the channel's own past or is too steady to be noise.
+ */
+import type { Estimate, Sighting } from "../estimators/estimate";
+import { detrended, median, rms } from "../numerics/statistics";
+import { HISTORY_S } from "../signals/history";
+import { type Envelope, envelopeOf, type ReadBack, tonality } from "./envelope";
+import { type Floors, floorOf } from "./floors";
+import { leadingSightings } from "./observation";
+
+export interface Swing {
+  estimate: Estimate;
+  lead: Sighting;
+  /** Now, where the estimate has its largest value in the window. */
+  amplitude: number;
+  floor: number;
+  /** One pole describes the window, so the estimate's damping can be believed. */
+  clean: boolean;
+  trend: "growing" | "sustained" | "decaying";
+  /** The length of one step of its envelope. */
+  blockS: number;
+  /** How long it has stood above the background. */
+  lastedS: number;
+}
+
+export interface Past {
+  all: ReadBack;
+  /** With earlier disturbances blanked out. */
+  ambient: ReadBack;
+}
+
+/** A burst of noise also stands above the past, but no one pole describes this much of it. */
+const MIN_PURITY = 0.7;
+/** The same test over the last two blocks alone, for a swing that does not yet fill the window. */
+const MIN_TONALITY = 0.8;
+const MIN_CLEAN_PURITY = 0.9;
+/** An ambient mode's envelope passes four times its median in one block of 65,000. */
+const MIN_PROMINENCE = 4;
+/** A swing is taken to have begun where it last rose through this many times the background. */
+const EDGE_PROMINENCE = 2;
+/** A background taken from fewer blocks may be low by chance, so it counts double. */
+const SURE_BACKGROUND_BLOCKS = 4;
+const MIN_BACKGROUND_BLOCKS = 2;
+/** Noise moves even a 2% mode's envelope by far more than these. The shorter the run, the smoother it must be. */
+const STEADY_RUNS = [
+  { minCycles: 25, minBlocks: 8, maxLogScatter: 0.1 },
+  { minCycles: 12, minBlocks: 6, maxLogScatter: 0.02 },
+];
+/** Damping between these is no change that a window can measure. */
+const GROWING_BELOW_PCT = -0.3;
+const DECAYING_ABOVE_PCT = 1;
+
+export function assessSwing(estimate: Estimate, past: Past, floors: Floors): Swing | null {
+  const swings = leadingSightings(estimate).flatMap((lead) => swingIn(lead, estimate, past, floors) ?? []);
+  return swings.find((swing) => swing.amplitude >= swing.floor) ?? swings[0] ?? null;
+}
+
+function swingIn(lead: Sighting, estimate: Estimate, past: Past, floors: Floors): Swing | null {
+  const { frequencyHz, dampingPct, spanS } = estimate;
+  const clean = lead.purity >= MIN_CLEAN_PURITY;
+  const floor = floorOf(lead.channel, past.all(lead.channel, spanS), floors);
+  if (!clean && lead.amplitude < floor / 2) return null;
+
+  const envelope = envelopeOf(past.all(lead.channel, HISTORY_S), frequencyHz);
+  const { amplitudes, blockS } = envelope;
+  if (lead.purity < MIN_PURITY && !(tonality(past.all(lead.channel, 2 * blockS), frequencyHz) >= MIN_TONALITY))
+    return null;
+  const background = backgroundOf(envelopeOf(past.ambient(lead.channel, HISTORY_S), frequencyHz), spanS);
+  const prominent = Math.min(amplitudes[0], amplitudes[1]) >= MIN_PROMINENCE * background;
+  const steadyBlocks = steadyRun(envelope, frequencyHz);
+  if (!prominent && steadyBlocks === 0) return null;
+
+  const pctPerNeper = 100 / (2 * Math.PI * frequencyHz);
+  const blockDampingPct = (block: number): number =>
+    (pctPerNeper * Math.log(amplitudes[block + 1] / amplitudes[block])) / blockS;
+  // A swing that has just switched on rises once. Growth shows in two steps running.
+  const growing = (clean ? dampingPct : Math.max(blockDampingPct(0), blockDampingPct(1))) < GROWING_BELOW_PCT;
+  const decaying = (clean ? dampingPct : blockDampingPct(0)) > DECAYING_ABOVE_PCT;
+  const blocksAbove = amplitudes.findIndex((amplitude) => !(amplitude > EDGE_PROMINENCE * background));
+  return {
+    estimate,
+    lead,
+    amplitude: clean ? lead.amplitude * Math.exp((-Math.max(0, dampingPct) * spanS) / pctPerNeper) : amplitudes[0],
+    floor,
+    clean,
+    trend: decaying ? "decaying" : growing ? "growing" : "sustained",
+    blockS,
+    lastedS: Math.max(prominent ? blocksAbove + 1 : 0, steadyBlocks) * blockS,
+  };
+}
+
+/** NaN while too little is known. */
+function backgroundOf({ amplitudes, blockS }: Envelope, beforeS: number): number {
+  const known = amplitudes.slice(Math.ceil(beforeS / blockS)).filter((amplitude) => !Number.isNaN(amplitude));
+  if (known.length < MIN_BACKGROUND_BLOCKS) return Number.NaN;
+  return median(known) * (known.length < SURE_BACKGROUND_BLOCKS ? 2 : 1);
+}
+
+/**
+ * The length in blocks of the steady run that ends now, or 0. It needs no quiet past, so it finds a swing that was
+ * there before the data began, or that has outlasted the history.
+ */
+function steadyRun({ amplitudes, blockS }: Envelope, frequencyHz: number): number {
+  for (const { minCycles, minBlocks, maxLogScatter } of STEADY_RUNS) {
+    const blocks = Math.max(minBlocks, Math.round(minCycles / frequencyHz / blockS));
+    if (rms(detrended(Float64Array.from(amplitudes.slice(0, blocks), Math.log))) <= maxLogScatter) return blocks;
+  }
+  return 0;
+}

@@ -1,0 +1,95 @@
+/** Clusters recent observations into modes, and keeps each mode's id while it drifts. */
+import { dbscan, NOISE } from "../numerics/dbscan";
+import { maxBy } from "../numerics/statistics";
+import type { Basis, Observation } from "./observation";
+
+export interface TrackedMode {
+  id: number;
+  firstSeen: number;
+  methods: string[];
+  latest: Observation;
+}
+
+export interface TrackerState {
+  recent: Observation[];
+  /** Listed now or lately, so that a mode which fades and returns has the same id. */
+  known: TrackedMode[];
+  nextId: number;
+}
+
+export const EMPTY_TRACKER: TrackerState = { recent: [], known: [], nextId: 1 };
+
+const RECENT_S = 40;
+const MAX_KNOWN_MODES = 64;
+/** Three short windows, two long ones or one ringdown make a cluster. */
+const CLUSTER_WEIGHT = 3;
+const WEIGHTS: Record<Basis, number> = { swing: 1, ambient: 1.5, ringdown: 3 };
+/** A long window describes the past. What is swinging now goes first for this long. */
+const PRECEDENCE_S: Record<Basis, number> = { ambient: 0, swing: 15, ringdown: 30 };
+
+/**
+ * Both axes are in units of an estimate's own scatter, which is relative in frequency, and relative in damping except
+ * near zero. So one radius serves every site and every mode, where hertz and percent need tuning for each.
+ */
+const FREQUENCY_SCATTER = 0.03;
+const DAMPING_SCATTER = { relative: 0.6, nearZeroPct: 2 };
+/** How far a mode may move between two clusters and stay itself; a well-damped one, half its damping ratio. */
+const MIN_DRIFT_SHARE = 0.04;
+
+function position({ frequencyHz, dampingPct }: Observation): number[] {
+  return [
+    Math.log(frequencyHz) / FREQUENCY_SCATTER,
+    Math.asinh(dampingPct / DAMPING_SCATTER.nearZeroPct) / DAMPING_SCATTER.relative,
+  ];
+}
+
+function rank(observation: Observation): number {
+  return observation.time + PRECEDENCE_S[observation.basis];
+}
+
+/** Returns the next state and the modes that are there now, by rising frequency. */
+export function trackModes(
+  state: TrackerState,
+  observations: Observation[],
+  time: number,
+): [TrackerState, TrackedMode[]] {
+  const recent = [...state.recent, ...observations].filter((old) => old.time <= time && time - old.time < RECENT_S);
+  let { known, nextId } = state;
+  const listed: TrackedMode[] = [];
+
+  for (const { latest, methods } of clustersOf(recent)) {
+    const twin = nearest(listed, latest);
+    if (twin) {
+      twin.methods = [...new Set([...twin.methods, ...methods])].sort();
+      continue;
+    }
+    const unclaimed = known.filter(({ id }) => listed.every((mode) => mode.id !== id));
+    const { id, firstSeen } = nearest(unclaimed, latest) ?? { id: nextId++, firstSeen: latest.time };
+    listed.push({ id, firstSeen: Math.min(firstSeen, latest.time), methods, latest });
+  }
+  known = [...listed, ...known.filter(({ id }) => listed.every((mode) => mode.id !== id))].slice(0, MAX_KNOWN_MODES);
+  return [{ recent, known, nextId }, listed.toSorted((a, b) => a.latest.frequencyHz - b.latest.frequencyHz)];
+}
+
+/** The most current first, so that it speaks for a mode whose damping has just moved to another cluster. */
+function clustersOf(recent: Observation[]): Pick<TrackedMode, "latest" | "methods">[] {
+  const weights = recent.map((observation) => WEIGHTS[observation.basis]);
+  const labels = dbscan(recent.map(position), { epsilon: 1, minWeight: CLUSTER_WEIGHT, weights });
+  return [...new Set(labels)]
+    .filter((label) => label !== NOISE)
+    .map((label) => {
+      const members = recent.filter((_, index) => labels[index] === label).sort((a, b) => rank(b) - rank(a));
+      return { latest: members[0], methods: [...new Set(members.map((member) => member.method))].sort() };
+    })
+    .sort((a, b) => rank(b.latest) - rank(a.latest));
+}
+
+function nearest(modes: TrackedMode[], observation: Observation): TrackedMode | undefined {
+  const drift = ({ latest }: TrackedMode): number => Math.abs(Math.log(latest.frequencyHz / observation.frequencyHz));
+  const reach = ({ latest }: TrackedMode): number =>
+    Math.max(MIN_DRIFT_SHARE, Math.min(latest.dampingPct, observation.dampingPct) / 200);
+  return maxBy(
+    modes.filter((mode) => drift(mode) <= reach(mode)),
+    (mode) => -drift(mode),
+  );
+}
