@@ -9,6 +9,7 @@ import { copyCounts } from "./near-copies";
 const MIN_AMBIENT_S = 90;
 /** Steps and spikes are cut to this many mean deviations. Gaussian noise passes it once in a million samples. */
 const CLIP_DEVIATIONS = 6;
+const CLIP_BLOCK_SAMPLES = 50;
 
 /** Frequencies 1.5% apart, reaching past the modal band so that peaks at its edges have a background. */
 const GRID_HZ = Float64Array.from({ length: 290 }, (_, point) => 0.05 * 1.015 ** point);
@@ -69,12 +70,26 @@ export function ambientSpectra({ channels, series, rateHz }: Window): ChannelSpe
 
 /** Missing samples become zeros, which add nothing to the spectrum. */
 function clippedDifferences(series: Float64Array): { values: Float64Array; validCount: number } {
-  const steps = differences(series);
-  const valid = steps.filter((step) => !Number.isNaN(step));
-  const level = mean(valid);
-  const limit = CLIP_DEVIATIONS * mean(valid.map((step) => Math.abs(step - level)));
-  const values = steps.map((step) => (Number.isNaN(step) ? 0 : Math.max(-limit, Math.min(limit, step - level))));
-  return { values, validCount: valid.length };
+  const values = differences(series);
+  let [total, validCount, totalDeviation] = [0, 0, 0];
+  for (const step of values) {
+    if (Number.isNaN(step)) continue;
+    total += step;
+    validCount++;
+  }
+  for (let index = 0; index < values.length; index++) {
+    values[index] = values[index] - total / validCount || 0;
+    totalDeviation += Math.abs(values[index]);
+  }
+  const limit = (CLIP_DEVIATIONS * totalDeviation) / validCount;
+  for (let first = 0; first < values.length; first += CLIP_BLOCK_SAMPLES) {
+    const block = values.subarray(first, first + CLIP_BLOCK_SAMPLES);
+    if (block.every((step) => Math.abs(step) <= limit)) continue;
+    // A swing that has grown is no spike, and cutting its crests would give it harmonics.
+    const localLimit = Math.max(limit, CLIP_DEVIATIONS * median(block.map(Math.abs)));
+    block.set(block.map((step) => Math.max(-localLimit, Math.min(localLimit, step))));
+  }
+  return { values, validCount };
 }
 
 function smoothedOnGrid(power: Float64Array, binHz: number, validS: number): Float64Array {

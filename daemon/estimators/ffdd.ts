@@ -9,7 +9,7 @@ import { ambientSpectra, type ChannelSpectrum, findPeaks, type Peak } from "./am
 import { type Estimate, type Estimator, inModalBand, MAX_DAMPING_PCT, type Sighting } from "./estimate";
 
 /** A likelihood ratio that noise alone seldom reaches, though every frequency of every channel is searched. */
-const MIN_SIGNIFICANCE = 28;
+const MIN_SIGNIFICANCE = 32;
 const MIN_PROMINENCE = 2.5;
 /** A fit that leaves its damping open by more than a factor of 3 either way has found no mode. */
 const MAX_LOG_DAMPING_SD = 0.7;

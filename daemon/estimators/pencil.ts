@@ -20,7 +20,7 @@ export const PENCIL_WINDOW_S = 20;
 /** The least that is fitted, at the start of the data or after a gap. */
 export const MIN_PENCIL_WINDOW_S = 6;
 /** Room for six modes and the drift. */
-const MAX_ORDER = 16;
+export const MAX_ORDER = 16;
 /** A channel's weight follows its signal-to-noise ratio up to this, so that one noiseless channel cannot hide the rest. */
 const MAX_SIGNAL_TO_NOISE = 100;
 /** Variation below this share of a channel's level is rounding. */
@@ -42,12 +42,12 @@ export const pencil: Estimator = {
   estimate: (window) => matrixPencil(window).estimates,
 };
 
-export function matrixPencil(window: Window): PencilFit {
+export function matrixPencil(window: Window, maxOrder = MAX_ORDER): PencilFit {
   const inputs = scaledInputs(withoutGaps(window));
   if (inputs.length === 0) return { estimates: [], r2: 0 };
   const series = inputs.map((input) => input.values);
   const spanS = series[0].length / window.rateHz;
-  const poles = pencilPoles(series, MAX_ORDER);
+  const poles = pencilPoles(series, maxOrder);
   const frequenciesHz = poles.map((pole) => (pole.radPerSample * window.rateHz) / (2 * Math.PI));
   const dampingsPct = poles.map((pole) => 100 * dampingRatio(pole));
   const polesWhere = (test: (index: number) => boolean): number[] => [...poles.keys()].filter(test);

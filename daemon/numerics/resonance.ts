@@ -8,7 +8,7 @@ export interface Resonance {
   dampingRatio: number;
   /** The standard deviation of the damping ratio's logarithm. */
   logDampingSd: number;
-  /** Twice the gain in log-likelihood over a smooth spectrum without a peak. */
+  /** Twice the gain in log-likelihood over a power law without a peak. */
   significance: number;
   /** The peak's height over that of its background. */
   prominence: number;
@@ -45,20 +45,19 @@ export function fitResonance(problem: ResonanceProblem): Resonance {
       return logLevel + slope * logRatios[bin] + Math.log(shape);
     };
   };
-  const smooth: SpectrumModel =
-    ([logLevel, slope, curvature]) =>
+  const powerLaw: SpectrumModel =
+    ([logLevel, slope]) =>
     (bin, gradient) => {
       gradient[0] = 1;
       gradient[1] = logRatios[bin];
-      gradient[2] = logRatios[bin] ** 2;
-      return logLevel + slope * gradient[1] + curvature * gradient[2];
+      return logLevel + slope * logRatios[bin];
     };
 
   const startDamping = Math.max(start.dampingRatio, minDampingRatio);
   const atPeak = power.filter((_, bin) => Math.abs(logRatios[bin]) <= Math.max(startDamping, 4 * minDampingRatio));
   const startWidening = Math.sqrt(Math.max(2, mean(atPeak) || 0));
   const fit = fitWhittle(power, peaked, [0, 0, 0, Math.log(startDamping), 0, Math.log(startDamping * startWidening)]);
-  const withoutPeak = fitWhittle(power, smooth, [Math.log(mean(power)), 0, 0]);
+  const withoutPeak = fitWhittle(power, powerLaw, [Math.log(mean(power)), 0]);
 
   const [, , poleShift, poleLogDamping, zeroShift, zeroLogDamping] = fit.parameters;
   const dampingRatio = minDampingRatio + Math.exp(poleLogDamping);

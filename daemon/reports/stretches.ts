@@ -14,6 +14,7 @@ export interface Stretch {
 }
 
 const MAX_REPORTS = 256;
+const SETTLING_S = 180;
 /** Damping has moved to another level when it differs by this many points, and by this factor. */
 const NEW_LEVEL = { points: 3, factor: 2 };
 
@@ -22,7 +23,7 @@ export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): voi
   for (const mode of modes) {
     let stretch = stretches.findLast(({ last }) => last.id === mode.id);
     if (stretch?.last.latest.time === mode.latest.time) continue;
-    if (!stretch || isNewLevel(bestOf(stretch).latest, mode.latest)) {
+    if (!stretch || (hasSettled(stretch, mode.latest) && isNewLevel(bestOf(stretch).latest, mode.latest))) {
       const firstSeen = stretch ? mode.latest.time : mode.firstSeen;
       stretch = { firstSeen, last: mode, methods: new Set(), reports: [], reportCount: 0, keepEvery: 1 };
       stretches.push(stretch);
@@ -35,6 +36,11 @@ export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): voi
       stretch.keepEvery *= 2;
     }
   }
+}
+
+/** A method's first estimates are rough, and its later ones correct them rather than show a change. */
+function hasSettled({ firstSeen, last }: Stretch, next: Observation): boolean {
+  return next.basis !== last.latest.basis || next.time - firstSeen >= SETTLING_S;
 }
 
 function isNewLevel(a: Observation, b: Observation): boolean {

@@ -1,6 +1,7 @@
 /** Fits the free swing that follows a disturbance. */
-import type { Sighting } from "../estimators/estimate";
-import { matrixPencil, PENCIL_WINDOW_S } from "../estimators/pencil";
+import type { Estimate, Sighting } from "../estimators/estimate";
+import { MAX_ORDER, MIN_PENCIL_WINDOW_S, matrixPencil, PENCIL_WINDOW_S, type PencilFit } from "../estimators/pencil";
+import { type Window, windowEnd } from "../signals/channel";
 import type { Site } from "../signals/site";
 import { envelopeOf } from "./envelope";
 import { energyFilter } from "./filters";
@@ -25,13 +26,21 @@ export interface RingdownFit {
 
 /** The fit starts at the first of these after the onset at which the fault has cleared. */
 const CLEARING_DELAYS_S = [0.8, 1.5, 2.5];
+/** These are tried only if those fail, since a short window always seems to fit better. */
+const RECLOSING_DELAYS_S = [5, 10];
 /** A later start is taken only if it leaves this much less unexplained, since the swing fades meanwhile. */
 const MIN_GAIN_FROM_WAITING = 2;
+/** Likewise a higher order. */
+const ORDERS = [4, 6, 8, 12, MAX_ORDER];
+const MIN_GAIN_FROM_ORDER = 3;
+/** A swing is back in the noise when it has fallen to e^-5 of itself. */
+const NEPERS_TO_NOISE = 5;
+const LONGEST_LIFETIME_S = 120;
 /** How long after its onset a disturbance is fitted. */
 export const RINGDOWN_WAIT_S = PENCIL_WINDOW_S;
 
 const MIN_R2 = 0.9;
-/** Ambient noise never fits this well. It is asked where no blow was seen, and of a swing that does not die away. */
+/** Ambient noise never fits this well. It is asked of any fit that is not an ordinary ringdown after a blow. */
 const CERTAIN_R2 = 0.995;
 /** Nearer to zero than this, a swing that starts at once is forcing that has switched on. */
 const MIN_FREE_DAMPING_PCT = 0.5;
@@ -42,19 +51,22 @@ const MIN_GAIN_FROM_BLOW = 3;
 const BEFORE_BLOW_S = 25;
 /** Spare poles fit the ambient noise that goes on under a ringdown. They are small beside what is left over. */
 const MIN_MODE_CLARITY = 0.9;
+/** A weak pole damped more than this describes the first swing's distortion. */
+const MAX_MINOR_DAMPING_PCT = 18;
+/** Several poles for the main mode mean that the window holds a second blow. */
+const MIN_MAIN_PURITY = 0.8;
 
 export function fitRingdown(disturbance: Disturbance, end: number, site: Site, floors: Floors): RingdownFit | null {
-  const trials = (disturbance.seen ? CLEARING_DELAYS_S : [0]).map((delayS) => {
-    const window = site.window(end, Math.max(0, end - disturbance.time - delayS));
-    return { window, ...matrixPencil(window) };
-  });
-  const { window, estimates, r2 } = trials.reduce((chosen, later) =>
-    MIN_GAIN_FROM_WAITING * (1 - later.r2) < 1 - chosen.r2 ? later : chosen,
-  );
+  const trial = bestFit(disturbance, end, site);
+  const { window, estimates, r2 } = trial;
   const overFloor = ({ channel, amplitude }: Sighting): boolean =>
     amplitude >= floorOf(channel, window.series[window.channels.indexOf(channel)], floors);
   const modes = energyFilter(estimates)
     .filter(({ sightings }) => sightings.some((sighting) => sighting.clarity >= MIN_MODE_CLARITY))
+    .filter(
+      (estimate, rank) =>
+        rank === 0 || (cyclesOf(estimate) >= MIN_CYCLES && estimate.dampingPct < MAX_MINOR_DAMPING_PCT),
+    )
     .map((estimate) => {
       const leads = leadingSightings(estimate);
       const origin = { time: end, method: "pencil", basis: "ringdown" } as const;
@@ -62,17 +74,52 @@ export function fitRingdown(disturbance: Disturbance, end: number, site: Site, f
     });
 
   const [main] = modes;
-  if (!main || main.frequencyHz * main.spanS < MIN_CYCLES) return null;
-  if (r2 < (disturbance.seen && main.dampingPct >= MIN_FREE_DAMPING_PCT ? MIN_R2 : CERTAIN_R2)) return null;
+  if (!main || cyclesOf(main) < MIN_CYCLES) return null;
+  const ordinary = disturbance.seen && main.dampingPct >= MIN_FREE_DAMPING_PCT && isOneSwing(trial);
+  if (!ordinary && r2 < CERTAIN_R2) return null;
   const before = envelopeOf(site.window(disturbance.time - 1, BEFORE_BLOW_S, main.channel).series[0], main.frequencyHz);
   if (main.amplitude < MIN_GAIN_FROM_BLOW * before.amplitudes[0]) return null;
-  return { start: window.start, end, r2, modes, free: Math.abs(main.dampingPct) >= MIN_FREE_DAMPING_PCT };
+  return {
+    start: window.start,
+    end: windowEnd(window),
+    r2,
+    modes,
+    free: Math.abs(main.dampingPct) >= MIN_FREE_DAMPING_PCT,
+  };
+}
+
+type Trial = PencilFit & { window: Window };
+
+function cyclesOf({ frequencyHz, spanS }: Pick<Estimate, "frequencyHz" | "spanS">): number {
+  return frequencyHz * spanS;
+}
+
+function isOneSwing({ estimates, r2 }: Trial): boolean {
+  const [main] = energyFilter(estimates);
+  return r2 >= MIN_R2 && main !== undefined && main.sightings.some((sighting) => sighting.purity >= MIN_MAIN_PURITY);
+}
+
+function bestFit({ time, seen }: Disturbance, end: number, site: Site): Trial {
+  const fit = (window: Window, maxOrder?: number): Trial => ({ window, ...matrixPencil(window, maxOrder) });
+  const firstGoodEnough = (trials: Trial[], gain: number): Trial =>
+    trials.reduce((chosen, next) => (gain * (1 - next.r2) < 1 - chosen.r2 ? next : chosen));
+
+  const from = (delayS: number): Trial => fit(site.window(end, Math.max(0, end - time - delayS)));
+  let started = firstGoodEnough((seen ? CLEARING_DELAYS_S : [0]).map(from), MIN_GAIN_FROM_WAITING);
+  if (seen && !isOneSwing(started)) started = RECLOSING_DELAYS_S.map(from).find(isOneSwing) ?? started;
+  const [main] = energyFilter(started.estimates);
+  if (!main) return started;
+
+  // What follows once the swing has died is noise, and spare poles would split the mode in two to fit it.
+  const lengthS = Math.min(main.spanS, Math.max(MIN_PENCIL_WINDOW_S, lifetimeS(main)));
+  const window = site.window(end - (main.spanS - lengthS), lengthS);
+  return firstGoodEnough(
+    ORDERS.map((order) => fit(window, order)),
+    MIN_GAIN_FROM_ORDER,
+  );
 }
 
 /** The time that a ringdown needs to sink back into the noise. */
-export function ringingS({ modes }: RingdownFit): number {
-  const NEPERS_TO_NOISE = 5;
-  const LONGEST_S = 120;
-  const decayPerS = (2 * Math.PI * modes[0].frequencyHz * Math.abs(modes[0].dampingPct)) / 100;
-  return Math.min(LONGEST_S, NEPERS_TO_NOISE / decayPerS);
+export function lifetimeS({ frequencyHz, dampingPct }: Pick<Estimate, "frequencyHz" | "dampingPct">): number {
+  return Math.min(LONGEST_LIFETIME_S, NEPERS_TO_NOISE / ((2 * Math.PI * frequencyHz * Math.abs(dampingPct)) / 100));
 }

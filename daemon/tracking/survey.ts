@@ -8,7 +8,7 @@ import { energyFilter, recurring } from "./filters";
 import type { Floors } from "./floors";
 import { type Observation, observationOf } from "./observation";
 import { findOnset, ONSET_WINDOW_S } from "./onset";
-import { type Disturbance, fitRingdown, RINGDOWN_WAIT_S, type RingdownFit, ringingS } from "./ringdown";
+import { type Disturbance, fitRingdown, lifetimeS, RINGDOWN_WAIT_S, type RingdownFit } from "./ringdown";
 import { assessSwing, type Past, type Swing } from "./swing";
 
 /** What the methods make of the site at one instant. */
@@ -117,7 +117,7 @@ export class Survey {
     if (!disturbance || !fit) return;
     findings.observations.push(...fit.modes.filter((mode) => mode.energy >= MIN_TRACKED_ENERGY));
     if (!fit.free) return;
-    this.markDisturbed(disturbance.time - 1, fit.start + ringingS(fit));
+    this.markDisturbed(disturbance.time - 1, fit.start + lifetimeS(fit.modes[0]));
     findings.ringdown = fit;
   }
 

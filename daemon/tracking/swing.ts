@@ -3,7 +3,7 @@
  * sinusoids, so an estimate counts only if it stands above the channel's own past or is too steady to be noise.
  */
 import type { Estimate, Sighting } from "../estimators/estimate";
-import { detrended, median, rms } from "../numerics/statistics";
+import { detrended, mean, median, rms } from "../numerics/statistics";
 import { HISTORY_S } from "../signals/history";
 import { type Envelope, envelopeOf, type ReadBack, tonality } from "./envelope";
 import { type Floors, floorOf } from "./floors";
@@ -50,6 +50,11 @@ const STEADY_RUNS = [
 /** Damping between these is no change that a window can measure. */
 const GROWING_BELOW_PCT = -0.3;
 const DECAYING_ABOVE_PCT = 1;
+/** At low frequencies a window holds few cycles, and ambient noise alone moves the envelope by up to this. */
+const MIN_GROWTH_PER_STEP = 0.12;
+/** Two poles describe a beat all but exactly. Its crests stay level, and unlike repeated ringdowns it seldom rests. */
+const MIN_BEAT_CLARITY = 0.95;
+const BEAT = { maxLogChange: 0.25, minMeanShare: 0.5 };
 
 export function assessSwing(estimate: Estimate, past: Past, floors: Floors): Swing | null {
   const swings = leadingSightings(estimate).flatMap((lead) => swingIn(lead, estimate, past, floors) ?? []);
@@ -57,37 +62,50 @@ export function assessSwing(estimate: Estimate, past: Past, floors: Floors): Swi
 }
 
 function swingIn(lead: Sighting, estimate: Estimate, past: Past, floors: Floors): Swing | null {
-  const { frequencyHz, dampingPct, spanS } = estimate;
+  const { frequencyHz, spanS } = estimate;
   const clean = lead.purity >= MIN_CLEAN_PURITY;
   const floor = floorOf(lead.channel, past.all(lead.channel, spanS), floors);
   if (!clean && lead.amplitude < floor / 2) return null;
 
   const envelope = envelopeOf(past.all(lead.channel, HISTORY_S), frequencyHz);
   const { amplitudes, blockS } = envelope;
-  if (lead.purity < MIN_PURITY && !(tonality(past.all(lead.channel, 2 * blockS), frequencyHz) >= MIN_TONALITY))
-    return null;
+  const beat = !clean && lead.clarity >= MIN_BEAT_CLARITY ? beatAmplitude(envelope, spanS) : null;
+  const isTonal = (): boolean => tonality(past.all(lead.channel, 2 * blockS), frequencyHz) >= MIN_TONALITY;
+  if (lead.purity < MIN_PURITY && beat === null && !isTonal()) return null;
+
   const background = backgroundOf(envelopeOf(past.ambient(lead.channel, HISTORY_S), frequencyHz), spanS);
-  const prominent = Math.min(amplitudes[0], amplitudes[1]) >= MIN_PROMINENCE * background;
+  const prominent = (beat ?? Math.min(amplitudes[0], amplitudes[1])) >= MIN_PROMINENCE * background;
   const steadyBlocks = steadyRun(envelope, frequencyHz);
   if (!prominent && steadyBlocks === 0) return null;
 
-  const pctPerNeper = 100 / (2 * Math.PI * frequencyHz);
-  const blockDampingPct = (block: number): number =>
-    (pctPerNeper * Math.log(amplitudes[block + 1] / amplitudes[block])) / blockS;
-  // A swing that has just switched on rises once. Growth shows in two steps running.
-  const growing = (clean ? dampingPct : Math.max(blockDampingPct(0), blockDampingPct(1))) < GROWING_BELOW_PCT;
-  const decaying = (clean ? dampingPct : blockDampingPct(0)) > DECAYING_ABOVE_PCT;
   const blocksAbove = amplitudes.findIndex((amplitude) => !(amplitude > EDGE_PROMINENCE * background));
-  return {
-    estimate,
-    lead,
-    amplitude: clean ? lead.amplitude * Math.exp((-Math.max(0, dampingPct) * spanS) / pctPerNeper) : amplitudes[0],
-    floor,
-    clean,
-    trend: decaying ? "decaying" : growing ? "growing" : "sustained",
-    blockS,
-    lastedS: Math.max(prominent ? blocksAbove + 1 : 0, steadyBlocks) * blockS,
-  };
+  const lastedS = Math.max(prominent ? blocksAbove + 1 : 0, steadyBlocks) * blockS;
+  const swing = { estimate, lead, floor, clean, blockS, lastedS };
+  if (beat !== null) return { ...swing, amplitude: beat, trend: "sustained" };
+  if (clean) {
+    const growth = (-2 * Math.PI * frequencyHz * spanS * estimate.dampingPct) / 100;
+    const trend = trendOf([growth / 2, growth / 2], (frequencyHz * spanS) / 2);
+    return { ...swing, amplitude: lead.amplitude * Math.exp(Math.min(0, growth)), trend };
+  }
+  const steps = [0, 1].map((block) => Math.log(amplitudes[block] / amplitudes[block + 1]));
+  return { ...swing, amplitude: amplitudes[0], trend: trendOf(steps, frequencyHz * blockS) };
+}
+
+/** From the envelope's logarithmic growth in its last two steps, the newer first. */
+function trendOf(steps: number[], cyclesPerStep: number): Swing["trend"] {
+  const dampingPct = (growth: number): number => (-100 * growth) / (2 * Math.PI * cyclesPerStep);
+  if (dampingPct(steps[0]) > DECAYING_ABOVE_PCT) return "decaying";
+  // A swing that has just switched on rises once. Growth shows in both steps.
+  const growing = steps.every((growth) => growth >= MIN_GROWTH_PER_STEP && dampingPct(growth) < GROWING_BELOW_PCT);
+  return growing ? "growing" : "sustained";
+}
+
+/** Two close frequencies rise and fall for ever. Their RMS amplitude, if the last two windows look like that. */
+function beatAmplitude({ amplitudes, blockS }: Envelope, spanS: number): number | null {
+  const count = Math.round(spanS / blockS);
+  const [recent, earlier] = [amplitudes.slice(0, count), amplitudes.slice(count, 2 * count)];
+  const lasts = Math.abs(Math.log(Math.max(...recent) / Math.max(...earlier))) <= BEAT.maxLogChange;
+  return lasts && mean(recent) >= BEAT.minMeanShare * Math.max(...recent) ? rms(recent) : null;
 }
 
 /** NaN while too little is known. */
