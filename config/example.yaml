@@ -1,0 +1,40 @@
+# Only `site` and `sources` are required. The values under `stateDir` and below are the defaults.
+# `modewatch check -c FILE` validates a file. docs/configuration.md explains each key.
+
+site: north-ridge # topics are modewatch/north-ridge/...
+# location: { latitude: 59.91, longitude: 10.75 }
+
+sources:
+  - url: tcp://127.0.0.1:4712?id=1 # id is the stream's IDCODE
+    name: bay-1 # optional; shown in alarms and health
+  # - url: serial:///dev/serial/by-id/usb-adapter?baud=115200&id=1
+  # - url: udp://127.0.0.1:4713       # listens for a spontaneous stream
+# mqtt:                               # without it, alarms go to the log alone
+#   url: mqtts://user:password@broker.example:8883
+#   encoding: json
+
+stateDir: /var/lib/modewatch
+logLevel: info
+
+analysis:
+  methods: [pencil, ffdd]
+
+alarms:
+  swing: # growing and sustained oscillations
+    onDelayS: 6
+    offDelayS: 15
+    floors: # zero to peak; a smaller swing raises no alarm
+      powerMw: 5
+      reactiveMvar: 10
+      frequencyMhz: 10
+      voltagePct: 1
+      signal: 0
+  lowDamping:
+    alertPct: 5
+    alarmPct: 3
+    minProminence: 30 # the spectral peak's height over its background
+    onDelayS: 60
+    offDelayS: 120
+  lostData:
+    onDelayS: 10
+    offDelayS: 6

@@ -1,0 +1,95 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { loadConfig, withoutSecrets } from "../../config/load";
+import { configSchema } from "../../config/schema";
+import { scratchFile } from "../support/files";
+import { ROOT } from "../support/needs";
+
+const MINIMAL = "site: Süd-1\nsources:\n  - url: tcp://127.0.0.1:4712?id=7\n";
+const load = (content) => loadConfig(scratchFile("modewatch.yaml", content), configSchema);
+
+function faultsOf(content) {
+  try {
+    load(content);
+  } catch (error) {
+    return error.message.split("\n  ").slice(1);
+  }
+  return [];
+}
+
+test("a site and a source are a whole configuration", () => {
+  expect(load(MINIMAL)).toMatchObject({
+    stateDir: "/var/lib/modewatch",
+    analysis: { methods: ["pencil", "ffdd"] },
+    alarms: { lowDamping: { alertPct: 5, alarmPct: 3 } },
+  });
+});
+
+test("the commented example shows the real defaults", () => {
+  const { analysis, alarms, stateDir, logLevel } = load(MINIMAL);
+  expect(loadConfig(join(ROOT, "config/example.yaml"), configSchema)).toMatchObject({
+    analysis,
+    alarms,
+    stateDir,
+    logLevel,
+  });
+});
+
+test("every error is listed, by its key", () => {
+  const faults = faultsOf(`site: a/b
+sources: [{ url: "tcp://x?id=0" }, { uri: y }]
+mqtt: { url: http://broker, encoding: xml }
+analysis: { methods: [pencil, magic] }
+alarms: { swing: { onDelayS: soon }, lowDamping: { alarmPct: 6 } }
+statedir: /tmp
+`);
+  expect(faults.map((fault) => fault.split(": ")[0]).sort()).toEqual([
+    "alarms.lowDamping.alarmPct",
+    "alarms.swing.onDelayS",
+    "analysis.methods[1]",
+    "mqtt.encoding",
+    "mqtt.url",
+    "site",
+    "sources[0].url",
+    "sources[1].uri",
+    "sources[1].url",
+    "statedir",
+  ]);
+});
+
+test.each([
+  ["", ["site: is required", "sources: is required"]],
+  ["just words", ["the file: must be a section of keys and values"]],
+  [`${MINIMAL}site: again\n`, ["line 4: Map keys must be unique"]],
+  [`${MINIMAL}  - url: tcp://127.0.0.1:4712?id=7\n`, ["sources[1].url: repeats sources[0]"]],
+  [MINIMAL.replace("  -", "\t-"), ["line 3: Tabs are not allowed as indentation"]],
+])("%j is refused", (content, faults) => expect(faultsOf(content)).toEqual(expect.arrayContaining(faults)));
+
+test.each([
+  ["a byte-order mark and CRLF", `\ufeff${MINIMAL.replaceAll("\n", "\r\n")}`],
+  ["UTF-16", Buffer.from(`\ufeff${MINIMAL}`, "utf16le")],
+  ["Windows-1252", Buffer.from(MINIMAL, "latin1")],
+  ["no-break spaces", MINIMAL.replaceAll(" ", "\u00a0")],
+  ["empty sections", `${MINIMAL}alarms:\nanalysis:\n`],
+  ["methods in capitals", `${MINIMAL}analysis: { methods: [Pencil, FFDD] }\n`],
+])("a file with %s reads like the clean one", (_, content) => expect(load(content)).toEqual(load(MINIMAL)));
+
+test.each([
+  "mqtt://me:hunter2@broker",
+  "mqtt://me:hun@ter2@broker",
+  "mqtt://hunter2@broker",
+  "mqtt://broker?password=hunter2",
+])("the secret in %s is not shown", (url) =>
+  expect(JSON.stringify(withoutSecrets(load(`${MINIMAL}mqtt:\n  url: ${url}\n`)))).not.toMatch(/hun|ter2/),
+);
+
+test.each([
+  'mqtt:\n  url: "mqtt://me:hunter2@broker\n',
+  "mqtt:\n  url: mqtt://me:hunter2@broker: x\n",
+  "mqtt:\n  url: ftp://me:hunter2@broker\n",
+  "mqtt: { mqtt://me:hunter2@broker }\n",
+])("an error near a secret does not show it: %j", (tail) => {
+  const faults = faultsOf(MINIMAL + tail);
+  expect(faults.length).toBeGreaterThan(0);
+  expect(faults.join()).not.toContain("hunter2");
+});

@@ -1,0 +1,73 @@
+import { expect, test } from "vitest";
+import { ffdd } from "../../../daemon/estimators/ffdd";
+import { mean, rms } from "../../../daemon/numerics/statistics";
+import { damped, gaussian, windowOf } from "../../support/scenario";
+
+/** A second-order autoregression: the sampled form of a mode that noise drives. */
+function ambient(seed, hz, dampingPct) {
+  const noise = gaussian(seed);
+  const radius = damped(hz, dampingPct)(0.1) / Math.cos(0.2 * Math.PI * hz);
+  const values = [0, 0];
+  while (values.length < 7000) {
+    values.push(2 * radius * Math.cos(0.2 * Math.PI * hz) * values.at(-1) - radius ** 2 * values.at(-2) + noise());
+  }
+  const scale = Math.SQRT2 * rms(values.slice(1000));
+  return (time) => values[1000 + Math.round(10 * time)] / scale;
+}
+
+const noisy = (signal, seed, size = 0.05) => {
+  const noise = gaussian(seed);
+  return (time) => signal(time) + size * noise();
+};
+
+test.each([
+  [0.25, 5],
+  [0.7, 2],
+  [0.7, 8],
+  [1.8, 4],
+])("a %f Hz mode damped %i%% is measured near the statistical bound, with an honest interval", (hz, dampingPct) => {
+  const found = Array.from(
+    { length: 40 },
+    (_, seed) => ffdd.estimate(windowOf(600, [noisy(ambient(seed + 1, hz, dampingPct), seed + 500)]))[0],
+  );
+  const boundPct = 100 * Math.sqrt(dampingPct / 100 / (2 * Math.PI * hz * 600));
+  expect(rms(found.map((estimate) => estimate.dampingPct - dampingPct))).toBeLessThan(2 * boundPct);
+  expect(rms(found.map((estimate) => estimate.frequencyHz / hz - 1))).toBeLessThan(0.015);
+  expect(mean(found.map((estimate) => estimate.sightings[0].amplitude))).toBeCloseTo(1, 0.7);
+  const held = found.filter(
+    ({ dampingInterval }) => dampingInterval.lowPct <= dampingPct && dampingPct <= dampingInterval.highPct,
+  );
+  expect(held.length).toBeGreaterThanOrEqual(31);
+});
+
+test("two modes each get their own shape", () => {
+  const [slow, fast] = [ambient(1, 0.4, 4), ambient(2, 1.2, 3)];
+  const window = windowOf(600, [
+    noisy((time) => slow(time) + fast(time), 3),
+    noisy((time) => 2 * fast(time) - 0.5 * slow(time), 4),
+  ]);
+  const shapes = ffdd
+    .estimate(window)
+    .sort((a, b) => a.frequencyHz - b.frequencyHz)
+    .map(({ sightings: [a, b] }) => (b.amplitude / a.amplitude) * Math.cos(b.angleRad - a.angleRad));
+  expect(shapes).toEqual([expect.closeTo(-0.5, 1), expect.closeTo(2, 1)]);
+});
+
+test("a steady line has its true amplitude and next to no damping", () => {
+  const [line] = ffdd.estimate(windowOf(600, [noisy(damped(0.8123, 0, 3), 1, 1)]));
+  expect(line.frequencyHz).toBeCloseTo(0.8123, 3);
+  expect(line.dampingPct).toBeLessThan(0.1);
+  expect(Math.abs(line.sightings[0].amplitude - 3)).toBeLessThan(0.3);
+});
+
+test("gaps and spikes leave the estimate standing", () => {
+  const mode = ambient(5, 0.6, 3);
+  const marred = (time) => (time % 100 > 85 ? Number.NaN : mode(time) + (time % 37 === 0 ? 80 : 0));
+  const [[clean], [rough]] = [mode, marred].map((signal) => ffdd.estimate(windowOf(600, [noisy(signal, 6)])));
+  expect(Math.abs(rough.dampingPct - clean.dampingPct)).toBeLessThan(0.7);
+});
+
+test("noise has no modes, and neither has a record that is too short", () => {
+  for (let seed = 1; seed <= 60; seed++) expect(ffdd.estimate(windowOf(100 + 8 * seed, [gaussian(seed)]))).toEqual([]);
+  expect(ffdd.estimate(windowOf(60, [ambient(1, 1, 2)]))).toEqual([]);
+});

@@ -1,0 +1,140 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { Site } from "../../../daemon/signals/site";
+import { layoutOf, wrapAngle } from "../../../drivers/samples/layout";
+
+const part = (kind, name, station = "S") => ({ name: `${station}.${name}`, station, kind, unit: "" });
+const plain = (rateHz, name = "x") => layoutOf(rateHz, [part("signal", name)]);
+const wave = (hz) => (time) => Math.sin(2 * Math.PI * hz * time);
+
+function feed(site, source, { from, to, rateHz }, valuesAt) {
+  for (let index = Math.round(from * rateHz); index < to * rateHz; index++) {
+    const values = valuesAt(index / rateHz, index);
+    if (values !== null) site.push(source, { time: index / rateHz, values: Float64Array.from([values].flat()) });
+  }
+}
+
+function siteWith(layout, valuesAt, to = 30, from = 0) {
+  const site = new Site();
+  site.setLayout(0, layout);
+  feed(site, 0, { from, to, rateHz: layout.rateHz }, valuesAt);
+  return site;
+}
+
+function worstError({ start, series }, truth, channel = 0) {
+  return Math.max(...series[channel].map((value, index) => Math.abs(value - truth(start + index / 10))));
+}
+
+test("the modal band passes unchanged and undelayed from any rate and any date", () => {
+  const rate = fc.constantFrom(10, 12, 15, 25, 30, 50, 60, 120, 208.3);
+  fc.assert(
+    fc.property(
+      rate,
+      fc.double({ min: 0.1, max: 2.5, noNaN: true }),
+      fc.constantFrom(-40, 0, 1.7e9),
+      (rateHz, hz, from) => {
+        const signal = (time) => 1000 + wave(hz)(time - from);
+        expect(worstError(siteWith(plain(rateHz), signal, from + 30, from).window(from + 28, 20), signal)).toBeLessThan(
+          0.015,
+        );
+      },
+    ),
+  );
+});
+
+test.each([7.6, 9.3, 11, 19.2, 29])("%f Hz does not fold into the modal band", (hz) => {
+  expect(worstError(siteWith(plain(60), wave(hz)).window(28, 20), () => 0)).toBeLessThan(0.001);
+});
+
+test("P, Q, frequency and voltage come from a phasor pair whose angles wrap", () => {
+  const layout = layoutOf(30, [part("voltage", "V"), part("current", "Line")]);
+  const angleRad = (time) => 2 * Math.PI * 0.2 * time + 0.01 * wave(1)(time);
+  const site = siteWith(layout, (time) => [
+    100_000,
+    wrapAngle(angleRad(time)),
+    1000,
+    wrapAngle(angleRad(time) - Math.PI / 6),
+  ]);
+  const window = site.window(28, 20);
+  expect(window.channels.map(({ name, unit }) => `${name} ${unit}`)).toEqual([
+    "S.Line.P MW",
+    "S.Line.Q Mvar",
+    "S.F mHz",
+    "S.V kV",
+  ]);
+  expect(worstError(window, () => 259.8076, 0)).toBeLessThan(1e-3);
+  expect(worstError(window, () => 150, 1)).toBeLessThan(1e-3);
+  expect(worstError(window, (time) => 200 + 10 * Math.cos(2 * Math.PI * time), 2)).toBeLessThan(0.05);
+  expect(worstError(window, () => 100, 3)).toBeLessThan(1e-9);
+});
+
+test("each phase's current is paired with that phase's voltage, and the zero sequence is left out", () => {
+  const names = ["VA", "VB", "V0", "IB", "IAWPM", "I0"];
+  const layout = layoutOf(
+    30,
+    names.map((name) => part(name[0] === "V" ? "voltage" : "current", name)),
+  );
+  const { channels, series } = siteWith(layout, () => [1e5, 0, 1e5, -2, 3, 1, 100, -2, 200, 0, 1, 1]).window(28, 1);
+  const powers = channels.flatMap(({ name, kind }, index) =>
+    kind === "power" ? [[name, Math.round(series[index][0])]] : [],
+  );
+  expect(powers).toEqual([
+    ["S.IB.P", 30],
+    ["S.IAWPM.P", 60],
+  ]);
+  expect(channels.map(({ name }) => name).join()).not.toMatch(/[VI]0/);
+});
+
+test.each([null, Number.NaN, Number.POSITIVE_INFINITY, 1e300])(
+  "a few samples that are %s are bridged, and many are not",
+  (bad) => {
+    const site = siteWith(plain(50), (time, index) =>
+      index % 40 < 3 || (time > 20 && time < 21) ? bad : wave(0.5)(time),
+    );
+    expect(worstError(site.window(19, 15), wave(0.5))).toBeLessThan(0.01);
+    expect(site.window(21, 1).series[0].every(Number.isNaN)).toBe(true);
+    expect(worstError(site.window(28, 6), wave(0.5))).toBeLessThan(0.01);
+  },
+);
+
+test("wild and repeated stamps are dropped and counted, and move nothing", () => {
+  const site = siteWith(plain(50), wave(0.5), 10);
+  for (const time of [4e9, 0, 9.98, 12, 10]) site.push(0, { time, values: Float64Array.of(time === 10 ? 0 : 1e6) });
+  feed(site, 0, { from: 10.02, to: 20, rateHz: 50 }, wave(0.5));
+  expect(site.time).toBeCloseTo(19.2, 0);
+  expect(worstError(site.window(19, 15), wave(0.5))).toBeLessThan(0.001);
+  expect(site.track(0).counters).toMatchObject({ mistimedSamples: 4, missingSamples: 0 });
+});
+
+function twoSources(seconds, secondSpan) {
+  const site = new Site();
+  site.setLayout(0, plain(50));
+  site.setLayout(1, plain(30));
+  for (let second = 0; second < seconds; second++) {
+    feed(site, 0, { from: second, to: second + 1, rateHz: 50 }, wave(1));
+    const from = secondSpan(second);
+    if (from !== null) feed(site, 1, { from, to: from + 1, rateHz: 30 }, wave(1));
+  }
+  return site;
+}
+
+test("sources of different rates and delays line up, under names of their own", () => {
+  const site = twoSources(30, (second) => second - 3);
+  const window = site.window(site.time, 10);
+  expect(window.channels.map(({ name }) => name)).toEqual(["S.x", "S.x#2"]);
+  expect(Math.max(worstError(window, wave(1), 0), worstError(window, wave(1), 1))).toBeLessThan(0.002);
+});
+
+test.each([
+  ["falls silent", (second) => (second < 10 ? second : null)],
+  ["is days ahead", (second) => second + 400_000],
+  ["is days behind", (second) => second - 400_000],
+])("a source that %s does not hold back the other", (_, secondSpan) => {
+  expect(twoSources(40, secondSpan).time).toBeCloseTo(39.2, 0);
+});
+
+test("history keeps ten minutes and no more", () => {
+  const site = siteWith(plain(10), (time) => time, 1500);
+  expect(worstError(site.window(1490, 600), (time) => time)).toBeLessThan(1e-6);
+  expect(site.window(800, 10).series[0].every(Number.isNaN)).toBe(true);
+});

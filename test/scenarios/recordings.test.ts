@@ -1,0 +1,75 @@
+import { beforeEach, expect, test } from "vitest";
+import { needs, shared } from "../support/needs";
+import { analyzeFiles, modeNear, oscillations } from "../support/scenario";
+
+beforeEach(({ skip }) => needs(skip, "recordings"));
+
+const analyzeShared = (...names) => analyzeFiles(...names.map((name) => shared(`${name}.csv`)));
+
+test.each([["2"], ["3"], ["5"], ["2,3,5"]])(
+  "New England's 1.13 Hz event is one alarm at substation %s",
+  async (numbers) => {
+    const result = await analyzeShared(...numbers.split(",").map((number) => `events/iso-ne-sub${number}`));
+    expect(Math.abs(modeNear(result, 1.13).frequencyHz - 1.13)).toBeLessThan(0.02);
+    expect(result.alarms).toHaveLength(1);
+    const [alarm] = result.alarms;
+    expect(alarm).toMatchObject({ kind: "oscillation", level: "alarm", unit: "MW" });
+    expect(alarm.reasons).toContain("growing");
+    expect(Math.abs(alarm.frequencyHz - 1.13)).toBeLessThan(0.02);
+    expect(alarm.raisedAt).toBeGreaterThan(35);
+    expect(alarm.raisedAt).toBeLessThan(87);
+    expect(alarm.clearedAt).toBeGreaterThan(110);
+    expect(alarm.clearedAt).toBeLessThan(result.input.end);
+  },
+);
+
+test("a 4% ringdown is found unaided and measured to half a point", async () => {
+  const { ringdowns } = await analyzeShared("simulated/ringdown-4pct");
+  expect(ringdowns).toHaveLength(1);
+  expect(Math.abs(ringdowns[0].modes[0].frequencyHz / 0.6352 - 1)).toBeLessThan(0.01);
+  expect(Math.abs(ringdowns[0].modes[0].dampingPct - 4)).toBeLessThan(0.5);
+});
+
+test("a 5% mode is measured from ambient data, and is no alarm", async () => {
+  const { modes, alarms } = await analyzeShared("simulated/ambient-5pct");
+  expect(modes).toHaveLength(1);
+  expect(Math.abs(modes[0].frequencyHz / 0.6352 - 1)).toBeLessThan(0.02);
+  expect(Math.abs(modes[0].dampingPct - 5)).toBeLessThan(1.5);
+  expect(alarms.filter((alarm) => alarm.level === "alarm")).toEqual([]);
+});
+
+test.each([
+  ["simulated/growing", "growing", 0.635, 300, 370],
+  ["simulated/damping-falls", "low-damping", 0.635, 600, 900],
+  ["simulated/forced-area1", "sustained", 0.9, 200, 230],
+  ["simulated/forced-near-mode", "sustained", 0.6, 300, 330],
+  ["events/wecc240-case1", "sustained", 0.82, 30, 60],
+  ["events/wecc240-case2", "sustained", 1.19, 30, 60],
+  ["events/wecc240-case12", "sustained", 0.37, 30, 60],
+])("%s is one alarm: %s at %f Hz, raised from %i to %i s", async (name, reason, hz, from, to) => {
+  const { alarms } = await analyzeShared(name);
+  expect(alarms).toMatchObject([{ level: "alarm", reasons: expect.arrayContaining([reason]) }]);
+  expect(Math.abs(alarms[0].frequencyHz - hz)).toBeLessThan(0.02);
+  expect(alarms[0].raisedAt).toBeGreaterThan(from);
+  expect(alarms[0].raisedAt).toBeLessThanOrEqual(to);
+});
+
+const MAINS = ["001", "002", "003", "004", "005", "006", "007", "008", "027", "031", "032", "066"];
+
+test.each([...MAINS.map((number) => `ambient/mains-${number}`), "events/step-with-gaps"])(
+  "%s raises no oscillation alarm",
+  async (name) => {
+    const result = await analyzeShared(name);
+    expect(result.input.end - result.input.start).toBeGreaterThan(400);
+    expect(oscillations(result)).toEqual([]);
+  },
+);
+
+test("other tools' ringdowns give their known modes, with or without a quiet lead-in", async () => {
+  const [real] = (await analyzeShared("ringdowns/ten-channels")).ringdowns[0].modes;
+  expect(Math.abs(real.frequencyHz - 0.4)).toBeLessThan(0.01);
+  expect(Math.abs(real.dampingPct - 9.25)).toBeLessThan(1.25);
+  const [model] = (await analyzeShared("ringdowns/two-area-speeds")).ringdowns[0].modes;
+  expect(Math.abs(model.frequencyHz / 0.5495 - 1)).toBeLessThan(0.01);
+  expect(Math.abs(model.dampingPct - 3.41)).toBeLessThan(0.3);
+});

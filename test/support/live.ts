@@ -1,0 +1,63 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "vitest";
+import { scratchFile, scratchFolder } from "./files";
+import { startMosquitto, subscribe } from "./mosquitto";
+import { shared } from "./needs";
+import { freePort, MODEWATCH, modewatch, start, until } from "./processes";
+
+const START = 1_700_000_000;
+
+/** The two ends of a link: the URL that `simulate` serves, and the one that the daemon reads. */
+export async function linkOver(transport) {
+  if (transport !== "serial") return Array(2).fill(`${transport}://127.0.0.1:${await freePort()}?id=7734`);
+  const folder = scratchFolder();
+  const ends = ["pmu", "gateway"].map((name) => join(folder, name));
+  start(["socat", ...ends.map((end) => `pty,raw,echo=0,link=${end}`)]);
+  await until(() => ends.every((end) => existsSync(end)));
+  return ends.map((end) => `serial://${end}?baud=115200&id=7734`);
+}
+
+export async function startDaemon(config, command = MODEWATCH, options = {}) {
+  const path = scratchFile("modewatch.yaml", JSON.stringify({ site: "ridge", stateDir: scratchFolder(), ...config }));
+  const daemon = start([...command, "run", "-c", path], options);
+  await until(() => daemon.output.stdout.includes("starting") || daemon.output.stderr);
+  expect(daemon.output.stderr).toBe("");
+  return daemon;
+}
+
+/** Plays the New England event into a daemon, and compares what mosquitto_sub receives with what `analyze` gives. */
+export async function expectLiveToMatchAnalyze(transport, command = MODEWATCH, options = {}) {
+  const recording = shared("events/iso-ne-sub2.csv");
+  const offline = JSON.parse((await modewatch("analyze", recording, "--json").ended).stdout);
+  const broker = await startMosquitto();
+  const { received } = await subscribe(broker);
+  const [served, url] = await linkOver(transport);
+  const daemon = await startDaemon({ sources: [{ url }], mqtt: { url: broker.url } }, command, options);
+  await until(() => received("health").length > 0);
+  const simulator = modewatch("simulate", served, recording, "--speed", "20", "--start", `${START}`);
+
+  const events = () => received("events").filter((event) => event.alarm?.kind === "oscillation");
+  await until(() => events().some((event) => event.type === "cleared"));
+  expect((await simulator.ended).code).toBe(0);
+  expect(events().filter((event) => event.type === "raised")).toHaveLength(1);
+  const [{ id: _, raisedAt, clearedAt, frequencyHz, dampingPct, ...rest }] = offline.alarms;
+  expect(events().at(-1).alarm).toMatchObject({
+    ...rest,
+    raisedAt: START + raisedAt,
+    clearedAt: START + clearedAt,
+    frequencyHz: expect.closeTo(frequencyHz, 3),
+    dampingPct: expect.closeTo(dampingPct, 1),
+  });
+
+  const modes = received("modes").flatMap((document) => document.modes);
+  expect(new Set(modes.map((mode) => mode.id))).toEqual(new Set(offline.modes.map((mode) => mode.id)));
+  const largest = modes.reduce((a, b) => (b.amplitude > a.amplitude ? b : a));
+  expect(largest).toMatchObject({ channel: offline.modes[0].channel, firstSeen: START + offline.modes[0].firstSeen });
+  expect(Math.abs(largest.frequencyHz - offline.modes[0].frequencyHz)).toBeLessThan(0.01);
+  expect(received("meta").at(-1).channels).toEqual(offline.input.channels);
+  expect(received("health")[0].host.memoryUsedPct).toBeGreaterThan(0);
+
+  expect(await daemon.stop()).toMatchObject({ code: 0, stderr: "" });
+  await until(() => received("status").at(-1).state === "offline");
+}

@@ -1,0 +1,65 @@
+import { basename } from "node:path";
+import { randomLcg, randomNormal } from "d3-random";
+import { settingsSchema } from "../../config/schema";
+import { replay } from "../../daemon/gateway/replay";
+import { openCsv } from "../../drivers/recordings/csv";
+import { layoutOf } from "../../drivers/samples/layout";
+import { simulatedRecording } from "../../drivers/simulator/grid";
+
+export const HEALTHY_MODES = [
+  { hz: 0.42, dampingPct: 9 },
+  { hz: 1.15, dampingPct: 10 },
+];
+
+export const gaussian = (seed) => randomNormal.source(randomLcg(seed))();
+
+export const scenario = (options) => simulatedRecording({ seed: 1, rateHz: 25, modes: HEALTHY_MODES, ...options });
+
+/** `change` returns the sample, another, or null to lose it. */
+export function altered(recording, change) {
+  async function* blocks() {
+    for await (const block of recording.blocks) yield block.map(change).filter(Boolean);
+  }
+  return { ...recording, blocks: blocks() };
+}
+
+/** Plain signals, each a function of time. */
+export function signals(seconds, functions, rateHz = 20) {
+  const parts = functions.map((_, index) => ({ name: `s${index + 1}`, station: "", kind: "signal", unit: "" }));
+  async function* blocks() {
+    yield Array.from({ length: seconds * rateHz }, (_, index) => ({
+      time: index / rateHz,
+      values: Float64Array.from(functions, (signal) => signal(index / rateHz)),
+    }));
+  }
+  return { layout: layoutOf(rateHz, parts), blocks: blocks(), warnings: [], size: { totalBytes: 0, readBytes: 0 } };
+}
+
+export function analyze(recordings, settings = {}) {
+  const named = [recordings].flat().map((recording, index) => ({ name: `source${index + 1}`, ...recording }));
+  return replay(named, settingsSchema.parse(settings));
+}
+
+export async function analyzeFiles(...paths) {
+  return analyze(await Promise.all(paths.map(async (path) => ({ ...(await openCsv(path)), name: basename(path) }))));
+}
+
+export const oscillations = ({ alarms }) => alarms.filter((alarm) => alarm.kind === "oscillation");
+
+export const modeNear = ({ modes }, hz) => modes.find((mode) => Math.abs(mode.frequencyHz / hz - 1) < 0.05);
+
+export function damped(hz, dampingPct, amplitude = 1, angleRad = 0) {
+  const ratio = dampingPct / 100;
+  const decayPerS = (2 * Math.PI * hz * ratio) / Math.sqrt(1 - ratio ** 2);
+  return (time) => amplitude * Math.exp(-decayPerS * time) * Math.cos(2 * Math.PI * hz * time + angleRad);
+}
+
+/** A window at the analysis rate, one channel for each function of time. */
+export function windowOf(seconds, functions) {
+  return {
+    start: 0,
+    rateHz: 10,
+    channels: functions.map((_, index) => ({ name: `s${index + 1}`, kind: "signal", unit: "" })),
+    series: functions.map((signal) => Float64Array.from({ length: seconds * 10 }, (_, index) => signal(index / 10))),
+  };
+}

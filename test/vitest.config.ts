@@ -1,0 +1,15 @@
+import { join } from "node:path";
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  root: join(import.meta.dirname, ".."),
+  test: {
+    // Only there to end a test that hangs. No test asserts how long anything takes.
+    testTimeout: 240_000,
+    setupFiles: ["test/support/seed.ts"],
+    projects: [
+      { extends: true, test: { name: "source", include: ["test/**/*.test.ts"], exclude: ["test/package/**"] } },
+      { extends: true, test: { name: "package", include: ["test/package/*.test.ts"] } },
+    ],
+  },
+});
