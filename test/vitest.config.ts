@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { defineConfig } from "vitest/config";
 
@@ -6,6 +7,8 @@ export default defineConfig({
   test: {
     // Only there to end a test that hangs. No test asserts how long anything takes.
     testTimeout: 240_000,
+    // The live tests mostly wait, so two at once help even on two cores.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     setupFiles: ["test/support/seed.ts"],
     projects: [
       { extends: true, test: { name: "source", include: ["test/**/*.test.ts"], exclude: ["test/package/**"] } },

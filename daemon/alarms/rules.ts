@@ -2,7 +2,7 @@
 import type { Estimate, Sighting } from "../estimators/estimate";
 import type { Channel } from "../signals/channel";
 import type { AmbientMode } from "../tracking/ambient";
-import type { RingdownFit } from "../tracking/ringdown";
+import { type RingdownFit, SURE_R2 } from "../tracking/ringdown";
 import type { Findings } from "../tracking/survey";
 import type { Swing } from "../tracking/swing";
 import type { AlarmSettings, Delays, Level, Reason } from "./alarm";
@@ -83,7 +83,8 @@ function isResonance({ prominence, dampingPct }: Estimate, minProminence: number
 }
 
 /** A ringdown measures damping once and well, so it needs no delay. One that grows is the swing rule's. */
-function ringdownEvidence({ modes }: RingdownFit, settings: AlarmSettings["lowDamping"]): Evidence[] {
+function ringdownEvidence({ modes, r2 }: RingdownFit, settings: AlarmSettings["lowDamping"]): Evidence[] {
+  if (r2 < SURE_R2) return [];
   return modes
     .filter((mode) => mode.overFloor && mode.energy >= MIN_RINGDOWN_ENERGY && mode.dampingPct >= LINE_BELOW_PCT)
     .flatMap((mode) => lowDampingEvidence(figuresOf(mode, mode), mode.dampingPct, { ...settings, onDelayS: 0 }));

@@ -13,6 +13,8 @@ const MIN_SIGNIFICANCE = 32;
 const MIN_PROMINENCE = 2.5;
 /** A fit that leaves its damping open by more than a factor of 3 either way has found no mode. */
 const MAX_LOG_DAMPING_SD = 0.7;
+/** Unless the peak is about as narrow as the record allows: all that can be said of a line's damping is that it is small. */
+const LINE_WIDTHS = 3;
 const SDS_FOR_90_PCT = 1.645;
 
 export const ffdd: Estimator = {
@@ -28,10 +30,9 @@ function frequencyDomainDecomposition(window: Window): Estimate[] {
   return findPeaks(spectra).flatMap((peak): Estimate[] => {
     const clearest = spectra[peak.heights.indexOf(Math.max(...peak.heights))];
     const resonance = fitPeak(clearest, peak, window.rateHz);
-    if (!isMode(resonance, peak)) return [];
-
     // Cutting a record to a length T widens every peak as a decay of 1/T would.
     const leakage = leakageDamping(resonance.frequency, clearest);
+    if (!isMode(resonance, peak, leakage)) return [];
     const dampingPctAt = (sds: number): number =>
       100 * Math.max(0, resonance.dampingRatio * Math.exp(sds * resonance.logDampingSd) - leakage);
     const sightings = spectra.map((spectrum) => sightingIn(spectrum, clearest, resonance, window.rateHz));
@@ -79,7 +80,7 @@ function freeDecay(channel: ChannelSpectrum, peak: Peak, rateHz: number): { freq
   return { frequency: (pole.radPerSample * rateHz) / (2 * Math.PI), dampingRatio: Math.max(0, dampingRatio(pole)) };
 }
 
-function isMode(resonance: Resonance, peak: Peak): boolean {
+function isMode(resonance: Resonance, peak: Peak, leakage: number): boolean {
   const { frequency } = resonance;
   const halfWidthHz = frequency * resonance.dampingRatio;
   return (
@@ -89,7 +90,7 @@ function isMode(resonance: Resonance, peak: Peak): boolean {
     100 * resonance.dampingRatio < MAX_DAMPING_PCT &&
     resonance.significance >= MIN_SIGNIFICANCE &&
     resonance.prominence >= MIN_PROMINENCE &&
-    resonance.logDampingSd <= MAX_LOG_DAMPING_SD
+    (resonance.logDampingSd <= MAX_LOG_DAMPING_SD || resonance.dampingRatio < LINE_WIDTHS * leakage)
   );
 }
 

@@ -28,6 +28,7 @@ export interface RingdownFit {
 const CLEARING_DELAYS_S = [0.8, 1.5, 2.5];
 /** These are tried only if those fail, since a short window always seems to fit better. */
 const RECLOSING_DELAYS_S = [5, 10];
+const MIN_GAIN_FROM_LATE_START = 5;
 /** A later start is taken only if it leaves this much less unexplained, since the swing fades meanwhile. */
 const MIN_GAIN_FROM_WAITING = 2;
 /** Likewise a higher order. */
@@ -40,6 +41,8 @@ const LONGEST_LIFETIME_S = 120;
 export const RINGDOWN_WAIT_S = PENCIL_WINDOW_S;
 
 const MIN_R2 = 0.9;
+/** A worse fit than this may hold a second blow, which can halve the damping that it shows. */
+export const SURE_R2 = 0.97;
 /** Ambient noise never fits this well. It is asked of any fit that is not an ordinary ringdown after a blow. */
 const CERTAIN_R2 = 0.995;
 /** Nearer to zero than this, a swing that starts at once is forcing that has switched on. */
@@ -106,7 +109,10 @@ function bestFit({ time, seen }: Disturbance, end: number, site: Site): Trial {
 
   const from = (delayS: number): Trial => fit(site.window(end, Math.max(0, end - time - delayS)));
   let started = firstGoodEnough((seen ? CLEARING_DELAYS_S : [0]).map(from), MIN_GAIN_FROM_WAITING);
-  if (seen && !isOneSwing(started)) started = RECLOSING_DELAYS_S.map(from).find(isOneSwing) ?? started;
+  if (seen && !(isOneSwing(started) && started.r2 >= SURE_R2)) {
+    const late = RECLOSING_DELAYS_S.map(from).filter(isOneSwing);
+    started = firstGoodEnough([started, ...late], MIN_GAIN_FROM_LATE_START);
+  }
   const [main] = energyFilter(started.estimates);
   if (!main) return started;
 

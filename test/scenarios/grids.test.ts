@@ -45,17 +45,24 @@ test.each([
   [0.63, 2, "alarm"],
   [0.63, 7, undefined],
   [1.9, 4, "alert"],
-])("a ringdown at %f Hz and %i%% is measured to half a point, and its level is %s", async (hz, dampingPct, level) => {
-  const result = await analyze(scenario({ seconds: 130, modes: [{ hz, dampingPct }], kicks: [{ at: 80.3, mw: 80 }] }));
-  expect(result.ringdowns).toHaveLength(1);
-  const [mode] = result.ringdowns[0].modes;
-  expect(Math.abs(mode.frequencyHz / hz - 1)).toBeLessThan(0.01);
-  expect(Math.abs(mode.dampingPct - dampingPct)).toBeLessThan(0.5);
-  expect(mode.shape.map(({ magnitude, angleDeg }) => magnitude * Math.cos((angleDeg * Math.PI) / 180))).toEqual(
-    [1, -0.65, -0.35].map((share) => expect.closeTo(share, 1)),
-  );
-  expect(result.alarms.map((alarm) => [alarm.level, ...alarm.reasons])).toEqual(level ? [[level, "low-damping"]] : []);
-});
+])(
+  "a ringdown at %f Hz damped %i per cent is measured to half a point, and its level is %s",
+  async (hz, dampingPct, level) => {
+    const result = await analyze(
+      scenario({ seconds: 130, modes: [{ hz, dampingPct }], kicks: [{ at: 80.3, mw: 80 }] }),
+    );
+    expect(result.ringdowns).toHaveLength(1);
+    const [mode] = result.ringdowns[0].modes;
+    expect(Math.abs(mode.frequencyHz / hz - 1)).toBeLessThan(0.01);
+    expect(Math.abs(mode.dampingPct - dampingPct)).toBeLessThan(0.5);
+    expect(mode.shape.map(({ magnitude, angleDeg }) => magnitude * Math.cos((angleDeg * Math.PI) / 180))).toEqual(
+      [1, -0.65, -0.35].map((share) => expect.closeTo(share, 1)),
+    );
+    expect(result.alarms.map((alarm) => [alarm.level, ...alarm.reasons])).toEqual(
+      level ? [[level, "low-damping"]] : [],
+    );
+  },
+);
 
 test("a mode that turns unstable keeps its id, and is one growing alarm", async () => {
   const modes = [{ hz: 0.9, dampingPct: 6, changes: [{ at: 300, dampingPct: -1 }] }];

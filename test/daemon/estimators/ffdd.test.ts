@@ -25,20 +25,23 @@ test.each([
   [0.7, 2],
   [0.7, 8],
   [1.8, 4],
-])("a %f Hz mode damped %i%% is measured near the statistical bound, with an honest interval", (hz, dampingPct) => {
-  const found = Array.from(
-    { length: 40 },
-    (_, seed) => ffdd.estimate(windowOf(600, [noisy(ambient(seed + 1, hz, dampingPct), seed + 500)]))[0],
-  );
-  const boundPct = 100 * Math.sqrt(dampingPct / 100 / (2 * Math.PI * hz * 600));
-  expect(rms(found.map((estimate) => estimate.dampingPct - dampingPct))).toBeLessThan(2 * boundPct);
-  expect(rms(found.map((estimate) => estimate.frequencyHz / hz - 1))).toBeLessThan(0.015);
-  expect(mean(found.map((estimate) => estimate.sightings[0].amplitude))).toBeCloseTo(1, 0.7);
-  const held = found.filter(
-    ({ dampingInterval }) => dampingInterval.lowPct <= dampingPct && dampingPct <= dampingInterval.highPct,
-  );
-  expect(held.length).toBeGreaterThanOrEqual(31);
-});
+])(
+  "a %f Hz mode damped %i per cent is measured near the statistical bound, with an honest interval",
+  (hz, dampingPct) => {
+    const found = Array.from(
+      { length: 40 },
+      (_, seed) => ffdd.estimate(windowOf(600, [noisy(ambient(seed + 1, hz, dampingPct), seed + 500)]))[0],
+    );
+    const boundPct = 100 * Math.sqrt(dampingPct / 100 / (2 * Math.PI * hz * 600));
+    expect(rms(found.map((estimate) => estimate.dampingPct - dampingPct))).toBeLessThan(2 * boundPct);
+    expect(rms(found.map((estimate) => estimate.frequencyHz / hz - 1))).toBeLessThan(0.015);
+    expect(mean(found.map((estimate) => estimate.sightings[0].amplitude))).toBeCloseTo(1, 0.7);
+    const held = found.filter(
+      ({ dampingInterval }) => dampingInterval.lowPct <= dampingPct && dampingPct <= dampingInterval.highPct,
+    );
+    expect(held.length).toBeGreaterThanOrEqual(31);
+  },
+);
 
 test("two modes each get their own shape", () => {
   const [slow, fast] = [ambient(1, 0.4, 4), ambient(2, 1.2, 3)];
@@ -53,11 +56,13 @@ test("two modes each get their own shape", () => {
   expect(shapes).toEqual([expect.closeTo(-0.5, 1), expect.closeTo(2, 1)]);
 });
 
-test("a steady line has its true amplitude and next to no damping", () => {
-  const [line] = ffdd.estimate(windowOf(600, [noisy(damped(0.8123, 0, 3), 1, 1)]));
-  expect(line.frequencyHz).toBeCloseTo(0.8123, 3);
-  expect(line.dampingPct).toBeLessThan(0.1);
-  expect(Math.abs(line.sightings[0].amplitude - 3)).toBeLessThan(0.3);
+test.each([100, 270, 600])("over %i s, a steady line has its true amplitude and next to no damping", (seconds) => {
+  for (const noiseSize of [1, 0.01]) {
+    const [line] = ffdd.estimate(windowOf(seconds, [noisy(damped(0.8123, 0, 3), 1, noiseSize)]));
+    expect(line.frequencyHz).toBeCloseTo(0.8123, 3);
+    expect(line.dampingPct).toBeLessThan(0.1);
+    expect(Math.abs(line.sightings[0].amplitude - 3)).toBeLessThan(0.3);
+  }
 });
 
 test("gaps and spikes leave the estimate standing", () => {
