@@ -20,8 +20,13 @@ function readText(path: string): string {
     if (statSync(path).size > MAX_CONFIG_BYTES)
       throw new Error(`it is over ${MAX_CONFIG_BYTES} bytes, so it is no configuration`);
     const bytes = readFileSync(path);
+    // A legacy code page cannot be told from another, and a wrong guess would rename the site's topics.
+    const encoding = encodingOf(bytes).startsWith("utf-16") ? encodingOf(bytes) : "utf-8";
+    const lines = new TextDecoder(encoding).decode(bytes).split(/\r\n?|\n/);
+    const garbled = lines.findIndex((line) => /^[^#]*\ufffd/.test(line));
+    if (garbled >= 0) throw new Error(`line ${garbled + 1}: a character is not UTF-8; save the file as UTF-8`);
     // Text pasted from a page or a mail often has no-break spaces for its indentation.
-    return new TextDecoder(encodingOf(bytes)).decode(bytes).replaceAll("\u00a0", " ").replace(/\r\n?/g, "\n");
+    return lines.join("\n").replaceAll("\u00a0", " ");
   } catch (error) {
     throw unreadableFile(path, error);
   }

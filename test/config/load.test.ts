@@ -68,14 +68,17 @@ test.each([
 test.each([
   ["a byte-order mark and CRLF", `\ufeff${MINIMAL.replaceAll("\n", "\r\n")}`],
   ["UTF-16", Buffer.from(`\ufeff${MINIMAL}`, "utf16le")],
-  ["Windows-1252", Buffer.from(MINIMAL, "latin1")],
+  ["a comment in a legacy code page", Buffer.concat([Buffer.from("# Süd\n", "latin1"), Buffer.from(MINIMAL)])],
   ["no-break spaces", MINIMAL.replaceAll(" ", "\u00a0")],
   ["empty sections", `${MINIMAL}alarms:\nanalysis:\n`],
   ["methods in capitals", `${MINIMAL}analysis: { methods: [Pencil, FFDD] }\n`],
 ])("a file with %s reads like the clean one", (_, content) => expect(load(content)).toEqual(load(MINIMAL)));
 
-test.each([
-  "mqtt://me:hunter2@broker",
+test("a value in a legacy code page is refused rather than guessed", () => {
+  expect(() => load(Buffer.from(MINIMAL, "latin1"))).toThrow(/line 1: a character is not UTF-8/);
+});
+
+test.each(["mqtt://me:hunter2@broker",
   "mqtt://me:hun@ter2@broker",
   "mqtt://hunter2@broker",
   "mqtt://broker?password=hunter2",
