@@ -13,6 +13,15 @@ sources:
 #   url: mqtts://user:password@broker.example:8883
 #   encoding: json
 
+# channels:                           # by default every line, voltage and frequency is analysed
+#   - match: "Bay1.I1"                # a name as `modewatch probe` shows it; * stands for any text
+#     name: North
+#     scale: 240                      # a current transformer's ratio
+#     flip: true
+#     voltage: Bay1.V1
+#   - match: "*.Spare*"
+#     use: false
+
 stateDir: /var/lib/modewatch
 logLevel: info
 
@@ -32,7 +41,7 @@ alarms:
   lowDamping:
     alertPct: 5
     alarmPct: 3
-    minProminence: 30 # the spectral peak's height over its background
+    minProminence: 60 # the spectral peak's height over its background
     onDelayS: 60
     offDelayS: 120
   lostData:

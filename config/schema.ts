@@ -5,6 +5,7 @@ import { parseAddress } from "../drivers/links/address";
 import { messageOf, printable } from "../drivers/samples/input-error";
 
 const MAX_SOURCES = 64;
+const MAX_CHANNEL_RULES = 2000;
 const BROKER_SCHEMES = ["mqtt:", "mqtts:"];
 
 const lowerCased = (value: unknown): unknown => (typeof value === "string" ? value.trim().toLowerCase() : value);
@@ -19,6 +20,8 @@ const section = <Shape extends z.ZodRawShape>(shape: Shape) =>
 const delayS = (fallback: number) => z.number().min(0).max(3600).default(fallback);
 const floor = (fallback: number) => z.number().min(0).default(fallback);
 const dampingPct = (fallback: number) => z.number().min(0).max(20).default(fallback);
+
+const label = text.pipe(z.string().max(300)).transform(printable);
 
 const site = text.pipe(
   z
@@ -37,7 +40,7 @@ const source = z.strictObject({
       context.addIssue({ code: "custom", message: messageOf(error) });
     }
   }),
-  name: text.pipe(z.string().max(64)).transform(printable).optional(),
+  name: label.optional(),
 });
 
 const sources = z
@@ -65,6 +68,27 @@ export const methodsSchema = z
   .min(1, "list at least one method")
   .transform((methods) => [...new Set(methods)]);
 
+const channelRule = z
+  .strictObject({
+    match: label,
+    source: text.optional(),
+    use: z.boolean().optional(),
+    name: label.optional(),
+    scale: z
+      .number()
+      .min(-1e9)
+      .max(1e9)
+      .refine((scale) => scale !== 0, "must not be 0")
+      .optional(),
+    flip: z.boolean().optional(),
+    voltage: label.optional(),
+    unit: label.optional(),
+  })
+  .refine(
+    (rule) => Object.keys(rule).some((key) => key !== "match" && key !== "source"),
+    "does nothing; add use, name, scale, flip, voltage or unit",
+  );
+
 const alarms = section({
   swing: section({
     onDelayS: delayS(6),
@@ -80,7 +104,7 @@ const alarms = section({
   lowDamping: section({
     alertPct: dampingPct(5),
     alarmPct: dampingPct(3),
-    minProminence: z.number().min(1).default(30),
+    minProminence: z.number().min(1).default(60),
     onDelayS: delayS(60),
     offDelayS: delayS(120),
   }).refine(({ alertPct, alarmPct }) => alarmPct <= alertPct, {
@@ -100,6 +124,7 @@ export const configSchema = z.strictObject({
   stateDir: text.default("/var/lib/modewatch"),
   logLevel: z.preprocess(lowerCased, z.enum(["debug", "info", "warn", "error", "silent"]).default("info")),
   mqtt: mqtt.nullish(),
+  channels: z.preprocess((value) => value ?? [], z.array(channelRule).max(MAX_CHANNEL_RULES)),
   analysis: section({ methods: methodsSchema.default(["pencil", "ffdd"]) }),
   alarms,
 });

@@ -1,7 +1,7 @@
 /** The command line. */
-import { Command, CommanderError, InvalidArgumentError } from "commander";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { methodsSchema } from "../config/schema";
-import { parseDateTime } from "../drivers/recordings/cells";
+import { parseDateTime } from "../drivers/recordings/dates";
 import { InputError, messageOf } from "../drivers/samples/input-error";
 import { version } from "../package.json";
 import { METHODS, type Method } from "./estimators/methods";
@@ -19,7 +19,7 @@ function wholeNumber(text: string): number {
 }
 
 function startTime(text: string): number {
-  const time = /^\d+(\.\d+)?$/.test(text) ? Number(text) : parseDateTime(text);
+  const time = /^\d+(\.\d+)?$/.test(text) ? Number(text) : /^\d{4}-/.test(text) ? parseDateTime(text) : null;
   if (time === null || time < 0 || time >= 2 ** 32) {
     throw new InvalidArgumentError("Give Unix seconds or a date such as 2024-05-31T13:45:00Z, from 1970 to 2106.");
   }
@@ -49,25 +49,47 @@ program
   .description("run a simulated PMU, a broker and the daemon together, and show what a subscriber receives")
   .action(async () => (await import("./commands/demo")).demo());
 
-program
-  .command("analyze")
+/** A command that reads recordings takes these, for what a file may leave open. */
+function reading(name: string): Command {
+  return program
+    .command(name)
+    .option("--rate <n>", "samples a second, for a file without a time column", positiveNumber)
+    .addOption(new Option("--angles <unit>", "for angles whose unit the file does not show").choices(["deg", "rad"]))
+    .addOption(new Option("--dates <order>", "for dates such as 03/04/2024").choices(["dmy", "mdy"]))
+    .option("--id <n>", "the IDCODE of the stream to take from a capture", wholeNumber);
+}
+
+reading("analyze")
   .description("run the daemon's analysis over recordings, at full speed")
-  .argument("<file...>", "CSV recordings; several are joined on time")
+  .argument("<file...>", "CSV, COMTRADE, captures or frame dumps; several are joined on time")
   .option("-c, --config <file>", "take analysis and alarm settings from this configuration")
   .option("--methods <list>", `any of ${METHODS.join(",")}`, methodList)
-  .option("--rate <n>", "samples a second, for a file without a time column", positiveNumber)
   .option("--json", "print one JSON document in place of tables")
   .action(async (files, options) => (await import("./commands/analyze")).analyze(files, options));
 
+reading("convert")
+  .description("write a recording as CSV or COMTRADE")
+  .argument("<file>", "any recording that analyze reads")
+  .argument("[out]", "ending in .csv, .cfg or .cff")
+  .option("--json", "print its channels and rows instead")
+  .action(async (file, out, options) => (await import("./commands/convert")).convert(file, out, options));
+
 program
-  .command("simulate")
+  .command("probe")
+  .description("show what a PMU sends, or why it does not, and print a starter configuration")
+  .argument("<url>", "tcp://HOST:4712?id=N, udp://LOCAL:4713 or serial:///DEVICE?baud=N&id=N")
+  .option("-c, --config <file>", "apply this configuration's channel rules")
+  .option("--timeout <seconds>", "how long to wait for data", positiveNumber, 8)
+  .option("--json", "print one JSON document in place of tables")
+  .action(async (url, options) => (await import("./commands/probe")).probe(url, options));
+
+reading("simulate")
   .description("serve a recording, or the built-in scenario, as an IEEE C37.118 PMU")
   .argument("<url>", "tcp://HOST:PORT to listen on, udp://HOST:PORT to send to, or serial:///DEVICE; ?id=N sets IDCODE")
-  .argument("[file]", "a CSV recording")
+  .argument("[file]", "any recording that analyze reads; without one, --rate is the scenario's")
   .option("--speed <n>", "times real speed", positiveNumber, 1)
   .option("--start <time>", "the date or Unix time of the recording's second 0 (default: now)", startTime)
   .option("--seed <n>", "for the scenario's noise", wholeNumber, 1)
-  .option("--rate <n>", "frames a second of the scenario, or of a file without a time column", positiveNumber)
   .action(async (url, file, options) => (await import("./commands/simulate")).simulate(url, file, options));
 
 program

@@ -1,7 +1,9 @@
+import type { Fault } from "../signals/screen";
 import type { Floors } from "../tracking/floors";
 
 export type Level = "alert" | "alarm";
-export type Reason = "growing" | "sustained" | "low-damping" | "lost-data";
+export type DataReason = "lost-data" | "clock" | Fault;
+export type Reason = "growing" | "sustained" | "low-damping" | DataReason;
 
 export interface Alarm {
   id: number;

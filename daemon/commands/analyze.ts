@@ -1,17 +1,17 @@
 import { basename } from "node:path";
 import { loadConfig } from "../../config/load";
 import { settingsSchema } from "../../config/schema";
-import { openCsv } from "../../drivers/recordings/csv";
+import { openRecording } from "../../drivers/recordings/formats";
+import type { ReadOptions } from "../../drivers/recordings/table";
 import { printable } from "../../drivers/samples/input-error";
 import type { Method } from "../estimators/methods";
 import { type NamedRecording, replay } from "../gateway/replay";
 import { sum } from "../numerics/statistics";
 import { analysisText } from "../reports/table";
 
-export interface AnalyzeOptions {
+export interface AnalyzeOptions extends ReadOptions {
   config?: string;
   methods?: Method[];
-  rate?: number;
   json?: boolean;
 }
 
@@ -23,7 +23,7 @@ export async function analyze(paths: string[], options: AnalyzeOptions): Promise
   if (options.methods) settings.analysis.methods = options.methods;
   const recordings: NamedRecording[] = [];
   for (const path of paths) {
-    recordings.push({ ...(await openCsv(path, { rateHz: options.rate })), name: printable(basename(path)) });
+    recordings.push({ ...(await openRecording(path, options)), name: printable(basename(path)) });
   }
 
   const analysis = await replay(recordings, settings, progressOf(recordings)).finally(() => {

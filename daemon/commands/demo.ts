@@ -20,7 +20,7 @@ export async function demo(): Promise<void> {
   const signal = interruption();
   const start = Math.floor(Date.now() / 1000);
   const broker = await startBroker();
-  const address = { transport: "tcp", host: "127.0.0.1", port: 0, idCode: null } as const;
+  const address = { transport: "tcp", host: "127.0.0.1", port: 0, idCode: null, commanded: true } as const;
   const device = await startDevice(address, simulatedRecording(TOUR), { speed: SPEED, start, signal });
   const pmuUrl = `tcp://127.0.0.1:${device.port}`;
   console.log(
@@ -45,7 +45,7 @@ export async function demo(): Promise<void> {
 
   const stateDir = await mkdtemp(join(tmpdir(), "modewatch-demo-"));
   const config = configSchema.parse({ site: "demo", sources: [{ url: pmuUrl }], mqtt: { url: broker.url }, stateDir });
-  const gateway = startGateway(config, pino({ level: "silent" }));
+  const gateway = await startGateway(config, pino({ level: "silent" }));
   try {
     await device.done;
   } finally {

@@ -13,7 +13,7 @@ export async function run(options: { config: string }): Promise<void> {
   // A full disk under the log must not stop the alarms.
   output.on("error", () => {});
   const signal = interruption();
-  const gateway = startGateway(config, pino({ level: config.logLevel }, output));
+  const gateway = await startGateway(config, pino({ level: config.logLevel }, output));
   await untilInterrupted(signal);
   await gateway.stop();
 }

@@ -29,6 +29,8 @@ const MIN_RELATIVE_VARIATION = 1e-11;
 /** Poles that part by fewer cycles than this over the window describe one swing between them. */
 const RESOLUTION_CYCLES = 2;
 
+const FINEST = { frequencyMhz: 0.01, shareOfLevel: 3e-6 };
+
 export interface PencilFit {
   estimates: Estimate[];
   /** The share of the signals, less their drift, that the estimates explain. */
@@ -112,11 +114,21 @@ function scaledInputs({ channels, series, rateHz }: Window): Input[] {
     .filter(({ values, level }) => rms(values) > MIN_RELATIVE_VARIATION * level);
   const copies = copyCounts(varying.map((input) => input.values));
   const taper = hannWeights(series[0].length);
-  return varying.map(({ channel, values }, position) => {
-    const noise = Math.max(noiseLevel(values, taper, rateHz), rms(values) / MAX_SIGNAL_TO_NOISE);
+  return varying.map(({ channel, level, values }, position) => {
+    const noise = Math.max(
+      noiseLevel(values, taper, rateHz),
+      rms(values) / MAX_SIGNAL_TO_NOISE,
+      finestOf(channel, level),
+    );
     const scale = noise * Math.sqrt(copies[position]);
     return { channel, scale, values: values.map((value) => value / scale) };
   });
+}
+
+/** No PMU resolves less than this. In a noiseless simulation, what lies below it is a pattern in the rounding. */
+function finestOf({ kind }: Channel, level: number): number {
+  if (kind === "signal") return 0;
+  return kind === "frequency" ? FINEST.frequencyMhz : FINEST.shareOfLevel * level;
 }
 
 /** The median of the spectrum in the modal band, which a few modes do not move, as an RMS. */

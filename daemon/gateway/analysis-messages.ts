@@ -1,7 +1,7 @@
 /** What passes between the main thread and the analysis thread: a batch of inputs, then one reply. */
 import type { Layout, Sample } from "../../drivers/samples/layout";
 import type { Outcome } from "../reports/outcome";
-import type { SampleCounters } from "../signals/track";
+import type { SourceQuality } from "../signals/quality";
 
 export type Input =
   | { type: "layout"; source: number; layout: Layout }
@@ -11,5 +11,5 @@ export type Input =
 export interface Reply {
   outcomes: Outcome[];
   /** By source. */
-  quality: (SampleCounters | null)[];
+  quality: (SourceQuality | null)[];
 }

@@ -14,6 +14,6 @@ parentPort?.on("message", (inputs: Input[]) => {
     else if (input.type === "layout") pipeline.setLayout(input.source, input.layout);
     else pipeline.noteSilence(input.source, input.silentS, input.cause, input.wallTime);
   }
-  const quality = options.sourceNames.map((_, source) => pipeline.counters(source));
+  const quality = options.sourceNames.map((_, source) => pipeline.quality(source));
   parentPort?.postMessage({ outcomes: outcomes.splice(0), quality } satisfies Reply);
 });

@@ -3,10 +3,11 @@ import { join } from "node:path";
 import type { Logger } from "pino";
 import { hidePassword } from "../../config/load";
 import type { Config } from "../../config/schema";
-import { type PmuClient, startClient } from "../../drivers/c37118/client";
+import { type ClientEvents, type PmuClient, startClient } from "../../drivers/c37118/client";
 import { hostMeter } from "../../drivers/host/figures";
 import { parseAddress } from "../../drivers/links/address";
 import { type Message, startUplink, type Uplink } from "../../drivers/mqtt/uplink";
+import { savedConfigFrames } from "../../drivers/recordings/capture";
 import { openCounterStore } from "../../drivers/store/counters";
 import { version } from "../../package.json";
 import { Bulletin } from "../reports/bulletin";
@@ -25,7 +26,9 @@ const HEALTH_EVERY_MS = 60_000;
 /** After a link has changed state, health goes out this soon. */
 const HEALTH_SOON_MS = 2000;
 
-export function startGateway(config: Config, log: Logger): Gateway {
+export async function startGateway(config: Config, log: Logger): Promise<Gateway> {
+  const addresses = config.sources.map(({ url }) => parseAddress(url));
+  const savedConfigs = await Promise.all(addresses.map(savedConfigFrames));
   const { site, mqtt, stateDir } = config;
   const { methods } = config.analysis;
   const warn = sparingly(log);
@@ -70,15 +73,16 @@ export function startGateway(config: Config, log: Logger): Gateway {
   bulletin.opening().forEach(publish);
   const analysis: AnalysisThread = startAnalysisThread(
     join(import.meta.dirname, "analysis-worker.cjs"),
-    { sourceNames, methods, alarms: config.alarms, firstAlarmId: counters.lastAlarmId + 1 },
+    { sourceNames, methods, channels: config.channels, alarms: config.alarms, firstAlarmId: counters.lastAlarmId + 1 },
     onOutcome,
   );
 
   let healthDueMs = performance.now() + HEALTH_SOON_MS;
-  const clients: PmuClient[] = config.sources.map(({ url }, source) => {
+  const clients: PmuClient[] = addresses.map((address, source) => {
     let lastProblem: string | null = null;
-    return startClient(parseAddress(url), {
-      onLayout: (layout) => analysis.send({ type: "layout", source, layout }),
+    const events: ClientEvents = {
+      onNote: (message) => warn(`${sourceNames[source]}: ${message}`),
+      onStream: ({ layout }) => analysis.send({ type: "layout", source, layout }),
       onSample: (sample) => analysis.send({ type: "sample", source, sample }),
       onState(state, problem) {
         if (state !== "streaming" && problem === lastProblem) return;
@@ -87,7 +91,8 @@ export function startGateway(config: Config, log: Logger): Gateway {
         else log.info({ source: sourceNames[source] }, "source streaming");
         healthDueMs = Math.min(healthDueMs, performance.now() + HEALTH_SOON_MS);
       },
-    });
+    };
+    return startClient(address, events, { configFrames: savedConfigs[source] });
   });
 
   const readHost = hostMeter(stateDir);
@@ -101,6 +106,7 @@ export function startGateway(config: Config, log: Logger): Gateway {
         name: sourceNames[source],
         ...status,
         silentS: rounded(status.silentS, 1),
+        clockOffsetS: status.clockOffsetS === null ? null : rounded(status.clockOffsetS, 3),
         quality: analysis.quality(source),
       };
     });

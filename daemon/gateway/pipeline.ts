@@ -1,27 +1,32 @@
 import type { Layout, Sample } from "../../drivers/samples/layout";
 import type { Alarm, AlarmEvent, AlarmSettings, Tick } from "../alarms/alarm";
-import { noteFlowing, noteMissing, type SourceWatch, watchSource } from "../alarms/lost-data";
+import { advanceSource, noteLost, type SourceWatch, type Trouble, watchSource } from "../alarms/data";
 import { activeAlarms, advanceWatches, type Watch, worstOfAlarms } from "../alarms/oscillation";
 import { gatherEvidence } from "../alarms/rules";
 import type { Method } from "../estimators/methods";
 import { PENCIL_WINDOW_S } from "../estimators/pencil";
 import type { Outcome } from "../reports/outcome";
-import type { Channel } from "../signals/channel";
-import { MAX_SKEW_S } from "../signals/history";
+import { type Channel, infoOf } from "../signals/channel";
+import type { ChannelRule } from "../signals/channel-rules";
+import { MAX_GAP_S } from "../signals/history";
+import type { SourceQuality } from "../signals/quality";
 import { Site } from "../signals/site";
-import type { SampleCounters } from "../signals/track";
+import { TAKEOVER_S } from "../signals/site-clock";
 import { type Findings, Survey } from "../tracking/survey";
 import { EMPTY_TRACKER, type TrackerState, trackModes } from "../tracking/tracker";
 
 export interface PipelineOptions {
   sourceNames: string[];
   methods: Method[];
+  channels: ChannelRule[];
   alarms: AlarmSettings;
   firstAlarmId: number;
 }
 
 /** Steps fall on whole multiples of this in frame time, and every method's own step is a multiple of it. */
 const STEP_S = 2;
+/** More than any network's delay, and less than the 18 s between GPS time and UTC. */
+const MAX_HARMLESS_SKEW_S = 15;
 
 /** Samples in, outcomes out. It has no clock but the samples' own, so a recording and a live stream fare alike. */
 export class Pipeline {
@@ -43,7 +48,25 @@ export class Pipeline {
   }
 
   setLayout(source: number, layout: Layout): void {
-    if (this.site.setLayout(source, layout)) this.emit({ type: "channels", channels: this.site.channels });
+    const { channels, sourceNames } = this.options;
+    const rules = channels.filter((rule) => rule.source === undefined || rule.source === sourceNames[source]);
+    if (!this.site.setLayout(source, layout, rules)) return;
+    this.emit({ type: "channels", channels: this.site.channels.map(infoOf) });
+
+    const plans = sourceNames.flatMap((_, index) => this.site.track(index)?.plan ?? []);
+    const idle =
+      plans.length < sourceNames.length
+        ? []
+        : channels.filter((rule) => plans.every((plan) => !plan.appliedRules.has(rule)));
+    const problems = [
+      ...(this.site.track(source)?.plan.problems ?? []),
+      ...idle.map(
+        (rule) =>
+          `channels[${channels.indexOf(rule)}]: nothing is named "${rule.match}"; probe or analyze lists the names`,
+      ),
+      ...(this.site.track(source)?.channels.length ? [] : [`${sourceNames[source]} has no channel to analyse`]),
+    ];
+    for (const message of problems) this.emit({ type: "warning", message });
   }
 
   push(source: number, sample: Sample): void {
@@ -53,10 +76,9 @@ export class Pipeline {
 
   /** Frame time stands still when every source is silent, so link supervision reports silence in real time. */
   noteSilence(source: number, silentS: number, cause: string | null, wallTime: number): void {
+    this.site.clock.hostTime = wallTime;
     const tick = { time: this.survey ? this.site.time : wallTime, newId: this.newId };
-    const missingS = Math.max(silentS, this.sources[source].missingS);
-    if (silentS < this.options.alarms.lostData.onDelayS) return;
-    this.applyToSource(source, noteMissing(this.sources[source], missingS, cause, tick, this.options.alarms.lostData));
+    this.applyToSource(source, noteLost(this.sources[source], silentS, cause, tick, this.options.alarms.lostData));
   }
 
   /** Ends a recording. Returns the alarms that are still active, each at its worst. */
@@ -65,17 +87,20 @@ export class Pipeline {
     this.catchUp();
     if (this.survey)
       this.conclude(this.survey.finish(this.site.time), { time: this.site.time, elapsedS: 0, newId: this.newId });
-    return [...worstOfAlarms(this.watches), ...this.dataAlarms()];
+    return [
+      ...worstOfAlarms(this.watches),
+      ...this.sources.flatMap(({ alarm, worst }) => (alarm ? { ...alarm, ...worst } : [])),
+    ];
   }
 
-  counters(source: number): SampleCounters | null {
-    return this.site.track(source)?.counters ?? null;
+  quality(source: number): SourceQuality | null {
+    return this.site.track(source)?.quality() ?? null;
   }
 
   private catchUp(): void {
     const { time } = this.site;
     if (!Number.isFinite(time)) return;
-    if (!this.survey || time < this.lastStep || time - this.lastStep > MAX_SKEW_S + STEP_S) this.startOver(time);
+    if (!this.survey || time < this.lastStep || time - this.lastStep > MAX_GAP_S + STEP_S) this.startOver(time);
     while (this.survey && this.lastStep + STEP_S <= time) {
       this.lastStep += STEP_S;
       const tick = { time: this.lastStep, elapsedS: STEP_S, newId: this.newId };
@@ -91,7 +116,9 @@ export class Pipeline {
     if (gapS > 0) {
       const tick = { time: this.lastStep + alarms.lostData.onDelayS, newId: this.newId };
       for (const [source, watch] of this.sources.entries()) {
-        this.applyToSource(source, noteMissing(watch, gapS, null, tick, alarms.lostData));
+        // The clock also leaps when it passes to a source that was there all along.
+        if (this.site.hasData(source, time - TAKEOVER_S - STEP_S, STEP_S)) continue;
+        this.applyToSource(source, noteLost(watch, gapS, null, tick, alarms.lostData));
       }
     }
     if (gapS < 0) this.emit({ type: "warning", message: "time went backwards, so the analysis started again" });
@@ -100,21 +127,25 @@ export class Pipeline {
   }
 
   private watchSources(tick: Tick): void {
-    const delays = this.options.alarms.lostData;
     for (const [source, watch] of this.sources.entries()) {
-      const result = this.site.hasData(source, tick.time, STEP_S)
-        ? noteFlowing(watch, tick, delays)
-        : noteMissing(watch, watch.missingS + STEP_S, this.clockFault(source), tick, delays);
-      this.applyToSource(source, result);
+      this.applyToSource(
+        source,
+        advanceSource(watch, this.troublesOf(source, tick.time), tick, this.options.alarms.lostData),
+      );
     }
   }
 
-  private clockFault(source: number): string | null {
-    const offsetS = (this.site.track(source)?.time ?? Number.NaN) - this.site.time;
-    const isFarOff = Number.isFinite(offsetS) && Math.abs(offsetS) > MAX_SKEW_S;
-    return isFarOff
-      ? `its clock is ${Math.round(Math.abs(offsetS))} s ${offsetS > 0 ? "ahead of" : "behind"} the others`
-      : null;
+  private troublesOf(source: number, time: number): Trouble[] {
+    const { clock } = this.site;
+    const faults = clock.isHeard(source) ? (this.site.track(source)?.troubles() ?? []) : [];
+    const troubles: Trouble[] = faults.map(({ channel, fault }) => ({ reason: fault, channel: channel.name }));
+    if (!this.site.hasData(source, time, STEP_S)) troubles.push({ reason: "lost-data", channel: null });
+    const skewS = clock.skewOf(source);
+    if (Math.abs(skewS) > MAX_HARMLESS_SKEW_S) {
+      const detail = `its clock is about ${Number(Math.abs(skewS).toPrecision(1))} s ${skewS > 0 ? "ahead of" : "behind"} the others`;
+      troubles.push({ reason: "clock", channel: null, detail });
+    }
+    return troubles;
   }
 
   private applyToSource(source: number, [watch, events]: [SourceWatch, AlarmEvent[]]): void {
@@ -137,8 +168,10 @@ export class Pipeline {
     this.emit({ type: "step", time: tick.time, modes, alarms: this.alarms() });
   }
 
-  /** A channel that has left the layout is not blind but gone, and its alarm may clear. */
+  /** A channel that has left the layout, or whose line is switched out, is not blind but gone, and its alarm may clear. */
   private isBlind({ name }: Channel, time: number): boolean {
+    const timers = this.sources.flatMap((watch) => watch.timers);
+    if (timers.some(({ reason, channel }) => reason === "switched-out" && channel === name)) return false;
     const channel = this.site.channels.find((candidate) => candidate.name === name);
     return channel !== undefined && this.site.window(time, PENCIL_WINDOW_S, channel).series[0].includes(Number.NaN);
   }
@@ -148,10 +181,6 @@ export class Pipeline {
   }
 
   private alarms(): Alarm[] {
-    return [...activeAlarms(this.watches), ...this.dataAlarms()];
-  }
-
-  private dataAlarms(): Alarm[] {
-    return this.sources.flatMap((watch) => watch.alarm ?? []);
+    return [...activeAlarms(this.watches), ...this.sources.flatMap((watch) => watch.alarm ?? [])];
   }
 }

@@ -4,7 +4,8 @@ import { mergeOnTime } from "../../drivers/recordings/merge";
 import type { Recording } from "../../drivers/recordings/recording";
 import { MIN_PENCIL_WINDOW_S } from "../estimators/pencil";
 import { type Analysis, AnalysisCollector } from "../reports/analysis";
-import type { SampleCounters } from "../signals/track";
+import type { SourceQuality } from "../signals/quality";
+import { FAULTS } from "../signals/screen";
 import { Pipeline } from "./pipeline";
 
 export interface NamedRecording extends Recording {
@@ -13,15 +14,18 @@ export interface NamedRecording extends Recording {
 
 export async function replay(
   recordings: NamedRecording[],
-  { analysis, alarms }: Pick<Settings, "analysis" | "alarms">,
+  { analysis, channels, alarms }: Pick<Settings, "analysis" | "channels" | "alarms">,
   onStep: () => void = () => {},
 ): Promise<Analysis> {
   const collector = new AnalysisCollector();
   const sourceNames = recordings.map((recording) => recording.name);
-  const pipeline = new Pipeline({ sourceNames, methods: analysis.methods, alarms, firstAlarmId: 1 }, (outcome) => {
-    collector.take(outcome);
-    if (outcome.type === "step") onStep();
-  });
+  const pipeline = new Pipeline(
+    { sourceNames, methods: analysis.methods, channels, alarms, firstAlarmId: 1 },
+    (outcome) => {
+      collector.take(outcome);
+      if (outcome.type === "step") onStep();
+    },
+  );
   for (const [source, { layout }] of recordings.entries()) pipeline.setLayout(source, layout);
 
   const spans = recordings.map(() => ({ start: Number.NaN, end: Number.NaN }));
@@ -37,12 +41,15 @@ export async function replay(
     rateHz: Math.max(...recordings.map((recording) => recording.layout.rateHz)),
     start: Math.min(...starts),
     end: Math.max(...ends),
+    notes: recordings.flatMap(({ name, notes }) =>
+      notes.map((note) => (recordings.length > 1 ? `${name}: ${note}` : note)),
+    ),
   };
   const warnings = recordings.flatMap(({ name, warnings }, source) => [
     ...warnings,
-    ...dataWarnings(name, pipeline.counters(source)),
+    ...dataWarnings(name, pipeline.quality(source)),
   ]);
-  if (input.end - input.start < MIN_PENCIL_WINDOW_S + 1)
+  if (!(input.end - input.start >= MIN_PENCIL_WINDOW_S + 1))
     warnings.push(`too short: a fit needs ${MIN_PENCIL_WINDOW_S + 1} s of data`);
   if (Math.max(...starts) > Math.min(...ends) && recordings.length > 1) {
     warnings.push("the files have no time in common, so each counts as lost data while another runs");
@@ -51,11 +58,14 @@ export async function replay(
   return collector.document(input, stillActive);
 }
 
-function dataWarnings(name: string, counters: SampleCounters | null): string[] {
+function dataWarnings(name: string, counters: SourceQuality | null): string[] {
   const counts: [number | undefined, string][] = [
     [counters?.missingSamples, "samples missing"],
-    [counters?.incompleteSamples, "rows with an empty or dead value"],
     [counters?.mistimedSamples, "rows left out for a repeated, backward or stray time"],
+    ...FAULTS.map((fault): [number, string] => [
+      Math.max(0, ...(counters?.channels ?? []).map((channel) => channel[fault] ?? 0)),
+      `values kept out as ${fault}, in the channel with the most`,
+    ]),
   ];
   return counts.filter(([count]) => count).map(([count, what]) => `${name}: ${what}: ${count}`);
 }

@@ -1,5 +1,5 @@
 import type { Alarm } from "../alarms/alarm";
-import type { Channel } from "../signals/channel";
+import type { ChannelInfo } from "../signals/channel";
 import type { Outcome } from "./outcome";
 import { alarmRecord, type Mode, modeRecord, type Ringdown, ringdownRecord, rounded } from "./records";
 import { bestOf, extendStretches, type Stretch } from "./stretches";
@@ -7,7 +7,7 @@ import { bestOf, extendStretches, type Stretch } from "./stretches";
 /** The document that `analyze --json` prints. */
 export interface Analysis {
   v: 1;
-  input: { rateHz: number; start: number; end: number; channels: Channel[] };
+  input: { rateHz: number; start: number | null; end: number | null; channels: ChannelInfo[]; notes: string[] };
   modes: Mode[];
   ringdowns: Ringdown[];
   alarms: Alarm[];
@@ -16,7 +16,7 @@ export interface Analysis {
 
 /** Gathers a recording's outcomes into one document. */
 export class AnalysisCollector {
-  private channels: Channel[] = [];
+  private channels: ChannelInfo[] = [];
   private readonly stretches: Stretch[] = [];
   private readonly ringdowns: Ringdown[] = [];
   private readonly cleared: Alarm[] = [];
@@ -30,10 +30,20 @@ export class AnalysisCollector {
     else if (outcome.event.type === "cleared") this.cleared.push(outcome.event.alarm);
   }
 
-  document({ rateHz, start, end }: Omit<Analysis["input"], "channels">, stillActive: Alarm[]): Analysis {
+  document(
+    { rateHz, start, end, notes }: { rateHz: number; start: number; end: number; notes: string[] },
+    stillActive: Alarm[],
+  ): Analysis {
+    const timeOrNull = (time: number): number | null => (Number.isFinite(time) ? rounded(time, 3) : null);
     return {
       v: 1,
-      input: { rateHz: rounded(rateHz, 4), start: rounded(start, 3), end: rounded(end, 3), channels: this.channels },
+      input: {
+        rateHz: rounded(rateHz, 4),
+        start: timeOrNull(start),
+        end: timeOrNull(end),
+        channels: this.channels,
+        notes,
+      },
       modes: this.stretches.map((stretch) => modeRecord(bestOf(stretch))),
       ringdowns: this.ringdowns,
       alarms: [...this.cleared, ...stillActive].sort((a, b) => a.id - b.id).map(alarmRecord),

@@ -1,5 +1,5 @@
 import type { Alarm, AlarmEvent } from "../alarms/alarm";
-import type { Channel } from "../signals/channel";
+import type { ChannelInfo } from "../signals/channel";
 import type { Outcome } from "./outcome";
 import { alarmRecord, type Mode, modeRecord, ringdownRecord, rounded } from "./records";
 import type { Payloads, Publication } from "./topics";
@@ -57,7 +57,7 @@ export class Bulletin {
     }
   }
 
-  private meta(channels: Channel[]): Publication {
+  private meta(channels: ChannelInfo[]): Publication {
     return { topic: "meta", payload: { v: 1, ...this.site, channels } };
   }
 

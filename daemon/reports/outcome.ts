@@ -1,11 +1,11 @@
 import type { Alarm, AlarmEvent } from "../alarms/alarm";
-import type { Channel } from "../signals/channel";
+import type { ChannelInfo } from "../signals/channel";
 import type { RingdownFit } from "../tracking/ringdown";
 import type { TrackedMode } from "../tracking/tracker";
 
 /** What the pipeline tells whoever reports on it. `alarms` are all that are active at that moment. */
 export type Outcome =
-  | { type: "channels"; channels: Channel[] }
+  | { type: "channels"; channels: ChannelInfo[] }
   | { type: "step"; time: number; modes: TrackedMode[]; alarms: Alarm[] }
   | { type: "alarm"; event: AlarmEvent; alarms: Alarm[] }
   | { type: "ringdown"; ringdown: RingdownFit }

@@ -2,6 +2,7 @@
 import { DATED_FROM } from "../../drivers/samples/layout";
 import type { Alarm } from "../alarms/alarm";
 import { amountOf } from "../alarms/message";
+import type { ChannelInfo } from "../signals/channel";
 import type { Analysis } from "./analysis";
 import type { Mode, Ringdown } from "./records";
 
@@ -22,9 +23,14 @@ export function modeText(mode: Mode): string {
 }
 
 export function analysisText({ input, modes, ringdowns, alarms, warnings }: Analysis): string {
-  const span = `${timeText(input.start)} to ${timeText(input.end)}${input.start >= DATED_FROM ? " UTC" : ""}`;
+  const { start, end } = input;
+  const span =
+    start === null || end === null
+      ? "no whole sample"
+      : `${timeText(start)} to ${timeText(end)}${start >= DATED_FROM ? " UTC" : ""}`;
+  const inferred = [...inferredLines(input.channels), ...input.notes].map((line) => `\n  ${line}`).join("");
   return [
-    `${input.channels.length} channel${input.channels.length === 1 ? "" : "s"}, ${input.rateHz} samples a second, ${span}`,
+    `${input.channels.length} channel${input.channels.length === 1 ? "" : "s"}, ${input.rateHz} samples a second, ${span}${inferred}`,
     section("Alarms", ["Id", "Level", "Raised", "Cleared", "Reasons", "At its worst"], alarms.map(alarmRow)),
     section(
       "Modes",
@@ -38,6 +44,16 @@ export function analysisText({ input, modes, ringdowns, alarms, warnings }: Anal
     ),
     ...(warnings.length > 0 ? [["Warnings", ...warnings].join("\n  ")] : []),
   ].join("\n\n");
+}
+
+function inferredLines(channels: ChannelInfo[]): string[] {
+  const SHOWN_NAMES = 6;
+  const labelOf = ({ kind, unit }: ChannelInfo): string => (unit ? `${kind} (${unit})` : kind);
+  return [...new Set(channels.map(labelOf))].map((label) => {
+    const names = channels.filter((channel) => labelOf(channel) === label).map(({ name }) => name);
+    const more = names.length > SHOWN_NAMES ? ` and ${names.length - SHOWN_NAMES} more` : "";
+    return `${label}: ${names.slice(0, SHOWN_NAMES).join(", ")}${more}`;
+  });
 }
 
 function alarmRow({ id, level, raisedAt, clearedAt, reasons, message }: Alarm): string[] {
@@ -75,7 +91,7 @@ function ringdownRows({ start, r2, modes }: Ringdown): string[][] {
   ]);
 }
 
-function section(title: string, header: string[], rows: string[][]): string {
+export function section(title: string, header: string[], rows: string[][]): string {
   if (rows.length === 0) return `${title}: none`;
   const widths = header.map((name, column) =>
     rows.reduce((width, row) => Math.max(width, row[column].length), name.length),

@@ -3,8 +3,8 @@ import type { LinkStatus } from "../../drivers/c37118/client";
 import type { HostFigures } from "../../drivers/host/figures";
 import type { UplinkStatus } from "../../drivers/mqtt/uplink";
 import type { Alarm, AlarmEvent } from "../alarms/alarm";
-import type { Channel } from "../signals/channel";
-import type { SampleCounters } from "../signals/track";
+import type { ChannelInfo } from "../signals/channel";
+import type { SourceQuality } from "../signals/quality";
 import type { Mode, Ringdown } from "./records";
 
 export interface AnalysisHealth {
@@ -26,7 +26,7 @@ export interface Payloads {
     encoding: "json";
     location: { latitude: number; longitude: number } | null;
     methods: string[];
-    channels: Channel[];
+    channels: ChannelInfo[];
   };
   modes: { v: 1; time: number | null; modes: Mode[] };
   alarms: { v: 1; time: number | null; alarms: Alarm[] };
@@ -37,7 +37,7 @@ export interface Payloads {
   health: {
     v: 1;
     time: number;
-    links: ({ name: string; quality: SampleCounters | null } & LinkStatus)[];
+    links: ({ name: string; quality: SourceQuality | null } & LinkStatus)[];
     analysis: AnalysisHealth;
     uplink: UplinkStatus;
     storeProblem: string | null;

@@ -9,6 +9,14 @@ export interface Channel {
   name: string;
   kind: ChannelKind;
   unit: string;
+  /** Set while its source is off the site's clock and is analysed on its own, so that its phases mean nothing to the others. */
+  skewS?: number;
+}
+
+export type ChannelInfo = Omit<Channel, "skewS">;
+
+export function infoOf({ name, kind, unit }: Channel): ChannelInfo {
+  return { name, kind, unit };
 }
 
 /** Equal stretches of several channels. NaN marks missing data. */

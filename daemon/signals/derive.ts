@@ -1,88 +1,117 @@
 /** The signals in which modes show, from what a source measures. */
-import { type Layout, type Measurement, wrapAngle } from "../../drivers/samples/layout";
-import type { Channel } from "./channel";
-import { pairPhasors } from "./pairing";
+import { type Measurement, wrapAngle } from "../../drivers/samples/layout";
+import type { Channel, ChannelKind } from "./channel";
+import { describeGroup, type PhasorGroup, readPhasor } from "./phases";
 
 export interface Derivation {
   channel: Channel;
-  /** Called once for each sample, in order. NaN where the inputs are missing. */
-  read(values: Float64Array): number;
-  /** The channel is the rate of change of what `read` gives, which is taken after gaps are bridged. */
-  differentiate?: boolean;
+  /** How it is made, in words. */
+  origin: string;
+  inputs: Measurement[];
+  /** Called in order for each sample whose inputs are sound. `tick` counts sample periods. */
+  read(values: Float64Array, tick: number): number;
+  /** It is an angle's rate of change: half a sample late, and only as good as the device's clock. */
+  fromAngle?: boolean;
+}
+
+/** A phasor group with the name and factor that the configuration gives it. */
+export interface ScaledGroup extends PhasorGroup {
+  scale: number;
 }
 
 /** Phasors are phase to ground, so a balanced line carries three times one phase's power. */
 const MEGA_PER_PHASE_VA = 3e-6;
 const MILLICYCLES_PER_RAD = 1000 / (2 * Math.PI);
-/** No grid runs outside this range, but dead inputs report 0 Hz or 65.536 Hz. */
-const LIVE_FREQUENCY_HZ = { low: 40, high: 65 };
+/** Over a longer gap, an angle may have turned by more than can be unwrapped. */
+const MAX_UNWRAPPED_GAP_S = 0.3;
 
-export function derivationsFor({ measurements }: Layout): Derivation[] {
-  const { voltages, references, lines } = pairPhasors(measurements);
-  const stationsWithAngle = new Set(references.map((voltage) => voltage.station));
-  const paired = new Set(lines.map((line) => line.current));
-  const unpaired = (measurement: Measurement): boolean =>
-    measurement.kind === "current" && !paired.has(measurement) && !stationsWithAngle.has(measurement.station);
-  return [
-    ...lines.flatMap(({ voltage, current }) => linePower(voltage, current)),
-    // FREQ often moves in steps of 1 mHz and is smoothed by the device, so the angle is used where there is one.
-    ...references.map(angleFrequency),
-    ...measurements.filter((m) => m.kind === "frequency" && !stationsWithAngle.has(m.station)).map(reportedFrequency),
-    ...voltages.map(voltageMagnitude),
-    ...measurements.filter((measurement) => measurement.kind === "signal" || unpaired(measurement)).map(plainSignal),
-  ];
-}
-
-/** A dead voltage has no angle, and its zero is no measurement of the grid. */
-function liveVolts(values: Float64Array, { offset }: Measurement): number {
-  return values[offset] > 0 ? values[offset] : Number.NaN;
-}
-
-function linePower(voltage: Measurement, current: Measurement): Derivation[] {
-  const part = (projection: (angleRad: number) => number) => (values: Float64Array) =>
-    MEGA_PER_PHASE_VA *
-    liveVolts(values, voltage) *
-    values[current.offset] *
-    projection(values[voltage.offset + 1] - values[current.offset + 1]);
-  return [
-    { channel: { name: `${current.name}.P`, kind: "power", unit: "MW" }, read: part(Math.cos) },
-    { channel: { name: `${current.name}.Q`, kind: "reactive", unit: "Mvar" }, read: part(Math.sin) },
-  ];
-}
-
-function angleFrequency(voltage: Measurement): Derivation {
-  let lastRad = 0;
-  let unwrappedRad = 0;
-  return {
-    channel: { name: `${voltage.station}.F`, kind: "frequency", unit: "mHz" },
-    differentiate: true,
+export function linePower(voltage: ScaledGroup, current: ScaledGroup): Derivation[] {
+  const perUnit = voltage.unit === "pu" || current.unit === "pu";
+  const factor = (perUnit ? 1 : MEGA_PER_PHASE_VA) * voltage.scale * current.scale;
+  const part = (
+    suffix: string,
+    kind: ChannelKind,
+    unit: string,
+    projection: (angleRad: number) => number,
+  ): Derivation => ({
+    // Without a base, a per-unit power cannot be held against a floor in megawatts.
+    channel: { name: `${current.name}.${suffix}`, kind: perUnit ? "signal" : kind, unit: perUnit ? "pu" : unit },
+    origin: `${describeGroup(current)}, with ${describeGroup(voltage)}`,
+    inputs: [...voltage.used, ...current.used],
     read(values) {
-      const angleRad = wrapAngle(values[voltage.offset + 1]);
-      if (Number.isNaN(liveVolts(values, voltage)) || !(Math.abs(angleRad) < 4)) return Number.NaN;
-      unwrappedRad += wrapAngle(angleRad - lastRad);
-      lastRad = angleRad;
-      return unwrappedRad * MILLICYCLES_PER_RAD;
+      const [v, i] = [readPhasor(voltage, values), readPhasor(current, values)];
+      return factor * v.magnitude * i.magnitude * projection(v.angleRad - i.angleRad);
     },
-  };
+  });
+  return [part("P", "power", "MW", Math.cos), part("Q", "reactive", "Mvar", Math.sin)];
 }
 
-function reportedFrequency({ name, offset }: Measurement): Derivation {
+export function magnitude(group: ScaledGroup): Derivation {
+  const inKilovolts = group.kind === "voltage" && group.unit !== "pu";
+  const factor = Math.abs(group.scale) / (inKilovolts ? 1000 : 1);
   return {
-    channel: { name, kind: "frequency", unit: "mHz" },
-    read: (values) =>
-      values[offset] > LIVE_FREQUENCY_HZ.low && values[offset] < LIVE_FREQUENCY_HZ.high
-        ? values[offset] * 1000
-        : Number.NaN,
+    channel: {
+      name: group.name,
+      kind: group.kind === "voltage" ? "voltage" : "signal",
+      unit: inKilovolts ? "kV" : group.unit,
+    },
+    origin: `the magnitude of ${describeGroup(group)}${group.kind === "current" ? ", which has no voltage to pair with" : ""}`,
+    inputs: group.used,
+    read: (values) => factor * readPhasor(group, values).magnitude,
   };
 }
 
-function voltageMagnitude(voltage: Measurement): Derivation {
+export function voltageFrequency(name: string, voltage: PhasorGroup, rateHz: number): Derivation {
+  const read = turningRate((values) => readPhasor(voltage, values).angleRad, rateHz);
+  const origin = `the angle of ${describeGroup(voltage)}`;
+  return { channel: { name, kind: "frequency", unit: "mHz" }, origin, inputs: voltage.used, fromAngle: true, read };
+}
+
+function turningRate(angleOf: (values: Float64Array) => number, rateHz: number): Derivation["read"] {
+  let last = { angleRad: 0, tick: Number.NEGATIVE_INFINITY };
+  return (values, tick) => {
+    const angleRad = angleOf(values);
+    const elapsedS = (tick - last.tick) / rateHz;
+    const turnRad = wrapAngle(angleRad - last.angleRad);
+    const unwraps = tick - last.tick <= 2 || elapsedS <= MAX_UNWRAPPED_GAP_S;
+    last = { angleRad, tick };
+    return unwraps ? (turnRad * MILLICYCLES_PER_RAD) / elapsedS : Number.NaN;
+  };
+}
+
+/** By unit, in lower case: the kind, the unit that it is shown in, and the factor to that. */
+const QUANTITIES = new Map<string, [ChannelKind, string, number]>([
+  ["gw", ["power", "MW", 1e3]],
+  ["mw", ["power", "MW", 1]],
+  ["kw", ["power", "MW", 1e-3]],
+  ["w", ["power", "MW", 1e-6]],
+  ["mvar", ["reactive", "Mvar", 1]],
+  ["kvar", ["reactive", "Mvar", 1e-3]],
+  ["var", ["reactive", "Mvar", 1e-6]],
+  ["kv", ["voltage", "kV", 1]],
+  ["hz", ["frequency", "mHz", 1e3]],
+  ["mhz", ["frequency", "mHz", 1]],
+]);
+
+/** Any measurement but a phasor, under the name, unit and factor that the configuration gives it. */
+export function single(
+  measurement: Measurement,
+  { name, unit, scale }: { name: string; unit: string; scale: number },
+  rateHz: number,
+): Derivation {
+  const { offset } = measurement;
+  const inputs = [measurement];
+  if (measurement.kind === "angle") {
+    const rate = turningRate((values) => values[offset], rateHz);
+    const read: Derivation["read"] = (values, tick) => scale * rate(values, tick);
+    const origin = `the rate of change of the angle ${measurement.name}`;
+    return { channel: { name, kind: "frequency", unit: "mHz" }, origin, inputs, fromAngle: true, read };
+  }
+  const [kind, shownUnit, factor] = QUANTITIES.get(unit.toLowerCase()) ?? ["signal", unit, 1];
   return {
-    channel: { name: voltage.name, kind: "voltage", unit: "kV" },
-    read: (values) => liveVolts(values, voltage) / 1000,
+    channel: { name, kind, unit: shownUnit },
+    origin: measurement.name,
+    inputs,
+    read: (values) => factor * scale * values[offset],
   };
-}
-
-function plainSignal({ name, unit, offset }: Measurement): Derivation {
-  return { channel: { name, kind: "signal", unit }, read: (values) => values[offset] };
 }

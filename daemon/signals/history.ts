@@ -2,10 +2,10 @@ import { ANALYSIS_RATE_HZ } from "./channel";
 
 /** The longest window that an estimator may ask for. */
 export const HISTORY_S = 600;
-/** Clocks further apart than this are not the same clock. A source may run this far ahead of the analysis. */
-export const MAX_SKEW_S = 60;
+/** The analysis steps through a gap of up to this, and starts again after a longer one. */
+export const MAX_GAP_S = 60;
 
-const CAPACITY = (HISTORY_S + MAX_SKEW_S) * ANALYSIS_RATE_HZ;
+const CAPACITY = (HISTORY_S + MAX_GAP_S) * ANALYSIS_RATE_HZ;
 
 /** The recent past of one source's channels, in fixed rings addressed by time. */
 export class History {

@@ -1,46 +1,36 @@
-/** Which voltage goes with which current. */
-import { type Measurement, ownName } from "../../drivers/samples/layout";
+/** Which voltage goes with a current. */
+import { ownName } from "../../drivers/samples/layout";
+import type { PhasorGroup } from "./phases";
 
-type Phase = "positive" | "a" | "b" | "c" | "unbalance" | "unknown";
+/**
+ * One of its own station's, or the source's only one. Among several, that with the most words of its name in
+ * common, and then the nearest before it, which is how devices and files list a bus and its lines.
+ */
+export function voltageFor(current: PhasorGroup, voltages: PhasorGroup[]): PhasorGroup | undefined {
+  // A voltage between two phases is turned by 30 degrees, so it would give the wrong power.
+  const toGround = voltages.filter(({ phase }) => phase !== "line");
+  const local = toGround.filter(({ station }) => station === current.station);
+  if (local.length <= 1) return local[0] ?? (toGround.length === 1 ? toGround[0] : undefined);
 
-/** CFG-2 does not give a phasor's phase, so it is read from the usual names: VA, IBWPM, V1LPM, "Bus V+". */
-function phaseOf(measurement: Measurement): Phase {
-  const own = ownName(measurement);
-  // I1, I2 and so on may as well be numbered feeders, so a bare 2 is not taken for the negative sequence.
-  if (/(^|[^a-z0-9])[vi][_ ]?(0|-|neg|zero)($|[^a-z0-9])/i.test(own)) return "unbalance";
-  const mark = /(?:^|[^a-z])[vi][_ ]?([abc1+]|pos)(?:$|[^a-z0-9]|[a-z]?pm$)/i.exec(own)?.[1].toLowerCase();
-  if (mark === undefined) return "unknown";
-  return mark === "a" || mark === "b" || mark === "c" ? mark : "positive";
+  const words = new Set(wordsOf(current));
+  const shared = local.map((voltage) => wordsOf(voltage).filter((word) => words.has(word)).length);
+  const most = Math.max(...shared);
+  const alike = local.filter((_, index) => shared[index] === most);
+  // Where all voltages come first, their order says nothing, and the first is usually the bus.
+  const interleaved = local.some((voltage) => voltage.used[0].offset > current.used[0].offset) || followsCurrent(alike);
+  return (interleaved && alike.findLast((voltage) => voltage.used[0].offset < current.used[0].offset)) || alike[0];
 }
 
-export interface Pairing {
-  voltages: Measurement[];
-  /** For each station, the voltage whose angle gives its frequency. */
-  references: Measurement[];
-  lines: { voltage: Measurement; current: Measurement }[];
+/** Whether something else stands between the last two voltages. */
+function followsCurrent(voltages: PhasorGroup[]): boolean {
+  const [before, last] = voltages.slice(-2).map(({ members }) => members.map(({ offset }) => offset));
+  return last !== undefined && Math.min(...last) > Math.max(...before) + 2;
 }
 
-export function pairPhasors(measurements: Measurement[]): Pairing {
-  const phases = new Map(measurements.map((measurement) => [measurement, phaseOf(measurement)]));
-  const usable = (kind: Measurement["kind"]): Measurement[] =>
-    measurements.filter((measurement) => measurement.kind === kind && phases.get(measurement) !== "unbalance");
-  const voltages = usable("voltage");
-
-  const voltageAt = (station: string, phase: Phase | undefined): Measurement | undefined => {
-    const local = voltages.filter((voltage) => voltage.station === station);
-    const ofPhase = (wanted: Phase | undefined): Measurement | undefined =>
-      local.find((voltage) => phases.get(voltage) === wanted);
-    if (phase === "b" || phase === "c") return ofPhase(phase);
-    return ofPhase(phase) ?? ofPhase("positive") ?? ofPhase("a") ?? local[0];
-  };
-
-  const stations = [...new Set(voltages.map((voltage) => voltage.station))];
-  return {
-    voltages,
-    references: stations.flatMap((station) => voltageAt(station, "positive") ?? []),
-    lines: usable("current").flatMap((current) => {
-      const voltage = voltageAt(current.station, phases.get(current));
-      return voltage ? [{ voltage, current }] : [];
-    }),
-  };
+function wordsOf(group: PhasorGroup): string[] {
+  return (
+    ownName(group)
+      .toLowerCase()
+      .match(/\p{L}{2,}|\d+/gu) ?? []
+  );
 }

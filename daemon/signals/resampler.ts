@@ -4,14 +4,13 @@ import { ANALYSIS_RATE_HZ } from "./channel";
 const MAX_BRIDGED_GAP_S = 0.2;
 /** Half the filter's length, in periods of the slower rate. Flat to 2.5 Hz, and 70 dB down from 7.5 Hz. */
 const HALF_WIDTH_PERIODS = 5;
-/** Beyond any real quantity. Larger values are garbage, and their squares would overflow in the estimators. */
-const MAX_MAGNITUDE = 1e15;
 
 export interface ResamplerOptions {
   /** The time of input sample 0. */
   origin: number;
   rateHz: number;
-  differentiate: boolean[];
+  /** For each channel, whether a value is the mean since the one before it, and so half a sample late. */
+  late: boolean[];
   /** Receives the row for time `index / ANALYSIS_RATE_HZ`. The row is reused. */
   emit(index: number, row: Float64Array): void;
 }
@@ -38,13 +37,13 @@ export class Resampler {
   private nextOutput: number;
 
   constructor(private readonly options: ResamplerOptions) {
-    const { origin, rateHz, differentiate } = options;
+    const { origin, rateHz, late } = options;
     this.halfWidth = (HALF_WIDTH_PERIODS * rateHz) / Math.min(rateHz, ANALYSIS_RATE_HZ);
     this.maxGap = bridgeableSamples(rateHz);
     this.ringLength = Math.ceil(2 * this.halfWidth) + 2 * this.maxGap + 4;
-    this.rings = differentiate.map(() => new Float64Array(this.ringLength));
-    this.lastValid = new Float64Array(differentiate.length).fill(Number.NEGATIVE_INFINITY);
-    this.row = new Float64Array(differentiate.length);
+    this.rings = late.map(() => new Float64Array(this.ringLength));
+    this.lastValid = new Float64Array(late.length).fill(Number.NEGATIVE_INFINITY);
+    this.row = new Float64Array(late.length);
     this.nextOutput = Math.ceil((origin + this.halfWidth / rateHz) * ANALYSIS_RATE_HZ - 1e-3);
   }
 
@@ -63,10 +62,10 @@ export class Resampler {
   private store(channel: number, index: number, value: number): void {
     const ring = this.rings[channel];
     for (let at = this.latest + 1; at <= index; at++) ring[at % this.ringLength] = Number.NaN;
-    if (!(Math.abs(value) < MAX_MAGNITUDE)) return;
+    if (Number.isNaN(value)) return;
     const from = this.lastValid[channel];
     if (index - from <= this.maxGap + 1) {
-      const before = ring[from % this.ringLength];
+      const before = this.options.late[channel] ? value : ring[from % this.ringLength];
       for (let at = from + 1; at < index; at++) {
         ring[at % this.ringLength] = before + ((value - before) * (at - from)) / (index - from);
       }
@@ -76,23 +75,23 @@ export class Resampler {
   }
 
   private emitUpTo(lastSettled: number): void {
-    const { origin, rateHz, differentiate, emit } = this.options;
+    const { origin, rateHz, late, emit } = this.options;
     for (; ; this.nextOutput++) {
       const centre = (this.nextOutput / ANALYSIS_RATE_HZ - origin) * rateHz;
       const first = Math.max(0, Math.ceil(centre - this.halfWidth));
       const last = Math.floor(centre + this.halfWidth);
       if (last > lastSettled) return;
-      const level = this.weights(first - centre, last - first + 1);
-      const slope = differenceWeights(this.weights(first + 0.5 - centre, last - first), rateHz);
+      const onTime = this.weights(first - centre, last - first + 1);
+      const delayed = this.weights(first - 0.5 - centre, last - first + 1);
       for (const [channel, ring] of this.rings.entries()) {
-        const weights = differentiate[channel] ? slope : level;
+        const weights = late[channel] ? delayed : onTime;
         // Summing departures from one sample keeps a large level from costing precision.
         const base = ring[first % this.ringLength];
         let sum = 0;
         for (let tap = 0; tap < weights.length; tap++) {
           sum += weights[tap] * (ring[(first + tap) % this.ringLength] - base);
         }
-        this.row[channel] = differentiate[channel] ? sum : sum + base;
+        this.row[channel] = sum + base;
       }
       emit(this.nextOutput, this.row);
     }
@@ -110,9 +109,4 @@ export class Resampler {
     }
     return weights.map((weight) => weight / sum);
   }
-}
-
-/** Turns weights for the slopes between samples into weights for the samples themselves. */
-function differenceWeights(between: Float64Array, rateHz: number): Float64Array {
-  return new Float64Array(between.length + 1).map((_, tap) => rateHz * ((between[tap - 1] ?? 0) - (between[tap] ?? 0)));
 }

@@ -1,22 +1,22 @@
 import type { Layout, Sample } from "../../drivers/samples/layout";
 import { ANALYSIS_RATE_HZ, type Channel, type Window } from "./channel";
-import { MAX_SKEW_S } from "./history";
+import type { ChannelRule } from "./channel-rules";
+import { planChannels } from "./plan";
+import { SiteClock } from "./site-clock";
 import { Track } from "./track";
-
-/** How long, in frame time, the analysis waits for a source that is behind the others. */
-const MAX_WAIT_S = 5;
-/** A source on another clock takes over once it alone has delivered data for this long. */
-const TAKEOVER_S = 8;
 
 /** All sources of a site, aligned on frame time. */
 export class Site {
-  /** Every source that is keeping up has history up to this time. */
-  time = Number.NEGATIVE_INFINITY;
+  readonly clock = new SiteClock();
   private readonly tracks = new Map<number, Track>();
-  private readonly straySamples = new Map<Track, number>();
+
+  /** Every source that is keeping up has history up to this time. */
+  get time(): number {
+    return this.clock.time;
+  }
 
   get channels(): Channel[] {
-    return this.allTracks().flatMap((track) => track.channels);
+    return this.allTracks().flatMap(([, track]) => track.channels);
   }
 
   track(source: number): Track | undefined {
@@ -24,11 +24,11 @@ export class Site {
   }
 
   /** A source that reconnects with the same layout keeps its history. Returns whether the layout was new. */
-  setLayout(source: number, layout: Layout): boolean {
+  setLayout(source: number, layout: Layout, rules: ChannelRule[] = []): boolean {
     if (JSON.stringify(this.tracks.get(source)?.layout) === JSON.stringify(layout)) return false;
     this.tracks.delete(source);
-    this.straySamples.clear();
-    this.tracks.set(source, new Track(layout, new Set(this.channels.map((channel) => channel.name))));
+    const takenNames = this.channels.map((channel) => channel.name);
+    this.tracks.set(source, new Track(layout, planChannels(layout, rules), takenNames));
     return true;
   }
 
@@ -37,25 +37,29 @@ export class Site {
     if (!track) throw new Error(`source ${source} sent a sample before its layout`);
     const before = track.time;
     track.push(sample);
-    if (!Number.isFinite(track.time)) return;
-    if (!this.isInStep(track)) this.considerTakeover(track);
-    else if (track.time !== before) this.advance();
+    if (track.time !== before) this.clock.note(source, track.time, 1 / Math.min(ANALYSIS_RATE_HZ, track.layout.rateHz));
   }
 
   finish(): void {
-    for (const track of this.tracks.values()) track.finish();
-    this.advance();
+    for (const [source, track] of this.tracks) {
+      const before = track.time;
+      track.finish();
+      if (track.time !== before) this.clock.note(source, track.time, 0);
+    }
+    this.clock.finish();
   }
 
   /** The `lengthS` seconds up to `end`, of all channels or of the one given. */
   window(end: number, lengthS: number, only?: Channel): Window {
     const { first, count } = rowsOf(end, lengthS);
     const window: Window = { start: first / ANALYSIS_RATE_HZ, rateHz: ANALYSIS_RATE_HZ, channels: [], series: [] };
-    for (const { channels, history } of this.allTracks()) {
+    for (const [source, { channels, history }] of this.allTracks()) {
+      const skewS = this.clock.skewOf(source);
       for (const [position, channel] of channels.entries()) {
         if (only && channel !== only) continue;
+        channel.skewS = skewS || undefined;
         window.channels.push(channel);
-        window.series.push(history.read(position, first, count));
+        window.series.push(history.read(position, first + skewS * ANALYSIS_RATE_HZ, count));
       }
     }
     return window;
@@ -64,36 +68,15 @@ export class Site {
   /** Whether any channel of the source has a value in the `lengthS` seconds up to `end`. */
   hasData(source: number, end: number, lengthS: number): boolean {
     const track = this.tracks.get(source);
-    const { first, count } = rowsOf(end, lengthS);
+    const { first, count } = rowsOf(end + this.clock.skewOf(source), lengthS);
     return (
       track?.channels.some((_, position) => track.history.read(position, first, count).some(Number.isFinite)) ?? false
     );
   }
 
   /** In the order of the sources, so that results do not depend on which connected first. */
-  private allTracks(): Track[] {
-    return [...this.tracks].sort(([a], [b]) => a - b).map(([, track]) => track);
-  }
-
-  private isInStep(track: Track): boolean {
-    return Math.abs(track.time - this.time) <= MAX_SKEW_S;
-  }
-
-  private advance(): void {
-    const times = [...this.tracks.values()].filter((track) => this.isInStep(track)).map((track) => track.time);
-    const newest = Math.max(...times);
-    const ready = Math.min(...times.filter((time) => time >= newest - MAX_WAIT_S));
-    if (times.length === 0 || ready <= this.time) return;
-    this.time = ready;
-    this.straySamples.clear();
-  }
-
-  private considerTakeover(track: Track): void {
-    const samples = (this.straySamples.get(track) ?? 0) + 1;
-    this.straySamples.set(track, samples);
-    if (Number.isFinite(this.time) && samples < TAKEOVER_S * track.layout.rateHz) return;
-    this.time = track.time;
-    this.straySamples.clear();
+  private allTracks(): [number, Track][] {
+    return [...this.tracks].sort(([a], [b]) => a - b);
   }
 }
 

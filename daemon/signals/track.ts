@@ -1,25 +1,22 @@
-import type { Layout, Sample } from "../../drivers/samples/layout";
+import { type Layout, type Sample, uniqueNames } from "../../drivers/samples/layout";
 import { ANALYSIS_RATE_HZ, type Channel } from "./channel";
-import { type Derivation, derivationsFor } from "./derive";
-import { History, MAX_SKEW_S } from "./history";
+import { Despiker } from "./despiker";
+import { History, MAX_GAP_S } from "./history";
+import type { Plan } from "./plan";
+import { FaultLedger, type SourceQuality } from "./quality";
 import { bridgeableSamples, Resampler } from "./resampler";
-
-export interface SampleCounters {
-  samples: number;
-  /** Absent between two samples that did arrive. */
-  missingSamples: number;
-  /** With a value that is flagged, empty or dead. */
-  incompleteSamples: number;
-  /** Dropped for a repeated, backward or stray time. */
-  mistimedSamples: number;
-}
+import { type Fault, Screen } from "./screen";
 
 /** A leap in time is believed when this many samples in a row agree on it. One wild stamp moves nothing. */
 const SAMPLES_TO_BELIEVE_LEAP = 3;
+/** A clock that repeats this much, as at a leap second, has cut real time out, and no window may span the cut. */
+const MIN_REPEATED_S = 0.5;
 
+/** Samples without a break. */
 interface Run {
   origin: number;
   latest: number;
+  despiker: Despiker;
   resampler: Resampler;
 }
 
@@ -27,20 +24,30 @@ interface Run {
 export class Track {
   readonly channels: Channel[];
   readonly history: History;
-  readonly counters: SampleCounters = { samples: 0, missingSamples: 0, incompleteSamples: 0, mistimedSamples: 0 };
 
-  private readonly derivations: Derivation[];
+  private readonly counters = { samples: 0, missingSamples: 0, incompleteSamples: 0, mistimedSamples: 0 };
+  private readonly screen: Screen;
+  private readonly ledger: FaultLedger;
   private readonly derived: Float64Array;
   private run: Run | null = null;
   private doubted: Sample[] = [];
+  private repeatedInRow = 0;
+  /** Counts sample periods, across runs. */
+  private tick = 0;
 
   /** `takenNames` are the other sources' channels; a name that is among them gets a number. */
   constructor(
     readonly layout: Layout,
-    takenNames: Set<string>,
+    readonly plan: Plan,
+    takenNames: string[],
   ) {
-    this.derivations = derivationsFor(layout);
-    this.channels = uniquelyNamed(this.derivations, takenNames);
+    const names = uniqueNames(
+      plan.derivations.map(({ channel }) => channel.name),
+      takenNames,
+    );
+    this.channels = plan.derivations.map(({ channel }, index) => ({ ...channel, name: names[index] }));
+    this.screen = new Screen(layout, plan.derivations);
+    this.ledger = new FaultLedger(this.channels, layout.rateHz);
     this.derived = new Float64Array(this.channels.length);
     this.history = new History(this.channels.length);
   }
@@ -50,15 +57,24 @@ export class Track {
     return this.history.latest / ANALYSIS_RATE_HZ;
   }
 
+  quality(): SourceQuality {
+    return { ...this.counters, channels: this.ledger.counts() };
+  }
+
+  troubles(): { channel: Channel; fault: Fault }[] {
+    return this.ledger.troubles(this.tick);
+  }
+
   push(sample: Sample): void {
     const { rateHz } = this.layout;
     this.counters.samples++;
     const ahead = this.run ? Math.round((sample.time - this.run.origin) * rateHz) - this.run.latest : Number.NaN;
-    if (this.run && this.isNextSample(ahead)) {
+    if (ahead <= 0 && ahead > -MAX_GAP_S * rateHz) {
+      this.counters.mistimedSamples++;
+      this.repeatedInRow++;
+    } else if (this.run && this.isNextSample(ahead) && this.repeatedInRow < MIN_REPEATED_S * rateHz) {
       this.dropDoubted();
       this.accept(this.run, ahead, sample);
-    } else if (ahead <= 0 && ahead > -MAX_SKEW_S * rateHz) {
-      this.counters.mistimedSamples++;
     } else {
       const previous = this.doubted.at(-1);
       if (previous && !this.isNextSample(Math.round((sample.time - previous.time) * rateHz))) this.dropDoubted();
@@ -68,6 +84,7 @@ export class Track {
 
   finish(): void {
     this.dropDoubted();
+    this.run?.despiker.finish();
     this.run?.resampler.finish();
   }
 
@@ -84,16 +101,24 @@ export class Track {
     const { rateHz } = this.layout;
     const samples = this.doubted.splice(0);
     const origin = samples[0].time;
+    this.finish();
     if (this.run) {
-      this.run.resampler.finish();
       this.counters.missingSamples += Math.max(
         0,
         Math.round((origin - this.run.origin) * rateHz) - this.run.latest - 1,
       );
     }
-    const differentiate = this.derivations.map((derivation) => derivation.differentiate ?? false);
-    const emit = (index: number, row: Float64Array): void => this.history.write(index, row);
-    const run = { origin, latest: -1, resampler: new Resampler({ origin, rateHz, differentiate, emit }) };
+    // However short the break, no angle is unwrapped across it.
+    this.tick += Math.ceil(rateHz);
+    const late = this.plan.derivations.map(({ fromAngle }) => fromAngle ?? false);
+    const resampler = new Resampler({ origin, rateHz, late, emit: (index, row) => this.history.write(index, row) });
+    const despiker = new Despiker({
+      rateHz,
+      channelCount: this.channels.length,
+      emit: (index, row) => resampler.push(index, row),
+      onSpike: (channel) => this.ledger.note(channel, late[channel] ? "phase-jump" : "spike", this.tick),
+    });
+    const run = { origin, latest: -1, despiker, resampler };
     this.run = run;
     for (const [position, sample] of samples.entries()) {
       this.accept(run, position === 0 ? 1 : Math.round((sample.time - samples[position - 1].time) * rateHz), sample);
@@ -101,26 +126,19 @@ export class Track {
   }
 
   private accept(run: Run, ahead: number, { values }: Sample): void {
+    this.repeatedInRow = 0;
+    this.tick += ahead;
+    this.screen.push(values);
+    let complete = true;
     for (let channel = 0; channel < this.derived.length; channel++) {
-      this.derived[channel] = this.derivations[channel].read(values);
+      const fault = this.screen.faultOf(channel);
+      this.derived[channel] = fault ? Number.NaN : this.plan.derivations[channel].read(values, this.tick);
+      if (fault) this.ledger.note(channel, fault, this.tick);
+      complete &&= !fault;
     }
     this.counters.missingSamples += ahead - 1;
-    if (this.derived.includes(Number.NaN)) this.counters.incompleteSamples++;
+    if (!complete) this.counters.incompleteSamples++;
     run.latest += ahead;
-    run.resampler.push(run.latest, this.derived);
+    run.despiker.push(run.latest, this.derived);
   }
-}
-
-function uniquelyNamed(derivations: Derivation[], takenNames: Set<string>): Channel[] {
-  const taken = new Set(takenNames);
-  const copies = new Map<string, number>();
-  return derivations.map(({ channel }) => {
-    let name = channel.name;
-    while (taken.has(name)) {
-      copies.set(channel.name, (copies.get(channel.name) ?? 1) + 1);
-      name = `${channel.name}#${copies.get(channel.name)}`;
-    }
-    taken.add(name);
-    return { ...channel, name };
-  });
 }

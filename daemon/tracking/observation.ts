@@ -1,5 +1,5 @@
 /** An estimate as the tracker and the alarms take it: placed in time, on the channel that shows it best. */
-import { wrapAngle } from "../../drivers/samples/layout";
+import { DEGREES_PER_RAD, wrapAngle } from "../../drivers/samples/layout";
 import type { Estimate, Sighting } from "../estimators/estimate";
 import { maxBy } from "../numerics/statistics";
 import { CHANNEL_KINDS, type Channel } from "../signals/channel";
@@ -46,11 +46,12 @@ export function observationOf(
 function shapeOf(sightings: Sighting[], lead: Sighting): ShapeEntry[] {
   return sightings
     .filter(({ channel }) => channel.kind === lead.channel.kind && channel.unit === lead.channel.unit)
+    .filter(({ channel }) => channel.skewS === lead.channel.skewS)
     .sort((a, b) => b.amplitude - a.amplitude)
     .slice(0, MAX_SHAPE_ENTRIES)
     .map(({ channel, amplitude, angleRad }) => ({
       channel: channel.name,
       magnitude: amplitude / lead.amplitude,
-      angleDeg: (wrapAngle(angleRad - lead.angleRad) * 180) / Math.PI,
+      angleDeg: wrapAngle(angleRad - lead.angleRad) * DEGREES_PER_RAD,
     }));
 }

@@ -26,6 +26,8 @@ export interface RingdownFit {
 
 /** The fit starts at the first of these after the onset at which the fault has cleared. */
 const CLEARING_DELAYS_S = [0.8, 1.5, 2.5];
+/** A simulation often has a second or two before its fault, which is too little to see the blow by. */
+const LEAD_IN_DELAYS_S = [0, 1.2, 2.2];
 /** These are tried only if those fail, since a short window always seems to fit better. */
 const RECLOSING_DELAYS_S = [5, 10];
 const MIN_GAIN_FROM_LATE_START = 5;
@@ -41,6 +43,7 @@ const LONGEST_LIFETIME_S = 120;
 export const RINGDOWN_WAIT_S = PENCIL_WINDOW_S;
 
 const MIN_R2 = 0.9;
+const PERFECT_R2 = 0.999_99;
 /** A worse fit than this may hold a second blow, which can halve the damping that it shows. */
 export const SURE_R2 = 0.97;
 /** Ambient noise never fits this well. It is asked of any fit that is not an ordinary ringdown after a blow. */
@@ -105,10 +108,10 @@ function isOneSwing({ estimates, r2 }: Trial): boolean {
 function bestFit({ time, seen }: Disturbance, end: number, site: Site): Trial {
   const fit = (window: Window, maxOrder?: number): Trial => ({ window, ...matrixPencil(window, maxOrder) });
   const firstGoodEnough = (trials: Trial[], gain: number): Trial =>
-    trials.reduce((chosen, next) => (gain * (1 - next.r2) < 1 - chosen.r2 ? next : chosen));
+    trials.reduce((chosen, next) => (chosen.r2 < PERFECT_R2 && gain * (1 - next.r2) < 1 - chosen.r2 ? next : chosen));
 
   const from = (delayS: number): Trial => fit(site.window(end, Math.max(0, end - time - delayS)));
-  let started = firstGoodEnough((seen ? CLEARING_DELAYS_S : [0]).map(from), MIN_GAIN_FROM_WAITING);
+  let started = firstGoodEnough((seen ? CLEARING_DELAYS_S : LEAD_IN_DELAYS_S).map(from), MIN_GAIN_FROM_WAITING);
   if (seen && !(isOneSwing(started) && started.r2 >= SURE_R2)) {
     const late = RECLOSING_DELAYS_S.map(from).filter(isOneSwing);
     started = firstGoodEnough([started, ...late], MIN_GAIN_FROM_LATE_START);

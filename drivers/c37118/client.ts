@@ -1,13 +1,12 @@
 /** Keeps one source connected for as long as the daemon runs. */
 import { type Address, DEFAULT_ID_CODE } from "../links/address";
 import { retryDelayMs } from "../links/back-off";
-import type { Link, LinkEvents } from "../links/link";
-import { openSerial } from "../links/serial";
-import { connectTcp } from "../links/tcp";
-import { listenUdp } from "../links/udp";
-import type { Layout, Sample } from "../samples/layout";
-import { encodeCommand } from "./frame";
+import { openLink } from "../links/open";
+import type { Sample } from "../samples/layout";
+import { explainFailure, explainSilence } from "./diagnosis";
+import { encodeCommand, type Frame } from "./frame";
 import { type FrameCounters, noFramesCounted, Session, type SessionEffect } from "./session";
+import type { Stream } from "./stream-reader";
 
 export type LinkState = "connecting" | "configuring" | "streaming" | "retrying";
 
@@ -15,14 +14,24 @@ export interface LinkStatus extends FrameCounters {
   state: LinkState;
   /** Real time since the last data frame, or since the start if there was none. */
   silentS: number;
+  /** The last frame's time less the host's when it came. */
+  clockOffsetS: number | null;
   reconnections: number;
   problem: string | null;
 }
 
 export interface ClientEvents {
-  onLayout(layout: Layout): void;
+  onStream(stream: Stream): void;
   onSample(sample: Sample): void;
   onState(state: LinkState, problem: string | null): void;
+  onNote(message: string): void;
+}
+
+export interface ClientOptions {
+  /** A saved configuration, which stands until the device sends one. */
+  configFrames?: Frame[];
+  watchdogMs?: number;
+  open?: typeof openLink;
 }
 
 export interface PmuClient {
@@ -37,20 +46,18 @@ const WATCHDOG_MS = 10_000;
 /** Kept short: the PMU is next door, and every second of waiting is a second unwatched. */
 const MAX_RETRY_DELAY_MS = 10_000;
 
-export function openLink(address: Address, events: LinkEvents): Link {
-  if (address.transport === "serial") return openSerial(address, events);
-  return address.transport === "tcp" ? connectTcp(address, events) : listenUdp(address, events);
-}
-
-export function startClient(address: Address, events: ClientEvents, open: typeof openLink = openLink): PmuClient {
-  const commanded = address.transport !== "udp";
+export function startClient(address: Address, events: ClientEvents, options: ClientOptions = {}): PmuClient {
+  const { watchdogMs = WATCHDOG_MS, open = openLink } = options;
+  const { commanded } = address;
   const idCode = address.idCode ?? DEFAULT_ID_CODE;
   const counters = noFramesCounted();
+  let configFrames = options.configFrames ?? [];
   let state: LinkState = "connecting";
   let problem: string | null = null;
   let failures = 0;
   let reconnections = 0;
   let lastDataMs = performance.now();
+  let clockOffsetS: number | null = null;
   let cancel: () => void;
 
   function enter(next: LinkState, cause: string | null = problem): void {
@@ -61,64 +68,76 @@ export function startClient(address: Address, events: ClientEvents, open: typeof
   }
 
   function connect(): void {
-    const session = new Session({ idCode: commanded ? idCode : address.idCode, commanded }, counters);
+    const session = new Session({ ...address, idCode: commanded ? idCode : address.idCode }, counters);
     const startedMs = performance.now();
     let live = true;
-    let heardBytes = false;
     let diagnosis: string | null = null;
 
     function perform(effects: SessionEffect[]): void {
       for (const effect of effects) {
-        if (effect.type === "sample") {
-          lastDataMs = performance.now();
-          failures = 0;
-          diagnosis = null;
-          enter("streaming", null);
-          events.onSample(effect.sample);
-        } else if (effect.type === "layout") events.onLayout(effect.layout);
-        else if (effect.type === "send") void link.send(encodeCommand(idCode, effect.command, Date.now() / 1000));
-        else diagnosis = effect.message;
+        if (!live) return;
+        if (effect.type === "sample") receive(effect.sample);
+        else if (effect.type === "stream") events.onStream(effect.stream);
+        else if (effect.type === "note") events.onNote(effect.message);
+        else if (effect.type === "send")
+          void link.send(encodeCommand(idCode, effect.command, Date.now() / 1000, effect.version));
+        else {
+          diagnosis = effect.message;
+          if (effect.lasting) enter("configuring", diagnosis);
+        }
       }
     }
 
-    function explainSilence(): string {
-      if (state === "connecting") return "no answer to the connection attempt";
-      if (session.configured) return `no data frame for ${WATCHDOG_MS / 1000} s`;
-      if (!commanded) return heardBytes ? "datagrams arrive, but no CFG-2 among them" : "no datagram arrives";
-      if (!heardBytes) return `no reply to IDCODE ${idCode}; check id= in the URL`;
-      return `bytes arrive, but no CFG-2; check ${address.transport === "serial" ? "the baud rate" : "the port"}`;
+    function receive(sample: Sample): void {
+      lastDataMs = performance.now();
+      clockOffsetS = sample.time - Date.now() / 1000;
+      failures = 0;
+      diagnosis = null;
+      // A stream that we may not ask describes itself only now and then, so what it said outlasts the connection.
+      if (!commanded) configFrames = session.configFrames;
+      enter("streaming", null);
+      events.onSample(sample);
     }
 
     function supervise(): void {
-      if (performance.now() - Math.max(lastDataMs, startedMs) < WATCHDOG_MS) {
+      if (performance.now() - Math.max(lastDataMs, startedMs) < watchdogMs) {
         if (state !== "connecting") perform(session.tick());
         return;
       }
-      const reason = diagnosis ?? explainSilence();
-      // A spontaneous stream repeats its configuration only now and then, so the one in hand is worth keeping.
-      if (commanded) fail(reason);
-      else enter("configuring", reason);
+      const hadData = lastDataMs > startedMs;
+      const reason =
+        diagnosis ??
+        (hadData
+          ? "the data has stopped"
+          : explainSilence(address, state === "connecting" ? "unconnected" : session.progress));
+      // Reopening cannot help a stream that is arriving unasked, and could miss its configuration.
+      if (commanded || (address.transport !== "udp" && performance.now() - lastBytesMs >= watchdogMs)) fail(reason);
+      else {
+        session.tick();
+        enter("configuring", reason);
+      }
     }
 
     function fail(reason: string): void {
       if (!live) return;
       cancel();
-      enter("retrying", reason);
       const retry = setTimeout(reconnect, retryDelayMs(++failures, MAX_RETRY_DELAY_MS));
       cancel = () => clearTimeout(retry);
+      enter("retrying", reason);
     }
 
+    let lastBytesMs = startedMs;
     const link = open(address, {
       onOpen() {
         if (!live) return;
         enter("configuring");
-        perform(session.start());
+        perform([...session.start(), ...configFrames.flatMap((frame) => session.take(frame))]);
       },
-      onBytes(bytes) {
-        heardBytes = true;
-        if (live) perform(session.receive(bytes));
+      onBytes(bytes, lane) {
+        lastBytesMs = performance.now();
+        if (live) perform(session.receive(bytes, lane));
       },
-      onFailure: fail,
+      onFailure: (reason) => fail(diagnosis ?? explainFailure(reason, session.progress)),
     });
     const ticker = setInterval(supervise, TICK_MS);
     cancel = () => {
@@ -136,7 +155,14 @@ export function startClient(address: Address, events: ClientEvents, open: typeof
 
   connect();
   return {
-    status: () => ({ state, silentS: (performance.now() - lastDataMs) / 1000, reconnections, problem, ...counters }),
+    status: () => ({
+      state,
+      silentS: (performance.now() - lastDataMs) / 1000,
+      clockOffsetS,
+      reconnections,
+      problem,
+      ...counters,
+    }),
     stop: () => cancel(),
   };
 }

@@ -1,6 +1,7 @@
-/** CFG-2, which says how a stream's data frames are laid out. */
+/** CFG-2 and CFG-3, which say how a stream's data frames are laid out. */
 import { printable } from "../samples/input-error";
-import { BadFrame, encodeFrame, type Frame, FrameType } from "./frame";
+import type { Phase } from "../samples/layout";
+import { BadFrame, type Frame, FrameType } from "./frame";
 
 export interface NumberFormat {
   polar: boolean;
@@ -14,6 +15,10 @@ export interface PhasorConfig {
   kind: "voltage" | "current";
   /** Volts or amps for one count of an integer phasor. */
   unitsPerCount: number;
+  /** These three come only from CFG-3. The offset is taken from the angle. */
+  floatScale: number;
+  angleOffsetRad: number;
+  phase?: Phase;
 }
 
 export interface PmuConfig {
@@ -21,7 +26,8 @@ export interface PmuConfig {
   idCode: number;
   format: NumberFormat;
   phasors: PhasorConfig[];
-  analogNames: string[];
+  /** Only CFG-3 scales them; what CFG-2 gives instead is left to the user by the standard. */
+  analogs: { name: string; scale: number; offset: number }[];
   digitalWords: number;
   nominalHz: 50 | 60;
 }
@@ -34,89 +40,92 @@ export interface StreamConfig {
 }
 
 export const NAME_BYTES = 16;
-const BITS_PER_DIGITAL_WORD = 16;
-const PHUNIT_STEP = 1e-5;
+export const BITS_PER_DIGITAL_WORD = 16;
+export const PHUNIT_STEP = 1e-5;
+/** By the low three bits of a CFG-3 phasor's type. */
+export const PHASES_BY_CODE: (Phase | undefined)[] = ["unbalance", "positive", "unbalance", undefined, "a", "b", "c"];
+export const CURRENT_BIT = 8;
+export const GLOBAL_ID_BYTES = 16;
+/** Latitude, longitude, elevation, service class, window and group delay. */
+const SITE_AND_FILTER_BYTES = 21;
 
-export function decodeConfig(frame: Frame): StreamConfig {
-  const { body } = frame;
+/** A CFG-3 frame's body must be whole, and without its CONT_IDX. */
+export function decodeConfig({ body, idCode, type }: Pick<Frame, "body" | "idCode" | "type">): StreamConfig {
+  const extended = type === FrameType.config3;
   let at = 0;
   const take = (bytes: number): Buffer => {
-    if (at + bytes > body.length) throw new BadFrame("the configuration frame is shorter than its channel counts need");
+    if (at + bytes > body.length) throw mismatch("shorter");
     at += bytes;
     return body.subarray(at - bytes, at);
   };
   const word = (): number => take(2).readUInt16BE();
-  const name = (): string => printable(take(NAME_BYTES).toString("latin1").split("\0")[0]);
+  const name = (): string => {
+    const text = extended ? take(take(1)[0]).toString("utf8") : take(NAME_BYTES).toString("latin1");
+    return printable(text.split("\0")[0]);
+  };
+  const repeat = <Item>(count: number, read: () => Item): Item[] => {
+    if (count > body.length - at) throw mismatch("shorter");
+    return Array.from({ length: count }, read);
+  };
 
   const pmu = (): PmuConfig => {
-    const [station, idCode, format] = [name(), word(), word()];
+    const [station, pmuIdCode] = [name(), word()];
+    if (extended) take(GLOBAL_ID_BYTES);
+    const format = decodeFormat(word());
     const [phasorCount, analogCount, digitalWords] = [word(), word(), word()];
-    const phasorNames = Array.from({ length: phasorCount }, name);
-    const analogNames = Array.from({ length: analogCount }, name);
-    take(digitalWords * BITS_PER_DIGITAL_WORD * NAME_BYTES);
-    const phasors = phasorNames.map((phasorName): PhasorConfig => {
-      const unit = take(4);
-      const kind = unit[0] === 0 ? "voltage" : "current";
-      return { name: phasorName, kind, unitsPerCount: unit.readUIntBE(1, 3) * PHUNIT_STEP };
-    });
-    take(4 * (analogCount + digitalWords));
+    const [phasorNames, analogNames] = [repeat(phasorCount, name), repeat(analogCount, name)];
+    repeat(digitalWords * BITS_PER_DIGITAL_WORD, name);
+    const phasors = phasorNames.map((own) => ({
+      name: own,
+      ...(extended ? phasorScale(take(12)) : phasorUnit(take(4))),
+    }));
+    const analogs = analogNames.map((own) => ({ name: own, ...analogScale(take(extended ? 8 : 4)) }));
+    take(4 * digitalWords + (extended ? SITE_AND_FILTER_BYTES : 0));
     const nominalHz = word() & 1 ? 50 : 60;
     take(2);
-    return { station, idCode, format: decodeFormat(format), phasors, analogNames, digitalWords, nominalHz };
+    return { station, idCode: pmuIdCode, format, phasors, analogs, digitalWords, nominalHz };
   };
 
   const timeBase = take(4).readUIntBE(1, 3);
-  const pmus = Array.from({ length: word() }, pmu);
+  const pmus = repeat(word(), pmu);
   const rate = take(2).readInt16BE();
-  if (at !== body.length) throw new BadFrame("the configuration frame is longer than its channel counts need");
+  if (at !== body.length) throw mismatch("longer");
   if (timeBase === 0) throw new BadFrame("the configuration has a TIME_BASE of 0");
   if (rate === 0) throw new BadFrame("the configuration has a DATA_RATE of 0");
   if (pmus.length === 0) throw new BadFrame("the configuration lists no PMU");
-  return { idCode: frame.idCode, timeBase, rateHz: rate > 0 ? rate : -1 / rate, pmus };
+  return { idCode, timeBase, rateHz: rate > 0 ? rate : -1 / rate, pmus };
+}
+
+function mismatch(how: string): BadFrame {
+  return new BadFrame(
+    `the configuration frame is ${how} than its channel counts need; set the device to the 2005 or 2011 edition, not a draft`,
+  );
 }
 
 function decodeFormat(bits: number): NumberFormat {
   return { polar: !!(bits & 1), floatPhasors: !!(bits & 2), floatAnalogs: !!(bits & 4), floatFrequency: !!(bits & 8) };
 }
 
-export function encodeConfig(config: StreamConfig, time: number, type: number = FrameType.config2): Buffer {
-  const rate = Buffer.alloc(2);
-  rate.writeInt16BE(config.rateHz >= 1 ? config.rateHz : -Math.round(1 / config.rateHz));
-  const body = Buffer.concat([
-    unsigned(config.timeBase, 4),
-    unsigned(config.pmus.length, 2),
-    ...config.pmus.flatMap(encodePmu),
-    rate,
-  ]);
-  return encodeFrame({ type, idCode: config.idCode, second: Math.floor(time), fraction: 0, body });
+/** Devices send a PHUNIT with float phasors too, and it must not be applied to them. */
+function phasorUnit(field: Buffer): Omit<PhasorConfig, "name"> {
+  const unitsPerCount = field.readUIntBE(1, 3) * PHUNIT_STEP;
+  return { kind: field[0] === 0 ? "voltage" : "current", unitsPerCount, floatScale: 1, angleOffsetRad: 0 };
 }
 
-function encodePmu(pmu: PmuConfig): Buffer[] {
-  const { polar, floatPhasors, floatAnalogs, floatFrequency } = pmu.format;
-  const format = +polar | (+floatPhasors << 1) | (+floatAnalogs << 2) | (+floatFrequency << 3);
-  const digitalNames = Array.from({ length: pmu.digitalWords * BITS_PER_DIGITAL_WORD }, (_, bit) => `D${bit}`);
-  return [
-    paddedName(pmu.station),
-    ...[pmu.idCode, format, pmu.phasors.length, pmu.analogNames.length, pmu.digitalWords].map((n) => unsigned(n, 2)),
-    ...[...pmu.phasors.map((phasor) => phasor.name), ...pmu.analogNames, ...digitalNames].map(paddedName),
-    ...pmu.phasors.flatMap((phasor) => [
-      unsigned(phasor.kind === "voltage" ? 0 : 1, 1),
-      unsigned(Math.round(phasor.unitsPerCount / PHUNIT_STEP), 3),
-    ]),
-    ...pmu.analogNames.map(() => unsigned(1, 4)),
-    Buffer.alloc(4 * pmu.digitalWords),
-    unsigned(pmu.nominalHz === 50 ? 1 : 0, 2),
-    unsigned(0, 2),
-  ];
+function phasorScale(field: Buffer): Omit<PhasorConfig, "name"> {
+  const scale = field.readFloatBE(4) || 1;
+  return {
+    kind: field[2] & CURRENT_BIT ? "current" : "voltage",
+    unitsPerCount: scale,
+    floatScale: scale,
+    angleOffsetRad: field.readFloatBE(8) || 0,
+    // A device that does not fill in the type leaves it zero, so the name must tell a true zero sequence.
+    phase: (field[2] & 7) === 0 ? undefined : PHASES_BY_CODE[field[2] & 7],
+  };
 }
 
-function unsigned(value: number, bytes: number): Buffer {
-  const field = Buffer.alloc(bytes);
-  field.writeUIntBE(value, 0, bytes);
-  return field;
-}
-
-function paddedName(name: string): Buffer {
-  const ascii = name.replace(/[^ -~]/g, "?");
-  return Buffer.from(ascii.slice(0, NAME_BYTES).padEnd(NAME_BYTES), "latin1");
+function analogScale(field: Buffer): { scale: number; offset: number } {
+  return field.length === 8
+    ? { scale: field.readFloatBE(0) || 1, offset: field.readFloatBE(4) || 0 }
+    : { scale: 1, offset: 0 };
 }

@@ -23,8 +23,6 @@ export interface DataFrame {
   pmus: PmuData[];
 }
 
-export const Stat = { dataError: 0xc000, syncLost: 0x2000, sortedByArrival: 0x1000, configChanging: 0x0400 } as const;
-
 const MISSING_INTEGER = -0x8000;
 const COUNTS_PER_RAD = 10_000;
 const COUNTS_PER_HZ = 1000;
@@ -33,14 +31,15 @@ const COUNTS_PER_HZ_PER_S = 100;
 export function dataBodyBytes(config: StreamConfig): number {
   const width = (isFloat: boolean): number => (isFloat ? 4 : 2);
   let bytes = 0;
-  for (const { format, phasors, analogNames, digitalWords } of config.pmus) {
+  for (const { format, phasors, analogs, digitalWords } of config.pmus) {
     bytes += 2 + 2 * phasors.length * width(format.floatPhasors) + 2 * width(format.floatFrequency);
-    bytes += analogNames.length * width(format.floatAnalogs) + 2 * digitalWords;
+    bytes += analogs.length * width(format.floatAnalogs) + 2 * digitalWords;
   }
   return bytes;
 }
 
-export function decodeData(frame: Frame, config: StreamConfig): DataFrame {
+/** `radPerFloatAngle` is other than 1 for a device that sends degrees, against the standard. */
+export function decodeData(frame: Frame, config: StreamConfig, radPerFloatAngle = 1): DataFrame {
   const { body } = frame;
   const expectedBytes = dataBodyBytes(config);
   if (body.length !== expectedBytes) {
@@ -61,7 +60,7 @@ export function decodeData(frame: Frame, config: StreamConfig): DataFrame {
   const phasor = ({ polar, floatPhasors }: NumberFormat, { unitsPerCount }: PhasorConfig): Phasor => {
     if (polar) {
       const magnitude = floatPhasors ? float() : word() * unitsPerCount;
-      const angleRad = floatPhasors ? float() : integer() / COUNTS_PER_RAD;
+      const angleRad = floatPhasors ? float() * radPerFloatAngle : integer() / COUNTS_PER_RAD;
       return { magnitude: Number.isNaN(angleRad) ? Number.NaN : magnitude, angleRad };
     }
     const real = floatPhasors ? float() : integer() * unitsPerCount;
@@ -69,18 +68,23 @@ export function decodeData(frame: Frame, config: StreamConfig): DataFrame {
     return { magnitude: Math.sqrt(real * real + imaginary * imaginary), angleRad: Math.atan2(imaginary, real) };
   };
 
-  const pmu = ({ format, phasors, analogNames, digitalWords, nominalHz }: PmuConfig): PmuData => ({
+  const pmu = ({ format, phasors, analogs, digitalWords, nominalHz }: PmuConfig): PmuData => ({
     stat: word(),
-    phasors: phasors.map((phasorConfig) => phasor(format, phasorConfig)),
+    phasors: phasors.map((phasorConfig) => {
+      const { magnitude, angleRad } = phasor(format, phasorConfig);
+      const scale = format.floatPhasors ? phasorConfig.floatScale : 1;
+      return { magnitude: magnitude * scale, angleRad: angleRad - phasorConfig.angleOffsetRad };
+    }),
     frequencyHz: format.floatFrequency ? float() : nominalHz + integer() / COUNTS_PER_HZ,
     rocofHzPerS: format.floatFrequency ? float() : integer() / COUNTS_PER_HZ_PER_S,
-    analogs: analogNames.map(format.floatAnalogs ? float : integer),
+    analogs: analogs.map(({ scale, offset }) => (format.floatAnalogs ? float() : integer()) * scale + offset),
     digitals: Array.from({ length: digitalWords }, word),
   });
 
   return { time: frame.second + frame.fraction / config.timeBase, pmus: config.pmus.map(pmu) };
 }
 
+/** Takes values as they go on the wire, without the adjustments that CFG-3 can ask of the receiver. */
 export function encodeData(data: DataFrame, config: StreamConfig): Buffer {
   const body = Buffer.alloc(dataBodyBytes(config));
   let at = 0;

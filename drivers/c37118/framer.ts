@@ -1,5 +1,13 @@
 import { crcBetween, crcStep } from "./crc";
-import { decodeFrame, ENVELOPE_BYTES, type Frame, FrameType, SYNC_BYTE } from "./frame";
+import {
+  decodeFrame,
+  EDITION_2024_VERSION,
+  ENVELOPE_BYTES,
+  type Frame,
+  FrameType,
+  HEADER_BYTES,
+  SYNC_BYTE,
+} from "./frame";
 
 const RING_BYTES = 0x10000;
 const RING_MASK = RING_BYTES - 1;
@@ -26,6 +34,10 @@ export class Framer {
   private bytesSinceFrame = 0;
   private bytesUnaccounted = 0;
 
+  get endsInMidFrame(): boolean {
+    return this.bytesUnaccounted > 0;
+  }
+
   push(chunk: Uint8Array): Frame[] {
     const frames: Frame[] = [];
     for (const byte of chunk) {
@@ -47,7 +59,9 @@ export class Framer {
     const version = (this.lastFourBytes >> 16) & 0xf;
     const size = this.lastFourBytes & 0xffff;
     // The standard has version 2 only on CFG-3, but some devices put it on every frame.
-    if (type > FrameType.config3 || version < 1 || version > 2 || size < ENVELOPE_BYTES) return;
+    const known = type <= FrameType.config3 && (version === 1 || version === 2);
+    // Frames of the 2024 edition are cut out too, so that they can be refused by name.
+    if (!(known || version === EDITION_2024_VERSION) || size < ENVELOPE_BYTES) return;
     const start = (this.slot - 4) & RING_MASK;
     const end = (start + size) & RING_MASK;
     this.nextCandidate[start] = this.firstEndingAt[end];
@@ -58,7 +72,7 @@ export class Framer {
     for (let start = this.firstEndingAt[this.slot]; start !== NONE; start = this.nextCandidate[start]) {
       const size = (this.slot - start) & RING_MASK;
       if (size > this.bytesSinceFrame) continue;
-      if (crcBetween(this.remainderBefore[start], this.remainder, size) === 0) {
+      if (crcBetween(this.remainderBefore[start], this.remainder, size) === 0 || this.isFragment(start, size)) {
         if (size < this.bytesUnaccounted) this.badFrames++;
         frames.push(decodeFrame(this.copyOut(start, size)));
         this.bytesSinceFrame = 0;
@@ -69,6 +83,16 @@ export class Framer {
       }
     }
     this.firstEndingAt[this.slot] = NONE;
+  }
+
+  /** Some concentrators give CFG-3 fragments no CRC of their own. One that follows a frame directly is let through. */
+  private isFragment(start: number, size: number): boolean {
+    const byte = (offset: number): number => this.ring[(start + offset) & RING_MASK];
+    return (
+      size === this.bytesUnaccounted &&
+      byte(1) >> 4 === FrameType.config3 &&
+      byte(HEADER_BYTES) + byte(HEADER_BYTES + 1) > 0
+    );
   }
 
   private copyOut(start: number, size: number): Buffer {

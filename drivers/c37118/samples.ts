@@ -1,57 +1,63 @@
 /** From the protocol's PMU blocks to the layout and samples that all sources share. */
-import { type Layout, layoutOf, type Measurement, type Sample } from "../samples/layout";
+import { type Layout, layoutOf, type Measurement, type Sample, uniqueNames } from "../samples/layout";
 import type { PmuConfig, StreamConfig } from "./config-frame";
-import { type DataFrame, type PmuData, Stat } from "./data-frame";
+import type { DataFrame } from "./data-frame";
+
+/** An analog beside phasors may be a temperature or a tap position. These names say that it is not. */
+const SWINGING_ANALOG = /(?<![a-z])(mw|mvar|speed|rpm)(?![a-z])/i;
+const UNITS_BY_WORD: Record<string, string> = { mw: "MW", mvar: "Mvar", rpm: "rpm" };
 
 export function streamLayout(config: StreamConfig): Layout {
-  const stations = new Set<string>();
-  const parts = config.pmus.flatMap((pmu, index) => {
-    const label = pmu.station || `PMU${pmu.idCode}`;
-    // Devices left at their factory name must not have their phasors paired with each other's.
-    const station = stations.has(label) ? `${label}#${index + 1}` : label;
-    stations.add(station);
-    return measurementsOf(pmu, station);
-  });
-  return layoutOf(config.rateHz, parts);
+  // Devices left at their factory name must not have their phasors paired with each other's.
+  const stations = uniqueNames(config.pmus.map((pmu) => pmu.station || `PMU${pmu.idCode}`));
+  return layoutOf(
+    config.rateHz,
+    config.pmus.flatMap((pmu, index) => measurementsOf(pmu, stations[index])),
+  );
 }
 
 function measurementsOf(pmu: PmuConfig, station: string): Omit<Measurement, "offset">[] {
-  const qualified = (name: string): string => (name === station ? name : `${station}.${name}`);
+  const named = (name: string): Pick<Measurement, "name" | "station"> => ({
+    name: name === station ? name : `${station}.${name}`,
+    station,
+  });
+  const extra = (name: string, unit: string): Omit<Measurement, "offset"> => ({
+    ...named(name),
+    kind: "signal",
+    unit,
+    optIn: true,
+  });
   return [
-    ...pmu.phasors.map(({ name, kind }, index) => ({
-      name: qualified(name || `PH${index + 1}`),
-      station,
+    ...pmu.phasors.map(({ name, kind, phase }, index) => ({
+      ...named(name || `PH${index + 1}`),
       kind,
       unit: kind === "voltage" ? "V" : "A",
+      phase,
     })),
-    { name: qualified("F"), station, kind: "frequency", unit: "Hz" },
-    // An analog beside phasors may be a temperature or a tap position. Alone, it is what the PMU is there for.
-    ...(pmu.phasors.length > 0 ? [] : pmu.analogNames).map((name, index) => ({
-      name: qualified(name || `AN${index + 1}`),
-      station,
-      kind: "signal" as const,
-      unit: "",
-    })),
+    { ...named("F"), kind: "frequency", unit: "Hz" },
+    extra("DFDT", "Hz/s"),
+    ...pmu.analogs.map(({ name }, index) => {
+      const word = SWINGING_ANALOG.exec(name)?.[1].toLowerCase();
+      return {
+        ...extra(name || `AN${index + 1}`, UNITS_BY_WORD[word ?? ""] ?? ""),
+        optIn: pmu.phasors.length > 0 && !word,
+      };
+    }),
+    ...Array.from({ length: pmu.digitalWords }, (_, index) => extra(`DIGITAL${index + 1}`, "")),
+    { ...named("STAT"), kind: "status", unit: "" },
   ];
-}
-
-/** Only these bits spoil the data: some devices keep the trigger bit on for ever, and power survives lost sync. */
-export function isFlagged(pmu: PmuData): boolean {
-  return (pmu.stat & (Stat.dataError | Stat.sortedByArrival)) !== 0;
 }
 
 export function sampleOf(data: DataFrame, layout: Layout): Sample {
   const values = new Float64Array(layout.valueCount);
   let at = 0;
   for (const pmu of data.pmus) {
-    const first = at;
     for (const { magnitude, angleRad } of pmu.phasors) {
       values[at++] = magnitude;
       values[at++] = angleRad;
     }
-    values[at++] = pmu.frequencyHz;
-    if (pmu.phasors.length === 0) for (const analog of pmu.analogs) values[at++] = analog;
-    if (isFlagged(pmu)) values.fill(Number.NaN, first, at);
+    for (const value of [pmu.frequencyHz, pmu.rocofHzPerS, ...pmu.analogs, ...pmu.digitals, pmu.stat])
+      values[at++] = value;
   }
   return { time: data.time, values };
 }

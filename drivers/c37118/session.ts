@@ -1,9 +1,7 @@
-import { type Layout, layoutProblem, type Sample } from "../samples/layout";
-import { decodeConfig, type StreamConfig } from "./config-frame";
-import { decodeData, Stat } from "./data-frame";
-import { BadFrame, Command, type Frame, FrameType } from "./frame";
+import { layoutProblem, type Sample, Status } from "../samples/layout";
+import { BadFrame, Command, EDITION_2024_VERSION, type Frame, FrameType } from "./frame";
 import { Framer } from "./framer";
-import { isFlagged, sampleOf, streamLayout } from "./samples";
+import { type Quirks, type Stream, StreamReader } from "./stream-reader";
 
 export interface FrameCounters {
   dataFrames: number;
@@ -15,46 +13,75 @@ export interface FrameCounters {
 }
 
 export type SessionEffect =
-  | { type: "send"; command: number }
-  | { type: "layout"; layout: Layout }
+  | { type: "send"; command: number; version: number }
+  | { type: "stream"; stream: Stream }
   | { type: "sample"; sample: Sample }
-  | { type: "problem"; message: string };
+  /** `lasting` if no amount of waiting will mend it. */
+  | { type: "problem"; message: string; lasting: boolean }
+  | { type: "note"; message: string };
 
-export interface SessionOptions {
+export interface SessionOptions extends Quirks {
   /** Null takes the first stream that describes itself. */
   idCode: number | null;
-  /** False for a spontaneous stream, which takes no commands. */
+  /** False for a spontaneous stream, or a line on which we only listen. */
   commanded: boolean;
+  /** Which configuration to ask for first. */
+  configNumber?: 2 | 3;
 }
+
+/** How far a connection has got, for saying which step failed. */
+export type Progress = "nothing" | "bytes" | "frames" | "data" | "configuration";
+
+export const EDITION_2024_MESSAGE =
+  "the frames are of the 2024 edition of C37.118.2 (version 3), which is not supported; set the stream to the 2011 or 2005 edition";
 
 /** Each new layout costs a new history, so a device may not change it without end. */
 const MAX_LAYOUTS_PER_TICK = 4;
+/** CFG-3 waits, since a request for it makes some devices hang up. Version 2 comes last, for those that want no other. */
+const TICKS_BEFORE = { otherConfig: 2, otherVersion: 3 };
 
 export function noFramesCounted(): FrameCounters {
   return { dataFrames: 0, badFrames: 0, ignoredFrames: 0, flaggedFrames: 0, unsynchronisedFrames: 0 };
 }
 
+export function isConfigFrame({ type }: Frame): boolean {
+  return type === FrameType.config2 || type === FrameType.config3;
+}
+
 /** The receiving side of one connection, without socket or clock: bytes and ticks in, effects out. */
 export class Session {
-  private readonly framer = new Framer();
-  private stream: { config: StreamConfig; layout: Layout } | null = null;
+  /** Commands and data may come by different ways, whose bytes must not mingle. */
+  private readonly framers: Framer[] = [];
+  private readonly reader: StreamReader;
+  private heard: Progress = "nothing";
+  private announced = "";
   private needsConfig = true;
   private configChanging = false;
+  /** If a spontaneous stream has described itself since this, it has already told its new layout. */
+  private streamWhileChanging: Stream | null = null;
   private dataSinceTick = false;
   private layoutsSinceTick = 0;
+  private unansweredTicks = 0;
+  private commandVersion = 1;
 
   constructor(
     private readonly options: SessionOptions,
     private readonly counters: FrameCounters,
-  ) {}
+  ) {
+    this.reader = new StreamReader(options);
+  }
 
-  get configured(): boolean {
-    return this.stream !== null;
+  get progress(): Progress {
+    return this.reader.stream ? "configuration" : this.heard;
+  }
+
+  get configFrames(): Frame[] {
+    return this.reader.stream?.frames ?? [];
   }
 
   start(): SessionEffect[] {
     // Some devices answer a configuration request only while they are stopped.
-    return this.commands(Command.dataOff, Command.sendConfig2);
+    return [...this.commands(Command.dataOff), ...this.requestConfig()];
   }
 
   /** Repeats the step that has had no answer, since a device drops a command without a word. */
@@ -62,77 +89,119 @@ export class Session {
     const flowing = this.dataSinceTick;
     this.dataSinceTick = false;
     this.layoutsSinceTick = 0;
-    if (this.needsConfig) return this.stream ? this.commands(Command.sendConfig2) : this.start();
-    return flowing ? [] : this.commands(Command.dataOn);
+    if (!this.options.commanded) return [];
+    if (!this.needsConfig) return flowing ? [] : this.commands(Command.dataOn);
+    if (++this.unansweredTicks !== TICKS_BEFORE.otherVersion) return this.requestConfig();
+    if (this.heard === "nothing") this.commandVersion = 2;
+    // A device that streams on and will not answer may need stopping again, and starting after its answer.
+    this.reader.stream = null;
+    return this.start();
   }
 
-  receive(chunk: Uint8Array): SessionEffect[] {
-    const badBefore = this.framer.badFrames;
-    const frames = this.framer.push(chunk);
-    this.counters.badFrames += this.framer.badFrames - badBefore;
-    return frames.flatMap((frame) => {
-      try {
-        return this.onFrame(frame);
-      } catch (error) {
-        if (!(error instanceof BadFrame)) throw error;
-        this.counters.badFrames++;
-        this.needsConfig = true;
-        return [{ type: "problem", message: error.message }];
-      }
-    });
+  receive(chunk: Uint8Array, lane = 0): SessionEffect[] {
+    this.framers[lane] ??= new Framer();
+    const framer = this.framers[lane];
+    const badBefore = framer.badFrames;
+    const frames = framer.push(chunk);
+    this.counters.badFrames += framer.badFrames - badBefore;
+    if (this.heard === "nothing") this.heard = "bytes";
+    return frames.flatMap((frame) => this.take(frame));
+  }
+
+  take(frame: Frame): SessionEffect[] {
+    try {
+      return this.onFrame(frame);
+    } catch (error) {
+      if (!(error instanceof BadFrame)) throw error;
+      this.counters.badFrames++;
+      this.needsConfig = true;
+      return [{ type: "problem", message: error.message, lasting: false }];
+    }
   }
 
   private onFrame(frame: Frame): SessionEffect[] {
-    const idCode = this.options.idCode ?? this.stream?.config.idCode ?? frame.idCode;
-    if (frame.type !== FrameType.config2 && frame.type !== FrameType.data) return [];
-    if (frame.idCode !== idCode) {
-      this.counters.ignoredFrames++;
-      if (this.stream) return [];
-      return [{ type: "problem", message: `frames carry IDCODE ${frame.idCode}, but the URL asks for id=${idCode}` }];
-    }
-    return frame.type === FrameType.config2 ? this.onConfig(frame) : this.onData(frame);
+    if (frame.version === EDITION_2024_VERSION) return this.ignore(EDITION_2024_MESSAGE, true);
+    if (this.heard !== "data") this.heard = "frames";
+    // Headers are never needed, CFG-1 lists only what could be sent, and some devices send commands to the host.
+    if (!isConfigFrame(frame) && frame.type !== FrameType.data) return [];
+    const idCode = this.options.idCode ?? this.reader.stream?.config.idCode ?? frame.idCode;
+    if (frame.idCode !== idCode)
+      return this.ignore(
+        `frames carry IDCODE ${frame.idCode}, not ${idCode}; put id=${frame.idCode} in the URL`,
+        false,
+      );
+    return frame.type === FrameType.data ? this.onData(frame) : this.onConfig(frame);
+  }
+
+  private ignore(message: string, lasting: boolean): SessionEffect[] {
+    this.counters.ignoredFrames++;
+    return this.reader.stream ? [] : [{ type: "problem", message, lasting }];
   }
 
   private onConfig(frame: Frame): SessionEffect[] {
-    const config = decodeConfig(frame);
-    const layout = streamLayout(config);
-    const unchanged = JSON.stringify(layout) === JSON.stringify(this.stream?.layout);
-    const restless = !unchanged && ++this.layoutsSinceTick > MAX_LAYOUTS_PER_TICK;
-    const problem = restless ? "its layout keeps changing" : layoutProblem(layout);
+    const wasConfigured = this.reader.stream !== null;
+    if (!this.reader.takeConfig(frame) || !this.reader.stream) return [];
+    const { stream } = this.reader;
+    const signature = JSON.stringify(stream.layout);
+    const isNew = signature !== this.announced;
+    const restless = isNew && ++this.layoutsSinceTick > MAX_LAYOUTS_PER_TICK;
+    const problem = restless ? "its layout keeps changing" : layoutProblem(stream.layout);
     if (problem) {
-      this.stream = null;
-      throw new BadFrame(`the stream cannot be analysed: ${problem}`);
+      this.reader.stream = null;
+      this.needsConfig = true;
+      return [{ type: "problem", message: `the stream cannot be analysed: ${problem}`, lasting: true }];
     }
-    const start = this.stream ? [] : this.commands(Command.dataOn);
-    this.stream = { config, layout };
+    this.announced = signature;
     this.needsConfig = false;
-    return unchanged ? start : [{ type: "layout", layout }, ...start];
+    this.unansweredTicks = 0;
+    if (frame.version === 1) this.commandVersion = 1;
+    return [
+      ...(isNew ? [{ type: "stream", stream } as const] : []),
+      ...(wasConfigured ? [] : this.commands(Command.dataOn)),
+    ];
   }
 
   private onData(frame: Frame): SessionEffect[] {
-    if (!this.stream) {
+    const { stream, anglesInDegrees } = this.reader;
+    this.heard = "data";
+    if (!stream) {
       this.counters.ignoredFrames++;
       return [];
     }
-    const data = decodeData(frame, this.stream.config);
+    const { sample, stat } = this.reader.takeData(frame, stream);
     const wasChanging = this.configChanging;
-    this.configChanging = data.pmus.some((pmu) => pmu.stat & Stat.configChanging);
-    if (wasChanging && !this.configChanging && this.options.commanded) {
+    this.configChanging = (stat & Status.configChanging) !== 0;
+    if (wasChanging && !this.configChanging && (this.options.commanded || stream === this.streamWhileChanging)) {
       // The new layout starts with this frame, and may have the same size as the old one.
-      this.stream = null;
+      this.reader.stream = null;
       this.needsConfig = true;
       this.counters.ignoredFrames++;
-      return this.commands(Command.sendConfig2);
+      return this.requestConfig();
     }
+    if (this.configChanging) this.streamWhileChanging = stream;
     this.dataSinceTick = true;
     this.counters.dataFrames++;
-    if (data.pmus.some(isFlagged)) this.counters.flaggedFrames++;
-    if (data.pmus.some((pmu) => pmu.stat & Stat.syncLost)) this.counters.unsynchronisedFrames++;
-    const request = this.configChanging && !wasChanging ? this.commands(Command.sendConfig2) : [];
-    return [{ type: "sample", sample: sampleOf(data, this.stream.layout) }, ...request];
+    if (stat & Status.unusable) this.counters.flaggedFrames++;
+    if (stat & Status.syncLost) this.counters.unsynchronisedFrames++;
+    const effects: SessionEffect[] = [{ type: "sample", sample }];
+    if (this.reader.anglesInDegrees && !anglesInDegrees) {
+      effects.push({
+        type: "note",
+        message: "its angles pass 2 pi, so they are read as degrees; put angles=rad in the URL if they are not",
+      });
+    }
+    return this.configChanging && !wasChanging ? [...effects, ...this.requestConfig()] : effects;
+  }
+
+  private requestConfig(): SessionEffect[] {
+    const requests = [Command.sendConfig2, Command.sendConfig3];
+    if ((this.reader.stream?.configNumber ?? this.options.configNumber) === 3) requests.reverse();
+    return this.commands(...requests.slice(0, this.unansweredTicks >= TICKS_BEFORE.otherConfig ? 2 : 1));
   }
 
   private commands(...commands: number[]): SessionEffect[] {
-    return this.options.commanded ? commands.map((command) => ({ type: "send", command })) : [];
+    return this.options.commanded
+      ? commands.map((command) => ({ type: "send", command, version: this.commandVersion }))
+      : [];
   }
 }

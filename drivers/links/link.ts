@@ -7,7 +7,8 @@ export interface Link {
 
 export interface LinkEvents {
   onOpen(): void;
-  onBytes(bytes: Buffer): void;
+  /** `lane` tells apart the ways of a link that has two. */
+  onBytes(bytes: Buffer, lane?: number): void;
   /** The link is of no further use. May come more than once. */
   onFailure(reason: string): void;
 }

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { connect, createServer, type Server, type Socket } from "node:net";
 import { messageOf } from "../samples/input-error";
-import type { NetworkAddress } from "./address";
+import type { Endpoint } from "./address";
 import type { Link, LinkEvents } from "./link";
 
 /** A peer that has let this much pile up is not reading. */
@@ -9,13 +9,13 @@ const MAX_UNSENT_BYTES = 16 << 20;
 const MAX_CLIENTS = 16;
 const FLUSH_TIMEOUT_MS = 5000;
 
-export function connectTcp({ host, port }: NetworkAddress, events: LinkEvents): Link {
+export function connectTcp({ host, port }: Endpoint, events: LinkEvents): Link {
   const socket = connect({ host, port, noDelay: true }, events.onOpen);
   watch(socket, events);
   return linkOver(socket);
 }
 
-export async function listenTcp({ host, port }: NetworkAddress, accept: (link: Link) => LinkEvents): Promise<Server> {
+export async function listenTcp({ host, port }: Endpoint, accept: (link: Link) => LinkEvents): Promise<Server> {
   const server = createServer({ noDelay: true }, (socket) => {
     const events = accept(linkOver(socket));
     watch(socket, events);

@@ -1,36 +1,56 @@
-import { createSocket, type Socket } from "node:dgram";
+import { createSocket } from "node:dgram";
 import { isIPv6 } from "node:net";
 import { messageOf } from "../samples/input-error";
-import type { NetworkAddress } from "./address";
+import type { Endpoint } from "./address";
 import type { Link, LinkEvents } from "./link";
 
 /** Room for a burst while the process is busy. The kernel grants no more than its own limit. */
 const RECEIVE_BUFFER_BYTES = 4 << 20;
 
-/** Receives a spontaneous stream. Nothing is sent back, since such a device takes no commands. */
-export function listenUdp(address: NetworkAddress, events: LinkEvents): Link {
-  const socket = socketFor(address, events);
-  socket.on("message", events.onBytes);
-  socket.bind(address.port, address.host, events.onOpen);
-  return { send: async () => {}, close: () => socket.close() };
+export interface UdpEnds {
+  /** Where to receive, which may be a multicast group. Without it, the system picks a port. */
+  local?: Endpoint;
+  /** Where to send. Without it, nothing is sent. */
+  remote?: Endpoint;
+  /** The local address by which multicast comes and goes. */
+  interface?: string;
 }
 
-export function sendUdp(address: NetworkAddress, events: LinkEvents): Link {
-  const socket = socketFor(address, events);
-  queueMicrotask(events.onOpen);
+function isMulticast(host = ""): boolean {
+  return /^(22[4-9]|23\d)\.\d+\.\d+\.\d+$|^ff[0-9a-f]{2}:/i.test(host);
+}
+
+/** Replies are taken from any sender, since devices often answer from another port than they listen on. */
+export function openUdp({ local, remote, interface: via }: UdpEnds, events: LinkEvents): Link {
+  const group = isMulticast(local?.host) ? local?.host : undefined;
+  const type = isIPv6((local ?? remote)?.host ?? "") ? "udp6" : "udp4";
+  const socket = createSocket({ type, recvBufferSize: RECEIVE_BUFFER_BYTES, reuseAddr: group !== undefined });
+  const fail = (error: unknown): void => events.onFailure(messageOf(error));
+  let closed = false;
+  socket.on("error", fail);
+  // Whoever only sends has asked for no listener, so what comes to its port is not read.
+  if (local) socket.on("message", (bytes) => events.onBytes(bytes));
+  socket.bind(local?.port ?? 0, local?.host ?? via, () => {
+    try {
+      if (group) socket.addMembership(group, via);
+      if (via && isMulticast(remote?.host)) socket.setMulticastInterface(via);
+    } catch (error) {
+      return fail(error);
+    }
+    events.onOpen();
+  });
   return {
     send: (bytes) =>
       new Promise((resolve) => {
-        socket.send(bytes, address.port, address.host, (error) => {
-          if (error) events.onFailure(messageOf(error));
+        if (!remote || closed) return resolve();
+        socket.send(bytes, remote.port, remote.host, (error) => {
+          if (error) fail(error);
           resolve();
         });
       }),
-    close: () => socket.close(),
+    close() {
+      if (!closed) socket.close();
+      closed = true;
+    },
   };
-}
-
-function socketFor(address: NetworkAddress, events: LinkEvents): Socket {
-  const socket = createSocket({ type: isIPv6(address.host) ? "udp6" : "udp4", recvBufferSize: RECEIVE_BUFFER_BYTES });
-  return socket.on("error", (error) => events.onFailure(messageOf(error)));
 }

@@ -1,30 +1,53 @@
-/** Numbers and times as they stand in a cell. Null means that the text is neither. */
+/** Numbers as they stand in a cell. */
 
-const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const MISSING = /^(|-|[+-]?nan|n\/?a|#n\/a|null|none|[+-]?inf(inity)?)$/i;
-const DATE_TIME =
-  /^(\d{4})[-/](\d{1,2})[-/](\d{1,2})(?:[T ]+(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i;
+export type DecimalMark = "." | ",";
 
-/** NaN for a cell that is empty or says that its value is missing. */
-export function parseNumber(cell: string, decimalComma: boolean): number | null {
-  const text = decimalComma ? cell.replace(",", ".") : cell;
-  if (NUMBER.test(text)) return Number(text);
-  return MISSING.test(text) ? Number.NaN : null;
+const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const MISSING = /^(|-+|[+-]?nan|n\/?a|#[a-z/0!?]+|null|none|[+-]?inf(inity)?)$/i;
+const HEXADECIMAL = /^0x[0-9a-f]{1,13}$/i;
+const GROUPED = {
+  ".": /^[+-]?[1-9]\d{0,2}([, '\u00a0\u202f]\d{3})+(\.\d*)?$/,
+  ",": /^[+-]?[1-9]\d{0,2}([. '\u00a0\u202f]\d{3})+(,\d*)?$/,
+};
+/** No number is this long, and the patterns need not be tried on a page of digits. */
+const MAX_NUMBER_CHARS = 64;
+
+/** NaN for a cell that is empty or says that its value is missing, and null for one that is no number. */
+export function parseNumber(cell: string, mark: DecimalMark): number | null {
+  if (cell.length > MAX_NUMBER_CHARS) return null;
+  if (mark === "." && PLAIN.test(cell)) return Number(cell);
+  if (MISSING.test(cell)) return Number.NaN;
+  if (HEXADECIMAL.test(cell)) return Number(cell);
+  // Spreadsheets may write a true minus sign, and Fortran a D for the exponent.
+  let text = cell.replaceAll("\u2212", "-").replace(/(?<=\d)d(?=[+-]\d)/i, "e");
+  if (GROUPED[mark].test(text)) text = text.replace(mark === "." ? /[^\d.+-]/g : /[^\d,+-]/g, "");
+  if (mark === ",") text = text.includes(".") ? "" : text.replace(",", ".");
+  return PLAIN.test(text) ? Number(text) : null;
 }
 
-/** Unix seconds from a date with its year first, taken as UTC unless it names a zone. */
-export function parseDateTime(text: string): number | null {
-  const match = DATE_TIME.exec(text);
-  if (!match) return null;
-  const [year, month, day, hour, minute, second] = match
-    .slice(1, 7)
-    .map((field) => Number((field ?? "0").replace(",", ".")));
-  const midnight = new Date(Date.UTC(year, month - 1, day));
-  if (midnight.getUTCMonth() !== month - 1 || hour > 23 || minute > 59 || second >= 61) return null;
-  return midnight.getTime() / 1000 + hour * 3600 + minute * 60 - zoneOffsetS(match[7] ?? "") + second;
+export function isNumber(cell: string): boolean {
+  return [parseNumber(cell, "."), parseNumber(cell, ",")].some((value) => value !== null && !Number.isNaN(value));
 }
 
-function zoneOffsetS(zone: string): number {
-  const match = /^([+-])(\d\d):?(\d\d)?$/.exec(zone);
-  return match ? Number(`${match[1]}1`) * (Number(match[2]) * 3600 + Number(match[3] ?? 0) * 60) : 0;
+export function isMissing(cell: string): boolean {
+  return MISSING.test(cell);
+}
+
+/** Whether it could be a date or a time of day, in any of the forms that people write. */
+export function looksLikeTime(cell: string): boolean {
+  return /^(\d+[-/.]\d+[-/.]\d+([T ,]+\d+:\d[\d:.,]*)?|\d+:\d[\d:.,]*|(\d+[ -][a-z]{3,9}\.?[ -]|[a-z]{3,9}\.? \d+,? )\d+([ ,]+\d+:\d[\d:.,]*)?) ?([ap]m)? ?(z|utc|gmt|[+-]\d[\d:]*)?$/i.test(
+    cell.slice(0, 80),
+  );
+}
+
+export function looksLikeValue(cell: string): boolean {
+  return isNumber(cell) || looksLikeTime(cell) || (cell !== "" && isMissing(cell));
+}
+
+/** The one mark by which this cell is a number, "either" for the likes of 1.234, and null if it has none. */
+export function markOf(cell: string): DecimalMark | "either" | null {
+  if (!/[.,]/.test(cell)) return null;
+  const [point, comma] = [parseNumber(cell, ".") !== null, parseNumber(cell, ",") !== null];
+  if (point && comma) return "either";
+  return point ? "." : comma ? "," : null;
 }

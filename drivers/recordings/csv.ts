@@ -1,135 +1,168 @@
-import { InputError, printable } from "../samples/input-error";
-import { layoutOf, layoutProblem, MAX_VALUES, type Sample } from "../samples/layout";
-import { parseDateTime, parseNumber } from "./cells";
-import { type Column, readHeader } from "./csv-header";
-import { groupColumns } from "./csv-measurements";
-import { openRows, type Row, type RowFile } from "./csv-rows";
-import type { ReadOptions, Recording } from "./recording";
-import { rateOf } from "./sample-rate";
+/** CSV and its relatives. */
+import { InputError } from "../samples/input-error";
+import { MAX_VALUES, type Sample } from "../samples/layout";
+import type { ByteReader } from "./bytes";
+import { looksLikeTime, parseNumber } from "./cells";
+import { cellFault, decimalMarks, inferColumns, type TextColumn } from "./csv-columns";
+import { firstDataRow, type Heading, readHeadings } from "./csv-header";
+import { type Row, readRows, SPACES, separatorOf } from "./csv-rows";
+import { findTime } from "./csv-time";
+import { retimer, timingOf } from "./sample-rate";
+import { peek, type ReadOptions, type Table } from "./table";
+import { decodeText, encodingOf, LEGACY_ENCODING, legacyWarning } from "./text";
 
-const MAX_HEADER_ROWS = 50;
-/** Enough rows to measure the rate from stamps rounded to milliseconds. */
-const BLOCK_ROWS = 1000;
+/** What is inferred rests on this much of a file: minutes of a narrow one, and seconds of the widest. */
+const HEAD = { rows: 6000, cells: 300_000, minRows: 120 };
+const DEVICE_COLUMN = /id$|^(pmu|device|station|terminal|name|tag|signal|channel)/i;
 
-export async function openCsv(path: string, options: ReadOptions = {}): Promise<Recording> {
-  const file = await openRows(path);
-  const { rowsAbove, firstData } = await readTop(path, file);
-  if (firstData.cells.length > MAX_VALUES) {
+export async function openCsv(reader: ByteReader, options: ReadOptions): Promise<Table> {
+  const { path, warnings, size } = reader;
+  const start = await reader.peek();
+  const text = decodeText(start);
+  if (text.includes("\0")) {
     throw new InputError(
-      `${path}: line ${firstData.line}: ${firstData.cells.length} columns; the limit is ${MAX_VALUES}`,
+      `${path}: line ${text.slice(0, text.indexOf("\0")).split("\n").length}: this is not CSV text, COMTRADE, a capture or C37.118 frames`,
     );
   }
-  const columns = readHeader(path, rowsAbove, firstData);
-  const groups = groupColumns(path, columns);
-  if (groups.length === 0) throw new InputError(`${path}: no column holds a measurement`);
+  if (encodingOf(start) === LEGACY_ENCODING) warnings.push(legacyWarning(path));
+  const separator = separatorOf(text);
+  const { head, blocks } = await peek(readRows(reader, separator), (rows) => {
+    const last = rows.at(-1);
+    if (last && last.cells.length > MAX_VALUES)
+      throw new InputError(`${path}: line ${last.line}: ${last.cells.length} columns; the limit is ${MAX_VALUES}`);
+    return (
+      rows.length >= HEAD.rows || (rows.length >= HEAD.minRows && rows.length * (last?.cells.length ?? 0) >= HEAD.cells)
+    );
+  });
 
-  const used = groups.flatMap((group) => group.columns);
-  // Between commas, a quoted "1,234" could as well be a thousand as one, so it is refused.
-  const readRow = rowReader(path, columns, used, file.separator !== ",", options);
-  const warnings: string[] = [];
-  const blocks = readBlocks(path, file, firstData, readRow, warnings);
-  const firstBlock: Sample[] = (await blocks.next()).value ?? [];
+  const firstData = firstDataRow(path, head);
+  const firstLine = head[firstData].line;
+  const mend = separator === SPACES ? joinDateAndTime(head[firstData]) : (row: Row) => row;
+  const rows = head
+    .slice(firstData)
+    .map(mend)
+    .filter((row, at) => at === 0 || !row.unfinished || row.cells.length >= head[firstData].cells.length);
+  const width = rows[0].cells.findLastIndex(Boolean) + 1;
+  const rowsAbove = head
+    .slice(0, firstData)
+    .map((row) => (row.cells[0] !== "#" && row.cells.length === head[firstData].cells.length ? mend(row) : row));
+  const headings = readHeadings(rowsAbove, width);
+  const marks = decimalMarks(path, headings, rows, separator);
+  const time = findTime(path, headings, rows, marks, options);
+  if (!time && !options.rate)
+    throw new InputError(`${path}: no column holds the time; name one "time", or give the sample rate with --rate`);
+  if (time && options.rate) warnings.push(`${path}: --rate is not used, since the file has a time column`);
+  const { columns, notes } = inferColumns(path, headings, rows, marks, time?.columns ?? [], options);
+  if (columns.length === 0) throw new InputError(`${path}: line ${firstLine}: no column holds a measurement`);
 
-  const timed = columns.some((column) => column.role === "time");
-  if (timed && options.rateHz) warnings.push(`${path}: --rate is not used, since the file has a time column`);
-  const rateHz = timed ? rateOf(firstBlock.map((sample) => sample.time)) : options.rateHz;
-  if (!rateHz) throw new InputError(`${path}: line ${firstData.line}: the time never advances from this row on`);
-  const layout = layoutOf(
-    rateHz,
-    groups.map((group) => group.measurement),
-  );
-  const problem = layoutProblem(layout);
-  if (problem) throw new InputError(`${path}: ${problem}${timed ? ". Times are read as seconds" : ""}`);
-
-  async function* allBlocks(): AsyncGenerator<Sample[]> {
-    yield firstBlock;
-    yield* blocks;
-  }
-  return { layout, blocks: allBlocks(), warnings, size: file.size };
-}
-
-async function readTop(path: string, file: RowFile): Promise<{ rowsAbove: Row[]; firstData: Row }> {
-  const rowsAbove: Row[] = [];
-  for (let next = await file.rows.next(); !next.done; next = await file.rows.next()) {
-    const row = next.value;
-    if (isData(row)) return { rowsAbove, firstData: row };
-    if (rowsAbove.push(row) > MAX_HEADER_ROWS) break;
-  }
-  if (rowsAbove.length === 0) throw new InputError(`${path}: line 1: the file is empty`);
-  const last = rowsAbove[rowsAbove.length - 1].line;
-  throw new InputError(`${path}: line ${last}: no row of numbers so far; separate cells by commas, semicolons or tabs`);
-}
-
-/** A header may number its channels, but it begins with a word. */
-function isData({ cells }: Row): boolean {
-  const filled = cells.filter(Boolean);
-  const isValue = (cell: string): boolean => parseNumber(cell, true) !== null || /^\d+[-/.:]\d+[-/.:]\d/.test(cell);
-  return isValue(filled[0]) && 2 * filled.filter(isValue).length >= filled.length;
-}
-
-function rowReader(
-  path: string,
-  columns: Column[],
-  used: Column[],
-  decimalComma: boolean,
-  { rateHz }: ReadOptions,
-): (row: Row) => Sample {
-  const timeColumn = columns.find((column) => column.role === "time");
-  if (!timeColumn && !rateHz) {
-    throw new InputError(`${path}: no column is named "time" or "t"; name one, or give the sample rate with --rate`);
-  }
-  const lastNeeded = columns.findLastIndex((column) => column.name || column.role !== "ignored");
-  let rowCount = 0;
-
-  const fault = (row: Row, { index, name }: Column, expected: string): InputError => {
-    const shown = printable(row.cells[index]).slice(0, 40);
-    return new InputError(`${path}: line ${row.line}, column ${index + 1} (${name}): "${shown}" is not ${expected}`);
+  const sampler = (): ((row: Row) => Sample | null) => {
+    const clock = findTime(path, headings, rows, marks, options);
+    let count = 0;
+    return tolerantOfCut(path, warnings, firstLine, (row) => {
+      const values = valuesOf(path, row, columns, headings);
+      const stamp = clock ? clock.read(row.cells) : count++ / (options.rate ?? 1);
+      const at = clock?.columns.at(-1) ?? 0;
+      if (stamp === null)
+        throw cellFault(
+          path,
+          row,
+          at,
+          headings[at].name,
+          "is not a time; write seconds, or a date as 2024-05-31 13:45:00.033",
+        );
+      return { time: stamp, values };
+    });
   };
-  const timeOf = (row: Row, column: Column): number => {
-    const cell = row.cells[column.index];
-    const time = parseDateTime(cell) ?? (parseNumber(cell, decimalComma) ?? Number.NaN) * column.scale;
-    if (!Number.isFinite(time)) throw fault(row, column, "a time; write seconds, or a date as 2024-05-31 13:45:00.033");
-    return time;
+  const stamped = rows.map(sampler()).filter((sample) => sample !== null);
+  const distinct = stamped.filter((sample, at) => at === 0 || !isCopy(sample, stamped[at - 1]));
+  // Rows saved twice are no sign of a faster rate, but a flat stretch under coarse stamps is not rows saved twice.
+  const isDoubled = distinct.every((sample, at) => at === 0 || sample.time !== distinct[at - 1].time);
+  const stamps = (isDoubled ? distinct : stamped).map((sample) => sample.time);
+  refuseInterleaved(path, headings, rows, stamped, marks);
+  const timing = time ? timingOf(stamps) : { rateHz: options.rate ?? 1, coarseS: null };
+  if (!timing)
+    throw new InputError(
+      `${path}: line ${firstLine}: the time does not advance from this row on; the oldest row must come first`,
+    );
+  const { rateHz, coarseS } = timing;
+  const retiming = (): ((sample: Sample) => Sample) => {
+    const retime = coarseS ? retimer(timing, coarseS, stamps) : null;
+    return (sample) => (retime ? { ...sample, time: retime(sample.time) } : sample);
   };
+  if (coarseS) notes.push(`stamps are rounded to ${coarseS} s, so rows are spaced evenly within them`);
 
-  return (row) => {
-    const { cells } = row;
-    if (cells.length <= lastNeeded || cells.slice(columns.length).some(Boolean)) {
-      throw new InputError(`${path}: line ${row.line}: ${cells.length} cells, but the header has ${lastNeeded + 1}`);
+  const [toSample, retime] = [sampler(), retiming()];
+  async function* samples(): AsyncGenerator<Sample[]> {
+    for await (const block of blocks) {
+      yield block
+        .filter((row) => row.line >= firstLine)
+        .flatMap((row) => toSample(mend(row)) ?? [])
+        .map(retime);
     }
-    const time = timeColumn ? timeOf(row, timeColumn) : rowCount++ / (rateHz ?? 1);
-    const values = new Float64Array(used.length);
-    for (const [position, column] of used.entries()) {
-      const value = parseNumber(cells[column.index], decimalComma);
-      if (value === null) throw fault(row, column, "a number");
-      values[position] = value * column.scale;
-    }
-    return { time, values };
-  };
+  }
+  const allNotes = [time?.note ?? `time from --rate ${rateHz}`, ...notes];
+  return { columns, rateHz, head: stamped.map(retiming()), blocks: samples(), notes: allNotes, warnings, size };
 }
 
-async function* readBlocks(
+/** Between spaces, a date and its time of day are two cells. They become one again. */
+function joinDateAndTime({ cells }: Row): (row: Row) => Row {
+  const isSplit = looksLikeTime(cells[0]) && !cells[0].includes(":") && /^\d+:/.test(cells[1] ?? "");
+  return (row) => (isSplit ? { ...row, cells: [row.cells.slice(0, 2).join(" "), ...row.cells.slice(2)] } : row);
+}
+
+function valuesOf(path: string, row: Row, columns: TextColumn[], headings: Heading[]): Float64Array {
+  const { cells } = row;
+  if (cells.length < headings.length || cells.findLastIndex(Boolean) >= headings.length) {
+    throw new InputError(`${path}: line ${row.line}: ${cells.length} cells, but the header has ${headings.length}`);
+  }
+  const values = new Float64Array(columns.length);
+  for (const [position, { index, name, mark, scale, lenient }] of columns.entries()) {
+    const value = parseNumber(cells[index], mark);
+    if (value === null && !lenient) throw cellFault(path, row, index, name, "is not a number");
+    values[position] = (value ?? Number.NaN) * scale;
+  }
+  return values;
+}
+
+/** Only a file's last row may be cut short. */
+export function tolerantOfCut<Item>(
   path: string,
-  file: RowFile,
-  firstData: Row,
-  readRow: (row: Row) => Sample,
   warnings: string[],
-): AsyncGenerator<Sample[]> {
-  let block: Sample[] = [];
-  // One row is held back, because only the last may be cut short.
-  let held = firstData;
-  for await (const row of file.rows) {
-    if (block.push(readRow(held)) === BLOCK_ROWS) {
-      yield block;
-      block = [];
+  firstLine: number,
+  read: (row: Row) => Item,
+): (row: Row) => Item | null {
+  return (row) => {
+    try {
+      return read(row);
+    } catch (error) {
+      if (!row.unfinished || row.line === firstLine) throw error;
+      const warning = `${path}: line ${row.line}: the file ends in the middle of this row, which is left out`;
+      if (!warnings.includes(warning)) warnings.push(warning);
+      return null;
     }
-    held = row;
+  };
+}
+
+function isCopy(a: Sample, b: Sample): boolean {
+  return a.time === b.time && a.values.every((value, index) => Object.is(value, b.values[index]));
+}
+
+/** Rows of several devices in turn would read as one device that swings between them. */
+function refuseInterleaved(path: string, headings: Heading[], rows: Row[], samples: Sample[], marks: unknown[]): void {
+  for (const [index, { name }] of headings.entries()) {
+    if (!DEVICE_COLUMN.test(name) && marks[index] !== null) continue;
+    const turns = samples.flatMap(({ time }, at) =>
+      at > 0 && time === samples[at - 1].time && rows[at].cells[index] !== rows[at - 1].cells[index] ? at : [],
+    );
+    const different = new Set(rows.map(({ cells }) => cells[index])).size;
+    if (turns.length > samples.length / 3 && 2 * different <= samples.length) {
+      throw cellFault(
+        path,
+        rows[turns[0]],
+        index,
+        name,
+        "is another device at the same time; give each device a file of its own, or columns of its own",
+      );
+    }
   }
-  try {
-    block.push(readRow(held));
-  } catch (error) {
-    if (!file.endsInMidLine() || held === firstData) throw error;
-    warnings.push(`${path}: line ${held.line}: the file ends in the middle of this row, which is left out`);
-  }
-  yield block;
 }

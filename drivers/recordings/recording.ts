@@ -1,15 +1,8 @@
 import type { Layout, Sample } from "../samples/layout";
+import type { Table } from "./table";
 
-export interface Recording {
+/** A recording as the analysis and the simulator take it: phasors and signals in base units, at an even rate. */
+export interface Recording extends Pick<Table, "notes" | "warnings" | "size"> {
   layout: Layout;
-  /** In blocks, because a promise for each row would cost more than reading it. Can be walked once. */
   blocks: AsyncIterable<Sample[]>;
-  /** Complete once the blocks have been read. */
-  warnings: string[];
-  size: { totalBytes: number; readBytes: number };
-}
-
-export interface ReadOptions {
-  /** For a file without a time column. */
-  rateHz?: number;
 }

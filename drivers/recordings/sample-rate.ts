@@ -1,16 +1,64 @@
-/** Stamps are often rounded to milliseconds, so a measured rate this close to a whole number is that number. */
-const WHOLE_RATE_TOLERANCE = 0.002;
+/** A recording's rate, from stamps that may be rounded, repeated or uneven. */
 
-/** The usual rate of a run of times, whatever gaps and repeats it has. Null if they never advance. */
-export function rateOf(times: number[]): number | null {
-  const stepsS = times
-    .slice(1)
-    .map((time, index) => time - times[index])
-    .filter((stepS) => stepS > 0)
-    .sort((a, b) => a - b);
-  if (stepsS.length === 0) return null;
-  const medianS = stepsS[stepsS.length >> 1];
-  const regularS = stepsS.filter((stepS) => stepS > 0.55 * medianS && stepS < 1.45 * medianS);
-  const rateHz = regularS.length / regularS.reduce((sum, stepS) => sum + stepS, 0);
-  return Math.abs(rateHz - Math.round(rateHz)) < WHOLE_RATE_TOLERANCE * rateHz ? Math.round(rateHz) : rateHz;
+/** A rate is whole if that would move the last row by less than this many periods, besides the stamps' rounding. */
+const MAX_DRIFT_PERIODS = 0.3;
+const MAX_DRIFT_SHARE = 3e-4;
+const RESOLUTIONS_S = [1, 0.1, 0.01, 0.001];
+/** Rounding to more than this share of the period could put a row in its neighbour's place. */
+const COARSE_SHARE = 0.35;
+
+export interface Timing {
+  rateHz: number;
+  /** Set where the stamps are too coarse to place each row, which must then be counted instead. */
+  coarseS: number | null;
+}
+
+/** Null if the times never advance. */
+export function timingOf(times: number[]): Timing | null {
+  const stepsS = times.slice(1).map((time, index) => time - times[index]);
+  const forwardS = stepsS.filter((stepS) => stepS > 0).sort((a, b) => a - b);
+  if (2 * forwardS.length <= stepsS.filter((stepS) => stepS !== 0).length) return null;
+  const medianS = forwardS[forwardS.length >> 1];
+  const resolutionS = RESOLUTIONS_S.find((unitS) =>
+    stepsS.every((stepS) => Math.abs(stepS / unitS - Math.round(stepS / unitS)) < 2e-3),
+  );
+
+  if (resolutionS && resolutionS > COARSE_SHARE * medianS) {
+    // Between the first and the last change of stamp, and leaving out gaps, every row is one period.
+    const inner = stepsS.slice(
+      stepsS.findIndex((stepS) => stepS > 0) + 1,
+      stepsS.findLastIndex((stepS) => stepS > 0) + 1,
+    );
+    const regularS = inner.filter((stepS) => stepS >= 0 && stepS < medianS + 1.5 * resolutionS);
+    const odd = regularS.filter((stepS) => Math.abs(stepS - medianS) > resolutionS / 2).length;
+    if (odd > regularS.length / 10) return { rateHz: rateOver(regularS, resolutionS), coarseS: resolutionS };
+  }
+  return {
+    rateHz: rateOver(
+      forwardS.filter((stepS) => stepS > 0.55 * medianS && stepS < 1.45 * medianS),
+      0,
+    ),
+    coarseS: null,
+  };
+}
+
+function rateOver(stepsS: number[], roundingS: number): number {
+  const spanS = stepsS.reduce((sum, stepS) => sum + stepS, 0);
+  const wholeHz = Math.round(stepsS.length / spanS);
+  // Each gap that was left out takes its own rounding with it, which the share allows for.
+  const tolerance = MAX_DRIFT_PERIODS + MAX_DRIFT_SHARE * stepsS.length + Math.min(1, roundingS * wholeHz);
+  return wholeHz > 0 && Math.abs(spanS * wholeHz - stepsS.length) < tolerance ? wholeHz : stepsS.length / spanS;
+}
+
+/** Spaces rows evenly for as long as their coarse stamps agree. `times` are the first of them. */
+export function retimer({ rateHz }: Timing, coarseS: number, times: number[]): (stamp: number) => number {
+  const sharingFirstStamp = times.findIndex((time) => time !== times[0]);
+  // The first stamp may have had rows before the recording began.
+  let origin =
+    sharingFirstStamp > 1 ? Math.max(times[0], times[sharingFirstStamp] - sharingFirstStamp / rateHz) : times[0];
+  let count = 0;
+  return (stamp) => {
+    if (Math.abs(origin + count / rateHz - stamp) > 1.01 * coarseS) [origin, count] = [stamp, 0];
+    return origin + count++ / rateHz;
+  };
 }

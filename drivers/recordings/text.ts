@@ -1,21 +1,26 @@
 /** Text files as editors and spreadsheets save them. */
 
+export const LEGACY_ENCODING = "windows-1252";
+
 /** Picks the encoding from the first bytes: a byte-order mark, the zeros of UTF-16, or bytes that are not UTF-8. */
 export function encodingOf(head: Uint8Array): string {
-  if ((head[0] === 0xff && head[1] === 0xfe) || (head[0] !== 0 && head[1] === 0)) return "utf-16le";
-  if ((head[0] === 0xfe && head[1] === 0xff) || (head[0] === 0 && head[1] > 0)) return "utf-16be";
+  const zerosAt = (first: number): boolean =>
+    head.length >= 4 && head[first] === 0 && head[first + 2] === 0 && head[1 - first] !== 0;
+  if ((head[0] === 0xff && head[1] === 0xfe) || zerosAt(1)) return "utf-16le";
+  if ((head[0] === 0xfe && head[1] === 0xff) || zerosAt(0)) return "utf-16be";
   try {
     new TextDecoder("utf-8", { fatal: true }).decode(head, { stream: true });
     return "utf-8";
   } catch {
-    return "windows-1252";
+    return LEGACY_ENCODING;
   }
 }
 
-export async function* decodeText(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
-  let decoder: InstanceType<typeof TextDecoder> | null = null;
-  for await (const chunk of chunks) {
-    decoder ??= new TextDecoder(encodingOf(chunk));
-    yield decoder.decode(chunk, { stream: true });
-  }
+export function decodeText(bytes: Uint8Array): string {
+  return new TextDecoder(encodingOf(bytes)).decode(bytes, { stream: true });
+}
+
+/** One code page cannot be told from another, so the guess is owned up to. Numbers are the same in all. */
+export function legacyWarning(path: string): string {
+  return `${path}: the text is not UTF-8 and is read as Windows-1252; if names look wrong, save it as UTF-8`;
 }

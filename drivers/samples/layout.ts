@@ -1,6 +1,10 @@
 /** What every source gives, be it a device or a file: a layout once, then samples in that layout. */
 
-export type MeasurementKind = "voltage" | "current" | "frequency" | "signal";
+/** An "angle" stands alone, in radians, as a rotor's does. A "status" is a C37.118 STAT word for its station. */
+export type MeasurementKind = "voltage" | "current" | "frequency" | "angle" | "signal" | "status";
+
+/** "unbalance" is the zero or negative sequence or the neutral, and "line" a voltage between two phases. */
+export type Phase = "positive" | "a" | "b" | "c" | "unbalance" | "line";
 
 export interface Measurement {
   name: string;
@@ -10,7 +14,13 @@ export interface Measurement {
   unit: string;
   /** Where its value stands in a sample. A phasor has its magnitude here and its angle, in radians, next. */
   offset: number;
+  /** Where the source says so. Otherwise it is read from the name. */
+  phase?: Phase;
+  /** Analysed only if the configuration asks for it. */
+  optIn?: boolean;
 }
+
+export const Status = { unusable: 0xd000, syncLost: 0x2000, configChanging: 0x0400 } as const;
 
 export interface Layout {
   rateHz: number;
@@ -20,7 +30,7 @@ export interface Layout {
 
 export interface Sample {
   time: number;
-  /** NaN where a value is missing or flagged as unusable. */
+  /** NaN where a value is missing. */
   values: Float64Array;
 }
 
@@ -65,6 +75,23 @@ export function wrapAngle(angleRad: number): number {
 }
 
 /** A measurement's name without its station in front. */
-export function ownName({ name, station }: Measurement): string {
+export function ownName({ name, station }: Pick<Measurement, "name" | "station">): string {
   return name.startsWith(`${station}.`) ? name.slice(station.length + 1) : name;
+}
+
+export const DEGREES_PER_RAD = 180 / Math.PI;
+
+/** Numbers the second and later uses of a name. `taken` are names that are in use elsewhere. */
+export function uniqueNames(names: string[], taken: Iterable<string> = []): string[] {
+  const used = new Set(taken);
+  const copies = new Map<string, number>();
+  return names.map((name) => {
+    let unique = name;
+    while (used.has(unique)) {
+      copies.set(name, (copies.get(name) ?? 1) + 1);
+      unique = `${name}#${copies.get(name)}`;
+    }
+    used.add(unique);
+    return unique;
+  });
 }

@@ -1,7 +1,7 @@
 /** A PMU that plays a recording: it answers commands and paces its frames as a real one does. */
 import type { AddressInfo } from "node:net";
 import { setImmediate, setTimeout } from "node:timers/promises";
-import { encodeConfig } from "../c37118/config-frame";
+import { config2Bytes, encodeConfig, encodeConfig3 } from "../c37118/config-encoding";
 import { encodeData } from "../c37118/data-frame";
 import { Command, decodeCommand, encodeFrame, FrameType } from "../c37118/frame";
 import { Framer } from "../c37118/framer";
@@ -9,7 +9,7 @@ import { type Address, DEFAULT_ID_CODE } from "../links/address";
 import type { Link, LinkEvents } from "../links/link";
 import { openSerial } from "../links/serial";
 import { listenTcp } from "../links/tcp";
-import { sendUdp } from "../links/udp";
+import { openUdp } from "../links/udp";
 import type { Recording } from "../recordings/recording";
 import { InputError } from "../samples/input-error";
 import { DATED_FROM, type Sample } from "../samples/layout";
@@ -33,21 +33,23 @@ export interface Device {
 const CONFIG_REPEAT_MS = 1000;
 /** At a speed beyond the machine's, commands and signals still get their turn this often. */
 const FRAMES_BETWEEN_YIELDS = 32;
+const MAX_DATAGRAM_PAYLOAD_BYTES = 65_000;
 const MAX_SOC = 2 ** 32 - 1;
 
-/** Resolves once the device can be reached. A commanded one begins to play at the first request for data. */
+/** Resolves once the device can be reached. It begins to play when it has someone to send to. */
 export async function startDevice(address: Address, recording: Recording, options: PlayOptions): Promise<Device> {
   const samples = flatten(recording.blocks);
   const first: Sample = (await samples.next()).value;
+  if (!first) throw new InputError("the recording is too short to give one frame");
   const stream = streamOf(recording.layout, first, address.idCode ?? DEFAULT_ID_CODE);
-  const spontaneous = address.transport === "udp";
+  const spontaneous = !address.commanded;
   const links = new Set<Link>();
   const receivers = new Set<Link>();
   const failure = new AbortController();
   const signal = AbortSignal.any([options.signal, failure.signal]);
   let frameTime = options.start ?? Date.now() / 1000;
-  // Encoding now refuses a recording too wide for a frame before anyone connects.
-  encodeConfig(stream.config, frameTime);
+  const fitsConfig2 = config2Bytes(stream.config) <= MAX_DATAGRAM_PAYLOAD_BYTES;
+  const ownConfig = address.configNumber === 3 || !fitsConfig2 ? Command.sendConfig3 : Command.sendConfig2;
 
   let begin: () => void;
   const begun = new Promise<void>((resolve) => {
@@ -59,9 +61,10 @@ export async function startDevice(address: Address, recording: Recording, option
     const framer = new Framer();
     const onBytes = (bytes: Buffer): void => {
       for (const frame of framer.push(bytes)) {
-        const command = frame.idCode === stream.config.idCode ? decodeCommand(frame) : null;
-        const reply = replyTo(command, stream, frameTime);
-        if (reply) void linkOf().send(reply);
+        const command = frame.idCode === stream.config.idCode && !spontaneous ? decodeCommand(frame) : null;
+        // A stream too wide for CFG-2 can only describe itself in CFG-3.
+        const asked = command === Command.sendConfig1 || command === Command.sendConfig2;
+        if (fitsConfig2 || !asked) for (const reply of repliesTo(command, stream, frameTime)) void linkOf().send(reply);
         if (command === Command.dataOff) receivers.delete(linkOf());
         if (command === Command.dataOn) {
           receivers.add(linkOf());
@@ -72,9 +75,39 @@ export async function startDevice(address: Address, recording: Recording, option
     return { onOpen, onBytes, onFailure };
   }
 
+  function opened(link: Link): void {
+    links.add(link);
+    if (!spontaneous) return;
+    receivers.add(link);
+    begin();
+  }
+
+  /** For a link that the device opens itself, whose failure ends it. */
+  function own(open: (events: LinkEvents) => Link): Promise<Link> {
+    return new Promise((resolve, reject) => {
+      const onFailure = (reason: string): void => {
+        failure.abort(new Error(reason));
+        reject(failure.signal.reason);
+      };
+      const link: Link = open(
+        attend(
+          () => link,
+          () => resolve(link),
+          onFailure,
+        ),
+      );
+    });
+  }
+
   let port: number | null = null;
+  let dataLink: Link | undefined;
   let stopListening = (): void => {};
-  if (address.transport === "tcp") {
+  if (address.transport === "serial") opened(await own((events) => openSerial(address, events)));
+  else if (address.transport === "udp") {
+    opened(
+      await own((events) => openUdp({ local: address.pmu, remote: address, interface: address.interface }, events)),
+    );
+  } else {
     const server = await listenTcp(address, (link) => {
       const forget = (): void => {
         links.delete(link);
@@ -82,33 +115,27 @@ export async function startDevice(address: Address, recording: Recording, option
       };
       return attend(
         () => link,
-        () => links.add(link),
+        () => opened(link),
         forget,
       );
     });
     port = (server.address() as AddressInfo).port;
     stopListening = () => server.close();
-  } else {
-    await new Promise<void>((resolve, reject) => {
-      const onFailure = (reason: string): void => {
-        failure.abort(new Error(reason));
-        reject(failure.signal.reason);
-      };
-      const events = attend(() => link, resolve, onFailure);
-      const link: Link = address.transport === "serial" ? openSerial(address, events) : sendUdp(address, events);
-      links.add(link);
-      if (spontaneous) receivers.add(link);
-    });
+    if (address.udp) dataLink = await own((events) => openUdp({ remote: address.udp }, events));
+    if (dataLink) links.add(dataLink);
   }
 
   async function play(): Promise<void> {
-    if (!spontaneous) await begun;
+    await begun;
     const { rateHz } = stream.config;
     const zero = first.time >= DATED_FROM ? Math.floor(first.time) : 0;
     const start = options.start ?? Math.floor(Date.now() / 1000);
     const beganMs = performance.now();
     const sendToAll = (bytes: Buffer): Promise<unknown> =>
-      untilAborted(Promise.all([...receivers].map((link) => link.send(bytes))), signal);
+      untilAborted(
+        Promise.all((dataLink && receivers.size > 0 ? [dataLink] : [...receivers]).map((link) => link.send(bytes))),
+        signal,
+      );
     let configSentMs = Number.NEGATIVE_INFINITY;
 
     for (let sample: Sample | undefined = first, count = 1; sample; sample = (await samples.next()).value, count++) {
@@ -121,7 +148,7 @@ export async function startDevice(address: Address, recording: Recording, option
         throw new InputError("C37.118 can only date frames from 1970 to 2106; change --start");
       if (spontaneous && performance.now() - configSentMs >= CONFIG_REPEAT_MS) {
         configSentMs = performance.now();
-        await sendToAll(encodeConfig(stream.config, frameTime));
+        for (const frame of repliesTo(ownConfig, stream, frameTime)) await sendToAll(frame);
       }
       await sendToAll(encodeData({ time: frameTime, pmus: stream.blocksOf(sample) }, stream.config));
     }
@@ -135,12 +162,13 @@ export async function startDevice(address: Address, recording: Recording, option
   return { port, done };
 }
 
-function replyTo(command: number | null, { config }: Stream, time: number): Buffer | null {
-  if (command === Command.sendConfig1) return encodeConfig(config, time, FrameType.config1);
-  if (command === Command.sendConfig2) return encodeConfig(config, time);
-  if (command !== Command.sendHeader) return null;
+function repliesTo(command: number | null, { config }: Stream, time: number): Buffer[] {
+  if (command === Command.sendConfig1) return [encodeConfig(config, time, FrameType.config1)];
+  if (command === Command.sendConfig2) return [encodeConfig(config, time)];
+  if (command === Command.sendConfig3) return encodeConfig3(config, time, MAX_DATAGRAM_PAYLOAD_BYTES);
+  if (command !== Command.sendHeader) return [];
   const body = Buffer.from("modewatch simulator");
-  return encodeFrame({ type: FrameType.header, idCode: config.idCode, second: Math.floor(time), fraction: 0, body });
+  return [encodeFrame({ type: FrameType.header, idCode: config.idCode, second: Math.floor(time), fraction: 0, body })];
 }
 
 /** A write to a serial line that nobody reads never ends. */

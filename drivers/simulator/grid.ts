@@ -67,7 +67,7 @@ export function simulatedRecording(scenario: Scenario): Recording {
       );
     }
   }
-  return { layout, blocks: blocks(), warnings: [], size: { totalBytes: 0, readBytes: 0 } };
+  return { layout, blocks: blocks(), notes: [], warnings: [], size: { totalBytes: 0, readBytes: 0 } };
 }
 
 function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sample {

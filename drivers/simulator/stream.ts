@@ -2,7 +2,7 @@
 import type { PmuConfig, StreamConfig } from "../c37118/config-frame";
 import type { PmuData } from "../c37118/data-frame";
 import { InputError } from "../samples/input-error";
-import { isPhasor, type Layout, ownName, type Sample } from "../samples/layout";
+import { isPhasor, type Layout, ownName, type Sample, Status } from "../samples/layout";
 
 export interface Stream {
   config: StreamConfig;
@@ -25,7 +25,8 @@ export function streamOf({ rateHz, measurements }: Layout, first: Sample, idCode
       station,
       phasors: own.filter(isPhasor),
       frequency: own.find(({ kind }) => kind === "frequency"),
-      signals: own.filter(({ kind }) => kind === "signal"),
+      status: own.find(({ kind }) => kind === "status"),
+      signals: own.filter(({ kind, optIn }) => (kind === "signal" || kind === "angle") && !optIn),
     };
   });
 
@@ -38,15 +39,18 @@ export function streamOf({ rateHz, measurements }: Layout, first: Sample, idCode
         name: ownName(phasor),
         kind: phasor.kind === "voltage" ? "voltage" : "current",
         unitsPerCount: 0,
+        floatScale: 1,
+        angleOffsetRad: 0,
+        phase: phasor.phase,
       })),
-      analogNames: signals.map(ownName),
+      analogs: signals.map((signal) => ({ name: ownName(signal), scale: 1, offset: 0 })),
       digitalWords: 0,
       nominalHz,
     }),
   );
   const blocksOf = ({ values }: Sample): PmuData[] =>
-    stations.map(({ phasors, frequency, signals }) => ({
-      stat: 0,
+    stations.map(({ phasors, frequency, status, signals }) => ({
+      stat: status ? values[status.offset] & ~Status.configChanging & 0xffff : 0,
       phasors: phasors.map(({ offset }) => ({ magnitude: values[offset], angleRad: values[offset + 1] })),
       frequencyHz: frequency ? values[frequency.offset] : nominalHz,
       rocofHzPerS: 0,

@@ -78,7 +78,8 @@ test("a value in a legacy code page is refused rather than guessed", () => {
   expect(() => load(Buffer.from(MINIMAL, "latin1"))).toThrow(/line 1: a character is not UTF-8/);
 });
 
-test.each(["mqtt://me:hunter2@broker",
+test.each([
+  "mqtt://me:hunter2@broker",
   "mqtt://me:hun@ter2@broker",
   "mqtt://hunter2@broker",
   "mqtt://broker?password=hunter2",

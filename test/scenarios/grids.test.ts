@@ -141,7 +141,7 @@ test("one source's flagged data is its own alarm, and the other is still watched
     scenario({ seconds: 160, rateHz: 30, forcing: [{ hz: 1.4, mw: 15, from: 90 }] }),
   ]);
   expect(alarms).toMatchObject([
-    { kind: "data", message: "No usable data from source1" },
+    { kind: "data", message: "No usable data from source1: missing values" },
     { channel: "SIM.North.P#2" },
   ]);
 });

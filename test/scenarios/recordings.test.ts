@@ -1,6 +1,7 @@
 import { beforeEach, expect, test } from "vitest";
+import { openRecording } from "../../drivers/recordings/formats";
 import { needs, shared } from "../support/needs";
-import { analyzeFiles, modeNear, oscillations } from "../support/scenario";
+import { altered, analyze, analyzeFiles, gaussian, modeNear, oscillations } from "../support/scenario";
 
 beforeEach(({ skip }) => needs(skip, "recordings"));
 
@@ -45,6 +46,7 @@ test.each([
   ["simulated/forced-near-mode", "sustained", 0.6, 300, 330],
   ["events/wecc240-case1", "sustained", 0.82, 30, 60],
   ["events/wecc240-case2", "sustained", 1.19, 30, 60],
+  ["events/wecc240-case5", "sustained", 0.68, 30, 60],
   ["events/wecc240-case12", "sustained", 0.37, 30, 60],
 ])("%s is one alarm: %s at %f Hz, raised from %i to %i s", async (name, reason, hz, from, to) => {
   const { alarms } = await analyzeShared(name);
@@ -72,4 +74,29 @@ test("other tools' ringdowns give their known modes, with or without a quiet lea
   const [model] = (await analyzeShared("ringdowns/two-area-speeds")).ringdowns[0].modes;
   expect(Math.abs(model.frequencyHz / 0.5495 - 1)).toBeLessThan(0.01);
   expect(Math.abs(model.dampingPct - 3.41)).toBeLessThan(0.3);
+});
+
+test("substation 1's dropouts raise no alarm of their own", async () => {
+  const result = await analyzeShared("events/iso-ne-sub1");
+  expect(Math.abs(modeNear(result, 1.13).frequencyHz - 1.13)).toBeLessThan(0.02);
+  expect(result.alarms.filter((alarm) => !(Math.abs(alarm.frequencyHz - 1.13) < 0.02))).toEqual([]);
+});
+
+test("with 2% of frames lost and a spike every 10 s, ambient damping is within half a point of the clean result", async () => {
+  const clean = await analyzeShared("simulated/ambient-5pct");
+  for (const [seed, spoil] of [
+    [1, (values) => values.map((value) => value * 1.5)],
+    [2, (values, count) => values.with(count % values.length, values[count % values.length] * 1.02 + 0.05)],
+  ]) {
+    const noise = gaussian(seed);
+    const recording = altered(await openRecording(shared("simulated/ambient-5pct.csv")), (sample) => {
+      if (noise() > 2.054) return null;
+      return sample.time % 10 === 5 ? { ...sample, values: spoil(sample.values, (sample.time - 5) / 10) } : sample;
+    });
+    const { modes, alarms, warnings } = await analyze(recording);
+    expect(warnings.join()).toMatch(/samples missing: [4-6]\d\d.*spike/);
+    expect(modes).toHaveLength(1);
+    expect(Math.abs(modes[0].dampingPct - clean.modes[0].dampingPct)).toBeLessThan(0.5);
+    expect(alarms.filter((alarm) => alarm.level === "alarm" || alarm.kind === "data")).toEqual([]);
+  }
 });

@@ -10,12 +10,23 @@ const START = 1_700_000_000;
 
 /** The two ends of a link: the URL that `simulate` serves, and the one that the daemon reads. */
 export async function linkOver(transport) {
-  if (transport !== "serial") return Array(2).fill(`${transport}://127.0.0.1:${await freePort()}?id=7734`);
+  const [port, other] = [await freePort(), await freePort()];
+  const url = {
+    tcp: `tcp://127.0.0.1:${port}?id=7734`,
+    udp: `udp://127.0.0.1:${port}?id=7734`,
+    "commanded udp": `udp://127.0.0.1:${port}?pmu=127.0.0.1:${other}&id=7734`,
+    "tcp with udp data": `tcp://127.0.0.1:${port}?udp=127.0.0.1:${other}&id=7734`,
+    // Joined and sent on the loopback interface, so that nothing leaves the machine.
+    multicast: `udp://239.255.37.118:${port}?interface=127.0.0.1`,
+  }[transport];
+  if (url) return [url, url];
   const folder = scratchFolder();
   const ends = ["pmu", "gateway"].map((name) => join(folder, name));
   start(["socat", ...ends.map((end) => `pty,raw,echo=0,link=${end}`)]);
   await until(() => ends.every((end) => existsSync(end)));
-  return ends.map((end) => `serial://${end}?baud=115200&id=7734`);
+  return ends.map(
+    (end) => `serial://${end}?baud=115200&id=7734${transport === "listen-only serial" ? "&listen=true" : ""}`,
+  );
 }
 
 export async function startDaemon(config, command = MODEWATCH, options = {}) {

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { randomLcg, randomNormal } from "d3-random";
 import { settingsSchema } from "../../config/schema";
 import { replay } from "../../daemon/gateway/replay";
-import { openCsv } from "../../drivers/recordings/csv";
+import { openRecording } from "../../drivers/recordings/formats";
 import { layoutOf } from "../../drivers/samples/layout";
 import { simulatedRecording } from "../../drivers/simulator/grid";
 
@@ -32,7 +32,13 @@ export function signals(seconds, functions, rateHz = 20) {
       values: Float64Array.from(functions, (signal) => signal(index / rateHz)),
     }));
   }
-  return { layout: layoutOf(rateHz, parts), blocks: blocks(), warnings: [], size: { totalBytes: 0, readBytes: 0 } };
+  return {
+    layout: layoutOf(rateHz, parts),
+    blocks: blocks(),
+    notes: [],
+    warnings: [],
+    size: { totalBytes: 0, readBytes: 0 },
+  };
 }
 
 export function analyze(recordings, settings = {}) {
@@ -41,7 +47,9 @@ export function analyze(recordings, settings = {}) {
 }
 
 export async function analyzeFiles(...paths) {
-  return analyze(await Promise.all(paths.map(async (path) => ({ ...(await openCsv(path)), name: basename(path) }))));
+  return analyze(
+    await Promise.all(paths.map(async (path) => ({ ...(await openRecording(path)), name: basename(path) }))),
+  );
 }
 
 export const oscillations = ({ alarms }) => alarms.filter((alarm) => alarm.kind === "oscillation");

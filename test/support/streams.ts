@@ -1,4 +1,4 @@
-import { encodeConfig } from "../../drivers/c37118/config-frame";
+import { encodeConfig } from "../../drivers/c37118/config-encoding";
 import { encodeData } from "../../drivers/c37118/data-frame";
 import { Framer } from "../../drivers/c37118/framer";
 
@@ -14,10 +14,10 @@ export const pmuConfig = (overrides = {}) => ({
   idCode: 61,
   format: formatOf(15),
   phasors: [
-    { name: "V1", kind: "voltage", unitsPerCount: 10 },
-    { name: "I1", kind: "current", unitsPerCount: 0.5 },
+    { name: "V1", kind: "voltage", unitsPerCount: 10, floatScale: 1, angleOffsetRad: 0 },
+    { name: "I1", kind: "current", unitsPerCount: 0.5, floatScale: 1, angleOffsetRad: 0 },
   ],
-  analogNames: ["Tap"],
+  analogs: [{ name: "Tap", scale: 1, offset: 0 }],
   digitalWords: 1,
   nominalHz: 50,
   ...overrides,

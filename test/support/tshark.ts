@@ -54,3 +54,23 @@ export function tsharkDataFrames(path) {
       };
     });
 }
+
+/** For each packet, "good" if it is a frame with a right checksum and nothing malformed. */
+export function tsharkVerdicts(path) {
+  const lines = tshark(
+    "-r",
+    path,
+    "-T",
+    "fields",
+    "-e",
+    "synphasor.checksum.status",
+    "-e",
+    "_ws.malformed",
+    "-e",
+    "_ws.expert.message",
+  );
+  return lines
+    .split("\n")
+    .slice(0, -1)
+    .map((line) => (line.trim() === "1" ? "good" : line));
+}

@@ -11,6 +11,7 @@ function thread() {
   const options = {
     sourceNames: ["pmu"],
     methods: ["pencil"],
+    channels: [],
     alarms: settingsSchema.parse({}).alarms,
     firstAlarmId: 7,
   };

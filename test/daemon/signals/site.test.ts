@@ -68,23 +68,6 @@ test("P, Q, frequency and voltage come from a phasor pair whose angles wrap", ()
   expect(worstError(window, () => 100, 3)).toBeLessThan(1e-9);
 });
 
-test("each phase's current is paired with that phase's voltage, and the zero sequence is left out", () => {
-  const names = ["VA", "VB", "V0", "IB", "IAWPM", "I0"];
-  const layout = layoutOf(
-    30,
-    names.map((name) => part(name[0] === "V" ? "voltage" : "current", name)),
-  );
-  const { channels, series } = siteWith(layout, () => [1e5, 0, 1e5, -2, 3, 1, 100, -2, 200, 0, 1, 1]).window(28, 1);
-  const powers = channels.flatMap(({ name, kind }, index) =>
-    kind === "power" ? [[name, Math.round(series[index][0])]] : [],
-  );
-  expect(powers).toEqual([
-    ["S.IB.P", 30],
-    ["S.IAWPM.P", 60],
-  ]);
-  expect(channels.map(({ name }) => name).join()).not.toMatch(/[VI]0/);
-});
-
 test.each([null, Number.NaN, Number.POSITIVE_INFINITY, 1e300])(
   "a few samples that are %s are bridged, and many are not",
   (bad) => {
@@ -103,7 +86,7 @@ test("wild and repeated stamps are dropped and counted, and move nothing", () =>
   feed(site, 0, { from: 10.02, to: 20, rateHz: 50 }, wave(0.5));
   expect(site.time).toBeCloseTo(19.2, 0);
   expect(worstError(site.window(19, 15), wave(0.5))).toBeLessThan(0.001);
-  expect(site.track(0).counters).toMatchObject({ mistimedSamples: 4, missingSamples: 0 });
+  expect(site.track(0).quality()).toMatchObject({ mistimedSamples: 4, missingSamples: 0 });
 });
 
 function twoSources(seconds, secondSpan) {
@@ -127,10 +110,37 @@ test("sources of different rates and delays line up, under names of their own", 
 
 test.each([
   ["falls silent", (second) => (second < 10 ? second : null)],
+  ["is 18 s ahead", (second) => second + 18],
+  ["is 9 s late", (second) => second - 9],
   ["is days ahead", (second) => second + 400_000],
   ["is days behind", (second) => second - 400_000],
 ])("a source that %s does not hold back the other", (_, secondSpan) => {
   expect(twoSources(40, secondSpan).time).toBeCloseTo(39.2, 0);
+});
+
+test.each([-400_000, -9, 18, 400_000])(
+  "a source that is %i s off is still analysed, at its own newest data",
+  (offsetS) => {
+    const site = twoSources(60, (second) => second + offsetS);
+    const { channels, series } = site.window(site.time, 20);
+    expect(series.map((values) => Math.max(...values))).toEqual([expect.closeTo(0.95, 1), expect.closeTo(0.95, 1)]);
+    expect(channels[0].skewS).toBeUndefined();
+    expect(Math.abs(channels[1].skewS - offsetS)).toBeLessThanOrEqual(2);
+  },
+);
+
+test.each([
+  ["two sources that agree", [86_400, 0, 0], Number.NaN],
+  ["the one that agrees with the host", [86_400, 0], 20],
+])("a wrong clock that came first gives way to %s", (_, offsetsS, hostTime) => {
+  const site = new Site();
+  site.clock.hostTime = hostTime;
+  for (const source of offsetsS.keys()) site.setLayout(source, plain(10));
+  for (let second = 0; second < 30; second++) {
+    for (const [source, offsetS] of offsetsS.entries())
+      feed(site, source, { from: second + offsetS, to: second + offsetS + 1, rateHz: 10 }, wave(1));
+  }
+  expect(site.time).toBeCloseTo(29, 0);
 });
 
 test("history keeps ten minutes and no more", () => {

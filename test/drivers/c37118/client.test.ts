@@ -9,13 +9,14 @@ afterEach(() => vi.useRealTimers());
 function clientOn(url, onOpen = () => {}) {
   const links = [];
   const received = [];
-  const events = { onLayout() {}, onSample: (sample) => received.push(sample), onState() {} };
-  const client = startClient(parseAddress(url), events, (_, linkEvents) => {
+  const events = { onStream() {}, onNote() {}, onSample: (sample) => received.push(sample), onState() {} };
+  const open = (_, linkEvents) => {
     const link = { ...linkEvents, openedAtMs: performance.now(), send: vi.fn(async () => {}), close: vi.fn() };
     links.push(link);
     setTimeout(() => onOpen(link), 0);
     return link;
-  });
+  };
+  const client = startClient(parseAddress(url), events, { open });
   return { client, links, received };
 }
 
@@ -44,8 +45,8 @@ test("a stream that falls silent without an error is closed and opened again", (
 
 test.each([
   ["tcp://pmu?id=9", null, /no reply to IDCODE 9/],
-  ["serial:///dev/pmu", Buffer.alloc(99, 0xf0), /check the baud rate/],
-  ["udp://127.0.0.1", dataBytes(), /no CFG-2/],
+  ["serial:///dev/pmu", Buffer.alloc(99, 0xf0), /baud rate is probably not 115200/],
+  ["udp://127.0.0.1", dataBytes(), /data arrives, but no configuration/],
 ])("%s says why no data comes", (url, bytes, problem) => {
   const { client } = clientOn(url, (link) => {
     link.onOpen();

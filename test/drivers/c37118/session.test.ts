@@ -20,9 +20,11 @@ function configured(options = {}) {
 test("the handshake stops the stream, asks for CFG-2 and starts it, repeating what is not answered", () => {
   const { pmu } = session();
   expect(sent(pmu.start())).toEqual([Command.dataOff, Command.sendConfig2]);
-  expect(sent(pmu.tick())).toEqual([Command.dataOff, Command.sendConfig2]);
+  expect(sent(pmu.tick())).toEqual([Command.sendConfig2]);
   const effects = pmu.receive(configBytes());
-  expect(effects[0].layout.measurements.map(({ name }) => name)).toEqual(["Ridge.V1", "Ridge.I1", "Ridge.F"]);
+  expect(effects[0].stream.layout.measurements.map(({ name }) => name)).toEqual(
+    ["V1", "I1", "F", "DFDT", "Tap", "DIGITAL1", "STAT"].map((name) => `Ridge.${name}`),
+  );
   expect(sent(effects)).toEqual([Command.dataOn]);
   expect(sent(pmu.tick())).toEqual([Command.dataOn]);
   pmu.receive(dataBytes());
@@ -35,14 +37,14 @@ test("a spontaneous stream is sent nothing, and its data waits for its configura
     ...pmu.start(),
     ...pmu.receive(Buffer.concat([dataBytes(), configBytes(), dataBytes(), configBytes()])),
   ];
-  expect(effects.map((effect) => effect.type)).toEqual(["layout", "sample"]);
+  expect(effects.map((effect) => effect.type)).toEqual(["stream", "sample"]);
   expect(counters).toMatchObject({ ignoredFrames: 1, dataFrames: 1 });
 });
 
 test("another stream's frames are left alone, and named if they are all there is", () => {
   const other = streamConfig({ idCode: 7 });
   expect(session().pmu.receive(configBytes(other))).toEqual([
-    { type: "problem", message: expect.stringMatching(/IDCODE 7.*id=60/) },
+    { type: "problem", message: expect.stringMatching(/IDCODE 7, not 60/), lasting: false },
   ]);
   expect(configured({ idCode: null }).pmu.receive(dataBytes({}, other))).toEqual([]);
 });
@@ -55,10 +57,10 @@ test.each([
   [0x4000, false],
   [0x8000, false],
   [0xc000, false],
-])("STAT %i leaves the data usable: %s", (stat, usable) => {
+])("STAT %i is passed on, and counted as usable: %s", (stat, usable) => {
   const { pmu, counters } = configured();
   const [sample] = samples(pmu.receive(dataBytes({ stat })));
-  expect(sample.values[0]).toBe(usable ? 230_000 : Number.NaN);
+  expect(sample.values.at(-1)).toBe(stat);
   expect(counters).toMatchObject({ flaggedFrames: usable ? 0 : 1, unsynchronisedFrames: stat === 0x2000 ? 1 : 0 });
 });
 
@@ -66,7 +68,7 @@ test("an announced change of layout is not read with the old one, though the siz
   const { pmu } = configured();
   const rectangular = streamConfig({ pmus: [pmuConfig({ format: formatOf(14) })] });
   expect(sent(pmu.receive(dataBytes({ stat: 0x0400 })))).toEqual([Command.sendConfig2]);
-  expect(pmu.receive(dataBytes({}, rectangular))).toEqual([{ type: "send", command: Command.sendConfig2 }]);
+  expect(pmu.receive(dataBytes({}, rectangular))).toEqual([{ type: "send", command: Command.sendConfig2, version: 1 }]);
   const [sample] = samples(pmu.receive(Buffer.concat([configBytes(rectangular), dataBytes({}, rectangular)])));
   expect(sample.values[1]).toBeCloseTo(0.5, 5);
 });
@@ -82,6 +84,6 @@ test("a stream that is too slow, or whose layout never settles, is refused with 
   expect(session().pmu.receive(configBytes(streamConfig({ rateHz: 1 })))[0].message).toMatch(/rate is 1 .* must be 5/);
   const layouts = Array.from({ length: 50 }, (_, index) => configBytes(streamConfig({ rateHz: 10 + index })));
   const effects = session().pmu.receive(Buffer.concat(layouts));
-  expect(effects.filter((effect) => effect.type === "layout")).toHaveLength(4);
+  expect(effects.filter((effect) => effect.type === "stream")).toHaveLength(4);
   expect(effects.at(-1).message).toMatch(/keeps changing/);
 });

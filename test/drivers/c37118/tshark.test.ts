@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { encodeConfig, encodeConfig3 } from "../../../drivers/c37118/config-encoding";
 import { decodeConfig } from "../../../drivers/c37118/config-frame";
 import { decodeData } from "../../../drivers/c37118/data-frame";
-import { Command, decodeCommand, FrameType } from "../../../drivers/c37118/frame";
+import { Command, decodeCommand, encodeCommand, encodeFrame, FrameType } from "../../../drivers/c37118/frame";
 import { wrapAngle } from "../../../drivers/samples/layout";
 import { needs, shared } from "../../support/needs";
 import {
@@ -14,7 +15,7 @@ import {
   pmuConfig,
   streamConfig,
 } from "../../support/streams";
-import { captureOf, deviceBytes, tsharkDataFrames } from "../../support/tshark";
+import { captureOf, deviceBytes, tsharkDataFrames, tsharkVerdicts } from "../../support/tshark";
 
 const SPLITS = [[1], [2, 3, 5, 7], [53], [455, 457], [1460], [1 << 24]];
 // tshark prints three decimals.
@@ -92,4 +93,48 @@ test("tshark reads what we encode as we do, in all sixteen number formats at onc
     expect(pmu.phasors[0].magnitude / 230_000).toBeCloseTo(1, 4);
     expect(pmu.frequencyHz).toBeCloseTo(49.975, 3);
   }
+});
+
+test("tshark accepts every kind of frame that we encode", ({ skip }) => {
+  needs(skip, "tshark", "text2pcap");
+  const frames = Array.from({ length: 16 }, (_, bits) =>
+    streamConfig({ pmus: [pmuConfig({ format: formatOf(bits) })] }),
+  ).flatMap((config) => [
+    encodeConfig(config, 1e9, FrameType.config1),
+    configBytes(config),
+    dataBytes({}, config),
+    ...encodeConfig3(config, 1e9),
+    dataBytes({}, config),
+  ]);
+  frames.push(
+    ...Object.values(Command).flatMap((command) => [1, 2].map((version) => encodeCommand(60, command, 1e9, version))),
+  );
+  frames.push(encodeFrame({ type: FrameType.header, idCode: 60, second: 1e9, fraction: 0, body: Buffer.from("text") }));
+  expect(tsharkVerdicts(captureOf(frames))).toEqual(frames.map(() => "good"));
+});
+
+test("CFG-3 scales integer phasors and analogs as tshark does", ({ skip }) => {
+  needs(skip, "tshark", "text2pcap");
+  const phasors = pmuConfig().phasors.map((phasor) => ({
+    ...phasor,
+    floatScale: phasor.unitsPerCount,
+    angleOffsetRad: 0.25,
+    phase: "b",
+  }));
+  const config = streamConfig({
+    pmus: [pmuConfig({ format: formatOf(1), phasors, analogs: [{ name: "Tap", scale: 0.5, offset: 3 }] })],
+  });
+  const frames = [...encodeConfig3(config, 1e9), dataBytes({}, config)];
+  const [theirs] = tsharkDataFrames(captureOf(frames))[0].pmus;
+  const read = decodeConfig({ ...frameOf(frames[0]), body: frameOf(frames[0]).body.subarray(2) });
+  const [ours] = decodeData(frameOf(frames[1]), read).pmus;
+  expect(read).toEqual(config);
+  expect(ours).toMatchObject({
+    phasors: [
+      { magnitude: 230_000, angleRad: 0.25 },
+      { magnitude: 800, angleRad: -2.5 },
+    ],
+    analogs: [-3],
+  });
+  expect(samePmu(ours, read.pmus[0], theirs), JSON.stringify(theirs)).toBe(true);
 });

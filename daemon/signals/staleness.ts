@@ -1,0 +1,96 @@
+import { isPhasor, type Measurement } from "../../drivers/samples/layout";
+
+/** A value that changed with nearly every sample and then stands this long has frozen. */
+const FROZEN_S = 1;
+const MIN_LIVELY_SHARE = 0.9;
+/** A simulation may start flat, and a coarse value may rest, but no real phasor stands still for this long. */
+const NEVER_LIVELY_FROZEN_S = 60;
+
+/** Over a minute at 30 a second. A replay from further back has no period in the modal band. */
+const MEMORY_SAMPLES = 2048;
+const MASK = MEMORY_SAMPLES - 1;
+/** This many samples must match, with this many different values among them, or coarse values would match by chance. */
+const MATCH = { samples: 12, distinct: 8 };
+const SPLICE_SAMPLES = 4;
+
+/** Watches one measurement for values that stand still, or that repeat its own past (Bian et al., LFODA). */
+export class Staleness {
+  /** A phasor's magnitude and angle; the second stays zero for anything else. */
+  private readonly rings = [new Float32Array(MEMORY_SAMPLES), new Float32Array(MEMORY_SAMPLES)];
+  private readonly bits = this.rings.map((ring) => new Int32Array(ring.buffer));
+  /** By hash of two samples running, the slot where they were last seen. */
+  private readonly lastSeen = new Uint16Array(2 * MEMORY_SAMPLES);
+  private count = 0;
+  private stillFor = 0;
+  private livelyShare = 0;
+  /** Samples that changed, since the measurement last showed itself to be periodic. */
+  private freshFor = 0;
+  private repeat: { lag: number; isReplay: boolean } | null = null;
+
+  constructor(
+    private readonly measurement: Measurement,
+    private readonly rateHz: number,
+  ) {}
+
+  push(values: Float64Array): "frozen" | "repeated" | null {
+    const { offset } = this.measurement;
+    const now = this.count++;
+    this.rings[0][now & MASK] = values[offset];
+    if (isPhasor(this.measurement)) this.rings[1][now & MASK] = values[offset + 1];
+
+    if (this.repeat && !this.same(now, now - this.repeat.lag)) this.repeat = null;
+    if (this.same(now, now - 1)) this.stillFor++;
+    else {
+      this.livelyShare += (1 / (this.stillFor + 1) - this.livelyShare) / Math.min(this.count, 2 * this.rateHz);
+      this.stillFor = 0;
+      this.freshFor++;
+      this.findRepeat(now);
+    }
+    if (this.repeat && !this.repeat.isReplay) this.freshFor = 0;
+    if (this.isFrozen()) return "frozen";
+    return this.repeat?.isReplay ? "repeated" : null;
+  }
+
+  private isFrozen(): boolean {
+    const stillS = this.stillFor / this.rateHz;
+    const wasLively = this.livelyShare >= MIN_LIVELY_SHARE && this.count - this.stillFor > 2 * this.rateHz;
+    return wasLively ? stillS >= FROZEN_S : isPhasor(this.measurement) && stillS >= NEVER_LIVELY_FROZEN_S;
+  }
+
+  private same(a: number, b: number): boolean {
+    return this.rings[0][a & MASK] === this.rings[0][b & MASK] && this.rings[1][a & MASK] === this.rings[1][b & MASK];
+  }
+
+  private findRepeat(now: number): void {
+    const [first, second] = this.bits;
+    const mixed =
+      Math.imul(first[now & MASK], 0x9e3779b1) + Math.imul(second[now & MASK] ^ first[(now - 1) & MASK], 0x85ebca6b);
+    const hash = (Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) >>> 16) % this.lastSeen.length;
+    const lag = (now - this.lastSeen[hash]) & MASK;
+    this.lastSeen[hash] = now & MASK;
+    if (this.repeat || lag < 2) return;
+
+    const reach = Math.min(now + 1, MEMORY_SAMPLES) - lag - SPLICE_SAMPLES;
+    let run = 0;
+    while (run < reach && this.same(now - run, now - run - lag)) run++;
+    if (run < MATCH.samples) return;
+    const recent = Array.from({ length: MATCH.samples }, (_, back) =>
+      this.rings.map((ring) => ring[(now - back) & MASK]).join(),
+    );
+    if (new Set(recent).size < Math.min(MATCH.distinct, lag)) return;
+    // A noiseless sinusoid repeats too, but from its first period on, or by settling into it.
+    const isReplay = this.freshFor > run + lag + this.rateHz && lag >= MATCH.distinct && this.isSpliced(now - run, lag);
+    this.repeat = { lag, isReplay };
+  }
+
+  /** Whether, just before the match began, the two stretches were further apart than neighbouring samples are. */
+  private isSpliced(lastUnmatched: number, lag: number): boolean {
+    return this.rings.some((ring) => {
+      const distance = (at: number, back: number): number => Math.abs(ring[at & MASK] - ring[(at - back) & MASK]);
+      const apart = Array.from({ length: SPLICE_SAMPLES }, (_, back) => distance(lastUnmatched - back, lag));
+      let steps = 0;
+      for (let back = 0; back < lag; back++) steps += distance(lastUnmatched - back, 1);
+      return Math.max(...apart) > steps / lag / 2;
+    });
+  }
+}

@@ -1,0 +1,95 @@
+import { DEGREES_PER_RAD, type Layout, type Sample, Status } from "../samples/layout";
+import { decodeConfig, type StreamConfig } from "./config-frame";
+import { dataBodyBytes, decodeData } from "./data-frame";
+import { Fragments } from "./fragments";
+import { type Frame, FrameType } from "./frame";
+import { sampleOf, streamLayout } from "./samples";
+
+/** Ways to read a device that departs from the standard. */
+export interface Quirks {
+  /** Of float polar phasors. By default, degrees if the first frame has an angle that no radian could be. */
+  angles?: "deg" | "rad";
+  /** Whether CFG-3's factors apply to float phasors, as the standard says and some devices do not mean. */
+  scaleFloats?: boolean;
+  /** For a concentrator that marks a whole PMU invalid when one value is absent. */
+  ignoreStat?: boolean;
+}
+
+export interface Stream {
+  config: StreamConfig;
+  layout: Layout;
+  /** 2 or 3. */
+  configNumber: number;
+  /** What it was read from, by which another connection or reader can be primed. */
+  frames: Frame[];
+}
+
+/** A little over a full turn, since some devices count radians from 0 to 2 pi. */
+const MAX_RADIANS = 6.5;
+/** From this code on, a clock may be a tenth of a second out. */
+const UNSYNCHRONISED_QUALITY = 9;
+
+/** Reads one stream's frames, live or recorded, by the configuration that it last gave. Throws BadFrame. */
+export class StreamReader {
+  stream: Stream | null = null;
+  anglesInDegrees: boolean | null;
+  private readonly fragments = new Fragments();
+
+  constructor(private readonly quirks: Quirks) {
+    this.anglesInDegrees = quirks.angles ? quirks.angles === "deg" : null;
+  }
+
+  /** Returns whether the frame completed a configuration. */
+  takeConfig(frame: Frame): boolean {
+    const configNumber = frame.type === FrameType.config3 ? 3 : 2;
+    const whole = configNumber === 3 ? this.fragments.push(frame) : { body: frame.body, frames: [frame] };
+    if (!whole) return false;
+    const config = decodeConfig({ ...frame, body: whole.body });
+    if (this.quirks.scaleFloats === false) {
+      for (const phasor of config.pmus.filter(({ format }) => format.floatPhasors).flatMap((pmu) => pmu.phasors)) {
+        Object.assign(phasor, { floatScale: 1, angleOffsetRad: 0 });
+      }
+    }
+    // A device that sends both says more in CFG-3, and going back and forth would restart the history each time.
+    const keep = this.stream && this.stream.configNumber > configNumber && sameFrames(this.stream.config, config);
+    if (!keep) this.stream = { config, layout: streamLayout(config), configNumber, frames: whole.frames };
+    return true;
+  }
+
+  /** `stat` holds the bits that any PMU of the frame has set. */
+  takeData(frame: Frame, { config, layout }: Stream): { sample: Sample; stat: number } {
+    this.anglesInDegrees ??= looksLikeDegrees(frame, config);
+    const data = decodeData(frame, config, this.anglesInDegrees ? 1 / DEGREES_PER_RAD : 1);
+    let stat = 0;
+    for (const pmu of data.pmus) {
+      if (frame.timeQuality >= UNSYNCHRONISED_QUALITY) pmu.stat |= Status.syncLost;
+      stat |= pmu.stat;
+      if (this.quirks.ignoreStat) pmu.stat &= ~Status.unusable;
+    }
+    return { sample: sampleOf(data, layout), stat };
+  }
+}
+
+function sameFrames(a: StreamConfig, b: StreamConfig): boolean {
+  const formats = ({ pmus }: StreamConfig): string =>
+    JSON.stringify(pmus.map((pmu) => [pmu.format, pmu.phasors.length]));
+  return (
+    a.rateHz === b.rateHz &&
+    a.timeBase === b.timeBase &&
+    dataBodyBytes(a) === dataBodyBytes(b) &&
+    formats(a) === formats(b)
+  );
+}
+
+/** Null while the frame has no usable angle to tell by. */
+function looksLikeDegrees(frame: Frame, config: StreamConfig): boolean | null {
+  const angles = decodeData(frame, config).pmus.flatMap(({ phasors, stat }, index) => {
+    const { format, phasors: configs } = config.pmus[index];
+    if (!format.polar || !format.floatPhasors) return 0;
+    if (stat & Status.unusable) return [];
+    return phasors.flatMap(({ magnitude, angleRad }, at) =>
+      magnitude > 0 ? Math.abs(angleRad + configs[at].angleOffsetRad) : [],
+    );
+  });
+  return angles.length === 0 ? null : angles.some((angle) => angle > MAX_RADIANS && angle <= 360);
+}

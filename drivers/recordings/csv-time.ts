@@ -1,0 +1,109 @@
+/** Finds a text file's time, in one column or two, and reads it as seconds. */
+import { InputError, printable } from "../samples/input-error";
+import { type DecimalMark, looksLikeTime, parseNumber } from "./cells";
+import { type Heading, isTimeName } from "./csv-header";
+import type { Row } from "./csv-rows";
+import { orderOf, parseClock, parseDateTime } from "./dates";
+import type { ReadOptions } from "./table";
+
+export interface TimeReader {
+  columns: number[];
+  note: string;
+  /** Null for a cell that is no time. Called once for each row, in order. */
+  read(cells: string[]): number | null;
+}
+
+const SECONDS_BY_UNIT: Record<string, number> = { ms: 1e-3, us: 1e-6, µs: 1e-6, ns: 1e-9, min: 60 };
+/** By its size, a large number is Unix time in one of these, or .NET's ticks since the year 1. */
+const EPOCHS = [
+  { from: 6.2e17, to: 6.7e17, seconds: 1e-7, origin: -62_135_596_800, name: ".NET ticks" },
+  { from: 1e17, to: Number.POSITIVE_INFINITY, seconds: 1e-9, origin: 0, name: "Unix nanoseconds" },
+  { from: 1e14, to: 1e17, seconds: 1e-6, origin: 0, name: "Unix microseconds" },
+  { from: 1e11, to: 1e14, seconds: 1e-3, origin: 0, name: "Unix milliseconds" },
+];
+const SPREADSHEET_DAYS = { seconds: 86_400, origin: -25_569 * 86_400, name: "a spreadsheet's days" };
+const MINUTES_AND_SECONDS = /^(\d\d?):(\d\d[.,]\d+)$/;
+
+export function findTime(
+  path: string,
+  headings: Heading[],
+  rows: Row[],
+  marks: (DecimalMark | null)[],
+  options: ReadOptions,
+): TimeReader | null {
+  const first = rows[0].cells;
+  const stamps = [...headings.keys()].filter((index) => looksLikeTime(first[index] ?? ""));
+  if (stamps.length > 0) return stampReader(path, stamps, rows, options);
+
+  const valuesOf = (index: number): number[] =>
+    rows.map(({ cells }) => parseNumber(cells[index] ?? "", marks[index] ?? ".") ?? Number.NaN);
+  const named = [...headings.keys()].filter(
+    (index) => headings[index].type === "T" || isTimeName(headings[index].name),
+  );
+  const rises = (values: number[]): boolean =>
+    values.every((value, at) => at === 0 || value > values[at - 1]) && !values.every(Number.isInteger);
+  const index =
+    named.find((at) => marks[at] !== null) ?? named[0] ?? (!options.rate && rises(valuesOf(0)) ? 0 : undefined);
+  if (index === undefined) return null;
+
+  const values = valuesOf(index);
+  const ownUnit = SECONDS_BY_UNIT[headings[index].unit.toLowerCase()];
+  const perRow = (values[values.length - 1] - values[0]) / values.length;
+  const isDays = values[0] > 20_000 && values[0] < 80_000 && perRow > 0 && perRow < 1e-5;
+  const form =
+    (ownUnit ? undefined : EPOCHS.find(({ from, to }) => values[0] >= from && values[0] < to)) ??
+    (isDays
+      ? SPREADSHEET_DAYS
+      : { seconds: ownUnit ?? 1, origin: 0, name: ownUnit ? headings[index].unit : "seconds" });
+  return {
+    columns: [index],
+    note: `time from column ${index + 1}, in ${form.name}`,
+    read(cells) {
+      const value = parseNumber(cells[index], marks[index] ?? ".");
+      return value !== null && Number.isFinite(value) ? value * form.seconds + form.origin : null;
+    },
+  };
+}
+
+function stampReader(path: string, stamps: number[], rows: Row[], options: ReadOptions): TimeReader {
+  const first = rows[0].cells;
+  const isClock = (index: number): boolean => /^\d+:/.test(first[index]);
+  const date = stamps.find((index) => !isClock(index));
+  const clock = date !== undefined && first[date].includes(":") ? undefined : stamps.find(isClock);
+  if (date === undefined) return clockReader(stamps[0], first);
+
+  const order = options.dates ?? orderOf(rows.map(({ cells }) => cells[date] ?? ""));
+  if (!order) {
+    const where = `${path}: line ${rows[0].line}, column ${date + 1}`;
+    throw new InputError(
+      `${where}: "${printable(first[date])}" could have its day or its month first; add --dates dmy or --dates mdy`,
+    );
+  }
+  const columns = clock === undefined ? [date] : [date, clock];
+  return {
+    columns,
+    note: `dates from column ${columns.map((index) => index + 1).join(" and ")}, as UTC unless they name a zone`,
+    read: (cells) =>
+      columns.every((index) => cells[index])
+        ? parseDateTime(columns.map((index) => cells[index]).join(" "), order)
+        : null,
+  };
+}
+
+/** A time of day, or the minutes and seconds that a spreadsheet leaves of one. Either comes round again. */
+function clockReader(index: number, first: string[]): TimeReader {
+  const periodS = MINUTES_AND_SECONDS.test(first[index]) ? 3600 : 86_400;
+  let last = Number.NaN;
+  let turnedS = 0;
+  return {
+    columns: [index],
+    note: `time from column ${index + 1}, in seconds since ${periodS === 3600 ? "the hour" : "midnight"}`,
+    read(cells) {
+      const time = parseClock(periodS === 3600 ? `0:${cells[index]}` : cells[index]);
+      if (time === null) return null;
+      if (time < last - periodS / 2) turnedS += periodS;
+      last = time;
+      return time + turnedS;
+    },
+  };
+}
