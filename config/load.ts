@@ -34,17 +34,21 @@ function readText(path: string): string {
 
 function parseYaml(path: string, text: string): unknown {
   const lineCounter = new LineCounter();
-  // Pretty errors quote the line, which may hold a password.
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: "error" });
-  const faults = document.errors.map(
-    ({ pos, message }) => `line ${lineCounter.linePos(pos[0]).line}: ${message.split(": ")[0]}`,
-  );
-  if (faults.length > 0) throw listOfFaults(path, [...new Set(faults)]);
+  // What follows a colon in the library's messages is quoted from the file, and may hold a password.
+  const unquoted = (message: string): string => message.split(": ")[0];
+  let faults: string[];
   try {
-    return document.toJS() ?? {};
+    const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: "error" });
+    faults = document.errors.map(
+      ({ pos, message }) => `line ${lineCounter.linePos(pos[0]).line}: ${unquoted(message)}`,
+    );
+    if (faults.length === 0) return document.toJS() ?? {};
   } catch (error) {
-    throw listOfFaults(path, [messageOf(error).split(": ")[0]]);
+    faults = [
+      error instanceof RangeError ? "it is nested too deeply to be a configuration" : unquoted(messageOf(error)),
+    ];
   }
+  throw listOfFaults(path, [...new Set(faults)]);
 }
 
 const TYPE_NAMES: Record<string, string> = {

@@ -1,7 +1,10 @@
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadConfig, withoutSecrets } from "../../config/load";
 import { configSchema } from "../../config/schema";
+import { InputError } from "../../drivers/samples/input-error";
 import { scratchFile } from "../support/files";
 import { ROOT } from "../support/needs";
 
@@ -73,6 +76,34 @@ test.each([
   ["empty sections", `${MINIMAL}alarms:\nanalysis:\n`],
   ["methods in capitals", `${MINIMAL}analysis: { methods: [Pencil, FFDD] }\n`],
 ])("a file with %s reads like the clean one", (_, content) => expect(load(content)).toEqual(load(MINIMAL)));
+
+test("nesting without end is refused as bad input", () => {
+  expect(() => load(`${"a: ".repeat(9000)}\nsite: x\n`)).toThrow(InputError);
+});
+
+test("a mangled configuration is loaded or refused as bad input, and nothing else", () => {
+  const path = scratchFile("modewatch.yaml", "");
+  const example = readFileSync(join(ROOT, "config/example.yaml"), "utf8").replace(/ *#.*/g, "");
+  const edit = fc.tuple(
+    fc.nat(example.length),
+    fc.nat(9),
+    fc.constantFrom("", ":", "\n", "- ", "[", "{", "*a", "&a ", "!!x ", "1e999", '"'),
+  );
+  fc.assert(
+    fc.property(fc.array(edit, { maxLength: 4 }), (edits) => {
+      writeFileSync(
+        path,
+        edits.reduce((text, [at, cut, insert]) => text.slice(0, at) + insert + text.slice(at + cut), example),
+      );
+      try {
+        expect(loadConfig(path, configSchema).sources).toHaveLength(1);
+      } catch (error) {
+        expect(error).toBeInstanceOf(InputError);
+      }
+    }),
+    { numRuns: 300 },
+  );
+});
 
 test("a value in a legacy code page is refused rather than guessed", () => {
   expect(() => load(Buffer.from(MINIMAL, "latin1"))).toThrow(/line 1: a character is not UTF-8/);
