@@ -55,10 +55,17 @@ const sources = z
     }
   });
 
+/** An @ after the host means that a password was cut short, and that part of it would be taken for the host. */
+function isBrokerUrl(text: string): boolean {
+  if (!URL.canParse(text)) return false;
+  const { protocol, hostname, pathname, search, hash } = new URL(text);
+  return BROKER_SCHEMES.includes(protocol) && hostname !== "" && !(pathname + search + hash).includes("@");
+}
+
 const mqtt = z.strictObject({
   url: text.refine(
-    (url) => URL.canParse(url) && BROKER_SCHEMES.includes(new URL(url).protocol) && new URL(url).hostname !== "",
-    "write it as mqtt://HOST:1883 or mqtts://HOST:8883, with USER:PASSWORD@ before the host if needed",
+    isBrokerUrl,
+    "write it as mqtt://HOST:1883 or mqtts://HOST:8883, with USER:PASSWORD@ before the host if needed and any / # ? in them percent-encoded",
   ),
   encoding: z.preprocess(lowerCased, z.enum(["json"]).default("json")),
 });

@@ -109,7 +109,9 @@ function exitCodeFor(error: unknown): number {
 const LINGER_MS = 6000;
 
 // A reader such as `head` may close the pipe early, which is no fault.
-process.stdout.on("error", () => process.exit(EXIT.done));
+process.stdout.on("error", (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === "EPIPE" ? EXIT.done : exitCodeFor(error)),
+);
 
 void program
   .parseAsync()

@@ -2,11 +2,12 @@
 import type { Layout, Sample } from "../../drivers/samples/layout";
 import type { Outcome } from "../reports/outcome";
 import type { SourceQuality } from "../signals/quality";
+import type { LinkReport } from "./pipeline";
 
 export type Input =
   | { type: "layout"; source: number; layout: Layout }
   | { type: "sample"; source: number; sample: Sample }
-  | { type: "silence"; source: number; silentS: number; cause: string | null; wallTime: number };
+  | { type: "link"; source: number; report: LinkReport };
 
 export interface Reply {
   outcomes: Outcome[];

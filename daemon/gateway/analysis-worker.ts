@@ -12,7 +12,7 @@ parentPort?.on("message", (inputs: Input[]) => {
   for (const input of inputs) {
     if (input.type === "sample") pipeline.push(input.source, input.sample);
     else if (input.type === "layout") pipeline.setLayout(input.source, input.layout);
-    else pipeline.noteSilence(input.source, input.silentS, input.cause, input.wallTime);
+    else pipeline.supervise(input.source, input.report);
   }
   const quality = options.sourceNames.map((_, source) => pipeline.quality(source));
   parentPort?.postMessage({ outcomes: outcomes.splice(0), quality } satisfies Reply);

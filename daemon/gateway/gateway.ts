@@ -129,7 +129,8 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
   const supervision = setInterval(() => {
     for (const [source, client] of clients.entries()) {
       const { silentS, problem } = client.status();
-      analysis.send({ type: "silence", source, silentS, cause: problem, wallTime: Date.now() / 1000 });
+      const report = { silentS, problem, hostTime: Date.now() / 1000, uptimeS: performance.now() / 1000 };
+      analysis.send({ type: "link", source, report });
     }
     if (performance.now() < healthDueMs) return;
     healthDueMs = performance.now() + HEALTH_EVERY_MS;

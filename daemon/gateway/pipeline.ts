@@ -23,6 +23,14 @@ export interface PipelineOptions {
   firstAlarmId: number;
 }
 
+export interface LinkReport {
+  silentS: number;
+  problem: string | null;
+  hostTime: number;
+  /** Unlike the host's time, it is never set. */
+  uptimeS: number;
+}
+
 /** Steps fall on whole multiples of this in frame time, and every method's own step is a multiple of it. */
 const STEP_S = 2;
 /** More than any network's delay, and less than the 18 s between GPS time and UTC. */
@@ -35,6 +43,8 @@ export class Pipeline {
   private tracker: TrackerState = EMPTY_TRACKER;
   private watches: Watch[] = [];
   private readonly sources: SourceWatch[];
+  /** For each source, how far its history had come, and since when. */
+  private readonly progress: { trackTime: number | undefined; uptimeS: number }[] = [];
   private lastStep = Number.NaN;
   private nextAlarmId: number;
   private readonly newId = (): number => this.nextAlarmId++;
@@ -74,11 +84,17 @@ export class Pipeline {
     this.catchUp();
   }
 
-  /** Frame time stands still when every source is silent, so link supervision reports silence in real time. */
-  noteSilence(source: number, silentS: number, cause: string | null, wallTime: number): void {
-    this.site.clock.hostTime = wallTime;
-    const tick = { time: this.survey ? this.site.time : wallTime, newId: this.newId };
-    this.applyToSource(source, noteLost(this.sources[source], silentS, cause, tick, this.options.alarms.lostData));
+  /** Frame time stands still when every source is silent or stuck, so link supervision reports in real time. */
+  supervise(source: number, { silentS, problem, hostTime, uptimeS }: LinkReport): void {
+    const trackTime = this.site.track(source)?.time;
+    if (this.progress[source]?.trackTime !== trackTime || !this.progress[source])
+      this.progress[source] = { trackTime, uptimeS };
+    const stuckS = uptimeS - this.progress[source].uptimeS;
+    const delays = this.options.alarms.lostData;
+    const cause = silentS < STEP_S ? "its frames' times do not advance at its rate" : problem;
+    this.site.clock.hostTime = hostTime;
+    const tick = { time: this.survey ? this.site.time : hostTime, newId: this.newId };
+    this.applyToSource(source, noteLost(this.sources[source], Math.max(silentS, stuckS), cause, tick, delays));
   }
 
   /** Ends a recording. Returns the alarms that are still active, each at its worst. */

@@ -121,6 +121,7 @@ test.each([
 test.each([
   'mqtt:\n  url: "mqtt://me:hunter2@broker\n',
   "mqtt:\n  url: mqtt://me:hunter2@broker: x\n",
+  "mqtt:\n  url: mqtt://me:12/hunter2@broker\n",
   "mqtt:\n  url: ftp://me:hunter2@broker\n",
   "mqtt: { mqtt://me:hunter2@broker }\n",
 ])("an error near a secret does not show it: %j", (tail) => {

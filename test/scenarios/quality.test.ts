@@ -201,3 +201,25 @@ test("a source whose clock jumps is one data alarm, and its oscillation is still
     { kind: "oscillation", channel: "SIM.North.P#2", raisedAt: expect.closeTo(165, -1) },
   ]);
 });
+
+test.each([
+  ["stand still", (time) => Math.min(time, 20)],
+  ["are bunched into the start of each second", (time) => (time < 20 ? time : Math.floor(time) + 0.24 * (time % 1))],
+])("a lone source whose stamps %s is alarmed, though its frames keep coming", async (_, stampOf) => {
+  const raised = [];
+  const options = { ...settingsSchema.parse({}), methods: [], sourceNames: ["pmu"], firstAlarmId: 1 };
+  const pipeline = new Pipeline(
+    options,
+    (outcome) => outcome.type === "alarm" && raised.push([uptimeS, outcome.event.alarm.message]),
+  );
+  const { layout, blocks } = scenario({ seconds: 60 });
+  let uptimeS = 0;
+  pipeline.setLayout(0, layout);
+  for await (const block of blocks) {
+    for (const { time, values } of block) pipeline.push(0, { time: stampOf(time), values });
+    pipeline.supervise(0, { silentS: 0, problem: null, hostTime: 1e9, uptimeS: ++uptimeS });
+  }
+  expect(raised).toEqual([
+    [expect.closeTo(31, -0.7), "No usable data from pmu: its frames' times do not advance at its rate"],
+  ]);
+});
