@@ -53,7 +53,7 @@ program
 function reading(name: string): Command {
   return program
     .command(name)
-    .option("--rate <n>", "samples a second, for a file without a time column", positiveNumber)
+    .option("--rate <n>", "samples a second, for a file whose times do not show it", positiveNumber)
     .addOption(new Option("--angles <unit>", "for angles whose unit the file does not show").choices(["deg", "rad"]))
     .addOption(new Option("--dates <order>", "for dates such as 03/04/2024").choices(["dmy", "mdy"]))
     .option("--id <n>", "the IDCODE of the stream to take from a capture", wholeNumber);

@@ -4,7 +4,7 @@ import type { Channel } from "../signals/channel";
 import type { AmbientMode } from "../tracking/ambient";
 import { type RingdownFit, SURE_R2 } from "../tracking/ringdown";
 import type { Findings } from "../tracking/survey";
-import type { Swing } from "../tracking/swing";
+import { STEADY_CYCLES, type Swing } from "../tracking/swing";
 import type { AlarmSettings, Delays, Level, Reason } from "./alarm";
 
 /** Each rule has its own timers within an alarm. */
@@ -35,7 +35,9 @@ export function gatherEvidence({ swings, ambientModes, ringdown }: Findings, set
   return [
     ...swings.flatMap((swing) => swingEvidence(swing, settings.swing)),
     ...ambientModes.flatMap((mode) => ambientEvidence(mode, settings)),
-    ...(ringdown ? ringdownEvidence(ringdown, settings.lowDamping) : []),
+    ...(ringdown
+      ? [...ringdownEvidence(ringdown, settings.lowDamping), ...undampedEvidence(ringdown, settings.swing)]
+      : []),
   ];
 }
 
@@ -82,12 +84,23 @@ function isResonance({ prominence, dampingPct }: Estimate, minProminence: number
   );
 }
 
-/** A ringdown measures damping once and well, so it needs no delay. One that grows is the swing rule's. */
+/** A ringdown measures damping once and well, so it needs no delay. */
 function ringdownEvidence({ modes, r2 }: RingdownFit, settings: AlarmSettings["lowDamping"]): Evidence[] {
   if (r2 < SURE_R2) return [];
   return modes
     .filter((mode) => mode.overFloor && mode.energy >= MIN_RINGDOWN_ENERGY && mode.dampingPct >= LINE_BELOW_PCT)
     .flatMap((mode) => lowDampingEvidence(figuresOf(mode, mode), mode.dampingPct, { ...settings, onDelayS: 0 }));
+}
+
+/** A fit whose main mode does not die away is accepted only when it is beyond doubt, so it needs no delay either. */
+function undampedEvidence({ modes: [main] }: RingdownFit, { offDelayS }: Delays): Evidence[] {
+  if (!main.overFloor || main.dampingPct >= LINE_BELOW_PCT) return [];
+  const reason = main.dampingPct <= -LINE_BELOW_PCT ? "growing" : "sustained";
+  // Without a quiet past, the swing rule needs this long before it can take over.
+  const holdS = offDelayS + STEADY_CYCLES / main.frequencyHz;
+  return [
+    { ...figuresOf(main, main), rule: "swing", reason, level: "alarm", raises: true, onDelayS: 0, offDelayS: holdS },
+  ];
 }
 
 type Figures = Pick<Evidence, "frequencyHz" | "amplitude" | "channel"> & { dampingPct: number };

@@ -11,7 +11,7 @@ import type { ChannelRule } from "../signals/channel-rules";
 import { MAX_GAP_S } from "../signals/history";
 import type { SourceQuality } from "../signals/quality";
 import { Site } from "../signals/site";
-import { TAKEOVER_S } from "../signals/site-clock";
+import { withHolesFilled } from "../tracking/holes";
 import { type Findings, Survey } from "../tracking/survey";
 import { EMPTY_TRACKER, type TrackerState, trackModes } from "../tracking/tracker";
 
@@ -132,13 +132,15 @@ export class Pipeline {
     if (gapS > 0) {
       const tick = { time: this.lastStep + alarms.lostData.onDelayS, newId: this.newId };
       for (const [source, watch] of this.sources.entries()) {
-        // The clock also leaps when it passes to a source that was there all along.
-        if (this.site.hasData(source, time - TAKEOVER_S - STEP_S, STEP_S)) continue;
-        this.applyToSource(source, noteLost(watch, gapS, null, tick, alarms.lostData));
+        // The clock also leaps when it passes to another source, and then nothing was lost.
+        const gap = this.site.track(source)?.lastGap;
+        if (!gap || !(Math.abs(time - gap.end) <= MAX_GAP_S)) continue;
+        this.applyToSource(source, noteLost(watch, gap.lengthS, null, tick, alarms.lostData));
       }
     }
     if (gapS < 0) this.emit({ type: "warning", message: "time went backwards, so the analysis started again" });
-    this.survey = gapS > 0 && this.survey ? this.survey : new Survey(this.site, methods, alarms.swing.floors, time);
+    if (gapS > 0) this.survey?.resume(time);
+    else this.survey = new Survey(this.site, methods, alarms.swing.floors, time);
     this.lastStep = Math.floor(time / STEP_S) * STEP_S;
   }
 
@@ -156,6 +158,8 @@ export class Pipeline {
     const faults = clock.isHeard(source) ? (this.site.track(source)?.troubles() ?? []) : [];
     const troubles: Trouble[] = faults.map(({ channel, fault }) => ({ reason: fault, channel: channel.name }));
     if (!this.site.hasData(source, time, STEP_S)) troubles.push({ reason: "lost-data", channel: null });
+    else if (this.site.isPatchy(source, time))
+      troubles.push({ reason: "lost-data", channel: null, detail: "too many gaps" });
     const skewS = clock.skewOf(source);
     if (Math.abs(skewS) > MAX_HARMLESS_SKEW_S) {
       const detail = `its clock is about ${Number(Math.abs(skewS).toPrecision(1))} s ${skewS > 0 ? "ahead of" : "behind"} the others`;
@@ -171,7 +175,7 @@ export class Pipeline {
 
   private conclude(findings: Findings, tick: Tick): void {
     for (const message of findings.failures) this.emit({ type: "warning", message });
-    if (findings.ringdown) this.emit({ type: "ringdown", ringdown: findings.ringdown });
+    if (findings.ringdown?.free) this.emit({ type: "ringdown", ringdown: findings.ringdown });
 
     const [tracker, modes] = trackModes(this.tracker, findings.observations, tick.time);
     this.tracker = tracker;
@@ -189,7 +193,10 @@ export class Pipeline {
     const timers = this.sources.flatMap((watch) => watch.timers);
     if (timers.some(({ reason, channel }) => reason === "switched-out" && channel === name)) return false;
     const channel = this.site.channels.find((candidate) => candidate.name === name);
-    return channel !== undefined && this.site.window(time, PENCIL_WINDOW_S, channel).series[0].includes(Number.NaN);
+    return (
+      channel !== undefined &&
+      withHolesFilled(this.site.window(time, PENCIL_WINDOW_S, channel)).series[0].includes(Number.NaN)
+    );
   }
 
   private announce(events: AlarmEvent[]): void {

@@ -16,10 +16,10 @@ export interface PhasorGroup {
 
 /** VA, IBWPM, V1LPM, ULC, IL2, 3U0, VAN, VAB, I_pos: a quantity's letter, then a mark. */
 const AFTER_LETTER =
-  /(?<=(?:^|[^a-z])[viu][_ ]?)(l[123abc]|ab|bc|ca|[abc]n?|[012n]|\+|-(?!\w)|pos|neg|zero)(?=$|[^a-z0-9]|[a-z]?pm$)/i;
+  /(?<=(?:^|[^a-z])[viu][_ ]?)(l[123abc]|ab|bc|ca|[abcryst]n?|[012n]|\+|-(?!\w)|pos|neg|zero)(?=$|[^a-z0-9]|[a-z]?pm$)/i;
 /** "Line 4 phase B", "Bus_C", "Feeder PosSeq". */
 const AS_WORD =
-  /(?<=^|[^a-z0-9])(?:ph(?:ase)?[_ ]?)?([abc]|pos(?:itive)?|neg(?:ative)?|zero)(?:[_ .]?seq(?:uence)?)?$/i;
+  /(?<=^|[^a-z0-9])(?:ph(?:ase)?[_ ]?)?([abcryst]|pos(?:itive)?|neg(?:ative)?|zero)(?:[_ .]?seq(?:uence)?)?$/i;
 
 const PHASES_BY_MARK: [RegExp, Phase][] = [
   [/^(ab|bc|ca)$/, "line"],
@@ -27,7 +27,7 @@ const PHASES_BY_MARK: [RegExp, Phase][] = [
   [/^(l?bn?|l2)$/, "b"],
   [/^(l?cn?|l3)$/, "c"],
   [/^(1|\+|pos.*)$/, "positive"],
-  [/./, "unbalance"],
+  [/^([02n-]|neg.*|zero)$/, "unbalance"],
 ];
 
 interface Marked {
@@ -52,10 +52,25 @@ export function groupPhasors(phasors: Measurement[]): PhasorGroup[] {
   for (const item of phasors.map(marked)) {
     const { station, kind, phase } = item.measurement;
     // Where the source gives the phases, names without a mark are no sign of different circuits.
-    const key = JSON.stringify([station, kind, phase && !item.mark ? "" : item.stem]);
+    const key = JSON.stringify([station, kind, phase && /^[ryst]?$/.test(item.mark) ? "" : item.stem]);
     circuits.set(key, [...(circuits.get(key) ?? []), item]);
   }
-  return [...circuits.values()].flatMap(groupsOfCircuit).sort((a, b) => a.used[0].offset - b.used[0].offset);
+  return [...circuits.values()]
+    .map(withUsualLetters)
+    .flatMap(groupsOfCircuit)
+    .sort((a, b) => a.used[0].offset - b.used[0].offset);
+}
+
+/** Other countries' letters count only as a whole set, since VS alone is a synchronising voltage. */
+function withUsualLetters(items: Marked[]): Marked[] {
+  const letterOf = ({ mark }: Marked): string => mark.replace(/(?<=.)n$/, "");
+  const letters = ["ryb", "rst"].find((set) =>
+    [...set].every((letter) => items.some((item) => letterOf(item) === letter)),
+  );
+  return items.map((item) => ({
+    ...item,
+    mark: (letterOf(item).length === 1 && "abc"[letters?.indexOf(letterOf(item)) ?? -1]) || item.mark,
+  }));
 }
 
 function groupsOfCircuit(items: Marked[]): PhasorGroup[] {

@@ -1,9 +1,13 @@
 import type { Layout, Sample } from "../../drivers/samples/layout";
 import { ANALYSIS_RATE_HZ, type Channel, type Window } from "./channel";
 import type { ChannelRule } from "./channel-rules";
+import { HISTORY_S } from "./history";
 import { planChannels } from "./plan";
 import { SiteClock } from "./site-clock";
 import { Track } from "./track";
+
+/** A swing can be confirmed in one stretch this long, or in shorter ones with little between them. */
+const PATCHY = { overS: 60, enoughS: 16, enoughShare: 0.75, minRuns: 3 };
 
 /** All sources of a site, aligned on frame time. */
 export class Site {
@@ -74,6 +78,25 @@ export class Site {
     );
   }
 
+  /** Whether a source's data keeps coming, but never in a stretch long enough to see a swing in. */
+  isPatchy(source: number, end: number): boolean {
+    const track = this.tracks.get(source);
+    const { first, count } = rowsOf(end + this.clock.skewOf(source), PATCHY.overS);
+    let mostRuns = 0;
+    for (let position = 0; track && position < track.channels.length; position++) {
+      const series = track.history.read(position, first, count);
+      const runs = runLengths(series);
+      const total = runs.reduce((sum, run) => sum + run, 0);
+      if (
+        Math.max(...runs) >= PATCHY.enoughS * ANALYSIS_RATE_HZ ||
+        total >= PATCHY.enoughShare * (count - Math.max(0, series.findIndex(Number.isFinite)))
+      )
+        return false;
+      mostRuns = Math.max(mostRuns, runs.length);
+    }
+    return mostRuns >= PATCHY.minRuns;
+  }
+
   /** In the order of the sources, so that results do not depend on which connected first. */
   private allTracks(): [number, Track][] {
     return [...this.tracks].sort(([a], [b]) => a - b);
@@ -81,6 +104,16 @@ export class Site {
 }
 
 function rowsOf(end: number, lengthS: number): { first: number; count: number } {
-  const count = Math.round(lengthS * ANALYSIS_RATE_HZ);
+  const count = Math.round(Math.min(lengthS, HISTORY_S) * ANALYSIS_RATE_HZ);
   return { first: Math.round(end * ANALYSIS_RATE_HZ) - count + 1, count };
+}
+
+/** Of each stretch without a gap. */
+function runLengths(series: Float64Array): number[] {
+  const runs = [0];
+  for (const value of series) {
+    if (Number.isNaN(value)) runs.push(0);
+    else runs[runs.length - 1]++;
+  }
+  return runs.filter(Boolean);
 }

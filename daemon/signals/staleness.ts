@@ -12,6 +12,7 @@ const MASK = MEMORY_SAMPLES - 1;
 /** This many samples must match, with this many different values among them, or coarse values would match by chance. */
 const MATCH = { samples: 12, distinct: 8 };
 const SPLICE_SAMPLES = 4;
+const MIN_STEPS_FROM_ZERO = 8;
 
 /** Watches one measurement for values that stand still, or that repeat its own past (Bian et al., LFODA). */
 export class Staleness {
@@ -23,6 +24,7 @@ export class Staleness {
   private count = 0;
   private stillFor = 0;
   private livelyShare = 0;
+  private usualStep = 0;
   /** Samples that changed, since the measurement last showed itself to be periodic. */
   private freshFor = 0;
   private repeat: { lag: number; isReplay: boolean } | null = null;
@@ -32,8 +34,9 @@ export class Staleness {
     private readonly rateHz: number,
   ) {}
 
-  push(values: Float64Array): "frozen" | "repeated" | null {
+  push(values: Float64Array): "dead" | "frozen" | "repeated" | null {
     const { offset } = this.measurement;
+    if (values[offset] === 0 && this.isFarFromZero()) return "dead";
     const now = this.count++;
     this.rings[0][now & MASK] = values[offset];
     if (isPhasor(this.measurement)) this.rings[1][now & MASK] = values[offset + 1];
@@ -41,7 +44,13 @@ export class Staleness {
     if (this.repeat && !this.same(now, now - this.repeat.lag)) this.repeat = null;
     if (this.same(now, now - 1)) this.stillFor++;
     else {
-      this.livelyShare += (1 / (this.stillFor + 1) - this.livelyShare) / Math.min(this.count, 2 * this.rateHz);
+      // A coarse value that flickers between two steps is not lively.
+      const span = Math.min(this.count, 2 * this.rateHz);
+      this.livelyShare *= (1 - 1 / span) ** this.stillFor;
+      this.livelyShare += ((this.same(now, now - 2) ? 0 : 1) - this.livelyShare) / span;
+      this.usualStep +=
+        (Math.abs(this.rings[0][now & MASK] - this.rings[0][(now - 1) & MASK]) * Math.sign(now) - this.usualStep) /
+        span;
       this.stillFor = 0;
       this.freshFor++;
       this.findRepeat(now);
@@ -49,6 +58,16 @@ export class Staleness {
     if (this.repeat && !this.repeat.isReplay) this.freshFor = 0;
     if (this.isFrozen()) return "frozen";
     return this.repeat?.isReplay ? "repeated" : null;
+  }
+
+  /** Historians fill gaps with zeros, which no value that was moving in small steps could have reached. */
+  private isFarFromZero(): boolean {
+    const last = Math.abs(this.rings[0][(this.count - 1) & MASK]);
+    return (
+      this.measurement.kind === "signal" &&
+      this.livelyShare >= MIN_LIVELY_SHARE &&
+      last > MIN_STEPS_FROM_ZERO * this.usualStep
+    );
   }
 
   private isFrozen(): boolean {

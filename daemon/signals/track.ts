@@ -25,6 +25,9 @@ export class Track {
   readonly channels: Channel[];
   readonly history: History;
 
+  /** The break before the present run of samples, and the time at which it ended. */
+  lastGap = { lengthS: 0, end: Number.NaN };
+
   private readonly counters = { samples: 0, missingSamples: 0, incompleteSamples: 0, mistimedSamples: 0 };
   private readonly screen: Screen;
   private readonly ledger: FaultLedger;
@@ -103,10 +106,9 @@ export class Track {
     const origin = samples[0].time;
     this.finish();
     if (this.run) {
-      this.counters.missingSamples += Math.max(
-        0,
-        Math.round((origin - this.run.origin) * rateHz) - this.run.latest - 1,
-      );
+      const missing = Math.max(0, Math.round((origin - this.run.origin) * rateHz) - this.run.latest - 1);
+      this.counters.missingSamples += missing;
+      this.lastGap = { lengthS: missing / rateHz, end: origin };
     }
     // However short the break, no angle is unwrapped across it.
     this.tick += Math.ceil(rateHz);

@@ -1,11 +1,12 @@
 /** Fits the free swing that follows a disturbance. */
 import type { Estimate, Sighting } from "../estimators/estimate";
 import { MAX_ORDER, MIN_PENCIL_WINDOW_S, matrixPencil, PENCIL_WINDOW_S, type PencilFit } from "../estimators/pencil";
-import { type Window, windowEnd } from "../signals/channel";
+import { type Channel, type Window, windowEnd } from "../signals/channel";
 import type { Site } from "../signals/site";
 import { envelopeOf } from "./envelope";
 import { energyFilter } from "./filters";
 import { type Floors, floorOf } from "./floors";
+import { withHolesFilled } from "./holes";
 import { leadingSightings, type Observation, observationOf } from "./observation";
 
 export interface Disturbance {
@@ -55,18 +56,24 @@ const MIN_CYCLES = 2;
 /** A spike during an oscillation did not cause it. A blow leaves the swing this much larger than it was. */
 const MIN_GAIN_FROM_BLOW = 3;
 const BEFORE_BLOW_S = 25;
+/** Below this, the steps of a coarsely reported value can pass for a ringdown. */
+const MIN_SHARE_OF_FLOOR = 0.2;
 /** Spare poles fit the ambient noise that goes on under a ringdown. They are small beside what is left over. */
 const MIN_MODE_CLARITY = 0.9;
 /** A weak pole damped more than this describes the first swing's distortion. */
 const MAX_MINOR_DAMPING_PCT = 18;
 /** Several poles for the main mode mean that the window holds a second blow. */
 const MIN_MAIN_PURITY = 0.8;
+/** A blow at the very end of a window fits as several growing poles, or as one that is there for under five cycles. */
+const CERTAIN_PURITY = 0.98;
+const FASTEST_GROWTH_PCT = -10;
 
 export function fitRingdown(disturbance: Disturbance, end: number, site: Site, floors: Floors): RingdownFit | null {
   const trial = bestFit(disturbance, end, site);
   const { window, estimates, r2 } = trial;
-  const overFloor = ({ channel, amplitude }: Sighting): boolean =>
-    amplitude >= floorOf(channel, window.series[window.channels.indexOf(channel)], floors);
+  const floorFor = (channel: Channel): number =>
+    floorOf(channel, window.series[window.channels.indexOf(channel)], floors);
+  const overFloor = ({ channel, amplitude }: Sighting): boolean => amplitude >= floorFor(channel);
   const modes = energyFilter(estimates)
     .filter(({ sightings }) => sightings.some((sighting) => sighting.clarity >= MIN_MODE_CLARITY))
     .filter(
@@ -81,8 +88,14 @@ export function fitRingdown(disturbance: Disturbance, end: number, site: Site, f
 
   const [main] = modes;
   if (!main || cyclesOf(main) < MIN_CYCLES) return null;
-  const ordinary = disturbance.seen && main.dampingPct >= MIN_FREE_DAMPING_PCT && isOneSwing(trial);
+  const isTiny = main.amplitude < MIN_SHARE_OF_FLOOR * floorFor(main.channel);
+  const ordinary = disturbance.seen && !isTiny && main.dampingPct >= MIN_FREE_DAMPING_PCT && isOneSwing(trial);
   if (!ordinary && r2 < CERTAIN_R2) return null;
+  if (
+    main.dampingPct < MIN_FREE_DAMPING_PCT &&
+    (main.dampingPct < FASTEST_GROWTH_PCT || !isOneSwing(trial, CERTAIN_PURITY))
+  )
+    return null;
   const before = envelopeOf(site.window(disturbance.time - 1, BEFORE_BLOW_S, main.channel).series[0], main.frequencyHz);
   if (main.amplitude < MIN_GAIN_FROM_BLOW * before.amplitudes[0]) return null;
   return {
@@ -100,9 +113,9 @@ function cyclesOf({ frequencyHz, spanS }: Pick<Estimate, "frequencyHz" | "spanS"
   return frequencyHz * spanS;
 }
 
-function isOneSwing({ estimates, r2 }: Trial): boolean {
+function isOneSwing({ estimates, r2 }: Trial, minPurity = MIN_MAIN_PURITY): boolean {
   const [main] = energyFilter(estimates);
-  return r2 >= MIN_R2 && main !== undefined && main.sightings.some((sighting) => sighting.purity >= MIN_MAIN_PURITY);
+  return r2 >= MIN_R2 && main !== undefined && main.sightings.some((sighting) => sighting.purity >= minPurity);
 }
 
 function bestFit({ time, seen }: Disturbance, end: number, site: Site): Trial {
@@ -110,18 +123,19 @@ function bestFit({ time, seen }: Disturbance, end: number, site: Site): Trial {
   const firstGoodEnough = (trials: Trial[], gain: number): Trial =>
     trials.reduce((chosen, next) => (chosen.r2 < PERFECT_R2 && gain * (1 - next.r2) < 1 - chosen.r2 ? next : chosen));
 
-  const from = (delayS: number): Trial => fit(site.window(end, Math.max(0, end - time - delayS)));
+  const from = (delayS: number): Trial => fit(withHolesFilled(site.window(end, Math.max(0, end - time - delayS))));
   let started = firstGoodEnough((seen ? CLEARING_DELAYS_S : LEAD_IN_DELAYS_S).map(from), MIN_GAIN_FROM_WAITING);
   if (seen && !(isOneSwing(started) && started.r2 >= SURE_R2)) {
-    const late = RECLOSING_DELAYS_S.map(from).filter(isOneSwing);
+    const late = RECLOSING_DELAYS_S.map(from).filter((trial) => isOneSwing(trial));
     started = firstGoodEnough([started, ...late], MIN_GAIN_FROM_LATE_START);
   }
   const [main] = energyFilter(started.estimates);
   if (!main) return started;
 
   // What follows once the swing has died is noise, and spare poles would split the mode in two to fit it.
-  const lengthS = Math.min(main.spanS, Math.max(MIN_PENCIL_WINDOW_S, lifetimeS(main)));
-  const window = site.window(end - (main.spanS - lengthS), lengthS);
+  const lengthS =
+    main.dampingPct > 0 ? Math.min(main.spanS, Math.max(MIN_PENCIL_WINDOW_S, lifetimeS(main))) : main.spanS;
+  const window = withHolesFilled(site.window(end - (main.spanS - lengthS), lengthS));
   return firstGoodEnough(
     ORDERS.map((order) => fit(window, order)),
     MIN_GAIN_FROM_ORDER,

@@ -6,6 +6,7 @@ import type { Site } from "../signals/site";
 import { type AmbientMode, assessAmbient } from "./ambient";
 import { energyFilter, recurring } from "./filters";
 import type { Floors } from "./floors";
+import { sinceLastGap, withHolesFilled } from "./holes";
 import { type Observation, observationOf } from "./observation";
 import { findOnset, ONSET_WINDOW_S } from "./onset";
 import { type Disturbance, fitRingdown, lifetimeS, RINGDOWN_WAIT_S, type RingdownFit } from "./ringdown";
@@ -18,6 +19,7 @@ export interface Findings {
   /** These two stand until their method runs again. */
   swings: Swing[];
   ambientModes: AmbientMode[];
+  /** The fit after a disturbance, or at the start of the data. */
   ringdown: RingdownFit | null;
   failures: string[];
 }
@@ -62,6 +64,12 @@ export class Survey {
     return findings;
   }
 
+  /** Time has leapt forward. What was disturbed stays so, but nothing that was under way can be finished. */
+  resume(time: number): void {
+    this.states.clear();
+    this.awaited = { time, seen: false };
+  }
+
   /** At the end of a recording, fits what there is of a ringdown. */
   finish(time: number): Findings {
     const findings = noFindings();
@@ -73,10 +81,13 @@ export class Survey {
     const { basis, windowS, estimate } = ESTIMATORS[method];
     const previous = this.states.get(method)?.estimates ?? [];
     this.states.delete(method);
-    const window = basis === "ambient" ? this.ambientWindow(time, windowS) : this.site.window(time, windowS);
+    const window =
+      basis === "ambient"
+        ? this.ambientWindow(time, windowS)
+        : sinceLastGap(withHolesFilled(this.site.window(time, windowS)));
     const state: MethodState = { estimates: energyFilter(estimate(window)), swings: [], ambientModes: [] };
     const past: Past = {
-      all: (channel, lengthS) => this.site.window(time, lengthS, channel).series[0],
+      all: (channel, lengthS) => withHolesFilled(this.site.window(time, lengthS, channel)).series[0],
       ambient: (channel, lengthS) => this.ambientWindow(time, lengthS, channel).series[0],
     };
     const origin = { time, method, basis };
@@ -107,6 +118,11 @@ export class Survey {
     if (onset === null || (this.awaited?.seen && onset - this.awaited.time < SAME_BLOW_S)) return;
     // A second blow ends the first one's free swing.
     if (this.awaited?.seen) this.fitAwaited(onset - 1, findings);
+    else if (this.awaited) {
+      // A swing that has grown fast since the data began rises like a blow, and is none.
+      this.fitAwaited(time, findings);
+      if (findings.ringdown) return;
+    }
     this.awaited = { time: onset, seen: true };
   }
 
@@ -116,8 +132,7 @@ export class Survey {
     const fit = disturbance && fitRingdown(disturbance, end, this.site, this.floors);
     if (!disturbance || !fit) return;
     findings.observations.push(...fit.modes.filter((mode) => mode.energy >= MIN_TRACKED_ENERGY));
-    if (!fit.free) return;
-    this.markDisturbed(disturbance.time - 1, fit.start + lifetimeS(fit.modes[0]));
+    if (fit.free) this.markDisturbed(disturbance.time - 1, fit.start + lifetimeS(fit.modes[0]));
     findings.ringdown = fit;
   }
 

@@ -42,9 +42,10 @@ const EDGE_PROMINENCE = 2;
 /** A background taken from fewer blocks may be low by chance, so it counts double. */
 const SURE_BACKGROUND_BLOCKS = 4;
 const MIN_BACKGROUND_BLOCKS = 2;
+export const STEADY_CYCLES = 25;
 /** Noise moves even a 2% mode's envelope by far more than these. The shorter the run, the smoother it must be. */
 const STEADY_RUNS = [
-  { minCycles: 25, minBlocks: 8, maxLogScatter: 0.1 },
+  { minCycles: STEADY_CYCLES, minBlocks: 8, maxLogScatter: 0.1 },
   { minCycles: 12, minBlocks: 6, maxLogScatter: 0.02 },
 ];
 /** Damping between these is no change that a window can measure. */

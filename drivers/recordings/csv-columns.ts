@@ -101,6 +101,17 @@ export function inferColumns(
     valuesByColumn.set(column, values);
     return [column];
   });
+  // Of Va_1 and Va_2, only one may happen to wrap.
+  const familyOf = ({ name }: Column): string => name.replace(/\d+/g, "");
+  const wrapping = new Map(
+    columns
+      .filter((column) => column.role === "angle" && familyOf(column).length > 1)
+      .map((column) => [familyOf(column), column.unit]),
+  );
+  for (const column of columns.filter(({ role, unit }) => role === "signal" && unit === "")) {
+    if (wrapping.has(familyOf(column)) && familyOf(column) !== "column")
+      Object.assign(column, { role: "angle", unit: wrapping.get(familyOf(column)) });
+  }
   const byValues = (role: Column["role"]): string[] =>
     columns
       .filter(

@@ -111,6 +111,9 @@ function unbracketed(text: string): string {
 
 /** "P (MW)", "P [MW]", "phi in rad", "P/MW" and "P_MW". A bracket that holds no unit stays in the name. */
 function splitUnit(text: string): [string, string] {
+  // "Line 1 MW" and "Line 1 Mvar" differ only in their units, which therefore stay in the names.
+  const trailing = /[ _]([gmk](?:w|var)|hz)$/i.exec(text);
+  if (trailing && !/ in \S+$/.test(text)) return [text, trailing[1]];
   const match = /^(.+?)\s*(?:[([]([^()[\]]+)[)\]]| in (\S+)|[_/](\w{2,4}))$/.exec(text);
   const unit = (match?.[2] ?? match?.[3] ?? match?.[4] ?? "").trim();
   // VA at the end of a name is more often a phase than volt-amperes.

@@ -24,7 +24,41 @@ const EPOCHS = [
 const SPREADSHEET_DAYS = { seconds: 86_400, origin: -25_569 * 86_400, name: "a spreadsheet's days" };
 const MINUTES_AND_SECONDS = /^(\d\d?):(\d\d[.,]\d+)$/;
 
+const FRACTION_NAME =
+  /^(frac(tion)?[_ ]?(sec|of[_ ]sec(ond)?)?|(?<ms>ms|msec|milli(sec(ond)?)?s?)|(?<us>us|µs|usec|micro(sec(ond)?)?s?))$/i;
+/** FRACSEC counts parts of a time base that files do not give. These are the ones in use. */
+const TIME_BASES = [1, 1000, 1_000_000, 16_777_215];
+
+/** Adds a column of fractions, where there is one, to a time in whole seconds. */
 export function findTime(
+  path: string,
+  headings: Heading[],
+  rows: Row[],
+  marks: (DecimalMark | null)[],
+  options: ReadOptions,
+): TimeReader | null {
+  const [whole, trial] = [0, 1].map(() => findMainTime(path, headings, rows, marks, options));
+  const index = headings.findIndex(({ name }, at) => FRACTION_NAME.test(name) && !whole?.columns.includes(at));
+  if (!whole || index < 0 || !rows.every(({ cells }) => Number.isInteger(trial?.read(cells) ?? 0))) return whole;
+  const fractionOf = (cells: string[]): number => parseNumber(cells[index] ?? "", marks[index] ?? ".") ?? Number.NaN;
+  const { ms, us } = FRACTION_NAME.exec(headings[index].name)?.groups ?? {};
+  const base = ms
+    ? 1e3
+    : us
+      ? 1e6
+      : TIME_BASES.find((parts) => rows.every(({ cells }) => !(fractionOf(cells) >= parts)));
+  if (!base) return whole;
+  return {
+    columns: [index, ...whole.columns],
+    note: `${whole.note}, plus column ${index + 1} in parts of ${base}`,
+    read(cells) {
+      const time = (whole.read(cells) ?? Number.NaN) + fractionOf(cells) / base;
+      return Number.isFinite(time) ? time : null;
+    },
+  };
+}
+
+function findMainTime(
   path: string,
   headings: Heading[],
   rows: Row[],

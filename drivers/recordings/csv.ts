@@ -7,12 +7,14 @@ import { cellFault, decimalMarks, inferColumns, type TextColumn } from "./csv-co
 import { firstDataRow, type Heading, readHeadings } from "./csv-header";
 import { type Row, readRows, SPACES, separatorOf } from "./csv-rows";
 import { findTime } from "./csv-time";
-import { retimer, timingOf } from "./sample-rate";
+import { retimer, rowsPerStamp, timingOf } from "./sample-rate";
 import { peek, type ReadOptions, type Table } from "./table";
 import { decodeText, encodingOf, LEGACY_ENCODING, legacyWarning } from "./text";
 
 /** What is inferred rests on this much of a file: minutes of a narrow one, and seconds of the widest. */
 const HEAD = { rows: 6000, cells: 300_000, minRows: 120 };
+/** A spreadsheet saves dates to the minute unless it is told otherwise. */
+const COARSEST_STAMP_S = 60;
 const DEVICE_COLUMN = /id$|^(pmu|device|station|terminal|name|tag|signal|channel)/i;
 
 export async function openCsv(reader: ByteReader, options: ReadOptions): Promise<Table> {
@@ -51,7 +53,6 @@ export async function openCsv(reader: ByteReader, options: ReadOptions): Promise
   const time = findTime(path, headings, rows, marks, options);
   if (!time && !options.rate)
     throw new InputError(`${path}: no column holds the time; name one "time", or give the sample rate with --rate`);
-  if (time && options.rate) warnings.push(`${path}: --rate is not used, since the file has a time column`);
   const { columns, notes } = inferColumns(path, headings, rows, marks, time?.columns ?? [], options);
   if (columns.length === 0) throw new InputError(`${path}: line ${firstLine}: no column holds a measurement`);
 
@@ -79,16 +80,24 @@ export async function openCsv(reader: ByteReader, options: ReadOptions): Promise
   const isDoubled = distinct.every((sample, at) => at === 0 || sample.time !== distinct[at - 1].time);
   const stamps = (isDoubled ? distinct : stamped).map((sample) => sample.time);
   refuseInterleaved(path, headings, rows, stamped, marks);
-  const timing = time ? timingOf(stamps) : { rateHz: options.rate ?? 1, coarseS: null };
+  const shown = time ? timingOf(stamps) : null;
+  if (shown && options.rate) warnings.push(`${path}: --rate is not used, since the file's times show its rate`);
+  const timing = shown ?? (options.rate ? { rateHz: options.rate, coarseS: time ? COARSEST_STAMP_S : null } : null);
   if (!timing)
     throw new InputError(
-      `${path}: line ${firstLine}: the time does not advance from this row on; the oldest row must come first`,
+      `${path}: line ${firstLine}: the time does not advance from this row on; the oldest row must come first, and stamps this coarse need --rate`,
     );
   const { rateHz, coarseS } = timing;
   const retiming = (): ((sample: Sample) => Sample) => {
     const retime = coarseS ? retimer(timing, coarseS, stamps) : null;
     return (sample) => (retime ? { ...sample, time: retime(sample.time) } : sample);
   };
+  const perStamp = rowsPerStamp(stamps);
+  if (coarseS && Math.max(...perStamp) - Math.min(...perStamp) > 1) {
+    warnings.push(
+      `${path}: stamps are rounded to ${coarseS} s and rows are missing within them, so frequencies are unsure; export finer stamps`,
+    );
+  }
   if (coarseS) notes.push(`stamps are rounded to ${coarseS} s, so rows are spaced evenly within them`);
 
   const [toSample, retime] = [sampler(), retiming()];

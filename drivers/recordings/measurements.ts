@@ -3,6 +3,7 @@ import { InputError } from "../samples/input-error";
 import { DEGREES_PER_RAD, layoutOf, layoutProblem, type Measurement, type Sample } from "../samples/layout";
 import { evened, isUneven } from "./evening";
 import type { Recording } from "./recording";
+import { asPolar } from "./rectangular";
 import { matchAngles, phasorName } from "./roles";
 import { type Column, isAngle, type Table } from "./table";
 import { asPhasors } from "./waveforms";
@@ -18,7 +19,8 @@ const LOW_VOLTS = 1000;
 /** A variable-step simulation may take far smaller steps than any mode needs. */
 const MAX_EVEN_RATE_HZ = 1000;
 
-export function recordingOf(path: string, source: Table): Recording {
+export function recordingOf(path: string, file: Table): Recording {
+  const source = asPolar(file);
   const table = asPhasors(source);
   const { columns, warnings, size } = table;
   const notes = [...table.notes];
@@ -107,7 +109,7 @@ function partsOf(columns: Column[]): Part[] {
     if (role === "frequency" || role === "status")
       return [{ measurement: { name, station, kind: role, unit }, inputs: [[index, 1]] }];
     // A voltage without its angle is still a voltage, with a floor of its own.
-    const inKilovolts = role === "voltage-magnitude" && /^v/i.test(unit);
+    const inKilovolts = role === "voltage-magnitude" && /^(v|$)/i.test(unit);
     const measurement = {
       name,
       station: column.station ?? "",

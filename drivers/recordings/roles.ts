@@ -19,6 +19,17 @@ export const ROLES_BY_TYPE = new Map<string, Role>([
   ["AUX", "auxiliary"],
 ]);
 
+/** The point tags of openPDC and openHistorian, such as SHELBY-PM1:V and SHELBY-PA1:VH. */
+const ROLES_BY_TAG: [RegExp, Role][] = [
+  [/PM\d+:\w*V$/, "voltage-magnitude"],
+  [/PM\d+:\w*I$/, "current-magnitude"],
+  [/PA\d+:\w*VH$/, "voltage-angle"],
+  [/PA\d+:\w*IH$/, "current-angle"],
+  [/:DF$|:D\d+$/, "auxiliary"],
+  // In lower case this is an imaginary part, not a current's magnitude.
+  [/[._ ]im$/, "signal"],
+];
+
 const word = (pattern: string): RegExp => new RegExp(`(?<![a-z])(${pattern})(?![a-z])`, "i");
 const MAGNITUDE = /(mag(nitude)?|(?<![a-z])(abs|rms|[vi]p?m))$/i;
 const ANGLE = /(ang(le)?|(?<![a-z])(phi|theta|delta|phase|arg|[vi]pa))$/i;
@@ -54,6 +65,8 @@ export function degreesPerUnit(unit: string): number | null {
 
 /** A magnitude is a phasor's only if an angle is found for it; `matchAngles` does that. */
 export function roleOf(name: string, unit: string): Role {
+  const tagged = ROLES_BY_TAG.find(([pattern]) => pattern.test(name));
+  if (tagged) return tagged[1];
   const stem = name.replace(/[._ ]?\d+$/, "");
   const byName = CURRENT.test(name) ? "current" : VOLTAGE.test(name) ? "voltage" : null;
   const kind = electricalKind(unit) ?? (unit === "" || /^p\.?u/i.test(unit) ? byName : null);
@@ -121,7 +134,7 @@ export function wrapScale(values: number[]): number | null {
 export function isCounter(values: number[]): boolean {
   const steps = values.slice(1).map((value, index) => value - values[index]);
   const usual = steps.toSorted((a, b) => a - b)[steps.length >> 1];
-  const regular = steps.filter((step) => Math.abs(step - usual) <= (usual > 100 ? 1 : 0)).length;
+  const regular = steps.filter((step) => Math.abs(step - usual) <= (usual >= 8 ? 1 : 0)).length;
   return steps.length >= 10 && usual > 0 && values.every(Number.isInteger) && regular >= 0.8 * steps.length;
 }
 

@@ -3,7 +3,7 @@
 /** A rate is whole if that would move the last row by less than this many periods, besides the stamps' rounding. */
 const MAX_DRIFT_PERIODS = 0.3;
 const MAX_DRIFT_SHARE = 3e-4;
-const RESOLUTIONS_S = [1, 0.1, 0.01, 0.001];
+const RESOLUTIONS_S = [60, 1, 0.1, 0.01, 0.001];
 /** Rounding to more than this share of the period could put a row in its neighbour's place. */
 const COARSE_SHARE = 0.35;
 
@@ -13,14 +13,15 @@ export interface Timing {
   coarseS: number | null;
 }
 
-/** Null if the times never advance. */
+/** Null if the times do not advance often enough to show a rate. */
 export function timingOf(times: number[]): Timing | null {
   const stepsS = times.slice(1).map((time, index) => time - times[index]);
   const forwardS = stepsS.filter((stepS) => stepS > 0).sort((a, b) => a - b);
   if (2 * forwardS.length <= stepsS.filter((stepS) => stepS !== 0).length) return null;
   const medianS = forwardS[forwardS.length >> 1];
-  const resolutionS = RESOLUTIONS_S.find((unitS) =>
-    stepsS.every((stepS) => Math.abs(stepS / unitS - Math.round(stepS / unitS)) < 2e-3),
+  const resolutionS = RESOLUTIONS_S.find(
+    (unitS) =>
+      unitS < 2 * medianS && stepsS.every((stepS) => Math.abs(stepS / unitS - Math.round(stepS / unitS)) < 2e-3),
   );
 
   if (resolutionS && resolutionS > COARSE_SHARE * medianS) {
@@ -33,6 +34,7 @@ export function timingOf(times: number[]): Timing | null {
     const odd = regularS.filter((stepS) => Math.abs(stepS - medianS) > resolutionS / 2).length;
     if (odd > regularS.length / 10) return { rateHz: rateOver(regularS, resolutionS), coarseS: resolutionS };
   }
+  if (3 * forwardS.length < stepsS.length) return null;
   return {
     rateHz: rateOver(
       forwardS.filter((stepS) => stepS > 0.55 * medianS && stepS < 1.45 * medianS),
@@ -61,4 +63,10 @@ export function retimer({ rateHz }: Timing, coarseS: number, times: number[]): (
     if (Math.abs(origin + count / rateHz - stamp) > 1.01 * coarseS) [origin, count] = [stamp, 0];
     return origin + count++ / rateHz;
   };
+}
+
+/** Without the first and last stamps, whose rows the recording may have cut. */
+export function rowsPerStamp(times: number[]): number[] {
+  const changes = times.flatMap((time, index) => (index > 0 && time !== times[index - 1] ? index : []));
+  return changes.slice(1).map((index, at) => index - changes[at]);
 }

@@ -163,3 +163,62 @@ test("each method can run alone", async () => {
     expect(modeNear({ modes }, 0.8).methods).toEqual([method]);
   }
 });
+
+test("a fast growth after a flat second is a growing alarm, not a blow", async () => {
+  const { alarms } = await analyze(
+    signals(15, [(time) => 300 + (time < 1 ? 0 : damped(1, -5, 2, Math.PI / 2)(time - 1))]),
+  );
+  expect(alarms).toMatchObject([{ reasons: ["growing"], dampingPct: expect.closeTo(-5, 0) }]);
+});
+
+test.each([7, 12.5, 17.2, 18.6, 19.3])(
+  "a well-damped ringdown %f s after the data begins is no growing swing",
+  async (at) => {
+    expect((await analyze(scenario({ seconds: 60, kicks: [{ at, mw: 100 }] }))).alarms).toEqual([]);
+  },
+);
+
+test("a leap of a year in the first seconds costs nothing but the gap", async () => {
+  const recording = scenario({ seconds: 140, forcing: [{ hz: 0.9, mw: 15, from: 90 }] });
+  const result = await analyze(
+    altered(recording, (sample) => ({ ...sample, time: sample.time + (sample.time < 5 ? 0 : 3e7) })),
+  );
+  expect(result.alarms.map(({ kind }) => kind)).toEqual(["data", "oscillation"]);
+  expect(result.warnings.join()).not.toMatch(/failed/);
+});
+
+const withGaps = (recording, gapS, everyS) =>
+  altered(recording, (sample) => (sample.time % everyS > everyS - gapS ? null : sample));
+
+test.each([
+  [0.3, 25],
+  [0.3, 7],
+  [0.9, 15],
+  [3, 25],
+])("gaps of %f s every %i s neither hide a swing nor invent one", async (gapS, everyS) => {
+  const { alarms } = await analyze(
+    withGaps(scenario({ seconds: 400, forcing: [{ hz: 0.7, mw: 20, from: 300 }] }), gapS, everyS),
+  );
+  expect(alarms).toMatchObject([{ kind: "oscillation", clearedAt: null, amplitude: expect.closeTo(20, -0.8) }]);
+  expect(alarms[0].raisedAt).toBeGreaterThan(300);
+  expect(alarms[0].raisedAt).toBeLessThan(330);
+});
+
+test("gaps so frequent that no swing could be seen are a data alarm", async () => {
+  const { alarms } = await analyze(withGaps(scenario({ seconds: 120 }), 0.5, 3));
+  expect(alarms).toMatchObject([{ kind: "data", level: "alarm", message: expect.stringContaining("too many gaps") }]);
+});
+
+test.each([
+  [15, -5, "growing"],
+  [20, -3, "growing"],
+  [28, 0, "sustained"],
+  [200, 0, "sustained"],
+])(
+  "a recording of %i s that swings from its start at %i per cent is one alarm",
+  async (seconds, dampingPct, reason) => {
+    const noise = gaussian(1);
+    const { alarms } = await analyze(signals(seconds, [(time) => damped(0.3, dampingPct, 10)(time) + 0.1 * noise()]));
+    expect(alarms).toMatchObject([{ level: "alarm", reasons: [reason], clearedAt: null }]);
+  },
+);

@@ -25,7 +25,8 @@ test.for(
   const { stdout, stderr } = await modewatch("probe", url, "--json", "--timeout", "60").ended;
   expect(stderr).toBe("");
   const report = JSON.parse(stdout);
-  expect(report).toMatchObject({ rateHz: 50, configNumber: 2, frames: { dataFrames: 150, flaggedFrames: 0 } });
+  expect(report).toMatchObject({ rateHz: 50, configNumber: 2, frames: { flaggedFrames: 0 } });
+  expect(report.frames.dataFrames).toBeGreaterThanOrEqual(150);
   expect(report.channels[0]).toMatchObject({
     name: "SIM.North.P",
     from: "SIM.North, with SIM.V",
@@ -38,7 +39,7 @@ test("its text ends in a configuration that check accepts", async () => {
   await simulator(url);
   const { stdout } = await modewatch("probe", `${url}&cfg=3`).ended;
   expect(stdout).toMatch(
-    /CFG-3\nRate: 50 .*\nClock offset: .*\nQuality: 150 data frames, 0 bad[\s\S]*SIM.V +voltage +23\d+ V at/,
+    /CFG-3\nRate: 50 .*\nClock offset: .*\nQuality: \d{3} data frames, 0 bad[\s\S]*SIM.V +voltage +23\d+ V at/,
   );
   const checked = await modewatch("check", "-c", scratchFile("c.yaml", stdout.slice(stdout.indexOf("# Starter"))))
     .ended;

@@ -170,37 +170,44 @@ test("a rule that names nothing is reported", async () => {
   expect(warnings).toEqual([expect.stringMatching(/^channels\[1\]: nothing is named "SIM.Nroth"/)]);
 });
 
-test("a source whose clock jumps is one data alarm, and its oscillation is still found on the others' time", async () => {
-  const pipelineEvents = [];
-  const pipeline = new Pipeline(
-    { ...settingsSchema.parse({}), methods: ["pencil"], sourceNames: ["good", "wrong"], firstAlarmId: 1 },
-    (outcome) => {
-      if (outcome.type === "alarm") pipelineEvents.push(outcome.event);
-    },
-  );
-  const recordings = [
-    scenario({ seconds: 220 }),
-    scenario({ seconds: 220, seed: 2, rateHz: 30, forcing: [{ hz: 1.4, mw: 15, from: 150 }] }),
-  ];
-  const blocks = recordings.map(({ layout, blocks }, source) => {
-    pipeline.setLayout(source, layout);
-    return blocks[Symbol.asyncIterator]();
-  });
-  for (let second = 0; second < 220; second++) {
-    for (const [source, iterator] of blocks.entries()) {
-      for (const { time, values } of (await iterator.next()).value)
-        pipeline.push(source, { time: time + (source && second >= 50 ? 400_000 : 0), values });
+test.each([
+  ["jumps ahead", 50, 400_000, "400000 s ahead of"],
+  ["is behind, and heard first", 0, -30_000_000, "30000000 s behind"],
+])(
+  "a source whose clock %s is one data alarm, and its oscillation is still found on the others' time",
+  async (_, from, offsetS, words) => {
+    const pipelineEvents = [];
+    const pipeline = new Pipeline(
+      { ...settingsSchema.parse({}), methods: ["pencil"], sourceNames: ["good", "wrong"], firstAlarmId: 1 },
+      (outcome) => {
+        if (outcome.type === "alarm") pipelineEvents.push(outcome.event);
+      },
+    );
+    const recordings = [
+      scenario({ seconds: 220 }),
+      scenario({ seconds: 220, seed: 2, rateHz: 30, forcing: [{ hz: 1.4, mw: 15, from: 150 }] }),
+    ];
+    const blocks = recordings.map(({ layout, blocks }, source) => {
+      pipeline.setLayout(source, layout);
+      return blocks[Symbol.asyncIterator]();
+    });
+    for (let second = 0; second < 220; second++) {
+      pipeline.supervise(0, { silentS: 0, problem: null, hostTime: second, uptimeS: second });
+      for (const [source, iterator] of [...blocks.entries()].reverse()) {
+        for (const { time, values } of (await iterator.next()).value)
+          pipeline.push(source, { time: time + (source && second >= from ? offsetS : 0), values });
+      }
     }
-  }
-  expect(pipelineEvents.filter(({ type }) => type === "raised").map(({ alarm }) => alarm)).toMatchObject([
-    {
-      kind: "data",
-      level: "alert",
-      message: "Faulty data from wrong: its clock is about 400000 s ahead of the others",
-    },
-    { kind: "oscillation", channel: "SIM.North.P#2", raisedAt: expect.closeTo(165, -1) },
-  ]);
-});
+    expect(pipelineEvents.filter(({ type }) => type === "raised").map(({ alarm }) => alarm)).toMatchObject([
+      {
+        kind: "data",
+        level: "alert",
+        message: `Faulty data from wrong: its clock is about ${words} the others`,
+      },
+      { kind: "oscillation", channel: "SIM.North.P#2", raisedAt: expect.closeTo(165, -1) },
+    ]);
+  },
+);
 
 test.each([
   ["stand still", (time) => Math.min(time, 20)],
@@ -222,4 +229,14 @@ test.each([
   expect(raised).toEqual([
     [expect.closeTo(31, -0.7), "No usable data from pmu: its frames' times do not advance at its rate"],
   ]);
+});
+
+test("gaps that a historian filled with zeros are gaps", async () => {
+  const result = await analyze(
+    signals(200, [
+      (time) => (time % 25 > 24.6 ? 0 : 300 + 0.2 * noise() + (time > 90 ? 20 * Math.sin(4.4 * time) : 0)),
+    ]),
+  );
+  expect(result.alarms).toMatchObject([{ kind: "oscillation", amplitude: expect.closeTo(20, -0.5) }]);
+  expect(result.warnings.join()).toMatch(/dead/);
 });

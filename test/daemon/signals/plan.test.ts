@@ -44,6 +44,8 @@ test("the positive sequence is taken where there is one, and the other phasors a
 
 test.each([
   [["VA", "VB", "VC", "IA", "IB", "IC"], "I", "V"],
+  [["VR", "VY", "VB", "IR", "IY", "IB"], "I", "V"],
+  [["U_R", "U_S", "U_T", "I_R", "I_S", "I_T"], "I", "U"],
   [["UL1", "UL2", "UL3", "IL1", "IL2", "IL3"], "I", "U"],
   [["Bus Va", "Bus Vb", "Bus Vc", "Line 4 phase A", "Line 4 phase B", "Line 4 phase C"], "Line 4", "Bus V"],
   [["Bus_A", "Bus_B", "Bus_C", "LINE ILA", "LINE ILB", "LINE ILC"], "LINE I", "Bus"],
@@ -74,7 +76,7 @@ test("the phases that CFG-3 gives count for more than names", () => {
     I1: amps(2, 1, { phase: "unbalance" }),
     K: amps(0, 100, { phase: "positive" }),
   };
-  expect(channelsOf(inputs)).toEqual({ "K.P": 30, "K.Q": 0, Y: 100 });
+  expect(channelsOf(inputs)).toEqual({ "K.P": 30, "K.Q": 0, V: 100 });
 });
 
 test("I1 and I2 alone are two feeders, and a voltage between phases gives no power", () => {

@@ -148,3 +148,18 @@ test("history keeps ten minutes and no more", () => {
   expect(worstError(site.window(1490, 600), (time) => time)).toBeLessThan(1e-6);
   expect(site.window(800, 10).series[0].every(Number.isNaN)).toBe(true);
 });
+
+test("a source on a clock of its own carries the site's through the other's pause, without a leap", () => {
+  const site = new Site();
+  for (const source of [0, 1]) site.setLayout(source, plain(10));
+  const times = [];
+  for (let second = 0; second < 90; second++) {
+    if (second < 30 || second >= 60) feed(site, 0, { from: second, to: second + 1, rateHz: 10 }, wave(1));
+    feed(site, 1, { from: second - 400_000, to: second - 399_999, rateHz: 10 }, wave(1));
+    times.push(site.time - second);
+    if (second === 55) expect(site.window(site.time, 20).series[1]).not.toContain(Number.NaN);
+  }
+  // The wait of 4 s for the silent one, and the filters' own delay.
+  expect(Math.max(...times.slice(3).map(Math.abs))).toBeLessThan(6);
+  expect([site.clock.skewOf(0), Math.round(site.clock.skewOf(1) / 10)]).toEqual([0, -40_000]);
+});

@@ -297,3 +297,43 @@ test("any numbers survive any dialect", async () => {
     { numRuns: 300 },
   );
 });
+
+test.each([
+  ["SOC,FRACSEC,a", (second, share) => `${NOON + second},${Math.round(share * 1e6)}`],
+  ["SOC,FRACSEC,a", (second, share) => `${NOON + second},${Math.round(share * 16_777_215)}`],
+  ["Date,Time,ms,a", (second, share) => `31.05.2024,12:00:0${second},${Math.round(share * 1e3)}`],
+])("the fraction column of %s is part of the time (%#)", async (header, stampOf) => {
+  const kept = [...Array(270).keys()].filter((index) => index % 14 !== 3);
+  const { rateHz, names, rows } = await read(
+    `${header}\n${kept.map((index) => `${stampOf(Math.floor(index / 30), (index % 30) / 30)},${Math.sin(index)}\n`).join("")}`,
+  );
+  expect([rateHz, names]).toEqual([30, ["signal a at "]]);
+  expect(rows.map(([time]) => Math.round((time - NOON) * 30))).toEqual(kept);
+});
+
+test("stamps that a spreadsheet cut to minutes still give the rate", async () => {
+  expect(
+    (
+      await read(
+        table("time,a", (index) => `5/31/2024 12:0${Math.floor((index + 500) / 1800)},${Math.sin(index)}`, 7000),
+      )
+    ).rateHz,
+  ).toBe(30);
+});
+
+test("openPDC's tags, real and imaginary parts, and units at the end of a name are understood", async () => {
+  const header = "t,SHELBY-PM1:V,SHELBY-PA1:VH,SHELBY-PM2:I,SHELBY-PA2:IH,V2_re,V2_im,Line1 MW";
+  const { layout, blocks } = await openRecording(
+    scratchFile(
+      "data.csv",
+      table(header, (index) => `${index / 10},132800,40,300,20,3000,4000,1.5`),
+    ),
+  );
+  expect(layout.measurements.map(({ kind, unit }) => `${kind} ${unit}`)).toEqual([
+    "voltage V",
+    "current A",
+    "voltage V",
+    "signal MW",
+  ]);
+  for await (const [{ values }] of blocks) expect([values[4], values[5]]).toEqual([5000, expect.closeTo(0.9273, 4)]);
+});
