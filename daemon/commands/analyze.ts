@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { loadConfig } from "../../config/load";
 import { settingsSchema } from "../../config/schema";
 import { openRecording } from "../../drivers/recordings/formats";
@@ -19,6 +20,8 @@ export interface AnalyzeOptions extends ReadOptions {
 const PROGRESS_INTERVAL_MS = process.stderr.isTTY ? 500 : 5000;
 
 export async function analyze(paths: string[], options: AnalyzeOptions): Promise<void> {
+  // By default the heap may grow fourfold between collections, and the longer the file, the higher its worst peak.
+  setFlagsFromString("--heap-growing-percent=25");
   const settings = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
   if (options.methods) settings.analysis.methods = options.methods;
   const recordings: NamedRecording[] = [];

@@ -24,6 +24,8 @@ export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): voi
     let stretch = stretches.findLast(({ last }) => last.id === mode.id);
     if (stretch?.last.latest.time === mode.latest.time) continue;
     if (!stretch || (hasSettled(stretch, mode.latest) && isNewLevel(bestOf(stretch).latest, mode.latest))) {
+      // A stretch that has ended needs only its best report, or memory would grow with every event of a long recording.
+      if (stretch) stretch.reports = [bestOf(stretch)];
       const firstSeen = stretch ? mode.latest.time : mode.firstSeen;
       stretch = { firstSeen, last: mode, methods: new Set(), reports: [], reportCount: 0, keepEvery: 1 };
       stretches.push(stretch);
