@@ -1,4 +1,5 @@
 /** One alarm for each source whose data is lost or faulty, however many of its channels and faults are involved. */
+import { shortList } from "../../drivers/samples/input-error";
 import { type Alarm, type AlarmEvent, type DataReason, type Delays, newAlarm, type Tick } from "./alarm";
 
 export interface Trouble {
@@ -118,12 +119,9 @@ function describe(source: string, troubles: Trouble[]): string {
   const parts = [...new Set(troubles.map(({ reason }) => reason))].sort().flatMap((reason) => {
     const own = troubles.filter((trouble) => trouble.reason === reason);
     if (reason === "lost-data" || reason === "clock") return own[0].detail ?? [];
-    return lost ? WORDS[reason] : `${WORDS[reason]} on ${listOf(own.map(({ channel }) => channel ?? "").sort())}`;
+    return lost
+      ? WORDS[reason]
+      : `${WORDS[reason]} on ${shortList(own.map(({ channel }) => channel ?? "").sort(), MAX_NAMED_CHANNELS)}`;
   });
   return [`${lost ? "No usable data" : "Faulty data"} from ${source}`, parts.join("; ")].filter(Boolean).join(": ");
-}
-
-function listOf(names: string[]): string {
-  const more = names.length - MAX_NAMED_CHANNELS;
-  return names.slice(0, MAX_NAMED_CHANNELS).join(", ") + (more > 0 ? ` and ${more} more` : "");
 }

@@ -6,6 +6,7 @@ import { parseAddress } from "../../drivers/links/address";
 import { savedConfigFrames } from "../../drivers/recordings/capture";
 import type { Sample } from "../../drivers/samples/layout";
 import { probeReport, probeText } from "../reports/probe";
+import { rulesForSource } from "../signals/channel-rules";
 
 export interface ProbeOptions {
   config?: string;
@@ -20,7 +21,7 @@ export async function probe(url: string, options: ProbeOptions): Promise<void> {
   const address = parseAddress(url);
   const settings = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
   const sourceName = settings.sources?.find((source) => source.url === url)?.name ?? url;
-  const rules = settings.channels.filter((rule) => (rule.source ?? sourceName) === sourceName);
+  const rules = rulesForSource(settings.channels, sourceName);
   const configFrames = await savedConfigFrames(address);
   const samples: Sample[] = [];
   const notes: string[] = [];

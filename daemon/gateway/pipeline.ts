@@ -7,7 +7,7 @@ import type { Method } from "../estimators/methods";
 import { PENCIL_WINDOW_S } from "../estimators/pencil";
 import type { Outcome } from "../reports/outcome";
 import { type Channel, infoOf } from "../signals/channel";
-import type { ChannelRule } from "../signals/channel-rules";
+import { type ChannelRule, rulesForSource } from "../signals/channel-rules";
 import { MAX_GAP_S } from "../signals/history";
 import type { SourceQuality } from "../signals/quality";
 import { Site } from "../signals/site";
@@ -59,7 +59,7 @@ export class Pipeline {
 
   setLayout(source: number, layout: Layout): void {
     const { channels, sourceNames } = this.options;
-    const rules = channels.filter((rule) => rule.source === undefined || rule.source === sourceNames[source]);
+    const rules = rulesForSource(channels, sourceNames[source]);
     if (!this.site.setLayout(source, layout, rules)) return;
     this.emit({ type: "channels", channels: this.site.channels.map(infoOf) });
 

@@ -1,4 +1,5 @@
 /** Records as text for a terminal. */
+import { shortList } from "../../drivers/samples/input-error";
 import { DATED_FROM } from "../../drivers/samples/layout";
 import type { Alarm } from "../alarms/alarm";
 import { amountOf } from "../alarms/message";
@@ -51,8 +52,7 @@ function inferredLines(channels: ChannelInfo[]): string[] {
   const labelOf = ({ kind, unit }: ChannelInfo): string => (unit ? `${kind} (${unit})` : kind);
   return [...new Set(channels.map(labelOf))].map((label) => {
     const names = channels.filter((channel) => labelOf(channel) === label).map(({ name }) => name);
-    const more = names.length > SHOWN_NAMES ? ` and ${names.length - SHOWN_NAMES} more` : "";
-    return `${label}: ${names.slice(0, SHOWN_NAMES).join(", ")}${more}`;
+    return `${label}: ${shortList(names, SHOWN_NAMES)}`;
   });
 }
 

@@ -32,6 +32,10 @@ export function matches(pattern: string, name: string): boolean {
   return at + last.length <= text.length && text.endsWith(last);
 }
 
+export function rulesForSource(rules: ChannelRule[], sourceName: string): ChannelRule[] {
+  return rules.filter((rule) => rule.source === undefined || rule.source === sourceName);
+}
+
 /** The rules that match any of the names, merged so that a later one wins. Adds them to `applied`. */
 export function choiceFor(names: string[], rules: ChannelRule[], applied: Set<ChannelRule>): Choice {
   const choice: Choice = {};

@@ -1,3 +1,4 @@
+import { messageOf } from "../../drivers/samples/input-error";
 import type { Estimate } from "../estimators/estimate";
 import { ESTIMATORS, type Method } from "../estimators/methods";
 import { blank, type Channel, type Span, type Window } from "../signals/channel";
@@ -159,6 +160,6 @@ function guarded(name: string, findings: Findings, work: () => void): void {
   try {
     work();
   } catch (error) {
-    findings.failures.push(`${name} failed: ${error instanceof Error ? error.message : error}`);
+    findings.failures.push(`${name} failed: ${messageOf(error)}`);
   }
 }

@@ -1,5 +1,5 @@
 /** The columns of a text file, from their headings and their first cells. */
-import { InputError, printable } from "../samples/input-error";
+import { InputError, printable, shortList } from "../samples/input-error";
 import { DEGREES_PER_RAD, uniqueNames } from "../samples/layout";
 import { type DecimalMark, isMissing, isNumber, markOf, parseNumber } from "./cells";
 import type { Heading } from "./csv-header";
@@ -71,8 +71,7 @@ export function inferColumns(
 ): { columns: TextColumn[]; notes: string[] } {
   const notes: string[] = [];
   const note = (what: string, names: string[]): void => {
-    if (names.length > 0)
-      notes.push(`${what}: ${names.slice(0, 5).join(", ")}${names.length > 5 ? ` and ${names.length - 5} more` : ""}`);
+    if (names.length > 0) notes.push(`${what}: ${shortList(names, 5)}`);
   };
   const names = uniqueNames(headings.map(({ name }, index) => name || `column${index + 1}`));
   const others = [...headings.keys()].filter((index) => !timeColumns.includes(index));

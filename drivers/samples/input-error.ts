@@ -22,3 +22,8 @@ export function unreadableFile(path: string, error: unknown): InputError {
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cf}]/gu, " ").trim();
 }
+
+/** Names for a message: the first few, and how many more there are. */
+export function shortList(names: string[], shown: number): string {
+  return names.slice(0, shown).join(", ") + (names.length > shown ? ` and ${names.length - shown} more` : "");
+}
