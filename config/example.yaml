@@ -38,6 +38,8 @@ alarms:
       frequencyMhz: 10
       voltagePct: 1
       signal: 0
+    alarmFactor: 1 # from the floor up to this many times it, a swing is only an alert
+    ambientFactor: 3 # how far a band's energy must stand above its learned level
   lowDamping:
     alertPct: 5
     alarmPct: 3
@@ -47,3 +49,6 @@ alarms:
   lostData:
     onDelayS: 10
     offDelayS: 6
+  # thresholds:                       # for some frequencies or channels; a later entry wins
+  #   - { fromHz: 0.1, toHz: 0.3, alertPct: 4, alarmPct: 2 }
+  #   - { channel: "*.North.P", floors: { powerMw: 20 }, alarmFactor: 2 }

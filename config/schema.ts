@@ -2,26 +2,13 @@
 import { z } from "zod";
 import { METHODS } from "../daemon/estimators/methods";
 import { parseAddress } from "../drivers/links/address";
-import { messageOf, printable } from "../drivers/samples/input-error";
+import { messageOf } from "../drivers/samples/input-error";
+import { alarms } from "./alarms";
+import { label, lowerCased, section, text } from "./values";
 
 const MAX_SOURCES = 64;
 const MAX_CHANNEL_RULES = 2000;
 const BROKER_SCHEMES = ["mqtt:", "mqtts:"];
-
-const lowerCased = (value: unknown): unknown => (typeof value === "string" ? value.trim().toLowerCase() : value);
-/** YAML reads `site: 12` as a number, which is not what its writer meant. */
-const text = z.preprocess(
-  (value) => (typeof value === "number" ? String(value) : value),
-  z.string().trim().min(1, "must not be empty"),
-);
-/** A section whose keys are all commented out reads as null. */
-const section = <Shape extends z.ZodRawShape>(shape: Shape) =>
-  z.preprocess((value) => value ?? {}, z.strictObject(shape));
-const delayS = (fallback: number) => z.number().min(0).max(3600).default(fallback);
-const floor = (fallback: number) => z.number().min(0).default(fallback);
-const dampingPct = (fallback: number) => z.number().min(0).max(20).default(fallback);
-
-const label = text.pipe(z.string().max(300)).transform(printable);
 
 const site = text.pipe(
   z
@@ -95,32 +82,6 @@ const channelRule = z
     (rule) => Object.keys(rule).some((key) => key !== "match" && key !== "source"),
     "does nothing; add use, name, scale, flip, voltage or unit",
   );
-
-const alarms = section({
-  swing: section({
-    onDelayS: delayS(6),
-    offDelayS: delayS(15),
-    floors: section({
-      powerMw: floor(5),
-      reactiveMvar: floor(10),
-      frequencyMhz: floor(10),
-      voltagePct: floor(1),
-      signal: floor(0),
-    }),
-  }),
-  lowDamping: section({
-    alertPct: dampingPct(5),
-    alarmPct: dampingPct(3),
-    minProminence: z.number().min(1).default(60),
-    onDelayS: delayS(60),
-    offDelayS: delayS(120),
-  }).refine(({ alertPct, alarmPct }) => alarmPct <= alertPct, {
-    path: ["alarmPct"],
-    message: "must not be above alertPct",
-  }),
-  // Shorter than a few steps, the on-delay would fire on the filter's own latency.
-  lostData: section({ onDelayS: z.number().min(4).max(3600).default(10), offDelayS: delayS(6) }),
-});
 
 export const configSchema = z.strictObject({
   site,

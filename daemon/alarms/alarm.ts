@@ -7,7 +7,7 @@ export type Reason = "growing" | "sustained" | "low-damping" | DataReason;
 
 export interface Alarm {
   id: number;
-  kind: "oscillation" | "data";
+  kind: "oscillation" | "band" | "data";
   level: Level;
   reasons: Reason[];
   raisedAt: number;
@@ -20,6 +20,8 @@ export interface Alarm {
   channel: string | null;
   nature: "natural" | "forced" | "undetermined";
   source: { line: string; confidence: number } | null;
+  /** For a data alarm, the name of the source that it is about. */
+  stream: string | null;
   message: string;
 }
 
@@ -64,6 +66,7 @@ export function newAlarm(kind: Alarm["kind"], { time, newId }: Omit<Tick, "elaps
     channel: null,
     nature: "undetermined",
     source: null,
+    stream: null,
     message: "",
   };
 }

@@ -101,6 +101,7 @@ function settle(watch: SourceWatch, tick: Omit<Tick, "elapsedS">, { onDelayS }: 
     // While any channel is left, the site is still watched.
     level: reasons.includes("lost-data") ? "alarm" : "alert",
     reasons,
+    stream: watch.name,
     channel: lasting.find((timer) => timer.channel)?.channel ?? null,
     message: describe(watch.name, lasting),
   };

@@ -8,6 +8,8 @@ export const MAX_DAMPING_PCT = 30;
 /** A mode is judged against what else goes on in a band this wide, so that noise far from it does not count. */
 export const NEIGHBOURHOOD_HZ = 0.6;
 
+export const SDS_FOR_90_PCT = 1.645;
+
 export function inModalBand(frequencyHz: number): boolean {
   return frequencyHz >= MODAL_BAND_HZ.low && frequencyHz <= MODAL_BAND_HZ.high;
 }

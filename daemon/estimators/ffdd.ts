@@ -1,12 +1,13 @@
 /** Fast frequency domain decomposition of ambient data, with each peak refined by a likelihood fit. */
 import { dampingRatio, dominantPole } from "../numerics/damped-sinusoids";
 import { bandAutocorrelation } from "../numerics/fourier";
-import { fitResonance, type Resonance } from "../numerics/resonance";
+import { fitResonances, type Guess, type Resonance } from "../numerics/resonance";
 import { sum } from "../numerics/statistics";
 import type { Window } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
 import { ambientSpectra, type ChannelSpectrum, findPeaks, type Peak } from "./ambient-spectra";
-import { type Estimate, type Estimator, inModalBand, MAX_DAMPING_PCT, type Sighting } from "./estimate";
+import { differenceGain } from "./clipped-differences";
+import { type Estimate, type Estimator, inModalBand, MAX_DAMPING_PCT, SDS_FOR_90_PCT, type Sighting } from "./estimate";
 
 /** A likelihood ratio that noise alone seldom reaches, though every frequency of every channel is searched. */
 const MIN_SIGNIFICANCE = 32;
@@ -15,7 +16,11 @@ const MIN_PROMINENCE = 2.5;
 const MAX_LOG_DAMPING_SD = 0.7;
 /** Unless the peak is about as narrow as the record allows: all that can be said of a line's damping is that it is small. */
 const LINE_WIDTHS = 3;
-const SDS_FOR_90_PCT = 1.645;
+/** A peak is fitted over this factor either way, together with the peaks there and their own nearer shoulders. */
+const FIT_REACH = 1.56;
+const NEIGHBOUR_REACH = 1.2;
+/** Above this the resampler's filter bends the spectrum. */
+const HIGHEST_FITTED_HZ = 3.4;
 
 export const ffdd: Estimator = {
   basis: "ambient",
@@ -27,66 +32,103 @@ export const ffdd: Estimator = {
 
 function frequencyDomainDecomposition(window: Window): Estimate[] {
   const spectra = ambientSpectra(window);
-  return findPeaks(spectra).flatMap((peak): Estimate[] => {
+  const peaks = findPeaks(spectra);
+  const fits = peaks.map((peak) => {
     const clearest = spectra[peak.heights.indexOf(Math.max(...peak.heights))];
-    const resonance = fitPeak(clearest, peak, window.rateHz);
-    // Cutting a record to a length T widens every peak as a decay of 1/T would.
-    const leakage = leakageDamping(resonance.frequency, clearest);
-    if (!isMode(resonance, peak, leakage)) return [];
-    const dampingPctAt = (sds: number): number =>
-      100 * Math.max(0, resonance.dampingRatio * Math.exp(sds * resonance.logDampingSd) - leakage);
-    const sightings = spectra.map((spectrum) => sightingIn(spectrum, clearest, resonance, window.rateHz));
-    const variance = (position: number): number => sightings[position].clarity * peak.heights[position];
-    return [
-      {
-        frequencyHz: resonance.frequency * Math.sqrt(1 - resonance.dampingRatio ** 2),
-        dampingPct: dampingPctAt(0),
-        dampingInterval: { lowPct: dampingPctAt(-SDS_FOR_90_PCT), highPct: dampingPctAt(SDS_FOR_90_PCT) },
-        energy: sum(spectra.map(({ copies }, position) => variance(position) / copies)),
-        prominence: resonance.prominence,
-        spanS: clearest.validS,
-        sightings,
-      },
-    ];
+    const { resonances, hidden } = fitAround(peak, peaks, clearest, window);
+    const estimatesOf = (found: Resonance[]): Estimate[] =>
+      found.map((resonance) => estimateOf(resonance, peak, spectra, clearest, window.rateHz));
+    return { own: estimatesOf(resonances), hidden: estimatesOf(hidden) };
   });
+  // Two peaks may prove to be one mode, and one peak's hidden neighbour may be another's own.
+  return [...fits.flatMap((fit) => fit.own), ...fits.flatMap((fit) => fit.hidden)].filter((estimate, index, all) =>
+    all.slice(0, index).every((earlier) => !overlap(earlier, estimate)),
+  );
+}
+
+function overlap(a: Estimate, b: Estimate): boolean {
+  return 100 * Math.abs(Math.log(a.frequencyHz / b.frequencyHz)) < Math.max(1, Math.min(a.dampingPct, b.dampingPct));
+}
+
+function estimateOf(
+  resonance: Resonance,
+  peak: Peak,
+  spectra: ChannelSpectrum[],
+  clearest: ChannelSpectrum,
+  rateHz: number,
+): Estimate {
+  // Cutting a record to a length T widens every peak as a decay of 1/T would.
+  const leakage = leakageDamping(resonance.frequency, clearest);
+  const dampingPctAt = (sds: number): number =>
+    100 * Math.max(0, resonance.dampingRatio * Math.exp(sds * resonance.logDampingSd) - leakage);
+  const sightings = spectra.map((spectrum) => sightingIn(spectrum, clearest, resonance, rateHz));
+  const variance = (position: number): number => sightings[position].clarity * peak.heights[position];
+  return {
+    frequencyHz: resonance.frequency * Math.sqrt(1 - resonance.dampingRatio ** 2),
+    dampingPct: dampingPctAt(0),
+    dampingInterval: { lowPct: dampingPctAt(-SDS_FOR_90_PCT), highPct: dampingPctAt(SDS_FOR_90_PCT) },
+    energy: sum(spectra.map(({ copies }, position) => variance(position) / copies)),
+    prominence: resonance.prominence,
+    spanS: clearest.validS,
+    sightings,
+  };
 }
 
 function leakageDamping(frequencyHz: number, { validS }: ChannelSpectrum): number {
   return 1 / (2 * Math.PI * frequencyHz * validS);
 }
 
-function fitPeak(channel: ChannelSpectrum, peak: Peak, rateHz: number): Resonance {
+/** The peak's own resonance if it is a mode, and any mode that hid beside it. */
+function fitAround(
+  peak: Peak,
+  peaks: Peak[],
+  channel: ChannelSpectrum,
+  { notches = [] }: Window,
+): { resonances: Resonance[]; hidden: Resonance[] } {
   const { binHz, validS } = channel;
-  const firstBin = Math.ceil(peak.fromHz / binHz);
-  const power = channel.power.subarray(firstBin, Math.floor(peak.toHz / binHz) + 1);
-  return fitResonance({
-    frequencies: power.map((_, index) => (firstBin + index) * binHz),
+  const isNear = ({ frequencyHz }: Peak): boolean =>
+    Math.abs(Math.log(frequencyHz / peak.frequencyHz)) < Math.log(FIT_REACH * NEIGHBOUR_REACH);
+  const fitted = [peak, ...peaks.filter((other) => other !== peak && isNear(other))];
+  const frequenciesHz = fitted.map(({ frequencyHz }) => frequencyHz);
+  const fromHz = Math.min(peak.frequencyHz / FIT_REACH, Math.min(...frequenciesHz) / NEIGHBOUR_REACH);
+  const toHz = Math.min(
+    HIGHEST_FITTED_HZ,
+    Math.max(peak.frequencyHz * FIT_REACH, Math.max(...frequenciesHz) * NEIGHBOUR_REACH),
+  );
+  const firstBin = Math.ceil(fromHz / binHz);
+  const power = channel.power.subarray(firstBin, Math.floor(toHz / binHz) + 1);
+  const frequencies = power.map((_, index) => (firstBin + index) * binHz);
+  const all = fitResonances({
+    frequencies,
     power,
-    independence: validS * binHz,
+    weights: frequencies.map((hz) =>
+      notches.some(({ lowHz, highHz }) => hz > lowHz && hz < highHz) ? 0 : validS * binHz,
+    ),
     minDampingRatio: leakageDamping(peak.frequencyHz, channel) / 2,
-    start: freeDecay(channel, peak, rateHz),
+    guesses: frequenciesHz.map((frequencyHz) => freeDecay(channel, frequencyHz)),
   });
+  const holds = (resonance: Resonance): boolean =>
+    isMode(resonance, fromHz, toHz, leakageDamping(resonance.frequency, channel));
+  return { resonances: all.slice(0, 1).filter(holds), hidden: all.slice(fitted.length).filter(holds) };
 }
 
 /** The inverse transform of a peak is the mode's free decay, to which one pole is fitted. */
-function freeDecay(channel: ChannelSpectrum, peak: Peak, rateHz: number): { frequency: number; dampingRatio: number } {
-  const { binHz, spectrum } = channel;
-  const firstBin = Math.ceil(Math.max(peak.fromHz, 0.85 * peak.frequencyHz) / binHz);
-  const lastBin = Math.floor(Math.min(peak.toHz, 1.15 * peak.frequencyHz) / binHz);
-  const decay = bandAutocorrelation(channel.power.subarray(firstBin, lastBin + 1), firstBin, spectrum.size);
-  const cycle = Math.round(rateHz / peak.frequencyHz);
-  // The first two cycles are skipped, since the background and the band's edges shape them.
-  const pole = dominantPole(decay.subarray(4 * cycle), 4 * cycle, 2 * cycle, (2 * Math.PI * peak.frequencyHz) / rateHz);
-  return { frequency: (pole.radPerSample * rateHz) / (2 * Math.PI), dampingRatio: Math.max(0, dampingRatio(pole)) };
+function freeDecay({ binHz, power }: ChannelSpectrum, peakHz: number): Guess {
+  const firstBin = Math.ceil((0.85 * peakHz) / binHz);
+  const band = power.subarray(firstBin, Math.floor((1.15 * peakHz) / binHz) + 1);
+  // One lag a cycle is enough for so narrow a band. The first two are skipped, since the band's edges shape them.
+  const decay = bandAutocorrelation(band, (firstBin * binHz) / peakHz, binHz / peakHz, [2, 3, 4, 5, 6, 7]);
+  const pole = dominantPole(decay, 4, 2, 2 * Math.PI);
+  return { frequency: (pole.radPerSample * peakHz) / (2 * Math.PI), dampingRatio: Math.max(0, dampingRatio(pole)) };
 }
 
-function isMode(resonance: Resonance, peak: Peak, leakage: number): boolean {
+function isMode(resonance: Resonance, fromHz: number, toHz: number, leakage: number): boolean {
   const { frequency } = resonance;
   const halfWidthHz = frequency * resonance.dampingRatio;
   return (
     inModalBand(frequency) &&
-    frequency - halfWidthHz > peak.fromHz &&
-    frequency + halfWidthHz < peak.toHz &&
+    frequency - halfWidthHz > fromHz &&
+    frequency + halfWidthHz < toHz &&
     100 * resonance.dampingRatio < MAX_DAMPING_PCT &&
     resonance.significance >= MIN_SIGNIFICANCE &&
     resonance.prominence >= MIN_PROMINENCE &&
@@ -109,8 +151,8 @@ function sightingIn(own: ChannelSpectrum, clearest: ChannelSpectrum, resonance: 
   }
   const shareInBand = (2 / Math.PI) * Math.atan(halfWidthHz / (resonance.frequency * resonance.dampingRatio));
   const modalPower = (clearestPower * (1 - 1 / resonance.prominence)) / shareInBand;
-  const differenceGain = 2 * Math.sin((Math.PI * resonance.frequency) / rateHz);
-  const clearestAmplitude = (2 * Math.sqrt(modalPower / (b.size * clearest.validS * rateHz))) / differenceGain;
+  const clearestAmplitude =
+    (2 * Math.sqrt(modalPower / (b.size * clearest.validS * rateHz))) / differenceGain(resonance.frequency, rateHz);
   const cross = Math.hypot(real, imaginary);
   const coherence = (cross * cross) / (ownPower * clearestPower) || 0;
   return {

@@ -20,7 +20,7 @@ export function logPublication(log: Logger, { topic, payload }: Publication): vo
   if (topic === "events") {
     // The log line has a time of its own.
     const { time: frameTime, v: _v, ...event } = payload;
-    if (event.type === "ringdown") log.info({ frameTime, ...event }, "ringdown");
+    if (!("alarm" in event)) log.info({ frameTime, ...event }, event.type);
     else
       log[event.type === "cleared" ? "info" : "warn"](
         { frameTime, ...event },

@@ -5,6 +5,7 @@ import { activeAlarms, advanceWatches, type Watch, worstOfAlarms } from "../alar
 import { gatherEvidence } from "../alarms/rules";
 import type { Method } from "../estimators/methods";
 import { PENCIL_WINDOW_S } from "../estimators/pencil";
+import type { CarryOver } from "../reports/carry-over";
 import type { Outcome } from "../reports/outcome";
 import { type Channel, infoOf } from "../signals/channel";
 import { type ChannelRule, rulesForSource } from "../signals/channel-rules";
@@ -21,6 +22,7 @@ export interface PipelineOptions {
   channels: ChannelRule[];
   alarms: AlarmSettings;
   firstAlarmId: number;
+  carryOver?: CarryOver;
 }
 
 export interface LinkReport {

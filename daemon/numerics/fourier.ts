@@ -7,38 +7,50 @@ export interface Spectrum {
   imaginary: Float64Array;
 }
 
-/** Twiddle tables only. Sizes are powers of two, so there are a dozen at most. */
-const plans = new Map<number, Fft>();
+/** Twiddle tables and scratch space only. Sizes are powers of two, so there are a dozen at most. */
+const plans = new Map<number, { fft: Fft; input: Float64Array; output: Float64Array }>();
 
-function planFor(size: number): Fft {
-  const plan = plans.get(size) ?? new Fft(size);
+function planFor(size: number): { fft: Fft; input: Float64Array; output: Float64Array } {
+  const plan = plans.get(size) ?? {
+    fft: new Fft(size),
+    input: new Float64Array(size),
+    output: new Float64Array(2 * size),
+  };
   plans.set(size, plan);
   return plan;
 }
 
-/** Pads with zeros to a power of two. */
-export function spectrumOf(series: Float64Array): Spectrum {
-  const size = 2 ** Math.ceil(Math.log2(Math.max(4, series.length)));
-  const padded = new Float64Array(size);
-  padded.set(series);
-  const interleaved = new Float64Array(2 * size);
-  planFor(size).realTransform(interleaved, padded);
-  const part = (offset: number): Float64Array =>
-    new Float64Array(size / 2 + 1).map((_, bin) => interleaved[2 * bin + offset]);
-  return { size, real: part(0), imaginary: part(1) };
+/** Pads with zeros to a power of two, which is `minSize` or more. */
+export function spectrumOf(series: Float64Array, minSize = 4): Spectrum {
+  const size = 2 ** Math.ceil(Math.log2(Math.max(minSize, series.length)));
+  const { fft, input, output } = planFor(size);
+  input.fill(0, series.length).set(series);
+  fft.realTransform(output, input);
+  const [real, imaginary] = [new Float64Array(size / 2 + 1), new Float64Array(size / 2 + 1)];
+  for (let bin = 0; bin <= size / 2; bin++) {
+    real[bin] = output[2 * bin];
+    imaginary[bin] = output[2 * bin + 1];
+  }
+  return { size, real, imaginary };
 }
 
 export function powerOf({ real, imaginary }: Spectrum): Float64Array {
-  return real.map((value, bin) => value * value + imaginary[bin] * imaginary[bin]);
+  const power = new Float64Array(real.length);
+  for (let bin = 0; bin < power.length; bin++) power[bin] = real[bin] * real[bin] + imaginary[bin] * imaginary[bin];
+  return power;
 }
 
-/** The complex autocorrelation, interleaved, of a spectrum that is `power` from `firstBin` on and zero elsewhere. */
-export function bandAutocorrelation(power: Float64Array, firstBin: number, size: number): Float64Array {
-  const spectrum = new Float64Array(2 * size);
-  for (const [index, value] of power.entries()) spectrum[2 * (firstBin + index)] = value;
-  const lags = new Float64Array(2 * size);
-  planFor(size).inverseTransform(lags, spectrum);
-  return lags;
+/** The complex autocorrelation at a few lags, interleaved, of a band whose bins lie at `first`, `first + step` and so on. */
+export function bandAutocorrelation(power: Float64Array, first: number, step: number, lags: number[]): Float64Array {
+  const values = new Float64Array(2 * lags.length);
+  for (const [position, lag] of lags.entries()) {
+    for (let bin = 0; bin < power.length; bin++) {
+      const angleRad = 2 * Math.PI * (first + bin * step) * lag;
+      values[2 * position] += power[bin] * Math.cos(angleRad);
+      values[2 * position + 1] += power[bin] * Math.sin(angleRad);
+    }
+  }
+  return values;
 }
 
 export function hannWeights(count: number): Float64Array {

@@ -1,90 +1,150 @@
-/** Fits one resonance to a stretch of a periodogram. */
-import { mean, median } from "./statistics";
-import { fitWhittle, type SpectrumModel } from "./whittle";
+/** Fits the resonances in a stretch of a periodogram, together, so that none is taken for another's shoulder. */
+import { dot, maxBy, median, sum } from "./statistics";
+import { fitWhittle, type Periodogram, type SpectrumModel, type WhittleFit } from "./whittle";
 
-export interface Resonance {
+export interface Guess {
   /** Undamped, in the unit of the frequencies given. */
   frequency: number;
   dampingRatio: number;
+}
+
+export interface Resonance extends Guess {
   /** The standard deviation of the damping ratio's logarithm. */
   logDampingSd: number;
-  /** Twice the gain in log-likelihood over a power law without a peak. */
+  /** Twice the gain in log-likelihood over the best fit without it. */
   significance: number;
   /** The peak's height over that of its background. */
   prominence: number;
 }
 
-export interface ResonanceProblem {
-  frequencies: Float64Array;
-  power: Float64Array;
-  /** Independent values for each bin: below 1 where the series was padded or has gaps. */
-  independence: number;
+export interface ResonanceProblem extends Periodogram {
   /** The narrowest peak that the record's length allows. */
   minDampingRatio: number;
-  start: { frequency: number; dampingRatio: number };
+  guesses: Guess[];
 }
+
+/** A peak that nobody guessed is kept if it gains this much, which four spare parameters seldom do by chance. */
+const MIN_SIGNIFICANCE_OF_HIDDEN = 16;
+/** A hidden peak is tried where the data most exceed the fit over this share of the frequency either way. */
+const HIDDEN_HALF_WIDTH = 0.05;
+const MIN_HIDDEN_EXCESS_SDS = 1.5;
+/** Points are pooled to this share of their distance from a peak's pole, and never wider than the second. */
+const POOLING = { shareOfDistance: 0.12, shareOfFrequency: 0.015 };
+const BACKGROUND_PARAMETERS = 2;
+const PEAK_PARAMETERS = 4;
 
 /**
- * The model is a power law times a pair of zeros over a pair of poles. The zeros stand for the background and for
- * its interference with the resonance, which skews the peak and would otherwise be read as damping.
+ * The model is a power law times, for each resonance, a pair of zeros over a pair of poles. The zeros stand for the
+ * background and for its interference with the resonance, which skews the peak and would otherwise be read as damping.
+ * Returns one resonance for each guess, and then any that hid in their shoulders.
  */
-export function fitResonance(problem: ResonanceProblem): Resonance {
-  const { independence, minDampingRatio, start } = problem;
-  const level = median(problem.power);
-  const power = problem.power.map((value) => value / level);
-  const ratios = problem.frequencies.map((frequency) => frequency / start.frequency);
-  const logRatios = ratios.map(Math.log);
+export function fitResonances(problem: ResonanceProblem): Resonance[] {
+  const { minDampingRatio, guesses } = problem;
+  const unit = guesses[0].frequency;
+  const data = pooled(problem, unit);
+  const model = spectrumModel(data.frequencies, minDampingRatio);
+  const fit = (start: number[]): WhittleFit => fitWhittle(data, model, start);
 
-  const peaked: SpectrumModel = ([logLevel, slope, poleShift, poleLogDamping, zeroShift, zeroLogDamping]) => {
-    const pole = quadraticFactor(poleShift, poleLogDamping, minDampingRatio);
-    const zero = quadraticFactor(zeroShift, zeroLogDamping, minDampingRatio);
-    return (bin, gradient) => {
-      gradient[0] = 1;
-      gradient[1] = logRatios[bin];
-      const shape = zero(ratios[bin], gradient, 4, 1) / pole(ratios[bin], gradient, 2, -1);
-      return logLevel + slope * logRatios[bin] + Math.log(shape);
-    };
+  const peakStart = (frequency: number, dampingRatio: number, height: number): number[] => {
+    const [shift, logDamping] = [Math.log(frequency), Math.log(Math.max(dampingRatio, minDampingRatio))];
+    return [shift, logDamping, shift, logDamping + Math.log(Math.max(2, height || 0)) / 2];
   };
-  const powerLaw: SpectrumModel =
-    ([logLevel, slope]) =>
-    (bin, gradient) => {
-      gradient[0] = 1;
-      gradient[1] = logRatios[bin];
-      return logLevel + slope * logRatios[bin];
+  const starts = guesses.flatMap(({ frequency, dampingRatio }) => {
+    const near = weightsNear(data, frequency / unit, Math.max(dampingRatio, 4 * minDampingRatio));
+    return peakStart(frequency / unit, dampingRatio, dot(near, data.power) / sum(near));
+  });
+  let best = fit([0, 0, ...starts]);
+  const hidden = largestExcess(data, model(best.parameters), best.parameters.length);
+  if (hidden) {
+    const richer = fit([...best.parameters, ...peakStart(hidden, HIDDEN_HALF_WIDTH, 0)]);
+    if (2 * (richer.logLikelihood - best.logLikelihood) >= MIN_SIGNIFICANCE_OF_HIDDEN) best = richer;
+  }
+
+  const { parameters, variances, logLikelihood } = best;
+  return Array.from({ length: (parameters.length - BACKGROUND_PARAMETERS) / PEAK_PARAMETERS }, (_, peak) => {
+    const at = BACKGROUND_PARAMETERS + PEAK_PARAMETERS * peak;
+    const [centre, freeDamping, zeroCentre, zeroDamping] = parameters.slice(at, at + PEAK_PARAMETERS).map(Math.exp);
+    const dampingRatio = minDampingRatio + freeDamping;
+    const others = parameters.toSpliced(at, PEAK_PARAMETERS);
+    const without = fit(others.length > BACKGROUND_PARAMETERS ? others : [Math.log(Math.max(...data.power)), 0]);
+    return {
+      frequency: unit * centre,
+      dampingRatio,
+      logDampingSd: (Math.sqrt(variances[at + 1]) * freeDamping) / dampingRatio,
+      significance: 2 * (logLikelihood - without.logLikelihood),
+      prominence:
+        quadratic(zeroCentre, minDampingRatio + zeroDamping, centre) / quadratic(centre, dampingRatio, centre),
     };
-
-  const startDamping = Math.max(start.dampingRatio, minDampingRatio);
-  const atPeak = power.filter((_, bin) => Math.abs(logRatios[bin]) <= Math.max(startDamping, 4 * minDampingRatio));
-  const startWidening = Math.sqrt(Math.max(2, mean(atPeak) || 0));
-  const fit = fitWhittle(power, peaked, [0, 0, 0, Math.log(startDamping), 0, Math.log(startDamping * startWidening)]);
-  const withoutPeak = fitWhittle(power, powerLaw, [Math.log(mean(power)), 0]);
-
-  const [, , poleShift, poleLogDamping, zeroShift, zeroLogDamping] = fit.parameters;
-  const dampingRatio = minDampingRatio + Math.exp(poleLogDamping);
-  const heightOf = (shift: number, logDamping: number): number =>
-    quadraticFactor(shift, logDamping, minDampingRatio)(Math.exp(poleShift), new Float64Array(2), 0, 1);
-  return {
-    frequency: start.frequency * Math.exp(poleShift),
-    dampingRatio,
-    logDampingSd: (Math.sqrt(fit.variances[3] / independence) * Math.exp(poleLogDamping)) / dampingRatio,
-    significance: 2 * independence * (fit.logLikelihood - withoutPeak.logLikelihood),
-    prominence: heightOf(zeroShift, zeroLogDamping) / heightOf(poleShift, poleLogDamping),
-  };
+  });
 }
 
-type Factor = (ratio: number, gradient: Float64Array, at: number, sign: number) => number;
+/** Scaled to a median power of 1 and a frequency of 1 at `unit`, with fewer points where the spectrum is smooth. */
+function pooled({ frequencies, power, weights, guesses }: ResonanceProblem, unit: number): Periodogram {
+  const level = median(power);
+  const points: [number[], number[], number[]] = [[], [], []];
+  for (let bin = 0; bin < power.length; ) {
+    const from = frequencies[bin];
+    let width = POOLING.shareOfFrequency * from;
+    for (const { frequency, dampingRatio } of guesses)
+      width = Math.min(width, POOLING.shareOfDistance * Math.hypot(from - frequency, frequency * dampingRatio));
+    let [weight, moment, total] = [0, 0, 0];
+    do {
+      weight += weights[bin];
+      moment += weights[bin] * frequencies[bin];
+      total += weights[bin] * power[bin];
+    } while (++bin < power.length && frequencies[bin] - from < width);
+    if (!(weight > 0)) continue;
+    points[0].push(moment / weight / unit);
+    points[1].push(total / weight / level);
+    points[2].push(weight);
+  }
+  const [ratios, levels, counts] = points.map((values) => new Float64Array(values));
+  return { frequencies: ratios, power: levels, weights: counts };
+}
 
-/** |s² + 2ζωs + ω²|² along the frequency axis, with the derivatives of its logarithm by both parameters. */
-function quadraticFactor(logFrequency: number, logDamping: number, minDampingRatio: number): Factor {
-  const centre = Math.exp(logFrequency);
-  const freeDamping = Math.exp(logDamping);
-  const damping = minDampingRatio + freeDamping;
-  return (ratio, gradient, at, sign) => {
-    const detuning = centre * centre - ratio * ratio;
-    const loss = (2 * damping * centre * ratio) ** 2;
-    const value = detuning * detuning + loss;
-    gradient[at] = (sign * (4 * detuning * centre * centre + 2 * loss)) / value;
-    gradient[at + 1] = (sign * 2 * loss * freeDamping) / (damping * value);
-    return value;
+function weightsNear({ frequencies, weights }: Periodogram, centre: number, share: number): Float64Array {
+  return weights.map((weight, point) => (Math.abs(frequencies[point] / centre - 1) <= share ? weight : 0));
+}
+
+function largestExcess(data: Periodogram, logSpectrumAt: ReturnType<SpectrumModel>, count: number): number | null {
+  const { frequencies, power } = data;
+  const gradient = new Float64Array(count);
+  const excess = power.map((value, point) => value * Math.exp(-logSpectrumAt(point, gradient)) - 1);
+  const places: { centre: number; sds: number }[] = [];
+  for (let centre = frequencies[0]; centre < frequencies[power.length - 1]; centre *= 1 + HIDDEN_HALF_WIDTH / 2) {
+    const near = weightsNear(data, centre, HIDDEN_HALF_WIDTH);
+    places.push({ centre, sds: dot(near, excess) / Math.sqrt(sum(near)) || 0 });
+  }
+  const largest = maxBy(places, ({ sds }) => sds);
+  return largest && largest.sds >= MIN_HIDDEN_EXCESS_SDS ? largest.centre : null;
+}
+
+/** |s² + 2ζωs + ω²|² along the frequency axis. */
+function quadratic(centre: number, damping: number, frequency: number): number {
+  return (centre * centre - frequency * frequency) ** 2 + (2 * damping * centre * frequency) ** 2;
+}
+
+/** After the level and the slope, parameters come in pairs of log frequency and log damping: a pole, then its zero. */
+function spectrumModel(frequencies: Float64Array, minDampingRatio: number): SpectrumModel {
+  const logFrequencies = frequencies.map(Math.log);
+  return (parameters) => {
+    const plain = parameters.map(Math.exp);
+    return (point, gradient) => {
+      const frequency = frequencies[point];
+      gradient[0] = 1;
+      gradient[1] = logFrequencies[point];
+      let shape = 1;
+      for (let at = BACKGROUND_PARAMETERS, sign = -1; at < plain.length; at += 2, sign = -sign) {
+        const centre = plain[at];
+        const damping = minDampingRatio + plain[at + 1];
+        const detuning = centre * centre - frequency * frequency;
+        const loss = (2 * damping * centre * frequency) ** 2;
+        const value = detuning * detuning + loss;
+        gradient[at] = (sign * (4 * detuning * centre * centre + 2 * loss)) / value;
+        gradient[at + 1] = (sign * 2 * loss * plain[at + 1]) / (damping * value);
+        shape = sign > 0 ? shape * value : shape / value;
+      }
+      return parameters[0] + parameters[1] * logFrequencies[point] + Math.log(shape);
+    };
   };
 }

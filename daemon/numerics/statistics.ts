@@ -12,7 +12,7 @@ export function mean(values: Numbers): number {
 
 /** NaN for no values. */
 export function median(values: Numbers): number {
-  const sorted = Float64Array.from(values).sort();
+  const sorted = new Float64Array(values).sort();
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
@@ -28,15 +28,20 @@ export function rms(values: Numbers): number {
 
 /** The series less its least-squares straight line. */
 export function detrended(series: Float64Array): Float64Array {
-  const level = mean(series);
-  const ramp = series.map((_, index) => index - (series.length - 1) / 2);
-  const centred = series.map((value) => value - level);
-  const slope = dot(centred, ramp) / (dot(ramp, ramp) || 1);
-  return centred.map((value, index) => value - slope * ramp[index]);
+  const { length } = series;
+  const [level, middle] = [mean(series), (length - 1) / 2];
+  let moment = 0;
+  for (let index = 0; index < length; index++) moment += (series[index] - level) * (index - middle);
+  const slope = moment / ((length * (length * length - 1)) / 12 || 1);
+  const result = new Float64Array(length);
+  for (let index = 0; index < length; index++) result[index] = series[index] - level - slope * (index - middle);
+  return result;
 }
 
 export function differences(series: Float64Array, lag = 1): Float64Array {
-  return series.subarray(lag).map((value, index) => value - series[index]);
+  const steps = series.slice(lag);
+  for (let index = 0; index < steps.length; index++) steps[index] -= series[index];
+  return steps;
 }
 
 /** The first item with the highest score; undefined for no items. */

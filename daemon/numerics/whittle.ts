@@ -1,12 +1,18 @@
 /** Maximum likelihood for a model of a periodogram, whose bins scatter exponentially about the spectrum (Whittle, 1953). */
-import { inverse, Matrix, solve } from "ml-matrix";
+import { choleskySolver } from "./cholesky";
 
-/** Returns the logarithm of the spectrum at a bin, and writes its derivative by each parameter to `gradient`. */
-export type SpectrumModel = (parameters: number[]) => (bin: number, gradient: Float64Array) => number;
+/** Returns the logarithm of the spectrum at a point, and writes its derivative by each parameter to `gradient`. */
+export type SpectrumModel = (parameters: number[]) => (point: number, gradient: Float64Array) => number;
+
+export interface Periodogram {
+  frequencies: Float64Array;
+  power: Float64Array;
+  /** The independent values that each point is the mean of: under 1 a bin where the series was padded or has gaps. */
+  weights: Float64Array;
+}
 
 export interface WhittleFit {
   parameters: number[];
-  /** Both as if every bin were independent. */
   logLikelihood: number;
   variances: number[];
 }
@@ -17,28 +23,31 @@ const CONVERGED_GAIN = 0.005;
 const PRIOR_INFORMATION = 0.05;
 
 /** Fisher scoring with Levenberg-Marquardt steps. */
-export function fitWhittle(power: Float64Array, model: SpectrumModel, start: number[]): WhittleFit {
-  let best = evaluate(power, model, start);
+export function fitWhittle(periodogram: Periodogram, model: SpectrumModel, start: number[]): WhittleFit {
+  const count = start.length;
+  let best = evaluate(periodogram, model, start);
   let caution = 0.01;
   for (let iteration = 0; iteration < MAX_ITERATIONS && caution < 1e4; iteration++) {
-    const damped = best.information.clone().add(Matrix.diag(best.information.diag()).mul(caution));
-    const step = solve(damped, Matrix.columnVector(best.score)).getColumn(0);
+    const damped = best.information.slice();
+    for (let row = 0; row < count; row++) damped[row * count + row] *= 1 + caution;
+    const step = choleskySolver(damped, count)(best.score);
     const trial = evaluate(
-      power,
+      periodogram,
       model,
       best.parameters.map((value, index) => value + step[index]),
     );
     const gain = trial.logLikelihood - best.logLikelihood;
-    if (gain > 0 && Number.isFinite(trial.information.norm())) {
+    if (gain > 0 && trial.information.every(Number.isFinite)) {
       best = trial;
       if (gain < CONVERGED_GAIN && caution < 1) break;
       caution /= 4;
     } else caution *= 8;
   }
+  const solve = choleskySolver(best.information, count);
   return {
     parameters: best.parameters,
     logLikelihood: best.logLikelihood,
-    variances: inverse(best.information).diag(),
+    variances: start.map((_, index) => solve(start.map((_value, other) => Number(other === index)))[index]),
   };
 }
 
@@ -46,26 +55,27 @@ interface Evaluation {
   parameters: number[];
   logLikelihood: number;
   score: Float64Array;
-  information: Matrix;
+  /** Its lower triangle. */
+  information: Float64Array;
 }
 
-function evaluate(power: Float64Array, model: SpectrumModel, parameters: number[]): Evaluation {
+function evaluate({ power, weights }: Periodogram, model: SpectrumModel, parameters: number[]): Evaluation {
   const count = parameters.length;
   const logSpectrumAt = model(parameters);
   const gradient = new Float64Array(count);
   const score = new Float64Array(count);
   const information = new Float64Array(count * count);
   let logLikelihood = 0;
-  for (let bin = 0; bin < power.length; bin++) {
-    const logSpectrum = logSpectrumAt(bin, gradient);
-    const ratio = power[bin] * Math.exp(-logSpectrum);
-    logLikelihood -= logSpectrum + ratio;
+  for (let point = 0; point < power.length; point++) {
+    const logSpectrum = logSpectrumAt(point, gradient);
+    const ratio = power[point] * Math.exp(-logSpectrum);
+    logLikelihood -= weights[point] * (logSpectrum + ratio);
     for (let row = 0; row < count; row++) {
-      score[row] += gradient[row] * (ratio - 1);
-      for (let column = 0; column < count; column++)
-        information[row * count + column] += gradient[row] * gradient[column];
+      const weighted = weights[point] * gradient[row];
+      score[row] += weighted * (ratio - 1);
+      for (let column = 0; column <= row; column++) information[row * count + column] += weighted * gradient[column];
     }
   }
-  const prior = Matrix.eye(count).mul(PRIOR_INFORMATION);
-  return { parameters, logLikelihood, score, information: Matrix.from1DArray(count, count, information).add(prior) };
+  for (let row = 0; row < count; row++) information[row * count + row] += PRIOR_INFORMATION;
+  return { parameters, logLikelihood, score, information };
 }

@@ -1,7 +1,16 @@
 import type { Alarm } from "../alarms/alarm";
 import type { ChannelInfo } from "../signals/channel";
 import type { Outcome } from "./outcome";
-import { alarmRecord, type Mode, modeRecord, type Ringdown, ringdownRecord, rounded } from "./records";
+import {
+  alarmRecord,
+  type Mode,
+  modeRecord,
+  type Ringdown,
+  ringdownRecord,
+  rounded,
+  type StepRecord,
+  stepRecord,
+} from "./records";
 import { bestOf, extendStretches, type Stretch } from "./stretches";
 
 /** The document that `analyze --json` prints. */
@@ -10,6 +19,7 @@ export interface Analysis {
   input: { rateHz: number; start: number | null; end: number | null; channels: ChannelInfo[]; notes: string[] };
   modes: Mode[];
   ringdowns: Ringdown[];
+  steps: StepRecord[];
   alarms: Alarm[];
   warnings: string[];
 }
@@ -19,6 +29,7 @@ export class AnalysisCollector {
   private channels: ChannelInfo[] = [];
   private readonly stretches: Stretch[] = [];
   private readonly ringdowns: Ringdown[] = [];
+  private readonly steps: StepRecord[] = [];
   private readonly cleared: Alarm[] = [];
   private readonly warnings = new Set<string>();
 
@@ -27,7 +38,8 @@ export class AnalysisCollector {
     else if (outcome.type === "step") extendStretches(this.stretches, outcome.modes);
     else if (outcome.type === "ringdown") this.ringdowns.push(ringdownRecord(outcome.ringdown));
     else if (outcome.type === "warning") this.warnings.add(outcome.message);
-    else if (outcome.event.type === "cleared") this.cleared.push(outcome.event.alarm);
+    else if (outcome.type === "level-step") this.steps.push(stepRecord(outcome.step));
+    else if (outcome.type === "alarm" && outcome.event.type === "cleared") this.cleared.push(outcome.event.alarm);
   }
 
   document(
@@ -46,6 +58,7 @@ export class AnalysisCollector {
       },
       modes: this.stretches.map((stretch) => modeRecord(bestOf(stretch))),
       ringdowns: this.ringdowns,
+      steps: this.steps,
       alarms: [...this.cleared, ...stillActive].sort((a, b) => a.id - b.id).map(alarmRecord),
       warnings: [...this.warnings],
     };

@@ -1,7 +1,7 @@
 import type { Alarm, AlarmEvent } from "../alarms/alarm";
 import type { ChannelInfo } from "../signals/channel";
 import type { Outcome } from "./outcome";
-import { alarmRecord, type Mode, modeRecord, ringdownRecord, rounded } from "./records";
+import { alarmRecord, type Mode, modeRecord, ringdownRecord, rounded, stepRecord } from "./records";
 import type { Payloads, Publication } from "./topics";
 
 /** Modes are published at least this often in frame time, so that a subscriber can tell quiet from dead. */
@@ -52,6 +52,11 @@ export class Bulletin {
           { topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: ringdown.end, type: "ringdown", ringdown } },
         ];
       }
+      case "level-step": {
+        const step = stepRecord(outcome.step);
+        return [{ topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: step.time, type: "step", step } }];
+      }
+      case "levels":
       case "warning":
         return [];
     }

@@ -2,6 +2,7 @@
 import type { Alarm } from "../alarms/alarm";
 import type { Observation, ShapeEntry } from "../tracking/observation";
 import type { RingdownFit } from "../tracking/ringdown";
+import type { Step } from "../tracking/step";
 import type { TrackedMode } from "../tracking/tracker";
 
 export interface Mode {
@@ -26,6 +27,13 @@ export interface Ringdown {
   end: number;
   r2: number;
   modes: (Pick<Mode, "frequencyHz" | "dampingPct" | "amplitude" | "unit" | "channel" | "shape"> & { energy: number })[];
+}
+
+export interface StepRecord {
+  time: number;
+  change: number;
+  unit: string;
+  channel: string;
 }
 
 /** The usual border. One substation cannot see how far a mode reaches, so frequency alone decides. */
@@ -89,6 +97,10 @@ export function ringdownRecord({ start, end, r2, modes }: RingdownFit): Ringdown
     r2: rounded(r2, 4),
     modes: modes.map((mode) => ({ energy: rounded(mode.energy, 3), ...figuresOf(mode) })),
   };
+}
+
+export function stepRecord({ time, change, channel }: Step): StepRecord {
+  return { time: rounded(time, 3), change: significant(change), unit: channel.unit, channel: channel.name };
 }
 
 export function alarmRecord(alarm: Alarm): Alarm {

@@ -5,7 +5,7 @@ import type { UplinkStatus } from "../../drivers/mqtt/uplink";
 import type { Alarm, AlarmEvent } from "../alarms/alarm";
 import type { ChannelInfo } from "../signals/channel";
 import type { SourceQuality } from "../signals/quality";
-import type { Mode, Ringdown } from "./records";
+import type { Mode, Ringdown, StepRecord } from "./records";
 
 export interface AnalysisHealth {
   /** The frame time of the last step. */
@@ -33,6 +33,7 @@ export interface Payloads {
   events: { v: 1; seq: number; time: number } & (
     | { type: AlarmEvent["type"]; alarm: Alarm }
     | { type: "ringdown"; ringdown: Ringdown }
+    | { type: "step"; step: StepRecord }
   );
   health: {
     v: 1;

@@ -25,6 +25,8 @@ export interface Window {
   rateHz: number;
   channels: Channel[];
   series: Float64Array[];
+  /** Where a forced line was taken out, and the noise with it. */
+  notches?: { lowHz: number; highHz: number }[];
 }
 
 export function windowEnd({ start, rateHz, series }: Window): number {

@@ -19,12 +19,14 @@ export interface Scenario {
   modes: SimulatedMode[];
   /** A blow that sets the first mode swinging by this much, and the others by less. */
   kicks?: { at: number; mw: number }[];
-  /** A forced swing of this amplitude on the first line. */
-  forcing?: { hz: number; mw: number; from: number; to?: number }[];
+  /** A forced swing of this amplitude on the line by which it comes in, which is the first unless named. */
+  forcing?: { hz: number; mw: number; from: number; to?: number; line?: (typeof LINES)[number]["name"] }[];
   /** A lasting change in the first line's load. */
   steps?: { at: number; mw: number }[];
   /** The events come round again after this long. The noise does not. */
   repeatS?: number;
+  /** The site measures no currents. */
+  voltageOnly?: boolean;
 }
 
 const STATION = "SIM";
@@ -34,7 +36,7 @@ const LINES = [
   { name: "North", mw: 420, mvar: 60 },
   { name: "East", mw: -260, mvar: -25 },
   { name: "South", mw: -160, mvar: -35 },
-];
+] as const;
 /** How the lines share a swing; mode n takes row n, round and round. Each row sums to zero, as at a real bus. */
 const SHARES = [
   [1, -0.65, -0.35],
@@ -43,6 +45,8 @@ const SHARES = [
 ];
 /** What one megawatt of swing does to the other quantities. */
 const PER_MW = { mvar: -0.2, angleRad: 4e-4, relativeVolts: -1e-4 };
+/** The bus angle leads a forced swing's power by this, which is what makes energy flow in along its line. */
+const FORCED_LEAD_RAD = 0.5;
 const MEASUREMENT_NOISE = { mw: 0.03, angleRad: 1e-5, relativeVolts: 1e-5 };
 const DRIFT = { loadMw: 1, frequencyHz: 0.012, timeConstantS: 20 };
 const DEFAULT_AMBIENT_MW = 0.6;
@@ -50,11 +54,17 @@ const OTHER_MODES_KICK_SHARE = 0.3;
 /** An unstable mode levels off in a limit cycle: its damping rises by 1% at this amplitude. */
 const SATURATION_MW = 80;
 
+/** The forcing that swings the bus frequency by this much. */
+export function forcingMwFor(frequencyMhz: number, hz: number): number {
+  return frequencyMhz / (1000 * hz * PER_MW.angleRad);
+}
+
 export function simulatedRecording(scenario: Scenario): Recording {
   const rateHz = scenario.rateHz ?? 50;
+  const lines = scenario.voltageOnly ? [] : LINES;
   const layout = layoutOf(rateHz, [
     { name: `${STATION}.V`, station: STATION, kind: "voltage", unit: "V" },
-    ...LINES.map(({ name }) => ({ name: `${STATION}.${name}`, station: STATION, kind: "current" as const, unit: "A" })),
+    ...lines.map(({ name }) => ({ name: `${STATION}.${name}`, station: STATION, kind: "current" as const, unit: "A" })),
     { name: `${STATION}.F`, station: STATION, kind: "frequency", unit: "Hz" },
   ]);
   const problem = layoutProblem(layout);
@@ -100,21 +110,27 @@ function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sam
         imaginary: decay * (real * Math.sin(turnRad) + imaginary * Math.cos(turnRad)) + shove - kick,
       };
     }
-    let forcedMw = 0;
-    for (const { hz, mw, from, to = Number.POSITIVE_INFINITY } of scenario.forcing ?? []) {
-      if (clock >= from && clock < to) forcedMw += mw * Math.sin(2 * Math.PI * hz * (clock - from));
+    const forcedMw = LINES.map(() => 0);
+    let forcedAtBusMw = 0;
+    for (const { hz, mw, from, to = Number.POSITIVE_INFINITY, line = "North" } of scenario.forcing ?? []) {
+      if (clock < from || clock >= to) continue;
+      const phaseRad = 2 * Math.PI * hz * (clock - from);
+      const source = LINES.findIndex(({ name }) => name === line);
+      for (const [rank, share] of SHARES[0].entries())
+        forcedMw[(source + rank) % LINES.length] += share * mw * Math.sin(phaseRad - FORCED_LEAD_RAD);
+      forcedAtBusMw += mw * Math.sin(phaseRad);
     }
     const steppedMw = (scenario.steps ?? []).reduce((total, { at, mw }) => total + (at <= clock ? mw : 0), 0);
-    const swingMw = swings.reduce((total, swing) => total + swing.real, forcedMw);
+    const swingMw = swings.reduce((total, swing) => total + swing.real, forcedAtBusMw);
 
     offsetHz = drifted(offsetHz, DRIFT.frequencyHz);
     driftRad = wrapAngle(driftRad + 2 * Math.PI * offsetHz * stepS);
     const angleRad = wrapAngle(driftRad + PER_MW.angleRad * swingMw + MEASUREMENT_NOISE.angleRad * noise());
     const volts = BUS_VOLTS * (1 + PER_MW.relativeVolts * swingMw + MEASUREMENT_NOISE.relativeVolts * noise());
-    const currents = LINES.flatMap((line, position) => {
+    const currents = (scenario.voltageOnly ? [] : LINES).flatMap((line, position) => {
       loadsMw[position] = drifted(loadsMw[position], DRIFT.loadMw);
       const share = (mode: number): number => SHARES[mode % SHARES.length][position];
-      const ownMw = swings.reduce((total, swing, mode) => total + share(mode) * swing.real, share(0) * forcedMw);
+      const ownMw = swings.reduce((total, swing, mode) => total + share(mode) * swing.real, forcedMw[position]);
       const mw = line.mw + ownMw + share(0) * steppedMw + loadsMw[position] + MEASUREMENT_NOISE.mw * noise();
       const mvar = line.mvar + PER_MW.mvar * ownMw + MEASUREMENT_NOISE.mw * noise();
       return [(1e6 * Math.hypot(mw, mvar)) / (3 * volts), wrapAngle(angleRad - Math.atan2(mvar, mw))];

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { powerOf, spectrumOf } from "../../../daemon/numerics/fourier";
-import { fitResonance } from "../../../daemon/numerics/resonance";
+import { fitResonances } from "../../../daemon/numerics/resonance";
 import { dot, sum } from "../../../daemon/numerics/statistics";
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
@@ -22,7 +22,8 @@ test("a resonance is recovered from its exact spectrum over a background, from a
       const frequencies = Float64Array.from({ length: 600 }, (_, bin) => hz * (0.65 + (0.9 * bin) / 600));
       const power = frequencies.map((f) => 1 / ((1 - (f / hz) ** 2) ** 2 + ((2 * ratio * f) / hz) ** 2) + background);
       const start = { frequency: 1.02 * hz, dampingRatio: 0.05 };
-      const fit = fitResonance({ frequencies, power, independence: 1, minDampingRatio: 1e-4, start });
+      const weights = frequencies.map(() => 1);
+      const [fit] = fitResonances({ frequencies, power, weights, minDampingRatio: 1e-4, guesses: [start] });
       expect(fit.frequency / hz).toBeCloseTo(1, 2);
       expect(Math.abs(fit.dampingRatio / ratio - 1)).toBeLessThan(0.05);
     }),

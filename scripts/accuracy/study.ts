@@ -1,0 +1,82 @@
+/** A study is many seeded trials of one question, and the figures that sum them up. */
+import { randomLcg } from "d3-random";
+import { settingsSchema } from "../../config/schema";
+import { replay } from "../../daemon/gateway/replay";
+import { maxBy } from "../../daemon/numerics/statistics";
+import type { Analysis } from "../../daemon/reports/analysis";
+import type { Mode } from "../../daemon/reports/records";
+import type { Recording } from "../../drivers/recordings/recording";
+
+/** What one trial measured. Its keys are the study's own. */
+export type Trial = Record<string, number | string | boolean | null>;
+
+export interface Figure {
+  name: string;
+  value: string;
+  target?: { text: string; met: boolean };
+}
+
+export interface Study {
+  /** What `--only` picks by. */
+  topic: string;
+  title: string;
+  trials: number;
+  needsTestGrid: boolean;
+  run(seed: number): Promise<Trial>;
+  figures(trials: Trial[]): Figure[];
+}
+
+export function analyze(recording: Recording): Promise<Analysis> {
+  return replay([{ name: "trial", ...recording }], settingsSchema.parse({}));
+}
+
+/** As a user would choose it, without knowing the damping: the nearest in frequency, and its last stretch. */
+export function modeNear({ modes }: Analysis, hz: number, share = 0.1): Mode | undefined {
+  const distance = (mode: Mode): number => Math.abs(mode.frequencyHz / hz - 1);
+  const nearest = maxBy(
+    modes.filter((mode) => distance(mode) < share),
+    (mode) => -distance(mode),
+  );
+  return nearest && modes.findLast((mode) => mode.id === nearest.id);
+}
+
+export interface Dice {
+  between(low: number, high: number): number;
+  /** Each octave is equally likely. */
+  logBetween(low: number, high: number): number;
+  pick<Item>(items: readonly Item[]): Item;
+}
+
+export function diceFor(seed: number): Dice {
+  // Neighbouring seeds of a linear generator start alike, so the seed is scrambled.
+  const random = randomLcg(Math.abs(Math.sin(seed) * 1e4) % 1);
+  return {
+    between: (low, high) => low + (high - low) * random(),
+    logBetween: (low, high) => low * (high / low) ** random(),
+    pick: (items) => items[Math.floor(random() * items.length)],
+  };
+}
+
+export const RATES_HZ = [10, 25, 30, 50, 60, 120];
+
+export const column = (trials: Trial[], key: string): number[] =>
+  trials.flatMap((trial) => (typeof trial[key] === "number" ? trial[key] : []));
+
+export function atMost(name: string, value: number, limit: number, decimals = 2): Figure {
+  return { name, value: value.toFixed(decimals), target: { text: `at most ${limit}`, met: value <= limit } };
+}
+
+/** How many trials pass a test, against the share that should. */
+export function countOf(
+  name: string,
+  trials: Trial[],
+  test: (trial: Trial) => unknown,
+  range?: { minPct?: number; maxPct?: number },
+): Figure {
+  const count = trials.filter(test).length;
+  const figure = { name, value: `${count} of ${trials.length}` };
+  if (!range) return figure;
+  const { minPct = 0, maxPct = 100 } = range;
+  const pct = (100 * count) / trials.length;
+  return { ...figure, target: { text: `${minPct} to ${maxPct}%`, met: pct >= minPct && pct <= maxPct } };
+}

@@ -1,0 +1,74 @@
+/** Records of Kundur's two-area system, from a model that is not part of this project. */
+import { type ChildProcessByStdio, spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import type { Readable, Writable } from "node:stream";
+import { recordingOf } from "../../drivers/recordings/measurements";
+import type { Recording } from "../../drivers/recordings/recording";
+import { ROLES_BY_TYPE } from "../../drivers/recordings/roles";
+import type { Sample } from "../../drivers/samples/layout";
+
+/** npm runs its scripts from the project's root. */
+const GRID_FOLDER = resolve("../shared/testgrid");
+const RATE_HZ = 30;
+
+export const INTER_AREA_HZ = 0.6352;
+export const hasTestGrid = (): boolean => existsSync(GRID_FOLDER);
+
+export interface GridCase {
+  seed: number;
+  seconds: number;
+  bus?: string;
+  damping: { from: number; pct: number }[];
+  forcing?: { bus: string; hz: number; mw: number; from: number; to?: number; square?: boolean }[];
+  pulses?: { bus: string; at: number; mw: number; lengthS: number }[];
+}
+
+let server: { child: ChildProcessByStdio<Writable, Readable, null>; chunks: AsyncIterator<Buffer> } | null = null;
+
+/** One at a time. Starting Python takes ten times as long as a record, so the process is kept. */
+export async function gridRecording(gridCase: GridCase): Promise<Recording> {
+  if (!server) {
+    const child = spawn("/usr/bin/python3", [resolve("scripts/accuracy/testgrid.py"), GRID_FOLDER], {
+      stdio: ["pipe", "pipe", "inherit"],
+      env: { ...process.env, OPENBLAS_NUM_THREADS: "1" },
+    });
+    server = { child, chunks: child.stdout[Symbol.asyncIterator]() };
+  }
+  const request = { bus: "B7", rateHz: RATE_HZ, forcing: [], pulses: [], ...gridCase };
+  server.child.stdin.write(`${JSON.stringify(request)}\n`);
+  const { columns, values } = await readAnswer(server.chunks);
+  const rows: Sample[] = Array.from({ length: values.length / columns.length }, (_, row) => ({
+    time: row / RATE_HZ,
+    values: values.subarray(row * columns.length, (row + 1) * columns.length),
+  }));
+  async function* blocks(): AsyncGenerator<Sample[]> {
+    yield rows;
+  }
+  return recordingOf("test grid", {
+    columns: columns.map(([name, type, unit]) => ({ name, unit, role: ROLES_BY_TYPE.get(type) ?? "signal" })),
+    rateHz: RATE_HZ,
+    head: rows.slice(0, 10 * RATE_HZ),
+    blocks: blocks(),
+    notes: [],
+    warnings: [],
+    size: { totalBytes: 0, readBytes: 0 },
+  });
+}
+
+async function readAnswer(chunks: AsyncIterator<Buffer>): Promise<{ columns: string[][]; values: Float64Array }> {
+  const next = async (): Promise<Buffer> => {
+    const { done, value } = await chunks.next();
+    if (done) throw new Error("the test grid needs /usr/bin/python3 with numpy and scipy");
+    return value;
+  };
+  let start = await next();
+  while (!start.includes("\n")) start = Buffer.concat([start, await next()]);
+  const headEnd = start.indexOf("\n");
+  const head: { columns: string[][]; bytes: number } = JSON.parse(start.toString("utf8", 0, headEnd));
+  const values = new Float64Array(head.bytes / Float64Array.BYTES_PER_ELEMENT);
+  const body = Buffer.from(values.buffer);
+  for (let filled = start.copy(body, 0, headEnd + 1); filled < head.bytes; )
+    filled += (await next()).copy(body, filled);
+  return { columns: head.columns, values };
+}
