@@ -1,5 +1,6 @@
 import type { Fault } from "../signals/screen";
-import type { Floors } from "../tracking/floors";
+import type { Nature } from "../tracking/observation";
+import type { Limits, ThresholdRule } from "../tracking/thresholds";
 
 export type Level = "alert" | "alarm";
 export type DataReason = "lost-data" | "clock" | Fault;
@@ -18,7 +19,7 @@ export interface Alarm {
   amplitude: number | null;
   unit: string | null;
   channel: string | null;
-  nature: "natural" | "forced" | "undetermined";
+  nature: Nature;
   source: { line: string; confidence: number } | null;
   /** For a data alarm, the name of the source that it is about. */
   stream: string | null;
@@ -37,9 +38,10 @@ export interface Delays {
 }
 
 export interface AlarmSettings {
-  swing: Delays & { floors: Floors };
-  lowDamping: Delays & { alertPct: number; alarmPct: number; minProminence: number };
+  swing: Delays & Pick<Limits, "floors" | "alarmFactor" | "ambientFactor">;
+  lowDamping: Delays & Pick<Limits, "alertPct" | "alarmPct"> & { minProminence: number };
   lostData: Delays;
+  thresholds: ThresholdRule[];
 }
 
 /** One step of frame time, and the means to number a new alarm. */

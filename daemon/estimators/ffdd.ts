@@ -11,11 +11,15 @@ import { type Estimate, type Estimator, inModalBand, MAX_DAMPING_PCT, SDS_FOR_90
 
 /** A likelihood ratio that noise alone seldom reaches, though every frequency of every channel is searched. */
 const MIN_SIGNIFICANCE = 32;
+/** Beside another mode, which could stretch to cover part of it. */
+const MIN_OWN_SIGNIFICANCE = 20;
 const MIN_PROMINENCE = 2.5;
 /** A fit that leaves its damping open by more than a factor of 3 either way has found no mode. */
 const MAX_LOG_DAMPING_SD = 0.7;
 /** Unless the peak is about as narrow as the record allows: all that can be said of a line's damping is that it is small. */
 const LINE_WIDTHS = 3;
+/** A real peak's background is never quite the model's, which leaves this share of its damping in doubt. */
+const MODEL_ERROR = 0.06;
 /** A peak is fitted over this factor either way, together with the peaks there and their own nearer shoulders. */
 const FIT_REACH = 1.56;
 const NEIGHBOUR_REACH = 1.2;
@@ -35,13 +39,13 @@ function frequencyDomainDecomposition(window: Window): Estimate[] {
   const peaks = findPeaks(spectra);
   const fits = peaks.map((peak) => {
     const clearest = spectra[peak.heights.indexOf(Math.max(...peak.heights))];
-    const { resonances, hidden } = fitAround(peak, peaks, clearest, window);
+    const { resonances, others } = fitAround(peak, peaks, clearest, window);
     const estimatesOf = (found: Resonance[]): Estimate[] =>
       found.map((resonance) => estimateOf(resonance, peak, spectra, clearest, window.rateHz));
-    return { own: estimatesOf(resonances), hidden: estimatesOf(hidden) };
+    return { own: estimatesOf(resonances), others: estimatesOf(others) };
   });
-  // Two peaks may prove to be one mode, and one peak's hidden neighbour may be another's own.
-  return [...fits.flatMap((fit) => fit.own), ...fits.flatMap((fit) => fit.hidden)].filter((estimate, index, all) =>
+  // Two peaks may prove to be one mode, and a neighbour is known best from its own peak's fit.
+  return [...fits.flatMap((fit) => fit.own), ...fits.flatMap((fit) => fit.others)].filter((estimate, index, all) =>
     all.slice(0, index).every((earlier) => !overlap(earlier, estimate)),
   );
 }
@@ -60,7 +64,8 @@ function estimateOf(
   // Cutting a record to a length T widens every peak as a decay of 1/T would.
   const leakage = leakageDamping(resonance.frequency, clearest);
   const dampingPctAt = (sds: number): number =>
-    100 * Math.max(0, resonance.dampingRatio * Math.exp(sds * resonance.logDampingSd) - leakage);
+    100 *
+    Math.max(0, resonance.dampingRatio * Math.exp(sds * Math.hypot(resonance.logDampingSd, MODEL_ERROR)) - leakage);
   const sightings = spectra.map((spectrum) => sightingIn(spectrum, clearest, resonance, rateHz));
   const variance = (position: number): number => sightings[position].clarity * peak.heights[position];
   return {
@@ -78,13 +83,13 @@ function leakageDamping(frequencyHz: number, { validS }: ChannelSpectrum): numbe
   return 1 / (2 * Math.PI * frequencyHz * validS);
 }
 
-/** The peak's own resonance if it is a mode, and any mode that hid beside it. */
+/** The peak's own resonance if it is a mode, and the other modes that were fitted with it. */
 function fitAround(
   peak: Peak,
   peaks: Peak[],
   channel: ChannelSpectrum,
   { notches = [] }: Window,
-): { resonances: Resonance[]; hidden: Resonance[] } {
+): { resonances: Resonance[]; others: Resonance[] } {
   const { binHz, validS } = channel;
   const isNear = ({ frequencyHz }: Peak): boolean =>
     Math.abs(Math.log(frequencyHz / peak.frequencyHz)) < Math.log(FIT_REACH * NEIGHBOUR_REACH);
@@ -109,7 +114,8 @@ function fitAround(
   });
   const holds = (resonance: Resonance): boolean =>
     isMode(resonance, fromHz, toHz, leakageDamping(resonance.frequency, channel));
-  return { resonances: all.slice(0, 1).filter(holds), hidden: all.slice(fitted.length).filter(holds) };
+  const modes = all.filter(holds);
+  return { resonances: modes.filter(({ guess }) => guess === 0), others: modes.filter(({ guess }) => guess !== 0) };
 }
 
 /** The inverse transform of a peak is the mode's free decay, to which one pole is fitted. */
@@ -130,7 +136,8 @@ function isMode(resonance: Resonance, fromHz: number, toHz: number, leakage: num
     frequency - halfWidthHz > fromHz &&
     frequency + halfWidthHz < toHz &&
     100 * resonance.dampingRatio < MAX_DAMPING_PCT &&
-    resonance.significance >= MIN_SIGNIFICANCE &&
+    resonance.jointSignificance >= MIN_SIGNIFICANCE &&
+    resonance.significance >= MIN_OWN_SIGNIFICANCE &&
     resonance.prominence >= MIN_PROMINENCE &&
     (resonance.logDampingSd <= MAX_LOG_DAMPING_SD || resonance.dampingRatio < LINE_WIDTHS * leakage)
   );

@@ -56,3 +56,15 @@ export function bandAutocorrelation(power: Float64Array, first: number, step: nu
 export function hannWeights(count: number): Float64Array {
   return new Float64Array(count).map((_, index) => Math.sin((Math.PI * (index + 0.5)) / count) ** 2);
 }
+
+/** The highest local maximum between two places, to a fraction of a bin, or null if there is none. */
+export function peakBetween(values: Float64Array, from: number, to: number): number | null {
+  let best = 0;
+  for (let bin = Math.max(1, Math.round(from)); bin <= Math.min(values.length - 2, Math.round(to)); bin++) {
+    const isPeak = values[bin] > values[bin - 1] && values[bin] >= values[bin + 1];
+    if (isPeak && (best === 0 || values[bin] > values[best])) best = bin;
+  }
+  if (best === 0) return null;
+  const [left, top, right] = [-1, 0, 1].map((offset) => Math.log(values[best + offset]));
+  return best + ((right - left) / (2 * (2 * top - left - right)) || 0);
+}

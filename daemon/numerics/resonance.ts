@@ -9,10 +9,14 @@ export interface Guess {
 }
 
 export interface Resonance extends Guess {
+  /** Which guess it came from, if any. */
+  guess: number | null;
   /** The standard deviation of the damping ratio's logarithm. */
   logDampingSd: number;
   /** Twice the gain in log-likelihood over the best fit without it. */
   significance: number;
+  /** The same for all of them together. */
+  jointSignificance: number;
   /** The peak's height over that of its background. */
   prominence: number;
 }
@@ -24,7 +28,8 @@ export interface ResonanceProblem extends Periodogram {
 }
 
 /** A peak that nobody guessed is kept if it gains this much, which four spare parameters seldom do by chance. */
-const MIN_SIGNIFICANCE_OF_HIDDEN = 16;
+const MIN_GAIN_TO_ADD = 16;
+const MIN_GAIN_TO_KEEP = 10;
 /** A hidden peak is tried where the data most exceed the fit over this share of the frequency either way. */
 const HIDDEN_HALF_WIDTH = 0.05;
 const MIN_HIDDEN_EXCESS_SDS = 1.5;
@@ -36,7 +41,7 @@ const PEAK_PARAMETERS = 4;
 /**
  * The model is a power law times, for each resonance, a pair of zeros over a pair of poles. The zeros stand for the
  * background and for its interference with the resonance, which skews the peak and would otherwise be read as damping.
- * Returns one resonance for each guess, and then any that hid in their shoulders.
+ * A guess that the fit does as well without is dropped, and a resonance that hid in the shoulders is added.
  */
 export function fitResonances(problem: ResonanceProblem): Resonance[] {
   const { minDampingRatio, guesses } = problem;
@@ -54,28 +59,53 @@ export function fitResonances(problem: ResonanceProblem): Resonance[] {
     return peakStart(frequency / unit, dampingRatio, dot(near, data.power) / sum(near));
   });
   let best = fit([0, 0, ...starts]);
+  /** For each resonance in the fit, the guess that it came from. */
+  let origins: (number | null)[] = [...guesses.keys()];
   const hidden = largestExcess(data, model(best.parameters), best.parameters.length);
   if (hidden) {
     const richer = fit([...best.parameters, ...peakStart(hidden, HIDDEN_HALF_WIDTH, 0)]);
-    if (2 * (richer.logLikelihood - best.logLikelihood) >= MIN_SIGNIFICANCE_OF_HIDDEN) best = richer;
+    if (gainOf(richer, best) >= MIN_GAIN_TO_ADD) [best, origins] = [richer, [...origins, null]];
   }
 
-  const { parameters, variances, logLikelihood } = best;
-  return Array.from({ length: (parameters.length - BACKGROUND_PARAMETERS) / PEAK_PARAMETERS }, (_, peak) => {
-    const at = BACKGROUND_PARAMETERS + PEAK_PARAMETERS * peak;
-    const [centre, freeDamping, zeroCentre, zeroDamping] = parameters.slice(at, at + PEAK_PARAMETERS).map(Math.exp);
+  const background = fit([Math.log(Math.max(...data.power)), 0]);
+  const fitsWithoutEach = (): WhittleFit[] =>
+    origins.map((_, peak) =>
+      origins.length > 1 ? fit(best.parameters.toSpliced(startOf(peak), PEAK_PARAMETERS)) : background,
+    );
+  let poorer = fitsWithoutEach();
+  // Two guesses at one ragged peak share it, and neither would seem needed.
+  while (origins.length > 1) {
+    const spare = poorer.indexOf(maxBy(poorer, ({ logLikelihood }) => logLikelihood) ?? best);
+    if (gainOf(best, poorer[spare]) >= MIN_GAIN_TO_KEEP) break;
+    [best, origins] = [poorer[spare], origins.toSpliced(spare, 1)];
+    poorer = fitsWithoutEach();
+  }
+
+  return origins.map((guess, peak) => {
+    const at = startOf(peak);
+    const [centre, freeDamping, zeroCentre, zeroDamping] = best.parameters
+      .slice(at, at + PEAK_PARAMETERS)
+      .map(Math.exp);
     const dampingRatio = minDampingRatio + freeDamping;
-    const others = parameters.toSpliced(at, PEAK_PARAMETERS);
-    const without = fit(others.length > BACKGROUND_PARAMETERS ? others : [Math.log(Math.max(...data.power)), 0]);
     return {
+      guess,
       frequency: unit * centre,
       dampingRatio,
-      logDampingSd: (Math.sqrt(variances[at + 1]) * freeDamping) / dampingRatio,
-      significance: 2 * (logLikelihood - without.logLikelihood),
+      logDampingSd: (Math.sqrt(best.variances[at + 1]) * freeDamping) / dampingRatio,
+      significance: gainOf(best, poorer[peak]),
+      jointSignificance: gainOf(best, background),
       prominence:
         quadratic(zeroCentre, minDampingRatio + zeroDamping, centre) / quadratic(centre, dampingRatio, centre),
     };
   });
+}
+
+function startOf(peak: number): number {
+  return BACKGROUND_PARAMETERS + PEAK_PARAMETERS * peak;
+}
+
+function gainOf(richer: WhittleFit, poorer: WhittleFit): number {
+  return 2 * (richer.logLikelihood - poorer.logLikelihood);
 }
 
 /** Scaled to a median power of 1 and a frequency of 1 at `unit`, with fewer points where the spectrum is smooth. */

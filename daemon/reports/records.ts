@@ -15,6 +15,7 @@ export interface Mode {
   unit: string;
   channel: string;
   nature: Alarm["nature"];
+  harmonicsHz: number[];
   scope: "inter-area" | "local";
   shape: ShapeEntry[];
   methods: string[];
@@ -38,8 +39,6 @@ export interface StepRecord {
 
 /** The usual border. One substation cannot see how far a mode reaches, so frequency alone decides. */
 const INTER_AREA_BELOW_HZ = 0.8;
-/** Forcing gives a line of no width, so a mode that is surely damped this much is the grid's own. */
-const NATURAL_FROM_PCT = 2;
 
 export function rounded(value: number, decimals: number): number {
   return Number(value.toFixed(decimals)) + 0;
@@ -70,9 +69,8 @@ function figuresOf({
   };
 }
 
-export function modeRecord({ id, firstSeen, methods, latest }: TrackedMode): Mode {
-  const { dampingInterval, basis } = latest;
-  const surelyDampedPct = dampingInterval?.lowPct ?? (basis === "ringdown" ? latest.dampingPct : 0);
+export function modeRecord({ id, firstSeen, methods, latest }: Omit<TrackedMode, "lineage">): Mode {
+  const { dampingInterval, nature, harmonicsHz = [] } = latest;
   const { frequencyHz, dampingPct, shape, ...size } = figuresOf(latest);
   return {
     id,
@@ -81,7 +79,8 @@ export function modeRecord({ id, firstSeen, methods, latest }: TrackedMode): Mod
     dampingLowPct: dampingInterval && rounded(dampingInterval.lowPct, 2),
     dampingHighPct: dampingInterval && rounded(dampingInterval.highPct, 2),
     ...size,
-    nature: surelyDampedPct >= NATURAL_FROM_PCT ? "natural" : "undetermined",
+    nature,
+    harmonicsHz: harmonicsHz.map((hz) => rounded(hz, 4)),
     scope: frequencyHz < INTER_AREA_BELOW_HZ ? "inter-area" : "local",
     shape,
     methods,
@@ -113,5 +112,6 @@ export function alarmRecord(alarm: Alarm): Alarm {
     frequencyHz: known(alarm.frequencyHz, 4),
     dampingPct: known(alarm.dampingPct, 2),
     amplitude: alarm.amplitude === null ? null : significant(alarm.amplitude),
+    source: alarm.source && { ...alarm.source, confidence: rounded(alarm.source.confidence, 2) },
   };
 }

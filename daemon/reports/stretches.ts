@@ -23,6 +23,7 @@ export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): voi
   for (const mode of modes) {
     let stretch = stretches.findLast(({ last }) => last.id === mode.id);
     if (stretch?.last.latest.time === mode.latest.time) continue;
+    if (stretch) dropOutdated(stretch, mode.latest);
     if (!stretch || (hasSettled(stretch, mode.latest) && isNewLevel(bestOf(stretch).latest, mode.latest))) {
       // A stretch that has ended needs only its best report, or memory would grow with every event of a long recording.
       if (stretch) stretch.reports = [bestOf(stretch)];
@@ -40,6 +41,15 @@ export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): voi
   }
 }
 
+/** Reports made after a change, but before it was noticed, mix both grids. */
+function dropOutdated(stretch: Stretch, { changedAt }: Observation): void {
+  if (!changedAt) return;
+  const sound = stretch.reports.filter(
+    ({ latest }) => latest.basis !== "ambient" || latest.time <= changedAt || latest.changedAt,
+  );
+  if (sound.length > 0) stretch.reports = sound;
+}
+
 /** A method's first estimates are rough, and its later ones correct them rather than show a change. */
 function hasSettled({ firstSeen, last }: Stretch, next: Observation): boolean {
   return next.basis !== last.latest.basis || next.time - firstSeen >= SETTLING_S;
@@ -54,15 +64,19 @@ function isNewLevel(a: Observation, b: Observation): boolean {
   );
 }
 
-/** A ringdown if there was one. Otherwise the median, leaning to long windows of noise or to large swings. */
+/** A ringdown if there was one. Otherwise the median, leaning to large swings, or strongly to the longest windows of noise, which hold the shorter ones. */
 export function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedMode {
   const ringdowns = reports.filter(({ latest }) => latest.basis === "ringdown");
   const { latest } = weightedMedian(
     longestAlike(ringdowns.length > 0 ? ringdowns : reports),
     (report) => report.latest.dampingPct,
-    (report) => (report.latest.basis === "ambient" ? report.latest.spanS : report.latest.amplitude) ** 2,
+    (report) => (report.latest.basis === "ambient" ? report.latest.spanS ** 12 : report.latest.amplitude ** 2),
   );
-  return { id: last.id, firstSeen, methods: [...methods].sort(), latest: { ...latest, time: last.latest.time } };
+  // A verdict takes time, so the last one stands for the whole stretch.
+  const judged = [...reports, last].findLast((report) => report.latest.nature !== "undetermined")?.latest ?? latest;
+  const nature = latest.basis === "ambient" && latest.nature === "undetermined" ? latest.nature : judged.nature;
+  const best = { ...latest, nature, harmonicsHz: judged.harmonicsHz, time: last.latest.time };
+  return { ...last, firstSeen, methods: [...methods].sort(), latest: best };
 }
 
 /** Only reports of one basis and unit can be weighed against each other. Takes those that cover the most time. */

@@ -1,6 +1,8 @@
 import type { Layout, Sample } from "../../drivers/samples/layout";
+import type { Bus } from "./buses";
 import { ANALYSIS_RATE_HZ, type Channel, type Window } from "./channel";
 import type { ChannelRule } from "./channel-rules";
+import type { Series } from "./full-rate";
 import { HISTORY_S } from "./history";
 import { planChannels } from "./plan";
 import { SiteClock } from "./site-clock";
@@ -13,6 +15,7 @@ const PATCHY = { overS: 60, enoughS: 16, enoughShare: 0.75, minRuns: 3 };
 export class Site {
   readonly clock = new SiteClock();
   private readonly tracks = new Map<number, Track>();
+  private places = new Map<Channel, { source: number; track: Track; position: number }>();
 
   /** Every source that is keeping up has history up to this time. */
   get time(): number {
@@ -21,6 +24,10 @@ export class Site {
 
   get channels(): Channel[] {
     return this.allTracks().flatMap(([, track]) => track.channels);
+  }
+
+  get buses(): Bus[] {
+    return this.allTracks().flatMap(([, track]) => track.buses);
   }
 
   track(source: number): Track | undefined {
@@ -33,6 +40,11 @@ export class Site {
     this.tracks.delete(source);
     const takenNames = this.channels.map((channel) => channel.name);
     this.tracks.set(source, new Track(layout, planChannels(layout, rules), takenNames));
+    this.places = new Map(
+      this.allTracks().flatMap(([own, track]) =>
+        track.channels.map((channel, position) => [channel, { source: own, track, position }] as const),
+      ),
+    );
     return true;
   }
 
@@ -55,18 +67,26 @@ export class Site {
 
   /** The `lengthS` seconds up to `end`, of all channels or of the one given. */
   window(end: number, lengthS: number, only?: Channel): Window {
+    const channels = only ? [only] : this.channels;
+    const series = channels.map((channel) => this.series(channel, end, lengthS));
+    return { start: rowsOf(end, lengthS).first / ANALYSIS_RATE_HZ, rateHz: ANALYSIS_RATE_HZ, channels, series };
+  }
+
+  /** All missing for a channel that has left the layout. */
+  series(channel: Channel, end: number, lengthS: number): Float64Array {
     const { first, count } = rowsOf(end, lengthS);
-    const window: Window = { start: first / ANALYSIS_RATE_HZ, rateHz: ANALYSIS_RATE_HZ, channels: [], series: [] };
-    for (const [source, { channels, history }] of this.allTracks()) {
-      const skewS = this.clock.skewOf(source);
-      for (const [position, channel] of channels.entries()) {
-        if (only && channel !== only) continue;
-        channel.skewS = skewS || undefined;
-        window.channels.push(channel);
-        window.series.push(history.read(position, first + skewS * ANALYSIS_RATE_HZ, count));
-      }
-    }
-    return window;
+    const place = this.places.get(channel);
+    if (!place) return new Float64Array(count).fill(Number.NaN);
+    const skewS = this.clock.skewOf(place.source);
+    channel.skewS = skewS || undefined;
+    return place.track.history.read(place.position, first + skewS * ANALYSIS_RATE_HZ, count);
+  }
+
+  /** Before decimation. Only the last half minute is kept. */
+  fullRate(channel: Channel, end: number, lengthS: number): Series {
+    const place = this.places.get(channel);
+    if (!place) throw new Error(`${channel.name} is no channel of the site`);
+    return place.track.fullRate.read(place.position, end + this.clock.skewOf(place.source), lengthS);
   }
 
   /** Whether any channel of the source has a value in the `lengthS` seconds up to `end`. */

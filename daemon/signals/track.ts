@@ -1,6 +1,8 @@
 import { type Layout, type Sample, uniqueNames } from "../../drivers/samples/layout";
+import { type Bus, busesOf } from "./buses";
 import { ANALYSIS_RATE_HZ, type Channel } from "./channel";
 import { Despiker } from "./despiker";
+import { FullRateHistory } from "./full-rate";
 import { History, MAX_GAP_S } from "./history";
 import type { Plan } from "./plan";
 import { FaultLedger, type SourceQuality } from "./quality";
@@ -24,6 +26,8 @@ interface Run {
 export class Track {
   readonly channels: Channel[];
   readonly history: History;
+  readonly fullRate: FullRateHistory;
+  readonly buses: Bus[];
 
   /** The break before the present run of samples, and the time at which it ended. */
   lastGap = { lengthS: 0, end: Number.NaN };
@@ -53,6 +57,8 @@ export class Track {
     this.ledger = new FaultLedger(this.channels, layout.rateHz);
     this.derived = new Float64Array(this.channels.length);
     this.history = new History(this.channels.length);
+    this.fullRate = new FullRateHistory(this.channels.length, layout.rateHz);
+    this.buses = busesOf(plan.derivations, this.channels);
   }
 
   /** The time up to which the history is written. */
@@ -117,7 +123,10 @@ export class Track {
     const despiker = new Despiker({
       rateHz,
       channelCount: this.channels.length,
-      emit: (index, row) => resampler.push(index, row),
+      emit: (index, row) => {
+        this.fullRate.push(Math.round(origin * rateHz) + index, row);
+        resampler.push(index, row);
+      },
       onSpike: (channel) => this.ledger.note(channel, late[channel] ? "phase-jump" : "spike", this.tick),
     });
     const run = { origin, latest: -1, despiker, resampler };

@@ -1,8 +1,12 @@
 import type { Estimate, Sighting } from "../estimators/estimate";
 import { maxBy, rms } from "../numerics/statistics";
+import type { Window } from "../signals/channel";
 import { envelopeOf, type ReadBack } from "./envelope";
-import { type Floors, floorOf } from "./floors";
-import { leadingSightings } from "./observation";
+import { lineEstimate } from "./line-estimate";
+import { type Line, resolutionHz } from "./lines";
+import { leadingSightings, type Nature } from "./observation";
+import type { Reviewed } from "./second-look";
+import type { Thresholds } from "./thresholds";
 
 /** An estimate from a long window, and what has become of it lately. */
 export interface AmbientMode {
@@ -10,15 +14,19 @@ export interface AmbientMode {
   lead: Sighting;
   /** False for a burst that is over but still fills the window. */
   present: boolean;
-  /** The channel, if any, where it passes the floor both over the window and lately. */
-  overFloor: Sighting | null;
+  /** The channel, if any, where it passes the floor both over the window and lately, and by what factor. */
+  overFloor: (Sighting & { overFloors: number }) | null;
 }
 
 /** Long enough to ride through the fades of a lightly damped mode. */
 const LATELY_S = 60;
 const MIN_PRESENT_SHARE = 0.5;
+/** A peak narrower than this is a spectral line, most likely forced. Its width says nothing of the grid's damping. */
+export const LINE_BELOW_PCT = 0.5;
+/** What a wandering line leaves behind, or a faint harmonic, is this narrow, this near to it and this much smaller. */
+const REMNANT = { belowPct: 3, nearShare: 0.02, nearResolutions: 3, shareOfLine: 0.5 };
 
-export function assessAmbient(estimate: Estimate, read: ReadBack, floors: Floors): AmbientMode | null {
+export function assessAmbient(estimate: Estimate, read: ReadBack, thresholds: Thresholds): AmbientMode | null {
   const leads = leadingSightings(estimate);
   const clearest = maxBy(leads, (sighting) => sighting.clarity);
   if (!clearest) return null;
@@ -26,8 +34,26 @@ export function assessAmbient(estimate: Estimate, read: ReadBack, floors: Floors
     const { amplitudes } = envelopeOf(read(channel, LATELY_S), estimate.frequencyHz);
     return rms(amplitudes.filter((amplitude) => !Number.isNaN(amplitude)));
   };
-  const passesFloor = (lead: Sighting): boolean =>
-    Math.min(lead.amplitude, lately(lead)) >= floorOf(lead.channel, read(lead.channel, LATELY_S), floors);
+  const againstFloor = (lead: Sighting): Sighting & { overFloors: number } => {
+    const floor = thresholds.floor(lead.channel, estimate.frequencyHz, read(lead.channel, LATELY_S));
+    return { ...lead, overFloors: Math.min(lead.amplitude, lately(lead)) / floor };
+  };
   const present = lately(clearest) >= MIN_PRESENT_SHARE * clearest.amplitude;
-  return { estimate, lead: leads[0], present, overFloor: (present && leads.find(passesFloor)) || null };
+  const overFloor = present && leads.map(againstFloor).find(({ overFloors }) => overFloors >= 1);
+  return { estimate, lead: leads[0], present, overFloor: overFloor || null };
+}
+
+/** Forcing gives a line of no width, so a peak that surely has some is the grid's own. */
+export function natureOfAmbient({ dampingInterval, dampingPct, mayBeLine }: Reviewed): Nature {
+  const isWide = dampingPct >= LINE_BELOW_PCT && (dampingInterval?.lowPct ?? dampingPct) >= LINE_BELOW_PCT / 2;
+  return isWide && !mayBeLine ? "natural" : "undetermined";
+}
+
+/** `read` gives the end of the line in the mode's leading channel. */
+export function isRemnant({ estimate, lead }: AmbientMode, line: Line, read: () => Window): boolean {
+  const order = Math.max(1, Math.round(estimate.frequencyHz / line.frequencyHz));
+  const reachHz = REMNANT.nearShare * estimate.frequencyHz + REMNANT.nearResolutions * resolutionHz(line);
+  if (Math.abs(estimate.frequencyHz - order * line.frequencyHz) > reachHz) return false;
+  if (estimate.dampingPct >= (order === 1 ? REMNANT.belowPct : LINE_BELOW_PCT)) return false;
+  return lead.amplitude < REMNANT.shareOfLine * lineEstimate(line, read()).sightings[0].amplitude;
 }

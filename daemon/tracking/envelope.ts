@@ -2,7 +2,7 @@
 import { NEIGHBOURHOOD_HZ } from "../estimators/estimate";
 import { bandPassed } from "../numerics/band-pass";
 import { hannWeights } from "../numerics/fourier";
-import { detrended, dot, sum } from "../numerics/statistics";
+import { detrended, dot, median, sum } from "../numerics/statistics";
 import { ANALYSIS_RATE_HZ, type Channel } from "../signals/channel";
 
 /** Reads the last `lengthS` seconds of a channel. */
@@ -14,11 +14,34 @@ export interface Envelope {
   amplitudes: number[];
 }
 
+/** The same with its phase: the amplitudes of a cosine and a sine that start with each block. */
+export interface Phasors {
+  blockS: number;
+  cosines: number[];
+  sines: number[];
+}
+
 /** With two whole cycles or more, the taper rejects the level, the drift and the harmonics. */
 const MIN_BLOCK_CYCLES = 2;
 const MIN_BLOCK_S = 4;
 
+/** A background taken from fewer blocks may be low by chance, so it counts double. */
+const SURE_BACKGROUND_BLOCKS = 4;
+const MIN_BACKGROUND_BLOCKS = 2;
+
 export function envelopeOf(series: Float64Array, frequencyHz: number): Envelope {
+  const { blockS, cosines, sines } = phasorsOf(series, frequencyHz);
+  return { blockS, amplitudes: cosines.map((cosine, block) => Math.hypot(cosine, sines[block])) };
+}
+
+/** The envelope's usual size, leaving out the last `beforeS`. NaN while too little is known. */
+export function backgroundOf({ amplitudes, blockS }: Envelope, beforeS: number): number {
+  const known = amplitudes.slice(Math.ceil(beforeS / blockS)).filter((amplitude) => !Number.isNaN(amplitude));
+  if (known.length < MIN_BACKGROUND_BLOCKS) return Number.NaN;
+  return median(known) * (known.length < SURE_BACKGROUND_BLOCKS ? 2 : 1);
+}
+
+export function phasorsOf(series: Float64Array, frequencyHz: number): Phasors {
   const cycles = Math.max(MIN_BLOCK_CYCLES, Math.round(MIN_BLOCK_S * frequencyHz));
   const length = Math.round((cycles * ANALYSIS_RATE_HZ) / frequencyHz);
   const taper = hannWeights(length);
@@ -28,11 +51,11 @@ export function envelopeOf(series: Float64Array, frequencyHz: number): Envelope 
   const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
     detrended(taper.map((weight, index) => gain * weight * wave(radPerSample * index))),
   );
-  const amplitudes = Array.from({ length: Math.floor(series.length / length) }, (_, block) => {
-    const values = series.subarray(series.length - (block + 1) * length, series.length - block * length);
-    return Math.hypot(dot(values, cosine), dot(values, sine));
-  });
-  return { blockS: length / ANALYSIS_RATE_HZ, amplitudes };
+  const blocks = Array.from({ length: Math.floor(series.length / length) }, (_, block) =>
+    series.subarray(series.length - (block + 1) * length, series.length - block * length),
+  );
+  const [cosines, sines] = [cosine, sine].map((kernel) => blocks.map((values) => dot(values, kernel)));
+  return { blockS: length / ANALYSIS_RATE_HZ, cosines, sines };
 }
 
 /** From 0 to 1: how much of what a series does around a frequency is one steady sinusoid. NaN across a gap. */

@@ -1,4 +1,4 @@
-/** The two tests that every estimate must pass before it counts. */
+/** The tests that every estimate must pass before it counts. */
 import type { Estimate } from "../estimators/estimate";
 import { sum } from "../numerics/statistics";
 
@@ -8,6 +8,14 @@ const MIN_ENERGY_SHARE = 0.01;
 const SAME_FREQUENCY_SHARE = 0.03;
 /** At the slow end 3% is finer than a short window can measure. */
 const SAME_FREQUENCY_HZ = 0.02;
+
+export const MAX_HARMONIC = 9;
+const HARMONIC_TOLERANCE = 0.015;
+
+export function isHarmonic(frequencyHz: number, fundamentalHz: number, tolerance = HARMONIC_TOLERANCE): boolean {
+  const order = Math.round(frequencyHz / fundamentalHz);
+  return order >= 2 && order <= MAX_HARMONIC && Math.abs(frequencyHz / (order * fundamentalHz) - 1) < tolerance;
+}
 
 /** Keeps the estimates that matter, strongest first, with `energy` as a share of the whole. */
 export function energyFilter(estimates: Estimate[]): Estimate[] {
@@ -19,7 +27,7 @@ export function energyFilter(estimates: Estimate[]): Estimate[] {
 }
 
 /** Keeps the estimates that the same method also found in its previous window. */
-export function recurring(estimates: Estimate[], previous: Estimate[]): Estimate[] {
+export function recurring<Found extends Estimate>(estimates: Found[], previous: Estimate[]): Found[] {
   return estimates.filter(({ frequencyHz }) => {
     const toleranceHz = Math.max(SAME_FREQUENCY_HZ, SAME_FREQUENCY_SHARE * frequencyHz);
     return previous.some((earlier) => Math.abs(earlier.frequencyHz - frequencyHz) <= toleranceHz);

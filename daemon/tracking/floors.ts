@@ -11,6 +11,9 @@ export interface Floors {
   signal: number;
 }
 
+/** The deadband: a swing that has raised an alarm keeps it up down to this share of the floor. */
+export const HOLD_SHARE_OF_FLOOR = 0.7;
+
 /** In the channel's unit. `recent` gives a voltage its level. */
 export function floorOf({ kind }: Channel, recent: Float64Array, floors: Floors): number {
   switch (kind) {

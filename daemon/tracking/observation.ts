@@ -4,7 +4,8 @@ import type { Estimate, Sighting } from "../estimators/estimate";
 import { maxBy } from "../numerics/statistics";
 import { CHANNEL_KINDS, type Channel } from "../signals/channel";
 
-export type Basis = "ambient" | "swing" | "ringdown";
+export type Basis = "ambient" | "swing" | "line" | "ringdown";
+export type Nature = "natural" | "forced" | "undetermined";
 
 export interface ShapeEntry {
   channel: string;
@@ -16,6 +17,11 @@ export interface Observation extends Omit<Estimate, "sightings"> {
   time: number;
   method: string;
   basis: Basis;
+  nature: Nature;
+  /** Of a forced line. */
+  harmonicsHz?: number[];
+  /** When the grid changed, for an ambient estimate that uses only the data since. */
+  changedAt?: number | null;
   channel: Channel;
   amplitude: number;
   shape: ShapeEntry[];
@@ -37,7 +43,7 @@ export function leadingSightings({ sightings }: Estimate): Sighting[] {
 export function observationOf(
   { sightings, ...estimate }: Estimate,
   lead: Sighting,
-  origin: Pick<Observation, "time" | "method" | "basis">,
+  origin: Pick<Observation, "time" | "method" | "basis" | "nature">,
 ): Observation {
   return { ...estimate, ...origin, channel: lead.channel, amplitude: lead.amplitude, shape: shapeOf(sightings, lead) };
 }

@@ -1,13 +1,14 @@
 /** Fits the free swing that follows a disturbance. */
-import type { Estimate, Sighting } from "../estimators/estimate";
+import { type Estimate, SDS_FOR_90_PCT, type Sighting } from "../estimators/estimate";
 import { MAX_ORDER, MIN_PENCIL_WINDOW_S, matrixPencil, PENCIL_WINDOW_S, type PencilFit } from "../estimators/pencil";
+import { rms } from "../numerics/statistics";
 import { type Channel, type Window, windowEnd } from "../signals/channel";
 import type { Site } from "../signals/site";
-import { envelopeOf } from "./envelope";
+import { type Envelope, envelopeOf } from "./envelope";
 import { energyFilter } from "./filters";
-import { type Floors, floorOf } from "./floors";
 import { withHolesFilled } from "./holes";
 import { leadingSightings, type Observation, observationOf } from "./observation";
+import type { Thresholds } from "./thresholds";
 
 export interface Disturbance {
   time: number;
@@ -21,8 +22,8 @@ export interface RingdownFit {
   r2: number;
   /** False for a swing that neither fades nor grows, which gives modes but is no ringdown. */
   free: boolean;
-  /** Strongest first. */
-  modes: (Observation & { overFloor: boolean })[];
+  /** Strongest first. `overFloors` is a mode's amplitude as a multiple of the floor, where that is largest. */
+  modes: (Observation & { overFloors: number })[];
 }
 
 /** The fit starts at the first of these after the onset at which the fault has cleared. */
@@ -51,6 +52,8 @@ export const SURE_R2 = 0.97;
 const CERTAIN_R2 = 0.995;
 /** Nearer to zero than this, a swing that starts at once is forcing that has switched on. */
 const MIN_FREE_DAMPING_PCT = 0.5;
+/** Forcing that overshoots as it starts also seems to decay, but by less than this. */
+const MIN_FREE_NEPERS = 0.5;
 /** One swing there and back is a transient. */
 const MIN_CYCLES = 2;
 /** A spike during an oscillation did not cause it. A blow leaves the swing this much larger than it was. */
@@ -67,13 +70,19 @@ const MIN_MAIN_PURITY = 0.8;
 /** A blow at the very end of a window fits as several growing poles, or as one that is there for under five cycles. */
 const CERTAIN_PURITY = 0.98;
 const FASTEST_GROWTH_PCT = -10;
+/** What is left over is spread over many cycles, so only part of it bears on the decay. */
+const MISFIT_WEIGHT = 0.5;
 
-export function fitRingdown(disturbance: Disturbance, end: number, site: Site, floors: Floors): RingdownFit | null {
+export function fitRingdown(
+  disturbance: Disturbance,
+  end: number,
+  site: Site,
+  thresholds: Thresholds,
+): RingdownFit | null {
   const trial = bestFit(disturbance, end, site);
   const { window, estimates, r2 } = trial;
-  const floorFor = (channel: Channel): number =>
-    floorOf(channel, window.series[window.channels.indexOf(channel)], floors);
-  const overFloor = ({ channel, amplitude }: Sighting): boolean => amplitude >= floorFor(channel);
+  const floorFor = (channel: Channel, frequencyHz: number): number =>
+    thresholds.floor(channel, frequencyHz, window.series[window.channels.indexOf(channel)]);
   const modes = energyFilter(estimates)
     .filter(({ sightings }) => sightings.some((sighting) => sighting.clarity >= MIN_MODE_CLARITY))
     .filter(
@@ -82,13 +91,19 @@ export function fitRingdown(disturbance: Disturbance, end: number, site: Site, f
     )
     .map((estimate) => {
       const leads = leadingSightings(estimate);
-      const origin = { time: end, method: "pencil", basis: "ringdown" } as const;
-      return { ...observationOf(estimate, leads[0], origin), overFloor: leads.some(overFloor) };
+      const nature = estimate.dampingPct >= MIN_FREE_DAMPING_PCT ? "natural" : "undetermined";
+      const observation = observationOf(estimate, leads[0], { time: end, method: "pencil", basis: "ringdown", nature });
+      const before = site.series(leads[0].channel, disturbance.time - 1, BEFORE_BLOW_S);
+      return {
+        ...observation,
+        dampingInterval: intervalOf(estimate, leads[0], envelopeOf(before, estimate.frequencyHz)),
+        overFloors: Math.max(...leads.map((lead) => lead.amplitude / floorFor(lead.channel, estimate.frequencyHz))),
+      };
     });
 
   const [main] = modes;
   if (!main || cyclesOf(main) < MIN_CYCLES) return null;
-  const isTiny = main.amplitude < MIN_SHARE_OF_FLOOR * floorFor(main.channel);
+  const isTiny = main.amplitude < MIN_SHARE_OF_FLOOR * floorFor(main.channel, main.frequencyHz);
   const ordinary = disturbance.seen && !isTiny && main.dampingPct >= MIN_FREE_DAMPING_PCT && isOneSwing(trial);
   if (!ordinary && r2 < CERTAIN_R2) return null;
   if (
@@ -96,7 +111,8 @@ export function fitRingdown(disturbance: Disturbance, end: number, site: Site, f
     (main.dampingPct < FASTEST_GROWTH_PCT || !isOneSwing(trial, CERTAIN_PURITY))
   )
     return null;
-  const before = envelopeOf(site.window(disturbance.time - 1, BEFORE_BLOW_S, main.channel).series[0], main.frequencyHz);
+  if (main.dampingPct >= MIN_FREE_DAMPING_PCT && nepersOf(main) < MIN_FREE_NEPERS && r2 < CERTAIN_R2) return null;
+  const before = envelopeOf(site.series(main.channel, disturbance.time - 1, BEFORE_BLOW_S), main.frequencyHz);
   if (main.amplitude < MIN_GAIN_FROM_BLOW * before.amplitudes[0]) return null;
   return {
     start: window.start,
@@ -107,10 +123,29 @@ export function fitRingdown(disturbance: Disturbance, end: number, site: Site, f
   };
 }
 
+/**
+ * The noise that drove the mode before the blow goes on driving it, unseen by the fit. It and the misfit each move the
+ * decay by about their share of the amplitude, and by more where the window holds only part of the decay.
+ */
+function intervalOf(estimate: Estimate, lead: Sighting, before: Envelope): Estimate["dampingInterval"] {
+  const { dampingPct } = estimate;
+  const nepers = nepersOf(estimate);
+  const ambientShare = (rms(before.amplitudes.filter(Number.isFinite)) || 0) / lead.amplitude;
+  const misfitShare = Math.sqrt((1 - lead.purity) / (1 + nepers));
+  const relativeSd = Math.hypot(ambientShare, MISFIT_WEIGHT * misfitShare) / Math.sqrt(1 - Math.exp(-2 * nepers));
+  const marginPct = SDS_FOR_90_PCT * relativeSd * Math.abs(dampingPct) || 0;
+  return { lowPct: dampingPct - marginPct, highPct: dampingPct + marginPct };
+}
+
 type Trial = PencilFit & { window: Window };
 
 function cyclesOf({ frequencyHz, spanS }: Pick<Estimate, "frequencyHz" | "spanS">): number {
   return frequencyHz * spanS;
+}
+
+/** How far it decays or grows over its window. */
+function nepersOf(estimate: Pick<Estimate, "frequencyHz" | "spanS" | "dampingPct">): number {
+  return (2 * Math.PI * cyclesOf(estimate) * Math.abs(estimate.dampingPct)) / 100;
 }
 
 function isOneSwing({ estimates, r2 }: Trial, minPurity = MIN_MAIN_PURITY): boolean {

@@ -3,11 +3,13 @@
  * sinusoids, so an estimate counts only if it stands above the channel's own past or is too steady to be noise.
  */
 import type { Estimate, Sighting } from "../estimators/estimate";
-import { detrended, mean, median, rms } from "../numerics/statistics";
+import { detrended, mean, rms } from "../numerics/statistics";
 import { HISTORY_S } from "../signals/history";
-import { type Envelope, envelopeOf, type ReadBack, tonality } from "./envelope";
-import { type Floors, floorOf } from "./floors";
+import { backgroundOf, type Envelope, envelopeOf, type ReadBack, tonality } from "./envelope";
 import { leadingSightings } from "./observation";
+import type { Thresholds } from "./thresholds";
+
+export type Trend = "growing" | "sustained" | "decaying";
 
 export interface Swing {
   estimate: Estimate;
@@ -17,9 +19,10 @@ export interface Swing {
   floor: number;
   /** One pole describes the window, so the estimate's damping can be believed. */
   clean: boolean;
-  trend: "growing" | "sustained" | "decaying";
-  /** The length of one step of its envelope. */
-  blockS: number;
+  trend: Trend;
+  envelope: Envelope;
+  /** The envelope's size when nothing swings. */
+  background: number;
   /** How long it has stood above the background. */
   lastedS: number;
 }
@@ -39,9 +42,6 @@ const MIN_CLEAN_PURITY = 0.9;
 const MIN_PROMINENCE = 4;
 /** A swing is taken to have begun where it last rose through this many times the background. */
 const EDGE_PROMINENCE = 2;
-/** A background taken from fewer blocks may be low by chance, so it counts double. */
-const SURE_BACKGROUND_BLOCKS = 4;
-const MIN_BACKGROUND_BLOCKS = 2;
 export const STEADY_CYCLES = 25;
 /** Noise moves even a 2% mode's envelope by far more than these. The shorter the run, the smoother it must be. */
 const STEADY_RUNS = [
@@ -52,20 +52,20 @@ const STEADY_RUNS = [
 const GROWING_BELOW_PCT = -0.3;
 const DECAYING_ABOVE_PCT = 1;
 /** At low frequencies a window holds few cycles, and ambient noise alone moves the envelope by up to this. */
-const MIN_GROWTH_PER_STEP = 0.12;
+export const MIN_GROWTH_PER_STEP = 0.12;
 /** Two poles describe a beat all but exactly. Its crests stay level, and unlike repeated ringdowns it seldom rests. */
 const MIN_BEAT_CLARITY = 0.95;
 const BEAT = { maxLogChange: 0.25, minMeanShare: 0.5 };
 
-export function assessSwing(estimate: Estimate, past: Past, floors: Floors): Swing | null {
-  const swings = leadingSightings(estimate).flatMap((lead) => swingIn(lead, estimate, past, floors) ?? []);
+export function assessSwing(estimate: Estimate, past: Past, thresholds: Thresholds): Swing | null {
+  const swings = leadingSightings(estimate).flatMap((lead) => swingIn(lead, estimate, past, thresholds) ?? []);
   return swings.find((swing) => swing.amplitude >= swing.floor) ?? swings[0] ?? null;
 }
 
-function swingIn(lead: Sighting, estimate: Estimate, past: Past, floors: Floors): Swing | null {
+function swingIn(lead: Sighting, estimate: Estimate, past: Past, thresholds: Thresholds): Swing | null {
   const { frequencyHz, spanS } = estimate;
   const clean = lead.purity >= MIN_CLEAN_PURITY;
-  const floor = floorOf(lead.channel, past.all(lead.channel, spanS), floors);
+  const floor = thresholds.floor(lead.channel, frequencyHz, past.all(lead.channel, spanS));
   if (!clean && lead.amplitude < floor / 2) return null;
 
   const envelope = envelopeOf(past.all(lead.channel, HISTORY_S), frequencyHz);
@@ -81,7 +81,7 @@ function swingIn(lead: Sighting, estimate: Estimate, past: Past, floors: Floors)
 
   const blocksAbove = amplitudes.findIndex((amplitude) => !(amplitude > EDGE_PROMINENCE * background));
   const lastedS = Math.max(prominent ? blocksAbove + 1 : 0, steadyBlocks) * blockS;
-  const swing = { estimate, lead, floor, clean, blockS, lastedS };
+  const swing = { estimate, lead, floor, clean, envelope, background, lastedS };
   if (beat !== null) return { ...swing, amplitude: beat, trend: "sustained" };
   if (clean) {
     const growth = (-2 * Math.PI * frequencyHz * spanS * estimate.dampingPct) / 100;
@@ -93,7 +93,7 @@ function swingIn(lead: Sighting, estimate: Estimate, past: Past, floors: Floors)
 }
 
 /** From the envelope's logarithmic growth in its last two steps, the newer first. */
-function trendOf(steps: number[], cyclesPerStep: number): Swing["trend"] {
+function trendOf(steps: number[], cyclesPerStep: number): Trend {
   const dampingPct = (growth: number): number => (-100 * growth) / (2 * Math.PI * cyclesPerStep);
   if (dampingPct(steps[0]) > DECAYING_ABOVE_PCT) return "decaying";
   // A swing that has just switched on rises once. Growth shows in both steps.
@@ -107,13 +107,6 @@ function beatAmplitude({ amplitudes, blockS }: Envelope, spanS: number): number 
   const [recent, earlier] = [amplitudes.slice(0, count), amplitudes.slice(count, 2 * count)];
   const lasts = Math.abs(Math.log(Math.max(...recent) / Math.max(...earlier))) <= BEAT.maxLogChange;
   return lasts && mean(recent) >= BEAT.minMeanShare * Math.max(...recent) ? rms(recent) : null;
-}
-
-/** NaN while too little is known. */
-function backgroundOf({ amplitudes, blockS }: Envelope, beforeS: number): number {
-  const known = amplitudes.slice(Math.ceil(beforeS / blockS)).filter((amplitude) => !Number.isNaN(amplitude));
-  if (known.length < MIN_BACKGROUND_BLOCKS) return Number.NaN;
-  return median(known) * (known.length < SURE_BACKGROUND_BLOCKS ? 2 : 1);
 }
 
 /**

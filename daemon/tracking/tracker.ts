@@ -1,13 +1,16 @@
 /** Clusters recent observations into modes, and keeps each mode's id while it drifts. */
 import { dbscan, NOISE } from "../numerics/dbscan";
 import { maxBy } from "../numerics/statistics";
-import type { Basis, Observation } from "./observation";
+import { LINE_BELOW_PCT } from "./ambient";
+import type { Basis, Nature, Observation } from "./observation";
 
 export interface TrackedMode {
   id: number;
   firstSeen: number;
   methods: string[];
   latest: Observation;
+  /** The last that was determined. A forced line and the mode under it never share an id. */
+  lineage: Nature;
 }
 
 export interface TrackerState {
@@ -21,11 +24,11 @@ export const EMPTY_TRACKER: TrackerState = { recent: [], known: [], nextId: 1 };
 
 const RECENT_S = 40;
 const MAX_KNOWN_MODES = 64;
-/** Three short windows, two long ones or one ringdown make a cluster. */
+/** Three short windows, two long ones, one line or one ringdown make a cluster. */
 const CLUSTER_WEIGHT = 3;
-const WEIGHTS: Record<Basis, number> = { swing: 1, ambient: 1.5, ringdown: 3 };
+const WEIGHTS: Record<Basis, number> = { swing: 1, ambient: 1.5, line: 3, ringdown: 3 };
 /** A long window describes the past. What is swinging now goes first for this long. */
-const PRECEDENCE_S: Record<Basis, number> = { ambient: 0, swing: 15, ringdown: 30 };
+const PRECEDENCE_S: Record<Basis, number> = { ambient: 0, line: 10, swing: 15, ringdown: 30 };
 
 /**
  * Both axes are in units of an estimate's own scatter, which is relative in frequency, and relative in damping except
@@ -33,8 +36,9 @@ const PRECEDENCE_S: Record<Basis, number> = { ambient: 0, swing: 15, ringdown: 3
  */
 const FREQUENCY_SCATTER = 0.03;
 const DAMPING_SCATTER = { relative: 0.6, nearZeroPct: 2 };
-/** How far a mode may move between two clusters and stay itself; a well-damped one, half its damping ratio. */
+/** How far a mode may move between two clusters and stay itself; a well-damped one, most of its damping ratio. */
 const MIN_DRIFT_SHARE = 0.04;
+const DRIFT_SHARE_OF_DAMPING = 0.85;
 
 function position({ frequencyHz, dampingPct }: Observation): number[] {
   return [
@@ -58,14 +62,16 @@ export function trackModes(
   const listed: TrackedMode[] = [];
 
   for (const { latest, methods } of clustersOf(recent)) {
-    const twin = nearest(listed, latest);
+    const twin = nearest(listed, latest, Math.min);
     if (twin) {
       twin.methods = [...new Set([...twin.methods, ...methods])].sort();
       continue;
     }
     const unclaimed = known.filter(({ id }) => listed.every((mode) => mode.id !== id));
-    const { id, firstSeen } = nearest(unclaimed, latest) ?? { id: nextId++, firstSeen: latest.time };
-    listed.push({ id, firstSeen: Math.min(firstSeen, latest.time), methods, latest });
+    const before = nearest(unclaimed, latest, Math.max);
+    const firstSeen = Math.min(before?.firstSeen ?? latest.time, latest.time);
+    const lineage = latest.nature === "undetermined" ? (before?.lineage ?? latest.nature) : latest.nature;
+    listed.push({ id: before?.id ?? nextId++, firstSeen, methods, latest, lineage });
   }
   known = [...listed, ...known.filter(({ id }) => listed.every((mode) => mode.id !== id))].slice(0, MAX_KNOWN_MODES);
   return [{ recent, known, nextId }, listed.toSorted((a, b) => a.latest.frequencyHz - b.latest.frequencyHz)];
@@ -79,17 +85,37 @@ function clustersOf(recent: Observation[]): Pick<TrackedMode, "latest" | "method
     .filter((label) => label !== NOISE)
     .map((label) => {
       const members = recent.filter((_, index) => labels[index] === label).sort((a, b) => rank(b) - rank(a));
-      return { latest: members[0], methods: [...new Set(members.map((member) => member.method))].sort() };
+      const { nature = members[0].nature, harmonicsHz } = members.find(({ basis }) => basis === "line") ?? {};
+      const latest = { ...members[0], nature: isSteady(members[0]) ? nature : members[0].nature, harmonicsHz };
+      return { latest, methods: [...new Set(members.map((member) => member.method))].sort() };
     })
     .sort((a, b) => rank(b.latest) - rank(a.latest));
 }
 
-function nearest(modes: TrackedMode[], observation: Observation): TrackedMode | undefined {
+function isSteady({ dampingPct }: Observation): boolean {
+  return Math.abs(dampingPct) < LINE_BELOW_PCT;
+}
+
+/** What is steady may be forced, and what is not cannot be. */
+function mayContinue({ lineage }: TrackedMode, observation: Observation): boolean {
+  const isLineLike = observation.nature === "forced" || (observation.nature !== "natural" && isSteady(observation));
+  if (lineage === "natural") return !isLineLike;
+  return (
+    lineage === "undetermined" || isLineLike || (observation.basis === "swing" && observation.nature !== "natural")
+  );
+}
+
+/** `either` picks the damping that sets the reach: two that are there at once must be close by the measure of both. */
+function nearest(
+  modes: TrackedMode[],
+  observation: Observation,
+  either: (a: number, b: number) => number,
+): TrackedMode | undefined {
   const drift = ({ latest }: TrackedMode): number => Math.abs(Math.log(latest.frequencyHz / observation.frequencyHz));
   const reach = ({ latest }: TrackedMode): number =>
-    Math.max(MIN_DRIFT_SHARE, Math.min(latest.dampingPct, observation.dampingPct) / 200);
+    Math.max(MIN_DRIFT_SHARE, (DRIFT_SHARE_OF_DAMPING * either(latest.dampingPct, observation.dampingPct)) / 100);
   return maxBy(
-    modes.filter((mode) => drift(mode) <= reach(mode)),
+    modes.filter((mode) => drift(mode) <= reach(mode) && mayContinue(mode, observation)),
     (mode) => -drift(mode),
   );
 }

@@ -13,9 +13,11 @@ const swing = (overrides = {}) => ({
   dampingPct: 0,
   amplitude: 19,
   channel,
+  nature: "undetermined",
+  source: null,
   ...overrides,
 });
-const lowDamping = swing({ rule: "damping-alert", reason: "low-damping", level: "alert", dampingPct: 4, amplitude: 1 });
+const lowDamping = swing({ rule: "damping", reason: "low-damping", level: "alert", dampingPct: 4, amplitude: 1 });
 const during = (time, from, to, ...evidence) => (time >= from && time < to ? evidence : []);
 
 function play(evidenceAt, isBlind = (_time) => false) {

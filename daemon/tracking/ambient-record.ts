@@ -1,0 +1,88 @@
+/** The site's history as the ambient methods may see it: disturbances blanked out, and forced lines taken out. */
+import { subtractLine } from "../numerics/spectral-line";
+import { blank, type Channel, type Span, type Window } from "../signals/channel";
+import { HISTORY_S } from "../signals/history";
+import type { Site } from "../signals/site";
+import { type Line, resolutionHz } from "./lines";
+
+interface Disturbed extends Span {
+  /** Of a swing. Null for a blow. */
+  frequencyHz: number | null;
+}
+
+const SAME_SWING_SHARE = 0.03;
+/** Switching a line on or off sets the modes ringing, for about this long. */
+const SWITCHING = { beforeS: 3, afterS: 15 };
+/** Only a line this sharp is large enough for that to matter, and shows its ends precisely. */
+const MIN_RINGING_SHARPNESS = 300;
+/** What is taken out with a line, in steps of the resolution either way. */
+const NOTCH_RESOLUTIONS = 1;
+
+export class AmbientRecord {
+  private disturbed: Disturbed[] = [];
+
+  constructor(private readonly site: Site) {}
+
+  markDisturbed(from: number, to: number, frequencyHz: number | null): void {
+    const same = this.disturbed.findLast((span) => from <= span.to && isSame(span.frequencyHz, frequencyHz));
+    if (same) Object.assign(same, { from: Math.min(same.from, from), to: Math.max(same.to, to), frequencyHz });
+    else this.disturbed = [...this.disturbed.filter((span) => from - span.to < HISTORY_S), { from, to, frequencyHz }];
+  }
+
+  /** Without any swing, forced or not. `also` are further spans to leave out. */
+  quiet(time: number, lengthS: number, channel: Channel, also: Span[]): Float64Array {
+    const window = this.site.window(time, lengthS, channel);
+    blank(window, [...this.disturbed, ...also]);
+    return window.series[0];
+  }
+
+  /** A swing that is one of the lines is taken out rather than blanked, so the modes are still watched while it lasts. */
+  withoutLines(time: number, lengthS: number, lines: Line[], also: Span[]): Window {
+    const window = this.site.window(time, lengthS);
+    const unexplained = lines.reduce(
+      (spans, line) => spans.flatMap((span) => (isOf(span, line) ? outside(span, line) : span)),
+      this.disturbed,
+    );
+    const switchings = lines
+      .filter((line) => line.sharpness >= MIN_RINGING_SHARPNESS)
+      .flatMap((line) => (line.present ? [line.from] : [line.from, line.to]))
+      .map((at) => ({ from: at - SWITCHING.beforeS, to: at + SWITCHING.afterS }));
+    blank(window, [...unexplained, ...switchings, ...also]);
+    for (const line of lines) takeOut(window, line);
+    return window;
+  }
+}
+
+/** In place. */
+export function takeOut(window: Window, line: Line): void {
+  const position = (time: number): number => Math.max(0, Math.round((time - window.start) * window.rateHz));
+  const pieces = window.series.map((series) => series.subarray(position(line.from), position(line.to) + 1));
+  const spanS = (pieces[0]?.length ?? 0) / window.rateHz;
+  if (spanS * line.frequencyHz < 2) return;
+  for (const frequencyHz of [line.frequencyHz, ...line.harmonicsHz]) {
+    subtractLine(pieces, frequencyHz / window.rateHz);
+    // Over a short part of the window, the noise that goes with the line is too little to matter.
+    if (spanS < window.series[0].length / window.rateHz / 3) continue;
+    const halfWidthHz = NOTCH_RESOLUTIONS * resolutionHz(line);
+    window.notches = [
+      ...(window.notches ?? []),
+      { lowHz: frequencyHz - halfWidthHz, highHz: frequencyHz + halfWidthHz },
+    ];
+  }
+}
+
+function isSame(aHz: number | null, bHz: number | null): boolean {
+  return aHz === null || bHz === null ? aHz === bHz : Math.abs(aHz / bHz - 1) <= SAME_SWING_SHARE;
+}
+
+function isOf({ frequencyHz }: Disturbed, line: Line): boolean {
+  return [line.frequencyHz, ...line.harmonicsHz].some((hz) => isSame(hz, frequencyHz));
+}
+
+function outside(span: Disturbed, line: Span): Disturbed[] {
+  const parts = [
+    { ...span, to: Math.min(span.to, line.from) },
+    { ...span, from: Math.max(span.from, line.to) },
+  ];
+  return parts.filter(({ from, to }) => to > from);
+}

@@ -1,0 +1,30 @@
+import type { AmbientMode } from "./ambient";
+import type { Tone } from "./band-watch";
+import type { Nature, Observation } from "./observation";
+import type { RingdownFit } from "./ringdown";
+import type { Source } from "./source";
+import type { Step } from "./step";
+import type { Swing } from "./swing";
+
+export interface Cause {
+  nature: Nature;
+  source: Source | null;
+}
+
+/** What the methods make of the site at one instant. */
+export interface Findings {
+  /** New since the last step, for the tracker. */
+  observations: Observation[];
+  /** These two stand until their method runs again. */
+  swings: (Swing & Cause)[];
+  ambientModes: (AmbientMode & Cause)[];
+  tones: (Tone & Cause)[];
+  /** The fit after a disturbance, or at the start of the data. */
+  ringdown: RingdownFit | null;
+  step: Step | null;
+  failures: string[];
+}
+
+export function noFindings(): Findings {
+  return { observations: [], swings: [], ambientModes: [], tones: [], ringdown: null, step: null, failures: [] };
+}

@@ -1,0 +1,88 @@
+/** Whether a swing is forced or the grid's own, from the course of its envelope. */
+import { detrended, mean, rms } from "../numerics/statistics";
+import type { Nature } from "./observation";
+import type { Swing } from "./swing";
+
+interface Verdict {
+  frequencyHz: number;
+  nature: Nature;
+  lastSeen: number;
+}
+
+const SAME_SWING_SHARE = 0.04;
+/** A verdict lasts while its swing does, and through a lapse of this long. */
+const LAPSE_S = 30;
+/** Below this many times the background, an envelope is mostly noise. */
+const CLEAR_OF_BACKGROUND = 3;
+/**
+ * A mode grows or dies at a fixed rate. Forcing that is switched on or ramped up slows down: by half from the first
+ * half of such a rise to the second.
+ */
+const FREE = { minBlocks: 5, minFactor: 4, minRateShare: 0.7, maxLogScatter: 0.15 };
+/** A failing controller also grows like that for a while. So growth counts soon only where the grid is known to have a mode. */
+const KNOWN_MODE = { share: 0.1, forS: 3600 };
+const MIN_GROWTH_OF_UNKNOWN_S = 80;
+/** Forcing whose frequency wanders makes no line, but keeps its size as no mode does. */
+const LEVEL = { minS: 40, minCycles: 20, maxVariation: 0.04 };
+
+export class NatureWatch {
+  private verdicts: Verdict[] = [];
+  private modes: Omit<Verdict, "nature">[] = [];
+
+  /** An ambient method has seen a mode of the grid here. */
+  noteMode(frequencyHz: number, time: number): void {
+    const others = this.modes.filter((mode) => !isAbout(mode, frequencyHz) && time - mode.lastSeen < KNOWN_MODE.forS);
+    this.modes = [...others, { frequencyHz, lastSeen: time }];
+  }
+
+  /** `isLine` says that the swing is a forced line. Growth is remembered, since a limit cycle is as steady as any forcing. */
+  judge(swing: Swing, time: number, isLine: boolean): Nature {
+    const { frequencyHz } = swing.estimate;
+    const before = this.of(frequencyHz, time);
+    const isKnown = this.modes.some((mode) => isAbout(mode, frequencyHz, KNOWN_MODE.share));
+    const course = freeCourse(swing, isKnown);
+    if (before !== "natural" && swing.trend === "decaying" && !isLine) return course ? "natural" : "undetermined";
+    let nature = before;
+    if (before !== "natural" && (isLine || isLevel(swing))) nature = "forced";
+    else if (course === "growth") nature = "natural";
+    this.verdicts = this.verdicts.filter((old) => !isAbout(old, frequencyHz) && time - old.lastSeen <= LAPSE_S);
+    if (nature !== "undetermined") this.verdicts.push({ frequencyHz, nature, lastSeen: time });
+    return nature === "undetermined" && course ? "natural" : nature;
+  }
+
+  of(frequencyHz: number, time: number): Nature {
+    const verdict = this.verdicts.find((each) => isAbout(each, frequencyHz) && time - each.lastSeen <= LAPSE_S);
+    return verdict?.nature ?? "undetermined";
+  }
+}
+
+function isAbout(known: { frequencyHz: number }, frequencyHz: number, share = SAME_SWING_SHARE): boolean {
+  return Math.abs(known.frequencyHz / frequencyHz - 1) <= share;
+}
+
+/** Whether the envelope has risen or fallen exponentially, over the shortest stretch that is long enough to tell. */
+function freeCourse(
+  { envelope: { amplitudes, blockS }, background }: Swing,
+  isKnownMode: boolean,
+): "growth" | "decay" | null {
+  const logs: number[] = [];
+  for (const amplitude of amplitudes) {
+    if (!(amplitude > (CLEAR_OF_BACKGROUND * background || 0))) return null;
+    logs.push(Math.log(amplitude));
+    const change = logs[0] - logs[logs.length - 1];
+    if (logs.length < FREE.minBlocks || Math.abs(change) < Math.log(FREE.minFactor)) continue;
+    if (change > 0 && !isKnownMode && logs.length * blockS < MIN_GROWTH_OF_UNKNOWN_S) continue;
+    const middle = (logs[(logs.length - 1) >> 1] + logs[logs.length >> 1]) / 2;
+    const rateShare = (logs[0] - middle) / (middle - logs[logs.length - 1]);
+    const isEven = rateShare >= FREE.minRateShare && rms(detrended(new Float64Array(logs))) <= FREE.maxLogScatter;
+    return isEven ? (change > 0 ? "growth" : "decay") : null;
+  }
+  return null;
+}
+
+function isLevel({ envelope: { amplitudes, blockS }, estimate }: Swing): boolean {
+  const blocks = Math.ceil(Math.max(LEVEL.minS, LEVEL.minCycles / estimate.frequencyHz) / blockS);
+  const recent = amplitudes.slice(0, blocks);
+  const level = mean(recent);
+  return recent.length === blocks && rms(recent.map((amplitude) => amplitude / level - 1)) <= LEVEL.maxVariation;
+}

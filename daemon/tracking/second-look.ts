@@ -1,0 +1,97 @@
+/** Two things that make an estimate from a long window wrong, each mended by running its method again. */
+import { clippedDifferences } from "../estimators/clipped-differences";
+import { type Estimate, type Estimator, MAX_DAMPING_PCT } from "../estimators/estimate";
+import { basebandOf } from "../numerics/baseband";
+import { peakBetween, powerOf, spectrumOf } from "../numerics/fourier";
+import { findPoleChange } from "../numerics/pole-change";
+import { maxBy } from "../numerics/statistics";
+import { type Channel, type Window, windowEnd } from "../signals/channel";
+import { takeOut } from "./ambient-record";
+import { lineNear } from "./lines";
+
+export interface Reviewed extends Estimate {
+  /** When the grid changed, if only the data since then was used. */
+  changedAt: number | null;
+  /** Its narrowness may be that of a forced line too faint to be sure of. */
+  mayBeLine: boolean;
+}
+
+const BLOCK_CYCLES = 2;
+const MIN_SIDE = { blocks: 8, seconds: 40 };
+/** A steady grid passes this in about one window of several thousand. */
+const MIN_CHANGE_SIGNIFICANCE = 26;
+/** The ambient methods need 90 s, and a gap or two may fall in it. */
+const MIN_MEMORY_S = 100;
+const SAME_MODE_SHARE = 0.12;
+/** Above this, a faint line could not have made a mode seem poorly damped. */
+const DOUBTED_BELOW_PCT = 6;
+const SUSPECT = { minSharpness: 14, reachShare: 0.03, spanS: 200 };
+/** Taking out a true mode's luckiest stretch seldom raises its damping by this factor. */
+const MAX_RISE_OF_A_MODE = 2;
+
+/** Null if the mode is gone since the grid changed. */
+export function secondLook(estimate: Estimate, window: Window, method: Estimator["estimate"]): Reviewed | null {
+  const clearest = maxBy(estimate.sightings, (sighting) => sighting.clarity)?.channel;
+  if (!clearest) return null;
+  const change = changeIn(window, clearest, estimate.frequencyHz);
+  const recent = change && since(window, Math.min(change.time, windowEnd(window) - MIN_MEMORY_S));
+  const fresh = recent && sameMode(method(recent), estimate);
+  if (change && !fresh && !change.ringsLonger) return null;
+  const reviewed = { ...(fresh ?? estimate), changedAt: fresh && change ? change.time : null, mayBeLine: false };
+  return allowingForLine(reviewed, fresh && recent ? recent : window, clearest, method);
+}
+
+function seriesOf({ channels, series }: Window, channel: Channel): Float64Array {
+  return series[channels.indexOf(channel)];
+}
+
+function changeIn(window: Window, channel: Channel, hz: number): { time: number; ringsLonger: boolean } | null {
+  const blockLength = Math.round((BLOCK_CYCLES * window.rateHz) / hz);
+  const blockS = blockLength / window.rateHz;
+  const band = basebandOf(clippedDifferences(seriesOf(window, channel)).values, hz / window.rateHz, blockLength);
+  const change = findPoleChange(band, Math.max(MIN_SIDE.blocks, MIN_SIDE.seconds / blockS));
+  if (!change || change.significance < MIN_CHANGE_SIGNIFICANCE) return null;
+  return { time: windowEnd(window) - (band.counts.length - change.block) * blockS, ringsLonger: change.ringsLonger };
+}
+
+/** A copy. */
+function since(window: Window, time: number): Window {
+  const first = Math.max(0, Math.round((time - window.start) * window.rateHz));
+  const series = window.series.map((values) => values.slice(first));
+  return { ...window, start: window.start + first / window.rateHz, series };
+}
+
+function sameMode(estimates: Estimate[], { frequencyHz, energy }: Estimate): Estimate | undefined {
+  const distance = (estimate: Estimate): number => Math.abs(estimate.frequencyHz / frequencyHz - 1);
+  const nearest = maxBy(estimates, (estimate) => -distance(estimate));
+  return nearest && distance(nearest) <= SAME_MODE_SHARE ? { ...nearest, energy } : undefined;
+}
+
+/** If the peak may be a line on a better damped mode, the interval is widened to hold that mode too. */
+function allowingForLine(
+  estimate: Reviewed,
+  window: Window,
+  channel: Channel,
+  method: Estimator["estimate"],
+): Reviewed {
+  const { dampingInterval, dampingPct, frequencyHz } = estimate;
+  if (!dampingInterval || dampingPct >= DOUBTED_BELOW_PCT) return estimate;
+  const [series, time] = [seriesOf(window, channel), windowEnd(window)];
+  const suspects = [SUSPECT.spanS, time - window.start].flatMap((spanS) => {
+    const spectrum = spectrumOf(clippedDifferences(series.subarray(-spanS * window.rateHz)).values);
+    const centre = (frequencyHz / window.rateHz) * spectrum.size;
+    const reach = Math.max(2, centre * Math.max(SUSPECT.reachShare, dampingPct / 100));
+    const bin = peakBetween(powerOf(spectrum), centre - reach, centre + reach);
+    if (bin === null) return [];
+    return lineNear(series, time, { channel, frequencyHz: (bin * window.rateHz) / spectrum.size, from: time - spanS });
+  });
+  const suspect = maxBy(suspects, (line) => line.sharpness);
+  if (!suspect || suspect.sharpness < SUSPECT.minSharpness) return estimate;
+
+  const rest = since(window, window.start);
+  takeOut(rest, suspect);
+  const without = sameMode(method(rest), estimate);
+  const highPct = Math.max(dampingInterval.highPct, without?.dampingInterval?.highPct ?? MAX_DAMPING_PCT);
+  const mayBeLine = !without || without.dampingPct > MAX_RISE_OF_A_MODE * dampingPct;
+  return mayBeLine ? { ...estimate, mayBeLine, dampingInterval: { ...dampingInterval, highPct } } : estimate;
+}

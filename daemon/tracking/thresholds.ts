@@ -1,0 +1,62 @@
+import { withoutPowerSuffix } from "../signals/buses";
+import type { Channel } from "../signals/channel";
+import { matches } from "../signals/channel-rules";
+import { type Floors, floorOf } from "./floors";
+
+export interface Limits {
+  floors: Floors;
+  /** From the floor up to this many times it, a swing is only an alert. */
+  alarmFactor: number;
+  /** How many times its band's learned RMS a tone must be. */
+  ambientFactor: number;
+  alertPct: number;
+  alarmPct: number;
+}
+
+/** Other limits for some channels, some frequencies, or both. */
+export interface ThresholdRule extends Partial<Omit<Limits, "floors">> {
+  channel?: string;
+  fromHz?: number;
+  toHz?: number;
+  floors?: Partial<Floors>;
+}
+
+export function coversChannel({ channel = "*" }: ThresholdRule, { name }: Pick<Channel, "name">): boolean {
+  return matches(channel, name) || matches(channel, withoutPowerSuffix(name));
+}
+
+/** The limits in force at each channel and frequency. A later rule wins. */
+export class Thresholds {
+  private readonly rulesByChannel = new WeakMap<Channel, ThresholdRule[]>();
+
+  constructor(
+    private readonly defaults: Limits,
+    private readonly rules: ThresholdRule[],
+  ) {}
+
+  at(channel: Channel, frequencyHz: number): Limits {
+    let limits = this.defaults;
+    for (const { fromHz = 0, toHz = Infinity, floors, ...rule } of this.rulesFor(channel)) {
+      if (frequencyHz < fromHz || frequencyHz >= toHz) continue;
+      limits = { ...limits, ...rule, floors: { ...limits.floors, ...floors } };
+    }
+    return limits;
+  }
+
+  /** In the channel's unit. `recent` gives a voltage its level. */
+  floor(channel: Channel, frequencyHz: number, recent: Float64Array): number {
+    return floorOf(channel, recent, this.at(channel, frequencyHz).floors);
+  }
+
+  lowestFloor(channel: Channel, lowHz: number, highHz: number, recent: Float64Array): number {
+    const edgesHz = this.rulesFor(channel).flatMap(({ fromHz = 0, toHz = Infinity }) => [fromHz, toHz]);
+    const inside = [lowHz, ...edgesHz.filter((hz) => hz > lowHz && hz < highHz)];
+    return Math.min(...inside.map((hz) => this.floor(channel, hz, recent)));
+  }
+
+  private rulesFor(channel: Channel): ThresholdRule[] {
+    const rules = this.rulesByChannel.get(channel) ?? this.rules.filter((rule) => coversChannel(rule, channel));
+    this.rulesByChannel.set(channel, rules);
+    return rules;
+  }
+}
