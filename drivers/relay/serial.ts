@@ -1,0 +1,50 @@
+/** A serial port's DTR and RTS, in that order, as two levels. */
+import type { SerialPort } from "serialport";
+import { messageOf } from "../samples/input-error";
+import type { Device } from "./output";
+
+export const MODEM_LINES = ["dtr", "rts"] as const;
+
+/** No data is sent, but a port cannot be opened without one. */
+const BAUD = 9600;
+/** An unplugged USB adapter tells nobody until it is next used. */
+const REFRESH_MS = 5000;
+
+export function serialDevice(path: string): Device {
+  let port: SerialPort | null = null;
+
+  async function open(): Promise<SerialPort> {
+    // Loaded on demand, as for a serial source.
+    const library = await import("serialport");
+    const opened = new library.SerialPort({ path, baudRate: BAUD, autoOpen: false });
+    opened.on("error", () => {});
+    await done((callback) => opened.open(callback));
+    return opened;
+  }
+
+  async function release(): Promise<void> {
+    const old = port;
+    port = null;
+    if (old?.isOpen) await done((callback) => old.close(callback)).catch(() => {});
+  }
+
+  return {
+    refreshMs: REFRESH_MS,
+    async apply([dtr, rts]) {
+      try {
+        const own = port ?? (await open());
+        port = own;
+        // Both are always named, because `set` raises whichever is left out.
+        await done((callback) => own.set({ dtr, rts }, callback));
+      } catch (error) {
+        await release();
+        throw new Error(messageOf(error).replace(/^Error:? /, ""));
+      }
+    },
+    release,
+  };
+}
+
+function done(start: (callback: (error: Error | null) => void) => void): Promise<void> {
+  return new Promise((resolve, reject) => start((error) => (error ? reject(error) : resolve())));
+}
