@@ -26,7 +26,9 @@ export async function analyze(paths: string[], options: AnalyzeOptions): Promise
   if (options.methods) settings.analysis.methods = options.methods;
   const recordings: NamedRecording[] = [];
   for (const path of paths) {
-    recordings.push({ ...(await openRecording(path, options)), name: printable(basename(path)) });
+    const recording = await openRecording(path, options);
+    // A capture goes by its source's name, so that the daemon's channel rules for that source apply to it.
+    recordings.push({ ...recording, name: recording.sourceName ?? printable(basename(path)) });
   }
 
   const analysis = await replay(recordings, settings, progressOf(recordings)).finally(() => {

@@ -4,18 +4,11 @@ import { EDITION_2024_MESSAGE, isConfigFrame } from "../c37118/session";
 import { type Stream, StreamReader } from "../c37118/stream-reader";
 import type { DeviceOptions } from "../links/address";
 import { InputError } from "../samples/input-error";
-import {
-  DEGREES_PER_RAD,
-  isPhasor,
-  type Layout,
-  MAX_VALUES,
-  type Measurement,
-  type Sample,
-  uniqueNames,
-} from "../samples/layout";
+import { type Layout, MAX_VALUES, type Sample } from "../samples/layout";
 import type { ByteReader } from "./bytes";
 import { openFrames } from "./capture-frames";
-import { BLOCK_ROWS, type Column, isAngle, peek, type ReadOptions, type Table } from "./table";
+import { columnsOf, inDegrees } from "./layout-columns";
+import { BLOCK_ROWS, peek, type ReadOptions, type Table } from "./table";
 
 const MAX_LISTED_STREAMS = 64;
 
@@ -67,7 +60,6 @@ export async function openCapture(sniffed: ByteReader, options: ReadOptions): Pr
   if (layout.valueCount > MAX_VALUES)
     throw new InputError(`${path}: a frame holds ${layout.valueCount} values; the limit is ${MAX_VALUES}`);
   const columns = columnsOf(layout);
-  const angles = columns.flatMap((column, index) => (isAngle(column) ? index : []));
   const {
     reader: { warnings, size },
     frames,
@@ -97,10 +89,10 @@ export async function openCapture(sniffed: ByteReader, options: ReadOptions): Pr
         }
       }
       if (block.length < BLOCK_ROWS) continue;
-      yield inDegrees(block, angles);
+      yield inDegrees(block, columns);
       block = [];
     }
-    yield inDegrees(block, angles);
+    yield inDegrees(block, columns);
     if (damage.badFrames > 0)
       warnings.push(`${path}: bad frames, or stretches without a frame, left out: ${damage.badFrames}`);
     if (unfitting > 0)
@@ -121,22 +113,4 @@ export async function openCapture(sniffed: ByteReader, options: ReadOptions): Pr
 function sameChannels(a: Layout | undefined, b: Layout): boolean {
   const outline = ({ rateHz, measurements }: Layout): string => `${rateHz} ${measurements.map(({ kind }) => kind)}`;
   return a !== undefined && outline(a) === outline(b);
-}
-
-function inDegrees(samples: Sample[], angles: number[]): Sample[] {
-  for (const { values } of samples) for (const index of angles) values[index] *= DEGREES_PER_RAD;
-  return samples;
-}
-
-function columnsOf({ measurements }: Layout): Column[] {
-  const names = uniqueNames(measurements.map(({ name }) => name));
-  return measurements.flatMap((measurement: Measurement, index): Column[] => {
-    const { station, kind, unit, phase, optIn } = measurement;
-    if (!isPhasor(measurement)) return [{ name: names[index], role: kind as Column["role"], unit, station, optIn }];
-    const quantity = kind === "voltage" ? "voltage" : "current";
-    return [
-      { name: `${names[index]}.MAG`, role: `${quantity}-magnitude`, unit, station, phase },
-      { name: `${names[index]}.ANG`, role: `${quantity}-angle`, unit: "deg", station },
-    ];
-  });
 }

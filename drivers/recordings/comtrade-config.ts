@@ -20,6 +20,8 @@ export interface AnalogChannel {
 export const DATA_FORMATS = ["ASCII", "BINARY", "BINARY32", "FLOAT32"] as const;
 
 export interface ComtradeConfig {
+  stationName: string;
+  device: string;
   revision: number;
   analogs: AnalogChannel[];
   digitalNames: string[];
@@ -68,8 +70,9 @@ export function parseComtradeConfig(path: string, text: string, firstLine = 1): 
     return value;
   };
 
+  const [stationName, device = "", year] = next("the station's name");
   // Devices write other years than the three revisions' own, such as 2000 and 2001.
-  const revision = Number(next("the station's name")[2]) || 1991;
+  const revision = Number(year) || 1991;
   const [total, analogCount, digitalCount] = next("the channel counts", 3)
     .slice(0, 3)
     .map((field) => count(field, "a channel count", MAX_VALUES));
@@ -123,6 +126,8 @@ export function parseComtradeConfig(path: string, text: string, firstLine = 1): 
   if (!format) throw fault(`the data file's type is "${formatText}", not ${DATA_FORMATS.join(", ")}`);
   const multiplier = number(optional()[0], "the time multiplier", 1) || 1;
   return {
+    stationName,
+    device,
     revision,
     analogs,
     digitalNames,

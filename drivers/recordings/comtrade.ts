@@ -89,11 +89,14 @@ async function tableOf(reader: ByteReader, config: ComtradeConfig, firstLine: nu
   const names = uniqueNames([...analogs.map(nameOf(analogs)), ...config.digitalNames]);
   const columns = names.map(
     (name, index): Column =>
-      analogs[index] ? columnOf(name, analogs[index], head, index) : { name, role: "auxiliary", unit: "" },
+      analogs[index]
+        ? { ...columnOf(name, analogs[index], head, index), ...stationOf(analogs[index]) }
+        : { name, role: "auxiliary", unit: "" },
   );
   settleAngleRoles(columns);
   const notes = [`COMTRADE ${config.revision}, ${format}`];
-  return { columns, rateHz, nominalHz: config.nominalHz || undefined, head, blocks, notes, warnings, size };
+  const sourceName = config.device === CAPTURE_DEVICE ? config.stationName : undefined;
+  return { columns, rateHz, nominalHz: config.nominalHz || undefined, sourceName, head, blocks, notes, warnings, size };
 }
 
 /** A phasor's magnitude and angle often share a name, and differ only in their phase field and unit. */
@@ -120,6 +123,14 @@ function columnOf(name: string, { unit, phase, ratio, circuit }: AnalogChannel, 
 
 /** Marks, in the files that we write, a channel that is carried along but not analysed. */
 export const AUXILIARY_CIRCUIT = "auxiliary";
+/** Comes before a channel's station there, which names alone do not always show, and by which phasors are paired. */
+export const STATION_CIRCUIT = "station=";
+/** The recording device of a capture, whose station is the source's name. */
+export const CAPTURE_DEVICE = "modewatch capture";
+
+function stationOf({ circuit }: AnalogChannel): Pick<Column, "station"> {
+  return circuit.startsWith(STATION_CIRCUIT) ? { station: circuit.slice(STATION_CIRCUIT.length) } : {};
+}
 
 async function* samplesOf(
   reader: ByteReader,

@@ -60,7 +60,7 @@ export function recordingOf(path: string, file: Table): Recording {
       });
     }
   }
-  return { layout, blocks: blocks(), notes, warnings, size };
+  return { layout, blocks: blocks(), notes, warnings, size, sourceName: file.sourceName };
 }
 
 function partsOf(columns: Column[]): Part[] {

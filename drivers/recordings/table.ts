@@ -28,6 +28,10 @@ export interface Table {
   rateHz: number;
   /** Where the file says. */
   nominalHz?: number;
+  /** For one of the daemon's captures, the name of the source that it is from. */
+  sourceName?: string;
+  /** The moment of the event that it was recorded for. */
+  triggerTime?: number;
   /** The first rows, from which the rest was inferred. They come again in `blocks`. */
   head: Sample[];
   /** In blocks, because a promise for each row would cost more than reading it. Can be walked once. */

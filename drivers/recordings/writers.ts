@@ -2,9 +2,9 @@
 import { createReadStream, createWriteStream } from "node:fs";
 import { rename, rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
-import { InputError, messageOf } from "../samples/input-error";
+import { InputError, messageOf, printable } from "../samples/input-error";
 import type { Phase } from "../samples/layout";
-import { AUXILIARY_CIRCUIT } from "./comtrade";
+import { AUXILIARY_CIRCUIT, CAPTURE_DEVICE, STATION_CIRCUIT } from "./comtrade";
 import { ROLES_BY_TYPE } from "./roles";
 import type { Column, Table } from "./table";
 
@@ -30,7 +30,7 @@ export function writerFor(path: string): (table: Table) => Promise<string[]> {
 async function save(path: string, chunks: Chunks): Promise<string> {
   const draft = `${path}.${process.pid}.part`;
   try {
-    await pipeline(chunks, createWriteStream(draft));
+    await pipeline(chunks, createWriteStream(draft, { flush: true }));
     await rename(draft, path);
     return path;
   } catch (error) {
@@ -76,7 +76,7 @@ async function* csvText({ columns, blocks }: Table): Chunks {
 
 /** The 2013 revision in ASCII, which loses no digit and whose stamps last for months. */
 function comtradeText(table: Table): { data: Chunks; config(): string } {
-  const { columns, rateHz, head } = table;
+  const { columns, rateHz, head, sourceName, triggerTime } = table;
   const startUs = Math.round(head[0].time * 1e6);
   const ranges = columns.map(() => ({ min: 0, max: 0 }));
   let count = 0;
@@ -98,24 +98,26 @@ function comtradeText(table: Table): { data: Chunks; config(): string } {
   }
 
   function config(): string {
+    const field = (text: string): string => printable(text).replaceAll(",", ";");
     const channels = columns.map((column, index) => {
-      const { name, role, unit, phase, optIn, ratio = 1 } = column;
-      const field = (text: string): string => text.replaceAll(",", ";");
+      const { name, role, unit, phase, optIn, station, ratio = 1 } = column;
       const phaseField = phase ? PHASE_FIELDS[phase] : "";
-      const circuit = optIn || role === "auxiliary" ? AUXILIARY_CIRCUIT : "";
+      const place = station === undefined ? "" : STATION_CIRCUIT + field(station);
+      const circuit = optIn || role === "auxiliary" ? AUXILIARY_CIRCUIT : place;
       const shownUnit = unit || (DEFAULT_UNITS[role] ?? "none");
       const range = `${Math.floor(ranges[index].min)},${Math.ceil(ranges[index].max)}`;
       return `${index + 1},${field(name)},${phaseField},${circuit},${field(shownUnit)},1,0,0,${range},${ratio},1,${ratio === 1 ? "P" : "S"}`;
     });
     const start = dateText(startUs);
+    const trigger = triggerTime === undefined ? start : dateText(Math.round(triggerTime * 1e6));
     const rates = isEven ? ["1", `${tidy(rateHz)},${count}`] : ["0", `0,${count}`];
     const lines = [
-      "modewatch,modewatch,2013",
+      sourceName ? `${field(sourceName)},${CAPTURE_DEVICE},2013` : "modewatch,modewatch,2013",
       `${columns.length},${columns.length}A,0D`,
       ...channels,
       `${table.nominalHz ?? 0}`,
     ];
-    return `${[...lines, ...rates, start, start, "ASCII", "1", "0,0", "0,0"].join("\r\n")}\r\n`;
+    return `${[...lines, ...rates, start, trigger, "ASCII", "1", "0,0", "0,0"].join("\r\n")}\r\n`;
   }
   return { data: data(), config };
 }

@@ -1,0 +1,163 @@
+/** The folder of captures: their names, their files and their quota. Files of other names are left alone. */
+import { mkdir, readdir, rm, stat, statfs } from "node:fs/promises";
+import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { columnsOf, inDegrees } from "../recordings/layout-columns";
+import type { Table } from "../recordings/table";
+import { writerFor } from "../recordings/writers";
+import type { Layout, Sample } from "../samples/layout";
+import type { Excerpt } from "./ring";
+
+export interface Trigger {
+  /** Null for a ringdown, whose capture is the first to go when the quota is full. */
+  alarmId: number | null;
+  time: number;
+}
+
+export interface Part {
+  source: number;
+  sourceName: string;
+  nominalHz?: number;
+  /** By the source's own clock. */
+  triggerTime: number;
+  excerpt: Excerpt;
+}
+
+export interface Usage {
+  stored: number;
+  storedBytes: number;
+}
+
+interface Stored {
+  number: number;
+  isAlarm: boolean;
+  names: string[];
+  bytes: number;
+}
+
+/** The number tells their age, since neither the frames' clock nor the host's need rise. */
+const FILE_NAME = /^(\d{6,12})-\d{8}T\d{6}Z-(alarm\d+|ringdown)-[\w-]+\.(cfg|dat)(\.\d+\.part)?$/;
+const MAX_NAME_LENGTH = 40;
+const MAX_CAPTURES = 1000;
+/** Left free on the disk whatever the quota, for the alarms' state and the system. */
+const RESERVE_BYTES = 16e6;
+/** All that single precision holds. More would be noise, and fill the quota. */
+const DIGITS = 8;
+/** On the high side of what the text takes. */
+const TEXT_BYTES = { value: 12, row: 20, channel: 300 };
+
+export function textBytesPerRow({ valueCount }: Layout): number {
+  return TEXT_BYTES.row + valueCount * TEXT_BYTES.value;
+}
+
+export function configBytes({ valueCount }: Layout): number {
+  return (1 + valueCount) * TEXT_BYTES.channel;
+}
+
+/** Clears away what a power cut left half written, and applies a quota that may have been lowered. */
+export async function tidyArchive(folder: string, quotaBytes: number): Promise<Usage> {
+  await mkdir(folder, { recursive: true });
+  return prune(folder, await list(folder), quotaBytes, MAX_CAPTURES);
+}
+
+/** Returns the paths of the configuration files. Throws if it cannot be saved whole, and then none of it stays. */
+export async function saveCapture(
+  folder: string,
+  quotaBytes: number,
+  trigger: Trigger,
+  parts: Part[],
+): Promise<string[]> {
+  await mkdir(folder, { recursive: true });
+  const stored = await list(folder);
+  const { bavail, bsize } = await statfs(folder);
+  const roomBytes = Math.min(quotaBytes, bytesOf(stored) + bavail * bsize - RESERVE_BYTES);
+  const neededBytes = parts.reduce(
+    (total, { excerpt: { layout, rowCount } }) => total + configBytes(layout) + rowCount * textBytesPerRow(layout),
+    0,
+  );
+  if (neededBytes > roomBytes)
+    throw new Error(`it needs more room than ${neededBytes > quotaBytes ? "captures.quotaMb allows" : "the disk has"}`);
+  await prune(folder, stored, roomBytes - neededBytes, MAX_CAPTURES - 1);
+
+  const number = (stored.at(-1)?.number ?? 0) + 1;
+  const paths = parts.map((part) => join(folder, `${stemOf(number, trigger, part)}.cfg`));
+  try {
+    for (const [index, part] of parts.entries()) await writerFor(paths[index])(tableOf(part));
+  } catch (error) {
+    const written = paths.flatMap((path) => [path, path.replace(/cfg$/, "dat")]);
+    await Promise.allSettled(written.map((path) => rm(path, { force: true })));
+    throw error;
+  }
+  return paths;
+}
+
+function stemOf(number: number, { alarmId, time }: Trigger, { source, sourceName }: Part): string {
+  const safeName = sourceName.normalize("NFKD").replace(/\p{M}/gu, "").replace(/\W+/g, "_").slice(0, MAX_NAME_LENGTH);
+  return [
+    String(number).padStart(6, "0"),
+    new Date(1000 * time).toISOString().replace(/[-:]|\.\d+/g, ""),
+    alarmId === null ? "ringdown" : `alarm${alarmId}`,
+    String(source + 1).padStart(2, "0"),
+    safeName,
+  ].join("-");
+}
+
+function tableOf({ excerpt, sourceName, nominalHz, triggerTime }: Part): Table {
+  const columns = columnsOf(excerpt.layout);
+  async function* blocks(): AsyncGenerator<Sample[]> {
+    for (const block of excerpt.blocks()) {
+      for (const { values } of inDegrees(block, columns))
+        values.set(values.map((value) => Number(value.toPrecision(DIGITS))));
+      yield block;
+      // The links are read between blocks, however fast the disk takes them.
+      await nextTurn();
+    }
+  }
+  return {
+    columns,
+    rateHz: excerpt.layout.rateHz,
+    nominalHz,
+    sourceName,
+    triggerTime,
+    head: [{ time: excerpt.firstTime, values: new Float64Array() }],
+    blocks: blocks(),
+    notes: [],
+    warnings: [],
+    size: { totalBytes: 0, readBytes: 0 },
+  };
+}
+
+/** Oldest first. Removes drafts, and data without its configuration, on the way. */
+async function list(folder: string): Promise<Stored[]> {
+  const names = new Set(await readdir(folder));
+  const captures = new Map<number, Stored>();
+  for (const name of names) {
+    const [, digits, cause, , draft] = FILE_NAME.exec(name) ?? [];
+    // A user may be moving files away just now.
+    const stats = digits ? await stat(join(folder, name)).catch(() => null) : null;
+    if (!stats?.isFile()) continue;
+    if (draft || !names.has(name.replace(/dat$/, "cfg"))) {
+      await rm(join(folder, name), { force: true });
+      continue;
+    }
+    const number = Number(digits);
+    const capture = captures.get(number) ?? { number, isAlarm: cause !== "ringdown", names: [], bytes: 0 };
+    capture.names.push(name);
+    capture.bytes += stats.size;
+    captures.set(number, capture);
+  }
+  return [...captures.values()].sort((a, b) => a.number - b.number);
+}
+
+async function prune(folder: string, stored: Stored[], maxBytes: number, maxCount: number): Promise<Usage> {
+  const kept = stored.toSorted((a, b) => Number(b.isAlarm) - Number(a.isAlarm) || b.number - a.number);
+  while (kept.length > 0 && (kept.length > maxCount || bytesOf(kept) > maxBytes)) {
+    // The configuration goes first, so that a power cut leaves only what `list` clears away.
+    for (const name of kept.pop()?.names.toSorted() ?? []) await rm(join(folder, name), { force: true });
+  }
+  return { stored: kept.length, storedBytes: bytesOf(kept) };
+}
+
+function bytesOf(captures: Stored[]): number {
+  return captures.reduce((total, { bytes }) => total + bytes, 0);
+}

@@ -1,0 +1,98 @@
+/** One source's latest samples at their full rate, in single precision. */
+import type { Layout, Sample } from "../samples/layout";
+
+/** Rows are only ever added to a chunk, so an excerpt can share it with the ring and need no copy. */
+export interface Chunk {
+  times: Float64Array;
+  values: Float32Array;
+  rows: number;
+}
+
+export interface Excerpt {
+  layout: Layout;
+  chunks: Chunk[];
+  firstTime: number;
+  rowCount: number;
+  /** One block for each chunk. */
+  blocks(): Generator<Sample[]>;
+}
+
+/** Few enough to turn into text between two frames. */
+const MAX_CHUNK_VALUES = 8192;
+/** The median of this many stamps is the source's time, so that one wild stamp moves nothing. */
+const STAMPS_COMPARED = 3;
+
+export function rowBytes({ valueCount }: Layout): number {
+  return Float64Array.BYTES_PER_ELEMENT + valueCount * Float32Array.BYTES_PER_ELEMENT;
+}
+
+export function chunkBytes({ times, values }: Chunk): number {
+  return times.byteLength + values.byteLength;
+}
+
+export class Ring {
+  /** All that it has ever been given. */
+  pushedRows = 0;
+  private readonly chunks: Chunk[] = [];
+  private readonly chunkRows: number;
+  private maxChunks = 1;
+  private readonly stamps: number[] = [];
+
+  constructor(readonly layout: Layout) {
+    const fitting = Math.floor(MAX_CHUNK_VALUES / layout.valueCount);
+    this.chunkRows = Math.max(1, Math.min(Math.ceil(layout.rateHz), fitting));
+  }
+
+  /** How far the source has come. NaN at first. */
+  get time(): number {
+    return this.stamps.toSorted((a, b) => a - b)[STAMPS_COMPARED >> 1] ?? Number.NaN;
+  }
+
+  keep(seconds: number): void {
+    this.maxChunks = Math.max(1, Math.floor((seconds * this.layout.rateHz) / this.chunkRows));
+    this.chunks.splice(0, this.chunks.length - this.maxChunks);
+  }
+
+  push({ time, values }: Sample): void {
+    const { chunkRows, layout } = this;
+    let chunk = this.chunks.at(-1);
+    if (!chunk || chunk.rows === chunkRows) {
+      chunk = { times: new Float64Array(chunkRows), values: new Float32Array(chunkRows * layout.valueCount), rows: 0 };
+      if (this.chunks.push(chunk) > this.maxChunks) this.chunks.shift();
+    }
+    chunk.values.set(values, chunk.rows * layout.valueCount);
+    chunk.times[chunk.rows++] = time;
+    this.pushedRows++;
+    if (this.stamps.push(time) > STAMPS_COMPARED) this.stamps.shift();
+  }
+
+  /** The rows stamped from `from` to `to`, in the order that they came, or null if there are none. */
+  excerpt(from: number, to: number): Excerpt | null {
+    const { layout } = this;
+    let firstTime: number | null = null;
+    const parts = this.chunks.flatMap((chunk) => {
+      const rows: number[] = [];
+      for (let row = 0; row < chunk.rows; row++) {
+        // COMTRADE counts time from the first row, and has no negative stamps.
+        if (!(chunk.times[row] >= (firstTime ?? from) && chunk.times[row] <= to)) continue;
+        firstTime ??= chunk.times[row];
+        rows.push(row);
+      }
+      return rows.length > 0 ? [{ chunk, rows: Uint16Array.from(rows) }] : [];
+    });
+    if (firstTime === null) return null;
+    return {
+      layout,
+      chunks: parts.map(({ chunk }) => chunk),
+      firstTime,
+      rowCount: parts.reduce((count, { rows }) => count + rows.length, 0),
+      *blocks() {
+        for (const { chunk, rows } of parts) yield Array.from(rows, (row) => sampleAt(chunk, row, layout.valueCount));
+      },
+    };
+  }
+}
+
+function sampleAt({ times, values }: Chunk, row: number, valueCount: number): Sample {
+  return { time: times[row], values: new Float64Array(values.subarray(row * valueCount, (row + 1) * valueCount)) };
+}
