@@ -1,0 +1,152 @@
+/** The Unix socket by which the command line reaches a running daemon: one line of JSON each way. */
+import { once } from "node:events";
+import { chmodSync, closeSync, constants, existsSync, mkdirSync, openSync, rmSync } from "node:fs";
+import { connect, createServer, type Socket } from "node:net";
+import { join, resolve } from "node:path";
+import { keepListening, type Listener } from "../links/listener";
+import { messageOf } from "../samples/input-error";
+
+const SOCKET_NAME = "control.sock";
+/** The kernel's limit. Node cuts a longer path short without a word. */
+const MAX_PATH_BYTES = 107;
+const MAX_CONNECTIONS = 8;
+const MAX_REQUEST_BYTES = 4096;
+const MAX_REPLY_BYTES = 4 << 20;
+const TIMEOUT_MS = 10_000;
+
+/** `answer` is given whatever JSON arrived. `refusal` words the reply to what is not JSON or too long. */
+export function serveControl(
+  stateDir: string,
+  answer: (request: unknown) => unknown,
+  refusal: (reason: string) => unknown,
+  onProblem: (problem: string) => void,
+): Listener {
+  const sockets = new Set<Socket>();
+  let address: Address | null = null;
+
+  async function serve(socket: Socket): Promise<void> {
+    sockets.add(socket);
+    const deadline = setTimeout(() => socket.destroy(), TIMEOUT_MS);
+    socket.on("error", () => socket.destroy());
+    socket.on("close", () => {
+      clearTimeout(deadline);
+      sockets.delete(socket);
+    });
+    const reply = await readJsonLine(socket, MAX_REQUEST_BYTES)
+      .then(answer)
+      .catch((error) => refusal(`the request failed: ${messageOf(error)}`));
+    socket.end(`${JSON.stringify(reply)}\n`, () => socket.destroy());
+  }
+
+  async function listen(): Promise<void> {
+    mkdirSync(stateDir, { recursive: true });
+    address?.release();
+    address = null;
+    address = addressIn(stateDir);
+    const { path } = address;
+    if (existsSync(path) && (await isAnswering(path)))
+      throw new Error(`another daemon is using ${stateDir}; give each its own stateDir`);
+    // What is left is from a daemon that was killed.
+    rmSync(path, { force: true });
+    // The mask closes it to others from its first instant, before the mode can be set.
+    const mask = process.umask(0o007);
+    server.listen(path);
+    process.umask(mask);
+    if (server.listening) chmodSync(path, 0o660);
+  }
+
+  const server = createServer({ allowHalfOpen: true }, serve);
+  server.maxConnections = MAX_CONNECTIONS;
+  const listener = keepListening(server, listen, onProblem);
+  return {
+    problem: listener.problem,
+    async close() {
+      for (const socket of sockets) socket.destroy();
+      await listener.close();
+      address?.release();
+      address = null;
+    },
+  };
+}
+
+export async function askDaemon(stateDir: string, request: unknown): Promise<unknown> {
+  let address: Address | undefined;
+  let socket: Socket | undefined;
+  const deadline = setTimeout(() => socket?.destroy(new Error(`nothing came in ${TIMEOUT_MS / 1000} s`)), TIMEOUT_MS);
+  try {
+    address = addressIn(stateDir);
+    socket = connect(address.path);
+    socket.write(`${JSON.stringify(request)}\n`);
+    return await readJsonLine(socket, MAX_REPLY_BYTES);
+  } catch (error) {
+    throw new Error(explain(error, resolve(stateDir, SOCKET_NAME)));
+  } finally {
+    clearTimeout(deadline);
+    socket?.destroy();
+    address?.release();
+  }
+}
+
+function explain(error: unknown, path: string): string {
+  const { code = "" } = error as NodeJS.ErrnoException;
+  if (["ENOENT", "ENOTDIR", "ECONNREFUSED"].includes(code))
+    return `no daemon is listening on ${path}; start it with modewatch run and the same configuration`;
+  if (code === "EACCES") return `no permission to use ${path}; be the daemon's user, or in its group`;
+  return `the daemon on ${path} gave no answer: ${messageOf(error)}`;
+}
+
+interface Address {
+  path: string;
+  release(): void;
+}
+
+/** A folder whose path is too long for a socket is reached through a descriptor, which must stay open meanwhile. */
+function addressIn(stateDir: string): Address {
+  const path = resolve(stateDir, SOCKET_NAME);
+  if (Buffer.byteLength(path) <= MAX_PATH_BYTES) return { path, release: () => {} };
+  if (!existsSync("/proc/self/fd"))
+    throw new Error(`${path} is over the ${MAX_PATH_BYTES} bytes that a socket's path may have; shorten stateDir`);
+  const folder = openSync(stateDir, constants.O_RDONLY | constants.O_DIRECTORY);
+  return { path: join(`/proc/self/fd/${folder}`, SOCKET_NAME), release: () => closeSync(folder) };
+}
+
+/** Only a refusal shows that nobody is there. A daemon that is busy, or another user's, fails in other ways. */
+async function isAnswering(path: string): Promise<boolean> {
+  const socket = connect(path);
+  try {
+    await once(socket, "connect");
+    return true;
+  } catch (error) {
+    if (["ECONNREFUSED", "ENOENT"].includes((error as NodeJS.ErrnoException).code ?? "")) return false;
+    throw error;
+  } finally {
+    socket.destroy();
+  }
+}
+
+function readJsonLine(socket: Socket, maxBytes: number): Promise<unknown> {
+  return new Promise((accept, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const finish = (): void => {
+      socket.off("data", take).off("end", finish).pause();
+      if (size > maxBytes) {
+        reject(new Error(`it is over ${maxBytes} bytes`));
+        return;
+      }
+      try {
+        accept(JSON.parse(Buffer.concat(chunks).toString()));
+      } catch {
+        reject(new Error(size === 0 ? "the connection was closed" : "it is not JSON"));
+      }
+    };
+    const take = (bytes: Buffer): void => {
+      const end = bytes.indexOf("\n");
+      chunks.push(end < 0 ? bytes : bytes.subarray(0, end));
+      size += end < 0 ? bytes.length : end;
+      if (end >= 0 || size > maxBytes) finish();
+    };
+    socket.on("data", take).on("end", finish).on("error", reject);
+    socket.on("close", () => reject(new Error("the connection was closed")));
+  });
+}
