@@ -22,8 +22,31 @@ sources:
 #   - match: "*.Spare*"
 #     use: false
 
+# modbus:                             # read-only, for the station's RTU; docs/modbus.md has the map
+#   listen: 127.0.0.1:1502
+
+# outputs:                            # these need no uplink; see docs/outputs.md
+#   relays:
+#     - gpio: { chip: gpiochip0, line: 17, activeLow: false }
+#       follows: alarm                # or alert, data, health
+#       invert: true                  # energised while all is well
+#     - serial: { path: /dev/ttyUSB1, line: dtr }
+#       name: horn
+#       follows: alert
+#       releaseOnAcknowledge: true
+#   command:                          # gets the alarm as JSON on stdin
+#     argv: [/usr/local/bin/send-sms, control-room]
+#     timeoutS: 10
+
 stateDir: /var/lib/modewatch
 logLevel: info
+
+captures: # full-rate COMTRADE round each alarm and ringdown, in stateDir/captures
+  enabled: true
+  beforeS: 300
+  afterS: 60
+  quotaMb: 256
+  memoryMb: 32
 
 analysis:
   methods: [pencil, ffdd]

@@ -54,6 +54,8 @@ function parseYaml(path: string, text: string): unknown {
 const TYPE_NAMES: Record<string, string> = {
   string: "text",
   number: "a number",
+  int: "a whole number",
+  boolean: "true or false",
   array: "a list",
   object: "a section of keys and values",
 };
@@ -101,5 +103,13 @@ export function hidePassword(url: string): string {
 }
 
 export function withoutSecrets(config: Config): Config {
-  return config.mqtt ? { ...config, mqtt: { ...config.mqtt, url: hidePassword(config.mqtt.url) } } : config;
+  const { mqtt, outputs } = config;
+  const { command } = outputs;
+  // Any of a command's arguments may be a token.
+  const argv = command?.argv.map((arg, index) => (index === 0 ? arg : "***")) ?? [];
+  return {
+    ...config,
+    ...(mqtt && { mqtt: { ...mqtt, url: hidePassword(mqtt.url) } }),
+    ...(command && { outputs: { ...outputs, command: { ...command, argv } } }),
+  };
 }

@@ -4,6 +4,7 @@ import { METHODS } from "../daemon/estimators/methods";
 import { parseAddress } from "../drivers/links/address";
 import { messageOf } from "../drivers/samples/input-error";
 import { alarms } from "./alarms";
+import { captures, modbus, outputs, refuseSharedPorts } from "./outputs";
 import { label, lowerCased, section, text } from "./values";
 
 const MAX_SOURCES = 64;
@@ -83,7 +84,7 @@ const channelRule = z
     "does nothing; add use, name, scale, flip, voltage or unit",
   );
 
-export const configSchema = z.strictObject({
+const sections = z.strictObject({
   site,
   location: z
     .strictObject({ latitude: z.number().min(-90).max(90), longitude: z.number().min(-180).max(180) })
@@ -95,10 +96,15 @@ export const configSchema = z.strictObject({
   channels: z.preprocess((value) => value ?? [], z.array(channelRule).max(MAX_CHANNEL_RULES)),
   analysis: section({ methods: methodsSchema.default(["pencil", "ffdd"]) }),
   alarms,
+  outputs,
+  modbus: modbus.nullish(),
+  captures,
 });
 
+export const configSchema = sections.superRefine(refuseSharedPorts);
+
 /** A recording needs neither site nor sources, but the daemon's own file must do for it too. */
-export const settingsSchema = configSchema.partial({ site: true, sources: true });
+export const settingsSchema = sections.partial({ site: true, sources: true });
 
 export type Config = z.output<typeof configSchema>;
 export type Settings = z.output<typeof settingsSchema>;

@@ -4,6 +4,7 @@ import { methodsSchema } from "../config/schema";
 import { parseDateTime } from "../drivers/recordings/dates";
 import { InputError, messageOf } from "../drivers/samples/input-error";
 import { version } from "../package.json";
+import { MAX_SHELF_S } from "./alarms/board";
 import { METHODS, type Method } from "./estimators/methods";
 
 const EXIT = { done: 0, failed: 1, badInput: 2 };
@@ -24,6 +25,20 @@ function startTime(text: string): number {
     throw new InvalidArgumentError("Give Unix seconds or a date such as 2024-05-31T13:45:00Z, from 1970 to 2106.");
   }
   return time;
+}
+
+function alarmIds(text: string, earlier: number[] = []): number[] {
+  return [...earlier, wholeNumber(text)];
+}
+
+const SECONDS_PER_UNIT: Record<string, number> = { s: 1, m: 60, min: 60, h: 3600, d: 86_400 };
+
+function shelfSeconds(text: string): number {
+  const [, count, unit] = /^(\d+(?:\.\d+)?) ?(s|m|min|h|d)$/.exec(text.trim().toLowerCase()) ?? [];
+  const seconds = Number(count) * SECONDS_PER_UNIT[unit];
+  if (!(seconds >= 1 && seconds <= MAX_SHELF_S))
+    throw new InvalidArgumentError("Give a time with its unit, such as 90s, 30m or 8h, from 1s to 24h.");
+  return seconds;
 }
 
 function methodList(text: string): Method[] {
@@ -48,6 +63,33 @@ program
   .command("demo")
   .description("run a simulated PMU, a broker and the daemon together, and show what a subscriber receives")
   .action(async () => (await import("./commands/demo")).demo());
+
+/** A command that talks to the running daemon. */
+function operating(name: string): Command {
+  return program
+    .command(name)
+    .requiredOption("-c, --config <file>", "the daemon's configuration, for its stateDir")
+    .option("--json", "print one JSON document in place of tables");
+}
+
+operating("alarms")
+  .description("list the running daemon's alarms and shelves, with their ids")
+  .action(async (options) => (await import("./commands/alarms")).alarms(options));
+
+operating("ack")
+  .description("acknowledge alarms")
+  .argument("[id...]", "as modewatch alarms shows them", alarmIds)
+  .option("--all", "every alarm that is listed")
+  .action(async (ids, options) => (await import("./commands/ack")).ack(ids, options));
+
+operating("shelve")
+  .description("keep an alarm, and new ones of the same cause, from the outputs for a time")
+  .argument("<id>", "as modewatch alarms shows it", wholeNumber)
+  .addOption(
+    new Option("--for <time>", "such as 90s, 30m or 8h; at most 24h").argParser(shelfSeconds).default(3600, "1h"),
+  )
+  .addOption(new Option("--end", "end its shelf now").conflicts("for"))
+  .action(async (id, options) => (await import("./commands/shelve")).shelve(id, options));
 
 /** A command that reads recordings takes these, for what a file may leave open. */
 function reading(name: string): Command {

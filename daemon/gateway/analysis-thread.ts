@@ -1,17 +1,22 @@
 /** Runs the pipeline in a worker thread, so that the links are read while it computes, and restarts it if it fails. */
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../drivers/samples/input-error";
-import type { Alarm } from "../alarms/alarm";
+import type { CarryOver } from "../reports/carry-over";
 import type { Outcome } from "../reports/outcome";
 import { rounded } from "../reports/records";
 import type { AnalysisHealth } from "../reports/topics";
 import type { Input, Reply } from "./analysis-messages";
+import { ClockSkews } from "./clock-skews";
 import type { PipelineOptions } from "./pipeline";
 
 export interface AnalysisThread {
   send(input: Input): void;
   health(): AnalysisHealth;
   quality(source: number): Reply["quality"][number];
+  /** What to add to the site's time to get this source's own. */
+  skewS(source: number): number;
+  /** Rises for as long as the thread answers, with frames or without. */
+  replies(): number;
   stop(): Promise<void>;
 }
 
@@ -25,6 +30,8 @@ const GATHER_MS = 40;
 const RESTART_DELAY_MS = 1000;
 /** No batch takes this long, even under emulation, unless the thread is stuck. */
 const STUCK_MS = 120_000;
+/** After this many failures without a step between them, what the threads take over may be the cause. */
+const MAX_FAILED_TAKEOVERS = 3;
 
 export function startAnalysisThread(
   workerPath: string,
@@ -37,7 +44,10 @@ export function startAnalysisThread(
   const health: AnalysisHealth = { time: null, lagS: 0, droppedSamples: 0, warnings: 0, restarts: 0 };
   let queuedBytes = 0;
   let quality: Reply["quality"] = [];
-  let active: Alarm[] = [];
+  const skews = new ClockSkews();
+  const carryOver: CarryOver = { alarms: [], levels: [], ...options.carryOver };
+  let failuresSinceStep = 0;
+  let replies = 0;
   let { firstAlarmId } = options;
   let worker: Worker | null = null;
   let busySinceMs: number | null = null;
@@ -52,12 +62,15 @@ export function startAnalysisThread(
   }
 
   function start(): void {
-    const own = new Worker(workerPath, { workerData: { ...options, firstAlarmId } });
+    const own = new Worker(workerPath, { workerData: { ...options, firstAlarmId, carryOver } });
     worker = own;
     own.on("message", (reply: Reply) => {
       if (own !== worker) return;
       busySinceMs = null;
+      replies++;
       quality = reply.quality;
+      const step = reply.outcomes.findLast((outcome) => outcome.type === "step");
+      if (step) skews.noteStep(step.time);
       reply.outcomes.forEach(deliver);
       after(queue.length >= MAX_BATCH_INPUTS ? 0 : GATHER_MS, flush);
     });
@@ -76,6 +89,7 @@ export function startAnalysisThread(
     for (const { input } of batch) {
       queuedBytes -= bytesOf(input);
       if (input.type === "layout") layouts.set(input.source, input);
+      if (input.type === "sample") skews.noteSample(input.source, input.sample.time);
     }
     if (batch.length > 0)
       post(
@@ -85,12 +99,11 @@ export function startAnalysisThread(
   }
 
   function deliver(outcome: Outcome): void {
-    if (outcome.type === "step") health.time = outcome.time;
+    if (outcome.type === "step") [health.time, failuresSinceStep] = [outcome.time, 0];
     if (outcome.type === "warning") health.warnings++;
-    if (outcome.type === "alarm") {
-      active = outcome.alarms;
-      firstAlarmId = Math.max(firstAlarmId, outcome.event.alarm.id + 1);
-    }
+    if (outcome.type === "levels") carryOver.levels = outcome.levels;
+    if (outcome.type === "step" || outcome.type === "alarm") carryOver.alarms = outcome.alarms;
+    if (outcome.type === "alarm") firstAlarmId = Math.max(firstAlarmId, outcome.event.alarm.id + 1);
     onOutcome(outcome);
   }
 
@@ -99,14 +112,9 @@ export function startAnalysisThread(
     worker = null;
     health.restarts++;
     deliver({ type: "warning", message: `the analysis failed and starts again: ${reason}` });
-    // The new thread knows nothing of these alarms. It raises its own if their causes are still there.
-    for (const alarm of active) {
-      const time = health.time ?? alarm.raisedAt;
-      deliver({
-        type: "alarm",
-        event: { type: "cleared", time, alarm: { ...alarm, clearedAt: time } },
-        alarms: active.slice(1),
-      });
+    if (++failuresSinceStep === MAX_FAILED_TAKEOVERS) {
+      Object.assign(carryOver, { alarms: [], levels: [] });
+      deliver({ type: "warning", message: "the analysis keeps failing, so it starts without its alarms and levels" });
     }
     after(RESTART_DELAY_MS, start);
   }
@@ -127,6 +135,8 @@ export function startAnalysisThread(
       lagS: busySinceMs === null ? 0 : rounded((performance.now() - busySinceMs) / 1000, 2),
     }),
     quality: (source) => quality[source] ?? null,
+    skewS: (source) => skews.of(source),
+    replies: () => replies,
     async stop() {
       if (timer) clearTimeout(timer);
       const own = worker;

@@ -1,149 +1,128 @@
-/** The daemon: sources to the analysis thread, and its outcomes to the log and the broker. */
+/** The daemon: sources to the analysis thread, and its outcomes to the log, the broker, the outputs and the disk. */
 import { join } from "node:path";
 import type { Logger } from "pino";
 import { hidePassword } from "../../config/load";
 import type { Config } from "../../config/schema";
-import { type ClientEvents, type PmuClient, startClient } from "../../drivers/c37118/client";
-import { hostMeter } from "../../drivers/host/figures";
-import { parseAddress } from "../../drivers/links/address";
-import { type Message, startUplink, type Uplink } from "../../drivers/mqtt/uplink";
-import { savedConfigFrames } from "../../drivers/recordings/capture";
-import { openCounterStore } from "../../drivers/store/counters";
+import { serveControl } from "../../drivers/control/socket";
 import { version } from "../../package.json";
 import { Bulletin } from "../reports/bulletin";
+import { type CommandReply, execute, refusal } from "../reports/commands";
 import type { Outcome } from "../reports/outcome";
-import { rounded } from "../reports/records";
-import { type Publication, topicPath } from "../reports/topics";
-import { type AnalysisThread, startAnalysisThread } from "./analysis-thread";
-import { logPublication, sparingly } from "./logging";
+import type { Publication } from "../reports/topics";
+import { startAnalysisThread } from "./analysis-thread";
+import { startRecorder, triggerOf } from "./captures";
+import { linkRecord, type Parts, problemsOf, startHealth } from "./health";
+import { sparingly } from "./logging";
+import { now } from "./now";
+import { startOutputs } from "./outputs";
+import { startPublisher } from "./publisher";
+import { readSources, startClients } from "./sources";
+import { openState } from "./state";
 
 export interface Gateway {
   stop(): Promise<void>;
 }
 
 const SUPERVISION_MS = 1000;
-const HEALTH_EVERY_MS = 60_000;
-/** After a link has changed state, health goes out this soon. */
-const HEALTH_SOON_MS = 2000;
 
 export async function startGateway(config: Config, log: Logger): Promise<Gateway> {
-  const addresses = config.sources.map(({ url }) => parseAddress(url));
-  const savedConfigs = await Promise.all(addresses.map(savedConfigFrames));
-  const { site, mqtt, stateDir } = config;
+  const sources = await readSources(config);
+  const { site, mqtt, stateDir, channels, alarms } = config;
   const { methods } = config.analysis;
   const warn = sparingly(log);
-  const sourceNames = config.sources.map((source) => source.name ?? source.url);
+  const sourceNames = sources.map(({ name }) => name);
   log.info({ site, version, sources: sourceNames, broker: mqtt ? hidePassword(mqtt.url) : null }, "starting");
 
-  const store = openCounterStore(stateDir, warn);
-  const counters = { ...store.initial };
-  const bulletin = new Bulletin(
-    { site, version, encoding: "json", location: config.location ?? null, methods },
-    counters.lastEventSeq,
+  const state = openState(stateDir, now(), warn);
+  const { board, firstAlarmId, carryOver } = state;
+  if (board.listed().length > 0) log.info({ alarms: board.listed() }, "alarms restored");
+  const meta = { site, version, encoding: "json", location: config.location ?? null, methods } as const;
+  const bulletin = new Bulletin(meta, state.lastEventSeq, board);
+  const publisher = startPublisher(config, log, warn);
+  const outputs = startOutputs(config, { board, sourceNames, warn, isFaulty: () => problemsOf(parts()).some(Boolean) });
+  const recorder = startRecorder(config, sourceNames, log, warn);
+  const health = startHealth(stateDir, parts, (payload) => publisher.publish({ topic: "health", payload }));
+  const control = serveControl(stateDir, obey, refusal, (problem) => warn(`control socket: ${problem}`));
+  const analysis = startAnalysisThread(
+    join(import.meta.dirname, "analysis-worker.cjs"),
+    { sourceNames, methods, channels, alarms, firstAlarmId, carryOver },
+    onOutcome,
   );
-  const messageOf = ({ topic, payload }: Publication): Message => ({
-    topic: topicPath(site, topic),
-    payload: JSON.stringify(payload),
+  const clients = startClients(sources, log, {
+    onStream(source, stream) {
+      analysis.send({ type: "layout", source, layout: stream.layout });
+      recorder?.setLayout(source, stream.layout, stream.config.pmus[0]?.nominalHz);
+    },
+    onSample(source, sample) {
+      analysis.send({ type: "sample", source, sample });
+      recorder?.push(source, sample);
+    },
+    onChange: health.soon,
+    warn,
   });
-  const uplink: Uplink | null = mqtt
-    ? startUplink({
-        url: mqtt.url,
-        clientId: `modewatch-${site}`,
-        farewell: messageOf({ topic: "status", payload: { v: 1, state: "offline" } }),
-        onState: (connected, problem) => (connected ? log.info("broker connected") : warn(`broker: ${problem}`)),
-      })
-    : null;
 
-  function publish(publication: Publication): void {
-    if (publication.topic === "events") {
-      const { payload } = publication;
-      counters.lastEventSeq = payload.seq;
-      if ("alarm" in payload) counters.lastAlarmId = Math.max(counters.lastAlarmId, payload.alarm.id);
-      store.save(counters);
-      uplink?.enqueue(messageOf(publication));
-    } else uplink?.retain(messageOf(publication));
-    logPublication(log, publication);
+  function publish(publications: Publication[]): void {
+    const events = publications.flatMap(({ topic, payload }) => (topic === "events" ? payload : []));
+    state.noteEvents(events, now());
+    if (events.length > 0) outputs.noteEvents(events);
+    publications.forEach(publisher.publish);
   }
 
   function onOutcome(outcome: Outcome): void {
+    const trigger = triggerOf(outcome, board.carried());
+    if (trigger) recorder?.trigger(trigger, analysis.skewS);
+    publish(bulletin.take(outcome));
+    if (outcome.type === "step") outputs.noteStep(outcome.time, outcome.modes);
+    if (outcome.type === "levels") state.noteLevels(outcome.levels);
     if (outcome.type === "warning") warn(outcome.message);
-    bulletin.take(outcome).forEach(publish);
   }
 
-  bulletin.opening().forEach(publish);
-  const analysis: AnalysisThread = startAnalysisThread(
-    join(import.meta.dirname, "analysis-worker.cjs"),
-    { sourceNames, methods, channels: config.channels, alarms: config.alarms, firstAlarmId: counters.lastAlarmId + 1 },
-    onOutcome,
-  );
+  function obey(request: unknown): CommandReply {
+    const [reply, events] = execute(board, request, now());
+    publish(bulletin.announce(events));
+    return reply;
+  }
 
-  let healthDueMs = performance.now() + HEALTH_SOON_MS;
-  const clients: PmuClient[] = addresses.map((address, source) => {
-    let lastProblem: string | null = null;
-    const events: ClientEvents = {
-      onNote: (message) => warn(`${sourceNames[source]}: ${message}`),
-      onStream: ({ layout }) => analysis.send({ type: "layout", source, layout }),
-      onSample: (sample) => analysis.send({ type: "sample", source, sample }),
-      onState(state, problem) {
-        if (state !== "streaming" && problem === lastProblem) return;
-        lastProblem = problem;
-        if (problem) log.warn({ source: sourceNames[source] }, `source: ${problem}`);
-        else log.info({ source: sourceNames[source] }, "source streaming");
-        healthDueMs = Math.min(healthDueMs, performance.now() + HEALTH_SOON_MS);
-      },
-    };
-    return startClient(address, events, { configFrames: savedConfigs[source] });
-  });
-
-  const readHost = hostMeter(stateDir);
-  let stopped = false;
-  async function publishHealth(): Promise<void> {
-    const host = await readHost();
-    if (stopped) return;
-    const links = clients.map((client, source) => {
-      const status = client.status();
-      return {
+  function parts(): Parts {
+    return {
+      links: clients.map((client, source) => ({
         name: sourceNames[source],
-        ...status,
-        silentS: rounded(status.silentS, 1),
-        clockOffsetS: status.clockOffsetS === null ? null : rounded(status.clockOffsetS, 3),
+        ...linkRecord(client.status()),
         quality: analysis.quality(source),
-      };
-    });
-    const uplinkStatus = uplink?.status() ?? { connected: false, queuedEvents: 0, droppedEvents: 0 };
-    const time = Math.round(Date.now() / 1000);
-    publish({
-      topic: "health",
-      payload: {
-        v: 1,
-        time,
-        links,
-        analysis: analysis.health(),
-        uplink: uplinkStatus,
-        storeProblem: store.problem(),
-        host,
-      },
-    });
+      })),
+      analysis: analysis.health(),
+      uplink: publisher.status(),
+      outputs: outputs.health(),
+      captures: recorder?.status() ?? null,
+      storeProblem: state.problem(),
+      controlProblem: control.problem(),
+    };
   }
 
-  const supervision = setInterval(() => {
-    for (const [source, client] of clients.entries()) {
-      const { silentS, problem } = client.status();
-      const report = { silentS, problem, hostTime: Date.now() / 1000, uptimeS: performance.now() / 1000 };
-      analysis.send({ type: "link", source, report });
-    }
-    if (performance.now() < healthDueMs) return;
-    healthDueMs = performance.now() + HEALTH_EVERY_MS;
-    void publishHealth();
-  }, SUPERVISION_MS);
+  function supervise(): void {
+    const links = clients.map((client) => client.status());
+    for (const [source, { silentS, problem }] of links.entries())
+      analysis.send({ type: "link", source, report: { silentS, problem, ...now() } });
+    publish(bulletin.announce(board.advance(now())));
+    outputs.supervise(analysis.replies(), analysis.health().lagS);
+    recorder?.supervise(links.map(({ silentS }) => silentS));
+    state.saveIfDue(now());
+    health.supervise();
+  }
+
+  publish(bulletin.opening());
+  // At once, so that the relays show the restored alarms before any frame has come.
+  supervise();
+  const supervision = setInterval(supervise, SUPERVISION_MS);
 
   return {
     async stop() {
-      stopped = true;
+      health.stop();
       clearInterval(supervision);
       for (const client of clients) client.stop();
-      await analysis.stop();
-      await uplink?.close();
+      await Promise.all([analysis.stop(), control.close()]);
+      state.saveAll(now());
+      await Promise.all([outputs.close(), recorder?.flush(), publisher.close()]);
       log.info("stopped");
     },
   };

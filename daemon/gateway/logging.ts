@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import type { BoardEvent } from "../alarms/board";
 import type { Publication } from "../reports/topics";
 
 const REPEAT_AFTER_MS = 600_000;
@@ -22,11 +23,15 @@ export function logPublication(log: Logger, { topic, payload }: Publication): vo
     const { time: frameTime, v: _v, ...event } = payload;
     if (!("alarm" in event)) log.info({ frameTime, ...event }, event.type);
     else
-      log[event.type === "cleared" ? "info" : "warn"](
+      log[isRelief(event) ? "info" : "warn"](
         { frameTime, ...event },
-        `${event.alarm.level} ${event.type}: ${event.alarm.message}`,
+        `${event.alarm.level} ${event.type}${event.alarm.shelvedUntil === null ? "" : " (shelved)"}: ${event.alarm.message}`,
       );
   } else if (topic === "meta" && payload.channels.length > 0) {
     log.info({ channels: payload.channels.map((channel) => channel.name) }, "channels");
   } else log.debug({ payload }, topic);
+}
+
+function isRelief({ type, alarm }: Omit<BoardEvent, "time">): boolean {
+  return type === "acknowledged" || alarm.clearedAt !== null;
 }

@@ -1,7 +1,8 @@
-import type { Alarm, AlarmEvent } from "../alarms/alarm";
+import { AlarmBoard, type BoardEvent } from "../alarms/board";
 import type { ChannelInfo } from "../signals/channel";
+import { boardRecord } from "./board-records";
 import type { Outcome } from "./outcome";
-import { alarmRecord, type Mode, modeRecord, ringdownRecord, rounded, stepRecord } from "./records";
+import { type Mode, modeRecord, ringdownRecord, rounded, stepRecord } from "./records";
 import type { Payloads, Publication } from "./topics";
 
 /** Modes are published at least this often in frame time, so that a subscriber can tell quiet from dead. */
@@ -10,19 +11,16 @@ const MODES_HEARTBEAT_S = 300;
 const ALARMS_REFRESH_S = 10;
 const DEADBAND = { frequencyShare: 0.01, dampingPoints: 0.5, amplitudeShare: 0.25 };
 const MAX_PUBLISHED_SHAPE_ENTRIES = 8;
-/** Cleared alarms stay listed while unacknowledged, up to this many of the newest. */
-const MAX_CLEARED_ALARMS = 20;
 
 /** Decides what of the pipeline's outcomes is worth publishing. */
 export class Bulletin {
   private modes: Payloads["modes"] = { v: 1, time: null, modes: [] };
   private alarmsTime: number | null = null;
-  private active: Alarm[] = [];
-  private cleared: Alarm[] = [];
 
   constructor(
     private readonly site: Omit<Payloads["meta"], "v" | "channels">,
     private lastSeq: number,
+    private readonly board = new AlarmBoard(),
   ) {}
 
   /** Replaces whatever an earlier run left retained. */
@@ -40,11 +38,13 @@ export class Bulletin {
       case "channels":
         return [this.meta(outcome.channels)];
       case "step":
-        this.active = outcome.alarms;
-        return [...this.modesIfDue(outcome.time, outcome.modes.map(modeRecord)), ...this.alarmsIfDue(outcome.time)];
+        return [
+          ...this.announce(this.board.takeStep(outcome.time, outcome.alarms)),
+          ...this.modesIfDue(outcome.time, outcome.modes.map(modeRecord)),
+          ...this.alarmsIfDue(outcome.time),
+        ];
       case "alarm":
-        this.active = outcome.alarms;
-        return [this.alarmEvent(outcome.event), this.alarms(outcome.event.time)];
+        return this.announce(this.board.takeEvent(outcome.event));
       case "ringdown": {
         const ringdown = ringdownRecord(outcome.ringdown);
         ringdown.modes = ringdown.modes.map(withShortShape);
@@ -62,15 +62,21 @@ export class Bulletin {
     }
   }
 
+  /** The board's events, and then the list as they leave it. */
+  announce(events: BoardEvent[]): Publication[] {
+    if (events.length === 0) return [];
+    const time = Math.max(...events.map((event) => event.time));
+    return [...events.map((event) => this.alarmEvent(event)), this.alarms(time)];
+  }
+
   private meta(channels: ChannelInfo[]): Publication {
     return { topic: "meta", payload: { v: 1, ...this.site, channels } };
   }
 
-  private alarmEvent({ type, time, alarm }: AlarmEvent): Publication {
-    if (type === "cleared") this.cleared = [...this.cleared, alarm].slice(-MAX_CLEARED_ALARMS);
+  private alarmEvent({ type, time, alarm }: BoardEvent): Publication {
     return {
       topic: "events",
-      payload: { v: 1, seq: ++this.lastSeq, time: rounded(time, 3), type, alarm: alarmRecord(alarm) },
+      payload: { v: 1, seq: ++this.lastSeq, time: rounded(time, 3), type, alarm: boardRecord(alarm) },
     };
   }
 
@@ -78,12 +84,12 @@ export class Bulletin {
     this.alarmsTime = time === null ? null : rounded(time, 3);
     return {
       topic: "alarms",
-      payload: { v: 1, time: this.alarmsTime, alarms: [...this.active, ...this.cleared].map(alarmRecord) },
+      payload: { v: 1, time: this.alarmsTime, alarms: this.board.listed().map(boardRecord) },
     };
   }
 
   private alarmsIfDue(time: number): Publication[] {
-    const swinging = this.active.some((alarm) => alarm.kind === "oscillation");
+    const swinging = this.board.listed().some(({ kind, clearedAt }) => kind !== "data" && clearedAt === null);
     const due = this.alarmsTime === null || (swinging && Math.abs(time - this.alarmsTime) >= ALARMS_REFRESH_S);
     return due ? [this.alarms(time)] : [];
   }

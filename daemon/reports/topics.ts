@@ -1,8 +1,11 @@
 /** Every MQTT topic under `modewatch/<site>/`, with its payload. */
 import type { LinkStatus } from "../../drivers/c37118/client";
+import type { CaptureStatus } from "../../drivers/captures/recorder";
 import type { HostFigures } from "../../drivers/host/figures";
+import type { ModbusStatus } from "../../drivers/modbus/server";
 import type { UplinkStatus } from "../../drivers/mqtt/uplink";
-import type { Alarm, AlarmEvent } from "../alarms/alarm";
+import type { CommandStatus } from "../../drivers/relay/command";
+import type { BoardAlarm, BoardEvent } from "../alarms/board";
 import type { ChannelInfo } from "../signals/channel";
 import type { SourceQuality } from "../signals/quality";
 import type { Mode, Ringdown, StepRecord } from "./records";
@@ -17,6 +20,22 @@ export interface AnalysisHealth {
   restarts: number;
 }
 
+export interface RelayHealth {
+  name: string;
+  follows: string;
+  /** As asked for. With a problem, the line may not have followed. */
+  energised: boolean;
+  problem: string | null;
+}
+
+export interface OutputsHealth {
+  /** The analysis is running on usable data. */
+  valid: boolean;
+  relays: RelayHealth[];
+  command: CommandStatus | null;
+  modbus: ModbusStatus | null;
+}
+
 export interface Payloads {
   status: { v: 1; state: "online" | "offline" };
   meta: {
@@ -29,9 +48,9 @@ export interface Payloads {
     channels: ChannelInfo[];
   };
   modes: { v: 1; time: number | null; modes: Mode[] };
-  alarms: { v: 1; time: number | null; alarms: Alarm[] };
+  alarms: { v: 1; time: number | null; alarms: BoardAlarm[] };
   events: { v: 1; seq: number; time: number } & (
-    | { type: AlarmEvent["type"]; alarm: Alarm }
+    | { type: BoardEvent["type"]; alarm: BoardAlarm }
     | { type: "ringdown"; ringdown: Ringdown }
     | { type: "step"; step: StepRecord }
   );
@@ -41,7 +60,10 @@ export interface Payloads {
     links: ({ name: string; quality: SourceQuality | null } & LinkStatus)[];
     analysis: AnalysisHealth;
     uplink: UplinkStatus;
+    outputs: OutputsHealth;
+    captures: CaptureStatus | null;
     storeProblem: string | null;
+    controlProblem: string | null;
     host: HostFigures;
   };
 }

@@ -29,10 +29,11 @@ test("a site and a source are a whole configuration", () => {
 });
 
 test("the commented example shows the real defaults", () => {
-  const { analysis, alarms, stateDir, logLevel } = load(MINIMAL);
+  const { analysis, alarms, captures, stateDir, logLevel } = load(MINIMAL);
   expect(loadConfig(join(ROOT, "config/example.yaml"), configSchema)).toMatchObject({
     analysis,
     alarms,
+    captures,
     stateDir,
     logLevel,
   });

@@ -68,11 +68,15 @@ test("state is retained, a crash sends the will, and events are numbered on afte
     { name: url, dataFrames: 0, problem: expect.stringContaining("ECONNREFUSED") },
   ]);
 
-  await startDaemon(config);
-  await until(() => received("events").length === 2);
-  expect(received("events")).toMatchObject(
-    [1, 2].map((seq) => ({ v: 1, seq, type: "raised", alarm: { id: seq, kind: "data" } })),
-  );
+  const second = await startDaemon({ ...config, sources: [{ url }, { url: (await linkOver("tcp"))[0] }] });
+  await until(() => received("events").some(({ alarm }) => alarm.id === 2));
+  await second.operate("ack", "1");
+  await until(() => received("events").length >= 3);
+  expect(received("events")).toMatchObject([
+    { v: 1, seq: 1, type: "raised", alarm: { id: 1, kind: "data" } },
+    { v: 1, seq: 2, type: "raised", alarm: { id: 2, kind: "data" } },
+    { v: 1, seq: 3, type: "acknowledged", alarm: { id: 1, kind: "data" } },
+  ]);
 });
 
 test("the demo needs nothing, and shows a mode and an alarm early in its tenfold clock", async () => {

@@ -34,7 +34,17 @@ export async function startDaemon(config, command = MODEWATCH, options = {}) {
   const daemon = start([...command, "run", "-c", path], options);
   await until(() => daemon.output.stdout.includes("starting") || daemon.output.stderr);
   expect(daemon.output.stderr).toBe("");
-  return daemon;
+  /** Runs a command such as `ack` against this daemon. */
+  const operate = (...args) => modewatch(...args, "-c", path).ended;
+  const events = () => daemon.jsonLines().filter((line) => line.seq);
+  return { ...daemon, operate, events };
+}
+
+/** Reads with mbpoll, a master that we did not write. Empty if it gets no answer. `table` is its -t. */
+export async function mbpoll(port, table, first, count) {
+  const options = ["-1", "-0", "-B", "-o", "10", "-p", port, "-t", table, "-r", first, "-c", count];
+  const { stdout } = await start(["mbpoll", ...options.map(String), "127.0.0.1"]).ended;
+  return [...stdout.matchAll(/^\[\d+\]:\s+(\S+)/gm)].map((match) => Number(match[1]));
 }
 
 /** Plays the New England event into a daemon, and compares what mosquitto_sub receives with what `analyze` gives. */

@@ -1,0 +1,101 @@
+/** What the daemon remembers across a restart, and how seldom it writes it, since flash wears. */
+import { join } from "node:path";
+import { openCounterStore } from "../../drivers/store/counters";
+import { openStateFile } from "../../drivers/store/state-file";
+import { AlarmBoard, type Now } from "../alarms/board";
+import type { CarryOver, LearnedLevels } from "../reports/carry-over";
+import { savedAlarmsSchema, savedLevelsSchema } from "../reports/saved-state";
+import type { Payloads } from "../reports/topics";
+
+export interface State {
+  board: AlarmBoard;
+  /** As they were at the start. */
+  lastEventSeq: number;
+  firstAlarmId: number;
+  carryOver: CarryOver;
+  /** Before they are published, so that no crash can reuse a number that a subscriber has seen. */
+  noteEvents(events: Payloads["events"][], now: Now): void;
+  noteLevels(levels: LearnedLevels): void;
+  saveIfDue(now: Now): void;
+  saveAll(now: Now): void;
+  problem(): string | null;
+}
+
+const LEVELS_EVERY_S = 3600;
+/** For an oscillation's drifting figures and the time left on a shelf, neither of which makes events. */
+const ALARMS_EVERY_S = 600;
+const RETRY_S = 60;
+
+export function openState(stateDir: string, start: Now, warn: (message: string) => void): State {
+  const counterStore = openCounterStore(stateDir, warn);
+  const alarmsFile = openStateFile({
+    path: join(stateDir, "alarms.json"),
+    schema: savedAlarmsSchema,
+    holds: "alarms",
+    ifLost: "earlier alarms and shelves are forgotten",
+    warn,
+  });
+  const levelsFile = openStateFile({
+    path: join(stateDir, "levels.json"),
+    schema: savedLevelsSchema,
+    holds: "learned levels",
+    ifLost: "the levels are learned again",
+    warn,
+  });
+  const saved = alarmsFile.initial;
+  const board = saved ? AlarmBoard.restored(saved, start) : new AlarmBoard();
+  const counters = { ...counterStore.initial };
+  counters.lastAlarmId = Math.max(counters.lastAlarmId, saved?.lastAlarmId ?? 0);
+  let unsavedLevels: LearnedLevels | null = null;
+  const savedAtS = { counters: start.uptimeS, alarms: start.uptimeS, levels: Number.NEGATIVE_INFINITY };
+
+  function saveCounters(now: Now): void {
+    savedAtS.counters = now.uptimeS;
+    counterStore.save(counters);
+  }
+
+  function saveAlarms(now: Now): void {
+    savedAtS.alarms = now.uptimeS;
+    alarmsFile.save({ v: 1, lastAlarmId: counters.lastAlarmId, ...board.state(now) });
+  }
+
+  function saveLevels(now: Now): void {
+    if (!unsavedLevels) return;
+    savedAtS.levels = now.uptimeS;
+    levelsFile.save({ v: 1, levels: unsavedLevels });
+    if (!levelsFile.problem()) unsavedLevels = null;
+  }
+
+  const isDrifting = (): boolean => board.shelves().length > 0 || board.carried().some(({ kind }) => kind !== "data");
+
+  return {
+    board,
+    lastEventSeq: counters.lastEventSeq,
+    firstAlarmId: counters.lastAlarmId + 1,
+    carryOver: { alarms: board.carried(), levels: levelsFile.initial?.levels ?? [] },
+    noteEvents(events, now) {
+      if (events.length === 0) return;
+      const ids = events.flatMap((event) => ("alarm" in event ? event.alarm.id : []));
+      counters.lastEventSeq = events[events.length - 1].seq;
+      counters.lastAlarmId = Math.max(counters.lastAlarmId, ...ids);
+      saveCounters(now);
+      if (ids.length > 0) saveAlarms(now);
+    },
+    noteLevels(levels) {
+      unsavedLevels = levels;
+    },
+    saveIfDue(now) {
+      const ageS = (file: keyof typeof savedAtS): number => now.uptimeS - savedAtS[file];
+      if (counterStore.problem() && ageS("counters") >= RETRY_S) saveCounters(now);
+      if (alarmsFile.problem() ? ageS("alarms") >= RETRY_S : ageS("alarms") >= ALARMS_EVERY_S && isDrifting())
+        saveAlarms(now);
+      if (ageS("levels") >= (levelsFile.problem() ? RETRY_S : LEVELS_EVERY_S)) saveLevels(now);
+    },
+    saveAll(now) {
+      if (counterStore.problem()) saveCounters(now);
+      saveAlarms(now);
+      saveLevels(now);
+    },
+    problem: () => counterStore.problem() ?? alarmsFile.problem() ?? levelsFile.problem(),
+  };
+}
