@@ -135,9 +135,9 @@ test("the quota drops the oldest, ringdowns first, across a restart, and leaves 
 });
 
 test.each([
-  ["memoryMb", { memoryBytes: 4e6 }, 14],
-  ["quotaMb", { quotaBytes: 20e6 }, 12],
-])("a concentrator's capture is shortened to fit %s, and says so", async (key, limit, fittingS) => {
+  ["memoryMb", { memoryBytes: 4e6 }, { beforeS: 14, afterS: 3 }, [46.5, 62.7]],
+  ["quotaMb", { quotaBytes: 20e6 }, { beforeS: 12, afterS: 2 }, [47.57, 62.47]],
+])("a concentrator's capture is shortened to fit %s, and says so", async (key, limit, spans, span) => {
   const { recorder, saved, warnings, play, trigger, written } = recording(
     { beforeS: 300, afterS: 60, ...limit },
     signals(176 * 10, 30),
@@ -147,9 +147,8 @@ test.each([
   play(60, 70);
   await written();
   expect(warnings).toEqual([expect.stringContaining(`raise captures.${key}`)]);
-  const { beforeS, afterS } = recorder.status();
-  expect(beforeS).toBe(fittingS);
-  expect(await spanOf(saved[0])).toEqual([expect.closeTo(60 - beforeS, 0), expect.closeTo(60 + afterS, 0)]);
+  expect(recorder.status()).toMatchObject(spans);
+  expect(await spanOf(saved[0])).toEqual(span);
 });
 
 test("pending captures are bounded in number, with room kept for alarms", () => {
