@@ -54,7 +54,9 @@ export function bandAutocorrelation(power: Float64Array, first: number, step: nu
 }
 
 export function hannWeights(count: number): Float64Array {
-  return new Float64Array(count).map((_, index) => Math.sin((Math.PI * (index + 0.5)) / count) ** 2);
+  const weights = new Float64Array(count);
+  for (let index = 0; index < count; index++) weights[index] = Math.sin((Math.PI * (index + 0.5)) / count) ** 2;
+  return weights;
 }
 
 /** The highest local maximum between two places, to a fraction of a bin, or null if there is none. */

@@ -32,7 +32,8 @@ export class History {
   }
 
   read(channel: number, first: number, count: number): Float64Array {
-    const series = new Float64Array(count).fill(Number.NaN);
+    const series = new Float64Array(count);
+    if (first <= this.latest - this.capacity || first + count > this.latest + 1) series.fill(Number.NaN);
     const ring = this.rings[channel];
     const end = Math.min(first + count, this.latest + 1);
     for (let at = Math.max(first, this.latest - this.capacity + 1); at < end; ) {

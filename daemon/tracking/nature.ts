@@ -1,4 +1,5 @@
 /** Whether a swing is forced or the grid's own, from the course of its envelope. */
+import type { Estimate } from "../estimators/estimate";
 import { detrended, mean, rms } from "../numerics/statistics";
 import type { Nature } from "./observation";
 import type { Swing } from "./swing";
@@ -9,45 +10,54 @@ interface Verdict {
   lastSeen: number;
 }
 
+interface KnownMode extends Pick<Estimate, "frequencyHz" | "sightings"> {
+  lastSeen: number;
+}
+
 const SAME_SWING_SHARE = 0.04;
 /** A verdict lasts while its swing does, and through a lapse of this long. */
 const LAPSE_S = 30;
 /** Below this many times the background, an envelope is mostly noise. */
 const CLEAR_OF_BACKGROUND = 3;
 /**
- * A mode grows or dies at a fixed rate. Forcing that is switched on or ramped up slows down: by half from the first
- * half of such a rise to the second.
+ * A mode grows or dies at a fixed rate. Forcing that is switched on or ramped up slows down, at least as a straight
+ * ramp does. So the rate in the second half, over that in the first, must be this many times a ramp's.
  */
-const FREE = { minBlocks: 5, minFactor: 4, minRateShare: 0.7, maxLogScatter: 0.15 };
+const FREE = { minBlocks: 4, minRise: 4, minFall: 2.5, overRamp: 1.4, maxLogScatter: 0.2 };
 /** A failing controller also grows like that for a while. So growth counts soon only where the grid is known to have a mode. */
 const KNOWN_MODE = { share: 0.1, forS: 3600 };
+const MAX_CREST_FACTOR = 3;
 const MIN_GROWTH_OF_UNKNOWN_S = 80;
 /** Forcing whose frequency wanders makes no line, but keeps its size as no mode does. */
 const LEVEL = { minS: 40, minCycles: 20, maxVariation: 0.04 };
 
 export class NatureWatch {
   private verdicts: Verdict[] = [];
-  private modes: Omit<Verdict, "nature">[] = [];
+  private modes: KnownMode[] = [];
 
-  /** An ambient method has seen a mode of the grid here. */
-  noteMode(frequencyHz: number, time: number): void {
+  /** An ambient method has seen a mode of the grid. */
+  noteMode({ frequencyHz, sightings }: Estimate, time: number): void {
     const others = this.modes.filter((mode) => !isAbout(mode, frequencyHz) && time - mode.lastSeen < KNOWN_MODE.forS);
-    this.modes = [...others, { frequencyHz, lastSeen: time }];
+    this.modes = [...others, { frequencyHz, sightings, lastSeen: time }];
   }
 
   /** `isLine` says that the swing is a forced line. Growth is remembered, since a limit cycle is as steady as any forcing. */
   judge(swing: Swing, time: number, isLine: boolean): Nature {
     const { frequencyHz } = swing.estimate;
-    const before = this.of(frequencyHz, time);
-    const isKnown = this.modes.some((mode) => isAbout(mode, frequencyHz, KNOWN_MODE.share));
-    const course = freeCourse(swing, isKnown);
-    if (before !== "natural" && swing.trend === "decaying" && !isLine) return course ? "natural" : "undetermined";
-    let nature = before;
-    if (before !== "natural" && (isLine || isLevel(swing))) nature = "forced";
-    else if (course === "growth") nature = "natural";
+    const modes = this.modes.filter((mode) => isAbout(mode, frequencyHz, KNOWN_MODE.share));
+    const course = freeCourse(swing, modes.length > 0);
+    let nature = this.of(frequencyHz, time);
+    if (nature !== "natural") {
+      if (isLine || isLevel(swing)) nature = "forced";
+      else if (course === "growth") nature = "natural";
+      // What rings on after forcing has stopped is the mode.
+      else if (swing.trend === "decaying") nature = "undetermined";
+    }
+    if (nature === "undetermined")
+      return course || modes.some((mode) => isCrestOf(mode, swing, time)) ? "natural" : nature;
     this.verdicts = this.verdicts.filter((old) => !isAbout(old, frequencyHz) && time - old.lastSeen <= LAPSE_S);
-    if (nature !== "undetermined") this.verdicts.push({ frequencyHz, nature, lastSeen: time });
-    return nature === "undetermined" && course ? "natural" : nature;
+    this.verdicts.push({ frequencyHz, nature, lastSeen: time });
+    return nature;
   }
 
   of(frequencyHz: number, time: number): Nature {
@@ -60,6 +70,14 @@ function isAbout(known: { frequencyHz: number }, frequencyHz: number, share = SA
   return Math.abs(known.frequencyHz / frequencyHz - 1) <= share;
 }
 
+/** Whether a swing is no more than a lightly damped mode reaches now and then by noise. */
+function isCrestOf(mode: KnownMode, { estimate, lead, amplitude }: Swing, time: number): boolean {
+  const usual = mode.sightings.find(({ channel }) => channel === lead.channel)?.amplitude ?? 0;
+  return (
+    isAbout(mode, estimate.frequencyHz) && time - mode.lastSeen <= LAPSE_S && amplitude <= MAX_CREST_FACTOR * usual
+  );
+}
+
 /** Whether the envelope has risen or fallen exponentially, over the shortest stretch that is long enough to tell. */
 function freeCourse(
   { envelope: { amplitudes, blockS }, background }: Swing,
@@ -70,11 +88,14 @@ function freeCourse(
     if (!(amplitude > (CLEAR_OF_BACKGROUND * background || 0))) return null;
     logs.push(Math.log(amplitude));
     const change = logs[0] - logs[logs.length - 1];
-    if (logs.length < FREE.minBlocks || Math.abs(change) < Math.log(FREE.minFactor)) continue;
+    if (logs.length < FREE.minBlocks || (change < Math.log(FREE.minRise) && -change < Math.log(FREE.minFall))) continue;
     if (change > 0 && !isKnownMode && logs.length * blockS < MIN_GROWTH_OF_UNKNOWN_S) continue;
     const middle = (logs[(logs.length - 1) >> 1] + logs[logs.length >> 1]) / 2;
     const rateShare = (logs[0] - middle) / (middle - logs[logs.length - 1]);
-    const isEven = rateShare >= FREE.minRateShare && rms(detrended(new Float64Array(logs))) <= FREE.maxLogScatter;
+    const halfway = Math.log((1 + Math.exp(Math.abs(change))) / 2);
+    const rateShareOfRamp = (Math.abs(change) - halfway) / halfway;
+    const isEven =
+      rateShare >= FREE.overRamp * rateShareOfRamp && rms(detrended(new Float64Array(logs))) <= FREE.maxLogScatter;
     return isEven ? (change > 0 ? "growth" : "decay") : null;
   }
   return null;

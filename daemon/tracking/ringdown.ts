@@ -1,13 +1,13 @@
 /** Fits the free swing that follows a disturbance. */
 import { type Estimate, SDS_FOR_90_PCT, type Sighting } from "../estimators/estimate";
 import { MAX_ORDER, MIN_PENCIL_WINDOW_S, matrixPencil, PENCIL_WINDOW_S, type PencilFit } from "../estimators/pencil";
-import { rms } from "../numerics/statistics";
 import { type Channel, type Window, windowEnd } from "../signals/channel";
 import type { Site } from "../signals/site";
-import { type Envelope, envelopeOf } from "./envelope";
+import { backgroundOf, type Envelope, envelopeOf } from "./envelope";
 import { energyFilter } from "./filters";
 import { withHolesFilled } from "./holes";
 import { leadingSightings, type Observation, observationOf } from "./observation";
+import { ONSET_WINDOW_S } from "./onset";
 import type { Thresholds } from "./thresholds";
 
 export interface Disturbance {
@@ -70,6 +70,8 @@ const MIN_MAIN_PURITY = 0.8;
 /** A blow at the very end of a window fits as several growing poles, or as one that is there for under five cycles. */
 const CERTAIN_PURITY = 0.98;
 const FASTEST_GROWTH_PCT = -10;
+/** From the median of an envelope in short blocks to the RMS of the mode behind it, and on to its effect on the decay. */
+const AMBIENT_WEIGHT = 2;
 /** What is left over is spread over many cycles, so only part of it bears on the decay. */
 const MISFIT_WEIGHT = 0.5;
 
@@ -93,7 +95,7 @@ export function fitRingdown(
       const leads = leadingSightings(estimate);
       const nature = estimate.dampingPct >= MIN_FREE_DAMPING_PCT ? "natural" : "undetermined";
       const observation = observationOf(estimate, leads[0], { time: end, method: "pencil", basis: "ringdown", nature });
-      const before = site.series(leads[0].channel, disturbance.time - 1, BEFORE_BLOW_S);
+      const before = site.series(leads[0].channel, disturbance.time - 1, ONSET_WINDOW_S);
       return {
         ...observation,
         dampingInterval: intervalOf(estimate, leads[0], envelopeOf(before, estimate.frequencyHz)),
@@ -130,7 +132,7 @@ export function fitRingdown(
 function intervalOf(estimate: Estimate, lead: Sighting, before: Envelope): Estimate["dampingInterval"] {
   const { dampingPct } = estimate;
   const nepers = nepersOf(estimate);
-  const ambientShare = (rms(before.amplitudes.filter(Number.isFinite)) || 0) / lead.amplitude;
+  const ambientShare = (AMBIENT_WEIGHT * backgroundOf(before, 0) || 0) / lead.amplitude;
   const misfitShare = Math.sqrt((1 - lead.purity) / (1 + nepers));
   const relativeSd = Math.hypot(ambientShare, MISFIT_WEIGHT * misfitShare) / Math.sqrt(1 - Math.exp(-2 * nepers));
   const marginPct = SDS_FOR_90_PCT * relativeSd * Math.abs(dampingPct) || 0;

@@ -26,8 +26,8 @@ const SAME_MODE_SHARE = 0.12;
 /** Above this, a faint line could not have made a mode seem poorly damped. */
 const DOUBTED_BELOW_PCT = 6;
 const SUSPECT = { minSharpness: 14, reachShare: 0.03, spanS: 200 };
-/** Taking out a true mode's luckiest stretch seldom raises its damping by this factor. */
-const MAX_RISE_OF_A_MODE = 2;
+/** Taking out a poorly damped mode's luckiest stretch seldom leaves it damped this well, or leaves no mode at all. */
+const UNDER_A_LINE = { minPct: 4.5, minFactor: 2, minSharpnessOverNothing: 25 };
 
 /** Null if the mode is gone since the grid changed. */
 export function secondLook(estimate: Estimate, window: Window, method: Estimator["estimate"]): Reviewed | null {
@@ -92,6 +92,8 @@ function allowingForLine(
   takeOut(rest, suspect);
   const without = sameMode(method(rest), estimate);
   const highPct = Math.max(dampingInterval.highPct, without?.dampingInterval?.highPct ?? MAX_DAMPING_PCT);
-  const mayBeLine = !without || without.dampingPct > MAX_RISE_OF_A_MODE * dampingPct;
+  const mayBeLine = without
+    ? without.dampingPct > Math.max(UNDER_A_LINE.minPct, UNDER_A_LINE.minFactor * dampingPct)
+    : suspect.sharpness >= UNDER_A_LINE.minSharpnessOverNothing;
   return mayBeLine ? { ...estimate, mayBeLine, dampingInterval: { ...dampingInterval, highPct } } : estimate;
 }

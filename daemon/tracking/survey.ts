@@ -143,7 +143,7 @@ export class Survey {
       )
         return [];
       const nature = natureOfAmbient(each);
-      if (nature === "natural") this.natures.noteMode(each.frequencyHz, time);
+      if (nature === "natural") this.natures.noteMode(each, time);
       findings.observations.push(observationOf(each, mode.lead, { time, method, basis: "ambient", nature }));
       return [{ ...mode, nature, source: null }];
     });

@@ -1,5 +1,6 @@
 /** The dominant frequency of a band, and whether it lasts. No model is fitted, so it works at any frequency. */
 import { bandPassed } from "../numerics/band-pass";
+import { basebandOf } from "../numerics/baseband";
 import { hannWeights, peakBetween, powerOf, spectrumOf } from "../numerics/fourier";
 import { detrended, dot, maxBy, rms, sum } from "../numerics/statistics";
 import type { Series } from "../signals/full-rate";
@@ -29,6 +30,7 @@ const SETTLING_CYCLES = 1;
 const MAX_MISSING_SHARE = 0.25;
 /** Neighbouring searches overlap, so that a peak on their border is not lost to both. */
 const OVERLAP = 1.03;
+const SEARCH_SAMPLES_A_CYCLE = 6;
 
 export function toneSpanS(frequencyHz: number): number {
   return Math.max(SPAN.minS, SPAN.cycles / frequencyHz);
@@ -40,20 +42,38 @@ export function findTone(read: ReadSeries, lowHz: number, highHz: number, minAmp
   let taken: { spanS: number; amplitudes: Float64Array; binHz: number } | undefined;
   for (let fromHz = lowHz; fromHz < highHz; fromHz *= Math.SQRT2) {
     const spanS = toneSpanS(fromHz);
-    if (taken?.spanS !== spanS) taken = { spanS, ...amplitudeSpectrum(read(spanS)) };
+    if (taken?.spanS !== spanS)
+      taken = { spanS, ...amplitudeSpectrum(thinned(read(spanS), spanS > SPAN.minS ? fromHz : highHz)) };
     const { amplitudes, binHz } = taken;
     const toHz = Math.min(highHz, fromHz * Math.SQRT2);
     const bin = peakBetween(amplitudes, fromHz / OVERLAP / binHz, (toHz * OVERLAP) / binHz);
     // A tone that does not yet fill the window shows at half its size.
     if (bin === null || amplitudes[Math.round(bin)] < minAmplitude / 2) continue;
+    if (!isDominant(amplitudes, Math.round(bin))) continue;
     const tone = measureTone(read, bin * binHz, toneSpanS(bin * binHz));
     if (tone.purity >= MIN_PURITY && tone.amplitudes[0] >= minAmplitude) tones.push(tone);
   }
   return maxBy(tones, (tone) => tone.amplitudes[0]);
 }
 
+/** A pure tone is the largest thing within half an octave or so, which is quick to see. */
+function isDominant(amplitudes: Float64Array, bin: number): boolean {
+  return amplitudes.subarray(0.65 * bin, 1.5 * bin).every((amplitude) => amplitude <= 1.2 * amplitudes[bin]);
+}
+
+/** By block means. What folds down can only propose a tone, which is then measured in the whole series. */
+function thinned({ values, rateHz }: Series, nearHz: number): Series {
+  const stride = Math.max(1, Math.floor(rateHz / (SEARCH_SAMPLES_A_CYCLE * nearHz)));
+  const whole = bridged(values);
+  const means = new Float64Array(Math.floor(whole.length / stride));
+  const skipped = whole.length - stride * means.length;
+  for (let index = skipped; index < whole.length; index++)
+    means[Math.floor((index - skipped) / stride)] += whole[index] / stride;
+  return { values: means, rateHz: rateHz / stride };
+}
+
 function amplitudeSpectrum({ values, rateHz }: Series): { amplitudes: Float64Array; binHz: number } {
-  const tapered = detrended(bridged(values));
+  const tapered = detrended(values);
   const taper = hannWeights(values.length);
   for (let index = 0; index < taper.length; index++) tapered[index] *= (4 / taper.length) * taper[index];
   const spectrum = spectrumOf(tapered, 1.5 * values.length);
@@ -65,17 +85,14 @@ export function measureTone(read: ReadSeries, frequencyHz: number, spanS: number
   const { values, rateHz } = read(spanS + SETTLING_CYCLES / frequencyHz);
   const centre = frequencyHz / rateHz;
   const width = Math.min(WIDTH.mostOfRate, WIDTH.share * centre);
-  const filtered = bandPassed(bandPassed(detrended(bridged(values)), centre, width), centre, width);
+  const whole = bridged(values);
+  const filtered = bandPassed(bandPassed(detrended(whole), centre, width), centre, width);
   const near = filtered.subarray(-Math.round(spanS * rateHz));
   const coherent = piecesOf(near, Math.max(1, Math.round((spanS * frequencyHz) / COHERENT_CYCLES))).map((piece) => {
-    let [cosine, sine] = [0, 0];
-    for (let index = 0; index < piece.length; index++) {
-      cosine += piece[index] * Math.cos(2 * Math.PI * centre * index);
-      sine += piece[index] * Math.sin(2 * Math.PI * centre * index);
-    }
-    return (2 * (cosine ** 2 + sine ** 2)) / piece.length;
+    const { real, imaginary } = basebandOf(piece, centre, piece.length);
+    return (2 * (real[0] ** 2 + imaginary[0] ** 2)) / piece.length;
   });
-  const isWhole = values.filter(Number.isNaN).length <= MAX_MISSING_SHARE * values.length;
+  const isWhole = whole === values || values.filter(Number.isNaN).length <= MAX_MISSING_SHARE * values.length;
   const purity = isWhole ? Math.min(1, sum(coherent) / dot(near, near)) : Number.NaN;
   const amplitudes = piecesOf(near, BLOCKS).map((block) => Math.sqrt(2 * purity) * rms(block));
   return { frequencyHz, amplitudes: amplitudes.reverse(), purity, spanS };

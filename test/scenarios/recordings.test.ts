@@ -56,6 +56,41 @@ test.each([
   expect(alarms[0].raisedAt).toBeLessThanOrEqual(to);
 });
 
+test("New England's substation 2 alarms by 70 s", async () => {
+  const [alarm] = (await analyzeShared("events/iso-ne-sub2")).alarms;
+  expect(alarm.raisedAt).toBeLessThanOrEqual(70);
+});
+
+test.each([
+  ["events/iso-ne-sub2", /^Sub:2:Ln:2$/],
+  ["events/iso-ne-sub5", /^Sub:5:Ln:12$/],
+  ["simulated/forced-area1", /^B7.toB6$/],
+  ["simulated/forced-near-mode", /^B7.toB8b?$/],
+])("the energy of %s comes in by %s", async (name, line) => {
+  expect((await analyzeShared(name)).alarms).toMatchObject([{ source: { line: expect.stringMatching(line) } }]);
+});
+
+test("forcing is called forced and clears when it stops, and the mode beside it is not called poorly damped", async () => {
+  const [alarm] = (await analyzeShared("simulated/forced-area1")).alarms;
+  expect(alarm).toMatchObject({ nature: "forced", clearedAt: expect.closeTo(355, -1.7) });
+  const { alarms, modes } = await analyzeShared("simulated/forced-near-mode");
+  expect(alarms).toMatchObject([{ nature: "forced", reasons: expect.not.arrayContaining(["low-damping"]) }]);
+  const natural = modes.filter(({ nature }) => nature !== "forced");
+  expect(Math.min(...natural.map(({ dampingPct }) => dampingPct))).toBeGreaterThan(5);
+  expect(natural.at(-1).lastSeen).toBeGreaterThan(880);
+});
+
+test.each(["ambient-5pct", "damping-falls", "growing"])("%s is natural", async (name) => {
+  expect((await analyzeShared(`simulated/${name}`)).modes.at(-1).nature).toBe("natural");
+});
+
+test("a real step is an event", async () => {
+  const { steps } = await analyzeShared("events/step-with-gaps");
+  expect(steps).toHaveLength(1);
+  expect(Math.abs(steps[0].change)).toBeCloseTo(27, -0.7);
+  expect(new Date(1000 * steps[0].time).toISOString()).toContain("05:27:53");
+});
+
 const MAINS = ["001", "002", "003", "004", "005", "006", "007", "008", "027", "031", "032", "066"];
 
 test.each([...MAINS.map((number) => `ambient/mains-${number}`), "events/step-with-gaps"])(

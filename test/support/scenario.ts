@@ -52,7 +52,7 @@ export async function analyzeFiles(...paths) {
   );
 }
 
-export const oscillations = ({ alarms }) => alarms.filter((alarm) => alarm.kind === "oscillation");
+export const oscillations = ({ alarms }) => alarms.filter((alarm) => alarm.kind !== "data");
 
 export const modeNear = ({ modes }, hz) => modes.find((mode) => Math.abs(mode.frequencyHz / hz - 1) < 0.05);
 

@@ -1,0 +1,64 @@
+import { expect, test } from "vitest";
+import { settingsSchema } from "../../../config/schema";
+import { Pipeline } from "../../../daemon/gateway/pipeline";
+import { altered, scenario } from "../../support/scenario";
+
+async function play(recording, carryOver = undefined, sourceNames = ["bay"]) {
+  const { analysis, channels, alarms } = settingsSchema.parse({});
+  const outcomes = [];
+  const options = { sourceNames, methods: analysis.methods, channels, alarms, firstAlarmId: 1, carryOver };
+  const pipeline = new Pipeline(options, (outcome) => outcomes.push(outcome));
+  pipeline.setLayout(0, recording.layout);
+  for await (const block of recording.blocks) for (const sample of block) pipeline.push(0, sample);
+  const events = outcomes.flatMap(({ event }) => event ?? []);
+  return {
+    alarms: outcomes.findLast(({ type }) => type === "step").alarms,
+    levels: outcomes.findLast(({ type }) => type === "levels")?.levels ?? [],
+    raisedOrCleared: events.filter(({ type }) => type !== "changed").map(({ type, alarm }) => `${type} ${alarm.id}`),
+    events,
+  };
+}
+
+const poorMode = [{ hz: 0.9, dampingPct: 1.5 }];
+
+test.each([
+  ["a swing", { seconds: 140, forcing: [{ hz: 0.8, mw: 15, from: 100 }] }, { forcing: [{ hz: 0.8, mw: 15, from: 0 }] }],
+  ["a band", { seconds: 140, forcing: [{ hz: 7, mw: 15, from: 100 }] }, { forcing: [{ hz: 7, mw: 15, from: 0 }] }],
+  ["low damping", { seconds: 500, modes: poorMode }, { modes: poorMode }],
+])(
+  "the alarm of %s goes on after a restart while its cause does, and clears if it is gone",
+  async (_, first, lasting) => {
+    const before = await play(scenario(first));
+    expect(before.raisedOrCleared).toEqual(["raised 1"]);
+    const after = await play(scenario({ seconds: 600, seed: 2, ...lasting }), before);
+    expect(after.raisedOrCleared).toEqual([]);
+    expect(after.alarms).toMatchObject([{ id: 1, kind: before.alarms[0].kind, raisedAt: before.alarms[0].raisedAt }]);
+    expect((await play(scenario({ seconds: 700, seed: 2 }), before)).raisedOrCleared).toEqual(["cleared 1"]);
+  },
+);
+
+test("learned levels spare a new pipeline the wait", async () => {
+  const { levels } = await play(scenario({ seconds: 100 }));
+  const raisedAt = async (carryOver) =>
+    (await play(scenario({ seconds: 60, forcing: [{ hz: 7, mw: 15, from: 0 }] }), carryOver)).alarms[0].raisedAt;
+  expect(await raisedAt({ alarms: [], levels })).toBeLessThanOrEqual(20);
+  expect(await raisedAt(undefined)).toBeGreaterThan(20);
+});
+
+test("a restored alarm waits for a source that has not connected, and a removed source's alarm clears", async () => {
+  const [swing] = (await play(scenario({ seconds: 140, forcing: [{ hz: 0.8, mw: 15, from: 100 }] }))).alarms;
+  const lost = { ...swing, id: 2, kind: "data", reasons: ["lost-data"], stream: "old" };
+  const carryOver = { alarms: [{ ...swing, channel: "Other.P" }, lost], levels: [] };
+  const { raisedOrCleared } = await play(scenario({ seconds: 200 }), carryOver, ["bay", "silent"]);
+  expect(raisedOrCleared).toEqual(["cleared 2", "raised 3"]);
+});
+
+test.each([40, 900])("a gap of %i s does not clear a low-damping alarm", async (gapS) => {
+  const recording = scenario({ seconds: 1000 + gapS, modes: poorMode });
+  const { events } = await play(
+    altered(recording, (sample) => (sample.time > 500 && sample.time < 500 + gapS ? null : sample)),
+  );
+  expect(events.filter(({ alarm, type }) => alarm.kind !== "data" && type !== "changed")).toMatchObject([
+    { type: "raised" },
+  ]);
+});
