@@ -40,6 +40,11 @@ export interface Estimate {
   sightings: Sighting[];
 }
 
+/** Whether each lies within the other's half-power band. */
+export function isOneMode(a: Estimate, b: Estimate): boolean {
+  return 100 * Math.abs(Math.log(a.frequencyHz / b.frequencyHz)) < Math.max(1, Math.min(a.dampingPct, b.dampingPct));
+}
+
 export interface Estimator {
   /**
    * A "swing" method measures an oscillation that is under way, and is believed only when one is.

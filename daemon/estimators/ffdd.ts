@@ -7,7 +7,15 @@ import type { Window } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
 import { ambientSpectra, type ChannelSpectrum, findPeaks, type Peak } from "./ambient-spectra";
 import { differenceGain } from "./clipped-differences";
-import { type Estimate, type Estimator, inModalBand, MAX_DAMPING_PCT, SDS_FOR_90_PCT, type Sighting } from "./estimate";
+import {
+  type Estimate,
+  type Estimator,
+  inModalBand,
+  isOneMode,
+  MAX_DAMPING_PCT,
+  SDS_FOR_90_PCT,
+  type Sighting,
+} from "./estimate";
 
 /** A likelihood ratio that noise alone seldom reaches, though every frequency of every channel is searched. */
 const MIN_SIGNIFICANCE = 32;
@@ -46,12 +54,8 @@ function frequencyDomainDecomposition(window: Window): Estimate[] {
   });
   // Two peaks may prove to be one mode, and a neighbour is known best from its own peak's fit.
   return [...fits.flatMap((fit) => fit.own), ...fits.flatMap((fit) => fit.others)].filter((estimate, index, all) =>
-    all.slice(0, index).every((earlier) => !overlap(earlier, estimate)),
+    all.slice(0, index).every((earlier) => !isOneMode(earlier, estimate)),
   );
-}
-
-function overlap(a: Estimate, b: Estimate): boolean {
-  return 100 * Math.abs(Math.log(a.frequencyHz / b.frequencyHz)) < Math.max(1, Math.min(a.dampingPct, b.dampingPct));
 }
 
 function estimateOf(

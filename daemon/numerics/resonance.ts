@@ -29,7 +29,7 @@ export interface ResonanceProblem extends Periodogram {
 
 /** A peak that nobody guessed is kept if it gains this much, which four spare parameters seldom do by chance. */
 const MIN_GAIN_TO_ADD = 16;
-const MIN_GAIN_TO_KEEP = 10;
+const MIN_GAIN_TO_KEEP = { apart: 10, overlapping: 24 };
 /** A hidden peak is tried where the data most exceed the fit over this share of the frequency either way. */
 const HIDDEN_HALF_WIDTH = 0.05;
 const MIN_HIDDEN_EXCESS_SDS = 1.5;
@@ -76,7 +76,13 @@ export function fitResonances(problem: ResonanceProblem): Resonance[] {
   // Two guesses at one ragged peak share it, and neither would seem needed.
   while (origins.length > 1) {
     const spare = poorer.indexOf(maxBy(poorer, ({ logLikelihood }) => logLikelihood) ?? best);
-    if (gainOf(best, poorer[spare]) >= MIN_GAIN_TO_KEEP) break;
+    const poles = origins.map((_, peak) => best.parameters.slice(startOf(peak), startOf(peak) + 2));
+    const [shift, logDamping] = poles[spare];
+    const overlaps = poles.some(
+      ([other, otherLogDamping], peak) =>
+        peak !== spare && Math.abs(other - shift) < 2 * Math.exp(Math.max(logDamping, otherLogDamping)),
+    );
+    if (gainOf(best, poorer[spare]) >= (overlaps ? MIN_GAIN_TO_KEEP.overlapping : MIN_GAIN_TO_KEEP.apart)) break;
     [best, origins] = [poorer[spare], origins.toSpliced(spare, 1)];
     poorer = fitsWithoutEach();
   }

@@ -8,6 +8,8 @@ import { type Line, resolutionHz } from "./lines";
 interface Disturbed extends Span {
   /** Of a swing. Null for a blow. */
   frequencyHz: number | null;
+  /** It may be no more than a poorly damped mode's answer to noise, which the ambient methods must see. */
+  isMild: boolean;
 }
 
 const SAME_SWING_SHARE = 0.03;
@@ -23,10 +25,17 @@ export class AmbientRecord {
 
   constructor(private readonly site: Site) {}
 
-  markDisturbed(from: number, to: number, frequencyHz: number | null): void {
+  markDisturbed(disturbed: Disturbed): void {
+    const { from, to, frequencyHz } = disturbed;
     const same = this.disturbed.findLast((span) => from <= span.to && isSame(span.frequencyHz, frequencyHz));
-    if (same) Object.assign(same, { from: Math.min(same.from, from), to: Math.max(same.to, to), frequencyHz });
-    else this.disturbed = [...this.disturbed.filter((span) => from - span.to < HISTORY_S), { from, to, frequencyHz }];
+    if (same)
+      Object.assign(same, {
+        from: Math.min(same.from, from),
+        to: Math.max(same.to, to),
+        frequencyHz,
+        isMild: same.isMild && disturbed.isMild,
+      });
+    else this.disturbed = [...this.disturbed.filter((span) => from - span.to < HISTORY_S), disturbed];
   }
 
   /** Without any swing, forced or not. `also` are further spans to leave out. */
@@ -41,7 +50,7 @@ export class AmbientRecord {
     const window = this.site.window(time, lengthS);
     const unexplained = lines.reduce(
       (spans, line) => spans.flatMap((span) => (isOf(span, line) ? outside(span, line) : span)),
-      this.disturbed,
+      this.disturbed.filter(({ isMild }) => !isMild),
     );
     const switchings = lines
       .filter((line) => line.sharpness >= MIN_RINGING_SHARPNESS)

@@ -15,6 +15,8 @@ export interface Tone {
   frequencyHz: number;
   amplitude: number;
   floor: number;
+  /** The amplitude at this frequency when nothing swings, or NaN. */
+  background: number;
   trend: Trend;
   spanS: number;
 }
@@ -96,7 +98,7 @@ export class BandWatch {
     const grows = Math.log(Math.min(newest / middle, middle / oldest)) >= MIN_GROWTH_PER_STEP;
     const dies = newest < MIN_SUSTAINED_SHARE * Math.max(...amplitudes);
     const trend = dies ? "decaying" : grows ? "growing" : "sustained";
-    return { channel, frequencyHz, amplitude: newest, floor, trend, spanS };
+    return { channel, frequencyHz, amplitude: newest, floor, background, trend, spanS };
   }
 }
 

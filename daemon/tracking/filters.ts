@@ -30,6 +30,11 @@ export function energyFilter(estimates: Estimate[]): Estimate[] {
 export function recurring<Found extends Estimate>(estimates: Found[], previous: Estimate[]): Found[] {
   return estimates.filter(({ frequencyHz }) => {
     const toleranceHz = Math.max(SAME_FREQUENCY_HZ, SAME_FREQUENCY_SHARE * frequencyHz);
-    return previous.some((earlier) => Math.abs(earlier.frequencyHz - frequencyHz) <= toleranceHz);
+    // A wide peak's frequency is known only to within its width.
+    const halfWidthHz = (earlier: Estimate): number =>
+      earlier.dampingInterval ? (earlier.dampingPct / 100) * frequencyHz : 0;
+    return previous.some(
+      (earlier) => Math.abs(earlier.frequencyHz - frequencyHz) <= Math.max(toleranceHz, halfWidthHz(earlier)),
+    );
   });
 }

@@ -59,7 +59,9 @@ export class LineWatch {
         if (line.present && isSurelyForced(line, 1) && !isAmong(known, line.frequencyHz)) known.push(line);
       }
     }
-    const fundamentals = known.filter((line) => !known.some((other) => isHarmonicOf(line, other)));
+    const fundamentals = known.filter(
+      (line) => !known.some((other) => isHarmonicOf(line, other) || isPartOf(line, other)),
+    );
     this.lines = fundamentals
       .slice(-MAX_LINES)
       .map((line) => (line.present ? { ...line, harmonicsHz: this.harmonicsOf(line, known, time) } : line));
@@ -163,6 +165,12 @@ function isAmong(lines: Line[], frequencyHz: number, marginHz = 0.005): boolean 
       line.present &&
       [line.frequencyHz, ...line.harmonicsHz].some((hz) => Math.abs(hz - frequencyHz) < resolutionHz(line) + marginHz),
   );
+}
+
+/** A faint line may be lost and found again, with all of its past. */
+function isPartOf(line: Line, other: Line): boolean {
+  const isSame = Math.abs(line.frequencyHz - other.frequencyHz) < resolutionHz(line);
+  return !line.present && other.present && isSame && other.from < (line.from + line.to) / 2;
 }
 
 function isHarmonicOf(line: Line, other: Line): boolean {

@@ -60,6 +60,10 @@ export class NatureWatch {
     return nature;
   }
 
+  hasModeAt(frequencyHz: number): boolean {
+    return this.modes.some((mode) => isAbout(mode, frequencyHz));
+  }
+
   of(frequencyHz: number, time: number): Nature {
     const verdict = this.verdicts.find((each) => isAbout(each, frequencyHz) && time - each.lastSeen <= LAPSE_S);
     return verdict?.nature ?? "undetermined";

@@ -1,6 +1,6 @@
 /** Two things that make an estimate from a long window wrong, each mended by running its method again. */
 import { clippedDifferences } from "../estimators/clipped-differences";
-import { type Estimate, type Estimator, MAX_DAMPING_PCT } from "../estimators/estimate";
+import { type Estimate, type Estimator, isOneMode, MAX_DAMPING_PCT } from "../estimators/estimate";
 import { basebandOf } from "../numerics/baseband";
 import { peakBetween, powerOf, spectrumOf } from "../numerics/fourier";
 import { findPoleChange } from "../numerics/pole-change";
@@ -18,26 +18,58 @@ export interface Reviewed extends Estimate {
 
 const BLOCK_CYCLES = 2;
 const MIN_SIDE = { blocks: 8, seconds: 40 };
-/** A steady grid passes this in about one window of several thousand. */
-const MIN_CHANGE_SIGNIFICANCE = 26;
+/** A steady grid seldom passes the first. Once a change has been found, the second keeps it. */
+const CHANGE_SIGNIFICANCE = { toFind: 26, toKeep: 14 };
 /** The ambient methods need 90 s, and a gap or two may fall in it. */
 const MIN_MEMORY_S = 100;
+/** Forcing that has just begun looks like a fall in damping until it has lasted long enough to be a line. */
+const TOO_SOON_TO_TELL_S = 75;
 const SAME_MODE_SHARE = 0.12;
 /** Above this, a faint line could not have made a mode seem poorly damped. */
 const DOUBTED_BELOW_PCT = 6;
-const SUSPECT = { minSharpness: 14, reachShare: 0.03, spanS: 200 };
-/** Taking out a poorly damped mode's luckiest stretch seldom leaves it damped this well, or leaves no mode at all. */
-const UNDER_A_LINE = { minPct: 4.5, minFactor: 2, minSharpnessOverNothing: 25 };
+const SUSPECT = { minSharpness: 28, reachShare: 0.03, spanS: 200 };
+/** Taking out a poorly damped mode's luckiest stretch seldom leaves it damped this well. */
+const UNDER_A_LINE = { minPct: 4.5, minFactor: 2 };
 
-/** Null if the mode is gone since the grid changed. */
-export function secondLook(estimate: Estimate, window: Window, method: Estimator["estimate"]): Reviewed | null {
+/** `previous` are the results of the step before. A mode that is gone since the grid changed is left out. */
+export function secondLook(
+  estimates: Estimate[],
+  previous: (Estimate & Partial<Reviewed>)[],
+  window: Window,
+  method: Estimator["estimate"],
+): Reviewed[] {
+  const changed = previous.filter(({ changedAt }) => changedAt);
+  const reviewed = estimates.flatMap((estimate) => {
+    const minSignificance = sameMode(changed, estimate) ? CHANGE_SIGNIFICANCE.toKeep : CHANGE_SIGNIFICANCE.toFind;
+    return review(estimate, window, method, minSignificance) ?? [];
+  });
+  // A peak that mixes two grids may fit as no mode at all, though the data since the change show one clearly.
+  const lost = changed
+    .filter((estimate) => !sameMode(estimates, estimate))
+    .flatMap((estimate) => review(estimate, window, method, CHANGE_SIGNIFICANCE.toKeep) ?? [])
+    .filter(({ changedAt }) => changedAt);
+  return [...reviewed, ...lost].filter((estimate, index, all) =>
+    all.slice(0, index).every((other) => !other.changedAt || !isOneMode(other, estimate)),
+  );
+}
+
+function review(
+  estimate: Estimate,
+  window: Window,
+  method: Estimator["estimate"],
+  minSignificance: number,
+): Reviewed | null {
   const clearest = maxBy(estimate.sightings, (sighting) => sighting.clarity)?.channel;
-  if (!clearest) return null;
-  const change = changeIn(window, clearest, estimate.frequencyHz);
+  if (!clearest || !window.channels.includes(clearest)) return null;
+  const change = changeIn(window, clearest, estimate.frequencyHz, minSignificance);
   const recent = change && since(window, Math.min(change.time, windowEnd(window) - MIN_MEMORY_S));
   const fresh = recent && sameMode(method(recent), estimate);
   if (change && !fresh && !change.ringsLonger) return null;
   const reviewed = { ...(fresh ?? estimate), changedAt: fresh && change ? change.time : null, mayBeLine: false };
+  if (fresh?.dampingInterval && change?.ringsLonger && windowEnd(window) - change.time < TOO_SOON_TO_TELL_S) {
+    const highPct = Math.max(fresh.dampingInterval.highPct, estimate.dampingInterval?.highPct ?? 0, DOUBTED_BELOW_PCT);
+    return { ...reviewed, mayBeLine: true, dampingInterval: { ...fresh.dampingInterval, highPct } };
+  }
   return allowingForLine(reviewed, fresh && recent ? recent : window, clearest, method);
 }
 
@@ -45,12 +77,17 @@ function seriesOf({ channels, series }: Window, channel: Channel): Float64Array 
   return series[channels.indexOf(channel)];
 }
 
-function changeIn(window: Window, channel: Channel, hz: number): { time: number; ringsLonger: boolean } | null {
+function changeIn(
+  window: Window,
+  channel: Channel,
+  hz: number,
+  minSignificance: number,
+): { time: number; ringsLonger: boolean } | null {
   const blockLength = Math.round((BLOCK_CYCLES * window.rateHz) / hz);
   const blockS = blockLength / window.rateHz;
   const band = basebandOf(clippedDifferences(seriesOf(window, channel)).values, hz / window.rateHz, blockLength);
   const change = findPoleChange(band, Math.max(MIN_SIDE.blocks, MIN_SIDE.seconds / blockS));
-  if (!change || change.significance < MIN_CHANGE_SIGNIFICANCE) return null;
+  if (!change || change.significance < minSignificance) return null;
   return { time: windowEnd(window) - (band.counts.length - change.block) * blockS, ringsLonger: change.ringsLonger };
 }
 
@@ -92,8 +129,6 @@ function allowingForLine(
   takeOut(rest, suspect);
   const without = sameMode(method(rest), estimate);
   const highPct = Math.max(dampingInterval.highPct, without?.dampingInterval?.highPct ?? MAX_DAMPING_PCT);
-  const mayBeLine = without
-    ? without.dampingPct > Math.max(UNDER_A_LINE.minPct, UNDER_A_LINE.minFactor * dampingPct)
-    : suspect.sharpness >= UNDER_A_LINE.minSharpnessOverNothing;
+  const mayBeLine = !without || without.dampingPct > Math.max(UNDER_A_LINE.minPct, UNDER_A_LINE.minFactor * dampingPct);
   return mayBeLine ? { ...estimate, mayBeLine, dampingInterval: { ...dampingInterval, highPct } } : estimate;
 }

@@ -28,6 +28,8 @@ export const STEP_S = 2;
 const RESTING_STEP_S = 30;
 /** A swing's tail is still above the noise when it is no longer recognised. */
 const SWING_TAIL_S = 10;
+/** When a mode's damping falls from 10% to 1%, its crests reach this many times its former median. */
+const MAX_MILD_FACTOR = 10;
 /** A ringdown has no second window in which its modes could recur, so only the strong ones are tracked. */
 const MIN_TRACKED_ENERGY = 0.06;
 
@@ -75,7 +77,7 @@ export class Survey {
     findings.tones = (tones ?? []).map((tone) => {
       const { frequencyHz, spanS } = tone;
       if (!inModalBand(frequencyHz)) return { ...tone, nature: "undetermined", source: null };
-      if (tone.amplitude >= tone.floor) this.record.markDisturbed(time - spanS, time + SWING_TAIL_S, frequencyHz);
+      if (tone.amplitude >= tone.floor) this.markSwing(tone, frequencyHz, spanS, time);
       const nature = this.lines.isForced(frequencyHz) ? "forced" : this.natures.of(frequencyHz, time);
       return { ...tone, nature, source: this.sourceOf(frequencyHz, spanS, time) };
     });
@@ -116,7 +118,7 @@ export class Survey {
       const { frequencyHz } = swing.estimate;
       const nature = this.natures.judge(swing, time, this.lines.isForced(frequencyHz));
       const overFloor = swing.amplitude >= swing.floor;
-      if (overFloor) this.record.markDisturbed(time - swing.lastedS, time + SWING_TAIL_S, frequencyHz);
+      if (overFloor) this.markSwing(swing, frequencyHz, swing.lastedS, time);
       const fundamentalsHz = [...found.map((other) => other.estimate), ...this.lines.present].map(frequencyOf);
       const isOvertone = swing.trend === "sustained" && fundamentalsHz.some((hz) => isHarmonic(frequencyHz, hz));
       // A window that holds the blow itself gives a false damping.
@@ -133,7 +135,7 @@ export class Survey {
     const { windowS, estimate } = ESTIMATORS[method];
     const { lines } = this.lines;
     const window = this.record.withoutLines(time, windowS, lines, this.disturbances.unfitted(time));
-    const estimates = energyFilter(estimate(window)).flatMap((each) => secondLook(each, window, estimate) ?? []);
+    const estimates = secondLook(energyFilter(estimate(window)), this.previous.get(method) ?? [], window, estimate);
     const { all } = this.pastAt(time);
     const ambientModes = this.recurring(method, estimates).flatMap((each) => {
       const mode = assessAmbient(each, all, this.thresholds);
@@ -180,7 +182,23 @@ export class Survey {
     const { onset, ringdown, step } = aftermath;
     Object.assign(findings, { ringdown, step });
     findings.observations.push(...(ringdown?.modes.filter((mode) => mode.energy >= MIN_TRACKED_ENERGY) ?? []));
-    if (ringdown?.free) this.record.markDisturbed(onset - 1, ringdown.start + lifetimeS(ringdown.modes[0]), null);
+    if (ringdown?.free)
+      this.record.markDisturbed({
+        from: onset - 1,
+        to: ringdown.start + lifetimeS(ringdown.modes[0]),
+        frequencyHz: null,
+        isMild: false,
+      });
+  }
+
+  private markSwing(
+    size: { amplitude: number; background: number },
+    frequencyHz: number,
+    lastedS: number,
+    time: number,
+  ): void {
+    const isMild = size.amplitude <= MAX_MILD_FACTOR * size.background && this.natures.hasModeAt(frequencyHz);
+    this.record.markDisturbed({ from: time - lastedS, to: time + SWING_TAIL_S, frequencyHz, isMild });
   }
 
   private sourceOf(frequencyHz: number, lastedS: number, time: number): Source | null {

@@ -92,8 +92,8 @@ function clustersOf(recent: Observation[]): Pick<TrackedMode, "latest" | "method
     .sort((a, b) => rank(b.latest) - rank(a.latest));
 }
 
-function isSteady({ dampingPct }: Observation): boolean {
-  return Math.abs(dampingPct) < LINE_BELOW_PCT;
+function isSteady({ dampingPct, dampingInterval }: Observation): boolean {
+  return Math.abs(dampingPct) < LINE_BELOW_PCT && (dampingInterval?.highPct ?? 0) < DAMPING_SCATTER.nearZeroPct;
 }
 
 /** What is steady may be forced, and what is not cannot be. */
