@@ -18,7 +18,7 @@ const SAME_SWING_SHARE = 0.04;
 /** A verdict lasts while its swing does, and through a lapse of this long. */
 const LAPSE_S = 30;
 /** Below this many times the background, an envelope is mostly noise. */
-const CLEAR_OF_BACKGROUND = 3;
+const CLEAR_OF_BACKGROUND = 2;
 /**
  * A mode grows or dies at a fixed rate. Forcing that is switched on or ramped up slows down, at least as a straight
  * ramp does. So the rate in the second half, over that in the first, must be this many times a ramp's.

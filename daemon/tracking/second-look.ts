@@ -4,7 +4,7 @@ import { type Estimate, type Estimator, isOneMode, MAX_DAMPING_PCT } from "../es
 import { basebandOf } from "../numerics/baseband";
 import { peakBetween, powerOf, spectrumOf } from "../numerics/fourier";
 import { findPoleChange } from "../numerics/pole-change";
-import { maxBy } from "../numerics/statistics";
+import { maxBy, sum } from "../numerics/statistics";
 import { type Channel, type Window, windowEnd } from "../signals/channel";
 import { takeOut } from "./ambient-record";
 import { lineNear } from "./lines";
@@ -24,6 +24,8 @@ const CHANGE_SIGNIFICANCE = { toFind: 26, toKeep: 14 };
 const MIN_MEMORY_S = 100;
 /** Forcing that has just begun looks like a fall in damping until it has lasted long enough to be a line. */
 const TOO_SOON_TO_TELL_S = 75;
+/** A change is placed too early while it is new, so it also counts as new if most of its energy is. */
+const NEWEST = { spanS: 35, shareOfEnergy: 0.65 };
 const SAME_MODE_SHARE = 0.12;
 /** Above this, a faint line could not have made a mode seem poorly damped. */
 const DOUBTED_BELOW_PCT = 6;
@@ -66,7 +68,7 @@ function review(
   const fresh = recent && sameMode(method(recent), estimate);
   if (change && !fresh && !change.ringsLonger) return null;
   const reviewed = { ...(fresh ?? estimate), changedAt: fresh && change ? change.time : null, mayBeLine: false };
-  if (fresh?.dampingInterval && change?.ringsLonger && windowEnd(window) - change.time < TOO_SOON_TO_TELL_S) {
+  if (fresh?.dampingInterval && change?.ringsLonger && change.isRecent) {
     const highPct = Math.max(fresh.dampingInterval.highPct, estimate.dampingInterval?.highPct ?? 0, DOUBTED_BELOW_PCT);
     return { ...reviewed, mayBeLine: true, dampingInterval: { ...fresh.dampingInterval, highPct } };
   }
@@ -82,13 +84,18 @@ function changeIn(
   channel: Channel,
   hz: number,
   minSignificance: number,
-): { time: number; ringsLonger: boolean } | null {
+): { time: number; ringsLonger: boolean; isRecent: boolean } | null {
   const blockLength = Math.round((BLOCK_CYCLES * window.rateHz) / hz);
   const blockS = blockLength / window.rateHz;
   const band = basebandOf(clippedDifferences(seriesOf(window, channel)).values, hz / window.rateHz, blockLength);
   const change = findPoleChange(band, Math.max(MIN_SIDE.blocks, MIN_SIDE.seconds / blockS));
   if (!change || change.significance < minSignificance) return null;
-  return { time: windowEnd(window) - (band.counts.length - change.block) * blockS, ringsLonger: change.ringsLonger };
+  const energies = band.real.map((real, block) => real ** 2 + band.imaginary[block] ** 2).subarray(change.block);
+  const agoS = energies.length * blockS;
+  const isRecent =
+    agoS < TOO_SOON_TO_TELL_S ||
+    sum(energies.subarray(-Math.ceil(NEWEST.spanS / blockS))) > NEWEST.shareOfEnergy * sum(energies);
+  return { time: windowEnd(window) - agoS, ringsLonger: change.ringsLonger, isRecent };
 }
 
 /** A copy. */
