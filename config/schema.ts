@@ -1,6 +1,6 @@
 /** Every configuration key, with its default and its limits. docs/configuration.md describes them. */
 import { z } from "zod";
-import { METHODS } from "../daemon/estimators/methods";
+import { DEFAULT_METHODS, METHODS } from "../daemon/estimators/methods";
 import { parseAddress } from "../drivers/links/address";
 import { messageOf } from "../drivers/samples/input-error";
 import { alarms } from "./alarms";
@@ -94,7 +94,7 @@ const sections = z.strictObject({
   logLevel: z.preprocess(lowerCased, z.enum(["debug", "info", "warn", "error", "silent"]).default("info")),
   mqtt: mqtt.nullish(),
   channels: z.preprocess((value) => value ?? [], z.array(channelRule).max(MAX_CHANNEL_RULES)),
-  analysis: section({ methods: methodsSchema.default(["pencil", "ffdd"]) }),
+  analysis: section({ methods: methodsSchema.default(() => [...DEFAULT_METHODS]) }),
   alarms,
   outputs,
   modbus: modbus.nullish(),

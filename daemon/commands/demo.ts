@@ -71,7 +71,7 @@ function linesOf({ topic, payload }: Publication): string[] {
       if (payload.type !== "ringdown")
         return [`${payload.alarm.level.toUpperCase()} ${payload.type}: ${payload.alarm.message}`];
       const [{ frequencyHz, dampingPct }] = payload.ringdown.modes;
-      return [`ringdown at ${frequencyHz.toFixed(3)} Hz, damping ${dampingPct.toFixed(1)}%`];
+      return [`ringdown at ${frequencyHz.toFixed(3)} Hz, damping ${dampingPct?.toFixed(1)}%`];
     }
     default:
       return [];

@@ -7,7 +7,7 @@ import { inModalBand } from "./estimate";
 import { copyCounts } from "./near-copies";
 
 /** The shortest record in which a peak can be told from chance. */
-const MIN_AMBIENT_S = 90;
+export const MIN_AMBIENT_S = 90;
 
 /** Frequencies 1.5% apart, reaching past the modal band so that peaks at its edges have a background. */
 const GRID_HZ = Float64Array.from({ length: 290 }, (_, point) => 0.05 * 1.015 ** point);
@@ -60,6 +60,10 @@ export function ambientSpectra({ channels, series, rateHz }: Window): ChannelSpe
       copies: copies[position],
     };
   });
+}
+
+export function backgroundAt({ background }: ChannelSpectrum, frequencyHz: number): number {
+  return background[GRID_HZ.findIndex((hz) => hz >= frequencyHz)];
 }
 
 function smoothedOnGrid(power: Float64Array, binHz: number, validS: number): Float64Array {

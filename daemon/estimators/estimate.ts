@@ -1,4 +1,5 @@
-import type { Channel, Window } from "../signals/channel";
+import { type ComplexVector, fromPolar, likeness } from "../numerics/complex";
+import { CHANNEL_KINDS, type Channel, type Window } from "../signals/channel";
 
 /** Electromechanical modes lie between 0.1 and 2.5 Hz. The margin keeps one at the edge from flickering. */
 export const MODAL_BAND_HZ = { low: 0.09, high: 2.6 };
@@ -28,6 +29,7 @@ export interface Sighting {
 
 export interface Estimate {
   frequencyHz: number;
+  /** NaN from a method that gives none. */
   dampingPct: number;
   /** The 90% interval, from methods that have one. */
   dampingInterval: { lowPct: number; highPct: number } | null;
@@ -38,20 +40,48 @@ export interface Estimate {
   /** The seconds of data behind it. */
   spanS: number;
   sightings: Sighting[];
+  /** The names of the channels that voted for it, from a method that asks each. */
+  voters?: string[];
 }
 
-/** Whether each lies within the other's half-power band. */
+/** Below this likeness, two shapes are those of different modes. */
+export const MIN_SHAPE_LIKENESS = 0.7;
+
+/** Whether each lies within the other's half-power band, and they swing the same channels alike. */
 export function isOneMode(a: Estimate, b: Estimate): boolean {
-  return 100 * Math.abs(Math.log(a.frequencyHz / b.frequencyHz)) < Math.max(1, Math.min(a.dampingPct, b.dampingPct));
+  const apartPct = 100 * Math.abs(Math.log(a.frequencyHz / b.frequencyHz));
+  return apartPct < Math.max(1, Math.min(a.dampingPct, b.dampingPct)) && shapeLikeness(a, b) >= MIN_SHAPE_LIKENESS;
 }
+
+/** From 0 to 1, over the most telling kind of channel that both have seen. 1 where there is nothing to compare. */
+export function shapeLikeness(a: Pick<Estimate, "sightings">, b: Pick<Estimate, "sightings">): number {
+  const others = new Map(b.sightings.map((sighting) => [sighting.channel, sighting]));
+  const common = a.sightings.filter(({ channel }) => others.has(channel));
+  const kind = CHANNEL_KINDS.find((each) => common.filter(({ channel }) => channel.kind === each).length > 1);
+  const own = common.filter(({ channel }) => channel.kind === kind);
+  const vectorOf = (sightings: Sighting[]): ComplexVector =>
+    fromPolar(
+      sightings.map(({ amplitude }) => amplitude),
+      sightings.map(({ angleRad }) => angleRad),
+    );
+  const value = likeness(vectorOf(own), vectorOf(own.flatMap(({ channel }) => others.get(channel) ?? [])));
+  return Number.isNaN(value) ? 1 : value;
+}
+
+/** Adds to a counter that the method publishes, by 1 unless told. */
+export type Count = (name: string, by?: number) => void;
 
 export interface Estimator {
   /**
    * A "swing" method measures an oscillation that is under way, and is believed only when one is.
    * An "ambient" method reads modes from the grid's noise, and gets windows with disturbances blanked out.
+   * A "shape" method gives no damping, and whatever it finds is listed.
    */
-  basis: "swing" | "ambient";
+  basis: "swing" | "ambient" | "shape";
   windowS: number;
   stepS: number;
-  estimate(window: Window): Estimate[];
+  needs: { channels: number; seconds: number };
+  estimate(window: Window, count?: Count): Estimate[];
+  /** For a method that can also measure the free swing after a blow. */
+  estimateRingdown?(window: Window, count?: Count): Estimate[];
 }

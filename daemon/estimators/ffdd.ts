@@ -5,7 +5,7 @@ import { fitResonances, type Guess, type Resonance } from "../numerics/resonance
 import { sum } from "../numerics/statistics";
 import type { Window } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
-import { ambientSpectra, type ChannelSpectrum, findPeaks, type Peak } from "./ambient-spectra";
+import { ambientSpectra, type ChannelSpectrum, findPeaks, MIN_AMBIENT_S, type Peak } from "./ambient-spectra";
 import { differenceGain } from "./clipped-differences";
 import {
   type Estimate,
@@ -39,6 +39,7 @@ export const ffdd: Estimator = {
   // Two minutes leave a 5% mode uncertain by two points. Ten bring that under one.
   windowS: HISTORY_S,
   stepS: 10,
+  needs: { channels: 1, seconds: MIN_AMBIENT_S },
   estimate: frequencyDomainDecomposition,
 };
 

@@ -1,9 +1,39 @@
-import type { Estimator } from "./estimate";
+import { cpca } from "./cpca";
+import type { Count, Estimator } from "./estimate";
 import { ffdd } from "./ffdd";
+import { n4sid } from "./n4sid";
 import { pencil } from "./pencil";
+import { ssi } from "./ssi";
+import { vote } from "./vote";
 
-export const ESTIMATORS = { pencil, ffdd } satisfies Record<string, Estimator>;
+const TABLE = { pencil, ffdd, ssi, n4sid, cpca, vote };
 
-export type Method = keyof typeof ESTIMATORS;
+export type Method = keyof typeof TABLE;
+
+export const ESTIMATORS: Record<Method, Estimator> = TABLE;
 
 export const METHODS = Object.keys(ESTIMATORS) as [Method, ...Method[]];
+
+export const DEFAULT_METHODS: Method[] = ["pencil", "ffdd"];
+
+/** What each method has counted since the start, if it counts anything. */
+export type MethodCounters = Partial<Record<Method, Record<string, number>>>;
+
+export function counterOf(counters: MethodCounters, method: Method): Count {
+  return (name, by = 1) => {
+    counters[method] ??= {};
+    counters[method][name] = (counters[method][name] ?? 0) + by;
+  };
+}
+
+/** Why each method that cannot run on so little data cannot. */
+export function shortfalls(methods: Method[], has: Partial<Estimator["needs"]>): string[] {
+  return methods.flatMap((method) => {
+    const { channels, seconds } = ESTIMATORS[method].needs;
+    if (has.channels && has.channels < channels)
+      return `${method} needs ${channels} channels and has ${has.channels}, so it gives nothing`;
+    const isShort = has.seconds !== undefined && has.seconds < seconds;
+    const butRingdown = ESTIMATORS[method].estimateRingdown ? ", unless there is a ringdown" : "";
+    return isShort ? `${method} needs ${seconds} s of data, so it gives nothing${butRingdown}` : [];
+  });
+}

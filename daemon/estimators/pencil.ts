@@ -1,9 +1,8 @@
 /** Multi-channel Matrix Pencil, with poles common to all channels. */
 import { bandPassed } from "../numerics/band-pass";
 import { dampingRatio, fitResidues, pencilPoles, type Residue } from "../numerics/damped-sinusoids";
-import { hannWeights, powerOf, spectrumOf } from "../numerics/fourier";
-import { detrended, dot, median, rms, sum } from "../numerics/statistics";
-import { type Channel, type Window, withoutGaps } from "../signals/channel";
+import { addScaled, dot, sum } from "../numerics/statistics";
+import { type Window, withoutGaps } from "../signals/channel";
 import {
   type Estimate,
   type Estimator,
@@ -13,7 +12,7 @@ import {
   NEIGHBOURHOOD_HZ,
   type Sighting,
 } from "./estimate";
-import { copyCounts } from "./near-copies";
+import { scaledInputs } from "./scaled-inputs";
 
 /** Two cycles of the slowest mode. */
 export const PENCIL_WINDOW_S = 20;
@@ -21,15 +20,8 @@ export const PENCIL_WINDOW_S = 20;
 export const MIN_PENCIL_WINDOW_S = 6;
 /** Room for six modes and the drift. */
 export const MAX_ORDER = 16;
-/** A channel's weight follows its signal-to-noise ratio up to this, so that one noiseless channel cannot hide the rest. */
-const MAX_SIGNAL_TO_NOISE = 100;
-/** Variation below this share of a channel's level is rounding. */
-const MIN_RELATIVE_VARIATION = 1e-11;
-
 /** Poles that part by fewer cycles than this over the window describe one swing between them. */
 const RESOLUTION_CYCLES = 2;
-
-const FINEST = { frequencyMhz: 0.01, shareOfLevel: 3e-6 };
 
 export interface PencilFit {
   estimates: Estimate[];
@@ -41,12 +33,13 @@ export const pencil: Estimator = {
   basis: "swing",
   windowS: PENCIL_WINDOW_S,
   stepS: 2,
+  needs: { channels: 1, seconds: MIN_PENCIL_WINDOW_S + 1 },
   estimate: (window) => matrixPencil(window).estimates,
 };
 
 export function matrixPencil(window: Window, maxOrder = MAX_ORDER): PencilFit {
   const inputs = scaledInputs(withoutGaps(window));
-  if (inputs.length === 0) return { estimates: [], r2: 0 };
+  if (!(inputs[0]?.values.length >= MIN_PENCIL_WINDOW_S * window.rateHz)) return { estimates: [], r2: 0 };
   const series = inputs.map((input) => input.values);
   const spanS = series[0].length / window.rateHz;
   const poles = pencilPoles(series, maxOrder);
@@ -99,51 +92,9 @@ export function matrixPencil(window: Window, maxOrder = MAX_ORDER): PencilFit {
   return { estimates, r2 };
 }
 
-interface Input {
-  channel: Channel;
-  values: Float64Array;
-  /** The channel's units for one unit of `values`. */
-  scale: number;
-}
-
-/** Scales each channel by its own noise, so that units do not count and one swinging line among many quiet ones does. */
-function scaledInputs({ channels, series, rateHz }: Window): Input[] {
-  if (series.length === 0 || series[0].length < MIN_PENCIL_WINDOW_S * rateHz) return [];
-  const varying = series
-    .map((values, position) => ({ channel: channels[position], level: Math.abs(values[0]), values: detrended(values) }))
-    .filter(({ values, level }) => rms(values) > MIN_RELATIVE_VARIATION * level);
-  const copies = copyCounts(varying.map((input) => input.values));
-  const taper = hannWeights(series[0].length);
-  return varying.map(({ channel, level, values }, position) => {
-    const noise = Math.max(
-      noiseLevel(values, taper, rateHz),
-      rms(values) / MAX_SIGNAL_TO_NOISE,
-      finestOf(channel, level),
-    );
-    const scale = noise * Math.sqrt(copies[position]);
-    return { channel, scale, values: values.map((value) => value / scale) };
-  });
-}
-
-/** No PMU resolves less than this. In a noiseless simulation, what lies below it is a pattern in the rounding. */
-function finestOf({ kind }: Channel, level: number): number {
-  if (kind === "signal") return 0;
-  return kind === "frequency" ? FINEST.frequencyMhz : FINEST.shareOfLevel * level;
-}
-
-/** The median of the spectrum in the modal band, which a few modes do not move, as an RMS. */
-function noiseLevel(values: Float64Array, taper: Float64Array, rateHz: number): number {
-  const spectrum = spectrumOf(values.map((value, index) => value * taper[index]));
-  const lastBin = Math.round((MODAL_BAND_HZ.high / rateHz) * spectrum.size);
-  return Math.sqrt(median(powerOf(spectrum).subarray(1, lastBin)) / dot(taper, taper));
-}
-
 function combine(base: Float64Array, sign: 1 | -1, residues: Residue[], poles: number[]): Float64Array {
   const result = base.slice();
-  for (const pole of poles) {
-    const { waveform } = residues[pole];
-    for (let index = 0; index < result.length; index++) result[index] += sign * waveform[index];
-  }
+  for (const pole of poles) addScaled(result, sign, residues[pole].waveform);
   return result;
 }
 

@@ -1,5 +1,6 @@
 /** What passes between the main thread and the analysis thread: a batch of inputs, then one reply. */
 import type { Layout, Sample } from "../../drivers/samples/layout";
+import type { MethodCounters } from "../estimators/methods";
 import type { Outcome } from "../reports/outcome";
 import type { SourceQuality } from "../signals/quality";
 import type { LinkReport } from "./pipeline";
@@ -11,6 +12,7 @@ export type Input =
 
 export interface Reply {
   outcomes: Outcome[];
+  counters: MethodCounters;
   /** By source. */
   quality: (SourceQuality | null)[];
 }

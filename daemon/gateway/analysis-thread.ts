@@ -41,7 +41,7 @@ export function startAnalysisThread(
   const queue: { input: Input; queuedMs: number }[] = [];
   /** Those that the thread has had, for its successor. */
   const layouts = new Map<number, Input>();
-  const health: AnalysisHealth = { time: null, lagS: 0, droppedSamples: 0, warnings: 0, restarts: 0 };
+  const health: AnalysisHealth = { time: null, lagS: 0, droppedSamples: 0, warnings: 0, restarts: 0, counters: {} };
   let queuedBytes = 0;
   let quality: Reply["quality"] = [];
   const skews = new ClockSkews();
@@ -69,6 +69,7 @@ export function startAnalysisThread(
       busySinceMs = null;
       replies++;
       quality = reply.quality;
+      health.counters = reply.counters;
       const step = reply.outcomes.findLast((outcome) => outcome.type === "step");
       if (step) skews.noteStep(step.time);
       reply.outcomes.forEach(deliver);

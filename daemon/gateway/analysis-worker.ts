@@ -15,5 +15,5 @@ parentPort?.on("message", (inputs: Input[]) => {
     else pipeline.supervise(input.source, input.report);
   }
   const quality = options.sourceNames.map((_, source) => pipeline.quality(source));
-  parentPort?.postMessage({ outcomes: outcomes.splice(0), quality } satisfies Reply);
+  parentPort?.postMessage({ outcomes: outcomes.splice(0), quality, counters: pipeline.counters } satisfies Reply);
 });

@@ -3,7 +3,7 @@ import type { Alarm, AlarmEvent, AlarmSettings, Tick } from "../alarms/alarm";
 import { activeAlarms, advanceWatches, type Watch, worstOfAlarms } from "../alarms/oscillation";
 import { restoredWatch } from "../alarms/restore";
 import { type Evidence, gatherEvidence } from "../alarms/rules";
-import type { Method } from "../estimators/methods";
+import { type Method, type MethodCounters, shortfalls } from "../estimators/methods";
 import type { CarryOver } from "../reports/carry-over";
 import type { Outcome } from "../reports/outcome";
 import { infoOf } from "../signals/channel";
@@ -35,6 +35,7 @@ const LEVELS_DUE_S = { first: 70, later: 600 };
 
 /** Samples in, outcomes out. It has no clock but the samples' own, so a recording and a live stream fare alike. */
 export class Pipeline {
+  readonly counters: MethodCounters = {};
   private readonly site = new Site();
   private survey: Survey | null = null;
   private tracker: TrackerState = EMPTY_TRACKER;
@@ -84,6 +85,7 @@ export class Pipeline {
           ? []
           : unmatched(`alarms.thresholds[${index}]`, rule.channel),
       ),
+      ...(isComplete ? shortfalls(this.options.methods, { channels: this.site.channels.length }) : []),
       ...(this.site.track(source)?.channels.length ? [] : [`${sourceNames[source]} has no channel to analyse`]),
     ];
     for (const message of problems) this.emit({ type: "warning", message });
@@ -138,7 +140,7 @@ export class Pipeline {
     if (gapS > 0) this.sources.takeLeap(time, { time: this.lastStep + alarms.lostData.onDelayS, newId: this.newId });
     if (gapS < 0) this.emit({ type: "warning", message: "time went backwards, so the analysis started again" });
     if (gapS > 0) this.survey?.resume(time);
-    else this.survey = new Survey(this.site, methods, this.limits, this.energy, time);
+    else this.survey = new Survey(this.site, methods, this.limits, this.energy, this.counters, time);
     this.lastStep = Math.floor(time / STEP_S) * STEP_S;
   }
 

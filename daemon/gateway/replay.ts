@@ -2,6 +2,7 @@
 import type { Settings } from "../../config/schema";
 import { mergeOnTime } from "../../drivers/recordings/merge";
 import type { Recording } from "../../drivers/recordings/recording";
+import { DEFAULT_METHODS, shortfalls } from "../estimators/methods";
 import { MIN_PENCIL_WINDOW_S } from "../estimators/pencil";
 import { type Analysis, AnalysisCollector } from "../reports/analysis";
 import type { SourceQuality } from "../signals/quality";
@@ -51,11 +52,16 @@ export async function replay(
   ]);
   if (!(input.end - input.start >= MIN_PENCIL_WINDOW_S + 1))
     warnings.push(`too short: a fit needs ${MIN_PENCIL_WINDOW_S + 1} s of data`);
+  else {
+    // Nobody asked for a default method, so it is no fault that an event's record is too short for it.
+    const isDefault = `${analysis.methods}` === `${DEFAULT_METHODS}`;
+    (isDefault ? input.notes : warnings).push(...shortfalls(analysis.methods, { seconds: input.end - input.start }));
+  }
   if (Math.max(...starts) > Math.min(...ends) && recordings.length > 1) {
     warnings.push("the files have no time in common, so each counts as lost data while another runs");
   }
   for (const message of warnings) collector.take({ type: "warning", message });
-  return collector.document(input, stillActive);
+  return collector.document(input, stillActive, pipeline.counters);
 }
 
 function dataWarnings(name: string, counters: SourceQuality | null): string[] {

@@ -1,6 +1,8 @@
 /** Sums of damped sinusoids: their poles by the matrix pencil (Hua and Sarkar, 1990), then their residues. */
-import { CholeskyDecomposition, EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
-import { dot, median } from "./statistics";
+import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { choleskySolver } from "./cholesky";
+import { addScaled, combined, dot, median, projected } from "./statistics";
+import { symmetricEigen } from "./symmetric-eigen";
 
 /** One real pole, or one of a conjugate pair. */
 export interface Pole {
@@ -23,18 +25,30 @@ const NOISE_MARGIN = 2.5;
 const MIN_RELATIVE_SINGULAR_VALUE = 1e-5;
 /** Lets nearly equal poles share a residue instead of cancelling each other with huge ones. */
 const RIDGE = 1e-10;
+/** A subspace that holds the last sample alone has no shift, and this keeps its pole finite. */
+const MIN_SLACK = 1e-12;
 
 /** The poles that all series share. The order follows from the singular values, up to `maxOrder`. */
 export function pencilPoles(series: Float64Array[], maxOrder: number): Pole[] {
-  const subspace = signalSubspace(series, maxOrder);
-  if (!subspace) return [];
-  const { rows, columns } = subspace;
-  const shift = solve(
-    subspace.subMatrix(0, rows - 2, 0, columns - 1),
-    subspace.subMatrix(1, rows - 1, 0, columns - 1),
-    true,
-  );
-  const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(finite(shift));
+  const vectors = signalSubspace(series, maxOrder);
+  if (vectors.length === 0) return [];
+  const upper = vectors.map((vector) => vector.subarray(0, -1));
+  // The vectors are orthonormal, so without their last row the normal equations are the identity less one outer product.
+  const lastRow = new Float64Array(vectors.map((vector) => vector[vector.length - 1]));
+  const slack = Math.max(MIN_SLACK, 1 - dot(lastRow, lastRow));
+  const shift = vectors.map((vector) => {
+    const column = projected(upper, vector.subarray(1));
+    addScaled(column, dot(lastRow, column) / slack, lastRow);
+    return column;
+  });
+  return eigenPoles(new Matrix(shift));
+}
+
+/** A matrix's eigenvalues, with one of each conjugate pair. */
+export function eigenPoles(matrix: Matrix): Pole[] {
+  // The iteration never ends on NaN.
+  if (!Number.isFinite(matrix.norm())) throw new RangeError("a matrix holds a value that is not finite");
+  const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(matrix);
   return realEigenvalues.flatMap((real, index) => {
     const imaginary = imaginaryEigenvalues[index];
     const growthPerSample = Math.log(Math.hypot(real, imaginary));
@@ -44,21 +58,18 @@ export function pencilPoles(series: Float64Array[], maxOrder: number): Pole[] {
 }
 
 /** The leading right singular vectors of the stacked Hankel matrices, from their small Gram matrix. */
-function signalSubspace(series: Float64Array[], maxOrder: number): Matrix | null {
+export function signalSubspace(series: Float64Array[], maxOrder: number): Float64Array[] {
   // A third of the length is where the pencil is least sensitive to noise.
   const width = Math.floor(series[0].length / 3) + 1;
-  const decomposition = new EigenvalueDecomposition(finite(hankelGram(series, width)), { assumeSymmetric: true });
-  const singularValues = decomposition.realEigenvalues.map((value) => Math.sqrt(Math.max(0, value)));
-  const threshold = Math.max(
-    NOISE_MARGIN * median(singularValues),
-    MIN_RELATIVE_SINGULAR_VALUE * Math.max(...singularValues),
-  );
-  const order = Math.min(maxOrder, singularValues.filter((value) => value > threshold).length);
-  return order === 0 ? null : decomposition.eigenvectorMatrix.subMatrix(0, width - 1, width - order, width - 1);
+  return symmetricEigen(hankelGram(series, width), width, (values) => {
+    const singularValues = values.map((value) => Math.sqrt(Math.max(0, value)));
+    const threshold = Math.max(NOISE_MARGIN * median(singularValues), MIN_RELATIVE_SINGULAR_VALUE * singularValues[0]);
+    return Math.min(maxOrder, singularValues.filter((value) => value > threshold).length);
+  }).vectors;
 }
 
 /** Along a diagonal, each entry is the one before it with one product dropped and one added. */
-function hankelGram(series: Float64Array[], width: number): Matrix {
+export function hankelGram(series: Float64Array[], width: number): Float64Array {
   const gram = new Float64Array(width * width);
   for (const values of series) {
     const height = values.length - width + 1;
@@ -72,37 +83,29 @@ function hankelGram(series: Float64Array[], width: number): Matrix {
       }
     }
   }
-  return Matrix.from1DArray(width, width, gram);
-}
-
-/** The eigenvalue iteration never ends on NaN. */
-function finite(matrix: Matrix): Matrix {
-  if (!Number.isFinite(matrix.norm())) throw new RangeError("a matrix holds a value that is not finite");
-  return matrix;
+  return gram;
 }
 
 /** For each series, each pole's part in it by least squares, with a straight line fitted alongside as its trend. */
 export function fitResidues(series: Float64Array[], poles: Pole[]): { residues: Residue[]; trend: Float64Array }[] {
-  const blank = new Float64Array(series[0].length);
-  const basis = poles.flatMap(({ growthPerSample, radPerSample }) => {
-    const peakAt = growthPerSample > 0 ? blank.length - 1 : 0;
-    const envelope = blank.map((_, index) => Math.exp(growthPerSample * (index - peakAt)));
-    return [Math.cos, Math.sin].map((wave) => envelope.map((height, index) => height * wave(radPerSample * index)));
-  });
+  const { length } = series[0];
+  const basis = poles.flatMap((pole) => wavesOf(pole, length));
+  const level = new Float64Array(length).fill(1);
   basis.push(
-    blank.map(() => 1),
-    blank.map((_, index) => index / blank.length),
+    level,
+    level.map((_, index) => index / length),
   );
-  const normal = new Matrix(basis.map((a) => basis.map((b) => dot(a, b)))).add(
-    Matrix.eye(basis.length).mul(RIDGE * blank.length),
-  );
-  const projections = new Matrix(basis.map((column) => series.map((values) => dot(column, values))));
-  const solution = new CholeskyDecomposition(normal).solve(projections);
+  const size = basis.length;
+  const normal = new Float64Array(size * size);
+  for (let row = 0; row < size; row++) {
+    for (let column = 0; column <= row; column++) normal[row * size + column] = dot(basis[row], basis[column]);
+    normal[row * size + row] += RIDGE * length;
+  }
+  const solve = choleskySolver(normal, size);
 
-  return series.map((_, position) => {
-    const weights = solution.getColumn(position);
-    const pair = (at: number): Float64Array =>
-      basis[at].map((value, index) => weights[at] * value + weights[at + 1] * basis[at + 1][index]);
+  return series.map((values) => {
+    const weights = solve(projected(basis, values));
+    const pair = (at: number): Float64Array => combined(basis.slice(at, at + 2), weights.subarray(at));
     const residues = poles.map((_pole, index) => ({
       amplitude: Math.hypot(weights[2 * index], weights[2 * index + 1]),
       angleRad: Math.atan2(-weights[2 * index + 1], weights[2 * index]),
@@ -110,6 +113,22 @@ export function fitResidues(series: Float64Array[], poles: Pole[]): { residues: 
     }));
     return { residues, trend: pair(2 * poles.length) };
   });
+}
+
+/** A pole's cosine and sine, whose envelope is 1 at whichever end it is larger. They are built from that end, so neither overflows. */
+function wavesOf({ growthPerSample, radPerSample }: Pole, length: number): Float64Array[] {
+  const [cosines, sines] = [new Float64Array(length), new Float64Array(length)];
+  const [first, direction] = growthPerSample > 0 ? [length - 1, -1] : [0, 1];
+  const decay = Math.exp(-Math.abs(growthPerSample));
+  const [turnCosine, turnSine] = [decay * Math.cos(radPerSample), direction * decay * Math.sin(radPerSample)];
+  let [cosine, sine] = [Math.cos(radPerSample * first), Math.sin(radPerSample * first)];
+  for (let index = first; index >= 0 && index < length; index += direction) {
+    cosines[index] = cosine;
+    sines[index] = sine;
+    cosine = cosines[index] * turnCosine - sine * turnSine;
+    sine = sine * turnCosine + cosines[index] * turnSine;
+  }
+  return [cosines, sines];
 }
 
 export function dampingRatio({ growthPerSample, radPerSample }: Pole): number {

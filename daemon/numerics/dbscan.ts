@@ -8,11 +8,38 @@ export interface DbscanOptions {
   weights?: number[];
 }
 
+interface Measured<Point> {
+  distance(a: Point, b: Point): number;
+}
+
 /** Labels each point with its cluster, numbered from 0 as they are found, or with NOISE (Ester et al., 1996). */
-export function dbscan(points: number[][], { epsilon, minWeight, weights }: DbscanOptions): number[] {
-  const neighbours = points.map((point) =>
-    points.flatMap((other, index) => (squaredDistance(point, other) <= epsilon ** 2 ? [index] : [])),
-  );
+export function dbscan(points: number[][], options: DbscanOptions): number[] {
+  return labelsOf(points, { ...options, distance: (a, b) => Math.sqrt(squaredDistance(a, b)) });
+}
+
+/** The members of each cluster, by any measure of distance. */
+export function clustersOf<Point>(points: Point[], options: DbscanOptions & Measured<Point>): Point[][] {
+  const clusters: Point[][] = [];
+  for (const [index, label] of labelsOf(points, options).entries()) {
+    if (label === NOISE) continue;
+    clusters[label] ??= [];
+    clusters[label].push(points[index]);
+  }
+  return clusters;
+}
+
+function labelsOf<Point>(
+  points: Point[],
+  { epsilon, minWeight, weights, distance }: DbscanOptions & Measured<Point>,
+): number[] {
+  const neighbours = points.map((_, index) => [index]);
+  for (let a = 0; a < points.length; a++) {
+    for (let b = 0; b < a; b++) {
+      if (!(distance(points[a], points[b]) <= epsilon)) continue;
+      neighbours[a].push(b);
+      neighbours[b].push(a);
+    }
+  }
   const isCore = neighbours.map(
     (near) => near.reduce((total, index) => total + (weights?.[index] ?? 1), 0) >= minWeight,
   );

@@ -1,4 +1,5 @@
 import Fft from "fft.js";
+import { combined, dot } from "./statistics";
 
 /** Bins 0 to size / 2 of a real series' transform. */
 export interface Spectrum {
@@ -69,4 +70,30 @@ export function peakBetween(values: Float64Array, from: number, to: number): num
   if (best === 0) return null;
   const [left, top, right] = [-1, 0, 1].map((offset) => Math.log(values[best + offset]));
   return best + ((right - left) / (2 * (2 * top - left - right)) || 0);
+}
+
+/** The mean spectrum of Hann-tapered pieces that overlap by half. Its bins sum to the variance. */
+export function welchPower(series: Float64Array, length: number): Float64Array {
+  const taper = hannWeights(length);
+  const pieces: Float64Array[] = [];
+  for (let end = series.length; end >= length; end -= Math.ceil(length / 2))
+    pieces.push(powerOf(spectrumOf(taper.map((weight, index) => weight * series[end - length + index]))));
+  const weight = 1 / ((pieces[0].length - 1) * dot(taper, taper) * pieces.length);
+  return combined(
+    pieces,
+    pieces.map(() => weight),
+  );
+}
+
+/** Every frequency delayed by a quarter of its cycle, with the series taken to be zero beyond its ends. */
+export function hilbertTransform(series: Float64Array): Float64Array {
+  const { size, real, imaginary } = spectrumOf(series, 2 * series.length);
+  const turned = new Float64Array(2 * size);
+  for (let bin = 1; bin < size / 2; bin++) {
+    turned[2 * bin] = 2 * real[bin];
+    turned[2 * bin + 1] = 2 * imaginary[bin];
+  }
+  const { fft, output } = planFor(size);
+  fft.inverseTransform(output, turned);
+  return series.map((_, index) => output[2 * index + 1]);
 }

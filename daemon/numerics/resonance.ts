@@ -35,6 +35,11 @@ const HIDDEN_HALF_WIDTH = 0.05;
 const MIN_HIDDEN_EXCESS_SDS = 1.5;
 /** Points are pooled to this share of their distance from a peak's pole, and never wider than the second. */
 const POOLING = { shareOfDistance: 0.12, shareOfFrequency: 0.015 };
+/**
+ * Zeros that the fit has moved away to shape something else make any bump seem to tower over its background. So the
+ * background is taken to lie no further than this below the spectrum at this factor either side.
+ */
+const SHOULDERS = { factor: 1.3, overBackground: 3 };
 const BACKGROUND_PARAMETERS = 2;
 const PEAK_PARAMETERS = 4;
 
@@ -100,10 +105,19 @@ export function fitResonances(problem: ResonanceProblem): Resonance[] {
       logDampingSd: (Math.sqrt(best.variances[at + 1]) * freeDamping) / dampingRatio,
       significance: gainOf(best, poorer[peak]),
       jointSignificance: gainOf(best, background),
-      prominence:
+      prominence: Math.min(
         quadratic(zeroCentre, minDampingRatio + zeroDamping, centre) / quadratic(centre, dampingRatio, centre),
+        SHOULDERS.overBackground * heightOverShoulders(best.parameters, centre, minDampingRatio),
+      ),
     };
   });
+}
+
+function heightOverShoulders(parameters: number[], centre: number, minDampingRatio: number): number {
+  const frequencies = Float64Array.of(centre, centre / SHOULDERS.factor, centre * SHOULDERS.factor);
+  const logSpectrumAt = spectrumModel(frequencies, minDampingRatio)(parameters);
+  const [peak, below, above] = [0, 1, 2].map((point) => logSpectrumAt(point, new Float64Array(parameters.length)));
+  return Math.exp(peak - (below + above) / 2);
 }
 
 function startOf(peak: number): number {

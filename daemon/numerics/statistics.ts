@@ -22,6 +22,32 @@ export function dot(a: Numbers, b: Numbers): number {
   return total;
 }
 
+/** Adds `factor` times the second vector to the first, in place. */
+export function addScaled(total: Float64Array, factor: number, vector: Float64Array): void {
+  for (let index = 0; index < vector.length; index++) total[index] += factor * vector[index];
+}
+
+/** To unit length, in place. */
+export function normalise(vector: Float64Array): Float64Array {
+  const scale = 1 / Math.sqrt(dot(vector, vector));
+  for (let index = 0; index < vector.length; index++) vector[index] *= scale;
+  return vector;
+}
+
+/** The sum of the vectors, each times its weight. */
+export function combined(vectors: Float64Array[], weights: ArrayLike<number>): Float64Array {
+  const total = new Float64Array(vectors[0].length);
+  for (let index = 0; index < vectors.length; index++) addScaled(total, weights[index], vectors[index]);
+  return total;
+}
+
+/** The dot product of each row with the vector. */
+export function projected(rows: Float64Array[], vector: Float64Array): Float64Array {
+  const products = new Float64Array(rows.length);
+  for (let row = 0; row < rows.length; row++) products[row] = dot(vector, rows[row]);
+  return products;
+}
+
 export function rms(values: Numbers): number {
   return Math.sqrt(dot(values, values) / values.length);
 }

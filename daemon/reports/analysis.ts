@@ -1,4 +1,5 @@
 import type { Alarm } from "../alarms/alarm";
+import type { MethodCounters } from "../estimators/methods";
 import type { ChannelInfo } from "../signals/channel";
 import type { Outcome } from "./outcome";
 import {
@@ -21,6 +22,7 @@ export interface Analysis {
   ringdowns: Ringdown[];
   steps: StepRecord[];
   alarms: Alarm[];
+  counters: MethodCounters;
   warnings: string[];
 }
 
@@ -45,6 +47,7 @@ export class AnalysisCollector {
   document(
     { rateHz, start, end, notes }: { rateHz: number; start: number; end: number; notes: string[] },
     stillActive: Alarm[],
+    counters: MethodCounters,
   ): Analysis {
     const timeOrNull = (time: number): number | null => (Number.isFinite(time) ? rounded(time, 3) : null);
     return {
@@ -60,6 +63,7 @@ export class AnalysisCollector {
       ringdowns: this.ringdowns,
       steps: this.steps,
       alarms: [...this.cleared, ...stillActive].sort((a, b) => a.id - b.id).map(alarmRecord),
+      counters,
       warnings: [...this.warnings],
     };
   }

@@ -113,7 +113,7 @@ function isAlike(mode: Mode, published: Mode): boolean {
     mode.id === published.id &&
     mode.nature === published.nature &&
     Math.abs(mode.frequencyHz / published.frequencyHz - 1) < DEADBAND.frequencyShare &&
-    Math.abs(mode.dampingPct - published.dampingPct) < DEADBAND.dampingPoints &&
+    Math.abs((mode.dampingPct ?? 0) - (published.dampingPct ?? 0)) < DEADBAND.dampingPoints &&
     Math.abs(mode.amplitude / published.amplitude - 1) < DEADBAND.amplitudeShare
   );
 }

@@ -8,7 +8,7 @@ import type { TrackedMode } from "../tracking/tracker";
 export interface Mode {
   id: number;
   frequencyHz: number;
-  dampingPct: number;
+  dampingPct: number | null;
   dampingLowPct: number | null;
   dampingHighPct: number | null;
   amplitude: number;
@@ -19,6 +19,8 @@ export interface Mode {
   scope: "inter-area" | "local";
   shape: ShapeEntry[];
   methods: string[];
+  /** Only where `vote` sees it. */
+  voters?: string[];
   firstSeen: number;
   lastSeen: number;
 }
@@ -37,6 +39,7 @@ export interface StepRecord {
   channel: string;
 }
 
+const MAX_VOTERS = 200;
 /** The usual border. One substation cannot see how far a mode reaches, so frequency alone decides. */
 const INTER_AREA_BELOW_HZ = 0.8;
 
@@ -75,7 +78,7 @@ export function modeRecord({ id, firstSeen, methods, latest }: Omit<TrackedMode,
   return {
     id,
     frequencyHz,
-    dampingPct,
+    dampingPct: Number.isNaN(dampingPct) ? null : dampingPct,
     dampingLowPct: dampingInterval && rounded(dampingInterval.lowPct, 2),
     dampingHighPct: dampingInterval && rounded(dampingInterval.highPct, 2),
     ...size,
@@ -84,6 +87,7 @@ export function modeRecord({ id, firstSeen, methods, latest }: Omit<TrackedMode,
     scope: frequencyHz < INTER_AREA_BELOW_HZ ? "inter-area" : "local",
     shape,
     methods,
+    ...(latest.voters && { voters: latest.voters.slice(0, MAX_VOTERS) }),
     firstSeen: rounded(firstSeen, 3),
     lastSeen: rounded(latest.time, 3),
   };

@@ -45,7 +45,9 @@ export function imageOf({ alarms, modes, valid, heartbeat, frameTime, ageS, faul
     faulty,
   ];
   // An RTU that ignores the validity bit must not show old modes as present ones.
-  const worst = valid ? modes.toSorted((a, b) => a.dampingPct - b.dampingPct).slice(0, MODE_BLOCKS) : [];
+  const worst = valid
+    ? modes.toSorted((a, b) => (a.dampingPct ?? 100) - (b.dampingPct ?? 100)).slice(0, MODE_BLOCKS)
+    : [];
   const gravest = swings.toSorted((a, b) => levelCode(b) - levelCode(a) || b.id - a.id).at(0);
   const blocks = [
     [

@@ -1,5 +1,6 @@
 /** The best estimate of each mode over a whole recording, once for each stretch in which its damping held. */
 import { maxBy, weightedMedian } from "../numerics/statistics";
+import { hasDamping } from "../tracking/fusion";
 import type { Observation } from "../tracking/observation";
 import type { TrackedMode } from "../tracking/tracker";
 
@@ -66,10 +67,11 @@ function isNewLevel(a: Observation, b: Observation): boolean {
 
 /** A ringdown if there was one. Otherwise the median, leaning to large swings, or strongly to the longest windows of noise, which hold the shorter ones. */
 export function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedMode {
+  const damped = reports.filter(({ latest }) => hasDamping(latest));
   const ringdowns = reports.filter(({ latest }) => latest.basis === "ringdown");
   const { latest } = weightedMedian(
-    longestAlike(ringdowns.length > 0 ? ringdowns : reports),
-    (report) => report.latest.dampingPct,
+    longestAlike(ringdowns.length > 0 ? ringdowns : damped.length > 0 ? damped : reports),
+    (report) => report.latest.dampingPct || report.latest.frequencyHz,
     (report) => (report.latest.basis === "ambient" ? report.latest.spanS ** 12 : report.latest.amplitude ** 2),
   );
   // A verdict takes time, so the last one stands for the whole stretch.

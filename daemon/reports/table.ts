@@ -5,7 +5,7 @@ import type { Alarm } from "../alarms/alarm";
 import { amountOf } from "../alarms/message";
 import type { ChannelInfo } from "../signals/channel";
 import type { Analysis } from "./analysis";
-import type { Mode, Ringdown } from "./records";
+import type { Mode, Ringdown, StepRecord } from "./records";
 
 export function timeText(time: number): string {
   const date = new Date(Math.round(time) * 1000);
@@ -14,6 +14,7 @@ export function timeText(time: number): string {
 }
 
 function dampingText({ dampingPct, dampingLowPct, dampingHighPct }: Mode): string {
+  if (dampingPct === null) return "unknown";
   const interval = dampingLowPct === null ? "" : ` (${dampingLowPct.toFixed(1)} to ${dampingHighPct?.toFixed(1)})`;
   return `${dampingPct.toFixed(1)}%${interval}`;
 }
@@ -23,7 +24,7 @@ export function modeText(mode: Mode): string {
   return `mode ${mode.id}: ${mode.frequencyHz.toFixed(3)} Hz, damping ${dampingText(mode)}, ${size}`;
 }
 
-export function analysisText({ input, modes, ringdowns, alarms, warnings }: Analysis): string {
+export function analysisText({ input, modes, ringdowns, steps, alarms, counters, warnings }: Analysis): string {
   const { start, end } = input;
   const span =
     start === null || end === null
@@ -35,13 +36,20 @@ export function analysisText({ input, modes, ringdowns, alarms, warnings }: Anal
     section("Alarms", ["Id", "Level", "Raised", "Cleared", "Reasons", "At its worst"], alarms.map(alarmRow)),
     section(
       "Modes",
-      ["Id", "Frequency", "Damping (90%)", "Amplitude", "Channel", "Methods", "From", "To"],
+      ["Id", "Frequency", "Damping (90%)", "Amplitude", "Channel", "Nature", "Methods", "From", "To"],
       modes.map(modeRow),
     ),
     section(
       "Ringdowns",
       ["Start", "R²", "Frequency", "Damping", "Amplitude", "Channel", "Energy"],
       ringdowns.flatMap(ringdownRows),
+    ),
+    ...(steps.length > 0 ? [section("Steps", ["Time", "Change", "Channel"], steps.map(stepRow))] : []),
+    ...Object.entries(counters).map(
+      ([method, counts]) =>
+        `${method} counted: ${Object.entries(counts)
+          .map(([name, count]) => `${name} ${count}`)
+          .join(", ")}`,
     ),
     ...(warnings.length > 0 ? [["Warnings", ...warnings].join("\n  ")] : []),
   ].join("\n\n");
@@ -67,6 +75,10 @@ function alarmRow({ id, level, raisedAt, clearedAt, reasons, message }: Alarm): 
   ];
 }
 
+function stepRow({ time, change, unit, channel }: StepRecord): string[] {
+  return [timeText(time), `${change} ${unit}`, channel];
+}
+
 function modeRow(mode: Mode): string[] {
   return [
     `${mode.id}`,
@@ -74,6 +86,7 @@ function modeRow(mode: Mode): string[] {
     dampingText(mode),
     amountOf(mode.amplitude, mode.unit),
     mode.channel,
+    mode.nature,
     mode.methods.join(", "),
     timeText(mode.firstSeen),
     timeText(mode.lastSeen),
@@ -84,7 +97,7 @@ function ringdownRows({ start, r2, modes }: Ringdown): string[][] {
   return modes.map((mode, index) => [
     ...(index === 0 ? [timeText(start), r2.toFixed(3)] : ["", ""]),
     `${mode.frequencyHz.toFixed(3)} Hz`,
-    `${mode.dampingPct.toFixed(1)}%`,
+    `${mode.dampingPct?.toFixed(1)}%`,
     amountOf(mode.amplitude, mode.unit),
     mode.channel,
     `${Math.round(100 * mode.energy)}%`,

@@ -6,6 +6,7 @@ import type { ModbusStatus } from "../../drivers/modbus/server";
 import type { UplinkStatus } from "../../drivers/mqtt/uplink";
 import type { CommandStatus } from "../../drivers/relay/command";
 import type { BoardAlarm, BoardEvent } from "../alarms/board";
+import type { MethodCounters } from "../estimators/methods";
 import type { ChannelInfo } from "../signals/channel";
 import type { SourceQuality } from "../signals/quality";
 import type { Mode, Ringdown, StepRecord } from "./records";
@@ -18,6 +19,7 @@ export interface AnalysisHealth {
   droppedSamples: number;
   warnings: number;
   restarts: number;
+  counters: MethodCounters;
 }
 
 export interface RelayHealth {

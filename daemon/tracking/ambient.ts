@@ -1,8 +1,8 @@
 import type { Estimate, Sighting } from "../estimators/estimate";
 import { maxBy, rms } from "../numerics/statistics";
-import type { Window } from "../signals/channel";
+import type { Site } from "../signals/site";
 import { envelopeOf, type ReadBack } from "./envelope";
-import { lineEstimate } from "./line-estimate";
+import { lineEstimate, lineSpanS } from "./line-estimate";
 import { type Line, resolutionHz } from "./lines";
 import { leadingSightings, type Nature } from "./observation";
 import type { Reviewed } from "./second-look";
@@ -49,11 +49,11 @@ export function natureOfAmbient({ dampingInterval, dampingPct, mayBeLine }: Revi
   return isWide && !mayBeLine ? "natural" : "undetermined";
 }
 
-/** `read` gives the end of the line in the mode's leading channel. */
-export function isRemnant({ estimate, lead }: AmbientMode, line: Line, read: () => Window): boolean {
+export function isRemnant({ estimate, lead }: AmbientMode, line: Line, site: Site): boolean {
   const order = Math.max(1, Math.round(estimate.frequencyHz / line.frequencyHz));
   const reachHz = REMNANT.nearShare * estimate.frequencyHz + REMNANT.nearResolutions * resolutionHz(line);
   if (Math.abs(estimate.frequencyHz - order * line.frequencyHz) > reachHz) return false;
   if (estimate.dampingPct >= (order === 1 ? REMNANT.belowPct : LINE_BELOW_PCT)) return false;
-  return lead.amplitude < REMNANT.shareOfLine * lineEstimate(line, read()).sightings[0].amplitude;
+  const end = site.window(line.to, lineSpanS(line), lead.channel);
+  return lead.amplitude < REMNANT.shareOfLine * lineEstimate(line, end).sightings[0].amplitude;
 }

@@ -1,3 +1,4 @@
+import { messageOf } from "../../drivers/samples/input-error";
 import type { AmbientMode } from "./ambient";
 import type { Tone } from "./band-watch";
 import type { Nature, Observation } from "./observation";
@@ -27,4 +28,14 @@ export interface Findings {
 
 export function noFindings(): Findings {
   return { observations: [], swings: [], ambientModes: [], tones: [], ringdown: null, step: null, failures: [] };
+}
+
+/** A numerical failure in one method must not stop the others. */
+export function guarded<Result>(name: string, findings: Findings, work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    findings.failures.push(`${name} failed: ${messageOf(error)}`);
+    return undefined;
+  }
 }

@@ -1,10 +1,11 @@
 /** An estimate as the tracker and the alarms take it: placed in time, on the channel that shows it best. */
 import { DEGREES_PER_RAD, wrapAngle } from "../../drivers/samples/layout";
 import type { Estimate, Sighting } from "../estimators/estimate";
+import { type ComplexVector, fromPolar, likeness } from "../numerics/complex";
 import { maxBy } from "../numerics/statistics";
 import { CHANNEL_KINDS, type Channel } from "../signals/channel";
 
-export type Basis = "ambient" | "swing" | "line" | "ringdown";
+export type Basis = "ambient" | "swing" | "shape" | "line" | "ringdown";
 export type Nature = "natural" | "forced" | "undetermined";
 
 export interface ShapeEntry {
@@ -27,6 +28,8 @@ export interface Observation extends Omit<Estimate, "sightings"> {
   shape: ShapeEntry[];
 }
 
+type Origin = Pick<Observation, "time" | "method" | "basis" | "nature">;
+
 /** A channel stands for a mode only if the mode is at least half of what it does at that frequency. */
 const MIN_CLARITY = 0.5;
 /** Bounds the records of a site with hundreds of lines. The smallest entries go. */
@@ -40,11 +43,15 @@ export function leadingSightings({ sightings }: Estimate): Sighting[] {
   });
 }
 
-export function observationOf(
-  { sightings, ...estimate }: Estimate,
-  lead: Sighting,
-  origin: Pick<Observation, "time" | "method" | "basis" | "nature">,
-): Observation {
+/** Of those estimates that some channel shows clearly. */
+export function observationsOf(estimates: Estimate[], origin: Origin): Observation[] {
+  return estimates.flatMap((estimate) => {
+    const [lead] = leadingSightings(estimate);
+    return lead ? observationOf(estimate, lead, origin) : [];
+  });
+}
+
+export function observationOf({ sightings, ...estimate }: Estimate, lead: Sighting, origin: Origin): Observation {
   return { ...estimate, ...origin, channel: lead.channel, amplitude: lead.amplitude, shape: shapeOf(sightings, lead) };
 }
 
@@ -60,4 +67,17 @@ function shapeOf(sightings: Sighting[], lead: Sighting): ShapeEntry[] {
       magnitude: amplitude / lead.amplitude,
       angleDeg: wrapAngle(angleRad - lead.angleRad) * DEGREES_PER_RAD,
     }));
+}
+
+/** From 0 to 1, over the channels that both shapes hold. 1 where there is nothing to compare. */
+export function likenessOfShapes(a: ShapeEntry[], b: ShapeEntry[]): number {
+  const others = new Map(b.map((entry) => [entry.channel, entry]));
+  const own = a.filter(({ channel }) => others.has(channel));
+  const vectorOf = (entries: ShapeEntry[]): ComplexVector =>
+    fromPolar(
+      entries.map(({ magnitude }) => magnitude),
+      entries.map(({ angleDeg }) => angleDeg / DEGREES_PER_RAD),
+    );
+  const value = likeness(vectorOf(own), vectorOf(own.flatMap(({ channel }) => others.get(channel) ?? [])));
+  return Number.isNaN(value) ? 1 : value;
 }

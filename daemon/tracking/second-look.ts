@@ -1,6 +1,6 @@
 /** Two things that make an estimate from a long window wrong, each mended by running its method again. */
 import { clippedDifferences } from "../estimators/clipped-differences";
-import { type Estimate, type Estimator, isOneMode, MAX_DAMPING_PCT } from "../estimators/estimate";
+import { type Estimate, type Estimator, isOneMode, MAX_DAMPING_PCT, shapeLikeness } from "../estimators/estimate";
 import { basebandOf } from "../numerics/baseband";
 import { peakBetween, powerOf, spectrumOf } from "../numerics/fourier";
 import { findPoleChange } from "../numerics/pole-change";
@@ -105,10 +105,14 @@ function since(window: Window, time: number): Window {
   return { ...window, start: window.start + first / window.rateHz, series };
 }
 
-function sameMode(estimates: Estimate[], { frequencyHz, energy }: Estimate): Estimate | undefined {
-  const distance = (estimate: Estimate): number => Math.abs(estimate.frequencyHz / frequencyHz - 1);
-  const nearest = maxBy(estimates, (estimate) => -distance(estimate));
-  return nearest && distance(nearest) <= SAME_MODE_SHARE ? { ...nearest, energy } : undefined;
+function sameMode(estimates: Estimate[], wanted: Estimate): Estimate | undefined {
+  const distance = (estimate: Estimate): number =>
+    Math.abs(estimate.frequencyHz / wanted.frequencyHz - 1) / SAME_MODE_SHARE;
+  const nearest = maxBy(
+    estimates.filter((estimate) => distance(estimate) <= 1),
+    (estimate) => shapeLikeness(estimate, wanted) - distance(estimate),
+  );
+  return nearest && { ...nearest, energy: wanted.energy };
 }
 
 /** If the peak may be a line on a better damped mode, the interval is widened to hold that mode too. */

@@ -1,23 +1,21 @@
-import { messageOf } from "../../drivers/samples/input-error";
 import { type Estimate, inModalBand } from "../estimators/estimate";
-import { ESTIMATORS, type Method } from "../estimators/methods";
+import { counterOf, ESTIMATORS, type Method, type MethodCounters } from "../estimators/methods";
 import type { Site } from "../signals/site";
 import { assessAmbient, isRemnant, natureOfAmbient } from "./ambient";
 import { AmbientRecord } from "./ambient-record";
 import type { BandEnergy } from "./band-energy";
 import { BandWatch } from "./band-watch";
+import { Causes } from "./causes";
 import { type Aftermath, DisturbanceWatch } from "./disturbances";
 import { energyFilter, isHarmonic, recurring } from "./filters";
-import { type Findings, noFindings } from "./findings";
+import { type Findings, guarded, noFindings } from "./findings";
 import { sinceLastGap, withHolesFilled } from "./holes";
 import { lineEstimate, lineSpanS } from "./line-estimate";
-import { LINE_STEP_S, LineWatch } from "./lines";
-import { NatureWatch } from "./nature";
-import { observationOf } from "./observation";
+import { LINE_STEP_S } from "./lines";
+import { observationOf, observationsOf } from "./observation";
 import { lifetimeS } from "./ringdown";
 import { secondLook } from "./second-look";
-import { findSource, type Source } from "./source";
-import { assessSwing, type Past } from "./swing";
+import { assessSwing, type Past, type Swing } from "./swing";
 import type { Thresholds } from "./thresholds";
 
 type Standing = Pick<Findings, "swings" | "ambientModes">;
@@ -40,31 +38,28 @@ export class Survey {
   private readonly previous = new Map<Method, Estimate[]>();
   private readonly record: AmbientRecord;
   private readonly bands: BandWatch;
-  private readonly lines: LineWatch;
-  private readonly natures = new NatureWatch();
+  private readonly causes: Causes;
   private disturbances: DisturbanceWatch;
-  /** Of this step, by frequency, since many channels show one oscillation. */
-  private sources: { frequencyHz: number; source: Source | null }[] = [];
 
   constructor(
     private readonly site: Site,
     private readonly methods: Method[],
     private readonly thresholds: Thresholds,
     energy: BandEnergy,
+    private readonly counters: MethodCounters,
     start: number,
   ) {
     this.record = new AmbientRecord(site);
     this.bands = new BandWatch(site, energy, thresholds);
-    this.lines = new LineWatch(site);
+    this.causes = new Causes(site);
     this.disturbances = new DisturbanceWatch(site, thresholds, start);
   }
 
   step(time: number): Findings {
     const findings = noFindings();
-    this.sources = [];
-    if (this.methods.includes("pencil"))
-      guarded("ringdown", findings, () => this.takeAftermath(this.disturbances.step(time), findings));
-    const tones = guarded("band energy", findings, () => this.bands.step(time, STEP_S, this.pastAt(time).ambient));
+    const past = this.pastAt(time);
+    guarded("ringdown", findings, () => this.takeAftermath(this.disturbances.step(time), findings));
+    const tones = guarded("band energy", findings, () => this.bands.step(time, STEP_S, past.ambient)) ?? [];
     if (time % LINE_STEP_S === 0) this.renew("lines", findings, () => this.runLines(time, findings));
     for (const method of this.methods.filter((each) => this.isDue(each, time))) {
       const run = ESTIMATORS[method].basis === "ambient" ? this.runAmbient : this.runSwing;
@@ -74,12 +69,10 @@ export class Survey {
       findings.swings.push(...swings);
       findings.ambientModes.push(...ambientModes);
     }
-    findings.tones = (tones ?? []).map((tone) => {
-      const { frequencyHz, spanS } = tone;
-      if (!inModalBand(frequencyHz)) return { ...tone, nature: "undetermined", source: null };
-      if (tone.amplitude >= tone.floor) this.markSwing(tone, frequencyHz, spanS, time);
-      const nature = this.lines.isForced(frequencyHz) ? "forced" : this.natures.of(frequencyHz, time);
-      return { ...tone, nature, source: this.sourceOf(frequencyHz, spanS, time) };
+    findings.tones = tones.map((tone) => {
+      if (!inModalBand(tone.frequencyHz)) return { ...tone, nature: "undetermined", source: null };
+      this.markSwing(tone, tone.frequencyHz, tone.spanS, time);
+      return { ...tone, ...this.causes.ofTone(tone, time, past.all) };
     });
     return findings;
   }
@@ -109,63 +102,60 @@ export class Survey {
   }
 
   private runSwing(method: Method, time: number, findings: Findings): Partial<Standing> {
-    const { windowS, estimate } = ESTIMATORS[method];
-    const estimates = energyFilter(estimate(sinceLastGap(withHolesFilled(this.site.window(time, windowS)))));
-    const found = this.recurring(method, estimates).flatMap(
-      (each) => assessSwing(each, this.pastAt(time), this.thresholds) ?? [],
-    );
+    const { basis, windowS, estimate } = ESTIMATORS[method];
+    const window = sinceLastGap(withHolesFilled(this.site.window(time, windowS)));
+    const estimates = this.recurring(method, energyFilter(estimate(window, counterOf(this.counters, method))));
+    if (basis === "shape")
+      findings.observations.push(...observationsOf(estimates, { time, method, basis, nature: "undetermined" }));
+    const past = this.pastAt(time);
+    const found = estimates.flatMap((each) => assessSwing(each, past, this.thresholds) ?? []);
+    const fundamentals = [...found.map((swing) => swing.estimate), ...this.causes.lines.present];
     const swings = found.map((swing) => {
       const { frequencyHz } = swing.estimate;
-      const nature = this.natures.judge(swing, time, this.lines.isForced(frequencyHz));
-      const overFloor = swing.amplitude >= swing.floor;
-      if (overFloor) this.markSwing(swing, frequencyHz, swing.lastedS, time);
-      const fundamentalsHz = [...found.map((other) => other.estimate), ...this.lines.present].map(frequencyOf);
-      const isOvertone = swing.trend === "sustained" && fundamentalsHz.some((hz) => isHarmonic(frequencyHz, hz));
+      const cause = this.causes.ofSwing(swing, time, past.all);
+      this.markSwing(swing, frequencyHz, swing.lastedS, time);
+      const isOvertone =
+        swing.trend === "sustained" && fundamentals.some((other) => isHarmonic(frequencyHz, other.frequencyHz));
       // A window that holds the blow itself gives a false damping.
       if (swing.clean && !isOvertone && this.disturbances.unfitted(time).length === 0) {
-        const observation = observationOf(swing.estimate, swing.lead, { time, method, basis: "swing", nature });
+        const observation = observationOf(swing.estimate, swing.lead, { time, method, basis, nature: cause.nature });
         findings.observations.push({ ...observation, amplitude: swing.amplitude });
       }
-      return { ...swing, nature, source: overFloor ? this.sourceOf(frequencyHz, swing.lastedS, time) : null };
+      return { ...swing, ...cause };
     });
     return { swings };
   }
 
   private runAmbient(method: Method, time: number, findings: Findings): Partial<Standing> {
     const { windowS, estimate } = ESTIMATORS[method];
-    const { lines } = this.lines;
+    const { lines } = this.causes.lines;
     const window = this.record.withoutLines(time, windowS, lines, this.disturbances.unfitted(time));
     const estimates = secondLook(energyFilter(estimate(window)), this.previous.get(method) ?? [], window, estimate);
-    const { all } = this.pastAt(time);
     const ambientModes = this.recurring(method, estimates).flatMap((each) => {
-      const mode = assessAmbient(each, all, this.thresholds);
-      if (
-        !mode ||
-        lines.some((line) => isRemnant(mode, line, () => this.site.window(line.to, lineSpanS(line), mode.lead.channel)))
-      )
-        return [];
+      const mode = assessAmbient(each, this.pastAt(time).all, this.thresholds);
+      if (!mode || lines.some((line) => isRemnant(mode, line, this.site))) return [];
       const nature = natureOfAmbient(each);
-      if (nature === "natural") this.natures.noteMode(each, time);
+      if (nature === "natural") this.causes.natures.noteMode(each, time);
       findings.observations.push(observationOf(each, mode.lead, { time, method, basis: "ambient", nature }));
       return [{ ...mode, nature, source: null }];
     });
     return { ambientModes };
   }
 
-  /** Lines are the first stage of the ambient methods, and are listed as modes under their name. */
+  /** Lines are the first stage of the ambient methods, and are listed as modes under their names. */
   private runLines(time: number, findings: Findings): Partial<Standing> {
-    this.lines.step(time, (frequencyHz) => this.natures.of(frequencyHz, time) === "natural");
-    const method = this.methods.find((each) => ESTIMATORS[each].basis === "ambient");
-    const swingsHz = [...this.standing.values()].flatMap(({ swings }) =>
-      swings.map(({ estimate }) => estimate.frequencyHz),
-    );
-    const ambientModes = this.lines.present.flatMap((line) => {
+    this.causes.findLines(time);
+    const { all } = this.pastAt(time);
+    const swings = [...this.standing.values()].flatMap((standing) => standing.swings);
+    const ambientModes = this.causes.lines.present.flatMap((line) => {
       const estimate = lineEstimate(line, this.site.window(time, lineSpanS(line)));
-      const mode = assessAmbient(estimate, this.pastAt(time).all, this.thresholds);
-      if (!mode || !method || swingsHz.some((hz) => isHarmonic(line.frequencyHz, hz))) return [];
-      const observation = observationOf(estimate, mode.lead, { time, method, basis: "line", nature: "forced" });
-      findings.observations.push({ ...observation, harmonicsHz: line.harmonicsHz });
-      const source = mode.overFloor && this.sourceOf(line.frequencyHz, time - line.from, time);
+      const mode = assessAmbient(estimate, all, this.thresholds);
+      if (!mode || swings.some((swing) => isHarmonic(line.frequencyHz, swing.estimate.frequencyHz))) return [];
+      for (const method of this.methods.filter((each) => ESTIMATORS[each].basis === "ambient")) {
+        const observation = observationOf(estimate, mode.lead, { time, method, basis: "line", nature: "forced" });
+        findings.observations.push({ ...observation, harmonicsHz: line.harmonicsHz });
+      }
+      const source = mode.overFloor && this.causes.sourceOf(line.frequencyHz, time - line.from, time, all);
       return [{ ...mode, nature: "forced" as const, source }];
     });
     return { ambientModes };
@@ -177,35 +167,38 @@ export class Survey {
     return recurring(estimates, previous);
   }
 
+  /** Matrix Pencil finds where the free swing lies, whichever methods are chosen. Each that can then measures it. */
   private takeAftermath(aftermath: Aftermath | null, findings: Findings): void {
     if (!aftermath) return;
     const { onset, ringdown, step } = aftermath;
     Object.assign(findings, { ringdown, step });
-    findings.observations.push(...(ringdown?.modes.filter((mode) => mode.energy >= MIN_TRACKED_ENERGY) ?? []));
-    if (ringdown?.free)
-      this.record.markDisturbed({
-        from: onset - 1,
-        to: ringdown.start + lifetimeS(ringdown.modes[0]),
-        frequencyHz: null,
-        isMild: false,
-      });
+    if (!ringdown) return;
+    const { start, end, modes, free } = ringdown;
+    if (free)
+      this.record.markDisturbed({ from: onset - 1, to: start + lifetimeS(modes[0]), frequencyHz: null, isMild: false });
+    const isStrong = ({ energy }: { energy: number }): boolean => energy >= MIN_TRACKED_ENERGY;
+    if (this.methods.includes("pencil")) findings.observations.push(...modes.filter(isStrong));
+    for (const method of this.methods) {
+      const { estimateRingdown } = ESTIMATORS[method];
+      if (!estimateRingdown) continue;
+      const window = withHolesFilled(this.site.window(end, end - start));
+      const estimates = guarded(method, findings, () => estimateRingdown(window, counterOf(this.counters, method)));
+      const origin = { time: modes[0].time, method, basis: "ringdown", nature: modes[0].nature } as const;
+      findings.observations.push(...observationsOf(energyFilter(estimates ?? []).filter(isStrong), origin));
+    }
   }
 
   private markSwing(
-    size: { amplitude: number; background: number },
+    size: Pick<Swing, "amplitude" | "floor" | "background">,
     frequencyHz: number,
     lastedS: number,
     time: number,
   ): void {
-    const isMild = size.amplitude <= MAX_MILD_FACTOR * size.background && this.natures.hasModeAt(frequencyHz);
+    if (size.amplitude < size.floor) return;
+    // Where only ambient methods are chosen, they are all that can measure it.
+    if (this.methods.every((method) => ESTIMATORS[method].basis === "ambient")) return;
+    const isMild = size.amplitude <= MAX_MILD_FACTOR * size.background && this.causes.natures.hasModeAt(frequencyHz);
     this.record.markDisturbed({ from: time - lastedS, to: time + SWING_TAIL_S, frequencyHz, isMild });
-  }
-
-  private sourceOf(frequencyHz: number, lastedS: number, time: number): Source | null {
-    const known = this.sources.find((other) => Math.abs(other.frequencyHz / frequencyHz - 1) < 0.03);
-    const source = known ? known.source : findSource(this.site.buses, this.pastAt(time).all, frequencyHz, lastedS);
-    if (!known) this.sources.push({ frequencyHz, source });
-    return source;
   }
 
   private pastAt(time: number): Past {
@@ -213,19 +206,5 @@ export class Survey {
       all: (channel, lengthS) => withHolesFilled(this.site.window(time, lengthS, channel)).series[0],
       ambient: (channel, lengthS) => this.record.quiet(time, lengthS, channel, this.disturbances.unfitted(time)),
     };
-  }
-}
-
-function frequencyOf({ frequencyHz }: { frequencyHz: number }): number {
-  return frequencyHz;
-}
-
-/** A numerical failure in one method must not stop the others. */
-function guarded<Result>(name: string, findings: Findings, work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch (error) {
-    findings.failures.push(`${name} failed: ${messageOf(error)}`);
-    return undefined;
   }
 }

@@ -64,7 +64,7 @@ export function assessSwing(estimate: Estimate, past: Past, thresholds: Threshol
 
 function swingIn(lead: Sighting, estimate: Estimate, past: Past, thresholds: Thresholds): Swing | null {
   const { frequencyHz, spanS } = estimate;
-  const clean = lead.purity >= MIN_CLEAN_PURITY;
+  const clean = lead.purity >= MIN_CLEAN_PURITY && !Number.isNaN(estimate.dampingPct);
   const floor = thresholds.floor(lead.channel, frequencyHz, past.all(lead.channel, spanS));
   if (!clean && lead.amplitude < floor / 2) return null;
 

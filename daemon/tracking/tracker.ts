@@ -1,8 +1,10 @@
 /** Clusters recent observations into modes, and keeps each mode's id while it drifts. */
-import { dbscan, NOISE } from "../numerics/dbscan";
+import { MIN_SHAPE_LIKENESS } from "../estimators/estimate";
+import { clustersOf } from "../numerics/dbscan";
 import { maxBy } from "../numerics/statistics";
 import { LINE_BELOW_PCT } from "./ambient";
-import type { Basis, Nature, Observation } from "./observation";
+import { fused, hasDamping } from "./fusion";
+import { type Basis, likenessOfShapes, type Nature, type Observation } from "./observation";
 
 export interface TrackedMode {
   id: number;
@@ -26,9 +28,9 @@ const RECENT_S = 40;
 const MAX_KNOWN_MODES = 64;
 /** Three short windows, two long ones, one line or one ringdown make a cluster. */
 const CLUSTER_WEIGHT = 3;
-const WEIGHTS: Record<Basis, number> = { swing: 1, ambient: 1.5, line: 3, ringdown: 3 };
+const WEIGHTS: Record<Basis, number> = { swing: 1, shape: 1.5, ambient: 1.5, line: 3, ringdown: 3 };
 /** A long window describes the past. What is swinging now goes first for this long. */
-const PRECEDENCE_S: Record<Basis, number> = { ambient: 0, line: 10, swing: 15, ringdown: 30 };
+const PRECEDENCE_S: Record<Basis, number> = { ambient: 0, shape: 0, line: 10, swing: 15, ringdown: 30 };
 
 /**
  * Both axes are in units of an estimate's own scatter, which is relative in frequency, and relative in damping except
@@ -40,11 +42,23 @@ const DAMPING_SCATTER = { relative: 0.6, nearZeroPct: 2 };
 const MIN_DRIFT_SHARE = 0.04;
 const DRIFT_SHARE_OF_DAMPING = 0.85;
 
-function position({ frequencyHz, dampingPct }: Observation): number[] {
-  return [
-    Math.log(frequencyHz) / FREQUENCY_SCATTER,
-    Math.asinh(dampingPct / DAMPING_SCATTER.nearZeroPct) / DAMPING_SCATTER.relative,
-  ];
+function distance(a: Observation, b: Observation): number {
+  const dampingOf = ({ dampingPct }: Observation): number => Math.asinh(dampingPct / DAMPING_SCATTER.nearZeroPct);
+  const apart = Math.hypot(
+    Math.log(a.frequencyHz / b.frequencyHz) / FREQUENCY_SCATTER,
+    (dampingOf(a) - dampingOf(b)) / DAMPING_SCATTER.relative,
+  );
+  // An estimate without damping would join every mode at its frequency into one, so it keeps to its own kind.
+  if (Number.isNaN(apart))
+    return hasDamping(a) || hasDamping(b)
+      ? Infinity
+      : Math.abs(Math.log(a.frequencyHz / b.frequencyHz)) / FREQUENCY_SCATTER;
+  return apart <= 1 && differInShape(a, b) ? Infinity : apart;
+}
+
+/** Methods differ in how much of the noise gets into a shape, so only one method's own are compared. */
+function differInShape(a: Observation, b: Observation): boolean {
+  return a.method === b.method && a.basis === b.basis && likenessOfShapes(a.shape, b.shape) < MIN_SHAPE_LIKENESS;
 }
 
 function rank(observation: Observation): number {
@@ -61,8 +75,12 @@ export function trackModes(
   let { known, nextId } = state;
   const listed: TrackedMode[] = [];
 
-  for (const { latest, methods } of clustersOf(recent)) {
-    const twin = nearest(listed, latest, Math.min);
+  for (const { latest, methods } of modesIn(recent)) {
+    const twin = nearest(
+      listed.filter((mode) => !differInShape(mode.latest, latest)),
+      latest,
+      Math.min,
+    );
     if (twin) {
       twin.methods = [...new Set([...twin.methods, ...methods])].sort();
       continue;
@@ -78,18 +96,17 @@ export function trackModes(
 }
 
 /** The most current first, so that it speaks for a mode whose damping has just moved to another cluster. */
-function clustersOf(recent: Observation[]): Pick<TrackedMode, "latest" | "methods">[] {
+function modesIn(recent: Observation[]): Pick<TrackedMode, "latest" | "methods">[] {
   const weights = recent.map((observation) => WEIGHTS[observation.basis]);
-  const labels = dbscan(recent.map(position), { epsilon: 1, minWeight: CLUSTER_WEIGHT, weights });
-  return [...new Set(labels)]
-    .filter((label) => label !== NOISE)
-    .map((label) => {
-      const members = recent.filter((_, index) => labels[index] === label).sort((a, b) => rank(b) - rank(a));
-      const { nature = members[0].nature, harmonicsHz } = members.find(({ basis }) => basis === "line") ?? {};
-      const latest = { ...members[0], nature: isSteady(members[0]) ? nature : members[0].nature, harmonicsHz };
+  return clustersOf(recent, { distance, epsilon: 1, minWeight: CLUSTER_WEIGHT, weights })
+    .map((members) => {
+      const best = fused(members.sort((a, b) => rank(b) - rank(a)));
+      const { nature = best.nature, harmonicsHz } = members.find(({ basis }) => basis === "line") ?? {};
+      const voters = members.find((member) => member.voters)?.voters;
+      const latest = { ...best, nature: isSteady(best) ? nature : best.nature, harmonicsHz, voters };
       return { latest, methods: [...new Set(members.map((member) => member.method))].sort() };
     })
-    .sort((a, b) => rank(b.latest) - rank(a.latest));
+    .sort((a, b) => Number(hasDamping(b.latest)) - Number(hasDamping(a.latest)) || rank(b.latest) - rank(a.latest));
 }
 
 function isSteady({ dampingPct, dampingInterval }: Observation): boolean {
@@ -98,6 +115,7 @@ function isSteady({ dampingPct, dampingInterval }: Observation): boolean {
 
 /** What is steady may be forced, and what is not cannot be. */
 function mayContinue({ lineage }: TrackedMode, observation: Observation): boolean {
+  if (!hasDamping(observation)) return true;
   const isLineLike = observation.nature === "forced" || (observation.nature !== "natural" && isSteady(observation));
   if (lineage === "natural") return !isLineLike;
   return (
@@ -113,9 +131,12 @@ function nearest(
 ): TrackedMode | undefined {
   const drift = ({ latest }: TrackedMode): number => Math.abs(Math.log(latest.frequencyHz / observation.frequencyHz));
   const reach = ({ latest }: TrackedMode): number =>
-    Math.max(MIN_DRIFT_SHARE, (DRIFT_SHARE_OF_DAMPING * either(latest.dampingPct, observation.dampingPct)) / 100);
+    Math.max(
+      MIN_DRIFT_SHARE,
+      (DRIFT_SHARE_OF_DAMPING * either(latest.dampingPct || 0, observation.dampingPct || 0)) / 100,
+    );
   return maxBy(
     modes.filter((mode) => drift(mode) <= reach(mode) && mayContinue(mode, observation)),
-    (mode) => -drift(mode),
+    (mode) => likenessOfShapes(mode.latest.shape, observation.shape) - drift(mode) / reach(mode) / 2,
   );
 }

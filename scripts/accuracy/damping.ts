@@ -20,7 +20,7 @@ const AMBIENT_S = 600;
 const HONEST = { minPct: 85, maxPct: 95 };
 
 function errorsOf(mode: Mode | undefined, hz: number, pct: number): Trial {
-  if (!mode) return { hz, pct, found: false };
+  if (!mode || mode.dampingPct === null) return { hz, pct, found: false };
   const boundPct = 100 * Math.sqrt(pct / 100 / (2 * Math.PI * hz * AMBIENT_S));
   return {
     hz,

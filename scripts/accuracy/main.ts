@@ -6,11 +6,12 @@ import { isMainThread, parentPort, Worker } from "node:worker_threads";
 import { section } from "../../daemon/reports/table";
 import { ALARM_STUDIES } from "./alarms";
 import { DAMPING_STUDIES } from "./damping";
+import { METHODS_STUDY } from "./methods";
 import { NATURE_STUDIES } from "./nature";
 import type { Study, Trial } from "./study";
 import { hasTestGrid } from "./testgrid";
 
-const STUDIES = [...DAMPING_STUDIES, ...ALARM_STUDIES, ...NATURE_STUDIES];
+const STUDIES = [...DAMPING_STUDIES, ...ALARM_STUDIES, ...NATURE_STUDIES, METHODS_STUDY];
 
 async function runTrials(workers: Worker[], study: Study, seeds: number[]): Promise<Trial[]> {
   const trials: Trial[] = [];
@@ -51,10 +52,10 @@ async function main(): Promise<void> {
     missed += figures.filter(({ target }) => target && !target.met).length;
     const rows = figures.map(({ name, value, target }) => [
       name,
-      value,
+      ...[value].flat(),
       target ? `${target.text}${target.met ? "" : ": MISSED"}` : "",
     ]);
-    console.log(`${section(study.title, ["Figure", "Measured", "Target"], rows)}\n`);
+    console.log(`${section(study.title, [...(study.headings ?? ["Figure", "Measured"]), "Target"], rows)}\n`);
   }
   console.log(`${missed} targets missed`);
   await Promise.all(workers.map((worker) => worker.terminate()));

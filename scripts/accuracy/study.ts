@@ -1,6 +1,7 @@
 /** A study is many seeded trials of one question, and the figures that sum them up. */
 import { randomLcg } from "d3-random";
 import { settingsSchema } from "../../config/schema";
+import type { Method } from "../../daemon/estimators/methods";
 import { replay } from "../../daemon/gateway/replay";
 import { maxBy } from "../../daemon/numerics/statistics";
 import type { Analysis } from "../../daemon/reports/analysis";
@@ -12,7 +13,7 @@ export type Trial = Record<string, number | string | boolean | null>;
 
 export interface Figure {
   name: string;
-  value: string;
+  value: string | string[];
   target?: { text: string; met: boolean };
 }
 
@@ -23,11 +24,13 @@ export interface Study {
   trials: number;
   needsTestGrid: boolean;
   run(seed: number): Promise<Trial>;
+  /** For a study whose figures are rows with several cells, the headings of those. */
+  headings?: string[];
   figures(trials: Trial[]): Figure[];
 }
 
-export function analyze(recording: Recording): Promise<Analysis> {
-  return replay([{ name: "trial", ...recording }], settingsSchema.parse({}));
+export function analyze(recording: Recording, methods?: Method[]): Promise<Analysis> {
+  return replay([{ name: "trial", ...recording }], settingsSchema.parse({ analysis: { methods } }));
 }
 
 /** As a user would choose it, without knowing the damping: the nearest in frequency, and its last stretch. */

@@ -1,0 +1,63 @@
+/** Output-only N4SID over a range of orders. A true pole stays put as the order changes, so DBSCAN finds it (Omtveit). */
+import { likeness, meanShape, multiplied } from "../numerics/complex";
+import { clustersOf } from "../numerics/dbscan";
+import { welchPower } from "../numerics/fourier";
+import { mean, median, sum } from "../numerics/statistics";
+import { modesOfOrders, type StateSpaceMode, type Subspace } from "../numerics/subspace";
+import { clippedDifferences, differenceGain } from "./clipped-differences";
+import type { Estimate } from "./estimate";
+import { energyOf, MAX_SUBSPACE_ORDER, subspaceEstimator } from "./subspace-method";
+
+const LOWEST_ORDER = 10;
+const ORDERS = Array.from({ length: MAX_SUBSPACE_ORDER - LOWEST_ORDER + 1 }, (_, step) => LOWEST_ORDER + step);
+/** A cluster needs a pole from about half of the orders. */
+const MIN_POLES = 5;
+/**
+ * The thesis uses a radius of 0.5 in the s-plane, which would join all modes under 0.2 Hz. Here it is a share of the
+ * pole's size, and shapes that are unlike keep two poles apart however near they are.
+ */
+const RADIUS = { shareOfPole: 0.025, unlikeness: 0.15 };
+const WELCH_CYCLES = 60;
+
+export const n4sid = subspaceEstimator({
+  weighting: "projection",
+  innerWindowS: 2.1,
+  modesOf: stableModes,
+  amplitudeIn: welchAmplitude,
+  scatterOverBound: 1.5,
+});
+
+export function stableModes(subspace: Subspace): StateSpaceMode[] {
+  const distance = (a: StateSpaceMode, b: StateSpaceMode): number => {
+    const apart = Math.hypot(a.growthPerSample - b.growthPerSample, a.radPerSample - b.radPerSample);
+    const size = (a.radPerSample + b.radPerSample) / 2;
+    return Math.max(apart / (RADIUS.shareOfPole * size), (1 - likeness(a.shape, b.shape)) / RADIUS.unlikeness);
+  };
+  const poles = modesOfOrders(subspace, ORDERS).flat();
+  return clustersOf(poles, { distance, epsilon: 1, minWeight: MIN_POLES }).map((members) => {
+    const shape = meanShape(members.map((member) => member.shape));
+    const energy = median(members.map((member) => energyOf(member.shape, member.participation)));
+    return {
+      growthPerSample: mean(members.map((member) => member.growthPerSample)),
+      radPerSample: mean(members.map((member) => member.radPerSample)),
+      shape,
+      participation: multiplied({ real: shape.real, imaginary: shape.imaginary.map((part) => -part) }, energy / 2, 0),
+    };
+  });
+}
+
+/** From the power within two half-widths of the peak, where a resonance has 70% of it, and the taper's own width. */
+function welchAmplitude(series: Float64Array, rateHz: number, { frequencyHz, dampingPct }: Estimate): number {
+  const { values, validCount } = clippedDifferences(series);
+  const length = Math.min(values.length, Math.round((WELCH_CYCLES * rateHz) / frequencyHz));
+  const power = welchPower(values, length);
+  const binHz = rateHz / (2 * (power.length - 1));
+  const halfWidthHz = (Math.max(0, dampingPct) / 100) * frequencyHz;
+  const reachHz = 2 * halfWidthHz + (2 * rateHz) / length;
+  const band = power.subarray(
+    Math.max(0, Math.round((frequencyHz - reachHz) / binHz)),
+    Math.round((frequencyHz + reachHz) / binHz) + 1,
+  );
+  const variance = (sum(band) * values.length) / validCount / ((2 / Math.PI) * Math.atan(reachHz / halfWidthHz));
+  return Math.sqrt(2 * variance) / differenceGain(frequencyHz, rateHz);
+}

@@ -1,0 +1,54 @@
+import { combined, dot } from "./statistics";
+
+export interface ComplexVector {
+  real: Float64Array;
+  imaginary: Float64Array;
+}
+
+export function fromPolar(magnitudes: number[], anglesRad: number[]): ComplexVector {
+  const [real, imaginary] = [Math.cos, Math.sin].map((wave) =>
+    Float64Array.from(magnitudes, (magnitude, index) => magnitude * wave(anglesRad[index])),
+  );
+  return { real, imaginary };
+}
+
+/** The conjugate of `a` times `b`, summed. */
+export function innerProduct(a: ComplexVector, b: ComplexVector): [real: number, imaginary: number] {
+  return [dot(a.real, b.real) + dot(a.imaginary, b.imaginary), dot(a.real, b.imaginary) - dot(a.imaginary, b.real)];
+}
+
+export function squaredNorm({ real, imaginary }: ComplexVector): number {
+  return dot(real, real) + dot(imaginary, imaginary);
+}
+
+/** The modal assurance criterion: 1 for vectors that differ only by a complex factor, and 0 for unrelated ones. */
+export function likeness(a: ComplexVector, b: ComplexVector): number {
+  return Math.hypot(...innerProduct(a, b)) ** 2 / (squaredNorm(a) * squaredNorm(b));
+}
+
+export function multiplied(vector: ComplexVector, real: number, imaginary: number): ComplexVector {
+  return {
+    real: vector.real.map((value, index) => real * value - imaginary * vector.imaginary[index]),
+    imaginary: vector.real.map((value, index) => imaginary * value + real * vector.imaginary[index]),
+  };
+}
+
+/** The mean direction, of unit length. Each is first turned to the phase of the first, since a shape has none of its own. */
+export function meanShape(vectors: ComplexVector[], weights: number[] = vectors.map(() => 1)): ComplexVector {
+  const total = multiplied(vectors[0], 0, 0);
+  for (const [position, vector] of vectors.entries()) {
+    const [real, imaginary] = innerProduct(vector, vectors[0]);
+    const scale = weights[position] / (Math.hypot(real, imaginary) * Math.sqrt(squaredNorm(vector)));
+    const turned = multiplied(vector, scale * real || 0, scale * imaginary || 0);
+    for (let index = 0; index < total.real.length; index++) {
+      total.real[index] += turned.real[index];
+      total.imaginary[index] += turned.imaginary[index];
+    }
+  }
+  return multiplied(total, 1 / Math.sqrt(squaredNorm(total)), 0);
+}
+
+/** The sum of real vectors, each times its complex weight. */
+export function mixed(vectors: Float64Array[], weights: ComplexVector): ComplexVector {
+  return { real: combined(vectors, weights.real), imaginary: combined(vectors, weights.imaginary) };
+}

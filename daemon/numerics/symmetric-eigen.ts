@@ -1,0 +1,107 @@
+/** The leading eigenvectors of a symmetric matrix. A library would find all of them, which takes several times as long. */
+import { addScaled, combined, dot, normalise, projected } from "./statistics";
+import { type Tridiagonal, tridiagonalValues, tridiagonalVectors, unpatterned } from "./tridiagonal";
+
+export interface Eigensystem {
+  /** Largest first. */
+  values: Float64Array;
+  vectors: Float64Array[];
+}
+
+/** A Lanczos vector has converged when its residual is this share of its value, or the second share of the largest. */
+const TOLERANCE = { own: 1e-6, largest: 1e-13 };
+const STEPS_BETWEEN_CHECKS = 8;
+
+/** All the values of a matrix, which is overwritten, and as many vectors as `countFor` asks for on seeing them. */
+export function symmetricEigen(
+  matrix: Float64Array,
+  size: number,
+  countFor: (values: Float64Array) => number,
+): Eigensystem {
+  if (!Number.isFinite(dot(matrix, matrix))) throw new RangeError("a matrix holds a value that is not finite");
+  const { tridiagonal, reflectors } = tridiagonalise(matrix, size);
+  const values = tridiagonalValues(tridiagonal);
+  const vectors = tridiagonalVectors(tridiagonal, values.subarray(0, countFor(values)));
+  for (const vector of vectors) for (const normal of reflectors) addScaled(vector, -2 * dot(normal, vector), normal);
+  return { values, vectors };
+}
+
+/** By Householder reflections, from the last row up, in the lower triangle. The reflectors come in the order that undoes them. */
+function tridiagonalise(matrix: Float64Array, size: number): { tridiagonal: Tridiagonal; reflectors: Float64Array[] } {
+  const [diagonal, beside, image] = [new Float64Array(size), new Float64Array(size - 1), new Float64Array(size)];
+  const reflectors: Float64Array[] = [];
+  for (let last = size - 1; last > 0; last--) {
+    diagonal[last] = matrix[last * size + last];
+    const normal = matrix.subarray(last * size, last * size + last);
+    beside[last - 1] = (normal[last - 1] > 0 ? -1 : 1) * Math.sqrt(dot(normal, normal));
+    if (beside[last - 1] === 0) continue;
+    normal[last - 1] -= beside[last - 1];
+    normalise(normal);
+    reflectors.push(normal);
+    for (let row = 0; row < last; row++) {
+      const start = row * size;
+      const own = normal[row];
+      let total = matrix[start + row] * own;
+      for (let column = 0; column < row; column++) {
+        total += matrix[start + column] * normal[column];
+        image[column] += matrix[start + column] * own;
+      }
+      image[row] = total;
+    }
+    addScaled(image, -dot(normal, image), normal);
+    for (let row = 0; row < last; row++) {
+      const start = row * size;
+      const ownNormal = 2 * normal[row];
+      const ownImage = 2 * image[row];
+      for (let column = 0; column <= row; column++)
+        matrix[start + column] -= ownNormal * image[column] + ownImage * normal[column];
+    }
+  }
+  diagonal[0] = matrix[0];
+  return { tridiagonal: { diagonal, beside }, reflectors: reflectors.reverse() };
+}
+
+/** Up to `count` leading pairs of a positive semidefinite matrix that is known only by its products (Lanczos). */
+export function leadingEigen(
+  multiply: (vector: Float64Array) => Float64Array,
+  size: number,
+  count: number,
+): Eigensystem {
+  const basis = [normalise(unpatterned(size, 0))];
+  const [diagonal, beside] = [new Float64Array(size), new Float64Array(size)];
+  for (let steps = 1; ; steps++) {
+    const next = multiply(basis[steps - 1]);
+    diagonal[steps - 1] = dot(next, basis[steps - 1]);
+    // Rounding undoes the orthogonality that the recurrence promises, so it is imposed, twice.
+    for (let pass = 0; pass < 2; pass++) for (const earlier of basis) addScaled(next, -dot(next, earlier), earlier);
+    const residual = Math.sqrt(dot(next, next));
+    if (!Number.isFinite(residual)) throw new RangeError("a matrix holds a value that is not finite");
+    const isExhausted = steps === size || residual <= TOLERANCE.largest * Math.max(...diagonal.subarray(0, steps));
+    if (isExhausted || (steps >= 1.5 * count && steps % STEPS_BETWEEN_CHECKS === 0)) {
+      const small = { diagonal: diagonal.subarray(0, steps), beside: beside.subarray(0, steps - 1) };
+      const values = tridiagonalValues(small).subarray(0, count);
+      const weights = tridiagonalVectors(small, values);
+      const hasConverged = (own: Float64Array, rank: number): boolean =>
+        Math.abs(residual * own[steps - 1]) <= TOLERANCE.own * values[rank] + TOLERANCE.largest * values[0];
+      if (isExhausted || weights.every(hasConverged))
+        return { values, vectors: weights.map((own) => combined(basis, own)) };
+    }
+    beside[steps - 1] = residual;
+    basis.push(normalise(next));
+  }
+}
+
+/** The principal components of series with a mean of zero, down to this share of the first one's variance. */
+export function principalComponents(
+  series: Float64Array[],
+  count: number,
+  minShare: number,
+): { loadings: Float64Array[]; scores: Float64Array[] } {
+  const { values, vectors } = leadingEigen(
+    (weights) => projected(series, combined(series, weights)),
+    series.length,
+    count,
+  );
+  const loadings = vectors.filter((_, rank) => values[rank] > minShare * values[0]);
+  return { loadings, scores: loadings.map((weights) => combined(series, weights)) };
+}
