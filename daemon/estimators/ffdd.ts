@@ -31,6 +31,8 @@ const MODEL_ERROR = 0.06;
 /** A peak is fitted over this factor either way, together with the peaks there and their own nearer shoulders. */
 const FIT_REACH = 1.56;
 const NEIGHBOUR_REACH = 1.2;
+/** Most of a peak's power, and little of its background. */
+const SHAPE_HALF_WIDTHS = 1.5;
 /** Above this the resampler's filter bends the spectrum. */
 const HIGHEST_FITTED_HZ = 3.4;
 
@@ -136,22 +138,22 @@ function freeDecay({ binHz, power }: ChannelSpectrum, peakHz: number): Guess {
 function isMode(resonance: Resonance, fromHz: number, toHz: number, leakage: number): boolean {
   const { frequency } = resonance;
   const halfWidthHz = frequency * resonance.dampingRatio;
+  const hasClearNeighbour = resonance.jointSignificance - resonance.significance >= MIN_SIGNIFICANCE;
   return (
     inModalBand(frequency) &&
     frequency - halfWidthHz > fromHz &&
     frequency + halfWidthHz < toHz &&
     100 * resonance.dampingRatio < MAX_DAMPING_PCT &&
-    resonance.jointSignificance >= MIN_SIGNIFICANCE &&
-    resonance.significance >= MIN_OWN_SIGNIFICANCE &&
+    resonance.significance >= (hasClearNeighbour ? MIN_OWN_SIGNIFICANCE : MIN_SIGNIFICANCE) &&
     resonance.prominence >= MIN_PROMINENCE &&
     (resonance.logDampingSd <= MAX_LOG_DAMPING_SD || resonance.dampingRatio < LINE_WIDTHS * leakage)
   );
 }
 
-/** A channel's part in the mode, from its cross-spectrum with the clearest channel over the peak's half-power band. */
+/** A channel's part in the mode, from its cross-spectrum with the clearest channel around the peak. */
 function sightingIn(own: ChannelSpectrum, clearest: ChannelSpectrum, resonance: Resonance, rateHz: number): Sighting {
   const { binHz } = clearest;
-  const halfWidthHz = Math.max(resonance.frequency * resonance.dampingRatio, 2 / clearest.validS);
+  const halfWidthHz = Math.max(SHAPE_HALF_WIDTHS * resonance.frequency * resonance.dampingRatio, 2 / clearest.validS);
   const [a, b] = [own.spectrum, clearest.spectrum];
   let [real, imaginary, ownPower, clearestPower] = [0, 0, 0, 0];
   const lastBin = Math.round((resonance.frequency + halfWidthHz) / binHz);

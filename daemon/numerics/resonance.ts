@@ -34,7 +34,7 @@ const MIN_GAIN_TO_KEEP = { apart: 10, overlapping: 24 };
 const HIDDEN_HALF_WIDTH = 0.05;
 const MIN_HIDDEN_EXCESS_SDS = 1.5;
 /** Points are pooled to this share of their distance from a peak's pole, and never wider than the second. */
-const POOLING = { shareOfDistance: 0.12, shareOfFrequency: 0.015 };
+const POOLING = { shareOfDistance: 0.12, shareOfFrequency: 0.015, mostOfHalfWidth: 0.4 };
 /**
  * Zeros that the fit has moved away to shape something else make any bump seem to tower over its background. So the
  * background is taken to lie no further than this below the spectrum at this factor either side.
@@ -49,6 +49,18 @@ const PEAK_PARAMETERS = 4;
  * A guess that the fit does as well without is dropped, and a resonance that hid in the shoulders is added.
  */
 export function fitResonances(problem: ResonanceProblem): Resonance[] {
+  const first = fitPooled(problem);
+  // A peak that ends up narrower than its points were pooled for could stand as high as it liked between two of them.
+  const isResolved = ({ frequency, dampingRatio }: Guess): boolean =>
+    poolWidth(problem.guesses, frequency) <= POOLING.mostOfHalfWidth * frequency * dampingRatio;
+  if (first.every(isResolved)) return first;
+  return fitPooled({ ...problem, guesses: first }, false).map((resonance) => ({
+    ...resonance,
+    guess: first[resonance.guess ?? 0].guess,
+  }));
+}
+
+function fitPooled(problem: ResonanceProblem, mayAdd = true): Resonance[] {
   const { minDampingRatio, guesses } = problem;
   const unit = guesses[0].frequency;
   const data = pooled(problem, unit);
@@ -66,7 +78,7 @@ export function fitResonances(problem: ResonanceProblem): Resonance[] {
   let best = fit([0, 0, ...starts]);
   /** For each resonance in the fit, the guess that it came from. */
   let origins: (number | null)[] = [...guesses.keys()];
-  const hidden = largestExcess(data, model(best.parameters), best.parameters.length);
+  const hidden = mayAdd && largestExcess(data, model(best.parameters), best.parameters.length);
   if (hidden) {
     const richer = fit([...best.parameters, ...peakStart(hidden, HIDDEN_HALF_WIDTH, 0)]);
     if (gainOf(richer, best) >= MIN_GAIN_TO_ADD) [best, origins] = [richer, [...origins, null]];
@@ -134,9 +146,7 @@ function pooled({ frequencies, power, weights, guesses }: ResonanceProblem, unit
   const points: [number[], number[], number[]] = [[], [], []];
   for (let bin = 0; bin < power.length; ) {
     const from = frequencies[bin];
-    let width = POOLING.shareOfFrequency * from;
-    for (const { frequency, dampingRatio } of guesses)
-      width = Math.min(width, POOLING.shareOfDistance * Math.hypot(from - frequency, frequency * dampingRatio));
+    const width = poolWidth(guesses, from);
     let [weight, moment, total] = [0, 0, 0];
     do {
       weight += weights[bin];
@@ -150,6 +160,13 @@ function pooled({ frequencies, power, weights, guesses }: ResonanceProblem, unit
   }
   const [ratios, levels, counts] = points.map((values) => new Float64Array(values));
   return { frequencies: ratios, power: levels, weights: counts };
+}
+
+function poolWidth(guesses: Guess[], at: number): number {
+  let width = POOLING.shareOfFrequency * at;
+  for (const { frequency, dampingRatio } of guesses)
+    width = Math.min(width, POOLING.shareOfDistance * Math.hypot(at - frequency, frequency * dampingRatio));
+  return width;
 }
 
 function weightsNear({ frequencies, weights }: Periodogram, centre: number, share: number): Float64Array {

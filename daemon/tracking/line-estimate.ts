@@ -6,24 +6,29 @@ import type { Window } from "../signals/channel";
 import type { Line } from "./lines";
 
 /** A faint line needs a long look, and a sharp one shows its present size in this. */
-const SPAN = { minS: 30, sharpness: 300 };
+const SPAN = { minS: 30, minCycles: 14, sharpness: 300 };
 const BLOCKS = 10;
 
-export function lineSpanS({ from, to, sharpness }: Line): number {
-  return Math.min(to - from, Math.max(SPAN.minS, ((to - from) * SPAN.sharpness) / sharpness));
+export function lineSpanS({ from, to, sharpness, frequencyHz }: Line): number {
+  return Math.min(
+    to - from,
+    Math.max(SPAN.minS, SPAN.minCycles / frequencyHz, ((to - from) * SPAN.sharpness) / sharpness),
+  );
 }
 
 /** A line's size and angle in every channel, as an estimate without damping. */
 export function lineEstimate({ frequencyHz }: Line, { channels, series, rateHz }: Window): Estimate {
+  const spanS = series[0].length / rateHz;
+  // In a whole number of cycles, the line's mirror image at minus its frequency sums to nothing.
+  const blockLength = Math.round((Math.max(1, Math.floor((spanS * frequencyHz) / BLOCKS)) * rateHz) / frequencyHz);
   const sightings = channels.map((channel, position): Sighting => {
     const steps = clippedDifferences(series[position]).values;
-    const { real, imaginary, counts } = basebandOf(steps, frequencyHz / rateHz, Math.floor(steps.length / BLOCKS));
+    const { real, imaginary, counts } = basebandOf(steps, frequencyHz / rateHz, blockLength);
     const size = Math.hypot(sum(real), sum(imaginary));
     const scatter = dot(real, real) + dot(imaginary, imaginary) - size ** 2 / real.length || 0;
-    const clarity = size ** 2 / (size ** 2 + BLOCKS * scatter) || 0;
+    const clarity = size ** 2 / (size ** 2 + real.length * scatter) || 0;
     const amplitude = (2 * size) / sum(counts) / differenceGain(frequencyHz, rateHz) || 0;
     return { channel, amplitude, angleRad: Math.atan2(sum(imaginary), sum(real)), clarity, purity: clarity };
   });
-  const spanS = series[0].length / rateHz;
   return { frequencyHz, dampingPct: 0, dampingInterval: null, energy: 1, prominence: null, spanS, sightings };
 }

@@ -77,7 +77,7 @@ export function trackModes(
 
   for (const { latest, methods } of modesIn(recent)) {
     const twin = nearest(
-      listed.filter((mode) => !differInShape(mode.latest, latest)),
+      listed.filter((mode) => mode.latest.time !== latest.time || !differInShape(mode.latest, latest)),
       latest,
       Math.min,
     );

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { randomLcg, randomNormal } from "d3-random";
 import { settingsSchema } from "../../config/schema";
 import { replay } from "../../daemon/gateway/replay";
+import { rms } from "../../daemon/numerics/statistics";
 import { openRecording } from "../../drivers/recordings/formats";
 import { layoutOf } from "../../drivers/samples/layout";
 import { simulatedRecording } from "../../drivers/simulator/grid";
@@ -60,6 +61,18 @@ export function damped(hz, dampingPct, amplitude = 1, angleRad = 0) {
   const ratio = dampingPct / 100;
   const decayPerS = (2 * Math.PI * hz * ratio) / Math.sqrt(1 - ratio ** 2);
   return (time) => amplitude * Math.exp(-decayPerS * time) * Math.cos(2 * Math.PI * hz * time + angleRad);
+}
+
+/** A second-order autoregression: the sampled form of a mode that noise drives. */
+export function ambient(seed, hz, dampingPct) {
+  const noise = gaussian(seed);
+  const radius = damped(hz, dampingPct)(0.1) / Math.cos(0.2 * Math.PI * hz);
+  const values = [0, 0];
+  while (values.length < 7100) {
+    values.push(2 * radius * Math.cos(0.2 * Math.PI * hz) * values.at(-1) - radius ** 2 * values.at(-2) + noise());
+  }
+  const scale = Math.SQRT2 * rms(values.slice(1000, 7000));
+  return (time) => values[1000 + Math.round(10 * time)] / scale;
 }
 
 /** A window at the analysis rate, one channel for each function of time. */

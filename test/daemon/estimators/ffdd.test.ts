@@ -1,19 +1,7 @@
 import { expect, test } from "vitest";
 import { ffdd } from "../../../daemon/estimators/ffdd";
 import { mean, rms } from "../../../daemon/numerics/statistics";
-import { damped, gaussian, windowOf } from "../../support/scenario";
-
-/** A second-order autoregression: the sampled form of a mode that noise drives. */
-function ambient(seed, hz, dampingPct) {
-  const noise = gaussian(seed);
-  const radius = damped(hz, dampingPct)(0.1) / Math.cos(0.2 * Math.PI * hz);
-  const values = [0, 0];
-  while (values.length < 7000) {
-    values.push(2 * radius * Math.cos(0.2 * Math.PI * hz) * values.at(-1) - radius ** 2 * values.at(-2) + noise());
-  }
-  const scale = Math.SQRT2 * rms(values.slice(1000));
-  return (time) => values[1000 + Math.round(10 * time)] / scale;
-}
+import { ambient, damped, gaussian, windowOf } from "../../support/scenario";
 
 const noisy = (signal, seed, size = 0.05) => {
   const noise = gaussian(seed);

@@ -14,6 +14,7 @@ function track(seconds, seenAt) {
       dampingPct,
       method: "pencil",
       basis: "swing",
+      shape: [],
     }));
     const [next, modes] = trackModes(state, observations, time);
     state = next;
