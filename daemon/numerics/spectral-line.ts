@@ -42,7 +42,10 @@ export function fitLine(
     band = turned(original, radPerBlock);
   }
   const energy = energyOver(band);
-  if (energy(from, to) - energy(from, blocks) < MIN_GAIN_FROM_ENDING * neighbourEnergy(band, from, to)) to = blocks;
+  const gain = energy(from, to) - energy(from, blocks);
+  // Within its last cycle, a line's own ripple decides where the sum peaks.
+  const endedCycles = (blocks - to) * BLOCK_LENGTH * guess.cyclesPerSample;
+  if (endedCycles < 1 || gain < MIN_GAIN_FROM_ENDING * neighbourEnergy(band, from, to)) to = blocks;
   const middle = Math.round((from + to) / 2);
   const meanSquare = (first: number, end: number): number => energy(first, end) / sum(band.counts.subarray(first, end));
   return {

@@ -10,7 +10,7 @@ interface Verdict {
   lastSeen: number;
 }
 
-interface KnownMode extends Pick<Estimate, "frequencyHz" | "sightings"> {
+interface KnownMode extends Pick<Estimate, "frequencyHz" | "dampingPct" | "sightings"> {
   lastSeen: number;
 }
 
@@ -26,7 +26,7 @@ const CLEAR_OF_BACKGROUND = 2;
 const FREE = { minBlocks: 4, minRise: 4, minFall: 2.5, overRamp: 1.4, maxLogScatter: 0.2 };
 /** A failing controller also grows like that for a while. So growth counts soon only where the grid is known to have a mode. */
 const KNOWN_MODE = { share: 0.1, forS: 3600 };
-const MAX_CREST_FACTOR = 3;
+const CREST = { maxFactor: 3, maxDampingPct: 4 };
 const MIN_GROWTH_OF_UNKNOWN_S = 80;
 /** Forcing whose frequency wanders makes no line, but keeps its size as no mode does. */
 const LEVEL = { minS: 40, minCycles: 20, maxVariation: 0.04 };
@@ -36,9 +36,9 @@ export class NatureWatch {
   private modes: KnownMode[] = [];
 
   /** An ambient method has seen a mode of the grid. */
-  noteMode({ frequencyHz, sightings }: Estimate, time: number): void {
+  noteMode({ frequencyHz, dampingPct, sightings }: Estimate, time: number): void {
     const others = this.modes.filter((mode) => !isAbout(mode, frequencyHz) && time - mode.lastSeen < KNOWN_MODE.forS);
-    this.modes = [...others, { frequencyHz, sightings, lastSeen: time }];
+    this.modes = [...others, { frequencyHz, dampingPct, sightings, lastSeen: time }];
   }
 
   /** `isLine` says that the swing is a forced line. Growth is remembered, since a limit cycle is as steady as any forcing. */
@@ -78,7 +78,10 @@ function isAbout(known: { frequencyHz: number }, frequencyHz: number, share = SA
 function isCrestOf(mode: KnownMode, { estimate, lead, amplitude }: Swing, time: number): boolean {
   const usual = mode.sightings.find(({ channel }) => channel === lead.channel)?.amplitude ?? 0;
   return (
-    isAbout(mode, estimate.frequencyHz) && time - mode.lastSeen <= LAPSE_S && amplitude <= MAX_CREST_FACTOR * usual
+    isAbout(mode, estimate.frequencyHz) &&
+    time - mode.lastSeen <= LAPSE_S &&
+    amplitude <= CREST.maxFactor * usual &&
+    mode.dampingPct < CREST.maxDampingPct
   );
 }
 

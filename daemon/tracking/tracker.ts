@@ -109,6 +109,10 @@ function modesIn(recent: Observation[]): Pick<TrackedMode, "latest" | "methods">
     .sort((a, b) => Number(hasDamping(b.latest)) - Number(hasDamping(a.latest)) || rank(b.latest) - rank(a.latest));
 }
 
+function widthPct(observation: Observation, other: Observation): number {
+  return hasDamping(observation) ? observation.dampingPct : other.dampingPct || 0;
+}
+
 function isSteady({ dampingPct, dampingInterval }: Observation): boolean {
   return Math.abs(dampingPct) < LINE_BELOW_PCT && (dampingInterval?.highPct ?? 0) < DAMPING_SCATTER.nearZeroPct;
 }
@@ -133,7 +137,7 @@ function nearest(
   const reach = ({ latest }: TrackedMode): number =>
     Math.max(
       MIN_DRIFT_SHARE,
-      (DRIFT_SHARE_OF_DAMPING * either(latest.dampingPct || 0, observation.dampingPct || 0)) / 100,
+      (DRIFT_SHARE_OF_DAMPING * either(widthPct(latest, observation), widthPct(observation, latest))) / 100,
     );
   return maxBy(
     modes.filter((mode) => drift(mode) <= reach(mode) && mayContinue(mode, observation)),
