@@ -55,7 +55,7 @@ const mqtt = z.strictObject({
     isBrokerUrl,
     "write it as mqtt://HOST:1883 or mqtts://HOST:8883, with USER:PASSWORD@ before the host if needed and any / # ? in them percent-encoded",
   ),
-  encoding: z.preprocess(lowerCased, z.enum(["json"]).default("json")),
+  encoding: z.preprocess(lowerCased, z.enum(["json", "cbor"]).default("json")),
 });
 
 export const methodsSchema = z

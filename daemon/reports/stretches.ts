@@ -74,10 +74,12 @@ export function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedM
     (report) => report.latest.dampingPct || report.latest.frequencyHz,
     (report) => (report.latest.basis === "ambient" ? report.latest.spanS ** 12 : report.latest.amplitude ** 2),
   );
-  // A verdict takes time, so the last one stands for the whole stretch.
-  const judged = [...reports, last].findLast((report) => report.latest.nature !== "undetermined")?.latest ?? latest;
-  const nature = latest.basis === "ambient" && latest.nature === "undetermined" ? latest.nature : judged.nature;
-  const best = { ...latest, nature, harmonicsHz: judged.harmonicsHz, time: last.latest.time };
+  // A verdict on a swing takes time, so the last one stands for the whole stretch.
+  const judged = [...reports, last]
+    .map((report) => report.latest)
+    .findLast(({ nature, basis }) => nature !== "undetermined" && basis !== "ambient");
+  const { nature, harmonicsHz } = latest.basis === "ambient" ? latest : (judged ?? latest);
+  const best = { ...latest, nature, harmonicsHz, time: last.latest.time };
   return { ...last, firstSeen, methods: [...methods].sort(), latest: best };
 }
 

@@ -58,7 +58,12 @@ function distance(a: Observation, b: Observation): number {
 
 /** Methods differ in how much of the noise gets into a shape, so only one method's own are compared. */
 function differInShape(a: Observation, b: Observation): boolean {
-  return a.method === b.method && a.basis === b.basis && likenessOfShapes(a.shape, b.shape) < MIN_SHAPE_LIKENESS;
+  return (
+    hasDamping(a) &&
+    a.method === b.method &&
+    a.basis === b.basis &&
+    likenessOfShapes(a.shape, b.shape) < MIN_SHAPE_LIKENESS
+  );
 }
 
 function rank(observation: Observation): number {

@@ -6,7 +6,7 @@ import { messageOf } from "../samples/input-error";
 
 export interface Message {
   topic: string;
-  payload: string;
+  payload: string | Buffer;
 }
 
 export interface UplinkOptions {
