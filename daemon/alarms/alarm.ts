@@ -20,7 +20,7 @@ export interface Alarm {
   unit: string | null;
   channel: string | null;
   nature: Nature;
-  source: { line: string; confidence: number } | null;
+  source: { line: string; confidence: number; energyFlow: number } | null;
   /** For a data alarm, the name of the source that it is about. */
   stream: string | null;
   message: string;

@@ -87,6 +87,7 @@ function causeOf(
   const source = found && {
     line: isSame && before.source ? before.source.line : found.line,
     confidence: found.confidence,
+    energyFlow: found.energyFlow,
   };
   return { nature: judged?.nature ?? before.nature, source: source ?? before.source };
 }

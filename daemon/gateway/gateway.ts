@@ -8,10 +8,11 @@ import { version } from "../../package.json";
 import { Bulletin } from "../reports/bulletin";
 import { type CommandReply, execute, refusal } from "../reports/commands";
 import type { Outcome } from "../reports/outcome";
+import { problemsOf } from "../reports/payloads";
 import type { Publication } from "../reports/topics";
 import { startAnalysisThread } from "./analysis-thread";
 import { startRecorder, triggerOf } from "./captures";
-import { linkRecord, type Parts, problemsOf, startHealth } from "./health";
+import { linkRecord, type Parts, startHealth } from "./health";
 import { sparingly } from "./logging";
 import { now } from "./now";
 import { startOutputs } from "./outputs";
@@ -36,12 +37,13 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
   const state = openState(stateDir, now(), warn);
   const { board, firstAlarmId, carryOver } = state;
   if (board.listed().length > 0) log.info({ alarms: board.listed() }, "alarms restored");
-  const meta = { site, version, encoding: "json", location: config.location ?? null, methods } as const;
+  const encoding = mqtt?.encoding ?? "json";
+  const meta = { site, version, encoding, location: config.location ?? null, methods, sources: sourceNames };
   const bulletin = new Bulletin(meta, state.lastEventSeq, board);
   const publisher = startPublisher(config, log, warn);
   const outputs = startOutputs(config, { board, sourceNames, warn, isFaulty: () => problemsOf(parts()).some(Boolean) });
   const recorder = startRecorder(config, sourceNames, log, warn);
-  const health = startHealth(stateDir, parts, (payload) => publisher.publish({ topic: "health", payload }));
+  const health = startHealth(config, parts, (payload) => publisher.publish({ topic: "health", payload }));
   const control = serveControl(stateDir, obey, refusal, (problem) => warn(`control socket: ${problem}`));
   const analysis = startAnalysisThread(
     join(import.meta.dirname, "analysis-worker.cjs"),

@@ -1,6 +1,8 @@
 /** When the `health` topic is sent. */
+import type { Config } from "../../config/schema";
 import type { LinkStatus } from "../../drivers/c37118/client";
 import { hostMeter } from "../../drivers/host/figures";
+import { problemsOf } from "../reports/payloads";
 import { rounded } from "../reports/records";
 import type { Payloads } from "../reports/topics";
 
@@ -13,11 +15,12 @@ export interface HealthReporter {
   stop(): void;
 }
 
-const EVERY_MS = 60_000;
+/** Whoever chooses the compact encoding pays for each byte. */
+const EVERY_MS = { json: 60_000, cbor: 300_000 };
 const SOON_MS = 2000;
 
 export function startHealth(
-  stateDir: string,
+  { stateDir, mqtt }: Pick<Config, "stateDir" | "mqtt">,
   readParts: () => Parts,
   publish: (health: Payloads["health"]) => void,
 ): HealthReporter {
@@ -37,7 +40,7 @@ export function startHealth(
       if (latest !== troubled) soon();
       troubled = latest;
       if (performance.now() < dueMs) return;
-      dueMs = performance.now() + EVERY_MS;
+      dueMs = performance.now() + EVERY_MS[mqtt?.encoding ?? "json"];
       void readHost().then(
         (host) => stopped || publish({ v: 1, time: Math.round(Date.now() / 1000), ...readParts(), host }),
       );
@@ -46,12 +49,6 @@ export function startHealth(
       stopped = true;
     },
   };
-}
-
-/** Of the gateway's own parts, each in its place. Links have their alarms. */
-export function problemsOf({ outputs, captures, storeProblem, controlProblem }: Parts): (string | null)[] {
-  const parts = [...outputs.relays, outputs.command, outputs.modbus, captures];
-  return [...parts.map((part) => part?.problem ?? null), storeProblem, controlProblem];
 }
 
 export function linkRecord(status: LinkStatus): LinkStatus {

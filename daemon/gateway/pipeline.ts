@@ -11,6 +11,7 @@ import { type ChannelRule, rulesForSource } from "../signals/channel-rules";
 import { MAX_GAP_S } from "../signals/history";
 import type { SourceQuality } from "../signals/quality";
 import { Site } from "../signals/site";
+import { AnglePhasorLog } from "../tracking/angle-phasors";
 import { BandEnergy } from "../tracking/band-energy";
 import { isBlind } from "../tracking/blindness";
 import type { Findings } from "../tracking/findings";
@@ -43,6 +44,7 @@ export class Pipeline {
   private readonly sources: SourceSupervision;
   private readonly energy: BandEnergy;
   private readonly limits: Thresholds;
+  private readonly phasors: AnglePhasorLog;
   private lastStep = Number.NaN;
   private levelsDueS = LEVELS_DUE_S.first;
   private nextAlarmId: number;
@@ -62,6 +64,7 @@ export class Pipeline {
       .map((alarm) => restoredWatch(alarm, settings));
     this.energy = new BandEnergy(carryOver.levels);
     this.limits = new Thresholds({ ...settings.swing, ...settings.lowDamping }, settings.thresholds);
+    this.phasors = new AnglePhasorLog(this.site, this.limits);
     this.nextAlarmId = Math.max(options.firstAlarmId, ...carryOver.alarms.map(({ id }) => id + 1));
   }
 
@@ -155,7 +158,7 @@ export class Pipeline {
     const [watches, events] = advanceWatches(this.watches, evidence, tick, (old) => this.cannotRenew(old, tick.time));
     this.watches = watches;
     this.announce(events);
-    this.emit({ type: "step", time: tick.time, modes, alarms: this.alarms() });
+    this.emit({ type: "step", time: tick.time, modes: this.phasors.attach(modes, tick.time), alarms: this.alarms() });
   }
 
   /** A channel that has left the layout, or whose line is switched out, is not blind but gone, and its alarm may clear. */

@@ -2,6 +2,7 @@
 import type { Logger } from "pino";
 import type { Config } from "../../config/schema";
 import { type Message, startUplink, type UplinkStatus } from "../../drivers/mqtt/uplink";
+import { payloadEncoder } from "../reports/payloads";
 import { type Publication, topicPath } from "../reports/topics";
 import { logPublication } from "./logging";
 
@@ -12,9 +13,10 @@ export interface Publisher {
 }
 
 export function startPublisher({ site, mqtt }: Config, log: Logger, warn: (message: string) => void): Publisher {
-  const messageOf = ({ topic, payload }: Publication): Message => ({
-    topic: topicPath(site, topic),
-    payload: JSON.stringify(payload),
+  const encode = payloadEncoder(mqtt?.encoding ?? "json");
+  const messageOf = (publication: Publication): Message => ({
+    topic: topicPath(site, publication.topic),
+    payload: encode(publication),
   });
   const uplink =
     mqtt &&

@@ -1,15 +1,14 @@
 import { AlarmBoard, type BoardEvent } from "../alarms/board";
 import type { ChannelInfo } from "../signals/channel";
 import { boardRecord } from "./board-records";
+import { layoutId } from "./compact";
+import { areModesDue } from "./deadband";
 import type { Outcome } from "./outcome";
 import { type Mode, modeRecord, ringdownRecord, rounded, stepRecord } from "./records";
 import type { Payloads, Publication } from "./topics";
 
-/** Modes are published at least this often in frame time, so that a subscriber can tell quiet from dead. */
-const MODES_HEARTBEAT_S = 300;
 /** While an oscillation is alarmed, its figures are refreshed this often. */
 const ALARMS_REFRESH_S = 10;
-const DEADBAND = { frequencyShare: 0.01, dampingPoints: 0.5, amplitudeShare: 0.25 };
 const MAX_PUBLISHED_SHAPE_ENTRIES = 8;
 
 /** Decides what of the pipeline's outcomes is worth publishing. */
@@ -18,7 +17,7 @@ export class Bulletin {
   private alarmsTime: number | null = null;
 
   constructor(
-    private readonly site: Omit<Payloads["meta"], "v" | "channels">,
+    private readonly site: Omit<Payloads["meta"], "v" | "channels" | "layout">,
     private lastSeq: number,
     private readonly board = new AlarmBoard(),
   ) {}
@@ -36,6 +35,8 @@ export class Bulletin {
   take(outcome: Outcome): Publication[] {
     switch (outcome.type) {
       case "channels":
+        // Compact modes name their channels by position, so the next step sends them again.
+        this.modes = { ...this.modes, time: null };
         return [this.meta(outcome.channels)];
       case "step":
         return [
@@ -70,7 +71,7 @@ export class Bulletin {
   }
 
   private meta(channels: ChannelInfo[]): Publication {
-    return { topic: "meta", payload: { v: 1, ...this.site, channels } };
+    return { topic: "meta", payload: { v: 1, ...this.site, layout: layoutId(channels), channels } };
   }
 
   private alarmEvent({ type, time, alarm }: BoardEvent): Publication {
@@ -95,10 +96,7 @@ export class Bulletin {
   }
 
   private modesIfDue(time: number, modes: Mode[]): Publication[] {
-    const published = this.modes;
-    const unchanged =
-      modes.length === published.modes.length && modes.every((mode, index) => isAlike(mode, published.modes[index]));
-    if (unchanged && published.time !== null && Math.abs(time - published.time) < MODES_HEARTBEAT_S) return [];
+    if (!areModesDue(modes, time, this.modes)) return [];
     this.modes = { v: 1, time, modes: modes.map(withShortShape) };
     return [{ topic: "modes", payload: this.modes }];
   }
@@ -106,14 +104,4 @@ export class Bulletin {
 
 function withShortShape<Shaped extends Pick<Mode, "shape">>(mode: Shaped): Shaped {
   return { ...mode, shape: mode.shape.slice(0, MAX_PUBLISHED_SHAPE_ENTRIES) };
-}
-
-function isAlike(mode: Mode, published: Mode): boolean {
-  return (
-    mode.id === published.id &&
-    mode.nature === published.nature &&
-    Math.abs(mode.frequencyHz / published.frequencyHz - 1) < DEADBAND.frequencyShare &&
-    Math.abs((mode.dampingPct ?? 0) - (published.dampingPct ?? 0)) < DEADBAND.dampingPoints &&
-    Math.abs(mode.amplitude / published.amplitude - 1) < DEADBAND.amplitudeShare
-  );
 }

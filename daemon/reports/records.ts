@@ -1,4 +1,5 @@
 /** The published records. Their field names are a public contract; figures are cut to the digits that mean something. */
+import { DEGREES_PER_RAD } from "../../drivers/samples/layout";
 import type { Alarm } from "../alarms/alarm";
 import type { Observation, ShapeEntry } from "../tracking/observation";
 import type { RingdownFit } from "../tracking/ringdown";
@@ -18,6 +19,8 @@ export interface Mode {
   harmonicsHz: number[];
   scope: "inter-area" | "local";
   shape: ShapeEntry[];
+  /** The bus voltage angle's swing at instants that all sites share, while the mode is excited or lately was. */
+  angle: { channel: string; phasors: { time: number; amplitudeDeg: number; angleDeg: number }[] } | null;
   methods: string[];
   /** Only where `vote` sees it. */
   voters?: string[];
@@ -42,6 +45,10 @@ export interface StepRecord {
 const MAX_VOTERS = 200;
 /** The usual border. One substation cannot see how far a mode reaches, so frequency alone decides. */
 const INTER_AREA_BELOW_HZ = 0.8;
+
+export function scopeOf(frequencyHz: number): Mode["scope"] {
+  return frequencyHz < INTER_AREA_BELOW_HZ ? "inter-area" : "local";
+}
 
 export function rounded(value: number, decimals: number): number {
   return Number(value.toFixed(decimals)) + 0;
@@ -72,7 +79,7 @@ function figuresOf({
   };
 }
 
-export function modeRecord({ id, firstSeen, methods, latest }: Omit<TrackedMode, "lineage">): Mode {
+export function modeRecord({ id, firstSeen, methods, latest, angle }: Omit<TrackedMode, "lineage">): Mode {
   const { dampingInterval, nature, harmonicsHz = [] } = latest;
   const { frequencyHz, dampingPct, shape, ...size } = figuresOf(latest);
   return {
@@ -84,8 +91,18 @@ export function modeRecord({ id, firstSeen, methods, latest }: Omit<TrackedMode,
     ...size,
     nature,
     harmonicsHz: harmonicsHz.map((hz) => rounded(hz, 4)),
-    scope: frequencyHz < INTER_AREA_BELOW_HZ ? "inter-area" : "local",
+    scope: scopeOf(frequencyHz),
     shape,
+    angle: angle
+      ? {
+          channel: angle.channel,
+          phasors: angle.phasors.map(({ time, amplitudeRad, angleRad }) => ({
+            time,
+            amplitudeDeg: significant(amplitudeRad * DEGREES_PER_RAD),
+            angleDeg: rounded(angleRad * DEGREES_PER_RAD, 1),
+          })),
+        }
+      : null,
     methods,
     ...(latest.voters && { voters: latest.voters.slice(0, MAX_VOTERS) }),
     firstSeen: rounded(firstSeen, 3),
@@ -116,6 +133,10 @@ export function alarmRecord(alarm: Alarm): Alarm {
     frequencyHz: known(alarm.frequencyHz, 4),
     dampingPct: known(alarm.dampingPct, 2),
     amplitude: alarm.amplitude === null ? null : significant(alarm.amplitude),
-    source: alarm.source && { ...alarm.source, confidence: rounded(alarm.source.confidence, 2) },
+    source: alarm.source && {
+      line: alarm.source.line,
+      confidence: rounded(alarm.source.confidence, 2),
+      energyFlow: significant(alarm.source.energyFlow),
+    },
   };
 }

@@ -24,7 +24,7 @@ const alarm: z.ZodType<Alarm> = z.object({
   unit: name,
   channel: name,
   nature: z.enum(["natural", "forced", "undetermined"]),
-  source: z.object({ line: z.string(), confidence: z.number() }).nullable(),
+  source: z.object({ line: z.string(), confidence: z.number(), energyFlow: z.number() }).nullable(),
   stream: name,
   message: z.string(),
 });

@@ -13,7 +13,11 @@ export function timeText(time: number): string {
   return date.toISOString().replace("T", " ").replace(".000Z", "");
 }
 
-function dampingText({ dampingPct, dampingLowPct, dampingHighPct }: Mode): string {
+export function dampingText({
+  dampingPct,
+  dampingLowPct,
+  dampingHighPct,
+}: Pick<Mode, "dampingPct" | "dampingLowPct" | "dampingHighPct">): string {
   if (dampingPct === null) return "unknown";
   const interval = dampingLowPct === null ? "" : ` (${dampingLowPct.toFixed(1)} to ${dampingHighPct?.toFixed(1)})`;
   return `${dampingPct.toFixed(1)}%${interval}`;

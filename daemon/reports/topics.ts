@@ -44,9 +44,11 @@ export interface Payloads {
     v: 1;
     site: string;
     version: string;
-    encoding: "json";
+    encoding: "json" | "cbor";
     location: { latitude: number; longitude: number } | null;
     methods: string[];
+    sources: string[];
+    layout: number;
     channels: ChannelInfo[];
   };
   modes: { v: 1; time: number | null; modes: Mode[] };

@@ -26,6 +26,13 @@ export class Site {
     return this.allTracks().flatMap(([, track]) => track.channels);
   }
 
+  /** The frequencies that are made from a voltage's angle. */
+  get voltageAngles(): Channel[] {
+    return this.allTracks().flatMap(([, { plan, channels }]) =>
+      channels.filter((_, at) => plan.derivations[at].fromAngle && plan.derivations[at].inputs[0].kind === "voltage"),
+    );
+  }
+
   get buses(): Bus[] {
     return this.allTracks().flatMap(([, track]) => track.buses);
   }

@@ -10,6 +10,8 @@ export interface Source {
   alike: string[];
   /** From 0 to 1: the line's share of what comes in, less what noise leaves in doubt. */
   confidence: number;
+  /** What comes in by it, in MW rad/s. */
+  energyFlow: number;
 }
 
 interface Flow {
@@ -124,5 +126,7 @@ function leadingInflow(flows: Flow[]): Source | null {
     share >= MIN_SHARE_OF_INFLOW &&
     inflow >= MIN_SHARE_OF_OUTFLOW * total(-1) &&
     shareOfGreatest >= MIN_SHARE_OF_GREATEST;
-  return standsOut ? { line: leader.lines[0], alike: leader.lines, confidence: share * (1 - 1 / certainty) } : null;
+  return standsOut
+    ? { line: leader.lines[0], alike: leader.lines, confidence: share * (1 - 1 / certainty), energyFlow: inflow }
+    : null;
 }

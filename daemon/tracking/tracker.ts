@@ -3,6 +3,7 @@ import { MIN_SHAPE_LIKENESS } from "../estimators/estimate";
 import { clustersOf } from "../numerics/dbscan";
 import { maxBy } from "../numerics/statistics";
 import { LINE_BELOW_PCT } from "./ambient";
+import type { AnglePhasors } from "./angle-phasors";
 import { fused, hasDamping } from "./fusion";
 import { type Basis, likenessOfShapes, type Nature, type Observation } from "./observation";
 
@@ -13,6 +14,7 @@ export interface TrackedMode {
   latest: Observation;
   /** The last that was determined. A forced line and the mode under it never share an id. */
   lineage: Nature;
+  angle?: AnglePhasors;
 }
 
 export interface TrackerState {
