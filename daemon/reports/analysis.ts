@@ -1,16 +1,8 @@
 import type { Alarm } from "../alarms/alarm";
 import type { ChannelInfo } from "../signals/channel";
 import type { Outcome } from "./outcome";
-import {
-  alarmRecord,
-  type Mode,
-  modeRecord,
-  type Ringdown,
-  ringdownRecord,
-  rounded,
-  type StepRecord,
-  stepRecord,
-} from "./records";
+import { alarmRecord, type Mode, modeRecord, rounded, type StepRecord, stepRecord } from "./records";
+import { type Ringdown, ringdownRecord } from "./ringdown-record";
 import { bestOf, extendStretches, type Stretch } from "./stretches";
 
 /** The document that `analyze --json` prints. */

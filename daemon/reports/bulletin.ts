@@ -2,7 +2,8 @@ import { AlarmBoard, type BoardEvent } from "../alarms/board";
 import type { ChannelInfo } from "../signals/channel";
 import { boardRecord } from "./board-records";
 import type { Outcome } from "./outcome";
-import { type Mode, modeRecord, ringdownRecord, rounded, stepRecord } from "./records";
+import { type Mode, modeRecord, rounded, stepRecord } from "./records";
+import { ringdownRecord } from "./ringdown-record";
 import type { Payloads, Publication } from "./topics";
 
 /** Modes are published at least this often in frame time, so that a subscriber can tell quiet from dead. */

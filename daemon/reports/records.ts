@@ -1,7 +1,6 @@
 /** The published records. Their field names are a public contract; figures are cut to the digits that mean something. */
 import type { Alarm } from "../alarms/alarm";
 import type { Observation, ShapeEntry } from "../tracking/observation";
-import type { RingdownFit } from "../tracking/ringdown";
 import type { Step } from "../tracking/step";
 import type { TrackedMode } from "../tracking/tracker";
 
@@ -23,13 +22,6 @@ export interface Mode {
   lastSeen: number;
 }
 
-export interface Ringdown {
-  start: number;
-  end: number;
-  r2: number;
-  modes: (Pick<Mode, "frequencyHz" | "dampingPct" | "amplitude" | "unit" | "channel" | "shape"> & { energy: number })[];
-}
-
 export interface StepRecord {
   time: number;
   change: number;
@@ -44,17 +36,17 @@ export function rounded(value: number, decimals: number): number {
   return Number(value.toFixed(decimals)) + 0;
 }
 
-function significant(amplitude: number): number {
+export function significant(amplitude: number): number {
   return Number(amplitude.toPrecision(3));
 }
 
-function figuresOf({
+export function figuresOf({
   frequencyHz,
   dampingPct,
   amplitude,
   channel,
   shape,
-}: Observation): Omit<Ringdown["modes"][0], "energy"> {
+}: Observation): Pick<Mode, "frequencyHz" | "dampingPct" | "amplitude" | "unit" | "channel" | "shape"> {
   return {
     frequencyHz: rounded(frequencyHz, 4),
     dampingPct: rounded(dampingPct, 2),
@@ -86,15 +78,6 @@ export function modeRecord({ id, firstSeen, methods, latest }: Omit<TrackedMode,
     methods,
     firstSeen: rounded(firstSeen, 3),
     lastSeen: rounded(latest.time, 3),
-  };
-}
-
-export function ringdownRecord({ start, end, r2, modes }: RingdownFit): Ringdown {
-  return {
-    start: rounded(start, 3),
-    end: rounded(end, 3),
-    r2: rounded(r2, 4),
-    modes: modes.map((mode) => ({ energy: rounded(mode.energy, 3), ...figuresOf(mode) })),
   };
 }
 

@@ -5,7 +5,8 @@ import type { Alarm } from "../alarms/alarm";
 import { amountOf } from "../alarms/message";
 import type { ChannelInfo } from "../signals/channel";
 import type { Analysis } from "./analysis";
-import type { Mode, Ringdown } from "./records";
+import type { Mode } from "./records";
+import type { Ringdown } from "./ringdown-record";
 
 export function timeText(time: number): string {
   const date = new Date(Math.round(time) * 1000);

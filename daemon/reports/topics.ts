@@ -8,7 +8,8 @@ import type { CommandStatus } from "../../drivers/relay/command";
 import type { BoardAlarm, BoardEvent } from "../alarms/board";
 import type { ChannelInfo } from "../signals/channel";
 import type { SourceQuality } from "../signals/quality";
-import type { Mode, Ringdown, StepRecord } from "./records";
+import type { Mode, StepRecord } from "./records";
+import type { Ringdown } from "./ringdown-record";
 
 export interface AnalysisHealth {
   /** The frame time of the last step. */
