@@ -3,7 +3,7 @@ import type { ChannelInfo } from "../signals/channel";
 import { boardRecord } from "./board-records";
 import type { Outcome } from "./outcome";
 import { type Mode, modeRecord, rounded, stepRecord } from "./records";
-import { ringdownRecord } from "./ringdown-record";
+import { type Ringdown, ringdownRecord } from "./ringdown-record";
 import type { Payloads, Publication } from "./topics";
 
 /** Modes are published at least this often in frame time, so that a subscriber can tell quiet from dead. */
@@ -12,6 +12,7 @@ const MODES_HEARTBEAT_S = 300;
 const ALARMS_REFRESH_S = 10;
 const DEADBAND = { frequencyShare: 0.01, dampingPoints: 0.5, amplitudeShare: 0.25 };
 const MAX_PUBLISHED_SHAPE_ENTRIES = 8;
+const MAX_PUBLISHED_GROUP_CHANNELS = 8;
 
 /** Decides what of the pipeline's outcomes is worth publishing. */
 export class Bulletin {
@@ -49,6 +50,7 @@ export class Bulletin {
       case "ringdown": {
         const ringdown = ringdownRecord(outcome.ringdown);
         ringdown.modes = ringdown.modes.map(withShortShape);
+        ringdown.groups = ringdown.groups.map(withFewChannels);
         return [
           { topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: ringdown.end, type: "ringdown", ringdown } },
         ];
@@ -107,6 +109,12 @@ export class Bulletin {
 
 function withShortShape<Shaped extends Pick<Mode, "shape">>(mode: Shaped): Shaped {
   return { ...mode, shape: mode.shape.slice(0, MAX_PUBLISHED_SHAPE_ENTRIES) };
+}
+
+/** The medoid is always among those that stay. */
+function withFewChannels(group: Ringdown["groups"][0]): Ringdown["groups"][0] {
+  const others = group.channels.filter((name) => name !== group.medoid).slice(0, MAX_PUBLISHED_GROUP_CHANNELS - 1);
+  return { ...group, channels: group.channels.filter((name) => name === group.medoid || others.includes(name)) };
 }
 
 function isAlike(mode: Mode, published: Mode): boolean {

@@ -1,5 +1,6 @@
 /** The published record of a ringdown. Its field names are a public contract. */
-import type { RingdownFit } from "../tracking/ringdown";
+import type { Group } from "../tracking/groups";
+import type { Observation } from "../tracking/observation";
 import { figuresOf, type Mode, rounded } from "./records";
 
 export interface RingdownMode extends Pick<Mode, "frequencyHz" | "amplitude" | "unit" | "channel" | "shape"> {
@@ -12,9 +13,13 @@ export interface Ringdown {
   end: number;
   r2: number;
   modes: RingdownMode[];
+  /** `size` counts a group's channels, since MQTT cuts the list short. */
+  groups: (Group & { size: number })[];
 }
 
-export function ringdownRecord({ start, end, r2, modes }: RingdownFit): Ringdown {
+type Fit = Pick<Ringdown, "start" | "end" | "r2"> & { modes: Observation[]; groups: Group[] };
+
+export function ringdownRecord({ start, end, r2, modes, groups }: Fit): Ringdown {
   return {
     start: rounded(start, 3),
     end: rounded(end, 3),
@@ -23,6 +28,12 @@ export function ringdownRecord({ start, end, r2, modes }: RingdownFit): Ringdown
       energy: rounded(mode.energy, 3),
       ...figuresOf(mode),
       dampingPct: rounded(mode.dampingPct, 2),
+    })),
+    groups: groups.map((group) => ({
+      ...group,
+      frequencyHz: rounded(group.frequencyHz, 4),
+      dampingPct: rounded(group.dampingPct, 2),
+      size: group.channels.length,
     })),
   };
 }

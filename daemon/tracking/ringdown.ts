@@ -5,6 +5,7 @@ import { type Channel, type Window, windowEnd } from "../signals/channel";
 import type { Site } from "../signals/site";
 import { backgroundOf, type Envelope, envelopeOf } from "./envelope";
 import { energyFilter } from "./filters";
+import { DEFAULT_GROUP_COUNT, type Group, groupsOf, membersOfCommonFit } from "./groups";
 import { withHolesFilled } from "./holes";
 import { leadingSightings, type Observation, observationOf } from "./observation";
 import { ONSET_WINDOW_S } from "./onset";
@@ -24,6 +25,8 @@ export interface RingdownFit {
   free: boolean;
   /** Strongest first. `overFloors` is a mode's amplitude as a multiple of the floor, where that is largest. */
   modes: (Observation & { overFloors: number })[];
+  /** Least damped first. */
+  groups: Group[];
 }
 
 /** The fit starts at the first of these after the onset at which the fault has cleared. */
@@ -85,23 +88,23 @@ export function fitRingdown(
   const { window, estimates, r2 } = trial;
   const floorFor = (channel: Channel, frequencyHz: number): number =>
     thresholds.floor(channel, frequencyHz, window.series[window.channels.indexOf(channel)]);
-  const modes = energyFilter(estimates)
+  const kept = energyFilter(estimates)
     .filter(({ sightings }) => sightings.some((sighting) => sighting.clarity >= MIN_MODE_CLARITY))
     .filter(
       (estimate, rank) =>
         rank === 0 || (cyclesOf(estimate) >= MIN_CYCLES && estimate.dampingPct < MAX_MINOR_DAMPING_PCT),
-    )
-    .map((estimate) => {
-      const leads = leadingSightings(estimate);
-      const nature = estimate.dampingPct >= MIN_FREE_DAMPING_PCT ? "natural" : "undetermined";
-      const observation = observationOf(estimate, leads[0], { time: end, method: "pencil", basis: "ringdown", nature });
-      const before = site.series(leads[0].channel, disturbance.time - 1, ONSET_WINDOW_S);
-      return {
-        ...observation,
-        dampingInterval: intervalOf(estimate, leads[0], envelopeOf(before, estimate.frequencyHz)),
-        overFloors: Math.max(...leads.map((lead) => lead.amplitude / floorFor(lead.channel, estimate.frequencyHz))),
-      };
-    });
+    );
+  const modes = kept.map((estimate) => {
+    const leads = leadingSightings(estimate);
+    const nature = estimate.dampingPct >= MIN_FREE_DAMPING_PCT ? "natural" : "undetermined";
+    const observation = observationOf(estimate, leads[0], { time: end, method: "pencil", basis: "ringdown", nature });
+    const before = site.series(leads[0].channel, disturbance.time - 1, ONSET_WINDOW_S);
+    return {
+      ...observation,
+      dampingInterval: intervalOf(estimate, leads[0], envelopeOf(before, estimate.frequencyHz)),
+      overFloors: Math.max(...leads.map((lead) => lead.amplitude / floorFor(lead.channel, estimate.frequencyHz))),
+    };
+  });
 
   const [main] = modes;
   if (!main || cyclesOf(main) < MIN_CYCLES) return null;
@@ -121,6 +124,7 @@ export function fitRingdown(
     end: windowEnd(window),
     r2,
     modes,
+    groups: groupsOf(membersOfCommonFit(kept), DEFAULT_GROUP_COUNT),
     free: Math.abs(main.dampingPct) >= MIN_FREE_DAMPING_PCT,
   };
 }
@@ -146,7 +150,7 @@ function cyclesOf({ frequencyHz, spanS }: Pick<Estimate, "frequencyHz" | "spanS"
 }
 
 /** How far it decays or grows over its window. */
-function nepersOf(estimate: Pick<Estimate, "frequencyHz" | "spanS" | "dampingPct">): number {
+export function nepersOf(estimate: Pick<Estimate, "frequencyHz" | "spanS" | "dampingPct">): number {
   return (2 * Math.PI * cyclesOf(estimate) * Math.abs(estimate.dampingPct)) / 100;
 }
 
