@@ -14,6 +14,21 @@ function positiveNumber(text: string): number {
   return Number(text);
 }
 
+function numberFromZero(text: string): number {
+  if (!/^\d{1,9}(\.\d+)?$/.test(text)) throw new InvalidArgumentError("Give a number, 0 or more.");
+  return Number(text);
+}
+
+function recordingTime(text: string): number {
+  const time = /^-?(\d{1,12}\.?\d*|\.\d+)$/.test(text)
+    ? Number(text)
+    : /^\d{4}-/.test(text)
+      ? parseDateTime(text)
+      : null;
+  if (time === null) throw new InvalidArgumentError("Give seconds, or a date such as 2024-05-31T13:45:00Z.");
+  return time;
+}
+
 function wholeNumber(text: string): number {
   if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
   return Number(text);
@@ -109,6 +124,21 @@ reading("analyze")
   .option("--json", "print one JSON document in place of tables")
   .action(async (files, options) => (await import("./commands/analyze")).analyze(files, options));
 
+reading("ringdown")
+  .description("find each channel's modes after a disturbance, and group the channels; for many files, statistics too")
+  .argument("<file...>", "any recordings that analyze reads; each is one case")
+  .option("-c, --config <file>", "take channel rules from this configuration")
+  .option(
+    "--from <time>",
+    "start the fit here, in seconds or as a date (default: after the largest disturbance)",
+    recordingTime,
+  )
+  .option("--to <time>", "use nothing after this", recordingTime)
+  .option("--window <seconds>", "the length of one fit, 6 to 60 (default: 20)", positiveNumber)
+  .option("--groups <n>", "how many groups to form", wholeNumber, 2)
+  .option("--json", "print one JSON document in place of tables")
+  .action(async (files, options) => (await import("./commands/ringdown")).ringdown(files, options));
+
 reading("convert")
   .description("write a recording as CSV or COMTRADE")
   .argument("<file>", "any recording that analyze reads")
@@ -133,6 +163,19 @@ reading("simulate")
   .option("--start <time>", "the date or Unix time of the recording's second 0 (default: now)", startTime)
   .option("--seed <n>", "for the scenario's noise", wholeNumber, 1)
   .action(async (url, file, options) => (await import("./commands/simulate")).simulate(url, file, options));
+
+program
+  .command("cases")
+  .description("write simulated cases of rotor angles for ringdown, and their true answers")
+  .argument("<folder>", "for case-001.csv and so on, and answers.json")
+  .option("--count <n>", "how many cases", wholeNumber, 100)
+  .option("--seed <n>", "the same seed gives the same cases", wholeNumber, 1)
+  .option("--generators <n>", "channels in each case", wholeNumber, 16)
+  .option("--seconds <s>", "of swing after the fault", positiveNumber, 17.95)
+  .option("--rate <n>", "samples a second", positiveNumber, 60)
+  .option("--lead-in <s>", "seconds of quiet before the fault; with 0, a case begins as it clears", numberFromZero, 0)
+  .option("--noise <deg>", "the standard deviation of the measurement noise", numberFromZero, 0.02)
+  .action(async (folder, options) => (await import("./commands/cases")).cases(folder, options));
 
 program
   .command("check")

@@ -58,7 +58,7 @@ export async function replay(
   return collector.document(input, stillActive);
 }
 
-function dataWarnings(name: string, counters: SourceQuality | null): string[] {
+export function dataWarnings(name: string, counters: SourceQuality | null): string[] {
   const counts: [number | undefined, string][] = [
     [counters?.missingSamples, "samples missing"],
     [counters?.mistimedSamples, "rows left out for a repeated, backward or stray time"],
