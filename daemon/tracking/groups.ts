@@ -24,6 +24,7 @@ export const DEFAULT_GROUP_COUNT = 2;
 const DAMPING_KNEE_PCT = 1;
 /** Nearer to zero than this, the sign of a steady swing's damping is chance. */
 const GROWING_BELOW_PCT = -0.1;
+const BORDER_POINTS = 0.25;
 /** More than any sum of other distances. Otherwise one growing machine is lost among two large, stable families. */
 const GROWTH_DISTANCE = 1e5;
 /** Fits of one mode in different channels scatter by up to this. */
@@ -36,7 +37,7 @@ export const MIN_MEMBER_CLARITY = 0.8;
 
 /** Least damped first. No groups for fewer members than `count`. */
 export function groupsOf(members: Member[], count: number): Group[] {
-  return kMedoids(members.map(featuresOf), count)
+  return kMedoids(featuresOf(members), count)
     .map((cluster) => {
       const { channel, frequencyHz, dampingPct } = members[cluster.medoid];
       return { channels: cluster.members.map((at) => members[at].channel), medoid: channel, frequencyHz, dampingPct };
@@ -49,12 +50,18 @@ export function groupsOf(members: Member[], count: number): Group[] {
  * The scales are fixed, since dividing by the members' spread would make a feature that is all noise count as much as
  * one that parts them. Both are ratios, so that 1% against 4% outweighs 10% against 15%.
  */
-export function featuresOf({ frequencyHz, dampingPct }: ModeFigures): number[] {
-  const growth = dampingPct < GROWING_BELOW_PCT ? GROWTH_DISTANCE : 0;
-  return [Math.log(frequencyHz), Math.asinh(dampingPct / DAMPING_KNEE_PCT), growth];
+export function featuresOf(modes: ModeFigures[]): number[][] {
+  const growing = modes.filter((mode) => mode.dampingPct < GROWING_BELOW_PCT);
+  return modes.map((mode) => {
+    // The border must not run through the channels that share one mode which lies on it.
+    const grows = growing.some(
+      (other) => isSameFrequency(mode, other) && mode.dampingPct < other.dampingPct + BORDER_POINTS,
+    );
+    return [Math.log(mode.frequencyHz), Math.asinh(mode.dampingPct / DAMPING_KNEE_PCT), grows ? GROWTH_DISTANCE : 0];
+  });
 }
 
-export function isSameFrequency(a: ModeFigures, b: ModeFigures): boolean {
+export function isSameFrequency(a: { frequencyHz: number }, b: { frequencyHz: number }): boolean {
   return Math.abs(Math.log(a.frequencyHz / b.frequencyHz)) < ALIKE.frequencyShare;
 }
 

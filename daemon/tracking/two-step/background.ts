@@ -8,6 +8,9 @@ import { between, channelOf, lengthOfS } from "../../signals/whole-record";
 /** The usual amplitude, zero to peak, around a frequency. NaN where it is not known. */
 export type Background = (channel: Channel, frequencyHz: number) => number;
 
+/** Ambient noise never follows one pole this closely for a whole window. */
+export const CERTAIN_PURITY = 0.995;
+
 const BLOCK_S = { least: 3, most: 10 };
 /** More blocks than this, spread over the whole, change the median little. */
 const MAX_BLOCKS = 60;

@@ -5,8 +5,9 @@ import { type Window, windowEnd } from "../../signals/channel";
 import { between, channelOf, lengthOfS } from "../../signals/whole-record";
 import { energyFilter } from "../filters";
 import { withHolesFilled } from "../holes";
-import { lifetimeS } from "../ringdown";
+import { lifetimeS, SURE_R2 } from "../ringdown";
 import type { Blow } from "./blows";
+import { transientShare } from "./transient";
 
 export interface CommonFit extends PencilFit {
   window: Window;
@@ -22,7 +23,8 @@ const RECLOSING_DELAYS_S = [5, 10];
 const MIN_GAIN = { waiting: 2, reclosing: 5, order: 3 };
 /** No later start could change the modes of a fit this good. */
 const CLEAN_R2 = 0.9999;
-const SURE_R2 = 0.97;
+/** Noise alone, or a real pole that is soon gone, leaves less than this. */
+const MAX_TRANSIENT_SHARE = 0.25;
 const LOWER_ORDERS = [4, 6, 8, 12];
 /** Below this, several poles share the main mode. */
 const MIN_UNSPLIT_PURITY = 0.95;
@@ -33,7 +35,12 @@ export function fitAfter({ stretch, time, seen, freeUntil }: Blow, windowS: numb
     fitOf(windowFrom(stretch, time + delayS, Math.min(time + delayS + windowS, freeUntil)));
   const [first, ...later] = seen ? CLEARING_DELAYS_S : LEAD_IN_DELAYS_S;
   let chosen = from(first);
-  for (const delayS of later) if (chosen.r2 < CLEAN_R2) chosen = better(chosen, from(delayS), MIN_GAIN.waiting);
+  for (const delayS of later) {
+    const holdsFault = transientShare(chosen.window, chosen.estimates) > MAX_TRANSIENT_SHARE;
+    if (!holdsFault && chosen.r2 >= CLEAN_R2) break;
+    const next = from(delayS);
+    chosen = holdsFault && next.estimates.length > 0 ? next : better(chosen, next, MIN_GAIN.waiting);
+  }
   for (const delayS of RECLOSING_DELAYS_S) {
     if (chosen.r2 >= SURE_R2 && isUnsplit(chosen)) break;
     const late = from(delayS);

@@ -8,7 +8,7 @@ import { energyFilter } from "../filters";
 import { areAlike } from "../groups";
 import { withHolesFilled } from "../holes";
 import { nepersOf } from "../ringdown";
-import type { Background } from "./background";
+import { type Background, CERTAIN_PURITY } from "./background";
 import { DIFFERENCE_LAG } from "./blows";
 
 /** A mode that grows stays in view for many windows, so a step of one sample would find no more. */
@@ -60,15 +60,17 @@ export function findLateGrowth(
     if (lengthOfS(window) < (to - from) / 2) continue;
     const level = rms(detrended(differences(window.series[0], DIFFERENCE_LAG)));
     quietest = Math.min(quietest, level);
-    if (rank >= ALWAYS_FITTED_WINDOWS && level <= MIN_RISE_OVER_QUIETEST * quietest) continue;
+    const isLast = rank === spans.length - 1;
+    if (rank >= ALWAYS_FITTED_WINDOWS && !isLast && level <= MIN_RISE_OVER_QUIETEST * quietest) continue;
 
     const mode = growingModes(window).find((candidate) => {
-      const [{ channel, amplitude }] = candidate.sightings;
+      const [{ channel, amplitude, purity }] = candidate.sightings;
       if (amplitude < MIN_SHARE_OF_FIRST_SWING * firstAmplitude) return false;
       const usual = background(channel, candidate.frequencyHz);
-      if (amplitude >= MIN_RISE_OVER_BACKGROUND * usual) return growsEvenly(candidate, window);
-      // With no background to hold it against, it must still be growing where the record ends.
-      return Number.isNaN(usual) && rank === spans.length - 1 && growsEvenly(candidate, window);
+      // A background may be unknown, or be the slowly growing mode itself. Then it must grow to the record's end.
+      const isBelieved =
+        amplitude >= MIN_RISE_OVER_BACKGROUND * usual || (isLast && (Number.isNaN(usual) || purity >= CERTAIN_PURITY));
+      return isBelieved && growsEvenly(candidate, window);
     });
     if (mode) return { ...mode, from: window.start, to: windowEnd(window) };
   }

@@ -7,7 +7,7 @@ import { type Window, windowEnd } from "../../signals/channel";
 import { between, lengthOfS } from "../../signals/whole-record";
 import { DEFAULT_GROUP_COUNT, type Group, groupsOf, isSameFrequency, leastDamped } from "../groups";
 import { leadingSightings, type Observation, observationOf } from "../observation";
-import { type Background, backgroundOver } from "./background";
+import { type Background, backgroundOver, CERTAIN_PURITY } from "./background";
 import { type Blow, findBlows, largestBlow } from "./blows";
 import { believedModes, type ChannelFit, criticalMode, fitChannel } from "./channel-fit";
 import { atLowestOrder, type CommonFit, fitAfter, fitOf, purityOf, windowFrom, withoutDeadTail } from "./common-fit";
@@ -46,12 +46,15 @@ export const MAX_WINDOW_S = 60;
 export const LEAD_IN_S = { from: 60, to: 1 };
 /** A record this long is mostly background, unless its swing never dies. */
 const MIN_SELF_BACKGROUND_S = 60;
-/** Ambient noise never follows one pole this closely for a whole window. */
-const CERTAIN_PURITY = 0.995;
 const POOR_R2 = 0.9;
 const SHOWN_NAMES = 6;
 
 export function twoStep(record: Window[], options: TwoStepOptions = {}): TwoStepFit | Refusal {
+  return fitRecord(record, options, false);
+}
+
+/** `grewFromNoise` says that `from` is where a swing was found to grow, with no blow before it. */
+function fitRecord(record: Window[], options: TwoStepOptions, grewFromNoise: boolean): TwoStepFit | Refusal {
   const { from, to } = options;
   const stretches = (to === undefined ? record : record.map((stretch) => between(stretch, stretch.start, to))).filter(
     (stretch) => lengthOfS(stretch) > 0,
@@ -83,8 +86,11 @@ export function twoStep(record: Window[], options: TwoStepOptions = {}): TwoStep
   const isNoise =
     modes.length === 0 || (isUnprompted && !isCertain && believedModes(common.estimates, overall).length === 0);
 
+  // Beside a swing that has barely left the noise, much of that noise passes the energy filter.
+  const besideGrowth: Background = (channel, frequencyHz) =>
+    modes.length > 0 && isSameFrequency(modes[0], { frequencyHz }) ? Number.NaN : usual(channel, frequencyHz);
   const channels = window.channels.map((_, position): ChannelFit => {
-    const fit = fitChannel(window, position, leadIn, vouched);
+    const fit = fitChannel(window, position, grewFromNoise ? besideGrowth : leadIn, vouched);
     if (!isNoise && (leastDamped(fit.modes)?.dampingPct ?? 0) < 0) return fit;
     const firstAmplitude = fit.modes[0]?.sightings[0].amplitude ?? 0;
     return { ...fit, lateGrowth: findLateGrowth(spans, position, firstAmplitude, usual) };
@@ -93,7 +99,7 @@ export function twoStep(record: Window[], options: TwoStepOptions = {}): TwoStep
     // A swing that grows out of the noise has no blow, so its first window is the one in which it shows.
     const growsFrom = from === undefined ? commonestGrowthStart(channels) : undefined;
     if (growsFrom !== undefined)
-      return twoStep(record, { ...options, from: growsFrom, windowS: options.windowS ?? PENCIL_WINDOW_S });
+      return fitRecord(record, { ...options, from: growsFrom, windowS: options.windowS ?? PENCIL_WINDOW_S }, true);
     return { reason: noRingdownReason(isUnprompted, blows, blow) };
   }
 
@@ -109,6 +115,10 @@ export function twoStep(record: Window[], options: TwoStepOptions = {}): TwoStep
     channels,
     groups,
     warnings: [
+      ...(grewFromNoise ? ["no disturbance was found, so the fit starts where a swing grows out of the noise"] : []),
+      ...(isUnprompted && !isCertain && !isLong
+        ? ["no disturbance was seen and the swing is not clean, so its modes may be ambient noise"]
+        : []),
       ...(nextBlow < end
         ? ["a disturbance strikes inside the window, so its modes are not those of a free swing"]
         : []),
@@ -156,7 +166,7 @@ function commonestGrowthStart(channels: ChannelFit[]): number | undefined {
 
 function tooFewSamples(haveS: number): Refusal {
   return {
-    reason: `too few samples: a fit needs ${MIN_PENCIL_WINDOW_S} s of free swing without a gap, and there are ${haveS.toFixed(1)} s once the filter has taken 0.5 s from each end`,
+    reason: `too few samples: a fit needs ${MIN_PENCIL_WINDOW_S} s of free swing without a gap, and there are ${haveS.toFixed(1)} s once the filter has trimmed both ends`,
   };
 }
 
