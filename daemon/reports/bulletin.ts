@@ -4,12 +4,14 @@ import { boardRecord } from "./board-records";
 import { layoutId } from "./compact";
 import { areModesDue } from "./deadband";
 import type { Outcome } from "./outcome";
-import { type Mode, modeRecord, ringdownRecord, rounded, stepRecord } from "./records";
+import { type Mode, modeRecord, rounded, stepRecord } from "./records";
+import { type Ringdown, ringdownRecord } from "./ringdown-record";
 import type { Payloads, Publication } from "./topics";
 
 /** While an oscillation is alarmed, its figures are refreshed this often. */
 const ALARMS_REFRESH_S = 10;
 const MAX_PUBLISHED_SHAPE_ENTRIES = 8;
+const MAX_PUBLISHED_GROUP_CHANNELS = 8;
 
 /** Decides what of the pipeline's outcomes is worth publishing. */
 export class Bulletin {
@@ -49,6 +51,7 @@ export class Bulletin {
       case "ringdown": {
         const ringdown = ringdownRecord(outcome.ringdown);
         ringdown.modes = ringdown.modes.map(withShortShape);
+        ringdown.groups = ringdown.groups.map(withFewChannels);
         return [
           { topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: ringdown.end, type: "ringdown", ringdown } },
         ];
@@ -104,4 +107,10 @@ export class Bulletin {
 
 function withShortShape<Shaped extends Pick<Mode, "shape">>(mode: Shaped): Shaped {
   return { ...mode, shape: mode.shape.slice(0, MAX_PUBLISHED_SHAPE_ENTRIES) };
+}
+
+/** The medoid is always among those that stay. */
+function withFewChannels(group: Ringdown["groups"][0]): Ringdown["groups"][0] {
+  const others = group.channels.filter((name) => name !== group.medoid).slice(0, MAX_PUBLISHED_GROUP_CHANNELS - 1);
+  return { ...group, channels: group.channels.filter((name) => name === group.medoid || others.includes(name)) };
 }

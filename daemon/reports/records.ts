@@ -2,7 +2,6 @@
 import { DEGREES_PER_RAD } from "../../drivers/samples/layout";
 import type { Alarm } from "../alarms/alarm";
 import type { Observation, ShapeEntry } from "../tracking/observation";
-import type { RingdownFit } from "../tracking/ringdown";
 import type { Step } from "../tracking/step";
 import type { TrackedMode } from "../tracking/tracker";
 
@@ -28,13 +27,6 @@ export interface Mode {
   lastSeen: number;
 }
 
-export interface Ringdown {
-  start: number;
-  end: number;
-  r2: number;
-  modes: (Pick<Mode, "frequencyHz" | "dampingPct" | "amplitude" | "unit" | "channel" | "shape"> & { energy: number })[];
-}
-
 export interface StepRecord {
   time: number;
   change: number;
@@ -54,17 +46,17 @@ export function rounded(value: number, decimals: number): number {
   return Number(value.toFixed(decimals)) + 0;
 }
 
-function significant(amplitude: number): number {
+export function significant(amplitude: number): number {
   return Number(amplitude.toPrecision(3));
 }
 
-function figuresOf({
+export function figuresOf({
   frequencyHz,
   dampingPct,
   amplitude,
   channel,
   shape,
-}: Observation): Omit<Ringdown["modes"][0], "energy"> {
+}: Observation): Pick<Mode, "frequencyHz" | "dampingPct" | "amplitude" | "unit" | "channel" | "shape"> {
   return {
     frequencyHz: rounded(frequencyHz, 4),
     dampingPct: rounded(dampingPct, 2),
@@ -107,15 +99,6 @@ export function modeRecord({ id, firstSeen, methods, latest, angle }: Omit<Track
     ...(latest.voters && { voters: latest.voters.slice(0, MAX_VOTERS) }),
     firstSeen: rounded(firstSeen, 3),
     lastSeen: rounded(latest.time, 3),
-  };
-}
-
-export function ringdownRecord({ start, end, r2, modes }: RingdownFit): Ringdown {
-  return {
-    start: rounded(start, 3),
-    end: rounded(end, 3),
-    r2: rounded(r2, 4),
-    modes: modes.map((mode) => ({ energy: rounded(mode.energy, 3), ...figuresOf(mode) })),
   };
 }
 

@@ -5,7 +5,8 @@ import type { Alarm } from "../alarms/alarm";
 import { amountOf } from "../alarms/message";
 import type { ChannelInfo } from "../signals/channel";
 import type { Analysis } from "./analysis";
-import type { Mode, Ringdown, StepRecord } from "./records";
+import type { Mode, StepRecord } from "./records";
+import type { Ringdown } from "./ringdown-record";
 
 export function timeText(time: number): string {
   const date = new Date(Math.round(time) * 1000);
@@ -101,7 +102,7 @@ function ringdownRows({ start, r2, modes }: Ringdown): string[][] {
   return modes.map((mode, index) => [
     ...(index === 0 ? [timeText(start), r2.toFixed(3)] : ["", ""]),
     `${mode.frequencyHz.toFixed(3)} Hz`,
-    `${mode.dampingPct?.toFixed(1)}%`,
+    `${mode.dampingPct.toFixed(1)}%`,
     amountOf(mode.amplitude, mode.unit),
     mode.channel,
     `${Math.round(100 * mode.energy)}%`,
