@@ -178,6 +178,24 @@ program
   .action(async (folder, options) => (await import("./commands/cases")).cases(folder, options));
 
 program
+  .command("hub")
+  .description("join all sites' modes and alarms, show them live, and serve them over HTTP")
+  .requiredOption("--mqtt <url...>", "the broker, or several to try in order")
+  .option("--listen <host:port>", "for the HTTP API", "127.0.0.1:8080")
+  .option("--token-file <file>", "require this bearer token; needed beyond loopback")
+  .option("--json", "print JSON lines in place of tables")
+  .option("--stale <seconds>", "the silence after which a site is stale", positiveNumber, 660)
+  .option("--client-id <id>", "have the broker keep events under this name while the hub is down")
+  .option("--username <name>", "for the broker")
+  .option("--password-file <file>", "holds the broker's password")
+  .option("--password-env <name>", "the environment variable that holds it")
+  .option("--ca-file <file>", "trust only this certificate authority")
+  .option("--cert-file <file>", "a client certificate")
+  .option("--key-file <file>", "its key")
+  .addOption(new Option("--protocol-version <n>", "of MQTT (default: 5, or else 3.1.1)").choices(["3.1.1", "5"]))
+  .action(async (options) => (await import("./commands/hub")).hub(options));
+
+program
   .command("check")
   .description("validate a configuration and print it with its defaults and without secrets")
   .requiredOption("-c, --config <file>", "the configuration, in YAML")

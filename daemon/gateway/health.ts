@@ -16,7 +16,7 @@ export interface HealthReporter {
 }
 
 /** Whoever chooses the compact encoding pays for each byte. */
-const EVERY_MS = { json: 60_000, cbor: 300_000 };
+export const HEALTH_EVERY_MS = { json: 60_000, cbor: 300_000 };
 const SOON_MS = 2000;
 
 export function startHealth(
@@ -40,7 +40,7 @@ export function startHealth(
       if (latest !== troubled) soon();
       troubled = latest;
       if (performance.now() < dueMs) return;
-      dueMs = performance.now() + EVERY_MS[mqtt?.encoding ?? "json"];
+      dueMs = performance.now() + HEALTH_EVERY_MS[mqtt?.encoding ?? "json"];
       void readHost().then(
         (host) => stopped || publish({ v: 1, time: Math.round(Date.now() / 1000), ...readParts(), host }),
       );

@@ -75,6 +75,8 @@ const CERTAIN_PURITY = 0.98;
 const FASTEST_GROWTH_PCT = -10;
 /** From the median of an envelope in short blocks to the RMS of the mode behind it, and on to its effect on the decay. */
 const AMBIENT_WEIGHT = 2;
+/** No grid is quite linear, and the choice of order and of start moves the answer too. */
+const MODEL_ERROR = 0.02;
 /** What is left over is spread over many cycles, so only part of it bears on the decay. */
 const MISFIT_WEIGHT = 0.5;
 
@@ -138,7 +140,8 @@ function intervalOf(estimate: Estimate, lead: Sighting, before: Envelope): Estim
   const nepers = nepersOf(estimate);
   const ambientShare = (AMBIENT_WEIGHT * backgroundOf(before, 0) || 0) / lead.amplitude;
   const misfitShare = Math.sqrt((1 - lead.purity) / (1 + nepers));
-  const relativeSd = Math.hypot(ambientShare, MISFIT_WEIGHT * misfitShare) / Math.sqrt(1 - Math.exp(-2 * nepers));
+  const relativeSd =
+    Math.hypot(ambientShare, MISFIT_WEIGHT * misfitShare, MODEL_ERROR) / Math.sqrt(1 - Math.exp(-2 * nepers));
   const marginPct = SDS_FOR_90_PCT * relativeSd * Math.abs(dampingPct) || 0;
   return { lowPct: dampingPct - marginPct, highPct: dampingPct + marginPct };
 }

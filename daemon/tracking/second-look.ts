@@ -1,7 +1,7 @@
 /** Two things that make an estimate from a long window wrong, each mended by running its method again. */
 import { clippedDifferences } from "../estimators/clipped-differences";
 import { type Estimate, type Estimator, isOneMode, MAX_DAMPING_PCT, shapeLikeness } from "../estimators/estimate";
-import { basebandOf } from "../numerics/baseband";
+import { type Baseband, basebandOf } from "../numerics/baseband";
 import { peakBetween, powerOf, spectrumOf } from "../numerics/fourier";
 import { findPoleChange } from "../numerics/pole-change";
 import { maxBy, sum } from "../numerics/statistics";
@@ -24,7 +24,7 @@ const CHANGE_SIGNIFICANCE = { toFind: 26, toKeep: 14 };
 const MIN_MEMORY_S = 100;
 /** Forcing that has just begun looks like a fall in damping until it has lasted long enough to be a line. */
 const TOO_SOON_TO_TELL_S = 75;
-/** A change is placed too early while it is new, so it also counts as new if most of its energy is. */
+/** A new change is placed too early or missed, so a peak is also doubted while most of its energy is new. */
 const NEWEST = { spanS: 35, shareOfEnergy: 0.65 };
 const SAME_MODE_SHARE = 0.12;
 /** Above this, a faint line could not have made a mode seem poorly damped. */
@@ -68,15 +68,24 @@ function review(
   const fresh = recent && sameMode(method(recent), estimate);
   if (change && !fresh && !change.ringsLonger) return null;
   const reviewed = { ...(fresh ?? estimate), changedAt: fresh && change ? change.time : null, mayBeLine: false };
-  if (fresh?.dampingInterval && change?.ringsLonger && change.isRecent) {
-    const highPct = Math.max(fresh.dampingInterval.highPct, estimate.dampingInterval?.highPct ?? 0, DOUBTED_BELOW_PCT);
-    return { ...reviewed, mayBeLine: true, dampingInterval: { ...fresh.dampingInterval, highPct } };
-  }
-  return allowingForLine(reviewed, fresh && recent ? recent : window, clearest, method);
+  const used = fresh && recent ? recent : window;
+  const { dampingInterval, dampingPct, frequencyHz } = reviewed;
+  if (!dampingInterval || dampingPct >= DOUBTED_BELOW_PCT) return reviewed;
+  const hasJustFallen = fresh && change?.ringsLonger && windowEnd(window) - change.time < TOO_SOON_TO_TELL_S;
+  if (!hasJustFallen && !isMostlyNew(used, clearest, frequencyHz))
+    return allowingForLine(reviewed, used, clearest, method);
+  const highPct = Math.max(dampingInterval.highPct, estimate.dampingInterval?.highPct ?? 0, DOUBTED_BELOW_PCT);
+  return { ...reviewed, mayBeLine: true, dampingInterval: { ...dampingInterval, highPct } };
 }
 
 function seriesOf({ channels, series }: Window, channel: Channel): Float64Array {
   return series[channels.indexOf(channel)];
+}
+
+function envelopeIn(window: Window, channel: Channel, hz: number): { band: Baseband; blockS: number } {
+  const blockLength = Math.round((BLOCK_CYCLES * window.rateHz) / hz);
+  const band = basebandOf(clippedDifferences(seriesOf(window, channel)).values, hz / window.rateHz, blockLength);
+  return { band, blockS: blockLength / window.rateHz };
 }
 
 function changeIn(
@@ -84,18 +93,17 @@ function changeIn(
   channel: Channel,
   hz: number,
   minSignificance: number,
-): { time: number; ringsLonger: boolean; isRecent: boolean } | null {
-  const blockLength = Math.round((BLOCK_CYCLES * window.rateHz) / hz);
-  const blockS = blockLength / window.rateHz;
-  const band = basebandOf(clippedDifferences(seriesOf(window, channel)).values, hz / window.rateHz, blockLength);
+): { time: number; ringsLonger: boolean } | null {
+  const { band, blockS } = envelopeIn(window, channel, hz);
   const change = findPoleChange(band, Math.max(MIN_SIDE.blocks, MIN_SIDE.seconds / blockS));
   if (!change || change.significance < minSignificance) return null;
-  const energies = band.real.map((real, block) => real ** 2 + band.imaginary[block] ** 2).subarray(change.block);
-  const agoS = energies.length * blockS;
-  const isRecent =
-    agoS < TOO_SOON_TO_TELL_S ||
-    sum(energies.subarray(-Math.ceil(NEWEST.spanS / blockS))) > NEWEST.shareOfEnergy * sum(energies);
-  return { time: windowEnd(window) - agoS, ringsLonger: change.ringsLonger, isRecent };
+  return { time: windowEnd(window) - (band.counts.length - change.block) * blockS, ringsLonger: change.ringsLonger };
+}
+
+function isMostlyNew(window: Window, channel: Channel, hz: number): boolean {
+  const { band, blockS } = envelopeIn(window, channel, hz);
+  const energies = band.real.map((real, block) => real ** 2 + band.imaginary[block] ** 2);
+  return sum(energies.subarray(-Math.ceil(NEWEST.spanS / blockS))) > NEWEST.shareOfEnergy * sum(energies);
 }
 
 /** A copy. */
@@ -123,7 +131,7 @@ function allowingForLine(
   method: Estimator["estimate"],
 ): Reviewed {
   const { dampingInterval, dampingPct, frequencyHz } = estimate;
-  if (!dampingInterval || dampingPct >= DOUBTED_BELOW_PCT) return estimate;
+  if (!dampingInterval) return estimate;
   const [series, time] = [seriesOf(window, channel), windowEnd(window)];
   const suspects = [SUSPECT.spanS, time - window.start].flatMap((spanS) => {
     const spectrum = spectrumOf(clippedDifferences(series.subarray(-spanS * window.rateHz)).values);

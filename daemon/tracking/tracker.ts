@@ -42,6 +42,8 @@ const FREQUENCY_SCATTER = 0.03;
 const DAMPING_SCATTER = { relative: 0.6, nearZeroPct: 2 };
 /** How far a mode may move between two clusters and stay itself; a well-damped one, most of its damping ratio. */
 const MIN_DRIFT_SHARE = 0.04;
+/** A method that gives no damping looks at a few cycles, and knows a frequency no better than a peak this wide. */
+const UNKNOWN_WIDTH_PCT = 12;
 const DRIFT_SHARE_OF_DAMPING = 0.85;
 
 function distance(a: Observation, b: Observation): number {
@@ -86,7 +88,7 @@ export function trackModes(
     const twin = nearest(
       listed.filter((mode) => mode.latest.time !== latest.time || !differInShape(mode.latest, latest)),
       latest,
-      Math.min,
+      hasDamping(latest) ? Math.min : Math.max,
     );
     if (twin) {
       twin.methods = [...new Set([...twin.methods, ...methods])].sort();
@@ -116,8 +118,8 @@ function modesIn(recent: Observation[]): Pick<TrackedMode, "latest" | "methods">
     .sort((a, b) => Number(hasDamping(b.latest)) - Number(hasDamping(a.latest)) || rank(b.latest) - rank(a.latest));
 }
 
-function widthPct(observation: Observation, other: Observation): number {
-  return hasDamping(observation) ? observation.dampingPct : other.dampingPct || 0;
+function widthPct(observation: Observation): number {
+  return hasDamping(observation) ? observation.dampingPct : UNKNOWN_WIDTH_PCT;
 }
 
 function isSteady({ dampingPct, dampingInterval }: Observation): boolean {
@@ -142,10 +144,7 @@ function nearest(
 ): TrackedMode | undefined {
   const drift = ({ latest }: TrackedMode): number => Math.abs(Math.log(latest.frequencyHz / observation.frequencyHz));
   const reach = ({ latest }: TrackedMode): number =>
-    Math.max(
-      MIN_DRIFT_SHARE,
-      (DRIFT_SHARE_OF_DAMPING * either(widthPct(latest, observation), widthPct(observation, latest))) / 100,
-    );
+    Math.max(MIN_DRIFT_SHARE, (DRIFT_SHARE_OF_DAMPING * either(widthPct(latest), widthPct(observation))) / 100);
   return maxBy(
     modes.filter((mode) => drift(mode) <= reach(mode) && mayContinue(mode, observation)),
     (mode) => likenessOfShapes(mode.latest.shape, observation.shape) - drift(mode) / reach(mode) / 2,

@@ -4,7 +4,7 @@ import { createServer, type IncomingMessage } from "node:http";
 import { keepListening, type Listener } from "../links/listener";
 import { messageOf } from "../samples/input-error";
 
-export type Routes = Map<string, () => { status?: number; body: unknown }>;
+export type Route = () => { status?: number; body: unknown };
 
 export interface HttpOptions {
   host: string;
@@ -23,7 +23,7 @@ export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i.test(host);
 }
 
-export function serveHttp(routes: Routes, { host, port, token, onProblem }: HttpOptions): Listener {
+export function serveHttp(routes: Map<string, Route>, { host, port, token, onProblem }: HttpOptions): Listener {
   const written = new Map<string, { status: number; bytes: Buffer; atMs: number }>();
   const refusal = (status: number, error: string) => ({ status, bytes: Buffer.from(JSON.stringify({ v: 1, error })) });
 

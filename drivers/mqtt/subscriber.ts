@@ -1,0 +1,98 @@
+/** Stays subscribed to some topics, at the first of a list of brokers that will have it. */
+import { randomBytes } from "node:crypto";
+import { connect, type MqttClient } from "mqtt";
+import { retryDelayMs } from "../links/back-off";
+import { messageOf } from "../samples/input-error";
+import { type BrokerAccess, brokerName, clientOptions } from "./endpoint";
+
+export interface SubscriberOptions {
+  urls: string[];
+  /** Without a version, MQTT 5 and 3.1.1 are tried in turn. */
+  access: BrokerAccess;
+  /** With one, the broker keeps messages while the subscriber is away. */
+  clientId?: string;
+  topics: string[];
+  /** An MQTT 5 broker holds back what is larger. */
+  maxPacketBytes: number;
+  onMessage(topic: string, payload: Buffer, isRetained: boolean): void;
+  onState(problem: string | null): void;
+}
+
+const MAX_RETRY_DELAY_MS = 10_000;
+const KEEPALIVE_S = 30;
+const SESSION_EXPIRY_S = 7 * 86_400;
+/** A broker sends a thousand sites' retained topics at once, and drops what it cannot queue. */
+const MESSAGES_IN_FLIGHT = 60_000;
+
+export function startSubscriber(options: SubscriberOptions): { close(): void } {
+  const { urls, access, clientId, topics, maxPacketBytes, onMessage, onState } = options;
+  const versions = access.protocolVersion ? [access.protocolVersion] : (["5", "3.1.1"] as const);
+  const choices = urls.flatMap((url) => versions.map((protocolVersion) => ({ url, protocolVersion })));
+  let failures = 0;
+  let client: MqttClient | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  let closed = false;
+
+  function retry(url: string, problem: string): void {
+    if (closed) return;
+    const rounds = ++failures / choices.length;
+    // A broker that does not speak MQTT 5 is no problem until it has refused the other version too.
+    if (failures % versions.length === 0) onState(`${brokerName(url)}: ${problem}`);
+    timer = setTimeout(open, Number.isInteger(rounds) ? retryDelayMs(rounds, MAX_RETRY_DELAY_MS) : 0);
+  }
+
+  function open(): void {
+    const { url, protocolVersion } = choices[failures % choices.length];
+    try {
+      client = connect({
+        ...clientOptions(url, { ...access, protocolVersion }),
+        clientId: clientId ?? `modewatch-hub-${randomBytes(4).toString("hex")}`,
+        clean: !clientId,
+        keepalive: KEEPALIVE_S,
+        reconnectPeriod: 0,
+        properties: {
+          maximumPacketSize: maxPacketBytes,
+          receiveMaximum: MESSAGES_IN_FLIGHT,
+          sessionExpiryInterval: clientId ? SESSION_EXPIRY_S : 0,
+        },
+      });
+    } catch (error) {
+      retry(url, messageOf(error));
+      return;
+    }
+    const own = client;
+    let problem = "the broker closed the connection";
+    let wasSubscribed = false;
+    own.on("error", (error) => {
+      problem = messageOf(error);
+      own.stream.destroy();
+    });
+    own.on("message", (topic, payload, { retain }) => onMessage(topic, payload, retain));
+    own.once("connect", () => {
+      // Retained topics come again at each connection, so they need no acknowledgement, nor a place in the broker's queue.
+      const wanted = Object.fromEntries(
+        topics.map((topic) => [topic, { qos: topic.endsWith("/events") ? 1 : 0 } as const]),
+      );
+      own.subscribe(wanted, (error) => {
+        if (error) own.emit("error", error);
+        else onState(null);
+        wasSubscribed = !error;
+      });
+    });
+    own.once("close", () => {
+      own.end(true);
+      // Counted as a whole round, so that it is reported and the list starts again from its head.
+      if (wasSubscribed) failures = choices.length - 1;
+      retry(url, problem);
+    });
+  }
+
+  open();
+  return {
+    close() {
+      closed = true;
+      clearTimeout(timer);
+      client?.end(true);
+    },
+  };
+}

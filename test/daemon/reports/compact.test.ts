@@ -1,0 +1,81 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { decodeModes, encodeModes } from "../../../daemon/reports/compact";
+import { areModesDue } from "../../../daemon/reports/deadband";
+import { needs } from "../../support/needs";
+import { askPython } from "../../support/python";
+import { CHANNELS, modeRecord } from "../../support/records";
+
+const legend = { channels: CHANNELS, sources: [] };
+const angle = { channel: "B7.F", phasors: [{ time: 880, amplitudeDeg: 0.123, angleDeg: -67.5 }] };
+const documentOf = (...modes) => ({ v: 1, time: 900, modes });
+
+test("modes come back as they went, to the digits that they are published with", () => {
+  const hundredths = fc.option(fc.integer({ min: -3000, max: 3000 }).map((value) => value / 100));
+  const amplitudes = fc
+    .tuple(fc.integer({ min: 100, max: 999 }), fc.integer({ min: -9, max: 3 }))
+    .map(([digits, power]) => Number(`${digits}e${power}`));
+  fc.assert(
+    fc.property(
+      hundredths,
+      hundredths,
+      amplitudes,
+      fc.constantFrom(null, angle),
+      (dampingPct, dampingLowPct, amplitude, own) => {
+        const document = documentOf(
+          modeRecord({ dampingPct, dampingLowPct, amplitude, angle: own }),
+          modeRecord({
+            nature: "forced",
+            harmonicsHz: [1.902],
+            methods: ["pencil", "vote"],
+            channel: "gone",
+            unit: "",
+          }),
+        );
+        expect(decodeModes(encodeModes(document, legend), legend)).toEqual(document);
+      },
+    ),
+  );
+});
+
+test("channels are never named from another layout's list", () => {
+  const [mode] = decodeModes(encodeModes(documentOf(modeRecord()), legend), {
+    channels: CHANNELS.toReversed(),
+    sources: [],
+  }).modes;
+  expect(mode).toMatchObject({ channel: "#0", unit: "", frequencyHz: 0.634 });
+});
+
+test("a decoder in another language, written from the specification, reads the same", ({ skip }) => {
+  needs(skip, "cbor2");
+  const bytes = encodeModes(documentOf(modeRecord({ angle, methods: ["ffdd", "n4sid"] })), legend);
+  expect(
+    askPython("compact.py", {
+      payload: Buffer.from(bytes).toString("hex"),
+      channels: CHANNELS.map(({ name }) => name),
+    }),
+  ).toEqual([
+    {
+      id: 3,
+      frequencyHz: 0.634,
+      dampingPct: 7.8,
+      amplitude: expect.closeTo(1.9, 2),
+      channel: "B7.toB8.P",
+      nature: "natural",
+      methods: ["ffdd", "n4sid"],
+      firstSeen: 120,
+      shape: [["B7.toB8.P", 1, 0]],
+      phasors: [[880, -67.5]],
+    },
+  ]);
+});
+
+test.each([
+  ["noise within the interval waits for the heartbeat", { dampingPct: 8.4 }, 300],
+  ["a real change in a well-damped mode waits a minute", { dampingPct: 10 }, 60],
+  ["a mode that becomes poorly damped goes at once", { dampingPct: 3, dampingLowPct: 2, dampingHighPct: 4.5 }, 2],
+  ["so does a swing", { dampingPct: 0, dampingLowPct: null, dampingHighPct: null }, 2],
+])("%s", (_, change, afterS) => {
+  const isDue = (sinceS) => areModesDue([modeRecord(change)], 900 + sinceS, documentOf(modeRecord()));
+  expect(Array.from({ length: 200 }, (_value, step) => 2 * (step + 1)).find(isDue)).toBe(afterS);
+});

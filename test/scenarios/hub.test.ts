@@ -1,0 +1,79 @@
+import { expect, test } from "vitest";
+import { startDaemon } from "../support/live";
+import { startMosquitto } from "../support/mosquitto";
+import { needs, shared } from "../support/needs";
+import { freePort, modewatch, until } from "../support/processes";
+
+const START = 1_700_000_000;
+
+/** One daemon for each recording, all on one clock, with JSON and CBOR in turn. Returns once each has analysed up to `untilS`. */
+async function grid(files, untilS) {
+  const [broker, port] = [await startMosquitto(), await freePort()];
+  const hub = modewatch("hub", "--mqtt", broker.url, "--listen", `127.0.0.1:${port}`, "--json");
+  await until(() => hub.jsonLines().some(({ connected }) => connected));
+  const api = async (name) => (await fetch(`http://127.0.0.1:${port}/api/${name}`)).json();
+  const daemons = [];
+  for (const [position, [site, file]] of Object.entries(files).entries()) {
+    const url = `tcp://127.0.0.1:${await freePort()}?id=1`;
+    modewatch("simulate", url, shared(file), "--speed", "60", "--start", `${START}`);
+    const mqtt = { url: broker.url, encoding: position % 2 ? "json" : "cbor" };
+    daemons.push(await startDaemon({ site, sources: [{ url }], mqtt, captures: { enabled: false } }));
+  }
+  await until(async () => {
+    const { sites } = await api("sites");
+    return sites.length === daemons.length && sites.every(({ time }) => time >= START + untilS);
+  });
+  return { hub, api, daemons };
+}
+
+const within = (value, margin) => expect.closeTo(value, -Math.log10(2 * margin));
+
+test("four daemons on one clock give the hub the mode's shape across their substations", async ({ skip }) => {
+  needs(skip, "recordings", "mosquitto");
+  const files = Object.fromEntries([1, 2, 3, 4].map((bus) => [`B${bus}`, `simulated/four-sites-B${bus}.csv`]));
+  const { hub, api, daemons } = await grid(files, 340);
+  await until(async () => (await api("modes")).modes.some(({ shape }) => shape.length === 4));
+  const { modes } = await api("modes");
+  expect(modes).toMatchObject([{ frequencyHz: within(0.635, 0.01), dampingPct: within(2, 0.7) }]);
+  const truth = [
+    ["B1", 0.19, -68],
+    ["B2", 0.21, -55],
+    ["B3", 1, 0],
+    ["B4", 0.92, -1],
+  ];
+  expect(modes[0].shape.toSorted((a, b) => a.site.localeCompare(b.site))).toEqual(
+    truth.map(([site, magnitude, angleDeg]) => ({
+      site,
+      channel: `${site}.F`,
+      magnitude: within(magnitude, 0.1),
+      angleDeg: within(angleDeg, 15),
+    })),
+  );
+
+  await until(async () => (await api("sites")).sites.every(({ health }) => health?.host.processResidentBytes > 1e7));
+  await daemons[0].stop("SIGKILL");
+  await until(() => hub.jsonLines().some(({ site, state }) => site === "B1" && state === "offline"));
+  expect(await hub.stop()).toMatchObject({ code: 0, stderr: "" });
+});
+
+test("New England's four substations give one incident, with substation 2 first", async ({ skip }) => {
+  needs(skip, "recordings", "mosquitto");
+  const files = Object.fromEntries([5, 3, 2, 1].map((number) => [`sub${number}`, `events/iso-ne-sub${number}.csv`]));
+  const { hub, api } = await grid(files, 100);
+  await until(async () =>
+    (await api("incidents")).incidents.some(({ sites, clearedAt }) => clearedAt && sites.length >= 3),
+  );
+  const { incidents } = await api("incidents");
+  expect(incidents).toMatchObject([{ frequencyHz: within(1.13, 0.02), level: "alarm" }]);
+  expect(incidents[0].sites.slice(0, 3).map(({ site }) => site)).toEqual(["sub2", "sub5", "sub3"]);
+  expect(incidents[0].byEnergyFlow[0]).toBe("sub2");
+  await until(() => hub.jsonLines().some(({ incident }) => incident?.sites[0].site === "sub2"));
+});
+
+test.each([
+  [["--mqtt", "http://x"], "--mqtt: write it as"],
+  [["--mqtt", "mqtt://127.0.0.1:1", "--listen", "0.0.0.0:8080"], "needs --token-file"],
+  [["--mqtt", "mqtts://127.0.0.1:1", "--ca-file", "/nowhere/ca.pem"], "/nowhere/ca.pem"],
+])("hub %j is refused", async (args, message) => {
+  expect(await modewatch("hub", ...args).ended).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
+});
