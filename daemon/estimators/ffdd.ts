@@ -70,15 +70,20 @@ function estimateOf(
 ): Estimate {
   // Cutting a record to a length T widens every peak as a decay of 1/T would.
   const leakage = leakageDamping(resonance.frequency, clearest);
-  const dampingPctAt = (sds: number): number =>
-    100 *
-    Math.max(0, resonance.dampingRatio * Math.exp(sds * Math.hypot(resonance.logDampingSd, MODEL_ERROR)) - leakage);
+  const dampingPctAt = (sds: number, ratio = resonance.dampingRatio): number =>
+    100 * Math.max(0, ratio * Math.exp(sds * Math.hypot(resonance.logDampingSd, MODEL_ERROR)) - leakage);
   const sightings = spectra.map((spectrum) => sightingIn(spectrum, clearest, resonance, rateHz));
   const variance = (position: number): number => sightings[position].clarity * peak.heights[position];
   return {
     frequencyHz: resonance.frequency * Math.sqrt(1 - resonance.dampingRatio ** 2),
     dampingPct: dampingPctAt(0),
-    dampingInterval: { lowPct: dampingPctAt(-SDS_FOR_90_PCT), highPct: dampingPctAt(SDS_FOR_90_PCT) },
+    dampingInterval: {
+      lowPct: dampingPctAt(-SDS_FOR_90_PCT),
+      highPct: Math.max(
+        dampingPctAt(SDS_FOR_90_PCT),
+        Math.min(MAX_DAMPING_PCT, dampingPctAt(0, resonance.unsplitDampingRatio)),
+      ),
+    },
     energy: sum(spectra.map(({ copies }, position) => variance(position) / copies)),
     prominence: resonance.prominence,
     spanS: clearest.validS,

@@ -13,6 +13,8 @@ export interface Resonance extends Guess {
   guess: number | null;
   /** The standard deviation of the damping ratio's logarithm. */
   logDampingSd: number;
+  /** The most that it comes to if a neighbour that may be chance is left out. */
+  unsplitDampingRatio: number;
   /** Twice the gain in log-likelihood over the best fit without it. */
   significance: number;
   /** The same for all of them together. */
@@ -30,6 +32,8 @@ export interface ResonanceProblem extends Periodogram {
 /** A peak that nobody guessed is kept if it gains this much, which four spare parameters seldom do by chance. */
 const MIN_GAIN_TO_ADD = 16;
 const MIN_GAIN_TO_KEEP = { apart: 10, overlapping: 24 };
+/** With less, two narrow peaks may be one wide one whose top is ragged. */
+const SURE_GAIN = 32;
 /** A hidden peak is tried where the data most exceed the fit over this share of the frequency either way. */
 const HIDDEN_HALF_WIDTH = 0.05;
 const MIN_HIDDEN_EXCESS_SDS = 1.5;
@@ -110,8 +114,13 @@ function fitPooled(problem: ResonanceProblem, mayAdd = true): Resonance[] {
       .slice(at, at + PEAK_PARAMETERS)
       .map(Math.exp);
     const dampingRatio = minDampingRatio + freeDamping;
+    const unsplit = poorer.flatMap((without, other) => {
+      if (other === peak || gainOf(best, without) >= SURE_GAIN) return [];
+      return minDampingRatio + Math.exp(without.parameters[startOf(other < peak ? peak - 1 : peak) + 1]);
+    });
     return {
       guess,
+      unsplitDampingRatio: Math.max(dampingRatio, ...unsplit),
       frequency: unit * centre,
       dampingRatio,
       logDampingSd: (Math.sqrt(best.variances[at + 1]) * freeDamping) / dampingRatio,

@@ -24,7 +24,7 @@ export function layoutId(channels: Legend["channels"]): number {
 const scaled = (value: number | null, factor: number): number | null =>
   value === null ? null : Math.round(value * factor) + 0;
 /** Amplitudes span many decades and need three digits. */
-const logScaled = (value: number): number | null => (value > 0 ? Math.round(2000 * Math.log10(value)) + 0 : null);
+const logScaled = (value: number): number | null => (value > 0 ? Math.round(2500 * Math.log10(value)) + 0 : null);
 
 export function encodeModes({ time, modes }: Payloads["modes"], { channels }: Legend): Uint8Array {
   const positions = new Map(channels.map(({ name }, position) => [name, position]));
@@ -116,7 +116,7 @@ function triples(values: unknown[]): unknown[][] {
 
 const unscaled = (value: unknown, factor: number): number | null => (value === null ? null : Number(value) / factor);
 const unlogged = (value: unknown): number =>
-  value === null ? 0 : Number((10 ** (Number(value) / 2000)).toPrecision(3));
+  value === null ? 0 : Number((10 ** (Number(value) / 2500)).toPrecision(3));
 
 /** Throws on what is not such a document. The caller checks the values, as it would those of JSON. */
 export function decodeModes(payload: Uint8Array, legend: Legend): Payloads["modes"] {

@@ -14,7 +14,7 @@ def decode(payload, channels):
             "id": row[0],
             "frequencyHz": row[1] / 10000,
             "dampingPct": None if row[2] is None else row[2] / 100,
-            "amplitude": 10 ** (row[5] / 2000),
+            "amplitude": 10 ** (row[5] / 2500),
             "channel": name(row[6]),
             "nature": ["undetermined", "natural", "forced"][row[7]],
             "methods": sorted(m for bit, m in enumerate(["pencil", "ffdd", "ssi", "n4sid", "cpca", "vote"]) if row[8] >> bit & 1),
