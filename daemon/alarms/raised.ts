@@ -10,6 +10,8 @@ export interface Raised {
   worst: Evidence;
   highestLevel: Level;
   announcedAmplitude: number;
+  /** A line on the edge of standing out is named and dropped by turns, which is news only once. */
+  announcedLine: string | null;
 }
 
 /** Growth by this factor is worth telling again. */
@@ -55,7 +57,7 @@ export function advanceAlarm(
     level !== before.level ||
     reasons.length > before.reasons.length ||
     alarm.nature !== before.nature ||
-    alarm.source?.line !== before.source?.line ||
+    (alarm.source !== null && alarm.source.line !== raised.announcedLine) ||
     current.amplitude >= ANNOUNCED_GROWTH * raised.announcedAmplitude;
   return [
     {
@@ -63,6 +65,7 @@ export function advanceAlarm(
       worst,
       highestLevel: raised?.highestLevel === "alarm" ? "alarm" : level,
       announcedAmplitude: isNews ? current.amplitude : raised.announcedAmplitude,
+      announcedLine: alarm.source?.line ?? raised?.announcedLine ?? null,
     },
     isNews ? { type: raised ? "changed" : "raised", time, alarm } : null,
   ];
@@ -89,7 +92,9 @@ function causeOf(
     confidence: found.confidence,
     energyFlow: found.energyFlow,
   };
-  return { nature: judged?.nature ?? before.nature, source: source ?? before.source };
+  // While forcing starts, the modes that it sets ringing can point the wrong way. Once it is steady, no answer overrules that.
+  const isSettled = isAtHeight && judged?.nature === "forced" && judged.rule !== "line";
+  return { nature: judged?.nature ?? before.nature, source: source ?? (isSettled ? null : before.source) };
 }
 
 /** A swing is described at its peak. Ambient damping is known best at the last, when the window has caught up. */

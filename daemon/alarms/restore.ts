@@ -40,7 +40,13 @@ export function restoredWatch(alarm: Alarm, { swing, lowDamping }: AlarmSettings
   return {
     timers: Object.fromEntries(held.map((evidence) => [keyOf(evidence), { evidence, metS: 0, holdS: offDelayS }])),
     frequenciesHz: [frequencyHz],
-    raised: { alarm, worst: held[0], highestLevel: alarm.level, announcedAmplitude: held[0].amplitude },
+    raised: {
+      alarm,
+      worst: held[0],
+      highestLevel: alarm.level,
+      announcedAmplitude: held[0].amplitude,
+      announcedLine: alarm.source?.line ?? null,
+    },
   };
 }
 

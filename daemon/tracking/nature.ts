@@ -24,6 +24,8 @@ const CLEAR_OF_BACKGROUND = 2;
  * ramp does. So the rate in the second half, over that in the first, must be this many times a ramp's.
  */
 const FREE = { minBlocks: 4, minRise: 4, minFall: 2.5, overRamp: 1.4, maxLogScatter: 0.2 };
+/** Forcing can fade in any way, so a decay must keep to its rate closely. */
+const EVEN_DECAY = { logRateShare: 0.3, logScatter: 0.06 };
 /** A failing controller also grows like that for a while. So growth counts soon only where the grid is known to have a mode. */
 const KNOWN_MODE = { share: 0.1, forS: 3600 };
 const CREST = { maxFactor: 3, maxDampingPct: 4 };
@@ -101,9 +103,12 @@ function freeCourse(
     const rateShare = (logs[0] - middle) / (middle - logs[logs.length - 1]);
     const halfway = Math.log((1 + Math.exp(Math.abs(change))) / 2);
     const rateShareOfRamp = (Math.abs(change) - halfway) / halfway;
-    const isEven =
-      rateShare >= FREE.overRamp * rateShareOfRamp && rms(detrended(new Float64Array(logs))) <= FREE.maxLogScatter;
-    return isEven ? (change > 0 ? "growth" : "decay") : null;
+    const scatter = rms(detrended(new Float64Array(logs)));
+    if (change < 0)
+      return Math.abs(Math.log(rateShare)) <= EVEN_DECAY.logRateShare && scatter <= EVEN_DECAY.logScatter
+        ? "decay"
+        : null;
+    return rateShare >= FREE.overRamp * rateShareOfRamp && scatter <= FREE.maxLogScatter ? "growth" : null;
   }
   return null;
 }

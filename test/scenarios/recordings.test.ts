@@ -84,6 +84,11 @@ test.each(["ambient-5pct", "damping-falls", "growing"])("%s is natural", async (
   expect((await analyzeShared(`simulated/${name}`)).modes.at(-1).nature).toBe("natural");
 });
 
+test.each([1, 2, 5, 12])("the contest's forced case %i is never called natural", async (number) => {
+  const { alarms, modes } = await analyzeShared(`events/wecc240-case${number}`);
+  expect([...alarms, ...modes].map(({ nature }) => nature)).not.toContain("natural");
+});
+
 test("a real step is an event", async () => {
   const { steps } = await analyzeShared("events/step-with-gaps");
   expect(steps).toHaveLength(1);
