@@ -102,6 +102,10 @@ export function hidePassword(url: string): string {
     .replace(/\?.*/, "?***");
 }
 
+export function hidePasswords(urls: string | string[]): string | string[] {
+  return typeof urls === "string" ? hidePassword(urls) : urls.map(hidePassword);
+}
+
 export function withoutSecrets(config: Config): Config {
   const { mqtt, outputs } = config;
   const { command } = outputs;
@@ -109,7 +113,7 @@ export function withoutSecrets(config: Config): Config {
   const argv = command?.argv.map((arg, index) => (index === 0 ? arg : "***")) ?? [];
   return {
     ...config,
-    ...(mqtt && { mqtt: { ...mqtt, url: hidePassword(mqtt.url) } }),
+    ...(mqtt && { mqtt: { ...mqtt, url: hidePasswords(mqtt.url) } }),
     ...(command && { outputs: { ...outputs, command: { ...command, argv } } }),
   };
 }

@@ -4,12 +4,12 @@ import { DEFAULT_METHODS, METHODS } from "../daemon/estimators/methods";
 import { parseAddress } from "../drivers/links/address";
 import { messageOf } from "../drivers/samples/input-error";
 import { alarms } from "./alarms";
+import { mqtt } from "./mqtt";
 import { captures, modbus, outputs, refuseSharedPorts } from "./outputs";
 import { label, lowerCased, section, text } from "./values";
 
 const MAX_SOURCES = 64;
 const MAX_CHANNEL_RULES = 2000;
-const BROKER_SCHEMES = ["mqtt:", "mqtts:"];
 
 const site = text.pipe(
   z
@@ -42,21 +42,6 @@ const sources = z
         context.addIssue({ code: "custom", path: [index, "url"], message: `repeats sources[${first}]` });
     }
   });
-
-/** An @ after the host means that a password was cut short, and that part of it would be taken for the host. */
-function isBrokerUrl(text: string): boolean {
-  if (!URL.canParse(text)) return false;
-  const { protocol, hostname, pathname, search, hash } = new URL(text);
-  return BROKER_SCHEMES.includes(protocol) && hostname !== "" && !(pathname + search + hash).includes("@");
-}
-
-const mqtt = z.strictObject({
-  url: text.refine(
-    isBrokerUrl,
-    "write it as mqtt://HOST:1883 or mqtts://HOST:8883, with USER:PASSWORD@ before the host if needed and any / # ? in them percent-encoded",
-  ),
-  encoding: z.preprocess(lowerCased, z.enum(["json", "cbor"]).default("json")),
-});
 
 export const methodsSchema = z
   .array(z.preprocess(lowerCased, z.enum(METHODS)))

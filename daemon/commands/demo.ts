@@ -67,6 +67,7 @@ function linesOf({ topic, payload }: Publication): string[] {
     case "modes":
       return payload.modes.map(modeText);
     case "events": {
+      if (payload.type === "command") return [];
       if (payload.type === "step") return [`step of ${payload.step.change} ${payload.step.unit}`];
       if (payload.type !== "ringdown")
         return [`${payload.alarm.level.toUpperCase()} ${payload.type}: ${payload.alarm.message}`];

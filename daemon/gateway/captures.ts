@@ -9,6 +9,10 @@ import type { Outcome } from "../reports/outcome";
 
 const BYTES_PER_MB = 1e6;
 
+export function capturesFolder(stateDir: string): string {
+  return join(stateDir, "captures");
+}
+
 export function startRecorder(
   { captures, stateDir }: Config,
   sourceNames: string[],
@@ -17,7 +21,7 @@ export function startRecorder(
 ): Recorder | null {
   if (!captures.enabled) return null;
   return new Recorder({
-    folder: join(stateDir, "captures"),
+    folder: capturesFolder(stateDir),
     sourceNames,
     beforeS: captures.beforeS,
     afterS: captures.afterS,

@@ -1,7 +1,7 @@
 /** The daemon: sources to the analysis thread, and its outcomes to the log, the broker, the outputs and the disk. */
 import { join } from "node:path";
 import type { Logger } from "pino";
-import { hidePassword } from "../../config/load";
+import { hidePasswords } from "../../config/load";
 import type { Config } from "../../config/schema";
 import { serveControl } from "../../drivers/control/socket";
 import { version } from "../../package.json";
@@ -10,10 +10,12 @@ import { type CommandReply, execute, refusal } from "../reports/commands";
 import type { Outcome } from "../reports/outcome";
 import type { Publication } from "../reports/topics";
 import { startAnalysisThread } from "./analysis-thread";
-import { startRecorder, triggerOf } from "./captures";
+import { capturesFolder, startRecorder, triggerOf } from "./captures";
+import { openCommandDesk } from "./command-desk";
 import { linkRecord, type Parts, problemsOf, startHealth } from "./health";
 import { sparingly } from "./logging";
 import { now } from "./now";
+import { openOutbox } from "./outbox";
 import { startOutputs } from "./outputs";
 import { startPublisher } from "./publisher";
 import { readSources, startClients } from "./sources";
@@ -31,14 +33,24 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
   const { methods } = config.analysis;
   const warn = sparingly(log);
   const sourceNames = sources.map(({ name }) => name);
-  log.info({ site, version, sources: sourceNames, broker: mqtt ? hidePassword(mqtt.url) : null }, "starting");
+  log.info({ site, version, sources: sourceNames, broker: mqtt ? hidePasswords(mqtt.url) : null }, "starting");
 
-  const state = openState(stateDir, now(), warn);
+  const outbox = openOutbox(config, warn);
+  const state = openState(stateDir, now(), warn, outbox);
   const { board, firstAlarmId, carryOver } = state;
   if (board.listed().length > 0) log.info({ alarms: board.listed() }, "alarms restored");
   const meta = { site, version, encoding: "json", location: config.location ?? null, methods } as const;
   const bulletin = new Bulletin(meta, state.lastEventSeq, board);
-  const publisher = startPublisher(config, log, warn);
+  const desk =
+    mqtt &&
+    openCommandDesk(mqtt.commands, {
+      capturesFolder: capturesFolder(stateDir),
+      obey,
+      record: (command) => publish([bulletin.commandEvent(board.state(now()).frameTime ?? now().hostTime, command)]),
+      reply: (payload) => publisher.publish({ topic: "reply", payload }),
+      warn,
+    });
+  const publisher = startPublisher(config, { outbox, log, warn, onCommand: (...message) => desk?.take(...message) });
   const outputs = startOutputs(config, { board, sourceNames, warn, isFaulty: () => problemsOf(parts()).some(Boolean) });
   const recorder = startRecorder(config, sourceNames, log, warn);
   const health = startHealth(stateDir, parts, (payload) => publisher.publish({ topic: "health", payload }));
@@ -118,6 +130,7 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
   return {
     async stop() {
       health.stop();
+      desk?.close();
       clearInterval(supervision);
       for (const client of clients) client.stop();
       await Promise.all([analysis.stop(), control.close()]);

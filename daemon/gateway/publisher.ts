@@ -1,17 +1,39 @@
 /** Sends publications to the log, and to the broker if there is one. */
 import type { Logger } from "pino";
+import { brokerUrls } from "../../config/broker";
 import type { Config } from "../../config/schema";
 import { type Message, startUplink, type UplinkStatus } from "../../drivers/mqtt/uplink";
 import { type Publication, topicPath } from "../reports/topics";
 import { logPublication } from "./logging";
+import type { Outbox } from "./outbox";
 
 export interface Publisher {
+  /** An event is sent from the outbox, where `State.noteEvents` must have put it. */
   publish(publication: Publication): void;
   status(): UplinkStatus;
   close(): Promise<void>;
 }
 
-export function startPublisher({ site, mqtt }: Config, log: Logger, warn: (message: string) => void): Publisher {
+export interface PublisherContext {
+  outbox: Outbox;
+  log: Logger;
+  warn(message: string): void;
+  /** Never called unless commands are enabled. */
+  onCommand(payload: Buffer, retained: boolean): void;
+}
+
+const NO_UPLINK: UplinkStatus = {
+  connected: false,
+  queuedEvents: 0,
+  droppedEvents: 0,
+  broker: null,
+  queuedHistory: 0,
+  droppedHistory: 0,
+  thinnedMessages: 0,
+  mqttBytes: 0,
+};
+
+export function startPublisher({ site, mqtt }: Config, { outbox, log, warn, onCommand }: PublisherContext): Publisher {
   const messageOf = ({ topic, payload }: Publication): Message => ({
     topic: topicPath(site, topic),
     payload: JSON.stringify(payload),
@@ -19,18 +41,46 @@ export function startPublisher({ site, mqtt }: Config, log: Logger, warn: (messa
   const uplink =
     mqtt &&
     startUplink({
-      url: mqtt.url,
+      urls: brokerUrls(mqtt),
+      access: mqtt,
       clientId: `modewatch-${site}`,
+      keepaliveS: mqtt.keepaliveS,
       farewell: messageOf({ topic: "status", payload: { v: 1, state: "offline" } }),
-      onState: (connected, problem) => (connected ? log.info("broker connected") : warn(`broker: ${problem}`)),
+      events: { topic: topicPath(site, "events"), spool: outbox.events },
+      history: { topic: topicPath(site, "history"), spool: outbox.history },
+      backlogBytesPerS: mqtt.backlog.bytesPerS,
+      budgetBytesPerS: mqtt.budgetBytesPerS,
+      inbox: mqtt.commands.enabled ? { topic: topicPath(site, "command"), onMessage: onCommand } : undefined,
+      onConnect: (broker) => log.info({ broker }, "broker connected"),
+      onProblem: (problem) => warn(`broker: ${problem}`),
     });
+  let historyTime = Number.NEGATIVE_INFINITY;
+
+  function keepIfCutOff(time: number | null, { payload }: Message): void {
+    if (!mqtt || time === null || uplink?.status().connected) return;
+    if (Math.abs(time - historyTime) < mqtt.backlog.historyEveryS) return;
+    historyTime = time;
+    outbox.history.append([{ seq: outbox.history.lastSeq + 1, payload }]);
+  }
+
+  function send(publication: Publication): void {
+    if (publication.topic === "events") {
+      uplink?.wake();
+      return;
+    }
+    const message = messageOf(publication);
+    if (publication.topic === "modes") keepIfCutOff(publication.payload.time, message);
+    if (publication.topic === "modes" || publication.topic === "health") uplink?.summarise(message);
+    else if (publication.topic === "reply") uplink?.reply(message);
+    else uplink?.retain(message);
+  }
+
   return {
     publish(publication) {
-      if (publication.topic === "events") uplink?.enqueue(messageOf(publication));
-      else uplink?.retain(messageOf(publication));
+      if (uplink) send(publication);
       logPublication(log, publication);
     },
-    status: () => uplink?.status() ?? { connected: false, queuedEvents: 0, droppedEvents: 0 },
+    status: () => uplink?.status() ?? NO_UPLINK,
     close: async () => uplink?.close(),
   };
 }

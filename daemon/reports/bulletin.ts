@@ -102,6 +102,13 @@ export class Bulletin {
     this.modes = { v: 1, time, modes: modes.map(withShortShape) };
     return [{ topic: "modes", payload: this.modes }];
   }
+
+  commandEvent(time: number, command: Extract<Payloads["events"], { type: "command" }>["command"]): Publication {
+    return {
+      topic: "events",
+      payload: { v: 1, seq: ++this.lastSeq, time: rounded(time, 3), type: "command", command },
+    };
+  }
 }
 
 function withShortShape<Shaped extends Pick<Mode, "shape">>(mode: Shaped): Shaped {

@@ -10,23 +10,21 @@ const MAX_ERROR_LENGTH = 200;
 const id = z.int("must be an alarm's id").min(1, "must be an alarm's id");
 const DURATION_RULE = `must be 1 to ${MAX_SHELF_S} seconds`;
 
-const commandSchema = z.discriminatedUnion(
-  "command",
-  [
-    z.strictObject({ command: z.literal("list") }),
-    z.strictObject({
-      command: z.literal("acknowledge"),
-      ids: z.union([z.literal("all"), z.array(id).min(1).max(MAX_IDS)], `must be "all" or 1 to ${MAX_IDS} alarm ids`),
-    }),
-    z.strictObject({
-      command: z.literal("shelve"),
-      id,
-      durationS: z.number(DURATION_RULE).min(1, DURATION_RULE).max(MAX_SHELF_S, DURATION_RULE),
-    }),
-    z.strictObject({ command: z.literal("unshelve"), id }),
-  ],
-  "must be list, acknowledge, shelve or unshelve",
-);
+export const boardCommands = [
+  z.strictObject({ command: z.literal("list") }),
+  z.strictObject({
+    command: z.literal("acknowledge"),
+    ids: z.union([z.literal("all"), z.array(id).min(1).max(MAX_IDS)], `must be "all" or 1 to ${MAX_IDS} alarm ids`),
+  }),
+  z.strictObject({
+    command: z.literal("shelve"),
+    id,
+    durationS: z.number(DURATION_RULE).min(1, DURATION_RULE).max(MAX_SHELF_S, DURATION_RULE),
+  }),
+  z.strictObject({ command: z.literal("unshelve"), id }),
+] as const;
+
+const commandSchema = z.discriminatedUnion("command", boardCommands, "must be list, acknowledge, shelve or unshelve");
 
 export type Command = z.output<typeof commandSchema>;
 
@@ -45,10 +43,7 @@ export type CommandReply = Done | { v: 1; ok: false; error: string };
 /** Takes any value as the request. The caller publishes the events. */
 export function execute(board: AlarmBoard, request: unknown, now: Now): [CommandReply, BoardEvent[]] {
   const parsed = commandSchema.safeParse(request);
-  if (!parsed.success) {
-    const [{ path, message }] = parsed.error.issues;
-    return [refusal(`${path.join(".") || "command"}: ${message}`), []];
-  }
+  if (!parsed.success) return [refusal(faultOf(parsed.error)), []];
   try {
     const events = apply(board, parsed.data, now);
     const reply: Done = {
@@ -76,6 +71,10 @@ function apply(board: AlarmBoard, command: Command, now: Now): BoardEvent[] {
     case "unshelve":
       return board.unshelve(command.id, now);
   }
+}
+
+export function faultOf({ issues: [{ path, message }] }: z.ZodError): string {
+  return `${path.join(".") || "command"}: ${message}`;
 }
 
 export function refusal(error: string): CommandReply {

@@ -10,6 +10,7 @@ import type { MethodCounters } from "../estimators/methods";
 import type { ChannelInfo } from "../signals/channel";
 import type { SourceQuality } from "../signals/quality";
 import type { Mode, Ringdown, StepRecord } from "./records";
+import type { CommandRecord, RemoteResult } from "./remote-commands";
 
 export interface AnalysisHealth {
   /** The frame time of the last step. */
@@ -55,7 +56,9 @@ export interface Payloads {
     | { type: BoardEvent["type"]; alarm: BoardAlarm }
     | { type: "ringdown"; ringdown: Ringdown }
     | { type: "step"; step: StepRecord }
+    | { type: "command"; command: CommandRecord }
   );
+  reply: RemoteResult & { requestId: string | null };
   health: {
     v: 1;
     time: number;
@@ -72,6 +75,7 @@ export interface Payloads {
 
 export type Publication = { [Topic in keyof Payloads]: { topic: Topic; payload: Payloads[Topic] } }[keyof Payloads];
 
-export function topicPath(site: string, topic: keyof Payloads): string {
+/** `history` carries past `modes` messages as they were, and `command` is only read. */
+export function topicPath(site: string, topic: keyof Payloads | "history" | "command"): string {
   return `modewatch/${site}/${topic}`;
 }

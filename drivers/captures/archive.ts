@@ -46,6 +46,11 @@ const DIGITS = 8;
 /** On the high side of what the text takes. */
 const TEXT_BYTES = { value: 12, row: 20, channel: 300 };
 
+/** The name of a finished file, and so no path. */
+export function isCaptureFile(name: string): boolean {
+  return FILE_NAME.test(name) && !name.endsWith(".part");
+}
+
 export function textBytesPerRow({ valueCount }: Layout): number {
   return TEXT_BYTES.row + valueCount * TEXT_BYTES.value;
 }

@@ -1,149 +1,201 @@
-/** The connection to the broker. Callers never wait for it, and what it holds meanwhile is bounded. */
-import { unescape as unescapeText } from "node:querystring";
-import { connect, type IClientOptions, type MqttClient } from "mqtt";
+/** The link to the brokers. Callers never wait for it, and what it holds meanwhile is bounded. */
 import { retryDelayMs } from "../links/back-off";
-import { messageOf } from "../samples/input-error";
+import { type Connection, openConnection } from "./connection";
+import { diagnose } from "./diagnosis";
+import { type BrokerAccess, brokerName, clientOptions } from "./endpoint";
+import { type Message, type Parcel, Schedule, type ScheduleOptions } from "./schedule";
 
-export interface Message {
-  topic: string;
-  payload: string | Buffer;
-}
+export type { Message };
 
-export interface UplinkOptions {
-  url: string;
+export interface UplinkOptions extends ScheduleOptions {
+  /** In order of preference. */
+  urls: string[];
+  access: BrokerAccess;
   clientId: string;
+  keepaliveS: number;
   /** Retained. The broker sends it if the connection is lost; `close` sends it too. */
   farewell: Message;
-  onState(connected: boolean, problem: string | null): void;
+  /** Without it, nothing is subscribed to. */
+  inbox?: { topic: string; onMessage(payload: Buffer, retained: boolean): void };
+  onConnect(broker: string): void;
+  onProblem(problem: string): void;
 }
 
 export interface UplinkStatus {
   connected: boolean;
   queuedEvents: number;
   droppedEvents: number;
+  /** The place in the list of the one that is connected, from 0. */
+  broker: number | null;
+  queuedHistory: number;
+  droppedHistory: number;
+  thinnedMessages: number;
+  /** Sent and received. */
+  mqttBytes: number;
 }
 
 export interface Uplink {
   /** Only the newest message of a topic is kept, and it is sent again after each reconnection. */
   retain(message: Message): void;
-  /** Kept in order until the broker has acknowledged it. */
-  enqueue(message: Message): void;
+  /** As `retain`, but it waits for the byte budget. */
+  summarise(message: Message): void;
+  /** For this connection only. */
+  reply(message: Message): void;
+  /** Call it after adding to a spool. */
+  wake(): void;
   status(): UplinkStatus;
   close(): Promise<void>;
 }
 
-/** Weeks of events at a lively site. Past it the oldest go. */
-const MAX_QUEUED_EVENTS = 2000;
 const MAX_RETRY_DELAY_MS = 30_000;
-const KEEPALIVE_S = 60;
-const ACKNOWLEDGE_TIMEOUT_MS = 60_000;
 const CLOSE_TIMEOUT_MS = 3000;
+/** An oversized command may be retained, and would then end every connection as soon as it subscribed. */
+const DEAF_AFTER_OVERSIZE_S = 600;
 
-export function startUplink({ url, clientId, farewell, onState }: UplinkOptions): Uplink {
-  const retained = new Map<string, Message>();
-  const unsent = new Set<string>();
-  const events: Message[] = [];
-  let droppedEvents = 0;
-  let failures = 0;
-  let client: MqttClient;
+const nowS = (): number => performance.now() / 1000;
+
+export function startUplink(options: UplinkOptions): Uplink {
+  const { urls, access, clientId, keepaliveS, farewell, inbox, events, history } = options;
+  const schedule = new Schedule(options);
+  let connection: Connection | null = null;
   let connected = false;
-  let inFlight = false;
-  /** After a reconnection the present goes first; otherwise events do. */
-  let restoring = false;
+  let broker = 0;
+  /** Counts the attempt under way until it proves of use, by delivering an event or all that there was to send. */
+  let failures = 0;
+  let inFlight: Parcel | null = null;
+  let mqttBytes = 0;
+  let deafUntilS = 0;
   let closing: (() => void) | null = null;
+  let closed: Promise<void> | undefined;
+  /** For the next attempt or the next message. */
   let timer: NodeJS.Timeout | undefined;
+  let subscribeTimer: NodeJS.Timeout | undefined;
 
-  // A new client for each attempt: the library's own reconnection has no back-off, and its queues no bound.
+  const report = (problem: string): void => options.onProblem(`${brokerName(urls[broker])}: ${problem}`);
+
   function open(): void {
-    const will = { ...farewell, qos: 1, retain: true } as const;
-    const own = connect({ ...endpointOf(url), clientId, will, keepalive: KEEPALIVE_S, reconnectPeriod: 0 });
-    client = own;
-    let problem = "the broker closed the connection";
-    own.on("error", (error) => {
-      problem = messageOf(error);
-      own.stream.destroy();
-    });
-    own.once("connect", () => {
-      [connected, inFlight, restoring] = [true, false, true];
-      for (const topic of retained.keys()) unsent.add(topic);
-      onState(true, null);
-      sendNext();
-    });
-    own.once("close", () => {
-      connected = false;
-      clearTimeout(timer);
-      own.end(true);
-      if (closing) return closing();
-      onState(false, problem);
-      timer = setTimeout(open, retryDelayMs(++failures, MAX_RETRY_DELAY_MS));
-    });
+    broker = Math.max(0, failures - 1) % urls.length;
+    failures ||= 1;
+    try {
+      const will = { ...farewell, qos: 1, retain: true } as const;
+      connection = openConnection({ ...clientOptions(urls[broker], access), clientId, will }, keepaliveS, {
+        onConnect,
+        onClose,
+        onMessage: (payload, retained) => closing || inbox?.onMessage(payload, retained),
+        onTraffic(bytes) {
+          mqttBytes += bytes;
+          schedule.noteTraffic(bytes, nowS());
+        },
+        onOversize() {
+          deafUntilS = nowS() + DEAF_AFTER_OVERSIZE_S;
+        },
+      });
+    } catch (error) {
+      onClose(diagnose(error));
+    }
+  }
+
+  function onConnect(): void {
+    connected = true;
+    schedule.noteConnected();
+    options.onConnect(brokerName(urls[broker]));
+    if (deafUntilS > nowS()) subscribeTimer = setTimeout(subscribe, 1000 * (deafUntilS - nowS()));
+    // Before `online`, so that whoever has seen that can be heard.
+    else subscribe();
+    sendNext();
+  }
+
+  function subscribe(): void {
+    if (inbox) connection?.subscribe(inbox.topic, (refusal) => report(`${inbox.topic} cannot be read: ${refusal}`));
+  }
+
+  function onClose(problem: string): void {
+    if (inFlight) schedule.noteLost(inFlight);
+    [connection, connected, inFlight] = [null, false, null];
+    clearTimeout(timer);
+    clearTimeout(subscribeTimer);
+    if (closing) {
+      closing();
+      return;
+    }
+    report(problem);
+    // The delay grows with each round of the list, not with each broker.
+    timer = setTimeout(open, retryDelayMs(Math.ceil(failures++ / urls.length), MAX_RETRY_DELAY_MS));
   }
 
   function sendNext(): void {
-    if (!connected || inFlight) return;
-    const [topic] = unsent;
-    restoring &&= topic !== undefined;
-    const event = restoring ? undefined : events[0];
-    const message = event ?? retained.get(topic);
-    if (!message) {
-      if (closing) client.end();
+    if (!connection || !connected || inFlight) return;
+    clearTimeout(timer);
+    const next = schedule.take(nowS());
+    if (typeof next === "number") {
+      if (events.spool.waiting.length === 0) failures = 0;
+      if (closing) {
+        connected = false;
+        connection.end();
+      } else if (Number.isFinite(next)) timer = setTimeout(sendNext, Math.ceil(1000 * next));
       return;
     }
-    if (!event) unsent.delete(topic);
-    inFlight = true;
-    const own = client;
-    timer = setTimeout(() => own.emit("error", new Error("the broker does not acknowledge")), ACKNOWLEDGE_TIMEOUT_MS);
-    own.publish(message.topic, message.payload, { qos: 1, retain: !event }, (error) => {
-      if (error || own !== client || !connected) return;
-      clearTimeout(timer);
-      inFlight = false;
-      failures = 0;
-      if (event && events[0] === event) events.shift();
-      sendNext();
-    });
+    inFlight = next;
+    connection.publish(next, next.lane === "state" || next.lane === "summary", (refusal) => settle(next, refusal));
   }
 
-  function retain(message: Message): void {
-    retained.set(message.topic, message);
-    unsent.add(message.topic);
+  function settle(parcel: Parcel, refusal: string | null): void {
+    if (refusal === null) {
+      schedule.noteAcknowledged(parcel);
+      if (parcel.lane === "events") failures = 0;
+    } else {
+      const problem = `${parcel.topic} was refused; check the broker's access rules and limits (${refusal})`;
+      if (parcel.lane === "events" && urls.length > 1) {
+        // Another broker may take it.
+        failures ||= broker + 1;
+        connection?.cut(problem);
+        return;
+      }
+      report(problem);
+      schedule.noteRefused(parcel, nowS());
+    }
+    inFlight = null;
     sendNext();
+  }
+
+  function retain(message: Message, lane: "state" | "summary"): void {
+    if (closing && message !== farewell) return;
+    schedule.retain(message, lane, nowS());
+    sendNext();
+  }
+
+  function close(resolve: () => void): void {
+    // Cutting the connection short makes the broker send the will, which says the same.
+    const deadline = setTimeout(() => closing?.(), connected ? CLOSE_TIMEOUT_MS : 0);
+    closing = () => {
+      clearTimeout(deadline);
+      clearTimeout(timer);
+      connection?.cut("closed");
+      resolve();
+    };
+    if (!connected) clearTimeout(timer);
+    retain(farewell, "state");
   }
 
   open();
   return {
-    retain,
-    enqueue(message) {
-      if (events.push(message) > MAX_QUEUED_EVENTS) {
-        events.shift();
-        droppedEvents++;
-      }
+    retain: (message) => retain(message, "state"),
+    summarise: (message) => retain(message, "summary"),
+    reply(message) {
+      if (connected && !schedule.reply(message)) report("a reply is dropped, since too many wait for the link");
       sendNext();
     },
-    status: () => ({ connected, queuedEvents: events.length, droppedEvents }),
-    close: () =>
-      new Promise((resolve) => {
-        const finish = (): void => {
-          clearTimeout(deadline);
-          clearTimeout(timer);
-          client.end(true);
-          resolve();
-        };
-        // Cutting the connection short makes the broker send the will, which says the same.
-        const deadline = setTimeout(finish, connected ? CLOSE_TIMEOUT_MS : 0);
-        closing = finish;
-        retain(farewell);
-      }),
-  };
-}
-
-/** The URL in parts, so that no error of the library's can quote a password. */
-function endpointOf(text: string): IClientOptions {
-  const url = new URL(text);
-  return {
-    protocol: url.protocol.slice(0, -1) as IClientOptions["protocol"],
-    host: url.hostname.replace(/^\[|\]$/g, ""),
-    port: Number(url.port) || (url.protocol === "mqtts:" ? 8883 : 1883),
-    username: unescapeText(url.username) || undefined,
-    password: unescapeText(url.password) || undefined,
+    wake: sendNext,
+    status: () => ({
+      connected,
+      queuedEvents: events.spool.waiting.length,
+      droppedEvents: events.spool.dropped,
+      broker: connected ? broker : null,
+      queuedHistory: history.spool.waiting.length,
+      droppedHistory: history.spool.dropped,
+      thinnedMessages: schedule.thinnedMessages,
+      mqttBytes,
+    }),
+    close: () => (closed ??= new Promise(close)),
   };
 }

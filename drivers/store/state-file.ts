@@ -56,7 +56,7 @@ export function openStateFile<Content>(options: StateFileOptions<Content>): Stat
       mkdirSync(dirname(path), { recursive: true });
       writeFileSync(`${path}.new`, `${JSON.stringify(content)}\n`, { flush: true });
       renameSync(`${path}.new`, path);
-      flushFolder(dirname(path));
+      flush(dirname(path));
       problem = null;
     } catch (error) {
       if (!problem) warn(`stateDir cannot be written, so ${holds} will not survive a restart: ${messageOf(error)}`);
@@ -67,12 +67,12 @@ export function openStateFile<Content>(options: StateFileOptions<Content>): Stat
   return { initial: read(), save, problem: () => problem };
 }
 
-/** The rename lasts through a power cut only once the folder is on disk. */
-function flushFolder(path: string): void {
-  const folder = openSync(path, "r");
+/** Of a file or a folder. A new name lasts through a power cut only once its folder is on disk. */
+export function flush(path: string): void {
+  const handle = openSync(path, "r");
   try {
-    fsyncSync(folder);
+    fsyncSync(handle);
   } finally {
-    closeSync(folder);
+    closeSync(handle);
   }
 }

@@ -1,0 +1,113 @@
+/** One attempt and the connection that it makes. The library's own reconnection has no back-off, and its queues no bound. */
+import type { Socket } from "node:net";
+import { connect, type IClientOptions } from "mqtt";
+import { diagnose, SILENT_LINK } from "./diagnosis";
+import type { Message } from "./schedule";
+
+export interface ConnectionEvents {
+  onConnect(): void;
+  onMessage(payload: Buffer, retained: boolean): void;
+  /** MQTT bytes, sent or received, without those of TLS and TCP. */
+  onTraffic(bytes: number): void;
+  /** Just before `onClose`, if that is why. */
+  onOversize(): void;
+  /** Once, and last. */
+  onClose(problem: string): void;
+}
+
+export interface Connection {
+  /** `done` gets null once the broker has acknowledged, or why it refused. It is not called if the connection ends. */
+  publish(message: Message, retain: boolean, done: (refusal: string | null) => void): void;
+  subscribe(topic: string, onRefusal: (refusal: string) => void): void;
+  /** With a DISCONNECT, so that the broker keeps the will to itself. */
+  end(): void;
+  cut(problem: string): void;
+}
+
+/** The library would gather a packet of up to 256 MB before looking at it. */
+const MAX_INCOMING_BYTES = 1 << 16;
+const MAX_CONNECT_S = 30;
+/** A 2,400 baud line. A long message is given this much more time. */
+const SLOWEST_BYTES_PER_S = 240;
+
+/** Throws if the options cannot be used. */
+export function openConnection(options: IClientOptions, keepaliveS: number, events: ConnectionEvents): Connection {
+  const isV5 = options.protocolVersion === 5;
+  const client = connect({
+    ...options,
+    keepalive: keepaliveS,
+    connectTimeout: 1000 * Math.min(MAX_CONNECT_S, 2 * keepaliveS),
+    reconnectPeriod: 0,
+    // Its table of 65,536 small buffers costs megabytes, to speed up a few messages a minute.
+    writeCache: false,
+    ...(isV5 && { properties: { maximumPacketSize: MAX_INCOMING_BYTES } }),
+  });
+  const socket = client.stream as Socket;
+  let problem: string | null = null;
+  let closed = false;
+  let deadline: NodeJS.Timeout | undefined;
+  let countedBytes = 0;
+  let unparsedBytes = 0;
+
+  function cut(reason: string): void {
+    problem ??= reason;
+    socket.destroy();
+  }
+
+  function countSent(): void {
+    const sentBytes = socket.bytesWritten ?? 0;
+    if (closed || sentBytes <= countedBytes) return;
+    events.onTraffic(sentBytes - countedBytes);
+    countedBytes = sentBytes;
+  }
+
+  socket.setNoDelay(true);
+  socket.prependListener("data", (chunk: Buffer) => {
+    countSent();
+    events.onTraffic(chunk.length);
+    if (unparsedBytes > MAX_INCOMING_BYTES) {
+      events.onOversize();
+      cut(`the broker sent a packet of over ${MAX_INCOMING_BYTES} bytes`);
+    }
+    unparsedBytes += chunk.length;
+  });
+  client.on("packetreceive", (packet) => {
+    unparsedBytes = 0;
+    // The library would store these until the broker chose to release them.
+    if (packet.cmd === "publish" && packet.qos === 2) cut("the broker sent a QoS 2 message that was not asked for");
+  });
+  client.on("error", (error) => cut(diagnose(error)));
+  client.on("disconnect", ({ reasonCode }) => cut(`the broker ended the connection with reason code ${reasonCode}`));
+  client.on("message", (_topic, payload, { retain }) => problem === null && events.onMessage(payload, retain));
+  client.once("connect", () => closed || events.onConnect());
+  client.once("close", () => {
+    countSent();
+    closed = true;
+    clearTimeout(deadline);
+    client.end(true);
+    events.onClose(problem ?? "the broker closed the connection");
+  });
+
+  return {
+    publish({ topic, payload }, retain, done) {
+      const waitS = keepaliveS + Buffer.byteLength(payload) / SLOWEST_BYTES_PER_S;
+      deadline = setTimeout(cut, 1000 * waitS, SILENT_LINK);
+      client.publish(topic, payload, { qos: 1, retain }, (error) => {
+        // The library also calls back, with an error, as it tears a connection down; and at times before it returns.
+        setImmediate(() => {
+          if (closed || (error && socket.destroyed)) return;
+          clearTimeout(deadline);
+          done(error ? diagnose(error) : null);
+        });
+      });
+    },
+    subscribe(topic, onRefusal) {
+      // QoS 0, since with a clean session nothing would be sent again. MQTT 5 can keep the retain flag on live messages.
+      client.subscribe(topic, { qos: 0, ...(isV5 && { rap: true }) }, (error) => {
+        if (error && !socket.destroyed) onRefusal(diagnose(error));
+      });
+    },
+    end: () => void client.end(),
+    cut,
+  };
+}

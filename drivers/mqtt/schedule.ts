@@ -1,0 +1,161 @@
+/** Which message goes next, and when. It has no socket and no clock. */
+import { retryDelayMs } from "../links/back-off";
+import type { Spool } from "../store/spool";
+import { Allowance } from "./allowance";
+
+export interface Message {
+  topic: string;
+  payload: string | Buffer;
+}
+
+export interface Backlog {
+  topic: string;
+  spool: Spool;
+}
+
+export interface ScheduleOptions {
+  events: Backlog;
+  history: Backlog;
+  backlogBytesPerS: number;
+  /** For all MQTT bytes in both directions. Only summaries and history wait for it. */
+  budgetBytesPerS?: number;
+}
+
+export type Parcel = Message & ({ lane: "state" | "summary" | "reply" } | { lane: "events" | "history"; seq: number });
+
+/** What a quiet spell saves up, so that a change can go at once. */
+const BUDGET_BURST_S = 600;
+/** So that a storm of alarms cannot silence `health` for days. */
+const BUDGET_MAX_DEBT_S = 3600;
+const MAX_REPLIES = 16;
+const MAX_HOLD_MS = 300_000;
+/** A broker may close the connection on a message that it finds too large. Such a one must not hold up the events. */
+const SUSPECT = { losses: 3, minBytes: 1024 };
+
+export class Schedule {
+  /** Summaries that a newer one replaced while they waited for the budget. */
+  thinnedMessages = 0;
+  private readonly retained = new Map<string, Parcel>();
+  private readonly unsent = new Set<string>();
+  private readonly unrestored = new Set<string>();
+  private readonly holds = new Map<string, { refusals: number; untilS: number }>();
+  private readonly losses = new Map<string, number>();
+  private replies: Parcel[] = [];
+  private readonly pace: Allowance;
+  private readonly budget: Allowance | null;
+  private largestSummaryBytes = 0;
+  /** Events up to this one were waiting when the connection was made. */
+  private backlogSeq = 0;
+  private lastLane: Parcel["lane"] = "state";
+
+  constructor(private readonly options: ScheduleOptions) {
+    const { backlogBytesPerS, budgetBytesPerS } = options;
+    this.pace = new Allowance(backlogBytesPerS, backlogBytesPerS);
+    this.budget = budgetBytesPerS ? new Allowance(budgetBytesPerS, budgetBytesPerS * BUDGET_BURST_S) : null;
+  }
+
+  retain(message: Message, lane: "state" | "summary", nowS: number): void {
+    if (lane === "summary" && this.unsent.has(message.topic) && this.budget?.waitS(nowS)) this.thinnedMessages++;
+    this.retained.set(message.topic, { ...message, lane });
+    this.unsent.add(message.topic);
+  }
+
+  /** False if too many are waiting. */
+  reply(message: Message): boolean {
+    return this.replies.length < MAX_REPLIES && this.replies.push({ ...message, lane: "reply" }) > 0;
+  }
+
+  noteConnected(): void {
+    this.unsent.clear();
+    for (const topic of this.retained.keys()) {
+      this.unsent.add(topic);
+      this.unrestored.add(topic);
+    }
+    this.holds.clear();
+    this.replies = [];
+    this.backlogSeq = this.options.events.spool.lastSeq;
+  }
+
+  noteTraffic(bytes: number, nowS: number): void {
+    const { budgetBytesPerS = 0 } = this.options;
+    this.budget?.spend(bytes, nowS, budgetBytesPerS * BUDGET_MAX_DEBT_S + this.largestSummaryBytes);
+  }
+
+  /** The parcel to send now, or else the seconds until there may be one. Tell its fate before asking again. */
+  take(nowS: number): Parcel | number {
+    const parcels = this.candidates();
+    const waitsS = parcels.map((parcel) => this.waitS(parcel, nowS));
+    const parcel = parcels[waitsS.indexOf(0)];
+    if (!parcel) return Math.min(...waitsS);
+    const bytes = Buffer.byteLength(parcel.topic) + Buffer.byteLength(parcel.payload);
+    if (this.isPaced(parcel)) this.pace.spend(bytes, nowS);
+    if (isBudgeted(parcel)) this.largestSummaryBytes = Math.max(this.largestSummaryBytes, bytes);
+    if (parcel.lane === "reply") this.replies.shift();
+    this.unsent.delete(parcel.topic);
+    this.unrestored.delete(parcel.topic);
+    this.lastLane = parcel.lane;
+    return parcel;
+  }
+
+  noteAcknowledged(parcel: Parcel): void {
+    this.holds.delete(parcel.topic);
+    this.losses.delete(parcel.topic);
+    if ("seq" in parcel) this.options[parcel.lane].spool.release(parcel.seq);
+  }
+
+  /** It is tried again later, and meanwhile the other topics go on. */
+  noteRefused({ topic, lane }: Parcel, nowS: number): void {
+    if (lane === "reply") return;
+    const refusals = (this.holds.get(topic)?.refusals ?? 0) + 1;
+    this.holds.set(topic, { refusals, untilS: nowS + retryDelayMs(refusals, MAX_HOLD_MS) / 1000 });
+    if (this.retained.has(topic)) this.unsent.add(topic);
+  }
+
+  /** The connection ended while this was on its way. */
+  noteLost({ topic }: Parcel): void {
+    this.losses.set(topic, (this.losses.get(topic) ?? 0) + 1);
+  }
+
+  /** Most urgent first. */
+  private candidates(): Parcel[] {
+    const unsent = [...this.unsent].flatMap((topic) => this.retained.get(topic) ?? []);
+    const isSuspect = ({ topic, payload }: Parcel): boolean =>
+      (this.losses.get(topic) ?? 0) >= SUSPECT.losses && payload.length >= SUSPECT.minBytes;
+    const present = unsent.filter((parcel) => !isSuspect(parcel));
+    const event = this.oldest("events");
+    const others = [
+      ...present.filter(({ lane }) => lane === "state"),
+      ...this.replies.slice(0, 1),
+      ...present.filter(({ lane }) => lane === "summary"),
+    ];
+    // A backlog takes turns with the present, so that on a slow link neither shuts the other out.
+    const yields = this.lastLane === "events" && event.some((parcel) => this.isPaced(parcel));
+    return [
+      ...present.filter(({ topic }) => this.unrestored.has(topic)),
+      ...(yields ? [...others, ...event] : [...event, ...others]),
+      ...(event.length > 0 ? [] : [...unsent.filter(isSuspect), ...this.oldest("history")]),
+    ];
+  }
+
+  private oldest(lane: "events" | "history"): Parcel[] {
+    const { topic, spool } = this.options[lane];
+    return spool.waiting.slice(0, 1).map((entry) => ({ topic, lane, ...entry }));
+  }
+
+  private isPaced(parcel: Parcel): boolean {
+    return parcel.lane === "history" || (parcel.lane === "events" && parcel.seq <= this.backlogSeq);
+  }
+
+  private waitS(parcel: Parcel, nowS: number): number {
+    return Math.max(
+      0,
+      (this.holds.get(parcel.topic)?.untilS ?? nowS) - nowS,
+      this.isPaced(parcel) ? this.pace.waitS(nowS) : 0,
+      isBudgeted(parcel) ? (this.budget?.waitS(nowS) ?? 0) : 0,
+    );
+  }
+}
+
+function isBudgeted({ lane }: Parcel): boolean {
+  return lane === "summary" || lane === "history";
+}
