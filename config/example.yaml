@@ -10,8 +10,18 @@ sources:
   # - url: serial:///dev/serial/by-id/usb-adapter?baud=115200&id=1
   # - url: udp://127.0.0.1:4713       # listens for a spontaneous stream
 # mqtt:                               # without it, alarms go to the log alone
-#   url: mqtts://user:password@broker.example:8883
+#   url: mqtts://broker.example:8883  # or a list, to fail over
 #   encoding: json
+#   protocolVersion: 5                # 3.1.1 unless given; only 5 tells of a refused event
+#   caFile: /etc/modewatch/ca.crt     # see docs/security.md
+#   username: north-ridge
+#   passwordFile: /etc/modewatch/password # or passwordEnv: NAME
+#   certFile: /etc/modewatch/site.crt
+#   keyFile: /etc/modewatch/site.key
+#   keepaliveS: 60
+#   budgetBytesPerS: 10               # none unless given; see docs/delivery.md
+#   backlog: { quotaMb: 8, bytesPerS: 2000, historyEveryS: 300 }
+#   commands: { enabled: false, maxAgeS: 60, maxPerMinute: 30 }
 
 # channels:                           # by default every line, voltage and frequency is analysed
 #   - match: "Bay1.I1"                # a name as `modewatch probe` shows it; * stands for any text

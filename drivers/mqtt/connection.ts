@@ -45,6 +45,8 @@ export function openConnection(options: IClientOptions, keepaliveS: number, even
   const socket = client.stream as Socket;
   let problem: string | null = null;
   let closed = false;
+  /** Until then the CONNECT packet counts as written, though it has not left. */
+  let reached = false;
   let deadline: NodeJS.Timeout | undefined;
   let countedBytes = 0;
   let unparsedBytes = 0;
@@ -56,12 +58,15 @@ export function openConnection(options: IClientOptions, keepaliveS: number, even
 
   function countSent(): void {
     const sentBytes = socket.bytesWritten ?? 0;
-    if (closed || sentBytes <= countedBytes) return;
+    if (closed || !reached || sentBytes <= countedBytes) return;
     events.onTraffic(sentBytes - countedBytes);
     countedBytes = sentBytes;
   }
 
   socket.setNoDelay(true);
+  socket.once("connect", () => {
+    reached = true;
+  });
   socket.prependListener("data", (chunk: Buffer) => {
     countSent();
     events.onTraffic(chunk.length);

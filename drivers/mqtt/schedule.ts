@@ -38,6 +38,8 @@ export class Schedule {
   private readonly retained = new Map<string, Parcel>();
   private readonly unsent = new Set<string>();
   private readonly unrestored = new Set<string>();
+  private readonly overBudget = new Set<string>();
+  private readonly restoredAtS = new Map<string, number>();
   private readonly holds = new Map<string, { refusals: number; untilS: number }>();
   private readonly losses = new Map<string, number>();
   private replies: Parcel[] = [];
@@ -54,8 +56,8 @@ export class Schedule {
     this.budget = budgetBytesPerS ? new Allowance(budgetBytesPerS, budgetBytesPerS * BUDGET_BURST_S) : null;
   }
 
-  retain(message: Message, lane: "state" | "summary", nowS: number): void {
-    if (lane === "summary" && this.unsent.has(message.topic) && this.budget?.waitS(nowS)) this.thinnedMessages++;
+  retain(message: Message, lane: "state" | "summary"): void {
+    if (this.overBudget.delete(message.topic)) this.thinnedMessages++;
     this.retained.set(message.topic, { ...message, lane });
     this.unsent.add(message.topic);
   }
@@ -86,11 +88,15 @@ export class Schedule {
     const parcels = this.candidates();
     const waitsS = parcels.map((parcel) => this.waitS(parcel, nowS));
     const parcel = parcels[waitsS.indexOf(0)];
+    for (const other of parcels)
+      if (other.lane === "summary" && this.budgetWaitS(other, nowS) > 0) this.overBudget.add(other.topic);
     if (!parcel) return Math.min(...waitsS);
     const bytes = Buffer.byteLength(parcel.topic) + Buffer.byteLength(parcel.payload);
     if (this.isPaced(parcel)) this.pace.spend(bytes, nowS);
     if (isBudgeted(parcel)) this.largestSummaryBytes = Math.max(this.largestSummaryBytes, bytes);
     if (parcel.lane === "reply") this.replies.shift();
+    if (this.isOwed(parcel, nowS)) this.restoredAtS.set(parcel.topic, nowS);
+    this.overBudget.delete(parcel.topic);
     this.unsent.delete(parcel.topic);
     this.unrestored.delete(parcel.topic);
     this.lastLane = parcel.lane;
@@ -151,8 +157,18 @@ export class Schedule {
       0,
       (this.holds.get(parcel.topic)?.untilS ?? nowS) - nowS,
       this.isPaced(parcel) ? this.pace.waitS(nowS) : 0,
-      isBudgeted(parcel) ? (this.budget?.waitS(nowS) ?? 0) : 0,
+      this.budgetWaitS(parcel, nowS),
     );
+  }
+
+  private budgetWaitS(parcel: Parcel, nowS: number): number {
+    return this.budget && isBudgeted(parcel) && !this.isOwed(parcel, nowS) ? this.budget.waitS(nowS) : 0;
+  }
+
+  /** After a reconnection the present goes even on credit, but not each time that a bad link flaps. */
+  private isOwed({ topic }: Parcel, nowS: number): boolean {
+    const sinceS = nowS - (this.restoredAtS.get(topic) ?? Number.NEGATIVE_INFINITY);
+    return this.unrestored.has(topic) && sinceS >= BUDGET_MAX_DEBT_S;
   }
 }
 

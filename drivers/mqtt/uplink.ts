@@ -160,7 +160,7 @@ export function startUplink(options: UplinkOptions): Uplink {
 
   function retain(message: Message, lane: "state" | "summary"): void {
     if (closing && message !== farewell) return;
-    schedule.retain(message, lane, nowS());
+    schedule.retain(message, lane);
     sendNext();
   }
 

@@ -1,23 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { expect, onTestFinished, test } from "vitest";
-import { startUplink } from "../../../drivers/mqtt/uplink";
+import { expect, test, vi } from "vitest";
 import { scratchFile } from "../../support/files";
 import { startMosquitto, subscribe } from "../../support/mosquitto";
 import { needs } from "../../support/needs";
 import { freePort, until } from "../../support/processes";
-
-function uplinkTo(url) {
-  const problems = [];
-  const farewell = { topic: "t/status", payload: '"offline"' };
-  const uplink = startUplink({
-    url,
-    clientId: "test",
-    farewell,
-    onState: (_, problem) => problem && problems.push(problem),
-  });
-  onTestFinished(() => uplink.close());
-  return { uplink, problems };
-}
+import { cableTo, uplinkTo } from "../../support/uplink";
 
 const publishedTopics = (broker) =>
   [...broker.output.stderr.matchAll(/Received PUBLISH from test .*?'(.*?)'/g)].map((match) => match[1]);
@@ -25,15 +12,16 @@ const publishedTopics = (broker) =>
 test("after an outage the newest state goes first, then every event in order", async ({ skip }) => {
   needs(skip, "mosquitto", "mosquitto_sub");
   const port = await freePort();
-  const { uplink, problems } = uplinkTo(`mqtt://127.0.0.1:${port}`);
+  const { uplink, problems, enqueue } = uplinkTo(`mqtt://127.0.0.1:${port}`);
   for (const count of [1, 2, 3]) {
-    uplink.enqueue({ topic: `t/event${count}`, payload: "0" });
+    enqueue("0".repeat(count));
     uplink.retain({ topic: "t/modes", payload: `${count}` });
   }
   await until(() => problems.length > 0);
   const broker = await startMosquitto(port);
   await until(() => publishedTopics(broker).length === 4);
-  expect(publishedTopics(broker)).toEqual(["t/modes", "t/event1", "t/event2", "t/event3"]);
+  expect(publishedTopics(broker)).toEqual(["t/modes", ...Array(3).fill("modewatch/ridge/events")]);
+  expect(broker.output.stderr.match(/(?<=events', \.\.\. \()\d+/g)).toEqual(["1", "2", "3"]);
 
   await broker.stop("SIGKILL");
   const { received } = await subscribe(await startMosquitto(port));
@@ -59,7 +47,95 @@ test("a refused password is reported without being shown, and tried again; the r
 });
 
 test("the queue is bounded, and what it drops is counted", async () => {
-  const { uplink } = uplinkTo(`mqtt://127.0.0.1:${await freePort()}`);
-  for (let count = 0; count < 2500; count++) uplink.enqueue({ topic: "t/events", payload: "0" });
-  expect(uplink.status()).toEqual({ connected: false, queuedEvents: 2000, droppedEvents: 500 });
+  // Seven eighths of the bound are for entries, each of which costs 44 bytes more than its payload.
+  const { uplink, enqueue, problems } = uplinkTo(`mqtt://127.0.0.1:${await freePort()}`, { maxBytes: 16_000 });
+  for (let count = 0; count < 250; count++) enqueue("0".repeat(26));
+  await until(() => problems.length > 0);
+  expect(uplink.status()).toEqual({
+    connected: false,
+    queuedEvents: 200,
+    droppedEvents: 50,
+    broker: null,
+    queuedHistory: 0,
+    droppedHistory: 0,
+    thinnedMessages: 0,
+    mqttBytes: 0,
+  });
+});
+
+test.for([
+  ["an event on its way", ["1"]],
+  ["nothing to send", []],
+])("a link that goes silent with %s is reported, and recovers", async ([, payloads], { skip }) => {
+  needs(skip, "mosquitto", "mosquitto_sub");
+  const broker = await startMosquitto();
+  const { received } = await subscribe(broker);
+  const cable = await cableTo(broker.port);
+  const { uplink, enqueue, said } = uplinkTo(cable.url, { keepaliveS: 2 });
+  await until(() => uplink.status().connected);
+  cable.set("silent");
+  payloads.forEach(enqueue);
+  await until(() => said(/the link is silent: the broker does not acknowledge/));
+  expect(uplink.status().queuedEvents).toBe(payloads.length);
+  cable.set("up");
+  enqueue("2");
+  await until(() => received("events").includes(2));
+  expect([...new Set(received("events"))]).toEqual([...payloads.map(Number), 2]);
+});
+
+test("it fails over down the list, and returns to the first when the other is lost", async ({ skip }) => {
+  needs(skip, "mosquitto", "mosquitto_sub");
+  const brokers = [await startMosquitto(), await startMosquitto()];
+  const [first, second] = [await subscribe(brokers[0]), await subscribe(brokers[1])];
+  const cable = await cableTo(brokers[0].port);
+  cable.set("down");
+  const { uplink, enqueue } = uplinkTo([cable.url, brokers[1].url]);
+  uplink.retain({ topic: "t/alarms", payload: "7" });
+  enqueue("1");
+  await until(() => second.received("events").length > 0 && uplink.status().queuedEvents === 0);
+  expect(uplink.status().broker).toBe(1);
+  cable.set("up");
+  await brokers[1].stop("SIGKILL");
+  enqueue("2");
+  await until(() => first.received("events").length > 0);
+  expect([first.received("alarms"), first.received("events"), uplink.status().broker]).toEqual([[7], [2], 0]);
+});
+
+test.for(["3.1.1", "5"])("every byte of MQTT %s is counted", async (protocolVersion, { skip }) => {
+  needs(skip, "mosquitto");
+  const cable = await cableTo((await startMosquitto()).port);
+  const { uplink, enqueue } = uplinkTo(cable.url, { access: { protocolVersion } });
+  uplink.summarise({ topic: "t/modes", payload: Buffer.alloc(3000) });
+  enqueue("1");
+  await until(() => uplink.status().queuedEvents === 0);
+  expect(cable.bytes()).toBeGreaterThan(3100);
+  expect(uplink.status().mqttBytes).toBe(cable.bytes());
+});
+
+test.for(["3.1.1", "5"])(
+  "a message too large for the broker holds up no event in MQTT %s",
+  async (version, { skip }) => {
+    needs(skip, "mosquitto", "mosquitto_sub");
+    const broker = await startMosquitto(undefined, "allow_anonymous true\nmax_packet_size 2000");
+    const { received } = await subscribe(broker);
+    const { uplink, enqueue, problems } = uplinkTo(broker.url, { access: { protocolVersion: version } });
+    uplink.retain({ topic: "t/meta", payload: "0".repeat(3000) });
+    enqueue("1");
+    await until(() => received("events").length > 0);
+    expect(problems[0]).toMatch(version === "5" ? /t.meta was refused.*Maximum Packet Size/ : /closed|ECONNRESET/);
+  },
+);
+
+test.for(["3.1.1", "5"])("a huge retained command holds up no event in MQTT %s", async (protocolVersion, { skip }) => {
+  needs(skip, "mosquitto", "mosquitto_pub");
+  const broker = await startMosquitto();
+  const file = scratchFile("huge", Buffer.alloc(5e6));
+  execFileSync("mosquitto_pub", ["-h", "127.0.0.1", "-p", `${broker.port}`, "-q", "1", "-r", "-t", "in", "-f", file]);
+  const inbox = { topic: "in", onMessage: vi.fn() };
+  const { uplink, enqueue, problems } = uplinkTo(broker.url, { access: { protocolVersion }, inbox });
+  enqueue("1");
+  await until(() => uplink.status().queuedEvents === 0);
+  expect(inbox.onMessage).not.toHaveBeenCalled();
+  expect(uplink.status().mqttBytes).toBeLessThan(1e6);
+  expect(problems).toEqual(protocolVersion === "5" ? [] : [expect.stringContaining("a packet of over 65536 bytes")]);
 });
