@@ -24,6 +24,8 @@ export interface CrashReport {
 
 const MODEWATCH = join(import.meta.dirname, "../../build/modewatch.cjs");
 const MAX_LIFE_MS = 500;
+/** Without pauses, events are made faster than such short lives can send them, until the log is full and drops some. */
+const MAX_PAUSE_MS = 60;
 const PATIENCE_MS = 120_000;
 
 async function until(what: string, condition: () => unknown): Promise<void> {
@@ -39,6 +41,8 @@ async function freePort(): Promise<number> {
 
 export async function crashTrial(rounds: number, seed: number): Promise<CrashReport> {
   const random = randomLcg(seed);
+  // Its own, since the number of pauses depends on the machine and must not change the rounds.
+  const randomPause = randomLcg(seed + 1);
   const stateDir = mkdtempSync(join(tmpdir(), "modewatch-trial-"));
   const port = await freePort();
   const cable = await layCable(port);
@@ -49,6 +53,7 @@ export async function crashTrial(rounds: number, seed: number): Promise<CrashRep
   const confirmed: number[] = [];
   let commands = 0;
   let cuts = 0;
+  let overflowed = false;
 
   function start(program: string, args: string[], onLine: (line: string) => void): ChildProcess {
     const child = spawn(program, args, { env: { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` } });
@@ -77,7 +82,9 @@ export async function crashTrial(rounds: number, seed: number): Promise<CrashRep
     };
     const sources = [{ url: `tcp://127.0.0.1:${pmu.port}` }];
     const config = { site: "trial", stateDir, sources, mqtt, alarms: { lostData: { onDelayS: 4 } } };
-    return start(process.execPath, [MODEWATCH, "run", "-c", file("config.yaml", JSON.stringify(config))], () => {});
+    return start(process.execPath, [MODEWATCH, "run", "-c", file("config.yaml", JSON.stringify(config))], (line) => {
+      overflowed ||= line.includes("is full");
+    });
   }
 
   /** Each shelf ends at another time, which tells its event from all others. */
@@ -93,9 +100,9 @@ export async function crashTrial(rounds: number, seed: number): Promise<CrashRep
 
   try {
     let brokerLog = "";
-    const settings = `listener ${port} 127.0.0.1\nallow_anonymous true\nmax_queued_messages 0\nlog_type information\nlog_type subscribe\n`;
+    const settings = `listener ${port} 127.0.0.1\nallow_anonymous true\nmax_queued_messages 0\nlog_type all\n`;
     start("mosquitto", ["-c", file("mosquitto.conf", settings)], (line) => {
-      brokerLog += line;
+      brokerLog += `${line}\n`;
     });
     await until("Mosquitto", () => brokerLog.includes(" running"));
     const topic = "modewatch/trial/events";
@@ -112,7 +119,10 @@ export async function crashTrial(rounds: number, seed: number): Promise<CrashRep
       // Half of the faults would come after the kill, which then finds a working link.
       const cutter = setTimeout(() => ++cuts && fault(), 2 * random() * lifeMs);
       setTimeout(() => daemon.kill("SIGKILL"), lifeMs);
-      while (!daemon.killed) await makeEvent();
+      while (!daemon.killed) {
+        await makeEvent();
+        await sleep(randomPause() * MAX_PAUSE_MS);
+      }
       await ended;
       clearTimeout(cutter);
       cable.cut();
@@ -124,7 +134,15 @@ export async function crashTrial(rounds: number, seed: number): Promise<CrashRep
     const last = await makeEvent();
     const isLast = (line = ""): boolean => line.includes(`"shelvedUntil":${last}`);
     await until("the last event", () => isLast(received.at(-1)));
-    return { rounds, cuts, ...judge(received, confirmed) };
+    const verdict = judge(received, confirmed);
+    if (overflowed) verdict.faults.push("the log overflowed, so the trial made events too fast");
+    if (verdict.faults.length > 0) {
+      const evidence = mkdtempSync(join(tmpdir(), "modewatch-trial-evidence-"));
+      writeFileSync(join(evidence, "mosquitto.log"), brokerLog);
+      writeFileSync(join(evidence, "received.log"), received.join("\n"));
+      verdict.faults.push(`see ${evidence}`);
+    }
+    return { rounds, cuts, ...verdict };
   } finally {
     const running = children.filter((child) => child.exitCode === null && child.signalCode === null);
     await Promise.all(running.map((child) => child.kill("SIGKILL") && once(child, "close")));
