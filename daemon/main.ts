@@ -180,7 +180,7 @@ program
 program
   .command("hub")
   .description("join all sites' modes and alarms, show them live, and serve them over HTTP")
-  .requiredOption("--mqtt <url...>", "the broker, or several to try in order")
+  .requiredOption("--mqtt <url...>", "the broker, or each of those that the sites fail over between")
   .option("--listen <host:port>", "for the HTTP API", "127.0.0.1:8080")
   .option("--token-file <file>", "require this bearer token; needed beyond loopback")
   .option("--json", "print JSON lines in place of tables")

@@ -37,20 +37,30 @@ export async function hub(options: HubOptions): Promise<void> {
   let broker: BrokerState = { connected: false, problem: null };
   let lastHttpProblem = "";
 
-  const subscriber = startSubscriber({
-    urls,
-    access,
-    clientId: options.clientId,
-    topics: SUBSCRIPTIONS,
-    maxPacketBytes: MAX_PAYLOAD_BYTES + PACKET_HEAD_BYTES,
-    onMessage: (topic, payload, isRetained) => view.take(topic, payload, isRetained, now()),
-    onState(problem) {
-      const isNews = broker.connected !== !problem || broker.problem !== problem;
-      broker = { connected: !problem, problem };
-      if (isNews && options.json) console.log(JSON.stringify({ v: 1, type: "broker", ...broker }));
-      if (isNews && problem) console.error(`modewatch: ${problem}`);
-    },
-  });
+  // A site sends each event to one broker of its list, so all of them are listened to at once.
+  const states: BrokerState[] = urls.map(() => broker);
+  const subscribers = urls.map((url, index) =>
+    startSubscriber({
+      url,
+      access,
+      clientId: options.clientId,
+      topics: SUBSCRIPTIONS,
+      maxPacketBytes: MAX_PAYLOAD_BYTES + PACKET_HEAD_BYTES,
+      onMessage: (topic, payload, isRetained) =>
+        view.take(topic, payload, { broker: index, isRetained, hostTime: now() }),
+      onState(problem) {
+        if (states[index].connected === !problem && states[index].problem === problem) return;
+        states[index] = { connected: !problem, problem };
+        broker = {
+          connected: states.some(({ connected }) => connected),
+          problem: states.find((state) => state.problem)?.problem ?? null,
+        };
+        if (problem) view.loseBroker(index);
+        if (options.json) console.log(JSON.stringify({ v: 1, type: "broker", ...broker }));
+        if (problem) console.error(`modewatch: ${problem}`);
+      },
+    }),
+  );
   const server = serveHttp(
     hubRoutes(view, () => broker, now),
     {
@@ -81,7 +91,7 @@ export async function hub(options: HubOptions): Promise<void> {
 
   await once(interruption(), "abort");
   clearInterval(timer);
-  subscriber.close();
+  for (const subscriber of subscribers) subscriber.close();
   await server.close();
 }
 

@@ -1,7 +1,7 @@
 /** The daemon: sources to the analysis thread, and its outcomes to the log, the broker, the outputs and the disk. */
 import { join } from "node:path";
 import type { Logger } from "pino";
-import { hidePassword } from "../../config/load";
+import { hidePasswords } from "../../config/load";
 import type { Config } from "../../config/schema";
 import { serveControl } from "../../drivers/control/socket";
 import { version } from "../../package.json";
@@ -11,10 +11,12 @@ import type { Outcome } from "../reports/outcome";
 import { problemsOf } from "../reports/payloads";
 import type { Publication } from "../reports/topics";
 import { startAnalysisThread } from "./analysis-thread";
-import { startRecorder, triggerOf } from "./captures";
+import { capturesFolder, startRecorder, triggerOf } from "./captures";
+import { openCommandDesk } from "./command-desk";
 import { linkRecord, type Parts, startHealth } from "./health";
 import { sparingly } from "./logging";
 import { now } from "./now";
+import { openOutbox } from "./outbox";
 import { startOutputs } from "./outputs";
 import { startPublisher } from "./publisher";
 import { readSources, startClients } from "./sources";
@@ -32,15 +34,25 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
   const { methods } = config.analysis;
   const warn = sparingly(log);
   const sourceNames = sources.map(({ name }) => name);
-  log.info({ site, version, sources: sourceNames, broker: mqtt ? hidePassword(mqtt.url) : null }, "starting");
+  log.info({ site, version, sources: sourceNames, broker: mqtt ? hidePasswords(mqtt.url) : null }, "starting");
 
-  const state = openState(stateDir, now(), warn);
+  const outbox = openOutbox(config, warn);
+  const state = openState(stateDir, now(), warn, outbox);
   const { board, firstAlarmId, carryOver } = state;
   if (board.listed().length > 0) log.info({ alarms: board.listed() }, "alarms restored");
   const encoding = mqtt?.encoding ?? "json";
   const meta = { site, version, encoding, location: config.location ?? null, methods, sources: sourceNames };
   const bulletin = new Bulletin(meta, state.lastEventSeq, board);
-  const publisher = startPublisher(config, log, warn);
+  const desk =
+    mqtt &&
+    openCommandDesk(mqtt.commands, {
+      capturesFolder: capturesFolder(stateDir),
+      obey,
+      record: (command) => publish([bulletin.commandEvent(board.state(now()).frameTime ?? now().hostTime, command)]),
+      reply: (payload) => publisher.publish({ topic: "reply", payload }),
+      warn,
+    });
+  const publisher = startPublisher(config, { outbox, log, warn, onCommand: (...message) => desk?.take(...message) });
   const outputs = startOutputs(config, { board, sourceNames, warn, isFaulty: () => problemsOf(parts()).some(Boolean) });
   const recorder = startRecorder(config, sourceNames, log, warn);
   const health = startHealth(config, parts, (payload) => publisher.publish({ topic: "health", payload }));
@@ -120,6 +132,7 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
   return {
     async stop() {
       health.stop();
+      desk?.close();
       clearInterval(supervision);
       for (const client of clients) client.stop();
       await Promise.all([analysis.stop(), control.close()]);

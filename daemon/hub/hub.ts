@@ -2,7 +2,7 @@
 import { printable } from "../../drivers/samples/input-error";
 import { type Incident, Incidents } from "./incidents";
 import { type Documents, type SiteAlarm, TOPICS } from "./messages";
-import { type SiteRecord, type SiteState, SiteView } from "./site-view";
+import { type Arrival, type SiteRecord, type SiteState, SiteView } from "./site-view";
 import { joinModes, type WideMode } from "./wide-modes";
 
 export type HubEvent = Documents["events"] & { site: string };
@@ -37,7 +37,7 @@ export class Hub {
   constructor(private readonly staleS: number) {}
 
   /** Never throws. */
-  take(path: string, payload: Buffer, isRetained: boolean, hostTime: number): void {
+  take(path: string, payload: Buffer, arrival: Arrival): void {
     this.counters.messages++;
     const [, name, last] = path.split("/");
     const topic = TOPICS.find((each) => each === last);
@@ -49,10 +49,15 @@ export class Hub {
       return;
     }
     const { alarms, modes } = view;
-    const event = view.take(topic, payload, isRetained, hostTime);
+    const event = view.take(topic, payload, arrival);
     if (event) this.noteEvent({ site: name, ...event });
     if (view.alarms !== alarms) this.noteAlarms(name, view.alarms, view.alarmsTime ?? -Infinity);
     this.wide.isOutdated ||= view.modes !== modes;
+  }
+
+  /** What a lost broker last said of a site gives way to what any other says. */
+  loseBroker(broker: number): void {
+    for (const view of this.views.values()) view.loseBroker(broker);
   }
 
   sites(hostTime: number): SiteRecord[] {

@@ -5,6 +5,13 @@ import { type Documents, readMessage, type SiteAlarm, type SiteMode, type Topic 
 
 export type SiteState = "online" | "stale" | "offline";
 
+export interface Arrival {
+  /** Its place in the list. */
+  broker: number;
+  isRetained: boolean;
+  hostTime: number;
+}
+
 export interface SiteRecord {
   site: string;
   state: SiteState;
@@ -27,6 +34,7 @@ export interface SiteRecord {
 const RATE = { perS: 200, burst: 4000 };
 /** Only what was in flight when a link broke comes twice. */
 const REMEMBERED_EVENTS = 256;
+const NO_LEGEND = { channels: [], sources: [] };
 const MAX_PROBLEM_LENGTH = 200;
 
 export class SiteView {
@@ -34,6 +42,7 @@ export class SiteView {
   alarms: SiteAlarm[] = [];
   alarmsTime: number | null = null;
   private isOnline = true;
+  private readonly onlineAt = new Map<number, boolean>();
   private lastHeard = Number.NaN;
   private meta: Documents["meta"] | null = null;
   private health: Documents["health"] | null = null;
@@ -47,11 +56,14 @@ export class SiteView {
   constructor(readonly name: string) {}
 
   /** Returns the event, if the message was a new one. Never throws. */
-  take(topic: Topic, payload: Buffer, isRetained: boolean, hostTime: number): Documents["events"] | null {
+  take(topic: Topic, payload: Buffer, { broker, isRetained, hostTime }: Arrival): Documents["events"] | null {
     this.counters.messages++;
+    // A broker that the site has left keeps what it last said there.
+    if (topic !== "status" && topic !== "events" && this.isOnline && this.onlineAt.get(broker) === false) return null;
     try {
       this.spend(1 + payload.length / 1024, hostTime);
-      const event = this.apply(topic, payload);
+      if (topic === "status") this.noteStatus(broker, readMessage(topic, payload, NO_LEGEND).state === "online");
+      const event = topic === "status" ? null : this.apply(topic, payload);
       // A retained message may be of any age. Only health says when it was written.
       if (!isRetained || Number.isNaN(this.lastHeard)) this.lastHeard = hostTime;
       if (isRetained && topic === "health") this.lastHeard = Math.min(hostTime, this.health?.time ?? hostTime);
@@ -90,17 +102,25 @@ export class SiteView {
     };
   }
 
+  loseBroker(broker: number): void {
+    this.onlineAt.delete(broker);
+  }
+
+  private noteStatus(broker: number, isOnline: boolean): void {
+    this.onlineAt.set(broker, isOnline);
+    this.isOnline = [...this.onlineAt.values()].includes(true);
+  }
+
   private spend(units: number, hostTime: number): void {
     const left = Math.min(RATE.burst, this.allowance.units + RATE.perS * Math.max(0, hostTime - this.allowance.at));
     this.allowance = { units: left < units ? left : left - units, at: hostTime };
     if (left < units) throw new Error(`it is too large, or over ${RATE.perS} messages or KiB a second`);
   }
 
-  private apply(topic: Topic, payload: Buffer): Documents["events"] | null {
-    const legend = this.meta ?? { channels: [], sources: [] };
+  private apply(topic: Exclude<Topic, "status">, payload: Buffer): Documents["events"] | null {
+    const legend = this.meta ?? NO_LEGEND;
     if (topic === "events") return this.unlessSeen(readMessage(topic, payload, legend));
-    if (topic === "status") this.isOnline = readMessage(topic, payload, legend).state === "online";
-    else if (topic === "alarms") ({ alarms: this.alarms, time: this.alarmsTime } = readMessage(topic, payload, legend));
+    if (topic === "alarms") ({ alarms: this.alarms, time: this.alarmsTime } = readMessage(topic, payload, legend));
     else if (topic === "meta") {
       this.meta = readMessage(topic, payload, legend);
       for (const [name, bytes] of [...this.compact]) this.apply(name, bytes);

@@ -1,4 +1,4 @@
-/** Stays subscribed to some topics, at the first of a list of brokers that will have it. */
+/** Stays subscribed to some topics, at one broker. */
 import { randomBytes } from "node:crypto";
 import { connect, type MqttClient } from "mqtt";
 import { retryDelayMs } from "../links/back-off";
@@ -6,7 +6,7 @@ import { messageOf } from "../samples/input-error";
 import { type BrokerAccess, brokerName, clientOptions } from "./endpoint";
 
 export interface SubscriberOptions {
-  urls: string[];
+  url: string;
   /** Without a version, MQTT 5 and 3.1.1 are tried in turn. */
   access: BrokerAccess;
   /** With one, the broker keeps messages while the subscriber is away. */
@@ -25,24 +25,23 @@ const SESSION_EXPIRY_S = 7 * 86_400;
 const MESSAGES_IN_FLIGHT = 60_000;
 
 export function startSubscriber(options: SubscriberOptions): { close(): void } {
-  const { urls, access, clientId, topics, maxPacketBytes, onMessage, onState } = options;
+  const { url, access, clientId, topics, maxPacketBytes, onMessage, onState } = options;
   const versions = access.protocolVersion ? [access.protocolVersion] : (["5", "3.1.1"] as const);
-  const choices = urls.flatMap((url) => versions.map((protocolVersion) => ({ url, protocolVersion })));
   let failures = 0;
   let client: MqttClient | undefined;
   let timer: NodeJS.Timeout | undefined;
   let closed = false;
 
-  function retry(url: string, problem: string): void {
+  function retry(problem: string): void {
     if (closed) return;
-    const rounds = ++failures / choices.length;
+    const rounds = ++failures / versions.length;
     // A broker that does not speak MQTT 5 is no problem until it has refused the other version too.
-    if (failures % versions.length === 0) onState(`${brokerName(url)}: ${problem}`);
+    if (Number.isInteger(rounds)) onState(`${brokerName(url)}: ${problem}`);
     timer = setTimeout(open, Number.isInteger(rounds) ? retryDelayMs(rounds, MAX_RETRY_DELAY_MS) : 0);
   }
 
   function open(): void {
-    const { url, protocolVersion } = choices[failures % choices.length];
+    const protocolVersion = versions[failures % versions.length];
     try {
       client = connect({
         ...clientOptions(url, { ...access, protocolVersion }),
@@ -57,7 +56,7 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
         },
       });
     } catch (error) {
-      retry(url, messageOf(error));
+      retry(messageOf(error));
       return;
     }
     const own = client;
@@ -81,9 +80,9 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
     });
     own.once("close", () => {
       own.end(true);
-      // Counted as a whole round, so that it is reported and the list starts again from its head.
-      if (wasSubscribed) failures = choices.length - 1;
-      retry(url, problem);
+      // Counted as a whole round, so that it is reported and the newer version is tried first again.
+      if (wasSubscribed) failures = versions.length - 1;
+      retry(problem);
     });
   }
 

@@ -8,8 +8,8 @@ import { alarmRecord, CHANNELS, modeRecord } from "../../support/records";
 
 function hubWith() {
   const hub = new Hub(660);
-  const sendBytes = (site, topic, bytes, isRetained = false, time = 1000) =>
-    hub.take(`modewatch/${site}/${topic}`, Buffer.from(bytes), isRetained, time);
+  const sendBytes = (site, topic, bytes, isRetained = false, hostTime = 1000, broker = 0) =>
+    hub.take(`modewatch/${site}/${topic}`, Buffer.from(bytes), { broker, isRetained, hostTime });
   const send = (site, topic, payload, ...rest) =>
     sendBytes(site, topic, JSON.stringify({ v: 1, time: 900, ...payload }), ...rest);
   return { hub, send, sendBytes };
@@ -122,6 +122,15 @@ test("a silent site turns stale, as does one whose retained health is old, and a
   expect(hub.news(1700).sites).toEqual([{ site: "quiet", state: "stale" }]);
   sendBytes("old", "status", "");
   expect(hub.sites(1700).map(({ site }) => site)).toEqual(["quiet"]);
+});
+
+test("a site that has failed over is online, and is not known by what it left at its first broker", () => {
+  const { hub, send } = hubWith();
+  send("a", "status", { state: "online" }, true, 1000, 1);
+  send("a", "alarms", { alarms: [alarmRecord()] }, true, 1000, 1);
+  send("a", "status", { state: "offline" }, true, 1000, 0);
+  send("a", "alarms", { alarms: [] }, true, 1000, 0);
+  expect(hub.sites(1000)).toMatchObject([{ state: "online", alarms: [{ id: 1 }] }]);
 });
 
 test("no message from one site throws, or changes what is known of another", () => {
