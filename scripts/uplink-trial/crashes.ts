@@ -10,6 +10,7 @@ import { randomLcg } from "d3-random";
 import type { Done } from "../../daemon/reports/commands";
 import type { Payloads } from "../../daemon/reports/topics";
 import { askDaemon } from "../../drivers/control/socket";
+import { freePort } from "../peers";
 import { layCable } from "./cable";
 
 export interface CrashReport {
@@ -31,12 +32,6 @@ const PATIENCE_MS = 120_000;
 async function until(what: string, condition: () => unknown): Promise<void> {
   for (const endMs = Date.now() + PATIENCE_MS; !(await condition()); await sleep(10))
     if (Date.now() > endMs) throw new Error(`gave up waiting for ${what}`);
-}
-
-async function freePort(): Promise<number> {
-  const cable = await layCable(0);
-  cable.close();
-  return cable.port;
 }
 
 export async function crashTrial(rounds: number, seed: number): Promise<CrashReport> {
