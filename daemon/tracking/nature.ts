@@ -1,7 +1,7 @@
 /** Whether a swing is forced or the grid's own, from the course of its envelope. */
 import type { Estimate } from "../estimators/estimate";
 import { detrended, mean, rms } from "../numerics/statistics";
-import type { Nature } from "./observation";
+import type { Nature, Observation } from "./observation";
 import type { Swing } from "./swing";
 
 interface Verdict {
@@ -20,12 +20,12 @@ const LAPSE_S = 30;
 /** Below this many times the background, an envelope is mostly noise. */
 const CLEAR_OF_BACKGROUND = 2;
 /**
- * A mode grows or dies at a fixed rate. Forcing that is switched on or ramped up slows down, at least as a straight
+ * A mode grows at a fixed rate. Forcing that is switched on or ramped up slows down, at least as a straight
  * ramp does. So the rate in the second half, over that in the first, must be this many times a ramp's.
  */
-const FREE = { minBlocks: 4, minRise: 4, minFall: 2.5, overRamp: 1.4, maxLogScatter: 0.2 };
-/** Forcing can fade in any way, so a decay must keep to its rate closely. */
-const EVEN_DECAY = { logRateShare: 0.3, logScatter: 0.06 };
+const FREE = { minBlocks: 4, minRise: 4, overRamp: 1.4, maxLogScatter: 0.2 };
+/** A fading swing may be fading forcing, so it is natural only while it follows a ringdown, and stays under its start. */
+const RINGING = { forS: 300, maxShareOfStart: 0.85 };
 /** A failing controller also grows like that for a while. So growth counts soon only where the grid is known to have a mode. */
 const KNOWN_MODE = { share: 0.1, forS: 3600 };
 const CREST = { maxFactor: 3, maxDampingPct: 4 };
@@ -36,6 +36,7 @@ const LEVEL = { minS: 40, minCycles: 20, maxVariation: 0.04 };
 export class NatureWatch {
   private verdicts: Verdict[] = [];
   private modes: KnownMode[] = [];
+  private rung: Observation[] = [];
 
   /** An ambient method has seen a mode of the grid. */
   noteMode({ frequencyHz, dampingPct, sightings }: Estimate, time: number): void {
@@ -47,19 +48,32 @@ export class NatureWatch {
   judge(swing: Swing, time: number, isLine: boolean): Nature {
     const { frequencyHz } = swing.estimate;
     const modes = this.modes.filter((mode) => isAbout(mode, frequencyHz, KNOWN_MODE.share));
-    const course = freeCourse(swing, modes.length > 0);
     let nature = this.of(frequencyHz, time);
     if (nature !== "natural") {
       if (isLine || isLevel(swing)) nature = "forced";
-      else if (course === "growth") nature = "natural";
+      else if (hasGrownFreely(swing, modes.length > 0)) nature = "natural";
       // What rings on after forcing has stopped is the mode.
       else if (swing.trend === "decaying") nature = "undetermined";
     }
     if (nature === "undetermined")
-      return course || modes.some((mode) => isCrestOf(mode, swing, time)) ? "natural" : nature;
+      return this.isRinging(swing, time) || modes.some((mode) => isCrestOf(mode, swing, time)) ? "natural" : nature;
     this.verdicts = this.verdicts.filter((old) => !isAbout(old, frequencyHz) && time - old.lastSeen <= LAPSE_S);
     this.verdicts.push({ frequencyHz, nature, lastSeen: time });
     return nature;
+  }
+
+  noteRingdown(modes: Observation[]): void {
+    this.rung = modes.filter(({ nature }) => nature === "natural");
+  }
+
+  private isRinging({ estimate, lead, amplitude }: Swing, time: number): boolean {
+    return this.rung.some(
+      (mode) =>
+        isAbout(mode, estimate.frequencyHz) &&
+        time - mode.time <= RINGING.forS &&
+        mode.channel.kind === lead.channel.kind &&
+        amplitude <= RINGING.maxShareOfStart * mode.amplitude,
+    );
   }
 
   hasModeAt(frequencyHz: number): boolean {
@@ -87,30 +101,22 @@ function isCrestOf(mode: KnownMode, { estimate, lead, amplitude }: Swing, time: 
   );
 }
 
-/** Whether the envelope has risen or fallen exponentially, over the shortest stretch that is long enough to tell. */
-function freeCourse(
-  { envelope: { amplitudes, blockS }, background }: Swing,
-  isKnownMode: boolean,
-): "growth" | "decay" | null {
+/** Whether the envelope has risen exponentially, over the shortest stretch that is long enough to tell. */
+function hasGrownFreely({ envelope: { amplitudes, blockS }, background }: Swing, isKnownMode: boolean): boolean {
   const logs: number[] = [];
   for (const amplitude of amplitudes) {
-    if (!(amplitude > (CLEAR_OF_BACKGROUND * background || 0))) return null;
+    if (!(amplitude > (CLEAR_OF_BACKGROUND * background || 0))) return false;
     logs.push(Math.log(amplitude));
-    const change = logs[0] - logs[logs.length - 1];
-    if (logs.length < FREE.minBlocks || (change < Math.log(FREE.minRise) && -change < Math.log(FREE.minFall))) continue;
-    if (change > 0 && !isKnownMode && logs.length * blockS < MIN_GROWTH_OF_UNKNOWN_S) continue;
+    const rise = logs[0] - logs[logs.length - 1];
+    if (logs.length < FREE.minBlocks || rise < Math.log(FREE.minRise)) continue;
+    if (!isKnownMode && logs.length * blockS < MIN_GROWTH_OF_UNKNOWN_S) continue;
     const middle = (logs[(logs.length - 1) >> 1] + logs[logs.length >> 1]) / 2;
     const rateShare = (logs[0] - middle) / (middle - logs[logs.length - 1]);
-    const halfway = Math.log((1 + Math.exp(Math.abs(change))) / 2);
-    const rateShareOfRamp = (Math.abs(change) - halfway) / halfway;
-    const scatter = rms(detrended(new Float64Array(logs)));
-    if (change < 0)
-      return Math.abs(Math.log(rateShare)) <= EVEN_DECAY.logRateShare && scatter <= EVEN_DECAY.logScatter
-        ? "decay"
-        : null;
-    return rateShare >= FREE.overRamp * rateShareOfRamp && scatter <= FREE.maxLogScatter ? "growth" : null;
+    const halfway = Math.log((1 + Math.exp(rise)) / 2);
+    const rateShareOfRamp = (rise - halfway) / halfway;
+    return rateShare >= FREE.overRamp * rateShareOfRamp && rms(detrended(new Float64Array(logs))) <= FREE.maxLogScatter;
   }
-  return null;
+  return false;
 }
 
 function isLevel({ envelope: { amplitudes, blockS }, estimate }: Swing): boolean {

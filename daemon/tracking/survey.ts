@@ -176,6 +176,7 @@ export class Survey {
     const { start, end, modes, free } = ringdown;
     if (free)
       this.record.markDisturbed({ from: onset - 1, to: start + lifetimeS(modes[0]), frequencyHz: null, isMild: false });
+    this.causes.natures.noteRingdown(modes);
     const isStrong = ({ energy }: { energy: number }): boolean => energy >= MIN_TRACKED_ENERGY;
     if (this.methods.includes("pencil")) findings.observations.push(...modes.filter(isStrong));
     for (const method of this.methods) {

@@ -16,6 +16,8 @@ test.each([["2"], ["3"], ["5"], ["2,3,5"]])(
     const [alarm] = result.alarms;
     expect(alarm).toMatchObject({ kind: "oscillation", level: "alarm", unit: "MW" });
     expect(alarm.reasons).toContain("growing");
+    // It grew where no mode was known, and its fading says nothing of its cause.
+    expect(alarm.nature).toBe("undetermined");
     expect(Math.abs(alarm.frequencyHz - 1.13)).toBeLessThan(0.02);
     expect(alarm.raisedAt).toBeGreaterThan(35);
     expect(alarm.raisedAt).toBeLessThan(87);
