@@ -125,8 +125,11 @@ function isResonance({ prominence, dampingPct }: Estimate, minProminence: number
 }
 
 /** A ringdown measures damping once and well, so it needs no delay. */
-function ringdownEvidence({ modes, r2 }: RingdownFit, { lowDamping: { offDelayS }, limits }: Settings): Evidence[] {
-  if (r2 < SURE_R2) return [];
+function ringdownEvidence(
+  { modes, r2, free }: RingdownFit,
+  { lowDamping: { offDelayS }, limits }: Settings,
+): Evidence[] {
+  if (r2 < SURE_R2 || !free) return [];
   return modes
     .filter((mode) => mode.overFloors >= 1 && mode.energy >= MIN_RINGDOWN_ENERGY && mode.dampingPct >= LINE_BELOW_PCT)
     .flatMap((mode) => {

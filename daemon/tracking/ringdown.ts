@@ -118,16 +118,16 @@ export function fitRingdown(
     (main.dampingPct < FASTEST_GROWTH_PCT || !isOneSwing(trial, CERTAIN_PURITY))
   )
     return null;
-  if (main.dampingPct >= MIN_FREE_DAMPING_PCT && nepersOf(main) < MIN_FREE_NEPERS && r2 < CERTAIN_R2) return null;
+  const mayBeForced = nepersOf(main) < MIN_FREE_NEPERS && r2 < CERTAIN_R2;
   const before = envelopeOf(site.series(main.channel, disturbance.time - 1, BEFORE_BLOW_S), main.frequencyHz);
   if (main.amplitude < MIN_GAIN_FROM_BLOW * before.amplitudes[0]) return null;
   return {
     start: window.start,
     end: windowEnd(window),
     r2,
-    modes,
+    modes: mayBeForced ? modes.map((mode) => ({ ...mode, nature: "undetermined", dampingInterval: null })) : modes,
     groups: groupsOf(membersOfCommonFit(kept), DEFAULT_GROUP_COUNT),
-    free: Math.abs(main.dampingPct) >= MIN_FREE_DAMPING_PCT,
+    free: !mayBeForced && Math.abs(main.dampingPct) >= MIN_FREE_DAMPING_PCT,
   };
 }
 
