@@ -87,11 +87,14 @@ function causeOf(
   const found = isAtHeight ? (gravest(telling)?.source ?? null) : null;
   // Twin lines take turns at carrying a little more, and a name that flickers would be an event each time.
   const isSame = found?.alike.includes(before.source?.line ?? "");
-  const source = found && {
-    line: isSame && before.source ? before.source.line : found.line,
-    confidence: found.confidence,
-    energyFlow: found.energyFlow,
-  };
+  const source =
+    found && (found.isSure || isSame)
+      ? {
+          line: isSame && before.source ? before.source.line : found.line,
+          confidence: found.confidence,
+          energyFlow: found.energyFlow,
+        }
+      : null;
   // While forcing starts, the modes that it sets ringing can point the wrong way. Once it is steady, no answer overrules that.
   const isSettled = isAtHeight && judged?.nature === "forced" && judged.rule !== "line";
   return { nature: judged?.nature ?? before.nature, source: source ?? (isSettled ? null : before.source) };

@@ -42,7 +42,9 @@ export class Causes {
   sourceOf(frequencyHz: number, lastedS: number, time: number, read: ReadBack): Source | null {
     this.sources = this.sources.filter((known) => known.time === time);
     const known = this.sources.find((other) => Math.abs(other.frequencyHz / frequencyHz - 1) < SAME_FREQUENCY_SHARE);
-    const source = known ? known.source : findSource(this.site.buses, read, frequencyHz, lastedS);
+    const line = this.lines.present.find((each) => Math.abs(each.frequencyHz / frequencyHz - 1) < SAME_FREQUENCY_SHARE);
+    const spanS = Math.max(lastedS, time - (line?.from ?? time));
+    const source = known ? known.source : findSource(this.site.buses, read, frequencyHz, spanS);
     if (!known) this.sources.push({ time, frequencyHz, source });
     return source;
   }

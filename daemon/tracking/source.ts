@@ -12,6 +12,8 @@ export interface Source {
   confidence: number;
   /** What comes in by it, in MW rad/s. */
   energyFlow: number;
+  /** False where it is enough to keep a name, but not to give one. */
+  isSure: boolean;
 }
 
 interface Flow {
@@ -23,10 +25,10 @@ interface Flow {
   greatest: number[];
 }
 
-const SPAN = { minCycles: 8, minS: 16, maxCycles: 30, maxS: 60 };
+const SPAN = { minCycles: 8, minS: 16, maxCycles: 30, maxS: 120 };
 const MIN_BLOCKS = 4;
 /** The inflow over its standard error. */
-const MIN_CERTAINTY = 4;
+const MIN_CERTAINTY = { toName: 4, toKeep: 1.5 };
 const MIN_SHARE_OF_INFLOW = 0.65;
 /** With much more leaving than entering, the source is at this bus or behind a line that is not measured. */
 const MIN_SHARE_OF_OUTFLOW = 0.4;
@@ -122,11 +124,17 @@ function leadingInflow(flows: Flow[]): Source | null {
   const certainty = (inflow * Math.sqrt(inflows.length - 1)) / noise;
   const share = inflow / total(1);
   const standsOut =
-    certainty >= MIN_CERTAINTY &&
+    certainty >= MIN_CERTAINTY.toKeep &&
     share >= MIN_SHARE_OF_INFLOW &&
     inflow >= MIN_SHARE_OF_OUTFLOW * total(-1) &&
     shareOfGreatest >= MIN_SHARE_OF_GREATEST;
   return standsOut
-    ? { line: leader.lines[0], alike: leader.lines, confidence: share * (1 - 1 / certainty), energyFlow: inflow }
+    ? {
+        line: leader.lines[0],
+        alike: leader.lines,
+        confidence: share * (1 - 1 / certainty),
+        energyFlow: inflow,
+        isSure: certainty >= MIN_CERTAINTY.toName,
+      }
     : null;
 }

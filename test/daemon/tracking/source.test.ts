@@ -16,7 +16,8 @@ function sourceOf(lines, volts = wave(0, 0, 230)) {
     voltage: channel(volts),
     lines: lines.map(({ P, Q }, index) => ({ name: `L${index}`, power: channel(P), reactive: Q && channel(Q) })),
   };
-  return findSource([bus], ({ values }, lengthS) => values.subarray(-Math.round(10 * lengthS)), HZ, 100);
+  const source = findSource([bus], ({ values }, lengthS) => values.subarray(-Math.round(10 * lengthS)), HZ, 100);
+  return source?.isSure ? source : null;
 }
 
 const comingIn = (mw, turnRad = 0) => ({ P: wave(mw, -Math.PI / 2 + turnRad) });
