@@ -96,7 +96,7 @@ function listOfFaults(path: string, faults: string[]): InputError {
 }
 
 /** Hides what may be secret in a URL: all of its user information but the name before a colon, and its query. */
-export function hidePassword(url: string): string {
+function hidePassword(url: string): string {
   return url
     .replace(/\/\/(?:([^:/@]*):)?.*@/, (_, user?: string) => `//${user ? `${user}:` : ""}***@`)
     .replace(/\?.*/, "?***");

@@ -1,4 +1,4 @@
-import { type ComplexVector, fromPolar, likeness } from "../numerics/complex";
+import { polarLikeness } from "../numerics/complex";
 import { CHANNEL_KINDS, type Channel, type Window } from "../signals/channel";
 
 /** Electromechanical modes lie between 0.1 and 2.5 Hz. The margin keeps one at the edge from flickering. */
@@ -59,13 +59,7 @@ export function shapeLikeness(a: Pick<Estimate, "sightings">, b: Pick<Estimate, 
   const common = a.sightings.filter(({ channel }) => others.has(channel));
   const kind = CHANNEL_KINDS.find((each) => common.filter(({ channel }) => channel.kind === each).length > 1);
   const own = common.filter(({ channel }) => channel.kind === kind);
-  const vectorOf = (sightings: Sighting[]): ComplexVector =>
-    fromPolar(
-      sightings.map(({ amplitude }) => amplitude),
-      sightings.map(({ angleRad }) => angleRad),
-    );
-  const value = likeness(vectorOf(own), vectorOf(own.flatMap(({ channel }) => others.get(channel) ?? [])));
-  return Number.isNaN(value) ? 1 : value;
+  return polarLikeness(new Map(own.map((sighting) => [sighting.channel, sighting])), others);
 }
 
 /** Adds to a counter that the method publishes, by 1 unless told. */

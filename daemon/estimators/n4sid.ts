@@ -27,7 +27,7 @@ export const n4sid = subspaceEstimator({
   scatterOverBound: 1.5,
 });
 
-export function stableModes(subspace: Subspace): StateSpaceMode[] {
+function stableModes(subspace: Subspace): StateSpaceMode[] {
   const distance = (a: StateSpaceMode, b: StateSpaceMode): number => {
     const apart = Math.hypot(a.growthPerSample - b.growthPerSample, a.radPerSample - b.radPerSample);
     const size = (a.radPerSample + b.radPerSample) / 2;

@@ -5,11 +5,9 @@ export interface ComplexVector {
   imaginary: Float64Array;
 }
 
-export function fromPolar(magnitudes: number[], anglesRad: number[]): ComplexVector {
-  const [real, imaginary] = [Math.cos, Math.sin].map((wave) =>
-    Float64Array.from(magnitudes, (magnitude, index) => magnitude * wave(anglesRad[index])),
-  );
-  return { real, imaginary };
+export interface Polar {
+  amplitude: number;
+  angleRad: number;
 }
 
 /** The conjugate of `a` times `b`, summed. */
@@ -24,6 +22,20 @@ export function squaredNorm({ real, imaginary }: ComplexVector): number {
 /** The modal assurance criterion: 1 for vectors that differ only by a complex factor, and 0 for unrelated ones. */
 export function likeness(a: ComplexVector, b: ComplexVector): number {
   return Math.hypot(...innerProduct(a, b)) ** 2 / (squaredNorm(a) * squaredNorm(b));
+}
+
+/** The same for two shapes in polar form, over the keys that both hold. 1 where there is nothing to compare. */
+export function polarLikeness<Key>(a: Map<Key, Polar>, b: Map<Key, Polar>): number {
+  const keys = [...a.keys()].filter((key) => b.has(key));
+  const [first, second] = [a, b].map((shape): ComplexVector => {
+    const entries = keys.flatMap((key) => shape.get(key) ?? []);
+    const [real, imaginary] = [Math.cos, Math.sin].map((wave) =>
+      Float64Array.from(entries, ({ amplitude, angleRad }) => amplitude * wave(angleRad)),
+    );
+    return { real, imaginary };
+  });
+  const value = likeness(first, second);
+  return Number.isNaN(value) ? 1 : value;
 }
 
 export function multiplied(vector: ComplexVector, real: number, imaginary: number): ComplexVector {

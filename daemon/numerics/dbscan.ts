@@ -1,6 +1,7 @@
 export const NOISE = -1;
 
-export interface DbscanOptions {
+export interface DbscanOptions<Point> {
+  distance(a: Point, b: Point): number;
   epsilon: number;
   /** The weight that a core point's neighbourhood must hold, the point itself included. */
   minWeight: number;
@@ -8,19 +9,10 @@ export interface DbscanOptions {
   weights?: number[];
 }
 
-interface Measured<Point> {
-  distance(a: Point, b: Point): number;
-}
-
-/** Labels each point with its cluster, numbered from 0 as they are found, or with NOISE (Ester et al., 1996). */
-export function dbscan(points: number[][], options: DbscanOptions): number[] {
-  return labelsOf(points, { ...options, distance: (a, b) => Math.sqrt(squaredDistance(a, b)) });
-}
-
-/** The members of each cluster, by any measure of distance. */
-export function clustersOf<Point>(points: Point[], options: DbscanOptions & Measured<Point>): Point[][] {
+/** The members of each cluster. */
+export function clustersOf<Point>(points: Point[], options: DbscanOptions<Point>): Point[][] {
   const clusters: Point[][] = [];
-  for (const [index, label] of labelsOf(points, options).entries()) {
+  for (const [index, label] of dbscan(points, options).entries()) {
     if (label === NOISE) continue;
     clusters[label] ??= [];
     clusters[label].push(points[index]);
@@ -28,9 +20,10 @@ export function clustersOf<Point>(points: Point[], options: DbscanOptions & Meas
   return clusters;
 }
 
-function labelsOf<Point>(
+/** Labels each point with its cluster, numbered from 0 as they are found, or with NOISE (Ester et al., 1996). */
+export function dbscan<Point>(
   points: Point[],
-  { epsilon, minWeight, weights, distance }: DbscanOptions & Measured<Point>,
+  { epsilon, minWeight, weights, distance }: DbscanOptions<Point>,
 ): number[] {
   const neighbours = points.map((_, index) => [index]);
   for (let a = 0; a < points.length; a++) {
@@ -59,8 +52,4 @@ function labelsOf<Point>(
     cluster++;
   }
   return labels;
-}
-
-function squaredDistance(a: number[], b: number[]): number {
-  return a.reduce((total, value, axis) => total + (value - b[axis]) ** 2, 0);
 }

@@ -19,7 +19,7 @@ export interface AnglePhasors {
   phasors: AnglePhasor[];
 }
 
-export const PHASOR_GRID_S = 10;
+const PHASOR_GRID_S = 10;
 /** The same at every site, and centred on the instant, so that neither decay nor a slightly different frequency turns the phase. */
 const WINDOW_S = 20;
 /** Sites may see a mode for different times. All of them have the instant at which it was strongest, and most the newest. */

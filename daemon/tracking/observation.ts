@@ -1,7 +1,7 @@
 /** An estimate as the tracker and the alarms take it: placed in time, on the channel that shows it best. */
 import { DEGREES_PER_RAD, wrapAngle } from "../../drivers/samples/layout";
 import type { Estimate, Sighting } from "../estimators/estimate";
-import { type ComplexVector, fromPolar, likeness } from "../numerics/complex";
+import { polarLikeness } from "../numerics/complex";
 import { maxBy } from "../numerics/statistics";
 import { CHANNEL_KINDS, type Channel } from "../signals/channel";
 
@@ -71,13 +71,14 @@ function shapeOf(sightings: Sighting[], lead: Sighting): ShapeEntry[] {
 
 /** From 0 to 1, over the channels that both shapes hold. 1 where there is nothing to compare. */
 export function likenessOfShapes(a: ShapeEntry[], b: ShapeEntry[]): number {
-  const others = new Map(b.map((entry) => [entry.channel, entry]));
-  const own = a.filter(({ channel }) => others.has(channel));
-  const vectorOf = (entries: ShapeEntry[]): ComplexVector =>
-    fromPolar(
-      entries.map(({ magnitude }) => magnitude),
-      entries.map(({ angleDeg }) => angleDeg / DEGREES_PER_RAD),
-    );
-  const value = likeness(vectorOf(own), vectorOf(own.flatMap(({ channel }) => others.get(channel) ?? [])));
-  return Number.isNaN(value) ? 1 : value;
+  const [first, second] = [a, b].map(
+    (shape) =>
+      new Map(
+        shape.map(({ channel, magnitude, angleDeg }) => [
+          channel,
+          { amplitude: magnitude, angleRad: angleDeg / DEGREES_PER_RAD },
+        ]),
+      ),
+  );
+  return polarLikeness(first, second);
 }
