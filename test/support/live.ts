@@ -1,6 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
+import { settingsSchema } from "../../config/schema";
+import { Pipeline } from "../../daemon/gateway/pipeline";
+import { openRecording } from "../../drivers/recordings/formats";
 import { scratchFile, scratchFolder } from "./files";
 import { startMosquitto, subscribe } from "./mosquitto";
 import { shared } from "./needs";
@@ -47,6 +50,19 @@ export async function mbpoll(port, table, first, count) {
   return [...stdout.matchAll(/^\[\d+\]:\s+(\S+)/gm)].map((match) => Number(match[1]));
 }
 
+async function modesByTime(path) {
+  const [recording, steps] = [await openRecording(path), new Map()];
+  const { analysis, channels, alarms } = settingsSchema.parse({});
+  const options = { sourceNames: ["file"], methods: analysis.methods, channels, alarms, firstAlarmId: 1 };
+  const pipeline = new Pipeline(
+    options,
+    (outcome) => outcome.type === "step" && steps.set(outcome.time, outcome.modes),
+  );
+  pipeline.setLayout(0, recording.layout);
+  for await (const block of recording.blocks) for (const sample of block) pipeline.push(0, sample);
+  return steps;
+}
+
 /** Plays the New England event into a daemon, and compares what mosquitto_sub receives with what `analyze` gives. */
 export async function expectLiveToMatchAnalyze(transport, command = MODEWATCH, options = {}) {
   const recording = shared("events/iso-ne-sub2.csv");
@@ -75,7 +91,12 @@ export async function expectLiveToMatchAnalyze(transport, command = MODEWATCH, o
   expect(new Set(modes.map((mode) => mode.id))).toEqual(new Set(offline.modes.map((mode) => mode.id)));
   const largest = modes.reduce((a, b) => (b.amplitude > a.amplitude ? b : a));
   expect(largest).toMatchObject({ channel: offline.modes[0].channel, firstSeen: START + offline.modes[0].firstSeen });
-  expect(Math.abs(largest.frequencyHz - offline.modes[0].frequencyHz)).toBeLessThan(0.01);
+  // Which summaries get through depends on the link's pace, so each is held to the analysis of its own instant.
+  const steps = await modesByTime(recording);
+  for (const document of received("modes").filter(({ time }) => time !== null)) {
+    const expected = steps.get(document.time - START).map(({ latest }) => expect.closeTo(latest.frequencyHz, 2.5));
+    expect(document.modes.map((mode) => mode.frequencyHz)).toEqual(expected);
+  }
   expect(received("meta").at(-1).channels).toEqual(offline.input.channels);
   expect(received("health")[0].host.memoryUsedPct).toBeGreaterThan(0);
 
