@@ -95,7 +95,7 @@ function causeOf(
           energyFlow: found.energyFlow,
         }
       : null;
-  // While forcing starts, the modes that it sets ringing can point the wrong way. Once it is steady, no answer overrules that.
+  // While forcing starts, the modes that it sets ringing can point the wrong way. A name that steady forcing does not bear out is dropped.
   const isSettled = isAtHeight && judged?.nature === "forced" && judged.rule !== "line";
   return { nature: judged?.nature ?? before.nature, source: source ?? (isSettled ? null : before.source) };
 }

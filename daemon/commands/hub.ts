@@ -55,9 +55,10 @@ export async function hub(options: HubOptions): Promise<void> {
           connected: states.some(({ connected }) => connected),
           problem: states.find((state) => state.problem)?.problem ?? null,
         };
-        if (problem) view.loseBroker(index);
         if (options.json) console.log(JSON.stringify({ v: 1, type: "broker", ...broker }));
-        if (problem) console.error(`modewatch: ${problem}`);
+        if (!problem) return;
+        view.loseBroker(index);
+        console.error(`modewatch: ${problem}`);
       },
     }),
   );

@@ -41,11 +41,13 @@ export class Causes {
 
   sourceOf(frequencyHz: number, lastedS: number, time: number, read: ReadBack): Source | null {
     this.sources = this.sources.filter((known) => known.time === time);
-    const known = this.sources.find((other) => Math.abs(other.frequencyHz / frequencyHz - 1) < SAME_FREQUENCY_SHARE);
-    const line = this.lines.present.find((each) => Math.abs(each.frequencyHz / frequencyHz - 1) < SAME_FREQUENCY_SHARE);
-    const spanS = Math.max(lastedS, time - (line?.from ?? time));
-    const source = known ? known.source : findSource(this.site.buses, read, frequencyHz, spanS);
-    if (!known) this.sources.push({ time, frequencyHz, source });
+    const isSame = (other: { frequencyHz: number }): boolean =>
+      Math.abs(other.frequencyHz / frequencyHz - 1) < SAME_FREQUENCY_SHARE;
+    const known = this.sources.find(isSame);
+    if (known) return known.source;
+    const spanS = Math.max(lastedS, time - (this.lines.present.find(isSame)?.from ?? time));
+    const source = findSource(this.site.buses, read, frequencyHz, spanS);
+    this.sources.push({ time, frequencyHz, source });
     return source;
   }
 }
