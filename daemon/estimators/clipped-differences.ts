@@ -1,25 +1,18 @@
-import { differences, median } from "../numerics/statistics";
+import { centredSteps } from "../numerics/centred-steps";
+import { median } from "../numerics/statistics";
 
 /** Steps and spikes are cut to this many mean deviations. Gaussian noise passes it once in a million samples. */
 const CLIP_DEVIATIONS = 6;
 const CLIP_BLOCK_SAMPLES = 50;
 
 /** A series with its drift levelled and its steps cut. Missing samples become zeros, which add nothing to a spectrum. */
-export function clippedDifferences(series: Float64Array): { values: Float64Array; validCount: number } {
-  const values = differences(series);
-  let [total, validCount, totalDeviation] = [0, 0, 0];
-  for (let index = 0; index < values.length; index++) {
-    if (Number.isNaN(values[index])) continue;
-    total += values[index];
-    validCount++;
-  }
-  const drift = total / validCount;
-  for (let index = 0; index < values.length; index++) {
-    values[index] = values[index] - drift || 0;
-    totalDeviation += Math.abs(values[index]);
-  }
-  const limit = (CLIP_DEVIATIONS * totalDeviation) / validCount;
-  for (let index = 0; index < values.length; index++) {
+export function clippedDifferences(
+  series: Float64Array,
+  values: Float64Array = new Float64Array(Math.max(0, series.length - 1)),
+): { values: Float64Array; validCount: number } {
+  const { validCount, meanSize, largestSize } = centredSteps(series, values);
+  const limit = CLIP_DEVIATIONS * meanSize;
+  for (let index = 0; largestSize > limit && index < values.length; index++) {
     if (!(Math.abs(values[index]) > limit)) continue;
     const first = index - (index % CLIP_BLOCK_SAMPLES);
     const block = values.subarray(first, first + CLIP_BLOCK_SAMPLES);

@@ -4,7 +4,7 @@ import { type Component, complexComponents } from "../numerics/complex-pca";
 import { clustersOf } from "../numerics/dbscan";
 import { dot, mean, rms, sum } from "../numerics/statistics";
 import { type Window, withoutGaps } from "../signals/channel";
-import { type Estimate, type Estimator, inModalBand, type Sighting } from "./estimate";
+import { type Estimate, inModalBand, type Sighting, type SwingEstimator } from "./estimate";
 import { scaledInputs } from "./scaled-inputs";
 
 const PIECE_S = 10;
@@ -17,7 +17,7 @@ const MIN_STEADINESS = 0.85;
 /** With fewer cycles in a piece, the decomposition takes the swing for the trend. */
 const MIN_CYCLES = 1.5;
 
-export const cpca: Estimator = {
+export const cpca: SwingEstimator = {
   basis: "shape",
   windowS: 40,
   stepS: 4,

@@ -1,5 +1,6 @@
 import { polarLikeness } from "../numerics/complex";
 import { CHANNEL_KINDS, type Channel, type Window } from "../signals/channel";
+import type { AmbientWindow } from "./spectrum-bank";
 
 /** Electromechanical modes lie between 0.1 and 2.5 Hz. The margin keeps one at the edge from flickering. */
 export const MODAL_BAND_HZ = { low: 0.09, high: 2.6 };
@@ -65,17 +66,23 @@ export function shapeLikeness(a: Pick<Estimate, "sightings">, b: Pick<Estimate, 
 /** Adds to a counter that the method publishes, by 1 unless told. */
 export type Count = (name: string, by?: number) => void;
 
-export interface Estimator {
-  /**
-   * A "swing" method measures an oscillation that is under way, and is believed only when one is.
-   * An "ambient" method reads modes from the grid's noise, and gets windows with disturbances blanked out.
-   * A "shape" method gives no damping, and whatever it finds is listed.
-   */
-  basis: "swing" | "ambient" | "shape";
+interface Method<Basis, Input> {
+  basis: Basis;
   windowS: number;
   stepS: number;
   needs: { channels: number; seconds: number };
-  estimate(window: Window, count?: Count): Estimate[];
+  estimate(window: Input, count?: Count): Estimate[];
   /** For a method that can also measure the free swing after a blow. */
   estimateRingdown?(window: Window, count?: Count): Estimate[];
 }
+
+/**
+ * A "swing" method measures an oscillation that is under way, and is believed only when one is.
+ * A "shape" method gives no damping, and whatever it finds is listed.
+ */
+export type SwingEstimator = Method<"swing" | "shape", Window>;
+
+/** Reads modes from the grid's noise, and gets windows with disturbances blanked out. */
+export type AmbientEstimator = Method<"ambient", AmbientWindow>;
+
+export type Estimator = SwingEstimator | AmbientEstimator;

@@ -3,19 +3,20 @@ import { dampingRatio, dominantPole } from "../numerics/damped-sinusoids";
 import { bandAutocorrelation } from "../numerics/fourier";
 import { fitResonances, type Guess, type Resonance } from "../numerics/resonance";
 import { sum } from "../numerics/statistics";
-import type { Window } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
-import { ambientSpectra, type ChannelSpectrum, findPeaks, MIN_AMBIENT_S, type Peak } from "./ambient-spectra";
+import { type ChannelSpectrum, powerIn } from "./channel-spectrum";
 import { differenceGain } from "./clipped-differences";
 import {
+  type AmbientEstimator,
   type Estimate,
-  type Estimator,
   inModalBand,
   isOneMode,
   MAX_DAMPING_PCT,
   SDS_FOR_90_PCT,
   type Sighting,
 } from "./estimate";
+import { findPeaks, type Peak } from "./spectral-peaks";
+import { type AmbientWindow, MIN_AMBIENT_S } from "./spectrum-bank";
 
 /** A likelihood ratio that noise alone seldom reaches, though every frequency of every channel is searched. */
 const MIN_SIGNIFICANCE = 32;
@@ -36,7 +37,7 @@ const SHAPE_HALF_WIDTHS = 1.5;
 /** Above this the resampler's filter bends the spectrum. */
 const HIGHEST_FITTED_HZ = 3.4;
 
-export const ffdd: Estimator = {
+export const ffdd: AmbientEstimator = {
   basis: "ambient",
   // Two minutes leave a 5% mode uncertain by two points. Ten bring that under one.
   windowS: HISTORY_S,
@@ -45,8 +46,8 @@ export const ffdd: Estimator = {
   estimate: frequencyDomainDecomposition,
 };
 
-function frequencyDomainDecomposition(window: Window): Estimate[] {
-  const spectra = ambientSpectra(window);
+function frequencyDomainDecomposition(window: AmbientWindow): Estimate[] {
+  const spectra = window.bank.spectraOf(window);
   const peaks = findPeaks(spectra);
   const fits = peaks.map((peak) => {
     const clearest = spectra[peak.heights.indexOf(Math.max(...peak.heights))];
@@ -100,7 +101,7 @@ function fitAround(
   peak: Peak,
   peaks: Peak[],
   channel: ChannelSpectrum,
-  { notches = [] }: Window,
+  { notches = [] }: AmbientWindow,
 ): { resonances: Resonance[]; others: Resonance[] } {
   const { binHz, validS } = channel;
   const isNear = ({ frequencyHz }: Peak): boolean =>
@@ -113,7 +114,7 @@ function fitAround(
     Math.max(peak.frequencyHz * FIT_REACH, Math.max(...frequenciesHz) * NEIGHBOUR_REACH),
   );
   const firstBin = Math.ceil(fromHz / binHz);
-  const power = channel.power.subarray(firstBin, Math.floor(toHz / binHz) + 1);
+  const power = powerIn(channel, firstBin, Math.floor(toHz / binHz));
   const frequencies = power.map((_, index) => (firstBin + index) * binHz);
   const all = fitResonances({
     frequencies,
@@ -131,9 +132,10 @@ function fitAround(
 }
 
 /** The inverse transform of a peak is the mode's free decay, to which one pole is fitted. */
-function freeDecay({ binHz, power }: ChannelSpectrum, peakHz: number): Guess {
+function freeDecay(channel: ChannelSpectrum, peakHz: number): Guess {
+  const { binHz } = channel;
   const firstBin = Math.ceil((0.85 * peakHz) / binHz);
-  const band = power.subarray(firstBin, Math.floor((1.15 * peakHz) / binHz) + 1);
+  const band = powerIn(channel, firstBin, Math.floor((1.15 * peakHz) / binHz));
   // One lag a cycle is enough for so narrow a band. The first two are skipped, since the band's edges shape them.
   const decay = bandAutocorrelation(band, (firstBin * binHz) / peakHz, binHz / peakHz, [2, 3, 4, 5, 6, 7]);
   const pole = dominantPole(decay, 4, 2, 2 * Math.PI);
@@ -159,19 +161,14 @@ function isMode(resonance: Resonance, fromHz: number, toHz: number, leakage: num
 function sightingIn(own: ChannelSpectrum, clearest: ChannelSpectrum, resonance: Resonance, rateHz: number): Sighting {
   const { binHz } = clearest;
   const halfWidthHz = Math.max(SHAPE_HALF_WIDTHS * resonance.frequency * resonance.dampingRatio, 2 / clearest.validS);
-  const [a, b] = [own.spectrum, clearest.spectrum];
-  let [real, imaginary, ownPower, clearestPower] = [0, 0, 0, 0];
+  const firstBin = Math.round((resonance.frequency - halfWidthHz) / binHz);
   const lastBin = Math.round((resonance.frequency + halfWidthHz) / binHz);
-  for (let bin = Math.round((resonance.frequency - halfWidthHz) / binHz); bin <= lastBin; bin++) {
-    real += a.real[bin] * b.real[bin] + a.imaginary[bin] * b.imaginary[bin];
-    imaginary += a.imaginary[bin] * b.real[bin] - a.real[bin] * b.imaginary[bin];
-    ownPower += own.power[bin];
-    clearestPower += clearest.power[bin];
-  }
+  const { real, imaginary, ownPower, clearestPower } = crossSpectrum(own.bins, clearest.bins, firstBin, lastBin);
   const shareInBand = (2 / Math.PI) * Math.atan(halfWidthHz / (resonance.frequency * resonance.dampingRatio));
   const modalPower = (clearestPower * (1 - 1 / resonance.prominence)) / shareInBand;
   const clearestAmplitude =
-    (2 * Math.sqrt(modalPower / (b.size * clearest.validS * rateHz))) / differenceGain(resonance.frequency, rateHz);
+    (2 * Math.sqrt(modalPower / ((rateHz / binHz) * clearest.validS * rateHz))) /
+    differenceGain(resonance.frequency, rateHz);
   const cross = Math.hypot(real, imaginary);
   const coherence = (cross * cross) / (ownPower * clearestPower) || 0;
   return {
@@ -181,4 +178,20 @@ function sightingIn(own: ChannelSpectrum, clearest: ChannelSpectrum, resonance: 
     clarity: coherence,
     purity: coherence,
   };
+}
+
+function crossSpectrum(
+  own: Float32Array,
+  clearest: Float32Array,
+  firstBin: number,
+  lastBin: number,
+): { real: number; imaginary: number; ownPower: number; clearestPower: number } {
+  const sums = { real: 0, imaginary: 0, ownPower: 0, clearestPower: 0 };
+  for (let at = 2 * firstBin; at <= 2 * lastBin; at += 2) {
+    sums.real += own[at] * clearest[at] + own[at + 1] * clearest[at + 1];
+    sums.imaginary += own[at + 1] * clearest[at] - own[at] * clearest[at + 1];
+    sums.ownPower += own[at] ** 2 + own[at + 1] ** 2;
+    sums.clearestPower += clearest[at] ** 2 + clearest[at + 1] ** 2;
+  }
+  return sums;
 }

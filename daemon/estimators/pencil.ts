@@ -5,12 +5,12 @@ import { addScaled, dot, sum } from "../numerics/statistics";
 import { type Window, withoutGaps } from "../signals/channel";
 import {
   type Estimate,
-  type Estimator,
   inModalBand,
   MAX_DAMPING_PCT,
   MODAL_BAND_HZ,
   NEIGHBOURHOOD_HZ,
   type Sighting,
+  type SwingEstimator,
 } from "./estimate";
 import { scaledInputs } from "./scaled-inputs";
 
@@ -29,7 +29,7 @@ export interface PencilFit {
   r2: number;
 }
 
-export const pencil: Estimator = {
+export const pencil: SwingEstimator = {
   basis: "swing",
   windowS: PENCIL_WINDOW_S,
   stepS: 2,

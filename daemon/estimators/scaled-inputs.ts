@@ -1,4 +1,4 @@
-import { hannWeights, powerOf, spectrumOf } from "../numerics/fourier";
+import { hannWeights, powerSpectrum } from "../numerics/fourier";
 import { detrended, dot, median, rms } from "../numerics/statistics";
 import type { Channel, Window } from "../signals/channel";
 import { MODAL_BAND_HZ } from "./estimate";
@@ -45,7 +45,7 @@ function finestOf({ kind }: Channel, level: number): number {
 
 /** The median of the spectrum in the modal band, which a few modes do not move, as an RMS. */
 function noiseLevel(values: Float64Array, taper: Float64Array, rateHz: number): number {
-  const spectrum = spectrumOf(values.map((value, index) => value * taper[index]));
-  const lastBin = Math.round((MODAL_BAND_HZ.high / rateHz) * spectrum.size);
-  return Math.sqrt(median(powerOf(spectrum).subarray(1, lastBin)) / dot(taper, taper));
+  const { size, power } = powerSpectrum(values.map((value, index) => value * taper[index]));
+  const lastBin = Math.round((MODAL_BAND_HZ.high / rateHz) * size);
+  return Math.sqrt(median(power, 1, lastBin) / dot(taper, taper));
 }

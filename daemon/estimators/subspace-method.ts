@@ -3,12 +3,20 @@ import { type ComplexVector, mixed } from "../numerics/complex";
 import { dampingRatio } from "../numerics/damped-sinusoids";
 import { maxBy, mean, sum } from "../numerics/statistics";
 import { identifySubspace, type StateSpaceMode, type Subspace } from "../numerics/subspace";
-import type { Window } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
-import { ambientSpectra, backgroundAt, type ChannelSpectrum, MIN_AMBIENT_S } from "./ambient-spectra";
+import { type LongWindow, longWindowOf } from "../signals/long-window";
+import { backgroundAt, type ChannelSpectrum, powerIn } from "./channel-spectrum";
 import { differenceGain } from "./clipped-differences";
-import { type Estimate, type Estimator, inModalBand, MAX_DAMPING_PCT, SDS_FOR_90_PCT, type Sighting } from "./estimate";
+import {
+  type AmbientEstimator,
+  type Estimate,
+  inModalBand,
+  MAX_DAMPING_PCT,
+  SDS_FOR_90_PCT,
+  type Sighting,
+} from "./estimate";
 import { MIN_PENCIL_WINDOW_S } from "./pencil";
+import { MIN_AMBIENT_S } from "./spectrum-bank";
 import { type Outputs, outputsOf } from "./subspace-outputs";
 
 export interface SubspaceMethod {
@@ -29,7 +37,7 @@ const MIN_PEAK = { height: 2, share: 0.2, independentValues: 4 };
 /** A peak of so many independent values, so high, is chance once in thousands. */
 const MIN_SIGNIFICANCE = 20;
 
-export function subspaceEstimator(method: SubspaceMethod): Estimator {
+export function subspaceEstimator(method: SubspaceMethod): AmbientEstimator {
   return {
     basis: "ambient",
     windowS: HISTORY_S,
@@ -38,11 +46,11 @@ export function subspaceEstimator(method: SubspaceMethod): Estimator {
     estimate(window) {
       const outputs = outputsOf(window, "ambient");
       if (!outputs || outputs.validS < MIN_AMBIENT_S) return [];
-      const spectra = ambientSpectra(window);
+      const spectra = window.bank.spectraOf(window);
       return identify(method, outputs).flatMap((found) => borneOut(found, spectra, window, method) ?? []);
     },
     estimateRingdown(window) {
-      const outputs = outputsOf(window, "ringdown");
+      const outputs = outputsOf(longWindowOf(window), "ringdown");
       if (!outputs || outputs.validS < MIN_PENCIL_WINDOW_S / 2) return [];
       return identify(method, outputs);
     },
@@ -91,7 +99,7 @@ export function energyOf(shape: ComplexVector, participation: ComplexVector): nu
 function borneOut(
   estimate: Estimate,
   spectra: ChannelSpectrum[],
-  window: Window,
+  window: LongWindow,
   method: SubspaceMethod,
 ): Estimate | null {
   const { frequencyHz, dampingPct, spanS } = estimate;
@@ -101,10 +109,11 @@ function borneOut(
   const seen = estimate.sightings.flatMap((sighting) => {
     const spectrum = byChannel.get(sighting.channel);
     if (!spectrum) return [];
-    const { power, binHz, validS } = spectrum;
-    const band = power.subarray(
+    const { binHz, validS } = spectrum;
+    const band = powerIn(
+      spectrum,
       Math.round((frequencyHz - halfWidthHz) / binHz),
-      Math.round((frequencyHz + halfWidthHz) / binHz) + 1,
+      Math.round((frequencyHz + halfWidthHz) / binHz),
     );
     const variance = (sighting.amplitude * differenceGain(frequencyHz, window.rateHz)) ** 2 / 2;
     const shareInBand = (2 / Math.PI) * Math.atan(halfWidthHz / ownHalfWidthHz);
@@ -120,7 +129,7 @@ function borneOut(
   const significance = 4 * halfWidthHz * spanS * (best.ownHeight - 1 - Math.log(best.ownHeight));
   if (!(significance >= MIN_SIGNIFICANCE)) return null;
 
-  const series = window.series[window.channels.indexOf(best.sighting.channel)];
+  const series = window.read(window.channels.indexOf(best.sighting.channel));
   const correction = method.amplitudeIn
     ? method.amplitudeIn(series, window.rateHz, estimate) / best.sighting.amplitude
     : 1;

@@ -1,9 +1,10 @@
 /** A window's channels as the subspace methods take them: high-passed, scaled alike, thinned and reduced to a few. */
-import { detrended, differences, rms } from "../numerics/statistics";
+import { addScaled, detrended, differences, rms } from "../numerics/statistics";
 import type { Segments } from "../numerics/subspace";
 import { principalComponents } from "../numerics/symmetric-eigen";
 import { THINNING, thinned } from "../numerics/thinning";
-import type { Channel, Window } from "../signals/channel";
+import type { Channel } from "../signals/channel";
+import type { LongWindow } from "../signals/long-window";
 import { clippedDifferences, differenceGain } from "./clipped-differences";
 import { copyCounts } from "./near-copies";
 
@@ -29,14 +30,15 @@ const MIN_OUTPUT_SHARE = 1e-4;
 const MIN_VALID_SHARE = 0.9;
 
 /** Steps and spikes are clipped in ambient data, and a ringdown is left as it is. Null if no channel varies. */
-export function outputsOf(window: Window, basis: "ambient" | "ringdown"): Outputs | null {
+export function outputsOf(window: LongWindow, basis: "ambient" | "ringdown"): Outputs | null {
   const { rateHz } = window;
   const leak = Math.exp((-2 * Math.PI * HIGH_PASS_HZ) / rateHz);
-  const all = window.series.map((series, position) => {
+  const all = window.channels.map((channel, position) => {
+    const series = window.read(position);
     const { values, validCount } = clippedDifferences(series);
     const steps = basis === "ambient" ? values : detrended(differences(series).map((step) => step || 0));
     for (let index = 1; index < steps.length; index++) steps[index] += leak * steps[index - 1];
-    return { channel: window.channels[position], series, validCount, values: thinned(steps) };
+    return { channel, position, validCount, values: thinned(steps) };
   });
   const varying = all.filter(({ values }) => rms(values) > 0);
   const most = Math.max(...varying.map(({ validCount }) => validCount));
@@ -52,7 +54,10 @@ export function outputsOf(window: Window, basis: "ambient" | "ringdown"): Output
     MAX_OUTPUTS,
     MIN_OUTPUT_SHARE,
   );
-  const runs = wholeRuns(inputs.map(({ series }) => series));
+  const runs = wholeRuns(
+    window,
+    inputs.map(({ position }) => position),
+  );
   return {
     rateHz: rateHz / THINNING,
     segments: runs.map(([first, end]) => scores.map((score) => score.subarray(first, end))),
@@ -68,9 +73,9 @@ export function outputsOf(window: Window, basis: "ambient" | "ringdown"): Output
 }
 
 /** The stretches of thinned samples that no channel's gap has touched. */
-function wholeRuns(series: Float64Array[]): [first: number, end: number][] {
-  const marks = new Float64Array(series[0].length);
-  for (const values of series) for (let index = 0; index < marks.length; index++) marks[index] += 0 * values[index];
+function wholeRuns({ length, read }: LongWindow, positions: number[]): [first: number, end: number][] {
+  const marks = new Float64Array(length);
+  for (const position of positions) addScaled(marks, 0, read(position));
   const touched = thinned(differences(marks));
   const runs: [number, number][] = [];
   for (let index = 0; index < touched.length; index++) {

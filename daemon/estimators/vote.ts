@@ -2,7 +2,7 @@
 import { bandPassed } from "../numerics/band-pass";
 import { dampingRatio, fitResidues, type Pole } from "../numerics/damped-sinusoids";
 import { clustersOf } from "../numerics/dbscan";
-import { peakBetween, powerOf, spectrumOf } from "../numerics/fourier";
+import { peakBetween, powerSpectrum } from "../numerics/fourier";
 import { kalmanPoles } from "../numerics/kalman-poles";
 import { htlsPoles, pronyPoles } from "../numerics/prony";
 import { detrended, dot, rms, sum, weightedMedian } from "../numerics/statistics";
@@ -11,11 +11,11 @@ import { type Channel, type Window, withoutGaps } from "../signals/channel";
 import {
   type Count,
   type Estimate,
-  type Estimator,
   inModalBand,
   MODAL_BAND_HZ,
   NEIGHBOURHOOD_HZ,
   type Sighting,
+  type SwingEstimator,
 } from "./estimate";
 import { MIN_PENCIL_WINDOW_S, PENCIL_WINDOW_S } from "./pencil";
 
@@ -34,7 +34,7 @@ const OSCILLATION = { maxDampingPct: 15, minShare: 0.3 };
 /** Frequencies within 3% are one mode. At the slow end a window cannot tell so finely. */
 const SAME = { share: 0.03, hz: 0.015 };
 
-export const vote: Estimator = {
+export const vote: SwingEstimator = {
   basis: "swing",
   windowS: PENCIL_WINDOW_S,
   stepS: 2,
@@ -81,10 +81,10 @@ function cascade(values: Float64Array, rateHz: number, count: Count): Ballot[] {
 
 /** The filter starts from the spectrum's highest peak, so that its vote is its own. A second pass mends a poor start. */
 function spectralGuess(values: Float64Array, rateHz: number): Pole[] {
-  const spectrum = spectrumOf(values, 2 * values.length);
-  const binOf = (hz: number): number => (hz / rateHz) * spectrum.size;
-  const bin = peakBetween(powerOf(spectrum), binOf(MODAL_BAND_HZ.low), binOf(MODAL_BAND_HZ.high));
-  return bin === null ? [] : [{ radPerSample: (2 * Math.PI * bin) / spectrum.size, growthPerSample: 0 }];
+  const { size, power } = powerSpectrum(values, 2 * values.length);
+  const binOf = (hz: number): number => (hz / rateHz) * size;
+  const bin = peakBetween(power, binOf(MODAL_BAND_HZ.low), binOf(MODAL_BAND_HZ.high));
+  return bin === null ? [] : [{ radPerSample: (2 * Math.PI * bin) / size, growthPerSample: 0 }];
 }
 
 function ballotsOf(values: Float64Array, poles: Pole[], rateHz: number): Ballot[] {

@@ -4,6 +4,7 @@ import { activeAlarms, advanceWatches, type Watch, worstOfAlarms } from "../alar
 import { restoredWatch } from "../alarms/restore";
 import { type Evidence, gatherEvidence } from "../alarms/rules";
 import { type Method, type MethodCounters, shortfalls } from "../estimators/methods";
+import { type Crew, SpectrumBank } from "../estimators/spectrum-bank";
 import type { CarryOver } from "../reports/carry-over";
 import type { Outcome } from "../reports/outcome";
 import { infoOf } from "../signals/channel";
@@ -45,6 +46,7 @@ export class Pipeline {
   private readonly energy: BandEnergy;
   private readonly limits: Thresholds;
   private readonly phasors: AnglePhasorLog;
+  private readonly bank: SpectrumBank;
   private lastStep = Number.NaN;
   private levelsDueS = LEVELS_DUE_S.first;
   private nextAlarmId: number;
@@ -53,7 +55,9 @@ export class Pipeline {
   constructor(
     private readonly options: PipelineOptions,
     private readonly emit: (outcome: Outcome) => void,
+    crew?: Crew,
   ) {
+    this.bank = new SpectrumBank(crew);
     const { alarms: settings, sourceNames, carryOver = { alarms: [], levels: [] } } = options;
     const dataAlarms = carryOver.alarms.filter(({ kind }) => kind === "data");
     this.sources = new SourceSupervision(this.site, sourceNames, settings, dataAlarms, (events) =>
@@ -143,7 +147,7 @@ export class Pipeline {
     if (gapS > 0) this.sources.takeLeap(time, { time: this.lastStep + alarms.lostData.onDelayS, newId: this.newId });
     if (gapS < 0) this.emit({ type: "warning", message: "time went backwards, so the analysis started again" });
     if (gapS > 0) this.survey?.resume(time);
-    else this.survey = new Survey(this.site, methods, this.limits, this.energy, this.counters, time);
+    else this.survey = new Survey(this.site, methods, this.limits, this.energy, this.counters, this.bank, time);
     this.lastStep = Math.floor(time / STEP_S) * STEP_S;
   }
 

@@ -1,44 +1,52 @@
-import Fft from "fft.js";
+import { kernels } from "#kernels";
 import { combined, dot } from "./statistics";
+import { keepTable, workspace } from "./workspace";
 
-/** Bins 0 to size / 2 of a real series' transform. */
+/** Bins 0 to size / 2 of a real series' transform, each as its real and its imaginary part. */
 export interface Spectrum {
   size: number;
-  real: Float64Array;
-  imaginary: Float64Array;
+  bins: Float64Array;
 }
 
-/** Twiddle tables and scratch space only. Sizes are powers of two, so there are a dozen at most. */
-const plans = new Map<number, { fft: Fft; input: Float64Array; output: Float64Array }>();
+/** The address of the twiddle table for each size. Sizes are powers of two, so there are a dozen at most. */
+const turnTables = new Map<number, number>();
 
-function planFor(size: number): { fft: Fft; input: Float64Array; output: Float64Array } {
-  const plan = plans.get(size) ?? {
-    fft: new Fft(size),
-    input: new Float64Array(size),
-    output: new Float64Array(2 * size),
-  };
-  plans.set(size, plan);
-  return plan;
-}
-
-/** Pads with zeros to a power of two, which is `minSize` or more. */
-export function spectrumOf(series: Float64Array, minSize = 4): Spectrum {
-  const size = 2 ** Math.ceil(Math.log2(Math.max(minSize, series.length)));
-  const { fft, input, output } = planFor(size);
-  input.fill(0, series.length).set(series);
-  fft.realTransform(output, input);
-  const [real, imaginary] = [new Float64Array(size / 2 + 1), new Float64Array(size / 2 + 1)];
-  for (let bin = 0; bin <= size / 2; bin++) {
-    real[bin] = output[2 * bin];
-    imaginary[bin] = output[2 * bin + 1];
+function turnsFor(circle: number): number {
+  let address = turnTables.get(circle);
+  if (address === undefined) {
+    const wave = (at: number): number => (at % 2 ? Math.sin : Math.cos)((-2 * Math.PI * (at >> 1)) / circle);
+    address = keepTable(new Float64Array(2 * circle).map((_, at) => wave(at)));
+    turnTables.set(circle, address);
   }
-  return { size, real, imaginary };
+  return address;
 }
 
-export function powerOf({ real, imaginary }: Spectrum): Float64Array {
-  const power = new Float64Array(real.length);
-  for (let bin = 0; bin < power.length; bin++) power[bin] = real[bin] * real[bin] + imaginary[bin] * imaginary[bin];
+/** The power of two that a series is padded to. */
+export function transformSize(length: number): number {
+  return 2 ** Math.ceil(Math.log2(Math.max(4, length)));
+}
+
+/** Pads with zeros to `minSize` or more. The bins lie in the kernels' workspace, so use them before any other kernel. */
+export function spectrumOf(series: Float64Array, minSize = 0): Spectrum {
+  const size = transformSize(Math.max(minSize, series.length));
+  const turns = turnsFor(size);
+  const [values, spare] = workspace(size + 2, size + 2);
+  values.fill(0, series.length).set(series);
+  const address = kernels.complexFft(values.byteOffset, spare.byteOffset, size / 2, turns, size);
+  kernels.unpackRealFft(address, size / 2, turns, size);
+  return { size, bins: address === values.byteOffset ? values : spare };
+}
+
+/** Of bins that are pairs of parts, into a new array or the one given. */
+export function powerOf(bins: Float64Array | Float32Array, power = new Float64Array(bins.length / 2)): Float64Array {
+  for (let bin = 0; bin < power.length; bin++) power[bin] = bins[2 * bin] ** 2 + bins[2 * bin + 1] ** 2;
   return power;
+}
+
+/** Bins 0 to half the padded size. */
+export function powerSpectrum(series: Float64Array, minSize = 0): { size: number; power: Float64Array } {
+  const { size, bins } = spectrumOf(series, minSize);
+  return { size, power: powerOf(bins) };
 }
 
 /** The complex autocorrelation at a few lags, interleaved, of a band whose bins lie at `first`, `first + step` and so on. */
@@ -77,7 +85,7 @@ export function welchPower(series: Float64Array, length: number): Float64Array {
   const taper = hannWeights(length);
   const pieces: Float64Array[] = [];
   for (let end = series.length; end >= length; end -= Math.ceil(length / 2))
-    pieces.push(powerOf(spectrumOf(taper.map((weight, index) => weight * series[end - length + index]))));
+    pieces.push(powerSpectrum(taper.map((weight, index) => weight * series[end - length + index])).power);
   const weight = 1 / ((pieces[0].length - 1) * dot(taper, taper) * pieces.length);
   return combined(
     pieces,
@@ -87,13 +95,16 @@ export function welchPower(series: Float64Array, length: number): Float64Array {
 
 /** Every frequency delayed by a quarter of its cycle, with the series taken to be zero beyond its ends. */
 export function hilbertTransform(series: Float64Array): Float64Array {
-  const { size, real, imaginary } = spectrumOf(series, 2 * series.length);
-  const turned = new Float64Array(2 * size);
-  for (let bin = 1; bin < size / 2; bin++) {
-    turned[2 * bin] = 2 * real[bin];
-    turned[2 * bin + 1] = 2 * imaginary[bin];
-  }
-  const { fft, output } = planFor(size);
-  fft.inverseTransform(output, turned);
-  return series.map((_, index) => output[2 * index + 1]);
+  const size = transformSize(2 * series.length);
+  const positive = spectrumOf(series, size).bins.slice(0, size);
+  const turns = turnsFor(2 * size);
+  const [values, spare] = workspace(2 * size, 2 * size);
+  values.fill(0).set(positive.fill(0, 0, 2));
+  // A second forward transform gives the analytic signal backwards.
+  const address = kernels.complexFft(values.byteOffset, spare.byteOffset, size, turns, 2 * size);
+  const analytic = address === values.byteOffset ? values : spare;
+  const result = new Float64Array(series.length);
+  for (let index = 0; index < result.length; index++)
+    result[index] = (2 / size) * analytic[2 * ((size - index) % size) + 1];
+  return result;
 }

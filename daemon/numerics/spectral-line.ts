@@ -1,7 +1,8 @@
 /** A sinusoid of fixed amplitude and phase that is there for part of a series, and how surely it is not a narrow resonance. */
 import { type Baseband, basebandOf, turned } from "./baseband";
 import { choleskySolver } from "./cholesky";
-import { sum } from "./statistics";
+import { rowProducts } from "./products";
+import { differences, sum } from "./statistics";
 
 export interface LineFit {
   cyclesPerSample: number;
@@ -113,32 +114,40 @@ function neighbourEnergy(band: Baseband, from: number, to: number): number {
 }
 
 /**
- * Takes a sinusoid out of each series, in place, letting its amplitude and phase drift evenly. NaN marks missing
- * samples. It is fitted to the steps between samples, so that a wandering level does not leak into it.
+ * Returns what takes a sinusoid out of a series, in place, letting its amplitude and phase drift evenly. NaN marks
+ * missing samples. It is fitted to the steps between samples, so that a wandering level does not leak into it.
  */
-export function subtractLine(series: Float64Array[], cyclesPerSample: number): void {
-  const length = series[0]?.length ?? 0;
+export function lineRemover(length: number, cyclesPerSample: number): (series: Float64Array) => void {
   const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
     new Float64Array(length).map((_, index) => wave(2 * Math.PI * cyclesPerSample * index)),
   );
   const drifting = (wave: Float64Array): Float64Array => wave.map((value, index) => value * (index / length - 0.5));
   const basis = [cosine, sine, drifting(cosine), drifting(sine)];
-  const size = basis.length;
-  const row = new Float64Array(size);
-  for (const values of series) {
-    const [normal, right] = [new Float64Array(size * size), new Float64Array(size)];
-    for (let index = 1; index < length; index++) {
-      const step = values[index] - values[index - 1];
-      if (Number.isNaN(step)) continue;
-      for (let a = 0; a < size; a++) {
-        row[a] = basis[a][index] - basis[a][index - 1];
-        right[a] += row[a] * step;
-        for (let b = 0; b <= a; b++) normal[a * size + b] += row[a] * row[b];
-      }
+  const basisSteps = basis.map((wave) => differences(wave));
+  const steps = new Float64Array(length - 1);
+  // Most channels have the same gaps as the one before, and so the same normal equations.
+  const isMissing = new Uint8Array(length - 1);
+  let solve: ReturnType<typeof choleskySolver> | null = null;
+  return (series) => {
+    for (let index = 0; index < steps.length; index++) {
+      const step = series[index + 1] - series[index];
+      const missing = Number.isNaN(step) ? 1 : 0;
+      steps[index] = missing ? 0 : step;
+      if (missing === isMissing[index]) continue;
+      isMissing[index] = missing;
+      solve = null;
     }
-    const weights = choleskySolver(normal, size)(right);
-    if (!weights.every(Number.isFinite)) continue;
-    for (let a = 0; a < size; a++)
-      for (let index = 0; index < length; index++) values[index] -= weights[a] * basis[a][index];
-  }
+    if (!solve) {
+      const measured = basisSteps.map((wave) => wave.map((value, index) => (isMissing[index] ? 0 : value)));
+      solve = choleskySolver(rowProducts(measured, measured), basis.length);
+    }
+    const weights = solve(rowProducts([steps], basisSteps));
+    if (!weights.every(Number.isFinite)) return;
+    const [byCosine, bySine, byDriftingCosine, byDriftingSine] = weights;
+    for (let index = 0; index < length; index++) {
+      const drift = index / length - 0.5;
+      series[index] -=
+        (byCosine + drift * byDriftingCosine) * cosine[index] + (bySine + drift * byDriftingSine) * sine[index];
+    }
+  };
 }

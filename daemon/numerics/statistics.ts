@@ -10,16 +10,68 @@ export function mean(values: Numbers): number {
   return sum(values) / values.length;
 }
 
-/** NaN for no values. */
-export function median(values: Numbers): number {
-  const sorted = new Float64Array(values).sort();
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+/** Scratch space only. Most medians are of a few dozen values, where allocating costs more than selecting. */
+const shortList = new Float64Array(1024);
+
+/** NaN for no values. NaN counts as the largest value. */
+export function median(values: Numbers, first = 0, end = values.length): number {
+  const list = end - first <= shortList.length ? shortList : new Float64Array(end - first);
+  let count = 0;
+  for (let index = first; index < end; index++) if (!Number.isNaN(values[index])) list[count++] = values[index];
+  const middle = (end - first) >> 1;
+  if (middle >= count) return Number.NaN;
+  select(list, count, middle);
+  if ((end - first) & 1) return list[middle];
+  let below = list[0];
+  for (let index = 1; index < middle; index++) below = Math.max(below, list[index]);
+  return (below + list[middle]) / 2;
 }
 
+/** Quickselect: puts the value of this rank in its place, with none larger before it. Its passes have no branch to mispredict. */
+function select(list: Float64Array, count: number, rank: number): void {
+  for (let low = 0, high = count; high - low > 1; ) {
+    const middle = (low + high) >> 1;
+    const pivot = list[middle];
+    list[middle] = list[low];
+    let split = low + 1;
+    for (let index = split; index < high; index++) {
+      const value = list[index];
+      list[index] = list[split];
+      list[split] = value;
+      split += Number(value < pivot);
+    }
+    list[low] = list[split - 1];
+    list[split - 1] = pivot;
+    if (rank < split - 1) {
+      high = split - 1;
+      continue;
+    }
+    // The many equal values of a coarse channel would otherwise be passed one at a time.
+    for (let index = split, isLeast = split === low + 1; isLeast && index < high; index++) {
+      if (list[index] !== pivot) continue;
+      list[index] = list[split];
+      list[split++] = pivot;
+    }
+    if (rank < split) return;
+    low = split;
+  }
+}
+
+/** Four sums at once, since each addition must wait for the one before it in its own sum. */
 export function dot(a: Numbers, b: Numbers): number {
-  let total = 0;
-  for (let index = 0; index < a.length; index++) total += a[index] * b[index];
-  return total;
+  let first = 0;
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  let index = 0;
+  for (; index + 3 < a.length; index += 4) {
+    first += a[index] * b[index];
+    second += a[index + 1] * b[index + 1];
+    third += a[index + 2] * b[index + 2];
+    fourth += a[index + 3] * b[index + 3];
+  }
+  for (; index < a.length; index++) first += a[index] * b[index];
+  return first + second + (third + fourth);
 }
 
 /** Adds `factor` times the second vector to the first, in place. */

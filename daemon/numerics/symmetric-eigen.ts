@@ -1,6 +1,8 @@
 /** The leading eigenvectors of a symmetric matrix. A library would find all of them, which takes several times as long. */
+import { kernels } from "#kernels";
 import { addScaled, combined, dot, normalise, projected } from "./statistics";
 import { type Tridiagonal, tridiagonalValues, tridiagonalVectors, unpatterned } from "./tridiagonal";
+import { workspace } from "./workspace";
 
 export interface Eigensystem {
   /** Largest first. */
@@ -12,7 +14,7 @@ export interface Eigensystem {
 const TOLERANCE = { own: 1e-6, largest: 1e-13 };
 const STEPS_BETWEEN_CHECKS = 8;
 
-/** All the values of a matrix, which is overwritten, and as many vectors as `countFor` asks for on seeing them. */
+/** All the values of a matrix, and as many vectors as `countFor` asks for on seeing them. */
 export function symmetricEigen(
   matrix: Float64Array,
   size: number,
@@ -26,39 +28,15 @@ export function symmetricEigen(
   return { values, vectors };
 }
 
-/** By Householder reflections, from the last row up, in the lower triangle. The reflectors come in the order that undoes them. */
+/** The reflectors come in the order that undoes them. */
 function tridiagonalise(matrix: Float64Array, size: number): { tridiagonal: Tridiagonal; reflectors: Float64Array[] } {
-  const [diagonal, beside, image] = [new Float64Array(size), new Float64Array(size - 1), new Float64Array(size)];
+  const [cells, diagonal, beside, image] = workspace(size * size, size, size - 1, size + 1);
+  cells.set(matrix);
+  kernels.tridiagonalise(cells.byteOffset, size, diagonal.byteOffset, beside.byteOffset, image.byteOffset);
+  const normals = cells.slice();
   const reflectors: Float64Array[] = [];
-  for (let last = size - 1; last > 0; last--) {
-    diagonal[last] = matrix[last * size + last];
-    const normal = matrix.subarray(last * size, last * size + last);
-    beside[last - 1] = (normal[last - 1] > 0 ? -1 : 1) * Math.sqrt(dot(normal, normal));
-    if (beside[last - 1] === 0) continue;
-    normal[last - 1] -= beside[last - 1];
-    normalise(normal);
-    reflectors.push(normal);
-    for (let row = 0; row < last; row++) {
-      const start = row * size;
-      const own = normal[row];
-      let total = matrix[start + row] * own;
-      for (let column = 0; column < row; column++) {
-        total += matrix[start + column] * normal[column];
-        image[column] += matrix[start + column] * own;
-      }
-      image[row] = total;
-    }
-    addScaled(image, -dot(normal, image), normal);
-    for (let row = 0; row < last; row++) {
-      const start = row * size;
-      const ownNormal = 2 * normal[row];
-      const ownImage = 2 * image[row];
-      for (let column = 0; column <= row; column++)
-        matrix[start + column] -= ownNormal * image[column] + ownImage * normal[column];
-    }
-  }
-  diagonal[0] = matrix[0];
-  return { tridiagonal: { diagonal, beside }, reflectors: reflectors.reverse() };
+  for (let row = 1; row < size; row++) reflectors.push(normals.subarray(row * size, row * size + row));
+  return { tridiagonal: { diagonal: diagonal.slice(), beside: beside.slice() }, reflectors };
 }
 
 /** Up to `count` leading pairs of a positive semidefinite matrix that is known only by its products (Lanczos). */

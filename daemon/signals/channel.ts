@@ -25,8 +25,6 @@ export interface Window {
   rateHz: number;
   channels: Channel[];
   series: Float64Array[];
-  /** Where a forced line was taken out, and the noise with it. */
-  notches?: { lowHz: number; highHz: number }[];
 }
 
 export function windowEnd({ start, rateHz, series }: Window): number {
@@ -45,12 +43,4 @@ export function withoutGaps(window: Window): Window {
 export interface Span {
   from: number;
   to: number;
-}
-
-/** Marks the spans as missing, in place. */
-export function blank(window: Window, spans: Span[]): void {
-  const position = (time: number): number => Math.max(0, Math.round((time - window.start) * window.rateHz));
-  for (const { from, to } of spans) {
-    for (const series of window.series) series.fill(Number.NaN, position(from), position(to + 1 / window.rateHz));
-  }
 }

@@ -31,8 +31,7 @@ export class History {
     this.latest = index;
   }
 
-  read(channel: number, first: number, count: number): Float64Array {
-    const series = new Float64Array(count);
+  read(channel: number, first: number, count: number, series: Float64Array = new Float64Array(count)): Float64Array {
     if (first <= this.latest - this.capacity || first + count > this.latest + 1) series.fill(Number.NaN);
     const ring = this.rings[channel];
     const end = Math.min(first + count, this.latest + 1);

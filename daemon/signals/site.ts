@@ -4,6 +4,7 @@ import { ANALYSIS_RATE_HZ, type Channel, type Window } from "./channel";
 import type { ChannelRule } from "./channel-rules";
 import type { Series } from "./full-rate";
 import { HISTORY_S } from "./history";
+import type { LongWindow } from "./long-window";
 import { planChannels } from "./plan";
 import { SiteClock } from "./site-clock";
 import { Track } from "./track";
@@ -79,14 +80,23 @@ export class Site {
     return { start: rowsOf(end, lengthS).first / ANALYSIS_RATE_HZ, rateHz: ANALYSIS_RATE_HZ, channels, series };
   }
 
+  /** The same, read as it is needed. It holds until the next sample is pushed. */
+  longWindow(end: number, lengthS: number, only?: Channel): LongWindow {
+    const channels = only ? [only] : this.channels;
+    const { first, count } = rowsOf(end, lengthS);
+    const into = new Float64Array(count);
+    const read = (position: number): Float64Array => this.series(channels[position], end, lengthS, into);
+    return { start: first / ANALYSIS_RATE_HZ, rateHz: ANALYSIS_RATE_HZ, channels, length: count, read };
+  }
+
   /** All missing for a channel that has left the layout. */
-  series(channel: Channel, end: number, lengthS: number): Float64Array {
+  series(channel: Channel, end: number, lengthS: number, into?: Float64Array): Float64Array {
     const { first, count } = rowsOf(end, lengthS);
     const place = this.places.get(channel);
-    if (!place) return new Float64Array(count).fill(Number.NaN);
+    if (!place) return (into ?? new Float64Array(count)).fill(Number.NaN);
     const skewS = this.clock.skewOf(place.source);
     channel.skewS = skewS || undefined;
-    return place.track.history.read(place.position, first + skewS * ANALYSIS_RATE_HZ, count);
+    return place.track.history.read(place.position, first + skewS * ANALYSIS_RATE_HZ, count, into);
   }
 
   /** Before decimation. Only the last half minute is kept. */

@@ -1,7 +1,8 @@
 /** The site's history as the ambient methods may see it: disturbances blanked out, and forced lines taken out. */
-import { subtractLine } from "../numerics/spectral-line";
-import { blank, type Channel, type Span, type Window } from "../signals/channel";
+import { lineRemover } from "../numerics/spectral-line";
+import type { Channel, Span } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
+import { amended, blanked, type LongWindow, sampleAt } from "../signals/long-window";
 import type { Site } from "../signals/site";
 import { type Line, resolutionHz } from "./lines";
 
@@ -40,14 +41,11 @@ export class AmbientRecord {
 
   /** Without any swing, forced or not. `also` are further spans to leave out. */
   quiet(time: number, lengthS: number, channel: Channel, also: Span[]): Float64Array {
-    const window = this.site.window(time, lengthS, channel);
-    blank(window, [...this.disturbed, ...also]);
-    return window.series[0];
+    return blanked(this.site.longWindow(time, lengthS, channel), [...this.disturbed, ...also]).read(0);
   }
 
   /** A swing that is one of the lines is taken out rather than blanked, so the modes are still watched while it lasts. */
-  withoutLines(time: number, lengthS: number, lines: Line[], also: Span[]): Window {
-    const window = this.site.window(time, lengthS);
+  withoutLines(time: number, lengthS: number, lines: Line[], also: Span[]): LongWindow {
     const unexplained = lines.reduce(
       (spans, line) => spans.flatMap((span) => (isOf(span, line) ? outside(span, line) : span)),
       this.disturbed.filter(({ isMild }) => !isMild),
@@ -56,28 +54,24 @@ export class AmbientRecord {
       .filter((line) => line.sharpness >= MIN_RINGING_SHARPNESS)
       .flatMap((line) => (line.present ? [line.from] : [line.from, line.to]))
       .map((at) => ({ from: at - SWITCHING.beforeS, to: at + SWITCHING.afterS }));
-    blank(window, [...unexplained, ...switchings, ...also]);
-    for (const line of lines) takeOut(window, line);
-    return window;
+    const window = blanked(this.site.longWindow(time, lengthS), [...unexplained, ...switchings, ...also]);
+    return lines.reduce(withoutLine, window);
   }
 }
 
-/** In place. */
-export function takeOut(window: Window, line: Line): void {
-  const position = (time: number): number => Math.max(0, Math.round((time - window.start) * window.rateHz));
-  const pieces = window.series.map((series) => series.subarray(position(line.from), position(line.to) + 1));
-  const spanS = (pieces[0]?.length ?? 0) / window.rateHz;
-  if (spanS * line.frequencyHz < 2) return;
-  for (const frequencyHz of [line.frequencyHz, ...line.harmonicsHz]) {
-    subtractLine(pieces, frequencyHz / window.rateHz);
-    // Over a short part of the window, the noise that goes with the line is too little to matter.
-    if (spanS < window.series[0].length / window.rateHz / 3) continue;
-    const halfWidthHz = NOTCH_RESOLUTIONS * resolutionHz(line);
-    window.notches = [
-      ...(window.notches ?? []),
-      { lowHz: frequencyHz - halfWidthHz, highHz: frequencyHz + halfWidthHz },
-    ];
-  }
+export function withoutLine<Long extends LongWindow>(window: Long, line: Line): Long {
+  const [first, end] = [sampleAt(window, line.from), Math.min(window.length, sampleAt(window, line.to) + 1)];
+  if (((end - first) / window.rateHz) * line.frequencyHz < 2) return window;
+  const frequenciesHz = [line.frequencyHz, ...line.harmonicsHz];
+  const removers = frequenciesHz.map((hz) => lineRemover(end - first, hz / window.rateHz));
+  const rest = amended(window, (series) => {
+    for (const remove of removers) remove(series.subarray(first, end));
+  });
+  // Over a short part of the window, the noise that goes with the line is too little to matter.
+  if (end - first < window.length / 3) return rest;
+  const halfWidthHz = NOTCH_RESOLUTIONS * resolutionHz(line);
+  const notches = frequenciesHz.map((hz) => ({ lowHz: hz - halfWidthHz, highHz: hz + halfWidthHz }));
+  return { ...rest, notches: [...(window.notches ?? []), ...notches] };
 }
 
 function isSame(aHz: number | null, bHz: number | null): boolean {

@@ -1,7 +1,7 @@
 /** Forced lines: sinusoids too steady for any mode that noise drives. Each is followed until it has left the history. */
 import { clippedDifferences } from "../estimators/clipped-differences";
 import { inModalBand, MODAL_BAND_HZ } from "../estimators/estimate";
-import { peakBetween, powerOf, spectrumOf } from "../numerics/fourier";
+import { peakBetween, powerSpectrum } from "../numerics/fourier";
 import { fitLine, type LineFit } from "../numerics/spectral-line";
 import { median } from "../numerics/statistics";
 import { ANALYSIS_RATE_HZ, type Channel, type Span } from "../signals/channel";
@@ -85,9 +85,8 @@ export class LineWatch {
     const best: { channel: Channel; frequencyHz: number; height: number }[] = [];
     const { channels, series } = this.site.window(time, spanS);
     for (const [position, channel] of channels.entries()) {
-      const spectrum = spectrumOf(clippedDifferences(series[position]).values);
-      const power = powerOf(spectrum);
-      const binHz = ANALYSIS_RATE_HZ / spectrum.size;
+      const { size, power } = powerSpectrum(clippedDifferences(series[position]).values);
+      const binHz = ANALYSIS_RATE_HZ / size;
       const bins = CANDIDATE.stretchHz / binHz;
       for (
         let stretch = 0, first = MODAL_BAND_HZ.low / binHz;

@@ -1,12 +1,20 @@
 /** Two things that make an estimate from a long window wrong, each mended by running its method again. */
 import { clippedDifferences } from "../estimators/clipped-differences";
-import { type Estimate, type Estimator, isOneMode, MAX_DAMPING_PCT, shapeLikeness } from "../estimators/estimate";
+import {
+  type AmbientEstimator,
+  type Estimate,
+  isOneMode,
+  MAX_DAMPING_PCT,
+  shapeLikeness,
+} from "../estimators/estimate";
+import type { AmbientWindow } from "../estimators/spectrum-bank";
 import { type Baseband, basebandOf } from "../numerics/baseband";
-import { peakBetween, powerOf, spectrumOf } from "../numerics/fourier";
+import { peakBetween, powerSpectrum } from "../numerics/fourier";
 import { findPoleChange } from "../numerics/pole-change";
 import { maxBy, sum } from "../numerics/statistics";
-import { type Channel, type Window, windowEnd } from "../signals/channel";
-import { takeOut } from "./ambient-record";
+import type { Channel } from "../signals/channel";
+import { longWindowEnd, since } from "../signals/long-window";
+import { withoutLine } from "./ambient-record";
 import { lineNear } from "./lines";
 
 export interface Reviewed extends Estimate {
@@ -37,8 +45,8 @@ const UNDER_A_LINE = { minPct: 4.5, minFactor: 2 };
 export function secondLook(
   estimates: Estimate[],
   previous: (Estimate & Partial<Reviewed>)[],
-  window: Window,
-  method: Estimator["estimate"],
+  window: AmbientWindow,
+  method: AmbientEstimator["estimate"],
 ): Reviewed[] {
   const changed = previous.filter(({ changedAt }) => changedAt);
   const reviewed = estimates.flatMap((estimate) => {
@@ -57,39 +65,39 @@ export function secondLook(
 
 function review(
   estimate: Estimate,
-  window: Window,
-  method: Estimator["estimate"],
+  window: AmbientWindow,
+  method: AmbientEstimator["estimate"],
   minSignificance: number,
 ): Reviewed | null {
   const clearest = maxBy(estimate.sightings, (sighting) => sighting.clarity)?.channel;
   if (!clearest || !window.channels.includes(clearest)) return null;
   const change = changeIn(window, clearest, estimate.frequencyHz, minSignificance);
-  const recent = change && since(window, Math.min(change.time, windowEnd(window) - MIN_MEMORY_S));
+  const recent = change && since(window, Math.min(change.time, longWindowEnd(window) - MIN_MEMORY_S));
   const fresh = recent && sameMode(method(recent), estimate);
   if (change && !fresh && !change.ringsLonger) return null;
   const reviewed = { ...(fresh ?? estimate), changedAt: fresh && change ? change.time : null, mayBeLine: false };
   const used = fresh && recent ? recent : window;
   const { dampingInterval, dampingPct, frequencyHz } = reviewed;
   if (!dampingInterval || dampingPct >= DOUBTED_BELOW_PCT) return reviewed;
-  const hasJustFallen = fresh && change?.ringsLonger && windowEnd(window) - change.time < TOO_SOON_TO_TELL_S;
+  const hasJustFallen = fresh && change?.ringsLonger && longWindowEnd(window) - change.time < TOO_SOON_TO_TELL_S;
   if (!hasJustFallen && !isMostlyNew(used, clearest, frequencyHz))
     return allowingForLine(reviewed, used, clearest, method);
   const highPct = Math.max(dampingInterval.highPct, estimate.dampingInterval?.highPct ?? 0, DOUBTED_BELOW_PCT);
   return { ...reviewed, mayBeLine: true, dampingInterval: { ...dampingInterval, highPct } };
 }
 
-function seriesOf({ channels, series }: Window, channel: Channel): Float64Array {
-  return series[channels.indexOf(channel)];
+function seriesOf({ channels, read }: AmbientWindow, channel: Channel): Float64Array {
+  return read(channels.indexOf(channel));
 }
 
-function envelopeIn(window: Window, channel: Channel, hz: number): { band: Baseband; blockS: number } {
+function envelopeIn(window: AmbientWindow, channel: Channel, hz: number): { band: Baseband; blockS: number } {
   const blockLength = Math.round((BLOCK_CYCLES * window.rateHz) / hz);
   const band = basebandOf(clippedDifferences(seriesOf(window, channel)).values, hz / window.rateHz, blockLength);
   return { band, blockS: blockLength / window.rateHz };
 }
 
 function changeIn(
-  window: Window,
+  window: AmbientWindow,
   channel: Channel,
   hz: number,
   minSignificance: number,
@@ -97,20 +105,16 @@ function changeIn(
   const { band, blockS } = envelopeIn(window, channel, hz);
   const change = findPoleChange(band, Math.max(MIN_SIDE.blocks, MIN_SIDE.seconds / blockS));
   if (!change || change.significance < minSignificance) return null;
-  return { time: windowEnd(window) - (band.counts.length - change.block) * blockS, ringsLonger: change.ringsLonger };
+  return {
+    time: longWindowEnd(window) - (band.counts.length - change.block) * blockS,
+    ringsLonger: change.ringsLonger,
+  };
 }
 
-function isMostlyNew(window: Window, channel: Channel, hz: number): boolean {
+function isMostlyNew(window: AmbientWindow, channel: Channel, hz: number): boolean {
   const { band, blockS } = envelopeIn(window, channel, hz);
   const energies = band.real.map((real, block) => real ** 2 + band.imaginary[block] ** 2);
   return sum(energies.subarray(-Math.ceil(NEWEST.spanS / blockS))) > NEWEST.shareOfEnergy * sum(energies);
-}
-
-/** A copy. */
-function since(window: Window, time: number): Window {
-  const first = Math.max(0, Math.round((time - window.start) * window.rateHz));
-  const series = window.series.map((values) => values.slice(first));
-  return { ...window, start: window.start + first / window.rateHz, series };
 }
 
 function sameMode(estimates: Estimate[], wanted: Estimate): Estimate | undefined {
@@ -126,27 +130,25 @@ function sameMode(estimates: Estimate[], wanted: Estimate): Estimate | undefined
 /** If the peak may be a line on a better damped mode, the interval is widened to hold that mode too. */
 function allowingForLine(
   estimate: Reviewed,
-  window: Window,
+  window: AmbientWindow,
   channel: Channel,
-  method: Estimator["estimate"],
+  method: AmbientEstimator["estimate"],
 ): Reviewed {
   const { dampingInterval, dampingPct, frequencyHz } = estimate;
   if (!dampingInterval) return estimate;
-  const [series, time] = [seriesOf(window, channel), windowEnd(window)];
+  const [series, time] = [seriesOf(window, channel), longWindowEnd(window)];
   const suspects = [SUSPECT.spanS, time - window.start].flatMap((spanS) => {
-    const spectrum = spectrumOf(clippedDifferences(series.subarray(-spanS * window.rateHz)).values);
-    const centre = (frequencyHz / window.rateHz) * spectrum.size;
+    const { size, power } = powerSpectrum(clippedDifferences(series.subarray(-spanS * window.rateHz)).values);
+    const centre = (frequencyHz / window.rateHz) * size;
     const reach = Math.max(2, centre * Math.max(SUSPECT.reachShare, dampingPct / 100));
-    const bin = peakBetween(powerOf(spectrum), centre - reach, centre + reach);
+    const bin = peakBetween(power, centre - reach, centre + reach);
     if (bin === null) return [];
-    return lineNear(series, time, { channel, frequencyHz: (bin * window.rateHz) / spectrum.size, from: time - spanS });
+    return lineNear(series, time, { channel, frequencyHz: (bin * window.rateHz) / size, from: time - spanS });
   });
   const suspect = maxBy(suspects, (line) => line.sharpness);
   if (!suspect || suspect.sharpness < SUSPECT.minSharpness) return estimate;
 
-  const rest = since(window, window.start);
-  takeOut(rest, suspect);
-  const without = sameMode(method(rest), estimate);
+  const without = sameMode(method(withoutLine(window, suspect)), estimate);
   const highPct = Math.max(dampingInterval.highPct, without?.dampingInterval?.highPct ?? MAX_DAMPING_PCT);
   const mayBeLine = !without || without.dampingPct > Math.max(UNDER_A_LINE.minPct, UNDER_A_LINE.minFactor * dampingPct);
   return mayBeLine ? { ...estimate, mayBeLine, dampingInterval: { ...dampingInterval, highPct } } : estimate;

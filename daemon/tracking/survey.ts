@@ -1,5 +1,6 @@
-import { type Estimate, inModalBand } from "../estimators/estimate";
+import { type AmbientEstimator, type Estimate, inModalBand, type SwingEstimator } from "../estimators/estimate";
 import { counterOf, ESTIMATORS, type Method, type MethodCounters } from "../estimators/methods";
+import type { SpectrumBank } from "../estimators/spectrum-bank";
 import type { Site } from "../signals/site";
 import { assessAmbient, isRemnant, natureOfAmbient } from "./ambient";
 import { AmbientRecord } from "./ambient-record";
@@ -47,6 +48,7 @@ export class Survey {
     private readonly thresholds: Thresholds,
     energy: BandEnergy,
     private readonly counters: MethodCounters,
+    private readonly bank: SpectrumBank,
     start: number,
   ) {
     this.record = new AmbientRecord(site);
@@ -62,8 +64,12 @@ export class Survey {
     const tones = guarded("band energy", findings, () => this.bands.step(time, STEP_S, past.ambient)) ?? [];
     if (time % LINE_STEP_S === 0) this.renew("lines", findings, () => this.runLines(time, findings));
     for (const method of this.methods.filter((each) => this.isDue(each, time))) {
-      const run = ESTIMATORS[method].basis === "ambient" ? this.runAmbient : this.runSwing;
-      this.renew(method, findings, () => run.call(this, method, time, findings));
+      const estimator = ESTIMATORS[method];
+      this.renew(method, findings, () =>
+        estimator.basis === "ambient"
+          ? this.runAmbient(method, estimator, time, findings)
+          : this.runSwing(method, estimator, time, findings),
+      );
     }
     for (const { swings, ambientModes } of this.standing.values()) {
       findings.swings.push(...swings);
@@ -101,8 +107,12 @@ export class Survey {
     this.standing.set(name, { swings: [], ambientModes: [], ...guarded(name, findings, work) });
   }
 
-  private runSwing(method: Method, time: number, findings: Findings): Partial<Standing> {
-    const { basis, windowS, estimate } = ESTIMATORS[method];
+  private runSwing(
+    method: Method,
+    { basis, windowS, estimate }: SwingEstimator,
+    time: number,
+    findings: Findings,
+  ): Partial<Standing> {
     const window = sinceLastGap(withHolesFilled(this.site.window(time, windowS)));
     const estimates = this.recurring(method, energyFilter(estimate(window, counterOf(this.counters, method))));
     if (basis === "shape")
@@ -126,10 +136,17 @@ export class Survey {
     return { swings };
   }
 
-  private runAmbient(method: Method, time: number, findings: Findings): Partial<Standing> {
-    const { windowS, estimate } = ESTIMATORS[method];
+  private runAmbient(
+    method: Method,
+    { windowS, estimate }: AmbientEstimator,
+    time: number,
+    findings: Findings,
+  ): Partial<Standing> {
     const { lines } = this.causes.lines;
-    const window = this.record.withoutLines(time, windowS, lines, this.disturbances.unfitted(time));
+    const window = {
+      ...this.record.withoutLines(time, windowS, lines, this.disturbances.unfitted(time)),
+      bank: this.bank,
+    };
     const estimates = secondLook(energyFilter(estimate(window)), this.previous.get(method) ?? [], window, estimate);
     const ambientModes = this.recurring(method, estimates).flatMap((each) => {
       const mode = assessAmbient(each, this.pastAt(time).all, this.thresholds);

@@ -1,7 +1,7 @@
 /** The dominant frequency of a band, and whether it lasts. No model is fitted, so it works at any frequency. */
 import { bandPassed } from "../numerics/band-pass";
 import { basebandOf } from "../numerics/baseband";
-import { hannWeights, peakBetween, powerOf, spectrumOf } from "../numerics/fourier";
+import { hannWeights, peakBetween, powerSpectrum } from "../numerics/fourier";
 import { detrended, dot, maxBy, rms, sum } from "../numerics/statistics";
 import type { Series } from "../signals/full-rate";
 
@@ -76,8 +76,8 @@ function amplitudeSpectrum({ values, rateHz }: Series): { amplitudes: Float64Arr
   const tapered = detrended(values);
   const taper = hannWeights(values.length);
   for (let index = 0; index < taper.length; index++) tapered[index] *= (4 / taper.length) * taper[index];
-  const spectrum = spectrumOf(tapered, 1.5 * values.length);
-  return { amplitudes: powerOf(spectrum).map(Math.sqrt), binHz: rateHz / spectrum.size };
+  const { size, power } = powerSpectrum(tapered, 1.5 * values.length);
+  return { amplitudes: power.map(Math.sqrt), binHz: rateHz / size };
 }
 
 /** Its purity is NaN where too much data is missing. */

@@ -2,7 +2,17 @@ import { expect, test, vi } from "vitest";
 import { ESTIMATORS, METHODS } from "../../daemon/estimators/methods";
 import { openRecording } from "../../drivers/recordings/formats";
 import { needs, shared } from "../support/needs";
-import { ambient, analyze, damped, gaussian, modeNear, scenario, signals, windowOf } from "../support/scenario";
+import {
+  ambient,
+  ambientOf,
+  analyze,
+  damped,
+  gaussian,
+  modeNear,
+  scenario,
+  signals,
+  windowOf,
+} from "../support/scenario";
 
 const using = (...methods) => ({ analysis: { methods } });
 const open = (name) => openRecording(shared(`${name}.csv`));
@@ -36,7 +46,7 @@ test.for(["ssi", "n4sid"].flatMap((method) => [1, 2, 3].map((seed) => [method, s
       { frequencyHz: within(0.19, 0.003), dampingPct: within(0, 0.5) },
       { frequencyHz: within(0.22, 0.012), dampingPct: within(9, 4) },
     ];
-    expect(bothOf(ESTIMATORS[method].estimate(windowOf(600, channels())))).toMatchObject(both);
+    expect(bothOf(ESTIMATORS[method].estimate(ambientOf(windowOf(600, channels()))))).toMatchObject(both);
     const { modes } = await analyze(signals(600, channels(), 10), using(method));
     expect(bothOf(modes.filter(({ lastSeen }) => lastSeen > 580))).toMatchObject(both);
   },
@@ -131,14 +141,14 @@ test("a method with too few channels or samples says so and gives nothing", asyn
 });
 
 test.each(METHODS)("%s gives nothing, and does not fail, on empty, flat, missing or short input", (method) => {
-  const { estimate, estimateRingdown = estimate } = ESTIMATORS[method];
+  const { basis, estimate, estimateRingdown = () => [] } = ESTIMATORS[method];
   const windows = [
     windowOf(100, []),
     windowOf(100, [() => 5, () => 0]),
     windowOf(100, [() => Number.NaN, () => Number.NaN]),
   ];
   for (const window of [...windows, windowOf(1, [Math.sin, Math.cos]), windowOf(0, [Math.sin, Math.cos])])
-    expect([...estimate(window), ...estimateRingdown(window)]).toEqual([]);
+    expect([...estimate(basis === "ambient" ? ambientOf(window) : window), ...estimateRingdown(window)]).toEqual([]);
 });
 
 test("a failure in one method is reported and does not stop the others", async () => {

@@ -1,8 +1,10 @@
 import { basename } from "node:path";
 import { randomLcg, randomNormal } from "d3-random";
 import { settingsSchema } from "../../config/schema";
+import { SpectrumBank } from "../../daemon/estimators/spectrum-bank";
 import { replay } from "../../daemon/gateway/replay";
 import { rms } from "../../daemon/numerics/statistics";
+import { longWindowOf } from "../../daemon/signals/long-window";
 import { openRecording } from "../../drivers/recordings/formats";
 import { layoutOf } from "../../drivers/samples/layout";
 import { simulatedRecording } from "../../drivers/simulator/grid";
@@ -84,3 +86,6 @@ export function windowOf(seconds, functions) {
     series: functions.map((signal) => Float64Array.from({ length: seconds * 10 }, (_, index) => signal(index / 10))),
   };
 }
+
+/** A window as the ambient methods take it. */
+export const ambientOf = (window) => ({ ...longWindowOf(window), bank: new SpectrumBank() });

@@ -1,12 +1,14 @@
 import { expect, test } from "vitest";
 import { ffdd } from "../../../daemon/estimators/ffdd";
 import { mean, rms } from "../../../daemon/numerics/statistics";
-import { ambient, damped, gaussian, windowOf } from "../../support/scenario";
+import { ambient, ambientOf, damped, gaussian, windowOf } from "../../support/scenario";
 
 const noisy = (signal, seed, size = 0.05) => {
   const noise = gaussian(seed);
   return (time) => signal(time) + size * noise();
 };
+
+const estimate = (window) => ffdd.estimate(ambientOf(window));
 
 test.each([
   [0.25, 5],
@@ -18,7 +20,7 @@ test.each([
   (hz, dampingPct) => {
     const found = Array.from(
       { length: 40 },
-      (_, seed) => ffdd.estimate(windowOf(600, [noisy(ambient(seed + 1, hz, dampingPct), seed + 500)]))[0],
+      (_, seed) => estimate(windowOf(600, [noisy(ambient(seed + 1, hz, dampingPct), seed + 500)]))[0],
     );
     const boundPct = 100 * Math.sqrt(dampingPct / 100 / (2 * Math.PI * hz * 600));
     expect(rms(found.map((estimate) => estimate.dampingPct - dampingPct))).toBeLessThan(2 * boundPct);
@@ -37,8 +39,7 @@ test("two modes each get their own shape", () => {
     noisy((time) => slow(time) + fast(time), 3),
     noisy((time) => 2 * fast(time) - 0.5 * slow(time), 4),
   ]);
-  const shapes = ffdd
-    .estimate(window)
+  const shapes = estimate(window)
     .sort((a, b) => a.frequencyHz - b.frequencyHz)
     .map(({ sightings: [a, b] }) => (b.amplitude / a.amplitude) * Math.cos(b.angleRad - a.angleRad));
   expect(shapes).toEqual([expect.closeTo(-0.5, 1), expect.closeTo(2, 1)]);
@@ -46,7 +47,7 @@ test("two modes each get their own shape", () => {
 
 test.each([100, 270, 600])("over %i s, a steady line has its true amplitude and next to no damping", (seconds) => {
   for (const noiseSize of [1, 0.01]) {
-    const [line] = ffdd.estimate(windowOf(seconds, [noisy(damped(0.8123, 0, 3), 1, noiseSize)]));
+    const [line] = estimate(windowOf(seconds, [noisy(damped(0.8123, 0, 3), 1, noiseSize)]));
     expect(line.frequencyHz).toBeCloseTo(0.8123, 3);
     expect(line.dampingPct).toBeLessThan(0.1);
     expect(Math.abs(line.sightings[0].amplitude - 3)).toBeLessThan(0.3);
@@ -56,11 +57,11 @@ test.each([100, 270, 600])("over %i s, a steady line has its true amplitude and 
 test("gaps and spikes leave the estimate standing", () => {
   const mode = ambient(5, 0.6, 3);
   const marred = (time) => (time % 100 > 85 ? Number.NaN : mode(time) + (time % 37 === 0 ? 80 : 0));
-  const [[clean], [rough]] = [mode, marred].map((signal) => ffdd.estimate(windowOf(600, [noisy(signal, 6)])));
+  const [[clean], [rough]] = [mode, marred].map((signal) => estimate(windowOf(600, [noisy(signal, 6)])));
   expect(Math.abs(rough.dampingPct - clean.dampingPct)).toBeLessThan(0.7);
 });
 
 test("noise has no modes, and neither has a record that is too short", () => {
-  for (let seed = 1; seed <= 60; seed++) expect(ffdd.estimate(windowOf(100 + 8 * seed, [gaussian(seed)]))).toEqual([]);
-  expect(ffdd.estimate(windowOf(60, [ambient(1, 1, 2)]))).toEqual([]);
+  for (let seed = 1; seed <= 60; seed++) expect(estimate(windowOf(100 + 8 * seed, [gaussian(seed)]))).toEqual([]);
+  expect(estimate(windowOf(60, [ambient(1, 1, 2)]))).toEqual([]);
 });

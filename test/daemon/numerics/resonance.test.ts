@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { powerOf, spectrumOf } from "../../../daemon/numerics/fourier";
+import { powerSpectrum } from "../../../daemon/numerics/fourier";
 import { fitResonances } from "../../../daemon/numerics/resonance";
 import { dot, sum } from "../../../daemon/numerics/statistics";
 
@@ -9,9 +9,8 @@ const between = (min, max) => fc.double({ min, max, noNaN: true });
 test("the spectrum keeps a series' energy", () => {
   fc.assert(
     fc.property(fc.array(between(-1e3, 1e3), { minLength: 1, maxLength: 300 }), (values) => {
-      const spectrum = spectrumOf(Float64Array.from(values));
-      const power = powerOf(spectrum);
-      expect((2 * sum(power) - power[0] - power.at(-1)) / spectrum.size).toBeCloseTo(dot(values, values), 4);
+      const { size, power } = powerSpectrum(Float64Array.from(values));
+      expect((2 * sum(power) - power[0] - power.at(-1)) / size).toBeCloseTo(dot(values, values), 4);
     }),
   );
 });

@@ -5,7 +5,7 @@ import { BandPower } from "../../../daemon/numerics/band-power";
 import { basebandOf } from "../../../daemon/numerics/baseband";
 import { choleskySolver } from "../../../daemon/numerics/cholesky";
 import { findPoleChange } from "../../../daemon/numerics/pole-change";
-import { fitLine, subtractLine } from "../../../daemon/numerics/spectral-line";
+import { fitLine, lineRemover } from "../../../daemon/numerics/spectral-line";
 import { rms } from "../../../daemon/numerics/statistics";
 import { gaussian } from "../../support/scenario";
 
@@ -53,7 +53,7 @@ test("taking a line out leaves the rest, gaps included", () => {
     fc.property(between(0.02, 0.25), between(0, 6), (cycles, angleRad) => {
       const rest = series(2000, (at) => (at % 500 < 30 ? Number.NaN : 400));
       const values = rest.map((value, at) => value + (50 + at / 100) * Math.cos(2 * Math.PI * cycles * at + angleRad));
-      subtractLine([values], cycles);
+      lineRemover(values.length, cycles)(values);
       expect(values.map((value) => Math.round(1e3 * value) / 1e3)).toEqual(rest);
     }),
     { numRuns: 20 },

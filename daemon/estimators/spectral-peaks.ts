@@ -1,0 +1,43 @@
+/** The peaks of a site's summed spectra. */
+import { type ChannelSpectrum, GRID_HZ } from "./channel-spectrum";
+import { inModalBand } from "./estimate";
+
+const MIN_PEAK_HEIGHT = 2;
+/** Two maxima are one ragged peak unless the sum falls to this share of the lower one between them. */
+const MAX_VALLEY_SHARE = 0.45;
+const MAX_PEAKS = 6;
+
+export interface Peak {
+  frequencyHz: number;
+  /** For each channel, its power over its background. */
+  heights: number[];
+}
+
+/** Peaks of the summed auto-spectra, which stand in for the largest singular value of the spectral matrix. */
+export function findPeaks(spectra: ChannelSpectrum[]): Peak[] {
+  // Each channel counts by its own height, or a mode on one line would vanish among many lines without it.
+  const [totals, weights] = [new Float64Array(GRID_HZ.length), new Float64Array(GRID_HZ.length)];
+  for (const { heights, copies } of spectra) {
+    for (let point = 0; point < heights.length; point++) {
+      const weight = heights[point] ** 2 / copies;
+      totals[point] += weight * heights[point];
+      weights[point] += weight;
+    }
+  }
+  const summed = totals.map((total, point) => total / weights[point] || 0);
+
+  const valleyBetween = (a: number, b: number): number => {
+    const stretch = summed.subarray(Math.min(a, b), Math.max(a, b) + 1);
+    return Math.min(a, b) + stretch.indexOf(Math.min(...stretch));
+  };
+  const candidates = [...summed.keys()]
+    .filter((point) => inModalBand(GRID_HZ[point]) && summed[point] >= MIN_PEAK_HEIGHT)
+    .sort((a, b) => summed[b] - summed[a]);
+  const tops: number[] = [];
+  for (const point of candidates) {
+    const standsAlone = tops.every((top) => summed[valleyBetween(top, point)] < MAX_VALLEY_SHARE * summed[point]);
+    if (standsAlone && tops.length < MAX_PEAKS) tops.push(point);
+  }
+
+  return tops.map((top) => ({ frequencyHz: GRID_HZ[top], heights: spectra.map(({ heights }) => heights[top]) }));
+}

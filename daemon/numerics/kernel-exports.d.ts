@@ -1,0 +1,19 @@
+/** The module that scripts/build-kernels.ts writes from kernels/, where each function is described. */
+export const kernels: {
+  memory: { buffer: ArrayBuffer; grow(pages: number): number };
+  complexFft(values: number, spare: number, count: number, turns: number, circle: number): number;
+  unpackRealFft(values: number, count: number, turns: number, circle: number): void;
+  rowProducts(
+    a: number,
+    aStride: number,
+    aRows: number,
+    b: number,
+    bStride: number,
+    bRows: number,
+    length: number,
+    out: number,
+  ): void;
+  weightedSum(rows: number, stride: number, count: number, weights: number, length: number, out: number): void;
+  centredSteps(series: number, count: number, steps: number, out: number): void;
+  tridiagonalise(matrix: number, size: number, diagonal: number, beside: number, image: number): void;
+};

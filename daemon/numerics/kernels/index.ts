@@ -1,0 +1,4 @@
+/** AssemblyScript, compiled to WebAssembly SIMD by scripts/build-kernels.ts. Addresses and strides are in bytes. */
+export { complexFft, unpackRealFft } from "./fourier";
+export { rowProducts, tridiagonalise, weightedSum } from "./matrix";
+export { centredSteps } from "./steps";

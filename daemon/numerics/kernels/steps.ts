@@ -1,0 +1,34 @@
+/** The passes over a long series that come before its transform. */
+import { total } from "./matrix";
+
+/**
+ * Writes the steps between samples, less their mean, with zeros for those that are NaN. `series` has `count` + 1 samples
+ * and one more of room, as has `steps`. Writes three doubles to `out`: how many were numbers, their summed size, and the largest.
+ */
+export function centredSteps(series: i32, count: i32, steps: i32, out: i32): void {
+  store<f64>(series + 8 * count + 8, NaN);
+  const ones = f64x2.splat(1);
+  let totals = f64x2.splat(0);
+  let counts = totals;
+  for (let at = 0; at < 8 * count; at += 16) {
+    const step = f64x2.sub(v128.load(series + at, 8), v128.load(series + at));
+    const isNumber = f64x2.eq(step, step);
+    v128.store(steps + at, step);
+    totals = f64x2.add(totals, v128.and(step, isNumber));
+    counts = f64x2.add(counts, v128.and(ones, isNumber));
+  }
+  const validCount = total(counts);
+  const drift = f64x2.splat(total(totals) / validCount);
+  let sizes = f64x2.splat(0);
+  let largest = sizes;
+  for (let at = 0; at < 8 * count; at += 16) {
+    const centred = f64x2.sub(v128.load(steps + at), drift);
+    const step = v128.and(centred, f64x2.eq(centred, centred));
+    v128.store(steps + at, step);
+    sizes = f64x2.add(sizes, f64x2.abs(step));
+    largest = f64x2.pmax(largest, f64x2.abs(step));
+  }
+  store<f64>(out, validCount);
+  store<f64>(out, total(sizes), 8);
+  store<f64>(out, max(f64x2.extract_lane(largest, 0), f64x2.extract_lane(largest, 1)), 16);
+}

@@ -1,0 +1,42 @@
+import { ffdd } from "../../daemon/estimators/ffdd";
+import { SpectrumBank } from "../../daemon/estimators/spectrum-bank";
+import { longWindowOf } from "../../daemon/signals/long-window";
+import type { Case } from "./case";
+import { checkClose, contest } from "./contest";
+import { benchWindow } from "./signals";
+
+interface PeerMode {
+  frequencyHz: number;
+  dampingPct: number;
+  coherences: number[];
+}
+
+export const FFDD_CASE: Case = {
+  name: "ffdd",
+  async measure() {
+    const window = benchWindow(1000, 6000);
+    const ambient = { ...longWindowOf(window), bank: new SpectrumBank() };
+    const result = await contest({
+      title: "FFDD step, 1,000 channels, 600 s",
+      targetRatio: 1,
+      peer: "ffdd.step",
+      rows: window.series,
+      settings: { rate_hz: window.rateHz },
+      run: () => ffdd.estimate(ambient),
+      check(estimates, theirs: PeerMode[]) {
+        const ours = estimates
+          .toSorted((a, b) => a.frequencyHz - b.frequencyHz)
+          .map((estimate) => ({ ...estimate, coherences: estimate.sightings.map(({ clarity }) => clarity) }));
+        const compare = (key: keyof PeerMode, tolerance: number): void => {
+          const [own, other] = [ours, theirs].map((modes) => modes.flatMap((mode) => mode[key]));
+          checkClose(key, own, other, tolerance);
+        };
+        // The two fits stop at different points on a flat likelihood.
+        compare("frequencyHz", 0.003);
+        compare("dampingPct", 0.3);
+        compare("coherences", 0.1);
+      },
+    });
+    return [result];
+  },
+};
