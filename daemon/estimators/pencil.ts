@@ -1,7 +1,7 @@
 /** Multi-channel Matrix Pencil, with poles common to all channels. */
-import { bandPassed } from "../numerics/band-pass";
-import { dampingRatio, fitResidues, pencilPoles, type Residue } from "../numerics/damped-sinusoids";
-import { addScaled, dot, sum } from "../numerics/statistics";
+import { passedEnergy, resonatorAt } from "../numerics/band-pass";
+import { dampingRatio, pencilPoles } from "../numerics/damped-sinusoids";
+import { ResidueFitter } from "../numerics/residue-fitter";
 import { type Window, withoutGaps } from "../signals/channel";
 import {
   type Estimate,
@@ -9,7 +9,6 @@ import {
   MAX_DAMPING_PCT,
   MODAL_BAND_HZ,
   NEIGHBOURHOOD_HZ,
-  type Sighting,
   type SwingEstimator,
 } from "./estimate";
 import { scaledInputs } from "./scaled-inputs";
@@ -50,56 +49,58 @@ export function matrixPencil(window: Window, maxOrder = MAX_ORDER): PencilFit {
   const modes = polesWhere((index) => inModalBand(frequenciesHz[index]) && swings(index));
   const drift = polesWhere((index) => frequenciesHz[index] < MODAL_BAND_HZ.low || !swings(index));
 
-  const fits = fitResidues(series, poles).map(({ residues, trend }, position) => {
-    const swing = combine(
-      series[position].map((value, index) => value - trend[index]),
-      -1,
-      residues,
-      drift,
-    );
-    return { residues, swing, error: combine(swing, -1, residues, modes) };
-  });
-
-  const estimates = modes.map((mode): Estimate => {
-    const frequencyHz = frequenciesHz[mode];
-    const cluster = modes.filter((other) => Math.abs(frequenciesHz[other] - frequencyHz) < RESOLUTION_CYCLES / spanS);
-    const energyNear = (values: Float64Array): number =>
-      energyOf(bandPassed(values, frequencyHz / window.rateHz, NEIGHBOURHOOD_HZ / window.rateHz));
-    let energy = 0;
-    const sightings = fits.map(({ residues, error }, position): Sighting => {
-      const { amplitude, angleRad, waveform } = residues[mode];
-      const local = combine(error, 1, residues, cluster);
-      const localEnergy = energyNear(local);
-      const clarity = explained(energyNear(error), localEnergy);
-      const purity =
-        cluster.length > 1 ? explained(energyNear(combine(local, -1, residues, [mode])), localEnergy) : clarity;
-      // Poles that cancel each other have more energy than the signal that they describe.
-      energy += Math.min(energyOf(waveform), energyOf(local));
-      const { channel, scale } = inputs[position];
-      return { channel, amplitude: amplitude * scale, angleRad, clarity, purity };
-    });
-    return {
-      frequencyHz,
+  const estimates = modes.map(
+    (mode): Estimate => ({
+      frequencyHz: frequenciesHz[mode],
       dampingPct: dampingsPct[mode],
       dampingInterval: null,
-      energy,
+      energy: 0,
       prominence: null,
       spanS,
-      sightings,
-    };
-  });
-  const r2 = explained(sum(fits.map((fit) => energyOf(fit.error))), sum(fits.map((fit) => energyOf(fit.swing))));
-  return { estimates, r2 };
-}
+      sightings: [],
+    }),
+  );
+  const neighbourhoods = modes.map((mode) => ({
+    resonator: resonatorAt(frequenciesHz[mode] / window.rateHz, NEIGHBOURHOOD_HZ / window.rateHz),
+    twins: modes.filter(
+      (other) => other !== mode && Math.abs(frequenciesHz[other] - frequenciesHz[mode]) < RESOLUTION_CYCLES / spanS,
+    ),
+  }));
 
-function combine(base: Float64Array, sign: 1 | -1, residues: Residue[], poles: number[]): Float64Array {
-  const result = base.slice();
-  for (const pole of poles) addScaled(result, sign, residues[pole].waveform);
-  return result;
-}
+  const fitter = new ResidueFitter(poles, series[0].length, 2);
+  const [error, local] = fitter.rows;
+  let swingEnergy = 0;
+  let errorEnergy = 0;
+  for (const { channel, scale, values } of inputs) {
+    fitter.fit(values);
+    error.set(values);
+    fitter.addPart(error, -1, fitter.trend);
+    for (const pole of drift) fitter.addPart(error, -1, pole);
+    swingEnergy += fitter.energyOf(error);
+    for (const mode of modes) fitter.addPart(error, -1, mode);
+    errorEnergy += fitter.energyOf(error);
 
-function energyOf(values: Float64Array): number {
-  return dot(values, values);
+    for (let rank = 0; rank < modes.length; rank++) {
+      const mode = modes[rank];
+      const { resonator, twins } = neighbourhoods[rank];
+      const errorNear = passedEnergy(error, resonator);
+      local.set(error);
+      for (const twin of twins) fitter.addPart(local, 1, twin);
+      const othersNear = twins.length > 0 ? passedEnergy(local, resonator) : errorNear;
+      fitter.addPart(local, 1, mode);
+      const localNear = passedEnergy(local, resonator);
+      // Poles that cancel each other have more energy than the signal that they describe.
+      estimates[rank].energy += Math.min(fitter.partEnergy(mode), fitter.energyOf(local));
+      estimates[rank].sightings.push({
+        channel,
+        amplitude: fitter.amplitude(mode) * scale,
+        angleRad: fitter.angleRad(mode),
+        clarity: explained(errorNear, localNear),
+        purity: explained(othersNear, localNear),
+      });
+    }
+  }
+  return { estimates, r2: explained(errorEnergy, swingEnergy) };
 }
 
 function explained(errorEnergy: number, totalEnergy: number): number {

@@ -1,13 +1,39 @@
 /** A two-pole resonator. Centre and width are in cycles a sample. Its gain is 1 at the centre. */
-export function bandPassed(series: Float64Array, centre: number, width: number): Float64Array {
+
+export interface Resonator {
+  gain: number;
+  tuning: number;
+  feedback: number;
+}
+
+export function resonatorAt(centre: number, width: number): Resonator {
   const feedback = (1 - Math.tan(Math.PI * width)) / (1 + Math.tan(Math.PI * width));
-  const tuning = (1 + feedback) * Math.cos(2 * Math.PI * centre);
+  return { gain: (1 - feedback) / 2, tuning: (1 + feedback) * Math.cos(2 * Math.PI * centre), feedback };
+}
+
+export function bandPassed(series: Float64Array, centre: number, width: number): Float64Array {
+  const { gain, tuning, feedback } = resonatorAt(centre, width);
   const output = new Float64Array(series.length);
+  let last = 0;
+  let beforeLast = 0;
   for (let index = 2; index < series.length; index++) {
-    output[index] =
-      ((1 - feedback) / 2) * (series[index] - series[index - 2]) +
-      tuning * output[index - 1] -
-      feedback * output[index - 2];
+    const next = gain * (series[index] - series[index - 2]) - feedback * beforeLast + tuning * last;
+    beforeLast = last;
+    output[index] = last = next;
   }
   return output;
+}
+
+/** The sum of the squares of what the resonator passes. */
+export function passedEnergy(series: Float64Array, { gain, tuning, feedback }: Resonator): number {
+  let energy = 0;
+  let last = 0;
+  let beforeLast = 0;
+  for (let index = 2; index < series.length; index++) {
+    const next = gain * (series[index] - series[index - 2]) - feedback * beforeLast + tuning * last;
+    beforeLast = last;
+    last = next;
+    energy += next * next;
+  }
+  return energy;
 }

@@ -2,7 +2,12 @@
 
 /** Returns a solver for the matrix, whose lower triangle alone is read. Its answers are NaN unless it is positive definite. */
 export function choleskySolver(matrix: Float64Array, size: number): (right: ArrayLike<number>) => Float64Array {
-  const lower = matrix.slice();
+  const lower = factorise(matrix.slice(), size);
+  return (right) => solveFactorised(lower, size, new Float64Array(right));
+}
+
+/** Turns the lower triangle into its Cholesky factor, in place. */
+export function factorise(lower: Float64Array, size: number): Float64Array {
   for (let row = 0; row < size; row++) {
     for (let column = 0; column <= row; column++) {
       let value = lower[row * size + column];
@@ -10,16 +15,20 @@ export function choleskySolver(matrix: Float64Array, size: number): (right: Arra
       lower[row * size + column] = row === column ? Math.sqrt(value) : value / lower[column * size + column];
     }
   }
-  return (right) => {
-    const solution = new Float64Array(right);
-    for (let row = 0; row < size; row++) {
-      for (let at = 0; at < row; at++) solution[row] -= lower[row * size + at] * solution[at];
-      solution[row] /= lower[row * size + row];
-    }
-    for (let row = size - 1; row >= 0; row--) {
-      for (let at = row + 1; at < size; at++) solution[row] -= lower[at * size + row] * solution[at];
-      solution[row] /= lower[row * size + row];
-    }
-    return solution;
-  };
+  return lower;
+}
+
+/** Turns the right side into the solution, in place. */
+export function solveFactorised(lower: Float64Array, size: number, right: Float64Array): Float64Array {
+  for (let row = 0; row < size; row++) {
+    let value = right[row];
+    for (let at = 0; at < row; at++) value -= lower[row * size + at] * right[at];
+    right[row] = value / lower[row * size + row];
+  }
+  for (let row = size - 1; row >= 0; row--) {
+    let value = right[row];
+    for (let at = row + 1; at < size; at++) value -= lower[at * size + row] * right[at];
+    right[row] = value / lower[row * size + row];
+  }
+  return right;
 }

@@ -1,8 +1,12 @@
 /** Sums of damped sinusoids: their poles by the matrix pencil (Hua and Sarkar, 1990), then their residues. */
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
-import { choleskySolver } from "./cholesky";
-import { addScaled, combined, dot, median, projected } from "./statistics";
+import type { Matrix } from "ml-matrix";
+import { kernels } from "#kernels";
+import type { ComplexVector } from "./complex";
+import { eigenvalues } from "./eigenvalues";
+import { placeRows } from "./products";
+import { ResidueFitter } from "./residue-fitter";
 import { symmetricEigen } from "./symmetric-eigen";
+import { DOUBLE_BYTES, workspace } from "./workspace";
 
 /** One real pole, or one of a conjugate pair. */
 export interface Pole {
@@ -23,38 +27,45 @@ export interface Residue {
 const NOISE_MARGIN = 2.5;
 /** The Gram matrix squares the singular values, so smaller ones than this drown in rounding. */
 const MIN_RELATIVE_SINGULAR_VALUE = 1e-5;
-/** Lets nearly equal poles share a residue instead of cancelling each other with huge ones. */
-const RIDGE = 1e-10;
 /** A subspace that holds the last sample alone has no shift, and this keeps its pole finite. */
 const MIN_SLACK = 1e-12;
 
 /** The poles that all series share. The order follows from the singular values, up to `maxOrder`. */
 export function pencilPoles(series: Float64Array[], maxOrder: number): Pole[] {
   const vectors = signalSubspace(series, maxOrder);
-  if (vectors.length === 0) return [];
-  const upper = vectors.map((vector) => vector.subarray(0, -1));
+  const order = vectors.length;
+  if (order === 0) return [];
+  const width = vectors[0].length;
+  const stride = DOUBLE_BYTES * width;
+  const [rows, shift] = workspace(order * width, order * order);
+  const rowsAt = placeRows(vectors, rows);
+  kernels.rowProducts(rowsAt + DOUBLE_BYTES, stride, order, rowsAt, stride, order, width - 1, shift.byteOffset);
   // The vectors are orthonormal, so without their last row the normal equations are the identity less one outer product.
-  const lastRow = new Float64Array(vectors.map((vector) => vector[vector.length - 1]));
-  const slack = Math.max(MIN_SLACK, 1 - dot(lastRow, lastRow));
-  const shift = vectors.map((vector) => {
-    const column = projected(upper, vector.subarray(1));
-    addScaled(column, dot(lastRow, column) / slack, lastRow);
-    return column;
-  });
-  return eigenPoles(new Matrix(shift));
+  const lastRow = vectors.map((vector) => vector[width - 1]);
+  const slack = Math.max(MIN_SLACK, 1 - lastRow.reduce((total, value) => total + value * value, 0));
+  for (let start = 0; start < shift.length; start += order) {
+    let along = 0;
+    for (let at = 0; at < order; at++) along += lastRow[at] * shift[start + at];
+    for (let at = 0; at < order; at++) shift[start + at] += (along / slack) * lastRow[at];
+  }
+  return polesOf(eigenvalues(shift, order));
 }
 
 /** A matrix's eigenvalues, with one of each conjugate pair. */
 export function eigenPoles(matrix: Matrix): Pole[] {
-  // The iteration never ends on NaN.
-  if (!Number.isFinite(matrix.norm())) throw new RangeError("a matrix holds a value that is not finite");
-  const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(matrix);
-  return realEigenvalues.flatMap((real, index) => {
-    const imaginary = imaginaryEigenvalues[index];
-    const growthPerSample = Math.log(Math.hypot(real, imaginary));
-    if (imaginary < 0 || !Number.isFinite(growthPerSample)) return [];
-    return [{ growthPerSample, radPerSample: Math.abs(Math.atan2(imaginary, real)) }];
-  });
+  return polesOf(eigenvalues(Float64Array.from(matrix.to1DArray()), matrix.rows));
+}
+
+/** One for each real value and each conjugate pair. Zero is no pole. */
+export function polesOf({ real, imaginary }: ComplexVector): Pole[] {
+  const poles: Pole[] = [];
+  for (let at = 0; at < real.length; at++) {
+    if (imaginary[at] < 0) continue;
+    const growthPerSample = Math.log(Math.hypot(real[at], imaginary[at]));
+    if (Number.isFinite(growthPerSample))
+      poles.push({ growthPerSample, radPerSample: Math.abs(Math.atan2(imaginary[at], real[at])) });
+  }
+  return poles;
 }
 
 /** The leading right singular vectors of the stacked Hankel matrices, from their small Gram matrix. */
@@ -62,73 +73,49 @@ export function signalSubspace(series: Float64Array[], maxOrder: number): Float6
   // A third of the length is where the pencil is least sensitive to noise.
   const width = Math.floor(series[0].length / 3) + 1;
   return symmetricEigen(hankelGram(series, width), width, (values) => {
-    const singularValues = values.map((value) => Math.sqrt(Math.max(0, value)));
-    const threshold = Math.max(NOISE_MARGIN * median(singularValues), MIN_RELATIVE_SINGULAR_VALUE * singularValues[0]);
-    return Math.min(maxOrder, singularValues.filter((value) => value > threshold).length);
+    const singularValue = (rank: number): number => Math.sqrt(Math.max(0, values[rank]));
+    const noise = (singularValue((width - 1) >> 1) + singularValue(width >> 1)) / 2;
+    const threshold = Math.max(NOISE_MARGIN * noise, MIN_RELATIVE_SINGULAR_VALUE * singularValue(0));
+    let order = 0;
+    while (order < Math.min(maxOrder, width) && singularValue(order) > threshold) order++;
+    return order;
   }).vectors;
 }
 
-/** Along a diagonal, each entry is the one before it with one product dropped and one added. */
+/** Of series of one length. Along a diagonal, each entry is the one before it with one product dropped and one added. */
 export function hankelGram(series: Float64Array[], width: number): Float64Array {
-  const gram = new Float64Array(width * width);
+  const [gram, firstRow, own] = workspace(width * width, width, series[0].length);
+  gram.fill(0);
   for (const values of series) {
-    const height = values.length - width + 1;
-    for (let lag = 0; lag < width; lag++) {
-      let entry = dot(values.subarray(0, height), values.subarray(lag));
-      for (let row = 0; row + lag < width; row++) {
-        gram[row * width + row + lag] += entry;
-        if (lag > 0) gram[(row + lag) * width + row] += entry;
-        if (row + lag + 1 < width)
-          entry += values[row + height] * values[row + height + lag] - values[row] * values[row + lag];
-      }
+    own.set(values);
+    kernels.addHankelSteps(own.byteOffset, values.length, width, gram.byteOffset, firstRow.byteOffset);
+  }
+  for (let row = 0; row < width; row++) {
+    for (let column = row, at = row * width + row; column < width; column++, at++) {
+      if (row > 0) gram[at] += gram[at - width - 1];
+      gram[column * width + row] = gram[at];
     }
   }
-  return gram;
+  return gram.slice();
 }
 
 /** For each series, each pole's part in it by least squares, with a straight line fitted alongside as its trend. */
 export function fitResidues(series: Float64Array[], poles: Pole[]): { residues: Residue[]; trend: Float64Array }[] {
-  const { length } = series[0];
-  const basis = poles.flatMap((pole) => wavesOf(pole, length));
-  const level = new Float64Array(length).fill(1);
-  basis.push(
-    level,
-    level.map((_, index) => index / length),
-  );
-  const size = basis.length;
-  const normal = new Float64Array(size * size);
-  for (let row = 0; row < size; row++) {
-    for (let column = 0; column <= row; column++) normal[row * size + column] = dot(basis[row], basis[column]);
-    normal[row * size + row] += RIDGE * length;
-  }
-  const solve = choleskySolver(normal, size);
-
+  const fitter = new ResidueFitter(poles, series[0].length, 1);
+  const [row] = fitter.rows;
+  const waveformOf = (part: number): Float64Array => {
+    fitter.addPart(row.fill(0), 1, part);
+    return row.slice();
+  };
   return series.map((values) => {
-    const weights = solve(projected(basis, values));
-    const pair = (at: number): Float64Array => combined(basis.slice(at, at + 2), weights.subarray(at));
-    const residues = poles.map((_pole, index) => ({
-      amplitude: Math.hypot(weights[2 * index], weights[2 * index + 1]),
-      angleRad: Math.atan2(-weights[2 * index + 1], weights[2 * index]),
-      waveform: pair(2 * index),
+    fitter.fit(values);
+    const residues = poles.map((_, pole) => ({
+      amplitude: fitter.amplitude(pole),
+      angleRad: fitter.angleRad(pole),
+      waveform: waveformOf(pole),
     }));
-    return { residues, trend: pair(2 * poles.length) };
+    return { residues, trend: waveformOf(fitter.trend) };
   });
-}
-
-/** A pole's cosine and sine, whose envelope is 1 at whichever end it is larger. They are built from that end, so neither overflows. */
-function wavesOf({ growthPerSample, radPerSample }: Pole, length: number): Float64Array[] {
-  const [cosines, sines] = [new Float64Array(length), new Float64Array(length)];
-  const [first, direction] = growthPerSample > 0 ? [length - 1, -1] : [0, 1];
-  const decay = Math.exp(-Math.abs(growthPerSample));
-  const [turnCosine, turnSine] = [decay * Math.cos(radPerSample), direction * decay * Math.sin(radPerSample)];
-  let [cosine, sine] = [Math.cos(radPerSample * first), Math.sin(radPerSample * first)];
-  for (let index = first; index >= 0 && index < length; index += direction) {
-    cosines[index] = cosine;
-    sines[index] = sine;
-    cosine = cosines[index] * turnCosine - sine * turnSine;
-    sine = sine * turnCosine + cosines[index] * turnSine;
-  }
-  return [cosines, sines];
 }
 
 export function dampingRatio({ growthPerSample, radPerSample }: Pole): number {

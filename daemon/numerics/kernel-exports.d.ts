@@ -14,6 +14,10 @@ export const kernels: {
     out: number,
   ): void;
   weightedSum(rows: number, stride: number, count: number, weights: number, length: number, out: number): void;
+  addHankelSteps(series: number, length: number, width: number, steps: number, firstRow: number): void;
+  addPair(sum: number, aFactor: number, a: number, bFactor: number, b: number, length: number): void;
+  energy(row: number, length: number): number;
+  undoReflections(matrix: number, size: number, vector: number): void;
   centredSteps(series: number, count: number, steps: number, out: number): void;
   tridiagonalise(matrix: number, size: number, diagonal: number, beside: number, image: number): void;
 };

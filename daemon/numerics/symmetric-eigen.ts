@@ -1,7 +1,7 @@
 /** The leading eigenvectors of a symmetric matrix. A library would find all of them, which takes several times as long. */
 import { kernels } from "#kernels";
 import { addScaled, combined, dot, normalise, projected } from "./statistics";
-import { type Tridiagonal, tridiagonalValues, tridiagonalVectors, unpatterned } from "./tridiagonal";
+import { tridiagonalValues, tridiagonalVectors, unpatterned } from "./tridiagonal";
 import { workspace } from "./workspace";
 
 export interface Eigensystem {
@@ -14,29 +14,26 @@ export interface Eigensystem {
 const TOLERANCE = { own: 1e-6, largest: 1e-13 };
 const STEPS_BETWEEN_CHECKS = 8;
 
-/** All the values of a matrix, and as many vectors as `countFor` asks for on seeing them. */
+/** All the values of a matrix, and as many vectors as `countFor` asks for on seeing them. That may run no kernel. */
 export function symmetricEigen(
   matrix: Float64Array,
   size: number,
   countFor: (values: Float64Array) => number,
 ): Eigensystem {
-  if (!Number.isFinite(dot(matrix, matrix))) throw new RangeError("a matrix holds a value that is not finite");
-  const { tridiagonal, reflectors } = tridiagonalise(matrix, size);
-  const values = tridiagonalValues(tridiagonal);
-  const vectors = tridiagonalVectors(tridiagonal, values.subarray(0, countFor(values)));
-  for (const vector of vectors) for (const normal of reflectors) addScaled(vector, -2 * dot(normal, vector), normal);
-  return { values, vectors };
-}
-
-/** The reflectors come in the order that undoes them. */
-function tridiagonalise(matrix: Float64Array, size: number): { tridiagonal: Tridiagonal; reflectors: Float64Array[] } {
-  const [cells, diagonal, beside, image] = workspace(size * size, size, size - 1, size + 1);
+  const [cells, diagonal, beside, spare] = workspace(size * size, size, size - 1, size + 1);
   cells.set(matrix);
-  kernels.tridiagonalise(cells.byteOffset, size, diagonal.byteOffset, beside.byteOffset, image.byteOffset);
-  const normals = cells.slice();
-  const reflectors: Float64Array[] = [];
-  for (let row = 1; row < size; row++) reflectors.push(normals.subarray(row * size, row * size + row));
-  return { tridiagonal: { diagonal: diagonal.slice(), beside: beside.slice() }, reflectors };
+  if (!Number.isFinite(kernels.energy(cells.byteOffset, cells.length)))
+    throw new RangeError("a matrix holds a value that is not finite");
+  kernels.tridiagonalise(cells.byteOffset, size, diagonal.byteOffset, beside.byteOffset, spare.byteOffset);
+  const values = tridiagonalValues({ diagonal, beside });
+  const vectors = tridiagonalVectors({ diagonal, beside }, values.subarray(0, countFor(values)));
+  const turned = spare.subarray(0, size);
+  for (const vector of vectors) {
+    turned.set(vector);
+    kernels.undoReflections(cells.byteOffset, size, turned.byteOffset);
+    vector.set(turned);
+  }
+  return { values, vectors };
 }
 
 /** Up to `count` leading pairs of a positive semidefinite matrix that is known only by its products (Lanczos). */

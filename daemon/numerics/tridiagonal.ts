@@ -9,52 +9,72 @@ export interface Tridiagonal {
 
 const MAX_SWEEPS = 60;
 const INVERSE_ITERATIONS = 3;
+/** A row of factors: one over the pivot, the two cells right of it, the multiplier, and 1 if rows were exchanged. */
+const FACTOR_CELLS = 5;
 
-/** Largest first, by QR steps with Wilkinson's shift. */
+/** Largest first, by QR steps with Wilkinson's shift, in the form of Pal, Walker and Kahan, which takes no roots. */
 export function tridiagonalValues({ diagonal, beside }: Tridiagonal): Float64Array {
-  const [values, links] = [diagonal.slice(), beside.slice()];
-  const isSplit = (at: number): boolean =>
-    Math.abs(links[at]) <= Number.EPSILON * (Math.abs(values[at]) + Math.abs(values[at + 1]));
+  const [values, squares] = [diagonal.slice(), beside.slice()];
+  for (let at = 0; at < squares.length; at++) squares[at] *= squares[at];
   for (let last = values.length - 1, sweeps = 0; last > 0; ) {
-    if (isSplit(last - 1) || ++sweeps > MAX_SWEEPS) {
-      last--;
-      sweeps = 0;
+    let first = last;
+    for (; first > 0; first--) {
+      const negligible = Number.EPSILON * (Math.abs(values[first - 1]) + Math.abs(values[first]));
+      if (squares[first - 1] <= negligible * negligible) break;
+    }
+    if (first < last && ++sweeps <= MAX_SWEEPS) {
+      sweep(values, squares, first, last);
       continue;
     }
-    let first = last - 1;
-    while (first > 0 && !isSplit(first - 1)) first--;
-    const half = (values[last - 1] - values[last]) / 2;
-    const square = links[last - 1] ** 2;
-    const shift = values[last] - (square / (half + (half < 0 ? -1 : 1) * Math.sqrt(half * half + square)) || 0);
-    let lead = values[first] - shift;
-    let bulge = links[first];
-    for (let at = first; at < last; at++) {
-      const length = Math.sqrt(lead * lead + bulge * bulge);
-      const cosine = length > 0 ? lead / length : 1;
-      const sine = length > 0 ? bulge / length : 0;
-      if (at > first) links[at - 1] = length;
-      const gap = values[at + 1] - values[at];
-      const moved = sine * (sine * gap + 2 * cosine * links[at]);
-      values[at] += moved;
-      values[at + 1] -= moved;
-      lead = links[at] = cosine * sine * gap + (cosine * cosine - sine * sine) * links[at];
-      if (at + 1 === last) break;
-      bulge = sine * links[at + 1];
-      links[at + 1] *= cosine;
-    }
+    last--;
+    sweeps = 0;
   }
   return values.sort().reverse();
 }
 
+/** `squares` are those of the links, and the sine and cosine are squared too. */
+function sweep(values: Float64Array, squares: Float64Array, first: number, last: number): void {
+  const half = (values[last - 1] - values[last]) / 2;
+  const square = squares[last - 1];
+  const shift = values[last] - (square / (half + (half < 0 ? -1 : 1) * Math.sqrt(half * half + square)) || 0);
+  let cosine = 1;
+  let sine = 0;
+  let shifted = values[first] - shift;
+  let pivot = shifted * shifted;
+  for (let at = first; at < last; at++) {
+    const link = squares[at];
+    const length = pivot + link;
+    if (at > first) squares[at - 1] = sine * length;
+    const earlierCosine = cosine;
+    const earlier = shifted;
+    // Found beside the cosine and not from it, so that one division need not wait for another.
+    const secant = length / pivot;
+    cosine = pivot / length;
+    sine = link / length;
+    shifted = cosine * (values[at + 1] - shift) - sine * earlier;
+    values[at] = earlier + (values[at + 1] - shifted);
+    pivot = secant < Number.POSITIVE_INFINITY ? shifted * shifted * secant : earlierCosine * link;
+  }
+  squares[last - 1] = sine * pivot;
+  values[last] = shifted + shift;
+}
+
 /** By inverse iteration. Each is kept at right angles to those before it, which also parts equal values. */
 export function tridiagonalVectors(matrix: Tridiagonal, values: Float64Array): Float64Array[] {
+  const size = matrix.diagonal.length;
+  const tiny = Number.EPSILON * (Math.max(largestSize(matrix.diagonal), largestSize(matrix.beside)) || 1);
+  // One allocation costs as much as one solution.
+  const block = new Float64Array((values.length + FACTOR_CELLS) * size);
   const vectors: Float64Array[] = [];
-  const tiny = Number.EPSILON * (Math.max(...matrix.diagonal.map(Math.abs), ...matrix.beside.map(Math.abs)) || 1);
-  for (const value of values) {
-    const vector = unpatterned(matrix.diagonal.length, vectors.length);
-    for (let round = 0; round < INVERSE_ITERATIONS; round++) {
-      solveShifted(matrix, value, vector, tiny);
-      for (let pass = 0; pass < 2; pass++) for (const other of vectors) addScaled(vector, -dot(vector, other), other);
+  for (let rank = 0; rank < values.length; rank++) {
+    const start = (FACTOR_CELLS + rank) * size;
+    const vector = unpatterned(size, rank, block.subarray(start, start + size));
+    factorShifted(matrix, values[rank], tiny, block);
+    for (let round = 1; round <= INVERSE_ITERATIONS; round++) {
+      solveFactored(block, vector);
+      // What rounding leaves of one pass matters only in the result.
+      for (let passes = round < INVERSE_ITERATIONS ? 1 : 2; passes > 0; passes--)
+        for (const other of vectors) addScaled(vector, -dot(vector, other), other);
       normalise(vector);
     }
     vectors.push(vector);
@@ -62,38 +82,63 @@ export function tridiagonalVectors(matrix: Tridiagonal, values: Float64Array): F
   return vectors;
 }
 
+function largestSize(values: Float64Array): number {
+  let largest = 0;
+  for (let at = 0; at < values.length; at++) largest = Math.max(largest, Math.abs(values[at]));
+  return largest;
+}
+
 /** A start that no structure in the data is likely to be at right angles to, and the same on every run. */
-export function unpatterned(length: number, seed: number): Float64Array {
-  const vector = new Float64Array(length);
-  for (let index = 0; index < length; index++) vector[index] = (((index + 1 + 31 * seed) ** 2 * Math.SQRT2) % 1) - 0.4;
+export function unpatterned(
+  length: number,
+  seed: number,
+  vector: Float64Array = new Float64Array(length),
+): Float64Array {
+  for (let index = 0; index < length; index++) {
+    const turns = (index + 1 + 31 * seed) * (index + 1 + 31 * seed) * Math.SQRT2;
+    vector[index] = turns - Math.floor(turns) - 0.4;
+  }
   return vector;
 }
 
-/** In place, by elimination with row exchanges. A pivot of zero, which an exact shift gives, is taken as `tiny`. */
-function solveShifted({ diagonal, beside }: Tridiagonal, shift: number, right: Float64Array, tiny: number): void {
+/** Elimination with row exchanges. A pivot of zero, which an exact shift gives, is taken as `tiny`. */
+function factorShifted({ diagonal, beside }: Tridiagonal, shift: number, tiny: number, factors: Float64Array): void {
   const size = diagonal.length;
-  const upper = new Float64Array(3 * size);
   let pivot = diagonal[0] - shift;
   let next = size > 1 ? beside[0] : 0;
-  for (let row = 0; row < size - 1; row++) {
-    const below = beside[row];
-    const belowNext = diagonal[row + 1] - shift;
+  for (let row = 0, at = 0; row < size; row++, at += FACTOR_CELLS) {
+    const below = row + 1 < size ? beside[row] : 0;
+    const belowNext = row + 1 < size ? diagonal[row + 1] - shift : 0;
     const belowLast = row + 2 < size ? beside[row + 1] : 0;
     const exchanges = Math.abs(below) > Math.abs(pivot);
+    const kept = exchanges ? below : pivot;
     const factor = exchanges ? pivot / below : below / (pivot || tiny);
-    upper[3 * row] = exchanges ? below : pivot;
-    upper[3 * row + 1] = exchanges ? belowNext : next;
-    upper[3 * row + 2] = exchanges ? belowLast : 0;
+    factors[at] = 1 / (Math.abs(kept) < tiny ? tiny : kept);
+    factors[at + 1] = exchanges ? belowNext : next;
+    factors[at + 2] = exchanges ? belowLast : 0;
+    factors[at + 3] = factor;
+    factors[at + 4] = exchanges ? 1 : 0;
     pivot = exchanges ? next - factor * belowNext : belowNext - factor * next;
     next = exchanges ? -factor * belowLast : belowLast;
-    const kept = exchanges ? right[row + 1] : right[row];
-    right[row + 1] = (exchanges ? right[row] : right[row + 1]) - factor * kept;
+  }
+}
+
+/** In place. */
+function solveFactored(factors: Float64Array, right: Float64Array): void {
+  const last = right.length - 1;
+  let carried = right[0];
+  for (let row = 0, at = 0; row < last; row++, at += FACTOR_CELLS) {
+    const exchanges = factors[at + 4] === 1;
+    const kept = exchanges ? right[row + 1] : carried;
+    carried = (exchanges ? carried : right[row + 1]) - factors[at + 3] * kept;
     right[row] = kept;
   }
-  upper[3 * size - 3] = pivot;
-  for (let row = size - 1; row >= 0; row--) {
-    if (row + 1 < size) right[row] -= upper[3 * row + 1] * right[row + 1];
-    if (row + 2 < size) right[row] -= upper[3 * row + 2] * right[row + 2];
-    right[row] /= Math.abs(upper[3 * row]) < tiny ? tiny : upper[3 * row];
+  right[last] = carried;
+  let next = 0;
+  let afterNext = 0;
+  for (let row = last, at = FACTOR_CELLS * last; row >= 0; row--, at -= FACTOR_CELLS) {
+    const value = (right[row] - factors[at + 2] * afterNext - factors[at + 1] * next) * factors[at];
+    afterNext = next;
+    right[row] = next = value;
   }
 }

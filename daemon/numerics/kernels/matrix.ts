@@ -8,7 +8,7 @@ function plusProduct(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
 }
 
-function dot(a: i32, b: i32, bytes: i32): f64 {
+export function dot(a: i32, b: i32, bytes: i32): f64 {
   let first = f64x2.splat(0);
   let second = first;
   let at = 0;
@@ -21,7 +21,7 @@ function dot(a: i32, b: i32, bytes: i32): f64 {
   return sum;
 }
 
-function addScaled(sum: i32, factor: f64, row: i32, bytes: i32): void {
+export function addScaled(sum: i32, factor: f64, row: i32, bytes: i32): void {
   const factors = f64x2.splat(factor);
   let at = 0;
   for (; at + 16 <= bytes; at += 16)

@@ -1,0 +1,42 @@
+/** The loops that a Matrix Pencil fit runs for every channel. */
+import { addScaled, dot, rowProducts } from "./matrix";
+
+/**
+ * Adds one series to the upper triangle of `steps`: to the first row its Hankel matrix's Gram entries, and to each other
+ * cell what it gains over the one before it on its diagonal. `firstRow` is room for one row.
+ */
+export function addHankelSteps(series: i32, length: i32, width: i32, steps: i32, firstRow: i32): void {
+  const height = length - width + 1;
+  rowProducts(series, 0, 1, series, 8, width, height, firstRow);
+  addScaled(steps, 1, firstRow, 8 * width);
+  for (let row = 1; row < width; row++) {
+    const head = series + 8 * (row - 1);
+    const tail = head + 8 * height;
+    addPair(steps + 8 * (row * width + row), load<f64>(tail), tail, -load<f64>(head), head, width - row);
+  }
+}
+
+/** Adds two rows, each times its factor, to `sum`. */
+export function addPair(sum: i32, aFactor: f64, a: i32, bFactor: f64, b: i32, length: i32): void {
+  const aFactors = f64x2.splat(aFactor);
+  const bFactors = f64x2.splat(bFactor);
+  let at = 0;
+  for (; at + 16 <= 8 * length; at += 16) {
+    const pair = f64x2.add(f64x2.mul(aFactors, v128.load(a + at)), f64x2.mul(bFactors, v128.load(b + at)));
+    v128.store(sum + at, f64x2.add(v128.load(sum + at), pair));
+  }
+  if (length & 1)
+    store<f64>(sum + at, load<f64>(sum + at) + (aFactor * load<f64>(a + at) + bFactor * load<f64>(b + at)));
+}
+
+export function energy(row: i32, length: i32): f64 {
+  return dot(row, row, 8 * length);
+}
+
+/** Turns an eigenvector of what `tridiagonalise` gave into one of the matrix, by the reflectors that it left there. */
+export function undoReflections(matrix: i32, size: i32, vector: i32): void {
+  for (let row = 1; row < size; row++) {
+    const normal = matrix + 8 * row * size;
+    addScaled(vector, -2 * dot(normal, vector, 8 * row), normal, 8 * row);
+  }
+}
