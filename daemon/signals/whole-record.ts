@@ -8,6 +8,8 @@ import { Track } from "./track";
 
 /** A longer silence in all channels than can be filled by prediction begins a new stretch. */
 const MAX_INNER_GAP_S = 2.2;
+/** One sample releases a second or so of rows at most, so what lies further back is a gap. */
+const REACH = 2 * ANALYSIS_RATE_HZ;
 
 /** Screens, derives and decimates as the daemon does, and keeps what comes of it. */
 export class WholeRecord {
@@ -16,6 +18,8 @@ export class WholeRecord {
   size = 0;
   private readonly kept: { first: number; last: number; columns: number[][] }[] = [];
   private copiedUpTo = Number.NEGATIVE_INFINITY;
+  private readonly fresh = new Float64Array(1);
+  private readonly row: Float64Array;
 
   constructor(layout: Layout, rules: ChannelRule[]) {
     const plan = planChannels(layout, rules);
@@ -23,6 +27,7 @@ export class WholeRecord {
       derivation.inputs[0].kind === "angle" ? unwrappedAngle(derivation, rules) : derivation,
     );
     this.track = new Track(layout, { ...plan, derivations }, []);
+    this.row = new Float64Array(derivations.length);
   }
 
   push(sample: Sample): void {
@@ -38,31 +43,34 @@ export class WholeRecord {
       start: first / ANALYSIS_RATE_HZ,
       rateHz: ANALYSIS_RATE_HZ,
       channels: this.track.channels,
-      series: columns.map((column) => Float64Array.from(column)),
+      series: columns.map((column) => new Float64Array(column)),
     }));
   }
 
   private copyNewRows(): void {
-    const { history, channels } = this.track;
+    const { history } = this.track;
     if (history.latest === this.copiedUpTo) return;
-    // One sample releases a second or so of rows at most, so what lies further back is a gap.
-    const reach = 2 * ANALYSIS_RATE_HZ;
-    const first = Math.max(history.latest - reach, history.latest > this.copiedUpTo ? this.copiedUpTo + 1 : -Infinity);
-    const fresh = channels.map((_, position) => history.read(position, first, history.latest - first + 1));
+    const { fresh, row } = this;
+    const first = Math.max(history.latest - REACH, history.latest > this.copiedUpTo ? this.copiedUpTo + 1 : -Infinity);
     for (let index = first; index <= history.latest; index++) {
-      const row = fresh.map((series) => series[index - first]);
-      if (!row.every(Number.isNaN)) this.keep(index, row);
+      let isEmpty = true;
+      for (let position = 0; position < row.length; position++) {
+        row[position] = history.read(position, index, 1, fresh)[0];
+        isEmpty &&= Number.isNaN(row[position]);
+      }
+      if (!isEmpty) this.keep(index, row);
     }
     this.copiedUpTo = history.latest;
   }
 
-  private keep(index: number, row: number[]): void {
+  private keep(index: number, row: Float64Array): void {
     let stretch = this.kept.at(-1);
     if (!stretch || index <= stretch.last || index - stretch.last - 1 > MAX_INNER_GAP_S * ANALYSIS_RATE_HZ) {
-      stretch = { first: index, last: index - 1, columns: row.map(() => []) };
+      stretch = { first: index, last: index - 1, columns: Array.from(row, () => []) };
       this.kept.push(stretch);
     }
-    for (const [position, column] of stretch.columns.entries()) {
+    for (let position = 0; position < row.length; position++) {
+      const column = stretch.columns[position];
       for (let missing = stretch.last + 1; missing < index; missing++) column.push(Number.NaN);
       column.push(row[position]);
     }
@@ -76,15 +84,17 @@ function unwrappedAngle({ channel, inputs }: Derivation, rules: ChannelRule[]): 
   const [{ name, offset }] = inputs;
   const { scale = 1, flip } = choiceFor([name], rules, new Set());
   const factor = DEGREES_PER_RAD * scale * (flip ? -1 : 1);
-  let angleRad = Number.NaN;
+  // In a field, since a variable that a closure holds is boxed anew for every sample.
+  const latest = { angleRad: Number.NaN };
   return {
     channel: { name: channel.name, kind: "signal", unit: "deg" },
     origin: `the unwrapped angle ${name}`,
     inputs,
     read(values) {
       const given = values[offset];
-      angleRad = Number.isNaN(angleRad) ? given : angleRad + wrapAngle(given - angleRad);
-      return factor * angleRad;
+      const { angleRad } = latest;
+      latest.angleRad = Number.isNaN(angleRad) ? given : angleRad + wrapAngle(given - angleRad);
+      return factor * latest.angleRad;
     },
   };
 }

@@ -12,6 +12,11 @@ const GROUPED = {
 /** No number is this long, and the patterns need not be tried on a page of digits. */
 const MAX_NUMBER_CHARS = 64;
 
+/** Null unless it is digits with no more than a sign, a decimal point and an exponent. */
+export function plainNumber(cell: string): number | null {
+  return cell.length <= MAX_NUMBER_CHARS && PLAIN.test(cell) ? Number(cell) : null;
+}
+
 /** NaN for a cell that is empty or says that its value is missing, and null for one that is no number. */
 export function parseNumber(cell: string, mark: DecimalMark): number | null {
   if (cell.length > MAX_NUMBER_CHARS) return null;
@@ -26,7 +31,7 @@ export function parseNumber(cell: string, mark: DecimalMark): number | null {
 }
 
 export function isNumber(cell: string): boolean {
-  return [parseNumber(cell, "."), parseNumber(cell, ",")].some((value) => value !== null && !Number.isNaN(value));
+  return !Number.isNaN(parseNumber(cell, ".") ?? parseNumber(cell, ",") ?? Number.NaN);
 }
 
 export function isMissing(cell: string): boolean {
@@ -47,6 +52,7 @@ export function looksLikeValue(cell: string): boolean {
 /** The one mark by which this cell is a number, "either" for the likes of 1.234, and null if it has none. */
 export function markOf(cell: string): DecimalMark | "either" | null {
   if (!/[.,]/.test(cell)) return null;
+  if (plainNumber(cell) !== null) return GROUPED[","].test(cell) ? "either" : ".";
   const [point, comma] = [parseNumber(cell, ".") !== null, parseNumber(cell, ",") !== null];
   if (point && comma) return "either";
   return point ? "." : comma ? "," : null;

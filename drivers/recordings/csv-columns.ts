@@ -1,9 +1,9 @@
 /** The columns of a text file, from their headings and their first cells. */
 import { InputError, printable, shortList } from "../samples/input-error";
 import { DEGREES_PER_RAD, uniqueNames } from "../samples/layout";
-import { type DecimalMark, isMissing, isNumber, markOf, parseNumber } from "./cells";
+import { type DecimalMark, isMissing, isNumber, markOf } from "./cells";
 import type { Heading } from "./csv-header";
-import type { Row } from "./csv-rows";
+import { numberAt, type Row } from "./csv-rows";
 import {
   degreesPerUnit,
   electricalKind,
@@ -39,15 +39,24 @@ export function decimalMarks(
   rows: Row[],
   separator: string,
 ): (DecimalMark | null)[] {
-  const seen = headings.map((_, index) => new Set(rows.map(({ cells }) => markOf(cells[index] ?? ""))));
-  const inFile = ([".", ","] as const).filter((mark) => seen.some((marks) => marks.has(mark)));
+  const narrowest = rows.reduce((least, { numbers }) => Math.min(least, numbers?.length ?? least), headings.length);
+  const textRows = rows.filter(({ numbers }) => !numbers);
+  // A cell of a plain row is a number, and has no decimal comma.
+  const unknownAt = (index: number): Row[] => (index < narrowest ? textRows : rows);
+  const seen = headings.map((_, index) => ({
+    ".": rows.some(({ cells }) => markOf(cells[index] ?? "") === "."),
+    ",": textRows.some(({ cells }) => markOf(cells[index] ?? "") === ","),
+  }));
+  const inFile = ([".", ","] as const).filter((mark) => seen.some((marks) => marks[mark]));
   return headings.map(({ name }, index) => {
-    const filled = rows.map(({ cells }) => cells[index] ?? "").filter((cell) => !isMissing(cell));
-    if (2 * filled.filter(isNumber).length < filled.length) return null;
-    const own = ([".", ","] as const).find((mark) => seen[index].has(mark));
-    const usual = inFile.length === 1 ? inFile[0] : separator === ";" && inFile.length > 0 ? "," : ".";
+    const unknown = unknownAt(index);
+    const filled = unknown.map(({ cells }) => cells[index] ?? "").filter((cell) => !isMissing(cell));
+    const plainCount = rows.length - unknown.length;
+    if (2 * (plainCount + filled.filter(isNumber).length) < plainCount + filled.length) return null;
+    const own = ([".", ","] as const).find((mark) => seen[index][mark]);
+    if (own) return own;
     const doubtful = rows.find(({ cells }) => markOf(cells[index] ?? "") === "either");
-    if (own || !doubtful) return own ?? usual;
+    if (!doubtful) return inFile.length === 1 ? inFile[0] : separator === ";" && inFile.length > 0 ? "," : ".";
     // 1.234 is a decimal if the file's others are. Among decimal commas it may be a thousand, or from another tool.
     const mark = doubtful.cells[index].includes(",") ? "," : ".";
     if (inFile.includes(mark) || (inFile.length === 0 && (mark === "." || separator === ";"))) return mark;
@@ -80,24 +89,22 @@ export function inferColumns(
     others.filter((index) => marks[index] === null).map((index) => names[index]),
   );
 
-  const valuesByColumn = new Map<TextColumn, number[]>();
   const columns = others.flatMap((index): TextColumn[] => {
     const { name, unit, type } = headings[index];
     const mark = marks[index];
-    const values = rows
-      .map(({ cells }) => parseNumber(cells[index] ?? "", mark ?? ".") ?? Number.NaN)
-      .filter(Number.isFinite);
-    if (mark === null || (name === "" && values.length === 0)) return [];
+    if (mark === null) return [];
+    const isEmpty = !rows.some((row) => Number.isFinite(numberAt(row, index, mark)));
+    if (name === "" && isEmpty) return [];
     const role = ROLES_BY_TYPE.get(type) ?? roleOf(name, unit);
-    const column: TextColumn = { name: names[index], role, unit, index, mark, scale: 1, lenient: values.length === 0 };
+    const column: TextColumn = { name: names[index], role, unit, index, mark, scale: 1, lenient: isEmpty };
     const isHexadecimal = /^0x/i.test(rows[0].cells[index] ?? "");
     if (role === "signal" && unit === "" && type === "") {
+      const values = finiteValues(rows, column);
       const scale = wrapScale(values);
       if (isHexadecimal || isCounter(values)) column.role = "auxiliary";
       else if (scale) Object.assign(column, { role: "angle", unit: scale === 1 ? "deg" : "rad" });
       else if (isMainsFrequency(values)) column.role = "frequency";
     }
-    valuesByColumn.set(column, values);
     return [column];
   });
   // Of Va_1 and Va_2, only one may happen to wrap.
@@ -127,25 +134,23 @@ export function inferColumns(
 
   settleAngleRoles(columns);
   const bare = columns.filter((column) => isAngle(column) && column.unit === "");
-  const bareScale = bare.length > 0 ? scaleOfBareAngles(path, bare, valuesByColumn, rows[0], options) : 1;
+  const bareScale = bare.length > 0 ? scaleOfBareAngles(path, bare, rows, options) : 1;
   note(
     `read as ${bareScale === 1 ? "degrees" : "radians"}`,
     bare.map(({ name }) => name),
   );
-  for (const column of columns) settleUnit(path, column, bareScale, valuesByColumn.get(column) ?? []);
+  for (const column of columns) settleUnit(path, column, bareScale, rows);
   return { columns, notes };
 }
 
+function finiteValues(rows: Row[], { index, mark }: TextColumn): number[] {
+  return rows.map((row) => numberAt(row, index, mark) ?? Number.NaN).filter(Number.isFinite);
+}
+
 /** One file has one unit for its angles, so any of them may show it. */
-function scaleOfBareAngles(
-  path: string,
-  bare: TextColumn[],
-  valuesByColumn: Map<TextColumn, number[]>,
-  row: Row,
-  { angles }: ReadOptions,
-): number {
+function scaleOfBareAngles(path: string, bare: TextColumn[], rows: Row[], { angles }: ReadOptions): number {
   if (angles) return angles === "deg" ? 1 : DEGREES_PER_RAD;
-  const series = bare.map((column) => valuesByColumn.get(column) ?? []);
+  const series = bare.map((column) => finiteValues(rows, column));
   const wrapping = series.map(wrapScale).find((scale) => scale !== null);
   if (wrapping) return wrapping;
   if (
@@ -155,14 +160,14 @@ function scaleOfBareAngles(
     return 1;
   throw cellFault(
     path,
-    row,
+    rows[0],
     bare[0].index,
     bare[0].name,
     "could be in degrees or radians; add --angles deg or --angles rad",
   );
 }
 
-function settleUnit(path: string, column: TextColumn, bareScale: number, values: number[]): void {
+function settleUnit(path: string, column: TextColumn, bareScale: number, rows: Row[]): void {
   const { role, unit, index, name } = column;
   const unknown = (known: string): InputError =>
     new InputError(
@@ -176,6 +181,7 @@ function settleUnit(path: string, column: TextColumn, bareScale: number, values:
     if (unit !== "" && !/^p\.?u/i.test(unit) && !role.startsWith(electricalKind(unit) ?? "none"))
       throw unknown("V, kV, A, kA or pu");
   } else if (role === "frequency") {
+    const values = finiteValues(rows, column);
     // A deviation, or a frequency in per unit, must not be held against the range of a live grid.
     const isAbsolute =
       values.length === 0 || values.some((value) => value > 40) || values.every((value) => value === 0);

@@ -1,24 +1,37 @@
 /** Delimited text as rows of cells, whatever its encoding and separator. */
-import { finished } from "node:stream/promises";
-import { CsvError, parse } from "csv-parse";
 import { InputError } from "../samples/input-error";
 import type { ByteReader } from "./bytes";
-import { looksLikeValue } from "./cells";
-import { encodingOf } from "./text";
+import { type DecimalMark, looksLikeValue, parseNumber } from "./cells";
+import { plainRow } from "./plain-row";
+import { MAX_RECORD_CHARS, type QuotedRows, quotedRows } from "./quoted-rows";
+import { encodingOf, streamDecoder } from "./text";
 
 export interface Row {
   line: number;
-  cells: string[];
+  /** Where there are `numbers`, asking for these costs more than all the rest of reading the row. */
+  readonly cells: string[];
+  /** Every cell's value, if all are plain numbers with a decimal point or none. */
+  numbers?: number[];
   /** The file ends within it, so it may be cut short. */
   unfinished?: boolean;
 }
 
-const MAX_LINE_CHARS = 1 << 20;
+const MAX_LINE_CHARS = MAX_RECORD_CHARS / 2;
 const SNIFFED_LINES = 60;
 export const SPACES = " ";
 /** In the order that settles a tie: a file that has tabs or semicolons may have decimal commas too. */
 const SEPARATORS = ["\t", ";", "|", ",", SPACES];
 const SPACED_CELL = /"[^"]*"|'[^']*'|\S+/g;
+
+/** As `parseNumber` reads the cell. One that the row lacks is missing. */
+export function numberAt(row: Row, index: number, mark: DecimalMark): number | null {
+  if (row.numbers && mark === "." && index < row.numbers.length) return row.numbers[index];
+  return parseNumber(row.cells[index] ?? "", mark);
+}
+
+export function widthOf(row: Row): number {
+  return (row.numbers ?? row.cells).length;
+}
 
 /** The separator that cuts the lines into the most values and the least else. */
 export function separatorOf(head: string): string {
@@ -38,6 +51,7 @@ export function separatorOf(head: string): string {
   const present = SEPARATORS.filter(
     (separator) => 2 * lines.filter((line) => line.trim().includes(separator)).length > lines.length,
   );
+  if (present.length === 1) return present[0];
   const scores = present.map(score);
   return present[scores.indexOf(Math.max(...scores))] ?? ",";
 }
@@ -46,52 +60,102 @@ function splitAtSpaces(text: string): string[] {
   return (text.match(SPACED_CELL) ?? []).map((cell) => cell.replace(/^(["'])(.*)\1$/, "$2"));
 }
 
+/** Null unless each cell is wholly in quotes or has none. */
+function splitAround(text: string, separator: string): string[] | null {
+  if (!text.includes('"')) return text.split(separator);
+  const cells: string[] = [];
+  const cell = new RegExp(`(?:"([^"]*)"|([^"${separator}]*))(?:[${separator}]|($))`, "y");
+  for (let match = cell.exec(text); match; match = cell.exec(text)) {
+    cells.push(match[1] ?? match[2]);
+    if (match[3] !== undefined) return cells;
+  }
+  return null;
+}
+
+/** Gathers rows from text in which each line is one. */
+class Lines {
+  readonly rows: Row[] = [];
+  /** What has not been made into rows. */
+  rest = "";
+
+  constructor(
+    private readonly separator: string,
+    public line: number,
+  ) {}
+
+  /** Returns false if it stops at a line whose quotes are beyond it. */
+  read(more: string, isLast: boolean): boolean {
+    const text = [this.rest, more].join("");
+    const nextOf = (character: string, from: number): number => {
+      const at = text.indexOf(character, from);
+      return at < 0 ? text.length : at;
+    };
+    let start = 0;
+    let isSimple = true;
+    for (let feedAt = -1, returnAt = -1; start < text.length; ) {
+      if (feedAt < start) feedAt = nextOf("\n", start);
+      if (returnAt < start) returnAt = nextOf("\r", start);
+      const end = Math.min(feedAt, returnAt);
+      // A return at the very end may be half of a break.
+      if (!isLast && feedAt === text.length && end >= text.length - 1) break;
+      isSimple = this.addLine(text, start, end);
+      if (!isSimple) break;
+      start = feedAt === end + 1 ? end + 2 : end + 1;
+    }
+    this.rest = text.slice(start);
+    return isSimple;
+  }
+
+  add(untrimmed: string[]): void {
+    const cells = untrimmed.map((cell) => cell.trim());
+    if (cells.some(Boolean)) this.rows.push({ line: this.line, cells });
+    this.line++;
+  }
+
+  private addLine(text: string, start: number, end: number): boolean {
+    const { separator } = this;
+    const row = separator === SPACES ? null : plainRow(this.line, text, start, end, separator);
+    if (row) {
+      this.rows.push(row);
+      this.line++;
+      return true;
+    }
+    const own = text.slice(start, end);
+    const cells = separator === SPACES ? splitAtSpaces(own.replaceAll("\0", " ")) : splitAround(own, separator);
+    if (cells) this.add(cells);
+    return cells !== null;
+  }
+}
+
 /** Rows in blocks, without the empty ones. `firstLine` numbers the reader's next line. */
 export async function* readRows(reader: ByteReader, separator: string, firstLine = 1): AsyncGenerator<Row[]> {
   const { path } = reader;
-  const decoder = new TextDecoder(encodingOf(await reader.peek()));
-  let rows: Row[] = [];
-  let line = firstLine;
-  const parser = parse({
-    // Runs of spaces are one separator, which the library cannot do, so it gives such lines whole.
-    ...(separator === SPACES ? { delimiter: "\0", quote: false } : { delimiter: separator, relax_quotes: true }),
-    record_delimiter: ["\r\n", "\n", "\r"],
-    relax_column_count: true,
-    max_record_size: MAX_LINE_CHARS,
-  });
-  parser.on("data", (record: string[]) => {
-    const cells = (separator === SPACES ? splitAtSpaces(record.join(" ")) : record).map((cell) => cell.trim());
-    if (cells.some(Boolean)) rows.push({ line, cells });
-    line++;
-    for (const cell of record) if (cell.includes("\n")) line += cell.split("\n").length - 1;
-  });
-  const outcome = finished(parser).then(
-    () => null,
-    (error: unknown) => error,
-  );
-  const check = (error: unknown): void => {
-    if (!error) return;
-    const unclosed = error instanceof CsvError && ["CSV_QUOTE_NOT_CLOSED", "CSV_MAX_RECORD_SIZE"].includes(error.code);
-    throw new InputError(`${path}: line ${line}: ${unclosed ? "a quote is never closed" : (error as Error).message}`);
+  const decode = streamDecoder(encodingOf(await reader.peek()));
+  const lines = new Lines(separator, firstLine);
+  const { rows } = lines;
+  /** Once it is needed, it reads the rest of the file. */
+  let quoted: QuotedRows | undefined;
+  const read = async (text: string, isLast: boolean): Promise<void> => {
+    if (quoted) return text ? quoted.write(text) : undefined;
+    if (lines.read(text, isLast)) return;
+    quoted = quotedRows(path, separator, lines);
+    await quoted.write(lines.rest);
   };
 
   let lineChars = 0;
   for await (const bytes of reader.rest()) {
     // A final Ctrl-Z is how old DOS programs end a file.
-    const text = decoder.decode(bytes, { stream: true }).replaceAll("\x1a", "");
-    const lastBreak = Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r"));
+    const text = decode(bytes).replaceAll("\x1a", "");
+    let lastBreak = text.length - 1;
+    while (lastBreak >= 0 && text[lastBreak] !== "\n" && text[lastBreak] !== "\r") lastBreak--;
     lineChars = lastBreak < 0 ? lineChars + text.length : text.length - 1 - lastBreak;
-    // The parser's own limit counts only the text in cells, so a line of bare separators would pass it.
-    if (lineChars > MAX_LINE_CHARS / 2)
-      throw new InputError(`${path}: line ${line}: it is over ${MAX_LINE_CHARS / 2} characters long`);
-    check(await new Promise((resolve) => parser.write(text, resolve)));
+    if (lineChars > MAX_LINE_CHARS)
+      throw new InputError(`${path}: line ${lines.line}: it is over ${MAX_LINE_CHARS} characters long`);
+    await read(text, false);
     if (rows.length > 1) yield rows.splice(0, rows.length - 1);
   }
-  parser.end();
-  const error = await outcome;
-  const cutInQuotes = error instanceof CsvError && lineChars > 0 && Number(error.lines) + firstLine - 1 <= line;
-  if (cutInQuotes) rows.push({ line, cells: ['"'] });
-  else check(error);
-  if (lineChars > 0 && rows.length > 0) rows = [...rows.slice(0, -1), { ...rows[rows.length - 1], unfinished: true }];
+  await read("", true);
+  await quoted?.end(lineChars > 0);
+  if (lineChars > 0 && rows.length > 0) rows[rows.length - 1].unfinished = true;
   yield rows;
 }

@@ -1,8 +1,8 @@
 /** Finds a text file's time, in one column or two, and reads it as seconds. */
 import { InputError, printable } from "../samples/input-error";
-import { type DecimalMark, looksLikeTime, parseNumber } from "./cells";
+import { type DecimalMark, looksLikeTime } from "./cells";
 import { type Heading, isTimeName } from "./csv-header";
-import type { Row } from "./csv-rows";
+import { numberAt, type Row } from "./csv-rows";
 import { orderOf, parseClock, parseDateTime } from "./dates";
 import type { ReadOptions } from "./table";
 
@@ -10,7 +10,7 @@ export interface TimeReader {
   columns: number[];
   note: string;
   /** Null for a cell that is no time. Called once for each row, in order. */
-  read(cells: string[]): number | null;
+  read(row: Row): number | null;
 }
 
 const SECONDS_BY_UNIT: Record<string, number> = { ms: 1e-3, us: 1e-6, µs: 1e-6, ns: 1e-9, min: 60 };
@@ -37,22 +37,20 @@ export function findTime(
   marks: (DecimalMark | null)[],
   options: ReadOptions,
 ): TimeReader | null {
-  const [whole, trial] = [0, 1].map(() => findMainTime(path, headings, rows, marks, options));
+  const whole = findMainTime(path, headings, rows, marks, options);
   const index = headings.findIndex(({ name }, at) => FRACTION_NAME.test(name) && !whole?.columns.includes(at));
-  if (!whole || index < 0 || !rows.every(({ cells }) => Number.isInteger(trial?.read(cells) ?? 0))) return whole;
-  const fractionOf = (cells: string[]): number => parseNumber(cells[index] ?? "", marks[index] ?? ".") ?? Number.NaN;
+  if (!whole || index < 0) return whole;
+  const trial = findMainTime(path, headings, rows, marks, options);
+  if (!rows.every((row) => Number.isInteger(trial?.read(row) ?? 0))) return whole;
+  const fractionOf = (row: Row): number => numberAt(row, index, marks[index] ?? ".") ?? Number.NaN;
   const { ms, us } = FRACTION_NAME.exec(headings[index].name)?.groups ?? {};
-  const base = ms
-    ? 1e3
-    : us
-      ? 1e6
-      : TIME_BASES.find((parts) => rows.every(({ cells }) => !(fractionOf(cells) >= parts)));
+  const base = ms ? 1e3 : us ? 1e6 : TIME_BASES.find((parts) => rows.every((row) => !(fractionOf(row) >= parts)));
   if (!base) return whole;
   return {
     columns: [index, ...whole.columns],
     note: `${whole.note}, plus column ${index + 1} in parts of ${base}`,
-    read(cells) {
-      const time = (whole.read(cells) ?? Number.NaN) + fractionOf(cells) / base;
+    read(row) {
+      const time = (whole.read(row) ?? Number.NaN) + fractionOf(row) / base;
       return Number.isFinite(time) ? time : null;
     },
   };
@@ -70,7 +68,7 @@ function findMainTime(
   if (stamps.length > 0) return stampReader(path, stamps, rows, options);
 
   const valuesOf = (index: number): number[] =>
-    rows.map(({ cells }) => parseNumber(cells[index] ?? "", marks[index] ?? ".") ?? Number.NaN);
+    rows.map((row) => numberAt(row, index, marks[index] ?? ".") ?? Number.NaN);
   const named = [...headings.keys()].filter(
     (index) => headings[index].type === "T" || isTimeName(headings[index].name),
   );
@@ -92,8 +90,8 @@ function findMainTime(
   return {
     columns: [index],
     note: `time from column ${index + 1}, in ${form.name}`,
-    read(cells) {
-      const value = parseNumber(cells[index], marks[index] ?? ".");
+    read(row) {
+      const value = numberAt(row, index, marks[index] ?? ".");
       return value !== null && Number.isFinite(value) ? value * form.seconds + form.origin : null;
     },
   };
@@ -117,7 +115,7 @@ function stampReader(path: string, stamps: number[], rows: Row[], options: ReadO
   return {
     columns,
     note: `dates from column ${columns.map((index) => index + 1).join(" and ")}, as UTC unless they name a zone`,
-    read: (cells) =>
+    read: ({ cells }) =>
       columns.every((index) => cells[index])
         ? parseDateTime(columns.map((index) => cells[index]).join(" "), order)
         : null,
@@ -132,7 +130,7 @@ function clockReader(index: number, first: string[]): TimeReader {
   return {
     columns: [index],
     note: `time from column ${index + 1}, in seconds since ${periodS === 3600 ? "the hour" : "midnight"}`,
-    read(cells) {
+    read({ cells }) {
       const time = parseClock(periodS === 3600 ? `0:${cells[index]}` : cells[index]);
       if (time === null) return null;
       if (time < last - periodS / 2) turnedS += periodS;

@@ -5,11 +5,12 @@ import type { ByteReader } from "./bytes";
 import { looksLikeTime, parseNumber } from "./cells";
 import { cellFault, decimalMarks, inferColumns, type TextColumn } from "./csv-columns";
 import { firstDataRow, type Heading, readHeadings } from "./csv-header";
-import { type Row, readRows, SPACES, separatorOf } from "./csv-rows";
+import { type Row, readRows, SPACES, separatorOf, widthOf } from "./csv-rows";
 import { findTime } from "./csv-time";
 import { retimer, rowsPerStamp, timingOf } from "./sample-rate";
 import { peek, type ReadOptions, type Table } from "./table";
 import { decodeText, encodingOf, LEGACY_ENCODING, legacyWarning } from "./text";
+import { valuePool } from "./value-pool";
 
 /** What is inferred rests on this much of a file: minutes of a narrow one, and seconds of the widest. */
 const HEAD = { rows: 6000, cells: 300_000, minRows: 120 };
@@ -30,11 +31,10 @@ export async function openCsv(reader: ByteReader, options: ReadOptions): Promise
   const separator = separatorOf(text);
   const { head, blocks } = await peek(readRows(reader, separator), (rows) => {
     const last = rows.at(-1);
-    if (last && last.cells.length > MAX_VALUES)
-      throw new InputError(`${path}: line ${last.line}: ${last.cells.length} columns; the limit is ${MAX_VALUES}`);
-    return (
-      rows.length >= HEAD.rows || (rows.length >= HEAD.minRows && rows.length * (last?.cells.length ?? 0) >= HEAD.cells)
-    );
+    const width = last ? widthOf(last) : 0;
+    if (last && width > MAX_VALUES)
+      throw new InputError(`${path}: line ${last.line}: ${width} columns; the limit is ${MAX_VALUES}`);
+    return rows.length >= HEAD.rows || (rows.length >= HEAD.minRows && rows.length * width >= HEAD.cells);
   });
 
   const firstData = firstDataRow(path, head);
@@ -56,25 +56,23 @@ export async function openCsv(reader: ByteReader, options: ReadOptions): Promise
   const { columns, notes } = inferColumns(path, headings, rows, marks, time?.columns ?? [], options);
   if (columns.length === 0) throw new InputError(`${path}: line ${firstLine}: no column holds a measurement`);
 
-  const sampler = (): ((row: Row) => Sample | null) => {
-    const clock = findTime(path, headings, rows, marks, options);
-    let count = 0;
-    return tolerantOfCut(path, warnings, firstLine, (row) => {
-      const values = valuesOf(path, row, columns, headings);
-      const stamp = clock ? clock.read(row.cells) : count++ / (options.rate ?? 1);
-      const at = clock?.columns.at(-1) ?? 0;
-      if (stamp === null)
-        throw cellFault(
-          path,
-          row,
-          at,
-          headings[at].name,
-          "is not a time; write seconds, or a date as 2024-05-31 13:45:00.033",
-        );
-      return { time: stamp, values };
-    });
-  };
-  const stamped = rows.map(sampler()).filter((sample) => sample !== null);
+  const newValues = valuePool(columns.length);
+  let count = 0;
+  const toSample = tolerantOfCut(path, warnings, firstLine, (row): Sample => {
+    const values = readValues(path, row, columns, headings, newValues());
+    const stamp = time ? time.read(row) : count++ / (options.rate ?? 1);
+    if (stamp !== null) return { time: stamp, values };
+    const at = time?.columns.at(-1) ?? 0;
+    throw cellFault(
+      path,
+      row,
+      at,
+      headings[at].name,
+      "is not a time; write seconds, or a date as 2024-05-31 13:45:00.033",
+    );
+  });
+  const samplesOf = (own: Row[]): Sample[] => own.map(toSample).filter((sample) => sample !== null);
+  const stamped = samplesOf(rows);
   const distinct = stamped.filter((sample, at) => at === 0 || !isCopy(sample, stamped[at - 1]));
   // Rows saved twice are no sign of a faster rate, but a flat stretch under coarse stamps is not rows saved twice.
   const isDoubled = distinct.every((sample, at) => at === 0 || sample.time !== distinct[at - 1].time);
@@ -88,11 +86,10 @@ export async function openCsv(reader: ByteReader, options: ReadOptions): Promise
       `${path}: line ${firstLine}: the time does not advance from this row on; the oldest row must come first, and stamps this coarse need --rate`,
     );
   const { rateHz, coarseS } = timing;
-  const retiming = (): ((sample: Sample) => Sample) => {
-    const retime = coarseS ? retimer(timing, coarseS, stamps) : null;
-    return (sample) => (retime ? { ...sample, time: retime(sample.time) } : sample);
-  };
-  const perStamp = rowsPerStamp(stamps);
+  const retime = coarseS ? retimer(timing, coarseS, stamps) : null;
+  const retimed = (own: Sample[]): Sample[] =>
+    retime ? own.map((sample) => ({ ...sample, time: retime(sample.time) })) : own;
+  const perStamp = coarseS ? rowsPerStamp(stamps) : [];
   if (coarseS && Math.max(...perStamp) - Math.min(...perStamp) > 1) {
     warnings.push(
       `${path}: stamps are rounded to ${coarseS} s and rows are missing within them, so frequencies are unsure; export finer stamps`,
@@ -100,17 +97,17 @@ export async function openCsv(reader: ByteReader, options: ReadOptions): Promise
   }
   if (coarseS) notes.push(`stamps are rounded to ${coarseS} s, so rows are spaced evenly within them`);
 
-  const [toSample, retime] = [sampler(), retiming()];
+  const first = retimed(stamped);
+  const lastHeadLine = rows[rows.length - 1].line;
   async function* samples(): AsyncGenerator<Sample[]> {
+    let ready = first;
     for await (const block of blocks) {
-      yield block
-        .filter((row) => row.line >= firstLine)
-        .flatMap((row) => toSample(mend(row)) ?? [])
-        .map(retime);
+      yield ready.concat(retimed(samplesOf(block.filter((row) => row.line > lastHeadLine).map(mend))));
+      ready = [];
     }
   }
   const allNotes = [time?.note ?? `time from --rate ${rateHz}`, ...notes];
-  return { columns, rateHz, head: stamped.map(retiming()), blocks: samples(), notes: allNotes, warnings, size };
+  return { columns, rateHz, head: first, blocks: samples(), notes: allNotes, warnings, size };
 }
 
 /** Between spaces, a date and its time of day are two cells. They become one again. */
@@ -119,14 +116,24 @@ function joinDateAndTime({ cells }: Row): (row: Row) => Row {
   return (row) => (isSplit ? { ...row, cells: [row.cells.slice(0, 2).join(" "), ...row.cells.slice(2)] } : row);
 }
 
-function valuesOf(path: string, row: Row, columns: TextColumn[], headings: Heading[]): Float64Array {
-  const { cells } = row;
-  if (cells.length < headings.length || cells.findLastIndex(Boolean) >= headings.length) {
-    throw new InputError(`${path}: line ${row.line}: ${cells.length} cells, but the header has ${headings.length}`);
-  }
-  const values = new Float64Array(columns.length);
-  for (const [position, { index, name, mark, scale, lenient }] of columns.entries()) {
-    const value = parseNumber(cells[index], mark);
+function readValues(
+  path: string,
+  row: Row,
+  columns: TextColumn[],
+  headings: Heading[],
+  values: Float64Array,
+): Float64Array {
+  const width = widthOf(row);
+  if (width < headings.length || (width > headings.length && row.cells.findLastIndex(Boolean) >= headings.length))
+    throw new InputError(`${path}: line ${row.line}: ${width} cells, but the header has ${headings.length}`);
+  for (let position = 0; position < columns.length; position++) {
+    const { index, name, mark, scale, lenient } = columns[position];
+    // Kept apart from the general case, whose null would put every number in a box.
+    if (row.numbers && mark === ".") {
+      values[position] = row.numbers[index] * scale;
+      continue;
+    }
+    const value = parseNumber(row.cells[index], mark);
     if (value === null && !lenient) throw cellFault(path, row, index, name, "is not a number");
     values[position] = (value ?? Number.NaN) * scale;
   }

@@ -6,6 +6,7 @@ import type { Recording } from "./recording";
 import { asPolar } from "./rectangular";
 import { matchAngles, phasorName } from "./roles";
 import { type Column, isAngle, type Table } from "./table";
+import { valuePool } from "./value-pool";
 import { asPhasors } from "./waveforms";
 
 interface Part {
@@ -51,11 +52,14 @@ export function recordingOf(path: string, file: Table): Recording {
     );
   }
 
+  const indices = Int32Array.from(inputs, ([index]) => index);
+  const factors = Float64Array.from(inputs, ([, factor]) => factor);
+  const newValues = valuePool(inputs.length);
   async function* blocks(): AsyncGenerator<Sample[]> {
     for await (const block of uneven ? evened(table, rateHz) : table.blocks) {
       yield block.map(({ time, values }) => {
-        const own = new Float64Array(inputs.length);
-        for (const [position, [index, factor]] of inputs.entries()) own[position] = values[index] * factor;
+        const own = newValues();
+        for (let at = 0; at < own.length; at++) own[at] = values[indices[at]] * factors[at];
         return { time, values: own };
       });
     }

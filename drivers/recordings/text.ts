@@ -1,4 +1,5 @@
 /** Text files as editors and spreadsheets save them. */
+import { isAscii } from "node:buffer";
 
 export const LEGACY_ENCODING = "windows-1252";
 
@@ -8,6 +9,7 @@ export function encodingOf(head: Uint8Array): string {
     head.length >= 4 && head[first] === 0 && head[first + 2] === 0 && head[1 - first] !== 0;
   if ((head[0] === 0xff && head[1] === 0xfe) || zerosAt(1)) return "utf-16le";
   if ((head[0] === 0xfe && head[1] === 0xff) || zerosAt(0)) return "utf-16be";
+  if (isAscii(head)) return "utf-8";
   try {
     new TextDecoder("utf-8", { fatal: true }).decode(head, { stream: true });
     return "utf-8";
@@ -17,7 +19,20 @@ export function encodingOf(head: Uint8Array): string {
 }
 
 export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(encodingOf(bytes)).decode(bytes, { stream: true });
+  return streamDecoder(encodingOf(bytes))(bytes);
+}
+
+/** Decodes a file piece by piece. For as long as it is ASCII its bytes are just copied, which is many times faster. */
+export function streamDecoder(encoding: string): (bytes: Uint8Array) => string {
+  let decoder = encoding === "utf-8" ? null : new TextDecoder(encoding);
+  let hasBegun = false;
+  return (bytes) => {
+    // Only at the start of a file is that character a byte-order mark.
+    if (!decoder && !isAscii(bytes)) decoder = new TextDecoder(encoding, { ignoreBOM: hasBegun });
+    hasBegun ||= bytes.length > 0;
+    if (decoder) return decoder.decode(bytes, { stream: true });
+    return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+  };
 }
 
 /** One code page cannot be told from another, so the guess is owned up to. Numbers are the same in all. */
