@@ -60,6 +60,7 @@ captures: # full-rate COMTRADE round each alarm and ringdown, in stateDir/captur
 
 analysis:
   methods: [pencil, ffdd]
+  workers: 1 # more threads shorten a step over hundreds of channels
 
 alarms:
   swing: # growing and sustained oscillations

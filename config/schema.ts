@@ -9,6 +9,8 @@ import { captures, modbus, outputs, refuseSharedPorts } from "./outputs";
 import { label, lowerCased, section, text } from "./values";
 
 const MAX_SOURCES = 64;
+/** One thread reads and clips for all, and more than this would only wait for it. */
+const MAX_WORKERS = 8;
 const MAX_CHANNEL_RULES = 2000;
 
 const site = text.pipe(
@@ -79,7 +81,10 @@ const sections = z.strictObject({
   logLevel: z.preprocess(lowerCased, z.enum(["debug", "info", "warn", "error", "silent"]).default("info")),
   mqtt: mqtt.nullish(),
   channels: z.preprocess((value) => value ?? [], z.array(channelRule).max(MAX_CHANNEL_RULES)),
-  analysis: section({ methods: methodsSchema.default(() => [...DEFAULT_METHODS]) }),
+  analysis: section({
+    methods: methodsSchema.default(() => [...DEFAULT_METHODS]),
+    workers: z.number().int().min(1).max(MAX_WORKERS).default(1),
+  }),
   alarms,
   outputs,
   modbus: modbus.nullish(),

@@ -1,4 +1,4 @@
-/** Bundles the command line and the analysis thread into build/. */
+/** Bundles the command line and the threads into build/. */
 import { chmod } from "node:fs/promises";
 import { join } from "node:path";
 import { build } from "esbuild";
@@ -7,7 +7,11 @@ const root = join(import.meta.dirname, "..");
 
 await build({
   absWorkingDir: root,
-  entryPoints: { modewatch: "daemon/main.ts", "analysis-worker": "daemon/gateway/analysis-worker.ts" },
+  entryPoints: {
+    modewatch: "daemon/main.ts",
+    "analysis-worker": "daemon/gateway/analysis-worker.ts",
+    "crew-worker": "daemon/gateway/crew-worker.ts",
+  },
   outdir: "build",
   outExtension: { ".js": ".cjs" },
   bundle: true,

@@ -1,12 +1,17 @@
 /** The entry point of the analysis thread. */
+import { join } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
 import type { Outcome } from "../reports/outcome";
 import type { Input, Reply } from "./analysis-messages";
+import { startCrew } from "./crew";
 import { Pipeline, type PipelineOptions } from "./pipeline";
 
 const options: PipelineOptions = workerData;
 const outcomes: Outcome[] = [];
-const pipeline = new Pipeline(options, (outcome) => outcomes.push(outcome));
+const crew = startCrew(join(import.meta.dirname, "crew-worker.cjs"), (options.workers ?? 1) - 1, ({ message }) =>
+  outcomes.push({ type: "warning", message: `a worker failed, and the analysis goes on without it: ${message}` }),
+);
+const pipeline = new Pipeline(options, (outcome) => outcomes.push(outcome), crew);
 
 parentPort?.on("message", (inputs: Input[]) => {
   for (const input of inputs) {

@@ -31,7 +31,7 @@ const SUPERVISION_MS = 1000;
 export async function startGateway(config: Config, log: Logger): Promise<Gateway> {
   const sources = await readSources(config);
   const { site, mqtt, stateDir, channels, alarms } = config;
-  const { methods } = config.analysis;
+  const { methods, workers } = config.analysis;
   const warn = sparingly(log);
   const sourceNames = sources.map(({ name }) => name);
   log.info({ site, version, sources: sourceNames, broker: mqtt ? hidePasswords(mqtt.url) : null }, "starting");
@@ -59,7 +59,7 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
   const control = serveControl(stateDir, obey, refusal, (problem) => warn(`control socket: ${problem}`));
   const analysis = startAnalysisThread(
     join(import.meta.dirname, "analysis-worker.cjs"),
-    { sourceNames, methods, channels, alarms, firstAlarmId, carryOver },
+    { sourceNames, methods, workers, channels, alarms, firstAlarmId, carryOver },
     onOutcome,
   );
   const clients = startClients(sources, log, {

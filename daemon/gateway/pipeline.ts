@@ -30,6 +30,8 @@ export interface PipelineOptions {
   alarms: AlarmSettings;
   firstAlarmId: number;
   carryOver?: CarryOver;
+  /** Threads for the analysis, its own included. Only the daemon starts them. */
+  workers?: number;
 }
 
 /** Learned levels are reported for safe keeping this long after the start, and then this often. */

@@ -24,10 +24,21 @@ export interface Findings {
   ringdown: RingdownFit | null;
   step: Step | null;
   failures: string[];
+  /** Some method was due, and was put off because the analysis is behind. */
+  skipped: boolean;
 }
 
 export function noFindings(): Findings {
-  return { observations: [], swings: [], ambientModes: [], tones: [], ringdown: null, step: null, failures: [] };
+  return {
+    observations: [],
+    swings: [],
+    ambientModes: [],
+    tones: [],
+    ringdown: null,
+    step: null,
+    failures: [],
+    skipped: false,
+  };
 }
 
 /** A numerical failure in one method must not stop the others. */

@@ -25,6 +25,8 @@ type Standing = Pick<Findings, "swings" | "ambientModes">;
 export const STEP_S = 2;
 /** While no band's energy has risen and nothing swings, the swing methods need only look for faint steady ones. */
 const RESTING_STEP_S = 30;
+/** An analysis that is behind runs each method this much less often. Any less, and the tracker would lose its modes. */
+const BEHIND_FACTOR = 3;
 /** A swing's tail is still above the noise when it is no longer recognised. */
 const SWING_TAIL_S = 10;
 /** When a mode's damping falls from 10% to 1%, its crests reach this many times its former median. */
@@ -57,14 +59,23 @@ export class Survey {
     this.disturbances = new DisturbanceWatch(site, thresholds, start);
   }
 
-  step(time: number): Findings {
+  step(time: number, isBehind = false): Findings {
     const findings = noFindings();
+    const isDue = (stepS: number, mayWait: boolean): boolean => {
+      const waits = isBehind && mayWait && time % (BEHIND_FACTOR * stepS) !== 0;
+      if (waits && time % stepS === 0) findings.skipped = true;
+      return !waits && time % stepS === 0;
+    };
     const past = this.pastAt(time);
     guarded("ringdown", findings, () => this.takeAftermath(this.disturbances.step(time), findings));
     const tones = guarded("band energy", findings, () => this.bands.step(time, STEP_S, past.ambient)) ?? [];
-    if (time % LINE_STEP_S === 0) this.renew("lines", findings, () => this.runLines(time, findings));
-    for (const method of this.methods.filter((each) => this.isDue(each, time))) {
+    if (isDue(LINE_STEP_S, true)) this.renew("lines", findings, () => this.runLines(time, findings));
+    for (const method of this.methods) {
       const estimator = ESTIMATORS[method];
+      // A swing that stood unrenewed could outlast its on-delay, so its method never waits.
+      const isSwinging = Boolean(this.standing.get(method)?.swings.length);
+      const isResting = estimator.basis === "swing" && !this.bands.stirred && !isSwinging;
+      if (!isDue(isResting ? RESTING_STEP_S : estimator.stepS, !isResting && !isSwinging)) continue;
       this.renew(method, findings, () =>
         estimator.basis === "ambient"
           ? this.runAmbient(method, estimator, time, findings)
@@ -95,12 +106,6 @@ export class Survey {
     const findings = noFindings();
     guarded("ringdown", findings, () => this.takeAftermath(this.disturbances.finish(time), findings));
     return findings;
-  }
-
-  private isDue(method: Method, time: number): boolean {
-    const { basis, stepS } = ESTIMATORS[method];
-    const isResting = basis === "swing" && !this.bands.stirred && !this.standing.get(method)?.swings.length;
-    return time % (isResting ? RESTING_STEP_S : stepS) === 0;
   }
 
   private renew(name: string, findings: Findings, work: () => Partial<Standing>): void {

@@ -1,0 +1,65 @@
+/** Further threads that fill spectra beside the analysis thread, which does itself whatever they are too busy for. */
+import { Worker } from "node:worker_threads";
+import { fillSpectrum, type SpectrumSlot } from "../estimators/channel-spectrum";
+import type { Crew } from "../estimators/spectrum-bank";
+import { ANALYSIS_RATE_HZ } from "../signals/channel";
+import { HISTORY_S } from "../signals/history";
+
+/** What a crew member shares with the analysis thread. */
+export interface Desk {
+  /** One cell, with a value of `DeskState`. */
+  state: Int32Array;
+  rows: Float64Array;
+}
+
+export interface Job {
+  steps: Float64Array;
+  slot: SpectrumSlot;
+}
+
+export const DeskState = { away: 0, idle: 1, busy: 2 } as const;
+
+/** Enough to outweigh the cost of a message, and so few that a narrow site's work is never handed over. */
+const JOBS_PER_BATCH = 12;
+const ROW_LENGTH = HISTORY_S * ANALYSIS_RATE_HZ;
+/** A batch takes milliseconds. A member that has not answered by then is given no more. */
+const PATIENCE_MS = 30_000;
+
+interface Member extends Desk {
+  worker: Worker;
+  jobs: Job[];
+}
+
+export function startCrew(workerPath: string, count: number, onFailure: (error: Error) => void): Crew {
+  const members = Array.from({ length: count }, (): Member => {
+    const state = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    const rows = new Float64Array(new SharedArrayBuffer(JOBS_PER_BATCH * ROW_LENGTH * Float64Array.BYTES_PER_ELEMENT));
+    const worker = new Worker(workerPath, { workerData: { state, rows } satisfies Desk });
+    worker.on("error", onFailure).unref();
+    return { state, rows, worker, jobs: [] };
+  });
+
+  return {
+    offer(steps, { binHz, validS, bins, background, heights }) {
+      const member =
+        members.find(({ jobs }) => jobs.length > 0) ??
+        members.find(({ state }) => Atomics.load(state, 0) === DeskState.idle);
+      if (!member) return false;
+      const row = member.rows.subarray(member.jobs.length * ROW_LENGTH).subarray(0, steps.length);
+      row.set(steps);
+      if (member.jobs.push({ steps: row, slot: { binHz, validS, bins, background, heights } }) === JOBS_PER_BATCH) {
+        Atomics.store(member.state, 0, DeskState.busy);
+        member.worker.postMessage(member.jobs.splice(0));
+      }
+      return true;
+    },
+    finish() {
+      for (const { steps, slot } of members.flatMap(({ jobs }) => jobs.splice(0))) fillSpectrum(steps, slot);
+      for (const { state } of members) {
+        if (Atomics.wait(state, 0, DeskState.busy, PATIENCE_MS) !== "timed-out") continue;
+        Atomics.store(state, 0, DeskState.away);
+        throw new Error("a worker stopped answering");
+      }
+    },
+  };
+}
