@@ -30,12 +30,13 @@ export interface ChannelSpectrum extends SpectrumSlot {
 export function fillSpectrum(steps: Float64Array, slot: SpectrumSlot): void {
   const { binHz, validS, background, heights } = slot;
   const { bins } = spectrumOf(steps);
-  const count = slot.bins.length / 2;
-  slot.bins.set(bins.subarray(0, 2 * count));
+  const kept = slot.bins;
   // Running sums of the power take the bins' place, so that any band's is one subtraction.
   const powerUpTo = bins;
   powerUpTo[0] = 0;
-  for (let bin = 1, total = 0; bin < count; bin++) {
+  for (let bin = 1, total = 0; 2 * bin < kept.length; bin++) {
+    kept[2 * bin] = bins[2 * bin];
+    kept[2 * bin + 1] = bins[2 * bin + 1];
     total += bins[2 * bin] ** 2 + bins[2 * bin + 1] ** 2;
     powerUpTo[bin] = total;
   }

@@ -9,7 +9,7 @@ const CLIP_BLOCK_SAMPLES = 50;
 export function clippedDifferences(
   series: Float64Array,
   values: Float64Array = new Float64Array(Math.max(0, series.length - 1)),
-): { values: Float64Array; validCount: number } {
+): { values: Float64Array; validCount: number; varies: boolean } {
   const { validCount, meanSize, largestSize } = centredSteps(series, values);
   const limit = CLIP_DEVIATIONS * meanSize;
   for (let index = 0; largestSize > limit && index < values.length; index++) {
@@ -21,7 +21,7 @@ export function clippedDifferences(
     block.set(block.map((step) => Math.max(-localLimit, Math.min(localLimit, step))));
     index = first + CLIP_BLOCK_SAMPLES - 1;
   }
-  return { values, validCount };
+  return { values, validCount, varies: largestSize > 0 };
 }
 
 /** What differencing does to the amplitude at a frequency. */

@@ -40,8 +40,8 @@ export class SpectrumBank {
     let row = 0;
     for (const [position, channel] of channels.entries()) {
       const into = this.rows.subarray(row * length, (row + 1) * length - 1);
-      const { values, validCount } = clippedDifferences(read(position), into);
-      if (validCount < MIN_AMBIENT_S * rateHz || values.findLastIndex(Boolean) < 0) continue;
+      const { values, validCount, varies } = clippedDifferences(read(position), into);
+      if (validCount < MIN_AMBIENT_S * rateHz || !varies) continue;
       if (copies.add(values)) row = (row + 1) % (MAX_GROUPS_COMPARED + 1);
       const spectrum = { channel, copies: 1, binHz, validS: validCount / rateHz, ...arraysAt(spectra.length) };
       if (!this.crew?.offer(values, spectrum)) fillSpectrum(values, spectrum);

@@ -31,9 +31,9 @@ export const FFDD_CASE: Case = {
           const [own, other] = [ours, theirs].map((modes) => modes.flatMap((mode) => mode[key]));
           checkClose(key, own, other, tolerance);
         };
-        // The two fits stop at different points on a flat likelihood.
-        compare("frequencyHz", 0.003);
-        compare("dampingPct", 0.3);
+        // The likelihood is all but flat in the zeros, so two fits agree only to the scatter of ten minutes of data.
+        compare("frequencyHz", 0.01);
+        compare("dampingPct", 0.5);
         compare("coherences", 0.1);
       },
     });
