@@ -16,6 +16,7 @@ export interface Source {
 
 export interface SourceEvents {
   onStream(source: number, stream: Stream): void;
+  /** The values hold only during the call. */
   onSample(source: number, sample: Sample): void;
   onChange(): void;
   warn(message: string): void;
@@ -46,6 +47,6 @@ export function startClients(sources: Source[], log: Logger, listener: SourceEve
         listener.onChange();
       },
     };
-    return startClient(address, events, { configFrames });
+    return startClient(address, events, { configFrames, reusesValues: true });
   });
 }

@@ -30,6 +30,8 @@ export interface ClientEvents {
 export interface ClientOptions {
   /** A saved configuration, which stands until the device sends one. */
   configFrames?: Frame[];
+  /** `onSample` copies what it keeps of the values. */
+  reusesValues?: boolean;
   watchdogMs?: number;
   open?: typeof openLink;
 }
@@ -47,7 +49,7 @@ const WATCHDOG_MS = 10_000;
 const MAX_RETRY_DELAY_MS = 10_000;
 
 export function startClient(address: Address, events: ClientEvents, options: ClientOptions = {}): PmuClient {
-  const { watchdogMs = WATCHDOG_MS, open = openLink } = options;
+  const { watchdogMs = WATCHDOG_MS, open = openLink, reusesValues } = options;
   const { commanded } = address;
   const idCode = address.idCode ?? DEFAULT_ID_CODE;
   const counters = noFramesCounted();
@@ -68,7 +70,7 @@ export function startClient(address: Address, events: ClientEvents, options: Cli
   }
 
   function connect(): void {
-    const session = new Session({ ...address, idCode: commanded ? idCode : address.idCode }, counters);
+    const session = new Session({ ...address, idCode: commanded ? idCode : address.idCode, reusesValues }, counters);
     const startedMs = performance.now();
     let live = true;
     let diagnosis: string | null = null;

@@ -1,7 +1,7 @@
-/** Data frames, in every number format, to and from volts, amps, radians and hertz. */
+/** What a data frame holds, and how volts, amps, radians and hertz go into it in every number format. */
 import { wrapAngle } from "../samples/layout";
-import type { NumberFormat, PhasorConfig, PmuConfig, StreamConfig } from "./config-frame";
-import { BadFrame, encodeFrame, type Frame, FrameType } from "./frame";
+import type { NumberFormat, PhasorConfig, StreamConfig } from "./config-frame";
+import { encodeFrame, FrameType } from "./frame";
 
 export interface Phasor {
   magnitude: number;
@@ -23,10 +23,10 @@ export interface DataFrame {
   pmus: PmuData[];
 }
 
-const MISSING_INTEGER = -0x8000;
-const COUNTS_PER_RAD = 10_000;
-const COUNTS_PER_HZ = 1000;
-const COUNTS_PER_HZ_PER_S = 100;
+export const MISSING_INTEGER = -0x8000;
+export const COUNTS_PER_RAD = 10_000;
+export const COUNTS_PER_HZ = 1000;
+export const COUNTS_PER_HZ_PER_S = 100;
 
 export function dataBodyBytes(config: StreamConfig): number {
   const width = (isFloat: boolean): number => (isFloat ? 4 : 2);
@@ -36,52 +36,6 @@ export function dataBodyBytes(config: StreamConfig): number {
     bytes += analogs.length * width(format.floatAnalogs) + 2 * digitalWords;
   }
   return bytes;
-}
-
-/** `radPerFloatAngle` is other than 1 for a device that sends degrees, against the standard. */
-export function decodeData(frame: Frame, config: StreamConfig, radPerFloatAngle = 1): DataFrame {
-  const { body } = frame;
-  const expectedBytes = dataBodyBytes(config);
-  if (body.length !== expectedBytes) {
-    throw new BadFrame(`a data frame holds ${body.length} bytes where the configuration gives ${expectedBytes}`);
-  }
-  let at = 0;
-  const advance = (bytes: number): number => {
-    at += bytes;
-    return at - bytes;
-  };
-  const word = (): number => body.readUInt16BE(advance(2));
-  const float = (): number => body.readFloatBE(advance(4));
-  const integer = (): number => {
-    const count = body.readInt16BE(advance(2));
-    return count === MISSING_INTEGER ? Number.NaN : count;
-  };
-
-  const phasor = ({ polar, floatPhasors }: NumberFormat, { unitsPerCount }: PhasorConfig): Phasor => {
-    if (polar) {
-      const magnitude = floatPhasors ? float() : word() * unitsPerCount;
-      const angleRad = floatPhasors ? float() * radPerFloatAngle : integer() / COUNTS_PER_RAD;
-      return { magnitude: Number.isNaN(angleRad) ? Number.NaN : magnitude, angleRad };
-    }
-    const real = floatPhasors ? float() : integer() * unitsPerCount;
-    const imaginary = floatPhasors ? float() : integer() * unitsPerCount;
-    return { magnitude: Math.sqrt(real * real + imaginary * imaginary), angleRad: Math.atan2(imaginary, real) };
-  };
-
-  const pmu = ({ format, phasors, analogs, digitalWords, nominalHz }: PmuConfig): PmuData => ({
-    stat: word(),
-    phasors: phasors.map((phasorConfig) => {
-      const { magnitude, angleRad } = phasor(format, phasorConfig);
-      const scale = format.floatPhasors ? phasorConfig.floatScale : 1;
-      return { magnitude: magnitude * scale, angleRad: angleRad - phasorConfig.angleOffsetRad };
-    }),
-    frequencyHz: format.floatFrequency ? float() : nominalHz + integer() / COUNTS_PER_HZ,
-    rocofHzPerS: format.floatFrequency ? float() : integer() / COUNTS_PER_HZ_PER_S,
-    analogs: analogs.map(({ scale, offset }) => (format.floatAnalogs ? float() : integer()) * scale + offset),
-    digitals: Array.from({ length: digitalWords }, word),
-  });
-
-  return { time: frame.second + frame.fraction / config.timeBase, pmus: config.pmus.map(pmu) };
 }
 
 /** Takes values as they go on the wire, without the adjustments that CFG-3 can ask of the receiver. */

@@ -11,7 +11,7 @@ import {
 
 const RING_BYTES = 0x10000;
 const RING_MASK = RING_BYTES - 1;
-const NONE = -1;
+const NONE = 0;
 
 /**
  * Cuts a byte stream into frames.
@@ -25,9 +25,9 @@ export class Framer {
 
   private readonly ring = Buffer.alloc(RING_BYTES);
   private readonly remainderBefore = new Uint16Array(RING_BYTES);
-  /** Candidates as linked lists of start slots, one list for each slot where some end. */
-  private readonly firstEndingAt = new Int32Array(RING_BYTES).fill(NONE);
-  private readonly nextCandidate = new Int32Array(RING_BYTES);
+  /** Candidates as linked lists of their sizes, one list for each slot where some end. The links are kept by start. */
+  private readonly firstEndingAt = new Uint16Array(RING_BYTES);
+  private readonly nextCandidate = new Uint16Array(RING_BYTES);
   private slot = 0;
   private remainder = 0;
   private lastFourBytes = 0;
@@ -40,18 +40,34 @@ export class Framer {
 
   push(chunk: Uint8Array): Frame[] {
     const frames: Frame[] = [];
-    for (const byte of chunk) {
-      this.ring[this.slot] = byte;
-      this.remainderBefore[this.slot] = this.remainder;
-      this.remainder = crcStep(this.remainder, byte);
-      this.lastFourBytes = (this.lastFourBytes << 8) | byte;
-      this.slot = (this.slot + 1) & RING_MASK;
-      this.bytesSinceFrame++;
-      this.bytesUnaccounted++;
+    for (let at = 0; at < chunk.length; ) {
+      at = this.takeBytes(chunk, at);
       if (this.firstEndingAt[this.slot] !== NONE) this.judgeCandidates(frames);
       if (this.lastFourBytes >>> 24 === SYNC_BYTE) this.noteCandidate();
     }
     return frames;
+  }
+
+  /** Goes on to where a candidate may end or start, or else to the chunk's end. Returns how far that is. */
+  private takeBytes(chunk: Uint8Array, from: number): number {
+    const { ring, remainderBefore, firstEndingAt } = this;
+    let { slot, remainder } = this;
+    let lastFourBytes = this.lastFourBytes | 0;
+    let at = from;
+    do {
+      const byte = chunk[at++];
+      ring[slot] = byte;
+      remainderBefore[slot] = remainder;
+      remainder = crcStep(remainder, byte);
+      lastFourBytes = (lastFourBytes << 8) | byte;
+      slot = (slot + 1) & RING_MASK;
+    } while (at < chunk.length && firstEndingAt[slot] === NONE && lastFourBytes >>> 24 !== SYNC_BYTE);
+    this.slot = slot;
+    this.remainder = remainder;
+    this.lastFourBytes = lastFourBytes;
+    this.bytesSinceFrame += at - from;
+    this.bytesUnaccounted += at - from;
+    return at;
   }
 
   private noteCandidate(): void {
@@ -65,12 +81,14 @@ export class Framer {
     const start = (this.slot - 4) & RING_MASK;
     const end = (start + size) & RING_MASK;
     this.nextCandidate[start] = this.firstEndingAt[end];
-    this.firstEndingAt[end] = start;
+    this.firstEndingAt[end] = size;
   }
 
   private judgeCandidates(frames: Frame[]): void {
-    for (let start = this.firstEndingAt[this.slot]; start !== NONE; start = this.nextCandidate[start]) {
-      const size = (this.slot - start) & RING_MASK;
+    for (let next = this.firstEndingAt[this.slot]; next !== NONE; ) {
+      const size = next;
+      const start = (this.slot - size) & RING_MASK;
+      next = this.nextCandidate[start];
       if (size > this.bytesSinceFrame) continue;
       if (crcBetween(this.remainderBefore[start], this.remainder, size) === 0 || this.isFragment(start, size)) {
         if (size < this.bytesUnaccounted) this.badFrames++;

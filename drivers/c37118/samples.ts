@@ -1,7 +1,6 @@
-/** From the protocol's PMU blocks to the layout and samples that all sources share. */
-import { type Layout, layoutOf, type Measurement, type Sample, uniqueNames } from "../samples/layout";
+/** From the protocol's PMU blocks to the layout that all sources share. */
+import { type Layout, layoutOf, type Measurement, uniqueNames } from "../samples/layout";
 import type { PmuConfig, StreamConfig } from "./config-frame";
-import type { DataFrame } from "./data-frame";
 
 /** An analog beside phasors may be a temperature or a tap position. These names say that it is not. */
 const SWINGING_ANALOG = /(?<![a-z])(mw|mvar|speed|rpm)(?![a-z])/i;
@@ -46,18 +45,4 @@ function measurementsOf(pmu: PmuConfig, station: string): Omit<Measurement, "off
     ...Array.from({ length: pmu.digitalWords }, (_, index) => extra(`DIGITAL${index + 1}`, "")),
     { ...named("STAT"), kind: "status", unit: "" },
   ];
-}
-
-export function sampleOf(data: DataFrame, layout: Layout): Sample {
-  const values = new Float64Array(layout.valueCount);
-  let at = 0;
-  for (const pmu of data.pmus) {
-    for (const { magnitude, angleRad } of pmu.phasors) {
-      values[at++] = magnitude;
-      values[at++] = angleRad;
-    }
-    for (const value of [pmu.frequencyHz, pmu.rocofHzPerS, ...pmu.analogs, ...pmu.digitals, pmu.stat])
-      values[at++] = value;
-  }
-  return { time: data.time, values };
 }

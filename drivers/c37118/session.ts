@@ -27,6 +27,8 @@ export interface SessionOptions extends Quirks {
   commanded: boolean;
   /** Which configuration to ask for first. */
   configNumber?: 2 | 3;
+  /** The caller has done with a sample's values before it passes more bytes, so their array may be filled again. */
+  reusesValues?: boolean;
 }
 
 /** How far a connection has got, for saying which step failed. */
@@ -63,6 +65,8 @@ export class Session {
   private layoutsSinceTick = 0;
   private unansweredTicks = 0;
   private commandVersion = 1;
+  private reused = new Float64Array(0);
+  private isReusedFree = false;
 
   constructor(
     private readonly options: SessionOptions,
@@ -105,7 +109,8 @@ export class Session {
     const frames = framer.push(chunk);
     this.counters.badFrames += framer.badFrames - badBefore;
     if (this.heard === "nothing") this.heard = "bytes";
-    return frames.flatMap((frame) => this.take(frame));
+    this.isReusedFree = this.options.reusesValues ?? false;
+    return frames.length === 1 ? this.take(frames[0]) : frames.flatMap((frame) => this.take(frame));
   }
 
   take(frame: Frame): SessionEffect[] {
@@ -168,7 +173,7 @@ export class Session {
       this.counters.ignoredFrames++;
       return [];
     }
-    const { sample, stat } = this.reader.takeData(frame, stream);
+    const { sample, stat } = this.reader.takeData(frame, stream, this.valuesFor(stream));
     const wasChanging = this.configChanging;
     this.configChanging = (stat & Status.configChanging) !== 0;
     if (wasChanging && !this.configChanging && (this.options.commanded || stream === this.streamWhileChanging)) {
@@ -191,6 +196,14 @@ export class Session {
       });
     }
     return this.configChanging && !wasChanging ? [...effects, ...this.requestConfig()] : effects;
+  }
+
+  /** A live link brings one frame at a time, so one array serves nearly all of them. */
+  private valuesFor({ layout: { valueCount } }: Stream): Float64Array {
+    if (!this.isReusedFree) return new Float64Array(valueCount);
+    this.isReusedFree = false;
+    if (this.reused.length !== valueCount) this.reused = new Float64Array(valueCount);
+    return this.reused;
   }
 
   private requestConfig(): SessionEffect[] {

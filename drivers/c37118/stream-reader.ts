@@ -1,9 +1,10 @@
 import { DEGREES_PER_RAD, type Layout, type Sample, Status } from "../samples/layout";
 import { decodeConfig, type StreamConfig } from "./config-frame";
-import { dataBodyBytes, decodeData } from "./data-frame";
+import { DataDecoder, decodeData } from "./data-decoder";
+import { dataBodyBytes } from "./data-frame";
 import { Fragments } from "./fragments";
 import { type Frame, FrameType } from "./frame";
-import { sampleOf, streamLayout } from "./samples";
+import { streamLayout } from "./samples";
 
 /** Ways to read a device that departs from the standard. */
 export interface Quirks {
@@ -34,6 +35,7 @@ export class StreamReader {
   stream: Stream | null = null;
   anglesInDegrees: boolean | null;
   private readonly fragments = new Fragments();
+  private decoder: DataDecoder | null = null;
 
   constructor(private readonly quirks: Quirks) {
     this.anglesInDegrees = quirks.angles ? quirks.angles === "deg" : null;
@@ -57,16 +59,21 @@ export class StreamReader {
   }
 
   /** `stat` holds the bits that any PMU of the frame has set. */
-  takeData(frame: Frame, { config, layout }: Stream): { sample: Sample; stat: number } {
+  takeData(
+    frame: Frame,
+    { config, layout }: Stream,
+    values: Float64Array = new Float64Array(layout.valueCount),
+  ): { sample: Sample; stat: number } {
     this.anglesInDegrees ??= looksLikeDegrees(frame, config);
-    const data = decodeData(frame, config, this.anglesInDegrees ? 1 / DEGREES_PER_RAD : 1);
+    if (this.decoder?.config !== config) this.decoder = new DataDecoder(config);
+    const time = this.decoder.read(frame, values, this.anglesInDegrees ? 1 / DEGREES_PER_RAD : 1);
     let stat = 0;
-    for (const pmu of data.pmus) {
-      if (frame.timeQuality >= UNSYNCHRONISED_QUALITY) pmu.stat |= Status.syncLost;
-      stat |= pmu.stat;
-      if (this.quirks.ignoreStat) pmu.stat &= ~Status.unusable;
+    for (const offset of this.decoder.statOffsets) {
+      if (frame.timeQuality >= UNSYNCHRONISED_QUALITY) values[offset] |= Status.syncLost;
+      stat |= values[offset];
+      if (this.quirks.ignoreStat) values[offset] &= ~Status.unusable;
     }
-    return { sample: sampleOf(data, layout), stat };
+    return { sample: { time, values }, stat };
   }
 }
 

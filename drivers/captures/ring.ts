@@ -1,11 +1,12 @@
 /** One source's latest samples at their full rate, in single precision. */
 import type { Layout, Sample } from "../samples/layout";
 
-/** Rows are only ever added to a chunk, so an excerpt can share it with the ring and need no copy. */
+/** Rows are only ever added to a chunk that an excerpt shares with the ring, so the excerpt needs no copy. */
 export interface Chunk {
   times: Float64Array;
   values: Float32Array;
   rows: number;
+  isShared: boolean;
 }
 
 export interface Excerpt {
@@ -19,8 +20,6 @@ export interface Excerpt {
 
 /** Few enough to turn into text between two frames. */
 const MAX_CHUNK_VALUES = 8192;
-/** The median of this many stamps is the source's time, so that one wild stamp moves nothing. */
-const STAMPS_COMPARED = 3;
 
 export function rowBytes({ valueCount }: Layout): number {
   return Float64Array.BYTES_PER_ELEMENT + valueCount * Float32Array.BYTES_PER_ELEMENT;
@@ -36,16 +35,19 @@ export class Ring {
   private readonly chunks: Chunk[] = [];
   private readonly chunkRows: number;
   private maxChunks = 1;
-  private readonly stamps: number[] = [];
+  private readonly stamps = new Float64Array(3).fill(Number.NaN);
 
   constructor(readonly layout: Layout) {
     const fitting = Math.floor(MAX_CHUNK_VALUES / layout.valueCount);
     this.chunkRows = Math.max(1, Math.min(Math.ceil(layout.rateHz), fitting));
   }
 
-  /** How far the source has come. NaN at first. */
+  /** How far the source has come: the median of its last stamps, so that one wild stamp moves nothing. NaN at first. */
   get time(): number {
-    return this.stamps.toSorted((a, b) => a - b)[STAMPS_COMPARED >> 1] ?? Number.NaN;
+    const { stamps } = this;
+    const later = Math.max(stamps[0], stamps[1]);
+    if (this.pushedRows < stamps.length) return later;
+    return Math.max(Math.min(stamps[0], stamps[1]), Math.min(later, stamps[2]));
   }
 
   keep(seconds: number): void {
@@ -57,13 +59,23 @@ export class Ring {
     const { chunkRows, layout } = this;
     let chunk = this.chunks.at(-1);
     if (!chunk || chunk.rows === chunkRows) {
-      chunk = { times: new Float64Array(chunkRows), values: new Float32Array(chunkRows * layout.valueCount), rows: 0 };
-      if (this.chunks.push(chunk) > this.maxChunks) this.chunks.shift();
+      chunk = this.emptyChunk();
+      this.chunks.push(chunk);
     }
     chunk.values.set(values, chunk.rows * layout.valueCount);
     chunk.times[chunk.rows++] = time;
-    this.pushedRows++;
-    if (this.stamps.push(time) > STAMPS_COMPARED) this.stamps.shift();
+    this.stamps[this.pushedRows++ % this.stamps.length] = time;
+  }
+
+  /** The oldest is used again, since the collector would let tens of megabytes of them pile up. */
+  private emptyChunk(): Chunk {
+    const oldest = this.chunks.length >= this.maxChunks ? this.chunks.shift() : undefined;
+    if (oldest && !oldest.isShared) {
+      oldest.rows = 0;
+      return oldest;
+    }
+    const values = new Float32Array(this.chunkRows * this.layout.valueCount);
+    return { times: new Float64Array(this.chunkRows), values, rows: 0, isShared: false };
   }
 
   /** The rows stamped from `from` to `to`, in the order that they came, or null if there are none. */
@@ -81,6 +93,7 @@ export class Ring {
       return rows.length > 0 ? [{ chunk, rows: Uint16Array.from(rows) }] : [];
     });
     if (firstTime === null) return null;
+    for (const { chunk } of parts) chunk.isShared = true;
     return {
       layout,
       chunks: parts.map(({ chunk }) => chunk),

@@ -7,7 +7,7 @@ export interface Link {
 
 export interface LinkEvents {
   onOpen(): void;
-  /** `lane` tells apart the ways of a link that has two. */
+  /** The bytes hold only during the call. `lane` tells apart the ways of a link that has two. */
   onBytes(bytes: Buffer, lane?: number): void;
   /** The link is of no further use. May come more than once. */
   onFailure(reason: string): void;

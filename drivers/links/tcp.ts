@@ -6,11 +6,18 @@ import type { Link, LinkEvents } from "./link";
 
 /** A peer that has let this much pile up is not reading. */
 const MAX_UNSENT_BYTES = 16 << 20;
+const READ_BYTES = 1 << 16;
 const MAX_CLIENTS = 16;
 const FLUSH_TIMEOUT_MS = 5000;
 
 export function connectTcp({ host, port }: Endpoint, events: LinkEvents): Link {
-  const socket = connect({ host, port, noDelay: true }, events.onOpen);
+  // Reading into one buffer spares each frame an allocation and the way through a stream.
+  const buffer = Buffer.allocUnsafe(READ_BYTES);
+  const callback = (length: number): boolean => {
+    events.onBytes(buffer.subarray(0, length));
+    return true;
+  };
+  const socket = connect({ host, port, noDelay: true, onread: { buffer, callback } }, events.onOpen);
   watch(socket, events);
   return linkOver(socket);
 }
@@ -18,6 +25,7 @@ export function connectTcp({ host, port }: Endpoint, events: LinkEvents): Link {
 export async function listenTcp({ host, port }: Endpoint, accept: (link: Link) => LinkEvents): Promise<Server> {
   const server = createServer({ noDelay: true }, (socket) => {
     const events = accept(linkOver(socket));
+    socket.on("data", events.onBytes);
     watch(socket, events);
     events.onOpen();
   });
@@ -27,7 +35,6 @@ export async function listenTcp({ host, port }: Endpoint, accept: (link: Link) =
 }
 
 function watch(socket: Socket, events: LinkEvents): void {
-  socket.on("data", events.onBytes);
   socket.on("error", (error) => events.onFailure(messageOf(error)));
   socket.on("close", () => events.onFailure("the other end closed the connection"));
 }

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodeConfig } from "../../../drivers/c37118/config-frame";
-import { decodeData } from "../../../drivers/c37118/data-frame";
+import { decodeData } from "../../../drivers/c37118/data-decoder";
 import { BadFrame } from "../../../drivers/c37118/frame";
 import { wrapAngle } from "../../../drivers/samples/layout";
 import { configBytes, dataBytes, formatOf, frameOf, pmuConfig, streamConfig } from "../../support/streams";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { encodeConfig, encodeConfig3 } from "../../../drivers/c37118/config-encoding";
 import { decodeConfig } from "../../../drivers/c37118/config-frame";
-import { decodeData } from "../../../drivers/c37118/data-frame";
+import { decodeData } from "../../../drivers/c37118/data-decoder";
 import { Command, decodeCommand, encodeCommand, encodeFrame, FrameType } from "../../../drivers/c37118/frame";
 import { wrapAngle } from "../../../drivers/samples/layout";
 import { needs, shared } from "../../support/needs";
