@@ -1,7 +1,7 @@
 /** The signals in which modes show, from what a source measures. */
 import { type Measurement, wrapAngle } from "../../drivers/samples/layout";
 import type { Channel, ChannelKind } from "./channel";
-import { describeGroup, type PhasorGroup, readPhasor } from "./phases";
+import { describeGroup, type PhasorGroup, phasorReader } from "./phases";
 
 export interface Derivation {
   channel: Channel;
@@ -28,27 +28,26 @@ const MAX_UNWRAPPED_GAP_S = 0.3;
 export function linePower(voltage: ScaledGroup, current: ScaledGroup): Derivation[] {
   const perUnit = voltage.unit === "pu" || current.unit === "pu";
   const factor = (perUnit ? 1 : MEGA_PER_PHASE_VA) * voltage.scale * current.scale;
-  const part = (
-    suffix: string,
-    kind: ChannelKind,
-    unit: string,
-    projection: (angleRad: number) => number,
-  ): Derivation => ({
+  const [readVoltage, readCurrent] = [voltage, current].map(phasorReader);
+  const part = (suffix: string, kind: ChannelKind, unit: string): Derivation => ({
     // Without a base, a per-unit power cannot be held against a floor in megawatts.
     channel: { name: `${current.name}.${suffix}`, kind: perUnit ? "signal" : kind, unit: perUnit ? "pu" : unit },
     origin: `${describeGroup(current)}, with ${describeGroup(voltage)}`,
     inputs: [...voltage.used, ...current.used],
     read(values) {
-      const [v, i] = [readPhasor(voltage, values), readPhasor(current, values)];
-      return factor * v.magnitude * i.magnitude * projection(v.angleRad - i.angleRad);
+      const v = readVoltage(values);
+      const i = readCurrent(values);
+      const angleRad = v.angleRad - i.angleRad;
+      return factor * v.magnitude * i.magnitude * (kind === "power" ? Math.cos(angleRad) : Math.sin(angleRad));
     },
   });
-  return [part("P", "power", "MW", Math.cos), part("Q", "reactive", "Mvar", Math.sin)];
+  return [part("P", "power", "MW"), part("Q", "reactive", "Mvar")];
 }
 
 export function magnitude(group: ScaledGroup): Derivation {
   const inKilovolts = group.kind === "voltage" && group.unit !== "pu";
   const factor = Math.abs(group.scale) / (inKilovolts ? 1000 : 1);
+  const readPhasor = phasorReader(group);
   return {
     channel: {
       name: group.name,
@@ -57,24 +56,26 @@ export function magnitude(group: ScaledGroup): Derivation {
     },
     origin: `the magnitude of ${describeGroup(group)}${group.kind === "current" ? ", which has no voltage to pair with" : ""}`,
     inputs: group.used,
-    read: (values) => factor * readPhasor(group, values).magnitude,
+    read: (values) => factor * readPhasor(values).magnitude,
   };
 }
 
 export function voltageFrequency(name: string, voltage: PhasorGroup, rateHz: number): Derivation {
-  const read = turningRate((values) => readPhasor(voltage, values).angleRad, rateHz);
+  const readPhasor = phasorReader(voltage);
+  const read = turningRate((values) => readPhasor(values).angleRad, rateHz);
   const origin = `the angle of ${describeGroup(voltage)}`;
   return { channel: { name, kind: "frequency", unit: "mHz" }, origin, inputs: voltage.used, fromAngle: true, read };
 }
 
 function turningRate(angleOf: (values: Float64Array) => number, rateHz: number): Derivation["read"] {
-  let last = { angleRad: 0, tick: Number.NEGATIVE_INFINITY };
+  const last = { angleRad: 0, tick: Number.NEGATIVE_INFINITY };
   return (values, tick) => {
     const angleRad = angleOf(values);
     const elapsedS = (tick - last.tick) / rateHz;
     const turnRad = wrapAngle(angleRad - last.angleRad);
     const unwraps = tick - last.tick <= 2 || elapsedS <= MAX_UNWRAPPED_GAP_S;
-    last = { angleRad, tick };
+    last.angleRad = angleRad;
+    last.tick = tick;
     return unwraps ? (turnRad * MILLICYCLES_PER_RAD) / elapsedS : Number.NaN;
   };
 }

@@ -19,6 +19,15 @@ export interface DespikerOptions {
   onSpike(channel: number): void;
 }
 
+function spikeSamples(rateHz: number): number {
+  return Math.max(1, Math.min(MAX_SPIKE_SAMPLES, Math.round(MAX_SPIKE_S * rateHz)));
+}
+
+/** A value is judged once this many more have come. */
+export function despikerDelaySamples(rateHz: number): number {
+  return Math.max(4, 2 * spikeSamples(rateHz));
+}
+
 /**
  * Removes values that leave their neighbours on both sides and come straight back. A step stays, since the median
  * of its neighbours follows it. So does the first swing of an event, since the steps around it are large too.
@@ -27,7 +36,7 @@ export class Despiker {
   private readonly width: number;
   private readonly reach: number;
   private readonly ringLength: number;
-  private readonly rings: Float64Array[];
+  private readonly rows: Float64Array[];
   private readonly usualStep: Float64Array;
   private readonly previous: Float64Array;
   private readonly suspectUntil: Float64Array;
@@ -36,10 +45,10 @@ export class Despiker {
 
   constructor(private readonly options: DespikerOptions) {
     const { rateHz, channelCount } = options;
-    this.width = Math.max(1, Math.min(MAX_SPIKE_SAMPLES, Math.round(MAX_SPIKE_S * rateHz)));
-    this.reach = Math.max(4, 2 * this.width);
+    this.width = spikeSamples(rateHz);
+    this.reach = despikerDelaySamples(rateHz);
     this.ringLength = 2 * this.reach + 1;
-    this.rings = Array.from({ length: channelCount }, () => new Float64Array(this.ringLength).fill(Number.NaN));
+    this.rows = Array.from({ length: this.ringLength }, () => new Float64Array(channelCount).fill(Number.NaN));
     this.usualStep = new Float64Array(channelCount);
     this.previous = new Float64Array(channelCount).fill(Number.NaN);
     this.suspectUntil = new Float64Array(channelCount).fill(this.width);
@@ -57,47 +66,58 @@ export class Despiker {
   }
 
   private advance(values: Float64Array | null): void {
-    const slot = ++this.latest % this.ringLength;
+    const newest = this.rows[++this.latest % this.ringLength];
+    if (values) newest.set(values);
+    else newest.fill(Number.NaN);
     const centre = this.latest - this.reach;
-    for (let channel = 0; channel < this.rings.length; channel++) {
-      this.rings[channel][slot] = values ? values[channel] : Number.NaN;
-      if (centre >= 0) this.row[channel] = this.judge(channel, centre);
-    }
-    if (centre >= 0) this.options.emit(centre, this.row);
+    if (centre < 0) return;
+    this.row.set(this.rows[centre % this.ringLength]);
+    this.judgeRow(centre);
+    this.options.emit(centre, this.row);
   }
 
-  private judge(channel: number, centre: number): number {
-    const value = this.rings[channel][centre % this.ringLength];
-    if (Number.isNaN(value)) return value;
-    const usual = this.usualStep[channel];
-    const step = Math.abs(value - this.previous[channel]) || 0;
-    this.previous[channel] = value;
-    const learned = usual > 0 ? Math.min(step, MAX_LEARNED_STEPS * usual) : step;
-    this.usualStep[channel] += (learned - usual) / Math.min(centre + 1, USUAL_STEP_S * this.options.rateHz);
-    // The medians are costly, so they are taken only after a large step.
-    if (step > (MIN_SPIKE_STEPS / 2) * usual) this.suspectUntil[channel] = centre + this.width;
-    if (centre > this.suspectUntil[channel]) return value;
+  private judgeRow(centre: number): void {
+    const { row, usualStep, previous, suspectUntil } = this;
+    const learningSamples = Math.min(centre + 1, USUAL_STEP_S * this.options.rateHz);
+    for (let channel = 0; channel < row.length; channel++) {
+      const value = row[channel];
+      if (Number.isNaN(value)) continue;
+      const usual = usualStep[channel];
+      const step = Math.abs(value - previous[channel]) || 0;
+      previous[channel] = value;
+      const learned = usual > 0 ? Math.min(step, MAX_LEARNED_STEPS * usual) : step;
+      usualStep[channel] += (learned - usual) / learningSamples;
+      // The medians are costly, so they are taken only after a large step.
+      if (step > (MIN_SPIKE_STEPS / 2) * usual) suspectUntil[channel] = centre + this.width;
+      if (centre > suspectUntil[channel] || !this.isSpike(channel, centre, usual)) continue;
+      this.options.onSpike(channel);
+      row[channel] = Number.NaN;
+    }
+  }
+
+  private isSpike(channel: number, centre: number, usual: number): boolean {
+    const value = this.row[channel];
+    const caution = MIN_SPIKE_STEPS * (centre < MIN_LEARNED_SAMPLES ? EARLY_CAUTION : 1);
+    const around = this.stretch(channel, centre - this.width, centre + this.width);
+    // The median cannot be far off unless half of the values are, which spares nearly every sort.
+    let farCount = 0;
+    for (const other of around) if (Math.abs(value - other) > caution * usual) farCount++;
+    if (2 * farCount < around.length) return false;
 
     const before = this.stretch(channel, centre - this.reach, centre);
     const after = this.stretch(channel, centre, centre + this.reach);
     // An event is quiet before its first sample and lively after it, so each side speaks for itself.
-    const scale =
-      Math.max(usual, usualStepOf(before), usualStepOf(after)) * (centre < MIN_LEARNED_SAMPLES ? EARLY_CAUTION : 1);
-    const departure = Math.abs(
-      value - middleOf(this.stretch(channel, centre - this.width, centre + this.width), value),
-    );
-    if (!(departure > MIN_SPIKE_STEPS * scale)) return value;
-    this.options.onSpike(channel);
-    return Number.NaN;
+    const scale = Math.max(usual, usualStepOf(before), usualStepOf(after));
+    return Math.abs(value - middleOf(around, value)) > caution * scale;
   }
 
   private stretch(channel: number, first: number, last: number): number[] {
-    const ring = this.rings[channel];
-    const values = Array.from(
-      { length: last - first + 1 },
-      (_, at) => ring[(first + at + this.ringLength) % this.ringLength],
-    );
-    return values.filter((value) => !Number.isNaN(value));
+    const values: number[] = [];
+    for (let at = first; at <= last; at++) {
+      const value = this.rows[(at + this.ringLength) % this.ringLength][channel];
+      if (!Number.isNaN(value)) values.push(value);
+    }
+    return values;
   }
 }
 

@@ -28,6 +28,10 @@ export class FullRateHistory {
   /** `index` counts input samples since time 0. */
   push(index: number, row: Float64Array): void {
     const { means, stride } = this;
+    if (stride === 1) {
+      this.history.write(index, row);
+      return;
+    }
     for (let channel = 0; channel < means.length; channel++) means[channel] += row[channel] / stride;
     if ((index + 1) % stride !== 0) return;
     this.history.write((index + 1) / stride - 1, means);

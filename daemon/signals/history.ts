@@ -20,14 +20,11 @@ export class History {
 
   /** Rows that were skipped read as missing. Going back in time forgets everything. */
   write(index: number, row: Float64Array): void {
-    const continues = index > this.latest && index - this.latest < this.capacity;
+    const { rings } = this;
+    if (index <= this.latest || index - this.latest >= this.capacity) for (const ring of rings) ring.fill(Number.NaN);
+    else for (let at = this.latest + 1; at < index; at++) for (const ring of rings) ring[this.slotOf(at)] = Number.NaN;
     const slot = this.slotOf(index);
-    for (let channel = 0; channel < this.rings.length; channel++) {
-      const ring = this.rings[channel];
-      if (continues) for (let at = this.latest + 1; at < index; at++) ring[this.slotOf(at)] = Number.NaN;
-      else ring.fill(Number.NaN);
-      ring[slot] = row[channel];
-    }
+    for (let channel = 0; channel < rings.length; channel++) rings[channel][slot] = row[channel];
     this.latest = index;
   }
 
@@ -44,6 +41,6 @@ export class History {
   }
 
   private slotOf(index: number): number {
-    return index - this.capacity * Math.floor(index / this.capacity);
+    return (index - this.capacity * Math.floor(index / this.capacity)) | 0;
   }
 }

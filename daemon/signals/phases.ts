@@ -107,24 +107,45 @@ export interface Polar {
 }
 
 const THIRD_TURN_RAD = (2 * Math.PI) / 3;
+const TURN_COSINES = [0, 1, 2].map((thirds) => Math.cos(thirds * THIRD_TURN_RAD));
+const TURN_SINES = [0, 1, 2].map((thirds) => Math.sin(thirds * THIRD_TURN_RAD));
 
-export function readPhasor({ used, phase }: PhasorGroup, values: Float64Array): Polar {
-  if (used.length === 1) {
-    const turnRad = phase === "b" ? THIRD_TURN_RAD : phase === "c" ? -THIRD_TURN_RAD : 0;
-    return { magnitude: values[used[0].offset], angleRad: values[used[0].offset + 1] + turnRad };
-  }
-  // Some grids run A-C-B, and then the sequence that carries the power is the other one.
-  const [forward, backward] = [sequenceOf(used, values, THIRD_TURN_RAD), sequenceOf(used, values, -THIRD_TURN_RAD)];
-  return forward.magnitude >= backward.magnitude ? forward : backward;
+/** The phasor that it returns is the same object each time. */
+export function phasorReader({ used, phase }: PhasorGroup): (values: Float64Array) => Polar {
+  const phasor: Polar = { magnitude: Number.NaN, angleRad: Number.NaN };
+  const offsets = used.map(({ offset }) => offset);
+  if (offsets.length > 1) return (values) => readSequence(offsets, values, phasor);
+  const [offset] = offsets;
+  const turnRad = phase === "b" ? THIRD_TURN_RAD : phase === "c" ? -THIRD_TURN_RAD : 0;
+  return (values) => {
+    phasor.magnitude = values[offset];
+    phasor.angleRad = values[offset + 1] + turnRad;
+    return phasor;
+  };
 }
 
-function sequenceOf(phases: Measurement[], values: Float64Array, turnRad: number): Polar {
-  let [real, imaginary] = [0, 0];
-  for (const [position, { offset }] of phases.entries()) {
-    real += values[offset] * Math.cos(values[offset + 1] + position * turnRad);
-    imaginary += values[offset] * Math.sin(values[offset + 1] + position * turnRad);
+function readSequence(offsets: number[], values: Float64Array, phasor: Polar): Polar {
+  // The two sequences are the sum and the difference of an even and an odd part.
+  let evenReal = 0;
+  let evenImaginary = 0;
+  let oddReal = 0;
+  let oddImaginary = 0;
+  for (let position = 0; position < offsets.length; position++) {
+    const offset = offsets[position];
+    const real = values[offset] * Math.cos(values[offset + 1]);
+    const imaginary = values[offset] * Math.sin(values[offset + 1]);
+    evenReal += TURN_COSINES[position] * real;
+    evenImaginary += TURN_COSINES[position] * imaginary;
+    oddReal -= TURN_SINES[position] * imaginary;
+    oddImaginary += TURN_SINES[position] * real;
   }
-  return { magnitude: Math.hypot(real, imaginary) / 3, angleRad: Math.atan2(imaginary, real) };
+  // Some grids run A-C-B, and then the sequence that carries the power is the other one.
+  const direction = evenReal * oddReal + evenImaginary * oddImaginary >= 0 ? 1 : -1;
+  const real = evenReal + direction * oddReal;
+  const imaginary = evenImaginary + direction * oddImaginary;
+  phasor.magnitude = Math.sqrt(real * real + imaginary * imaginary) / 3;
+  phasor.angleRad = Math.atan2(imaginary, real);
+  return phasor;
 }
 
 export function describeGroup({ name, used, phase }: PhasorGroup): string {

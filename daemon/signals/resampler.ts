@@ -1,9 +1,8 @@
 import { ANALYSIS_RATE_HZ } from "./channel";
+import { halfWidthSamples, SincWeights } from "./sinc-weights";
 
 /** A straight line over more than half a period of the fastest mode would invent data. */
 const MAX_BRIDGED_GAP_S = 0.2;
-/** Half the filter's length, in periods of the slower rate. Flat to 2.5 Hz, and 70 dB down from 7.5 Hz. */
-const HALF_WIDTH_PERIODS = 5;
 
 export interface ResamplerOptions {
   /** The time of input sample 0. */
@@ -30,7 +29,9 @@ export class Resampler {
   private readonly halfWidth: number;
   private readonly maxGap: number;
   private readonly ringLength: number;
-  private readonly rings: Float64Array[];
+  /** One ring after another, a channel to each. */
+  private readonly rings: Float64Array;
+  private readonly weights: SincWeights;
   private readonly lastValid: Float64Array;
   private readonly row: Float64Array;
   private latest = -1;
@@ -38,10 +39,11 @@ export class Resampler {
 
   constructor(private readonly options: ResamplerOptions) {
     const { origin, rateHz, late } = options;
-    this.halfWidth = (HALF_WIDTH_PERIODS * rateHz) / Math.min(rateHz, ANALYSIS_RATE_HZ);
+    this.halfWidth = halfWidthSamples(rateHz);
+    this.weights = new SincWeights(this.halfWidth);
     this.maxGap = bridgeableSamples(rateHz);
     this.ringLength = Math.ceil(2 * this.halfWidth) + 2 * this.maxGap + 4;
-    this.rings = late.map(() => new Float64Array(this.ringLength));
+    this.rings = new Float64Array(late.length * this.ringLength);
     this.lastValid = new Float64Array(late.length).fill(Number.NEGATIVE_INFINITY);
     this.row = new Float64Array(late.length);
     this.nextOutput = Math.ceil((origin + this.halfWidth / rateHz) * ANALYSIS_RATE_HZ - 1e-3);
@@ -49,7 +51,14 @@ export class Resampler {
 
   /** `index` rises with each call, and skips no more than a bridgeable gap. */
   push(index: number, values: Float64Array): void {
-    for (let channel = 0; channel < values.length; channel++) this.store(channel, index, values[channel]);
+    const { rings, ringLength, lastValid } = this;
+    const slot = index % ringLength;
+    for (let channel = 0; channel < values.length; channel++) {
+      const value = values[channel];
+      if (lastValid[channel] !== index - 1) this.fillGap(channel, index, value);
+      rings[channel * ringLength + slot] = value;
+      if (!Number.isNaN(value)) lastValid[channel] = index;
+    }
     this.latest = index;
     this.emitUpTo(index - this.maxGap);
   }
@@ -59,54 +68,51 @@ export class Resampler {
     this.emitUpTo(this.latest);
   }
 
-  private store(channel: number, index: number, value: number): void {
-    const ring = this.rings[channel];
-    for (let at = this.latest + 1; at <= index; at++) ring[at % this.ringLength] = Number.NaN;
-    if (Number.isNaN(value)) return;
+  /** Writes the samples before `index` that a channel lacks: as a bridge to `value` if it can, or else as missing. */
+  private fillGap(channel: number, index: number, value: number): void {
+    const { rings, ringLength } = this;
+    const start = channel * ringLength;
+    for (let at = this.latest + 1; at < index; at++) rings[start + (at % ringLength)] = Number.NaN;
     const from = this.lastValid[channel];
-    if (index - from <= this.maxGap + 1) {
-      const before = this.options.late[channel] ? value : ring[from % this.ringLength];
-      for (let at = from + 1; at < index; at++) {
-        ring[at % this.ringLength] = before + ((value - before) * (at - from)) / (index - from);
-      }
+    if (Number.isNaN(value) || index - from > this.maxGap + 1) return;
+    const before = this.options.late[channel] ? value : rings[start + (from % ringLength)];
+    for (let at = from + 1; at < index; at++) {
+      rings[start + (at % ringLength)] = before + ((value - before) * (at - from)) / (index - from);
     }
-    ring[index % this.ringLength] = value;
-    this.lastValid[channel] = index;
   }
 
   private emitUpTo(lastSettled: number): void {
-    const { origin, rateHz, late, emit } = this.options;
+    const { origin, rateHz, emit } = this.options;
     for (; ; this.nextOutput++) {
-      const centre = (this.nextOutput / ANALYSIS_RATE_HZ - origin) * rateHz;
+      const time = this.nextOutput / ANALYSIS_RATE_HZ;
+      const centre = (time - origin) * rateHz;
       const first = Math.max(0, Math.ceil(centre - this.halfWidth));
       const last = Math.floor(centre + this.halfWidth);
       if (last > lastSettled) return;
-      const onTime = this.weights(first - centre, last - first + 1);
-      const delayed = this.weights(first - 0.5 - centre, last - first + 1);
-      for (const [channel, ring] of this.rings.entries()) {
-        const weights = late[channel] ? delayed : onTime;
-        // Summing departures from one sample keeps a large level from costing precision.
-        const base = ring[first % this.ringLength];
-        let sum = 0;
-        for (let tap = 0; tap < weights.length; tap++) {
-          sum += weights[tap] * (ring[(first + tap) % this.ringLength] - base);
-        }
-        this.row[channel] = sum + base;
-      }
+      const roundingSamples = Number.EPSILON * (Math.abs(time) + Math.abs(origin)) * rateHz;
+      const onTime = this.weights.at(first - centre, last - first + 1, roundingSamples);
+      const delayed = this.weights.at(first - 0.5 - centre, last - first + 1, roundingSamples);
+      this.filter(first % this.ringLength, onTime, delayed);
       emit(this.nextOutput, this.row);
     }
   }
 
-  /** A Blackman-windowed sinc with unit gain, for taps that start `offset` samples from the output instant. */
-  private weights(offset: number, count: number): Float64Array {
-    const weights = new Float64Array(count);
-    let sum = 0;
-    for (let tap = 0; tap < count; tap++) {
-      const phase = (Math.PI * (offset + tap)) / this.halfWidth;
-      const sinc = phase === 0 ? 1 : Math.sin(HALF_WIDTH_PERIODS * phase) / (HALF_WIDTH_PERIODS * phase);
-      weights[tap] = sinc * (0.42 + 0.5 * Math.cos(phase) + 0.08 * Math.cos(2 * phase));
-      sum += weights[tap];
+  private filter(firstSlot: number, onTime: Float64Array, delayed: Float64Array): void {
+    const { rings, ringLength, row } = this;
+    const { late } = this.options;
+    const taps = onTime.length;
+    const tapsBeforeWrap = Math.min(taps, ringLength - firstSlot);
+    for (let channel = 0; channel < row.length; channel++) {
+      const weights = late[channel] ? delayed : onTime;
+      const start = (channel * ringLength + firstSlot) | 0;
+      const wrapped = (start - ringLength) | 0;
+      // Summing departures from one sample keeps a large level from costing precision.
+      const base = rings[start];
+      let sum = 0;
+      let tap = 0;
+      for (; tap < tapsBeforeWrap; tap++) sum += weights[tap] * (rings[start + tap] - base);
+      for (; tap < taps; tap++) sum += weights[tap] * (rings[wrapped + tap] - base);
+      row[channel] = sum + base;
     }
-    return weights.map((weight) => weight / sum);
   }
 }

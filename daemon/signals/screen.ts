@@ -1,4 +1,4 @@
-import { isPhasor, type Layout, type Measurement, Status } from "../../drivers/samples/layout";
+import { isPhasor, type Layout, type Measurement, type MeasurementKind, Status } from "../../drivers/samples/layout";
 import type { Derivation } from "./derive";
 import { Staleness } from "./staleness";
 
@@ -26,12 +26,16 @@ const USUAL_LEVEL_S = 30;
 const MIN_LEARNING_S = 2;
 
 interface Watched {
-  measurement: Measurement;
+  /** The measurement's, copied since layouts hold objects of many shapes, which are slow to read. */
+  kind: MeasurementKind;
+  offset: number;
   statusOffset: number | undefined;
   staleness: Staleness;
   logLevel: number;
   /** The lowest that `logLevel` has been, so that a spell of huge garbage cannot make good values look dead. */
   lowestLogLevel: number;
+  /** The magnitude below which it is not live, from `lowestLogLevel`. */
+  minLive: number;
   levelSamples: number;
   fault: Fault | null;
 }
@@ -53,11 +57,13 @@ export class Screen {
       const staleness = new Staleness(measurement, layout.rateHz);
       const statusOffset = statusOffsets.get(measurement.station);
       byMeasurement.set(measurement, {
-        measurement,
+        kind: measurement.kind,
+        offset: measurement.offset,
         statusOffset,
         staleness,
         logLevel: 0,
         lowestLogLevel: 0,
+        minLive: 0,
         levelSamples: 0,
         fault: null,
       });
@@ -66,8 +72,14 @@ export class Screen {
     this.inputsByChannel = derivations.map(({ inputs }) => inputs.flatMap((input) => byMeasurement.get(input) ?? []));
   }
 
-  push(values: Float64Array): void {
-    for (const input of this.watched) input.fault = this.judge(input, values);
+  /** Returns whether every measurement is sound. */
+  push(values: Float64Array): boolean {
+    let isSound = true;
+    for (const input of this.watched) {
+      input.fault = this.judge(input, values);
+      if (input.fault) isSound = false;
+    }
+    return isSound;
   }
 
   /** For the sample last pushed. */
@@ -80,17 +92,16 @@ export class Screen {
   }
 
   private judge(input: Watched, values: Float64Array): Fault | null {
-    const { measurement, statusOffset } = input;
+    const { kind, offset, statusOffset } = input;
     const status = statusOffset === undefined ? 0 : values[statusOffset];
-    const value = values[measurement.offset];
+    const value = values[offset];
     if (status & Status.unusable) return "flagged";
     if (!(Math.abs(value) < MAX_MAGNITUDE)) return "missing";
-    if (isPhasor(measurement)) {
-      if (!this.isLive(input, value)) return measurement.kind === "voltage" ? "dead" : "switched-out";
-      if (!(Math.abs(values[measurement.offset + 1]) < MAX_MAGNITUDE)) return "missing";
+    if (isPhasor(input)) {
+      if (!this.isLive(input, value)) return kind === "voltage" ? "dead" : "switched-out";
+      if (!(Math.abs(values[offset + 1]) < MAX_MAGNITUDE)) return "missing";
     }
-    if (measurement.kind === "frequency" && !(value > LIVE_FREQUENCY_HZ.low && value < LIVE_FREQUENCY_HZ.high))
-      return "dead";
+    if (kind === "frequency" && !(value > LIVE_FREQUENCY_HZ.low && value < LIVE_FREQUENCY_HZ.high)) return "dead";
     return input.staleness.push(values) ?? (status & Status.syncLost ? "unsynchronised" : null);
   }
 
@@ -98,11 +109,14 @@ export class Screen {
   private isLive(input: Watched, signedMagnitude: number): boolean {
     const { rateHz } = this.layout;
     const magnitude = Math.abs(signedMagnitude);
-    const minShare = input.measurement.kind === "voltage" ? MIN_LIVE_SHARE.voltage : MIN_LIVE_SHARE.current;
     const known = input.levelSamples >= MIN_LEARNING_S * rateHz;
-    if (magnitude === 0 || (known && magnitude < minShare * Math.exp(input.lowestLogLevel))) return false;
+    if (magnitude === 0 || (known && magnitude < input.minLive)) return false;
     input.logLevel += (Math.log(magnitude) - input.logLevel) / Math.min(++input.levelSamples, USUAL_LEVEL_S * rateHz);
-    input.lowestLogLevel = known ? Math.min(input.lowestLogLevel, input.logLevel) : input.logLevel;
+    if (!known || input.logLevel < input.lowestLogLevel) {
+      const minShare = input.kind === "voltage" ? MIN_LIVE_SHARE.voltage : MIN_LIVE_SHARE.current;
+      input.lowestLogLevel = input.logLevel;
+      input.minLive = minShare * Math.exp(input.logLevel);
+    }
     return true;
   }
 }

@@ -79,9 +79,11 @@ export class SiteClock {
   }
 
   private advance(): void {
-    const times = [...this.members.values()].filter((member) => this.agrees(member)).map(({ time }) => time);
-    const newest = Math.max(...times);
-    const ready = Math.min(...times.filter((time) => time >= newest - MAX_WAIT_S));
+    let newest = Number.NEGATIVE_INFINITY;
+    for (const member of this.members.values()) if (this.agrees(member)) newest = Math.max(newest, member.time);
+    let ready = newest;
+    for (const member of this.members.values())
+      if (this.agrees(member) && member.time >= newest - MAX_WAIT_S) ready = Math.min(ready, member.time);
     if (ready <= this.time) return;
     for (const member of this.members.values()) {
       member.aloneS = 0;

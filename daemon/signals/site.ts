@@ -15,27 +15,17 @@ const PATCHY = { overS: 60, enoughS: 16, enoughShare: 0.75, minRuns: 3 };
 /** All sources of a site, aligned on frame time. */
 export class Site {
   readonly clock = new SiteClock();
+  /** In the order of the sources. These three lists are replaced when a layout changes, and never altered. */
+  channels: Channel[] = [];
+  /** The frequencies that are made from a voltage's angle. */
+  voltageAngles: Channel[] = [];
+  buses: Bus[] = [];
   private readonly tracks = new Map<number, Track>();
   private places = new Map<Channel, { source: number; track: Track; position: number }>();
 
   /** Every source that is keeping up has history up to this time. */
   get time(): number {
     return this.clock.time;
-  }
-
-  get channels(): Channel[] {
-    return this.allTracks().flatMap(([, track]) => track.channels);
-  }
-
-  /** The frequencies that are made from a voltage's angle. */
-  get voltageAngles(): Channel[] {
-    return this.allTracks().flatMap(([, { plan, channels }]) =>
-      channels.filter((_, at) => plan.derivations[at].fromAngle && plan.derivations[at].inputs[0].kind === "voltage"),
-    );
-  }
-
-  get buses(): Bus[] {
-    return this.allTracks().flatMap(([, track]) => track.buses);
   }
 
   track(source: number): Track | undefined {
@@ -46,13 +36,9 @@ export class Site {
   setLayout(source: number, layout: Layout, rules: ChannelRule[] = []): boolean {
     if (JSON.stringify(this.tracks.get(source)?.layout) === JSON.stringify(layout)) return false;
     this.tracks.delete(source);
-    const takenNames = this.channels.map((channel) => channel.name);
+    const takenNames = this.allTracks().flatMap(([, track]) => track.channels.map(({ name }) => name));
     this.tracks.set(source, new Track(layout, planChannels(layout, rules), takenNames));
-    this.places = new Map(
-      this.allTracks().flatMap(([own, track]) =>
-        track.channels.map((channel, position) => [channel, { source: own, track, position }] as const),
-      ),
-    );
+    this.listChannels();
     return true;
   }
 
@@ -132,6 +118,20 @@ export class Site {
       mostRuns = Math.max(mostRuns, runs.length);
     }
     return mostRuns >= PATCHY.minRuns;
+  }
+
+  private listChannels(): void {
+    const tracks = this.allTracks();
+    this.channels = tracks.flatMap(([, track]) => track.channels);
+    this.voltageAngles = tracks.flatMap(([, { plan, channels }]) =>
+      channels.filter((_, at) => plan.derivations[at].fromAngle && plan.derivations[at].inputs[0].kind === "voltage"),
+    );
+    this.buses = tracks.flatMap(([, track]) => track.buses);
+    this.places = new Map(
+      tracks.flatMap(([source, track]) =>
+        track.channels.map((channel, position) => [channel, { source, track, position }] as const),
+      ),
+    );
   }
 
   /** In the order of the sources, so that results do not depend on which connected first. */

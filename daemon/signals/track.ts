@@ -1,13 +1,15 @@
 import { type Layout, type Sample, uniqueNames } from "../../drivers/samples/layout";
 import { type Bus, busesOf } from "./buses";
 import { ANALYSIS_RATE_HZ, type Channel } from "./channel";
-import { Despiker } from "./despiker";
+import type { Derivation } from "./derive";
+import { Despiker, despikerDelaySamples } from "./despiker";
 import { FullRateHistory } from "./full-rate";
 import { History, MAX_GAP_S } from "./history";
 import type { Plan } from "./plan";
 import { FaultLedger, type SourceQuality } from "./quality";
 import { bridgeableSamples, Resampler } from "./resampler";
 import { type Fault, Screen } from "./screen";
+import { halfWidthSamples } from "./sinc-weights";
 
 /** A leap in time is believed when this many samples in a row agree on it. One wild stamp moves nothing. */
 const SAMPLES_TO_BELIEVE_LEAP = 3;
@@ -20,6 +22,11 @@ interface Run {
   latest: number;
   despiker: Despiker;
   resampler: Resampler;
+}
+
+/** The history reaches an instant with the sample that is this much later, or by rounding with the one before. */
+export function historyDelayS(rateHz: number): number {
+  return (despikerDelaySamples(rateHz) + bridgeableSamples(rateHz) + halfWidthSamples(rateHz)) / rateHz;
 }
 
 /** One source on its way from samples to history. */
@@ -35,6 +42,7 @@ export class Track {
   private readonly counters = { samples: 0, missingSamples: 0, incompleteSamples: 0, mistimedSamples: 0 };
   private readonly screen: Screen;
   private readonly ledger: FaultLedger;
+  private readonly readers: Derivation["read"][];
   private readonly derived: Float64Array;
   private run: Run | null = null;
   private doubted: Sample[] = [];
@@ -55,6 +63,7 @@ export class Track {
     this.channels = plan.derivations.map(({ channel }, index) => ({ ...channel, name: names[index] }));
     this.screen = new Screen(layout, plan.derivations);
     this.ledger = new FaultLedger(this.channels, layout.rateHz);
+    this.readers = plan.derivations.map(({ read }) => read);
     this.derived = new Float64Array(this.channels.length);
     this.history = new History(this.channels.length);
     this.fullRate = new FullRateHistory(this.channels.length, layout.rateHz);
@@ -74,6 +83,7 @@ export class Track {
     return this.ledger.troubles(this.tick);
   }
 
+  /** The caller may use the sample and its values again. */
   push(sample: Sample): void {
     const { rateHz } = this.layout;
     this.counters.samples++;
@@ -87,7 +97,8 @@ export class Track {
     } else {
       const previous = this.doubted.at(-1);
       if (previous && !this.isNextSample(Math.round((sample.time - previous.time) * rateHz))) this.dropDoubted();
-      if (this.doubted.push(sample) === SAMPLES_TO_BELIEVE_LEAP) this.startRun();
+      this.doubted.push({ time: sample.time, values: sample.values.slice() });
+      if (this.doubted.length === SAMPLES_TO_BELIEVE_LEAP) this.startRun();
     }
   }
 
@@ -103,7 +114,7 @@ export class Track {
 
   private dropDoubted(): void {
     this.counters.mistimedSamples += this.doubted.length;
-    this.doubted.length = 0;
+    if (this.doubted.length > 0) this.doubted = [];
   }
 
   private startRun(): void {
@@ -139,11 +150,12 @@ export class Track {
   private accept(run: Run, ahead: number, { values }: Sample): void {
     this.repeatedInRow = 0;
     this.tick += ahead;
-    this.screen.push(values);
+    const isSound = this.screen.push(values);
+    const { derived, readers } = this;
     let complete = true;
-    for (let channel = 0; channel < this.derived.length; channel++) {
-      const fault = this.screen.faultOf(channel);
-      this.derived[channel] = fault ? Number.NaN : this.plan.derivations[channel].read(values, this.tick);
+    for (let channel = 0; channel < derived.length; channel++) {
+      const fault = isSound ? null : this.screen.faultOf(channel);
+      derived[channel] = fault ? Number.NaN : readers[channel](values, this.tick);
       if (fault) this.ledger.note(channel, fault, this.tick);
       complete &&= !fault;
     }
