@@ -1,3 +1,118 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { caseRecord, type RingdownCase } from "../../daemon/reports/ringdown-case";
+import type { RingdownReport } from "../../daemon/reports/ringdown-report";
+import { WholeRecord } from "../../daemon/signals/whole-record";
+import { twoStep } from "../../daemon/tracking/two-step/method";
+import { DEGREES_PER_RAD, layoutOf } from "../../drivers/samples/layout";
+import { simulatedCase } from "../../drivers/simulator/cases";
 import type { Case } from "./case";
+import { checkClose, contest, ONE_THREAD, PEERS, PYTHON, type Round, resultOf } from "./contest";
 
-export const RINGDOWN_CASES: Case[] = [];
+/** The defaults of `modewatch cases`. */
+const CASE = { seed: 1, generators: 16, seconds: 17.95, rateHz: 60, leadInS: 0, noiseDeg: 0.02 };
+const FILE_COUNT = 300;
+const PROCESS_ROUNDS = 3;
+/** Beside the bundle in build/. */
+const PROGRAM = join(import.meta.dirname, "modewatch.cjs");
+
+const ONE_RECORD: Case = {
+  name: "pencil",
+  async measure() {
+    const { channels, rows } = simulatedCase(1, CASE);
+    const layout = layoutOf(
+      CASE.rateHz,
+      channels.map((name) => ({ name, station: "", kind: "angle", unit: "rad" })),
+    );
+    const samples = rows.map(([time, ...anglesDeg]) => ({
+      time,
+      values: Float64Array.from(anglesDeg, (angleDeg) => angleDeg / DEGREES_PER_RAD),
+    }));
+    const result = await contest({
+      title: "Matrix Pencil and groups, 16 channels x 1,077 samples",
+      targetRatio: 2,
+      peer: "two_step.ringdown",
+      rows: channels.map((_, position) => Float64Array.from(rows, (row) => row[position + 1])),
+      settings: { rate_hz: CASE.rateHz, names: channels },
+      run() {
+        const record = new WholeRecord(layout, []);
+        for (const sample of samples) record.push(sample);
+        const fit = twoStep(record.finish());
+        if ("reason" in fit) throw new Error(fit.reason);
+        return caseRecord("", fit);
+      },
+      check: checkCase,
+    });
+    return [result];
+  },
+};
+
+const MANY_FILES: Case = {
+  name: "ringdown",
+  async measure() {
+    const folder = mkdtempSync(join(tmpdir(), "modewatch-bench-"));
+    try {
+      timed([process.execPath, PROGRAM, "cases", folder, "--count", `${FILE_COUNT}`]);
+      const files = readdirSync(folder)
+        .filter((name) => name.endsWith(".csv"))
+        .map((name) => join(folder, name));
+      const rounds = Array.from({ length: PROCESS_ROUNDS }, (): Round => {
+        const ours = timed([process.execPath, PROGRAM, "ringdown", ...files, "--json"]);
+        const theirs = timed([PYTHON, join(PEERS, "two_step.py"), ...files]);
+        checkReport(JSON.parse(ours.output), JSON.parse(theirs.output));
+        return { oursS: ours.cpuS, theirsS: theirs.cpuS };
+      });
+      return [resultOf({ title: `ringdown over ${FILE_COUNT} such files, the whole process`, targetRatio: 1 }, rounds)];
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  },
+};
+
+export const RINGDOWN_CASES: Case[] = [ONE_RECORD, MANY_FILES];
+
+/** The time is that of all the process's threads, so Node's compiler and garbage collector count too. */
+function timed([command, ...parameters]: string[]): { output: string; cpuS: number } {
+  const beforeS = childrenCpuS();
+  const { status, stdout, stderr } = spawnSync(command, parameters, { env: ONE_THREAD, maxBuffer: 1 << 28 });
+  if (status !== 0) throw new Error(`${command} failed: ${stderr}`);
+  return { output: stdout.toString(), cpuS: childrenCpuS() - beforeS };
+}
+
+/** Of the children that have ended. Node has no call for it, and Linux gives it in hundredths of a second. */
+function childrenCpuS(): number {
+  const fields = readFileSync("/proc/self/stat", "utf8")
+    .replace(/^.*\) /, "")
+    .split(" ");
+  return (Number(fields[13]) + Number(fields[14])) / 100;
+}
+
+function checkReport(ours: RingdownReport, theirs: RingdownReport): void {
+  const [own, other] = [ours, theirs].map(
+    ({ study }) => study?.channels.map(({ dampingPct }) => dampingPct.mean) ?? [],
+  );
+  checkClose("mean damping", own, other, 0.011);
+  checkClose("records", [ours.ringdowns.length, theirs.ringdowns.length], [FILE_COUNT, FILE_COUNT], 0);
+  for (const [at, ringdown] of ours.ringdowns.entries()) checkCase(ringdown, theirs.ringdowns[at]);
+}
+
+/** To the last digit that is printed. */
+function checkCase(ours: RingdownCase, theirs: RingdownCase): void {
+  const compare = (what: string, figuresOf: (side: RingdownCase) => number[], tolerance: number): void =>
+    checkClose(`${ours.file} ${what}`, figuresOf(ours), figuresOf(theirs), tolerance);
+  const modesOf = ({ modes, channels }: RingdownCase): { frequencyHz: number; dampingPct: number }[] => [
+    ...modes,
+    ...channels.flatMap(({ leastDamped }) => leastDamped ?? []),
+  ];
+  compare("frequencies", (side) => modesOf(side).map((mode) => mode.frequencyHz), 0.000_11);
+  compare("dampings", (side) => modesOf(side).map((mode) => mode.dampingPct), 0.011);
+  compare("R²", ({ r2, channels }) => [r2, ...channels.map((channel) => channel.r2 ?? 0)], 0.000_11);
+  compare(
+    "groups",
+    ({ channels, groups }) =>
+      channels.map(({ channel }) => groups.findIndex((group) => group.channels.includes(channel))),
+    0,
+  );
+}
