@@ -1,5 +1,5 @@
 /** Multi-channel Matrix Pencil, with poles common to all channels. */
-import { passedEnergy, resonatorAt } from "../numerics/band-pass";
+import { passedEnergy, type Resonator, resonatorAt } from "../numerics/band-pass";
 import { dampingRatio, pencilPoles } from "../numerics/damped-sinusoids";
 import { ResidueFitter } from "../numerics/residue-fitter";
 import { type Window, withoutGaps } from "../signals/channel";
@@ -11,7 +11,7 @@ import {
   NEIGHBOURHOOD_HZ,
   type SwingEstimator,
 } from "./estimate";
-import { scaledInputs } from "./scaled-inputs";
+import { type Input, scaledInputs } from "./scaled-inputs";
 
 /** Two cycles of the slowest mode. */
 export const PENCIL_WINDOW_S = 20;
@@ -26,6 +26,16 @@ export interface PencilFit {
   estimates: Estimate[];
   /** The share of the signals, less their drift, that the estimates explain. */
   r2: number;
+}
+
+/** A pole in the modal band, by its index. */
+interface Mode {
+  pole: number;
+  /** The other poles that describe its swing. */
+  twins: number[];
+  resonator: Resonator;
+  /** Gathers the channels one by one. */
+  estimate: Estimate;
 }
 
 export const pencil: SwingEstimator = {
@@ -49,58 +59,59 @@ export function matrixPencil(window: Window, maxOrder = MAX_ORDER): PencilFit {
   const modes = polesWhere((index) => inModalBand(frequenciesHz[index]) && swings(index));
   const drift = polesWhere((index) => frequenciesHz[index] < MODAL_BAND_HZ.low || !swings(index));
 
-  const estimates = modes.map(
-    (mode): Estimate => ({
-      frequencyHz: frequenciesHz[mode],
-      dampingPct: dampingsPct[mode],
-      dampingInterval: null,
-      energy: 0,
-      prominence: null,
-      spanS,
-      sightings: [],
-    }),
-  );
-  const neighbourhoods = modes.map((mode) => ({
-    resonator: resonatorAt(frequenciesHz[mode] / window.rateHz, NEIGHBOURHOOD_HZ / window.rateHz),
-    twins: modes.filter(
-      (other) => other !== mode && Math.abs(frequenciesHz[other] - frequenciesHz[mode]) < RESOLUTION_CYCLES / spanS,
-    ),
-  }));
+  const sighted = modes.map((pole): Mode => {
+    const frequencyHz = frequenciesHz[pole];
+    const isTwin = (other: number): boolean =>
+      other !== pole && Math.abs(frequenciesHz[other] - frequencyHz) < RESOLUTION_CYCLES / spanS;
+    const dampingPct = dampingsPct[pole];
+    return {
+      pole,
+      twins: modes.filter(isTwin),
+      resonator: resonatorAt(frequencyHz / window.rateHz, NEIGHBOURHOOD_HZ / window.rateHz),
+      estimate: { frequencyHz, dampingPct, dampingInterval: null, energy: 0, prominence: null, spanS, sightings: [] },
+    };
+  });
+  return measured(inputs, new ResidueFitter(poles, series[0].length, 2), drift, sighted);
+}
 
-  const fitter = new ResidueFitter(poles, series[0].length, 2);
-  const [error, local] = fitter.rows;
+function measured(inputs: Input[], fitter: ResidueFitter, drift: number[], modes: Mode[]): PencilFit {
+  const [error] = fitter.rows;
   let swingEnergy = 0;
   let errorEnergy = 0;
-  for (const { channel, scale, values } of inputs) {
+  for (const input of inputs) {
+    const { values } = input;
     fitter.fit(values);
     error.set(values);
     fitter.addPart(error, -1, fitter.trend);
     for (const pole of drift) fitter.addPart(error, -1, pole);
     swingEnergy += fitter.energyOf(error);
-    for (const mode of modes) fitter.addPart(error, -1, mode);
+    for (const { pole } of modes) fitter.addPart(error, -1, pole);
     errorEnergy += fitter.energyOf(error);
 
-    for (let rank = 0; rank < modes.length; rank++) {
-      const mode = modes[rank];
-      const { resonator, twins } = neighbourhoods[rank];
-      const errorNear = passedEnergy(error, resonator);
-      local.set(error);
-      for (const twin of twins) fitter.addPart(local, 1, twin);
-      const othersNear = twins.length > 0 ? passedEnergy(local, resonator) : errorNear;
-      fitter.addPart(local, 1, mode);
-      const localNear = passedEnergy(local, resonator);
-      // Poles that cancel each other have more energy than the signal that they describe.
-      estimates[rank].energy += Math.min(fitter.partEnergy(mode), fitter.energyOf(local));
-      estimates[rank].sightings.push({
-        channel,
-        amplitude: fitter.amplitude(mode) * scale,
-        angleRad: fitter.angleRad(mode),
-        clarity: explained(errorNear, localNear),
-        purity: explained(othersNear, localNear),
-      });
-    }
+    for (const mode of modes) sight(mode, input, fitter);
   }
-  return { estimates, r2: explained(errorEnergy, swingEnergy) };
+  return { estimates: modes.map(({ estimate }) => estimate), r2: explained(errorEnergy, swingEnergy) };
+}
+
+/** Adds one channel to a mode's estimate. The fitter holds that channel, and its first row what no pole explains. */
+function sight({ pole, twins, resonator, estimate }: Mode, { channel, scale }: Input, fitter: ResidueFitter): void {
+  const error = fitter.rows[0];
+  const local = fitter.rows[1];
+  const errorNear = passedEnergy(error, resonator);
+  local.set(error);
+  for (const twin of twins) fitter.addPart(local, 1, twin);
+  const othersNear = twins.length > 0 ? passedEnergy(local, resonator) : errorNear;
+  fitter.addPart(local, 1, pole);
+  const localNear = passedEnergy(local, resonator);
+  // Poles that cancel each other have more energy than the signal that they describe.
+  estimate.energy += Math.min(fitter.partEnergy(pole), fitter.energyOf(local));
+  estimate.sightings.push({
+    channel,
+    amplitude: fitter.amplitude(pole) * scale,
+    angleRad: fitter.angleRad(pole),
+    clarity: explained(errorNear, localNear),
+    purity: explained(othersNear, localNear),
+  });
 }
 
 function explained(errorEnergy: number, totalEnergy: number): number {

@@ -11,7 +11,7 @@ const MIN_RELATIVE_VARIATION = 1e-11;
 
 const FINEST = { frequencyMhz: 0.01, shareOfLevel: 3e-6 };
 
-interface Input {
+export interface Input {
   channel: Channel;
   values: Float64Array;
   /** The channel's units for one unit of `values`. */

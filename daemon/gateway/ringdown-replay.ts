@@ -1,6 +1,6 @@
 /** The two-step method over one recording. It shares the pipeline's signals, and none of its tracking or alarms. */
 import { InputError } from "../../drivers/samples/input-error";
-import { DATED_FROM } from "../../drivers/samples/layout";
+import { DATED_FROM, type Sample } from "../../drivers/samples/layout";
 import { timeText } from "../reports/table";
 import { type ChannelRule, rulesForSource } from "../signals/channel-rules";
 import { WholeRecord } from "../signals/whole-record";
@@ -31,15 +31,13 @@ export async function replayRingdown(
   let { from, to } = options;
   let [first, last] = [Number.NaN, Number.NaN];
   for await (const block of blocks) {
-    for (const sample of block) {
-      if (Number.isNaN(first)) {
-        first = sample.time;
-        [from, to] = [onAxis(from, first), onAxis(to, first)];
-      }
-      last = sample.time;
-      const isEarly = from !== undefined && last < from - MAX_WINDOW_S - LEAD_IN_S.from;
-      if (!isEarly && !(to !== undefined && last > to + FILTER_MARGIN_S)) record.push(sample);
+    if (block.length === 0) continue;
+    if (Number.isNaN(first)) {
+      first = block[0].time;
+      [from, to] = [onAxis(from, first), onAxis(to, first)];
     }
+    last = block[block.length - 1].time;
+    pushBetween(record, block, (from ?? -Infinity) - MAX_WINDOW_S - LEAD_IN_S.from, (to ?? Infinity) + FILTER_MARGIN_S);
     if (record.size > MAX_KEPT_VALUES)
       throw new InputError(`${name}: too long to search at once; choose a part with --from and --to`);
   }
@@ -67,6 +65,10 @@ export async function replayRingdown(
       ...problems.map((problem) => `${name}: ${problem}`),
     ],
   };
+}
+
+function pushBetween(record: WholeRecord, block: Sample[], from: number, to: number): void {
+  for (const sample of block) if (!(sample.time < from || sample.time > to)) record.push(sample);
 }
 
 function onAxis(time: number | undefined, firstRow: number): number | undefined {

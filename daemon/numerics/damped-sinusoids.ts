@@ -90,12 +90,7 @@ export function hankelGram(series: Float64Array[], width: number): Float64Array 
     own.set(values);
     kernels.addHankelSteps(own.byteOffset, values.length, width, gram.byteOffset, firstRow.byteOffset);
   }
-  for (let row = 0; row < width; row++) {
-    for (let column = row, at = row * width + row; column < width; column++, at++) {
-      if (row > 0) gram[at] += gram[at - width - 1];
-      gram[column * width + row] = gram[at];
-    }
-  }
+  kernels.sumDiagonals(gram.byteOffset, width);
   return gram.slice();
 }
 

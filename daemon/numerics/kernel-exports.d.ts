@@ -15,6 +15,7 @@ export const kernels: {
   ): void;
   weightedSum(rows: number, stride: number, count: number, weights: number, length: number, out: number): void;
   addHankelSteps(series: number, length: number, width: number, steps: number, firstRow: number): void;
+  sumDiagonals(steps: number, width: number): void;
   addPair(sum: number, aFactor: number, a: number, bFactor: number, b: number, length: number): void;
   energy(row: number, length: number): number;
   undoReflections(matrix: number, size: number, vector: number): void;

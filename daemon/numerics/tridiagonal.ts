@@ -8,7 +8,8 @@ export interface Tridiagonal {
 }
 
 const MAX_SWEEPS = 60;
-const INVERSE_ITERATIONS = 3;
+/** The values are exact to rounding, so one round all but finds the vector. */
+const INVERSE_ITERATIONS = 2;
 /** A row of factors: one over the pivot, the two cells right of it, the multiplier, and 1 if rows were exchanged. */
 const FACTOR_CELLS = 5;
 

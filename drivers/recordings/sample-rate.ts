@@ -16,7 +16,7 @@ export interface Timing {
 /** Null if the times do not advance often enough to show a rate. */
 export function timingOf(times: number[]): Timing | null {
   const stepsS = times.slice(1).map((time, index) => time - times[index]);
-  const forwardS = stepsS.filter((stepS) => stepS > 0).sort((a, b) => a - b);
+  const forwardS = new Float64Array(stepsS.filter((stepS) => stepS > 0)).sort();
   if (2 * forwardS.length <= stepsS.filter((stepS) => stepS !== 0).length) return null;
   const medianS = forwardS[forwardS.length >> 1];
   const resolutionS = RESOLUTIONS_S.find(
@@ -35,17 +35,16 @@ export function timingOf(times: number[]): Timing | null {
     if (odd > regularS.length / 10) return { rateHz: rateOver(regularS, resolutionS), coarseS: resolutionS };
   }
   if (3 * forwardS.length < stepsS.length) return null;
-  return {
-    rateHz: rateOver(
-      forwardS.filter((stepS) => stepS > 0.55 * medianS && stepS < 1.45 * medianS),
-      0,
-    ),
-    coarseS: null,
-  };
+  const usualS = forwardS.subarray(
+    forwardS.findIndex((stepS) => stepS > 0.55 * medianS),
+    forwardS.findLastIndex((stepS) => stepS < 1.45 * medianS) + 1,
+  );
+  return { rateHz: rateOver(usualS, 0), coarseS: null };
 }
 
-function rateOver(stepsS: number[], roundingS: number): number {
-  const spanS = stepsS.reduce((sum, stepS) => sum + stepS, 0);
+function rateOver(stepsS: ArrayLike<number>, roundingS: number): number {
+  let spanS = 0;
+  for (let at = 0; at < stepsS.length; at++) spanS += stepsS[at];
   const wholeHz = Math.round(stepsS.length / spanS);
   // Each gap that was left out takes its own rounding with it, which the share allows for.
   const tolerance = MAX_DRIFT_PERIODS + MAX_DRIFT_SHARE * stepsS.length + Math.min(1, roundingS * wholeHz);

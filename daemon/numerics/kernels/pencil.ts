@@ -16,6 +16,15 @@ export function addHankelSteps(series: i32, length: i32, width: i32, steps: i32,
   }
 }
 
+/** Turns those steps into the whole Gram matrix, in place. */
+export function sumDiagonals(steps: i32, width: i32): void {
+  const stride = 8 * width;
+  for (let row = 0, corner = steps; row < width; row++, corner += stride + 8) {
+    if (row > 0) addScaled(corner, 1, corner - stride - 8, 8 * (width - row));
+    for (let lag = 1; lag < width - row; lag++) store<f64>(corner + lag * stride, load<f64>(corner + 8 * lag));
+  }
+}
+
 /** Adds two rows, each times its factor, to `sum`. */
 export function addPair(sum: i32, aFactor: f64, a: i32, bFactor: f64, b: i32, length: i32): void {
   const aFactors = f64x2.splat(aFactor);

@@ -1,5 +1,5 @@
 /** Finds every place in a whole record at which a ringdown may begin. */
-import { differences, maxBy, median, rms } from "../../numerics/statistics";
+import { differences, maxBy, median, rms, sum } from "../../numerics/statistics";
 import { type Window, windowEnd } from "../../signals/channel";
 import type { Disturbance } from "../ringdown";
 
@@ -65,18 +65,32 @@ export function findBlows(stretches: Window[]): Blow[] {
 
 /** A channel's noise, from high differences, which slow swings hardly reach. Zero for a flat channel. */
 function scaleOf(stretches: Float64Array[], level: number): number {
-  const roughness: number[] = [];
+  const scratch = new Float64Array(sum(stretches.map((steps) => steps.length)));
   let largest = 0;
-  for (const steps of stretches) {
-    const rough = differences(differences(steps));
-    for (const value of rough) if (!Number.isNaN(value)) roughness.push(Math.abs(value));
-    const usual = median(steps.filter(Number.isFinite));
-    for (const step of steps) largest = Math.max(largest, Math.abs(step - usual) || 0);
-  }
+  for (const steps of stretches) largest = Math.max(largest, largestDeparture(steps, scratch));
   if (!(largest > MIN_RELATIVE_VARIATION * Math.abs(level))) return 0;
+  let count = 0;
   // A coarse value that seldom moves has a median of zero, and each of its steps would pass for a blow.
-  const smallest = roughness.reduce((least, value) => (value > 0 ? Math.min(least, value) : least), largest);
-  return Math.max(median(roughness) || rms(roughness) || 0, smallest, largest / MAX_SIGNAL_TO_NOISE);
+  let smallest = largest;
+  for (const steps of stretches) {
+    for (let at = 2; at < steps.length; at++) {
+      const roughness = Math.abs(steps[at] - steps[at - 1] - (steps[at - 1] - steps[at - 2]));
+      if (!Number.isNaN(roughness)) scratch[count++] = roughness;
+      if (roughness > 0 && roughness < smallest) smallest = roughness;
+    }
+  }
+  const usual = median(scratch, 0, count) || rms(scratch.subarray(0, count)) || 0;
+  return Math.max(usual, smallest, largest / MAX_SIGNAL_TO_NOISE);
+}
+
+/** From the median step. */
+function largestDeparture(steps: Float64Array, scratch: Float64Array): number {
+  let count = 0;
+  for (let at = 0; at < steps.length; at++) if (Number.isFinite(steps[at])) scratch[count++] = steps[at];
+  const usual = median(scratch, 0, count);
+  let largest = 0;
+  for (let at = 0; at < steps.length; at++) largest = Math.max(largest, Math.abs(steps[at] - usual) || 0);
+  return largest;
 }
 
 /** First index and end. */
@@ -90,7 +104,11 @@ interface Moments {
 }
 
 function runningMoments(steps: Float64Array, scale: number): Moments {
-  const [counts, sums, squares] = [0, 1, 2].map(() => new Float64Array(steps.length + 1));
+  const length = steps.length + 1;
+  const block = new Float64Array(3 * length);
+  const counts = block.subarray(0, length);
+  const sums = block.subarray(length, 2 * length);
+  const squares = block.subarray(2 * length);
   // Departures from one step keep a steep ramp from costing precision.
   const base = steps.find(Number.isFinite) ?? 0;
   for (let at = 0; at < steps.length; at++) {
@@ -106,7 +124,10 @@ function runningMoments(steps: Float64Array, scale: number): Moments {
 function pooledSquare(channels: Moments[], range: Range, about: Range): number {
   const last = (channels[0]?.counts.length ?? 1) - 1;
   const inside = (index: number): number => Math.max(0, Math.min(last, index));
-  const [first, end, aboutFirst, aboutEnd] = [inside(range[0]), inside(range[1]), inside(about[0]), inside(about[1])];
+  const first = inside(range[0]);
+  const end = inside(range[1]);
+  const aboutFirst = inside(about[0]);
+  const aboutEnd = inside(about[1]);
   let total = 0;
   let known = 0;
   for (const { counts, sums, squares } of channels) {
