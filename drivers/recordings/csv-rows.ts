@@ -2,7 +2,7 @@
 import { InputError } from "../samples/input-error";
 import type { ByteReader } from "./bytes";
 import { type DecimalMark, looksLikeValue, parseNumber } from "./cells";
-import { plainRow } from "./plain-row";
+import { plainRow, type Scanned, scanned } from "./plain-row";
 import { MAX_RECORD_CHARS, type QuotedRows, quotedRows } from "./quoted-rows";
 import { encodingOf, streamDecoder } from "./text";
 
@@ -85,7 +85,8 @@ class Lines {
 
   /** Returns false if it stops at a line whose quotes are beyond it. */
   read(more: string, isLast: boolean): boolean {
-    const text = [this.rest, more].join("");
+    const text = this.rest + more;
+    const source = scanned(text);
     const nextOf = (character: string, from: number): number => {
       const at = text.indexOf(character, from);
       return at < 0 ? text.length : at;
@@ -98,7 +99,7 @@ class Lines {
       const end = Math.min(feedAt, returnAt);
       // A return at the very end may be half of a break.
       if (!isLast && feedAt === text.length && end >= text.length - 1) break;
-      isSimple = this.addLine(text, start, end);
+      isSimple = this.addLine(source, start, end);
       if (!isSimple) break;
       start = feedAt === end + 1 ? end + 2 : end + 1;
     }
@@ -112,15 +113,15 @@ class Lines {
     this.line++;
   }
 
-  private addLine(text: string, start: number, end: number): boolean {
+  private addLine(source: Scanned, start: number, end: number): boolean {
     const { separator } = this;
-    const row = separator === SPACES ? null : plainRow(this.line, text, start, end, separator);
+    const row = separator === SPACES ? null : plainRow(this.line, source, start, end, separator);
     if (row) {
       this.rows.push(row);
       this.line++;
       return true;
     }
-    const own = text.slice(start, end);
+    const own = source.text.slice(start, end);
     const cells = separator === SPACES ? splitAtSpaces(own.replaceAll("\0", " ")) : splitAround(own, separator);
     if (cells) this.add(cells);
     return cells !== null;

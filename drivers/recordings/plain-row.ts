@@ -2,10 +2,24 @@
 import { plainNumber } from "./cells";
 import type { Row } from "./csv-rows";
 
-const [ZERO, POINT, MINUS] = ["0", ".", "-"].map((character) => character.charCodeAt(0));
+const ZERO = 0x30;
+const POINT = 0x2e;
+const MINUS = 0x2d;
 /** So many digits and their power of ten are both exact, so that one division rounds as `Number` does. */
 const MAX_EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: MAX_EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+
+/** Text beside its code units, since a string looks up how it is stored for every character that is read. */
+export interface Scanned {
+  text: string;
+  codes: Uint16Array;
+}
+
+export function scanned(text: string): Scanned {
+  const bytes = Buffer.allocUnsafeSlow(2 * text.length);
+  bytes.write(text, "utf16le");
+  return { text, codes: new Uint16Array(bytes.buffer, 0, text.length) };
+}
 
 class PlainRow implements Row {
   private split: string[] | null = null;
@@ -24,19 +38,25 @@ class PlainRow implements Row {
 }
 
 /** Of the line that lies in `text` from `start` up to `end`. Null unless every cell is a number with a decimal point or none. */
-export function plainRow(line: number, text: string, start: number, end: number, separator: string): Row | null {
+export function plainRow(
+  line: number,
+  { text, codes }: Scanned,
+  start: number,
+  end: number,
+  separator: string,
+): Row | null {
   const separatorCode = separator.charCodeAt(0);
   const numbers: number[] = [];
   for (let at = start; at <= end; at++) {
     const cellAt = at;
-    const isNegative = at < end && text.charCodeAt(at) === MINUS;
+    const isNegative = at < end && codes[at] === MINUS;
     if (isNegative) at++;
     const digitsAt = at;
     let pointAt = -1;
     let whole = 0;
     let code = separatorCode;
     for (; at < end; at++) {
-      code = text.charCodeAt(at);
+      code = codes[at];
       if (code >= ZERO && code <= ZERO + 9) whole = 10 * whole + (code - ZERO);
       else if (code === POINT && pointAt < 0) pointAt = at;
       else break;
@@ -47,7 +67,7 @@ export function plainRow(line: number, text: string, start: number, end: number,
       continue;
     }
     // An exponent, padding or more digits.
-    while (at < end && text.charCodeAt(at) !== separatorCode) at++;
+    while (at < end && codes[at] !== separatorCode) at++;
     const value = plainNumber(text.slice(cellAt, at).trim());
     if (value === null) return null;
     numbers.push(value);
