@@ -202,6 +202,20 @@ program
   .option("--json", "print JSON in place of YAML")
   .action(async (options) => (await import("./commands/check")).check(options));
 
+program
+  .command("bench")
+  .description("measure the daemon's CPU, memory and alarm latency on this machine, with simulated sites")
+  .option("--channels <n>", "one case of this many channels, in place of the two standard ones", wholeNumber)
+  .option("--pmus <n>", "PMUs in that case (default: one for 8 channels)", wholeNumber)
+  .option("--rate <n>", "frames a second", wholeNumber)
+  .option("--seconds <s>", "how long to measure at real pace; best a multiple of 30", wholeNumber, 60)
+  .option("--fill <s>", "seconds of frames sent at raised speed first, to fill the history", wholeNumber, 660)
+  .option("--alarms <n>", "how many alarms to time; 0 for none", wholeNumber, 100)
+  .option("--methods <list>", `any of ${METHODS.join(",")}`, methodList)
+  .option("--workers <n>", "as analysis.workers", wholeNumber)
+  .option("--json", "print one JSON document in place of tables")
+  .action(async (options) => (await import("./commands/bench")).bench(options));
+
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
   console.error(`modewatch: ${messageOf(error)}`);

@@ -51,6 +51,11 @@ export function activeAlarms(watches: Watch[]): Alarm[] {
   return watches.flatMap((watch) => watch.raised?.alarm ?? []);
 }
 
+/** Whether an on-delay is running, or an alarm would clear within `withinS` if its evidence ended now. */
+export function isDeciding(watches: Watch[], withinS: number): boolean {
+  return watches.some(({ timers }) => Object.values(timers).some(({ holdS }) => holdS === null || holdS <= withinS));
+}
+
 /** Each active alarm as it would be recorded if it ended now. */
 export function worstOfAlarms(watches: Watch[]): Alarm[] {
   return watches.flatMap(({ raised }) => (raised ? atItsWorst(raised) : []));

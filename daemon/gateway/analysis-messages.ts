@@ -10,9 +10,34 @@ export type Input =
   | { type: "sample"; source: number; sample: Sample }
   | { type: "link"; source: number; report: LinkReport };
 
+export interface Request {
+  batch: Batch;
+  isBehind: boolean;
+  /** With many faulty channels they cost more than the samples do, so they are not sent every time. */
+  wantsTallies: boolean;
+}
+
+export interface Batch {
+  /** Each sample as its source, its time, the number of its values, and then those. Transferred, not copied. */
+  packed: Float64Array<ArrayBuffer>;
+  /** How much of it is filled. */
+  length: number;
+  /** The other inputs, each with the place in `packed` that it comes before. */
+  others: { at: number; input: Exclude<Input, { type: "sample" }> }[];
+}
+
 export interface Reply {
+  /** The batch's, to be filled again. */
+  packed: Batch["packed"];
   outcomes: Outcome[];
+  /** By source, the frame time from which a sample may complete the next step. */
+  dueTimes: number[];
+  tallies?: Tallies;
+}
+
+export interface Tallies {
   counters: MethodCounters;
+  skippedSteps: number;
   /** By source. */
   quality: (SourceQuality | null)[];
 }

@@ -5,14 +5,16 @@ import type { CarryOver } from "../reports/carry-over";
 import type { Outcome } from "../reports/outcome";
 import { rounded } from "../reports/records";
 import type { AnalysisHealth } from "../reports/topics";
-import type { Input, Reply } from "./analysis-messages";
+import type { Batch, Input, Reply, Request, Tallies } from "./analysis-messages";
+import { AnalysisQueue, forEachStamp } from "./analysis-queue";
 import { ClockSkews } from "./clock-skews";
 import type { PipelineOptions } from "./pipeline";
 
 export interface AnalysisThread {
+  /** Copies a sample's values. While the queue is full, samples are dropped and counted. */
   send(input: Input): void;
   health(): AnalysisHealth;
-  quality(source: number): Reply["quality"][number];
+  quality(source: number): Tallies["quality"][number];
   /** What to add to the site's time to get this source's own. */
   skewS(source: number): number;
   /** Rises for as long as the thread answers, with frames or without. */
@@ -20,13 +22,12 @@ export interface AnalysisThread {
   stop(): Promise<void>;
 }
 
-/** Over half an hour of one PMU, and a minute of the largest concentrator. Past it, new samples are dropped and counted. */
-const MAX_QUEUED_BYTES = 48 << 20;
-const BYTES_AROUND_SAMPLE = 300;
-/** A backlog goes over in batches, so that its outcomes come back as they arise. */
-const MAX_BATCH_INPUTS = 200;
-/** Waking the thread for every frame would cost more than the frames do. */
-const GATHER_MS = 40;
+/** Waking the thread for every frame would cost more than the frames do. One that may complete a step goes at once. */
+const GATHER_MS = 200;
+/** Far more than a slow step or a burst of frames leaves, and well before the queue drops anything. */
+const BEHIND = { waitedMs: 10_000, fullness: 0.5 };
+/** V8 would grow it to 48 MB, all of it resident, for garbage that dies at once. */
+const YOUNG_GENERATION_MB = 6;
 const RESTART_DELAY_MS = 1000;
 /** No batch takes this long, even under emulation, unless the thread is stuck. */
 const STUCK_MS = 120_000;
@@ -38,12 +39,24 @@ export function startAnalysisThread(
   options: PipelineOptions,
   onOutcome: (outcome: Outcome) => void,
 ): AnalysisThread {
-  const queue: { input: Input; queuedMs: number }[] = [];
+  const queue = new AnalysisQueue();
   /** Those that the thread has had, for its successor. */
-  const layouts = new Map<number, Input>();
-  const health: AnalysisHealth = { time: null, lagS: 0, droppedSamples: 0, warnings: 0, restarts: 0, counters: {} };
-  let queuedBytes = 0;
-  let quality: Reply["quality"] = [];
+  const layouts = new Map<number, Batch["others"][0]>();
+  const health: AnalysisHealth = {
+    time: null,
+    lagS: 0,
+    skippedSteps: 0,
+    droppedSamples: 0,
+    warnings: 0,
+    restarts: 0,
+    counters: {},
+  };
+  let quality: Tallies["quality"] = [];
+  let skippedByEarlierThreads = 0;
+  let hadBacklog = false;
+  let dueTimes: number[] = [];
+  /** By source, the time of the last sample that is in the queue. */
+  const queuedTimes: number[] = [];
   const skews = new ClockSkews();
   const carryOver: CarryOver = { alarms: [], levels: [], ...options.carryOver };
   let failuresSinceStep = 0;
@@ -62,41 +75,52 @@ export function startAnalysisThread(
   }
 
   function start(): void {
-    const own = new Worker(workerPath, { workerData: { ...options, firstAlarmId, carryOver } });
-    worker = own;
-    own.on("message", (reply: Reply) => {
-      if (own !== worker) return;
-      busySinceMs = null;
-      replies++;
-      quality = reply.quality;
-      health.counters = reply.counters;
-      const step = reply.outcomes.findLast((outcome) => outcome.type === "step");
-      if (step) skews.noteStep(step.time);
-      reply.outcomes.forEach(deliver);
-      after(queue.length >= MAX_BATCH_INPUTS ? 0 : GATHER_MS, flush);
+    const own = new Worker(workerPath, {
+      workerData: { ...options, firstAlarmId, carryOver },
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
+    worker = own;
+    skippedByEarlierThreads = health.skippedSteps;
+    own.on("message", (reply: Reply) => own === worker && takeReply(reply));
     own.on("error", (error) => own === worker && restart(messageOf(error)));
-    post([...layouts.values()], performance.now());
+    post({ packed: new Float64Array(0), length: 0, others: [...layouts.values()] }, performance.now());
   }
 
-  function post(inputs: Input[], sinceMs: number): void {
+  function takeReply({ packed, outcomes, tallies, ...reply }: Reply): void {
+    busySinceMs = null;
+    replies++;
+    queue.giveBack(packed);
+    dueTimes = reply.dueTimes;
+    if (tallies) {
+      quality = tallies.quality;
+      health.counters = tallies.counters;
+      health.skippedSteps = skippedByEarlierThreads + tallies.skippedSteps;
+    }
+    const step = outcomes.findLast((outcome) => outcome.type === "step");
+    if (step) skews.noteStep(step.time);
+    outcomes.forEach(deliver);
+    const isDue = queuedTimes.some((time, source) => time >= dueTimes[source]);
+    if (isDue || hadBacklog || queue.batchCount > 1) flush();
+    else after(GATHER_MS, flush);
+  }
+
+  function post(batch: Batch, sinceMs: number): void {
+    const isBehind = performance.now() - sinceMs >= BEHIND.waitedMs || queue.fullness >= BEHIND.fullness;
+    // Links are reported once a second, which is often enough. A backlog's last batch leaves them exact.
+    const wantsTallies = batch.others.length > 0 || hadBacklog;
+    hadBacklog = queue.batchCount > 0;
     busySinceMs = sinceMs;
-    worker?.postMessage(inputs);
+    worker?.postMessage({ batch, isBehind, wantsTallies } satisfies Request, [batch.packed.buffer]);
     after(STUCK_MS, () => restart("it stopped answering"));
   }
 
   function flush(): void {
-    const batch = queue.splice(0, MAX_BATCH_INPUTS);
-    for (const { input } of batch) {
-      queuedBytes -= bytesOf(input);
-      if (input.type === "layout") layouts.set(input.source, input);
-      if (input.type === "sample") skews.noteSample(input.source, input.sample.time);
-    }
-    if (batch.length > 0)
-      post(
-        batch.map((entry) => entry.input),
-        batch[0].queuedMs,
-      );
+    const next = queue.take();
+    if (!next) return;
+    if (queue.batchCount === 0) queuedTimes.fill(Number.NaN);
+    forEachStamp(next.batch, (source, time) => skews.noteSample(source, time));
+    for (const { input } of next.batch.others) if (input.type === "layout") layouts.set(input.source, { at: 0, input });
+    post(next.batch, next.sinceMs);
   }
 
   function deliver(outcome: Outcome): void {
@@ -123,13 +147,15 @@ export function startAnalysisThread(
   start();
   return {
     send(input) {
-      if (input.type !== "layout" && queuedBytes > MAX_QUEUED_BYTES) {
+      if (input.type !== "layout" && queue.fullness >= 1) {
         if (input.type === "sample") health.droppedSamples++;
         return;
       }
-      queuedBytes += bytesOf(input);
-      queue.push({ input, queuedMs: performance.now() });
-      if (!timer) after(GATHER_MS, flush);
+      queue.add(input);
+      if (input.type === "sample") queuedTimes[input.source] = input.sample.time;
+      const isDue = queue.batchCount > 1 || (input.type === "sample" && input.sample.time >= dueTimes[input.source]);
+      if (isDue && worker && busySinceMs === null) flush();
+      else if (!timer) after(GATHER_MS, flush);
     },
     health: () => ({
       ...health,
@@ -145,8 +171,4 @@ export function startAnalysisThread(
       await own?.terminate();
     },
   };
-}
-
-function bytesOf(input: Input): number {
-  return BYTES_AROUND_SAMPLE + (input.type === "sample" ? input.sample.values.byteLength : 0);
 }

@@ -2,7 +2,8 @@
 import { join } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
 import type { Outcome } from "../reports/outcome";
-import type { Input, Reply } from "./analysis-messages";
+import type { Reply, Request, Tallies } from "./analysis-messages";
+import { unpack } from "./analysis-queue";
 import { startCrew } from "./crew";
 import { Pipeline, type PipelineOptions } from "./pipeline";
 
@@ -13,12 +14,26 @@ const crew = startCrew(join(import.meta.dirname, "crew-worker.cjs"), (options.wo
 );
 const pipeline = new Pipeline(options, (outcome) => outcomes.push(outcome), crew);
 
-parentPort?.on("message", (inputs: Input[]) => {
-  for (const input of inputs) {
-    if (input.type === "sample") pipeline.push(input.source, input.sample);
-    else if (input.type === "layout") pipeline.setLayout(input.source, input.layout);
-    else pipeline.supervise(input.source, input.report);
-  }
-  const quality = options.sourceNames.map((_, source) => pipeline.quality(source));
-  parentPort?.postMessage({ outcomes: outcomes.splice(0), quality, counters: pipeline.counters } satisfies Reply);
+function tallies(): Tallies {
+  const { counters, skippedSteps } = pipeline;
+  return { counters, skippedSteps, quality: options.sourceNames.map((_, source) => pipeline.quality(source)) };
+}
+
+parentPort?.on("message", ({ batch, isBehind, wantsTallies }: Request) => {
+  pipeline.isBehind = isBehind;
+  unpack(
+    batch,
+    (source, sample) => pipeline.push(source, sample),
+    (input) =>
+      input.type === "layout"
+        ? pipeline.setLayout(input.source, input.layout)
+        : pipeline.supervise(input.source, input.report),
+  );
+  const reply: Reply = {
+    packed: batch.packed,
+    tallies: wantsTallies ? tallies() : undefined,
+    outcomes: outcomes.splice(0),
+    dueTimes: options.sourceNames.map((_, source) => pipeline.dueTime(source)),
+  };
+  parentPort?.postMessage(reply, [batch.packed.buffer]);
 });

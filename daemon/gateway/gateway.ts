@@ -19,6 +19,7 @@ import { now } from "./now";
 import { openOutbox } from "./outbox";
 import { startOutputs } from "./outputs";
 import { startPublisher } from "./publisher";
+import { ANALYSIS_HEALTH_REQUEST } from "./remote";
 import { readSources, startClients } from "./sources";
 import { openState } from "./state";
 
@@ -56,7 +57,9 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
   const outputs = startOutputs(config, { board, sourceNames, warn, isFaulty: () => problemsOf(parts()).some(Boolean) });
   const recorder = startRecorder(config, sourceNames, log, warn);
   const health = startHealth(config, parts, (payload) => publisher.publish({ topic: "health", payload }));
-  const control = serveControl(stateDir, obey, refusal, (problem) => warn(`control socket: ${problem}`));
+  const answer = (request: unknown): unknown =>
+    request === ANALYSIS_HEALTH_REQUEST ? analysis.health() : obey(request);
+  const control = serveControl(stateDir, answer, refusal, (problem) => warn(`control socket: ${problem}`));
   const analysis = startAnalysisThread(
     join(import.meta.dirname, "analysis-worker.cjs"),
     { sourceNames, methods, workers, channels, alarms, firstAlarmId, carryOver },

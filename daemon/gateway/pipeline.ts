@@ -1,6 +1,6 @@
 import type { Layout, Sample } from "../../drivers/samples/layout";
 import type { Alarm, AlarmEvent, AlarmSettings, Tick } from "../alarms/alarm";
-import { activeAlarms, advanceWatches, type Watch, worstOfAlarms } from "../alarms/oscillation";
+import { activeAlarms, advanceWatches, isDeciding, type Watch, worstOfAlarms } from "../alarms/oscillation";
 import { restoredWatch } from "../alarms/restore";
 import { type Evidence, gatherEvidence } from "../alarms/rules";
 import { type Method, type MethodCounters, shortfalls } from "../estimators/methods";
@@ -12,6 +12,7 @@ import { type ChannelRule, rulesForSource } from "../signals/channel-rules";
 import { MAX_GAP_S } from "../signals/history";
 import type { SourceQuality } from "../signals/quality";
 import { Site } from "../signals/site";
+import { historyDelayS } from "../signals/track";
 import { AnglePhasorLog } from "../tracking/angle-phasors";
 import { BandEnergy } from "../tracking/band-energy";
 import { isBlind } from "../tracking/blindness";
@@ -36,10 +37,16 @@ export interface PipelineOptions {
 
 /** Learned levels are reported for safe keeping this long after the start, and then this often. */
 const LEVELS_DUE_S = { first: 70, later: 600 };
+/** No step is skipped this long before an alarm would clear: time for every method to look again. */
+const DECIDING_S = 10;
 
 /** Samples in, outcomes out. It has no clock but the samples' own, so a recording and a live stream fare alike. */
 export class Pipeline {
   readonly counters: MethodCounters = {};
+  /** Set by a caller with a clock, while samples wait too long. Then the methods run less often. */
+  isBehind = false;
+  /** Steps at which a method was put off for that. */
+  skippedSteps = 0;
   private readonly site = new Site();
   private survey: Survey | null = null;
   private tracker: TrackerState = EMPTY_TRACKER;
@@ -126,6 +133,15 @@ export class Pipeline {
     return this.site.track(source)?.quality() ?? null;
   }
 
+  /** The frame time from which a sample of this source may complete the next step. Infinite if none is awaited. */
+  dueTime(source: number): number {
+    const track = this.site.track(source);
+    const nextStep = this.lastStep + STEP_S + this.site.clock.skewOf(source);
+    if (!track || !(track.time < nextStep)) return Number.POSITIVE_INFINITY;
+    const { rateHz } = track.layout;
+    return nextStep + historyDelayS(rateHz) - 1.5 / rateHz;
+  }
+
   private catchUp(): void {
     const { time } = this.site;
     if (!Number.isFinite(time)) return;
@@ -134,7 +150,10 @@ export class Pipeline {
       this.lastStep += STEP_S;
       const tick = { time: this.lastStep, elapsedS: STEP_S, newId: this.newId };
       this.sources.step(tick);
-      this.conclude(this.survey.step(tick.time), tick);
+      // An alarm is raised or cleared only on findings as fresh as they would be without a backlog.
+      const findings = this.survey.step(tick.time, this.isBehind && !isDeciding(this.watches, DECIDING_S));
+      if (findings.skipped) this.skippedSteps++;
+      this.conclude(findings, tick);
       this.levelsDueS -= STEP_S;
       if (this.levelsDueS > 0) continue;
       this.levelsDueS = LEVELS_DUE_S.later;

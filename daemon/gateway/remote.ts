@@ -10,6 +10,9 @@ export interface RemoteOptions {
   json?: boolean;
 }
 
+/** For `bench`. The control socket answers it with the analysis's part of `health`. */
+export const ANALYSIS_HEALTH_REQUEST = "analysis-health";
+
 /** Has the running daemon carry out the command, and prints the reply. */
 export async function order(command: Command, options: RemoteOptions, textOf: (reply: Done) => string): Promise<void> {
   const { stateDir } = loadConfig(options.config, settingsSchema);

@@ -82,6 +82,7 @@ export function encodeHealth(
       analysis.droppedSamples,
       analysis.warnings,
       analysis.restarts,
+      analysis.skippedSteps,
     ],
     [uplink.queuedEvents, uplink.droppedEvents],
     [
@@ -170,7 +171,7 @@ export function decodeModes(payload: Uint8Array, legend: Legend): Payloads["mode
 export function decodeHealth(payload: Uint8Array, { sources }: Legend): Record<string, unknown> {
   const [time, links, analysis, uplink, host, valid, problems] = documentOf(payload);
   const named = (row: unknown[], factors: Record<string, number>): Record<string, number | null> =>
-    Object.fromEntries(Object.entries(factors).map(([key, factor], at) => [key, unscaled(row[at], factor)]));
+    Object.fromEntries(Object.entries(factors).map(([key, factor], at) => [key, unscaled(row[at] ?? null, factor)]));
   const mebibyte = 2 ** -20;
   return {
     v: 1,
@@ -193,7 +194,14 @@ export function decodeHealth(payload: Uint8Array, { sources }: Legend): Record<s
         quality: named(figures.slice(7), { missingSamples: 1, incompleteSamples: 1 }),
       };
     }),
-    analysis: named(listOf(analysis), { time: 1, lagS: 100, droppedSamples: 1, warnings: 1, restarts: 1 }),
+    analysis: named(listOf(analysis), {
+      time: 1,
+      lagS: 100,
+      droppedSamples: 1,
+      warnings: 1,
+      restarts: 1,
+      skippedSteps: 1,
+    }),
     uplink: named(listOf(uplink), { queuedEvents: 1, droppedEvents: 1 }),
     host: named(listOf(host), {
       cpuPct: 10,

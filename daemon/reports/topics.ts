@@ -18,6 +18,8 @@ export interface AnalysisHealth {
   time: number | null;
   /** How long the oldest frame has waited for the analysis, in real time. */
   lagS: number;
+  /** Steps at which a method was put off, to catch up. */
+  skippedSteps: number;
   droppedSamples: number;
   warnings: number;
   restarts: number;
