@@ -1,28 +1,26 @@
-/** Two-pole Butterworth sections, with their state between calls. */
+/** A two-pole Butterworth section, with its state between samples. */
 class Section {
   private readonly gain: number;
   private readonly middle: number;
-  private readonly feedback: [number, number];
-  private state: [number, number] = [0, 0];
+  private readonly firstFeedback: number;
+  private readonly secondFeedback: number;
+  private first = 0;
+  private second = 0;
 
   constructor(kind: "high-pass" | "low-pass", cyclesPerSample: number) {
     const warped = Math.tan(Math.PI * cyclesPerSample);
     const norm = 1 / (1 + Math.SQRT2 * warped + warped ** 2);
     this.gain = kind === "low-pass" ? warped ** 2 * norm : norm;
     this.middle = (kind === "low-pass" ? 2 : -2) * this.gain;
-    this.feedback = [2 * (warped ** 2 - 1) * norm, (1 - Math.SQRT2 * warped + warped ** 2) * norm];
+    this.firstFeedback = 2 * (warped ** 2 - 1) * norm;
+    this.secondFeedback = (1 - Math.SQRT2 * warped + warped ** 2) * norm;
   }
 
-  filterInPlace(values: Float64Array): void {
-    const { gain, middle, feedback } = this;
-    let [first, second] = this.state;
-    for (let index = 0; index < values.length; index++) {
-      const input = values[index];
-      values[index] = gain * input + first;
-      first = middle * input - feedback[0] * values[index] + second;
-      second = gain * input - feedback[1] * values[index];
-    }
-    this.state = [first, second];
+  next(input: number): number {
+    const output = this.gain * input + this.first;
+    this.first = this.middle * input - this.firstFeedback * output + this.second;
+    this.second = this.gain * input - this.secondFeedback * output;
+    return output;
   }
 }
 
@@ -31,7 +29,8 @@ export const HIGHEST_EDGE = 0.45;
 
 /** The mean square of a stream within a band, one piece after another. */
 export class BandPower {
-  private readonly sections: Section[];
+  private readonly highPass: Section;
+  private readonly lowPass: Section | null;
   private offset = 0;
   private held = 0;
   private missing = Number.POSITIVE_INFINITY;
@@ -41,13 +40,15 @@ export class BandPower {
     highHz: number,
     private readonly rateHz: number,
   ) {
-    this.sections = [new Section("high-pass", lowHz / rateHz)];
-    if (highHz < HIGHEST_EDGE * rateHz) this.sections.push(new Section("low-pass", highHz / rateHz));
+    this.highPass = new Section("high-pass", lowHz / rateHz);
+    this.lowPass = highHz < HIGHEST_EDGE * rateHz ? new Section("low-pass", highHz / rateHz) : null;
   }
 
-  /** Overwrites the piece. NaN if it is mostly missing. */
+  /** NaN if the piece is mostly missing. */
   next(piece: Float64Array): number {
+    const { highPass, lowPass } = this;
     let validCount = 0;
+    let total = 0;
     for (let index = 0; index < piece.length; index++) {
       if (Number.isNaN(piece[index])) this.missing++;
       else {
@@ -57,11 +58,9 @@ export class BandPower {
         this.held = piece[index] - this.offset;
         validCount++;
       }
-      piece[index] = this.held;
+      const passed = highPass.next(this.held);
+      total += (lowPass ? lowPass.next(passed) : passed) ** 2;
     }
-    for (const section of this.sections) section.filterInPlace(piece);
-    let total = 0;
-    for (let index = 0; index < piece.length; index++) total += piece[index] * piece[index];
     return 2 * validCount > piece.length ? total / piece.length : Number.NaN;
   }
 }

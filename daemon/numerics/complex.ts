@@ -26,15 +26,16 @@ export function likeness(a: ComplexVector, b: ComplexVector): number {
 
 /** The same for two shapes in polar form, over the keys that both hold. 1 where there is nothing to compare. */
 export function polarLikeness<Key>(a: Map<Key, Polar>, b: Map<Key, Polar>): number {
-  const keys = [...a.keys()].filter((key) => b.has(key));
-  const [first, second] = [a, b].map((shape): ComplexVector => {
-    const entries = keys.flatMap((key) => shape.get(key) ?? []);
-    const [real, imaginary] = [Math.cos, Math.sin].map((wave) =>
-      Float64Array.from(entries, ({ amplitude, angleRad }) => amplitude * wave(angleRad)),
-    );
-    return { real, imaginary };
-  });
-  const value = likeness(first, second);
+  const sums = { real: 0, imaginary: 0, own: 0, other: 0 };
+  for (const [key, own] of a) {
+    const other = b.get(key);
+    if (!other) continue;
+    sums.real += own.amplitude * other.amplitude * Math.cos(own.angleRad - other.angleRad);
+    sums.imaginary += own.amplitude * other.amplitude * Math.sin(own.angleRad - other.angleRad);
+    sums.own += own.amplitude ** 2;
+    sums.other += other.amplitude ** 2;
+  }
+  const value = (sums.real ** 2 + sums.imaginary ** 2) / (sums.own * sums.other);
   return Number.isNaN(value) ? 1 : value;
 }
 

@@ -64,20 +64,33 @@ export function bandAutocorrelation(power: Float64Array, first: number, step: nu
 
 export function hannWeights(count: number): Float64Array {
   const weights = new Float64Array(count);
-  for (let index = 0; index < count; index++) weights[index] = Math.sin((Math.PI * (index + 0.5)) / count) ** 2;
+  const turnCosine = Math.cos(Math.PI / count);
+  const turnSine = Math.sin(Math.PI / count);
+  let cosine = Math.cos(Math.PI / count / 2);
+  let sine = Math.sin(Math.PI / count / 2);
+  for (let index = 0; 2 * index < count; index++) {
+    weights[index] = weights[count - 1 - index] = sine * sine;
+    const next = cosine * turnCosine - sine * turnSine;
+    sine = sine * turnCosine + cosine * turnSine;
+    cosine = next;
+  }
   return weights;
 }
 
 /** The highest local maximum between two places, to a fraction of a bin, or null if there is none. */
 export function peakBetween(values: Float64Array, from: number, to: number): number | null {
+  const last = Math.min(values.length - 2, Math.round(to));
   let best = 0;
-  for (let bin = Math.max(1, Math.round(from)); bin <= Math.min(values.length - 2, Math.round(to)); bin++) {
-    const isPeak = values[bin] > values[bin - 1] && values[bin] >= values[bin + 1];
-    if (isPeak && (best === 0 || values[bin] > values[best])) best = bin;
+  let highest = Number.NEGATIVE_INFINITY;
+  for (let bin = Math.max(1, Math.round(from)); bin <= last; bin++) {
+    if (!(values[bin] > highest && values[bin] > values[bin - 1] && values[bin] >= values[bin + 1])) continue;
+    best = bin;
+    highest = values[bin];
   }
   if (best === 0) return null;
-  const [left, top, right] = [-1, 0, 1].map((offset) => Math.log(values[best + offset]));
-  return best + ((right - left) / (2 * (2 * top - left - right)) || 0);
+  const left = Math.log(values[best - 1] / highest);
+  const right = Math.log(values[best + 1] / highest);
+  return best + ((left - right) / (2 * (left + right)) || 0);
 }
 
 /** The mean spectrum of Hann-tapered pieces that overlap by half. Its bins sum to the variance. */

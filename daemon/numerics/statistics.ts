@@ -10,6 +10,18 @@ export function mean(values: Numbers): number {
   return sum(values) / values.length;
 }
 
+/** Of the values that are not NaN. */
+export function validMean(values: Float64Array): number {
+  let total = 0;
+  let count = 0;
+  for (let index = 0; index < values.length; index++) {
+    if (Number.isNaN(values[index])) continue;
+    total += values[index];
+    count++;
+  }
+  return total / count;
+}
+
 /** Scratch space only. Most medians are of a few dozen values, where allocating costs more than selecting. */
 const shortList = new Float64Array(1024);
 
@@ -124,10 +136,15 @@ export function differences(series: Float64Array, lag = 1): Float64Array {
 
 /** The first item with the highest score; undefined for no items. */
 export function maxBy<Item>(items: readonly Item[], score: (item: Item) => number): Item | undefined {
-  return items.reduce<Item | undefined>(
-    (best, item) => (best === undefined || score(item) > score(best) ? item : best),
-    undefined,
-  );
+  let [best] = items;
+  let highest = items.length > 1 ? score(best) : 0;
+  for (let index = 1; index < items.length; index++) {
+    const value = score(items[index]);
+    if (!(value > highest)) continue;
+    best = items[index];
+    highest = value;
+  }
+  return best;
 }
 
 /** The item that has half of the total weight on either side, in the order of `key`. */

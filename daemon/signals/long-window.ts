@@ -1,5 +1,5 @@
 /** A window that is read one channel at a time. Ten minutes of a thousand channels at once would take 48 MB. */
-import type { Span, Window } from "./channel";
+import type { Channel, Span, Window } from "./channel";
 
 export interface LongWindow extends Omit<Window, "series"> {
   /** In samples. */
@@ -50,4 +50,10 @@ export function blanked<Long extends LongWindow>(window: Long, spans: Span[]): L
     for (const { from, to } of spans)
       series.fill(Number.NaN, sampleAt(window, from), sampleAt(window, to + 1 / window.rateHz));
   });
+}
+
+export function narrowed<Long extends LongWindow>(window: Long, kept: Set<Channel>): Long {
+  const positions = [...window.channels.keys()].filter((position) => kept.has(window.channels[position]));
+  const read = (position: number): Float64Array => window.read(positions[position]);
+  return { ...window, channels: positions.map((position) => window.channels[position]), read };
 }

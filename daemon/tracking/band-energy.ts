@@ -61,9 +61,9 @@ export class BandGauge {
       : (lengthS) => ({ rateHz: ANALYSIS_RATE_HZ, values: site.series(channel, time, lengthS) });
   }
 
-  /** Takes the next step's samples. Returns false if they are missing. */
-  measure(piece: Float64Array, stepS: number): boolean {
-    const meanSquare = this.power.next(piece);
+  /** Takes the next step's samples, at both rates. Returns false if they are missing. */
+  measure(decimated: Float64Array, fullRate: Float64Array, stepS: number): boolean {
+    const meanSquare = this.power.next(this.band.fullRate ? fullRate : decimated);
     if (Number.isNaN(meanSquare)) return false;
     this.watchedS += stepS;
     const weight = stepS / Math.min(this.watchedS, this.band.averageS);

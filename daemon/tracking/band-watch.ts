@@ -1,6 +1,6 @@
 /** Where a band's energy has risen, looks for the lasting tone behind it. A step, a ringdown or mere noise has none. */
 import { inModalBand } from "../estimators/estimate";
-import type { Channel } from "../signals/channel";
+import { ANALYSIS_RATE_HZ, type Channel } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
 import type { Site } from "../signals/site";
 import type { BandEnergy, BandGauge } from "./band-energy";
@@ -52,10 +52,12 @@ export class BandWatch {
     const measured: BandGauge[] = [];
     const searches: { channel: Channel; gauge: BandGauge; floor: number; rank: number }[] = [];
     this.stirred = false;
+    const recent = new Float64Array(stepS * ANALYSIS_RATE_HZ);
     for (const [channel, gauges] of this.energy.gaugesOf(this.site)) {
-      const recent = this.site.series(channel, time, stepS);
+      this.site.series(channel, time, stepS, recent);
+      const fullRate = this.site.fullRate(channel, time, stepS).values;
       for (const gauge of gauges) {
-        if (!gauge.measure(gauge.reader(this.site, channel, time)(stepS).values, stepS)) continue;
+        if (!gauge.measure(recent, fullRate, stepS)) continue;
         measured.push(gauge);
         const floor = this.thresholds.lowestFloor(channel, gauge.lowHz, gauge.highHz, recent);
         if (!(gauge.rms > STIRRED.shareOfFloor * floor)) continue;

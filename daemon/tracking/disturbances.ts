@@ -1,7 +1,7 @@
 /** Notices a blow, waits for its swing, and says what it was: a ringdown, a step or neither. */
 import type { Span } from "../signals/channel";
 import type { Site } from "../signals/site";
-import { findOnset, ONSET_WINDOW_S } from "./onset";
+import { findOnset } from "./onset";
 import { type Disturbance, fitRingdown, RINGDOWN_WAIT_S, type RingdownFit } from "./ringdown";
 import { findStep, type Step } from "./step";
 import type { Thresholds } from "./thresholds";
@@ -33,7 +33,7 @@ export class DisturbanceWatch {
 
   step(time: number): Aftermath | null {
     let aftermath = this.awaited && time - this.awaited.time >= RINGDOWN_WAIT_S ? this.finish(time) : null;
-    const onset = findOnset(this.site.window(time, ONSET_WINDOW_S));
+    const onset = findOnset(this.site, time);
     if (onset === null || (this.awaited?.seen && onset - this.awaited.time < SAME_BLOW_S)) return aftermath;
     // A second blow ends the first one's free swing.
     if (this.awaited?.seen) aftermath = this.finish(onset - 1);

@@ -30,7 +30,7 @@ const SURE_BACKGROUND_BLOCKS = 4;
 const MIN_BACKGROUND_BLOCKS = 2;
 
 export function envelopeOf(series: Float64Array, frequencyHz: number): Envelope {
-  const { blockS, cosines, sines } = phasorsOf(series, frequencyHz);
+  const { blockS, cosines, sines } = phasorMeter(frequencyHz)(series);
   return { blockS, amplitudes: cosines.map((cosine, block) => Math.hypot(cosine, sines[block])) };
 }
 
@@ -41,7 +41,7 @@ export function backgroundOf({ amplitudes, blockS }: Envelope, beforeS: number):
   return median(known) * (known.length < SURE_BACKGROUND_BLOCKS ? 2 : 1);
 }
 
-export function phasorsOf(series: Float64Array, frequencyHz: number): Phasors {
+export function phasorMeter(frequencyHz: number): (series: Float64Array) => Phasors {
   const cycles = Math.max(MIN_BLOCK_CYCLES, Math.round(MIN_BLOCK_S * frequencyHz));
   const length = Math.round((cycles * ANALYSIS_RATE_HZ) / frequencyHz);
   const taper = hannWeights(length);
@@ -51,11 +51,15 @@ export function phasorsOf(series: Float64Array, frequencyHz: number): Phasors {
   const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
     detrended(taper.map((weight, index) => gain * weight * wave(radPerSample * index))),
   );
-  const blocks = Array.from({ length: Math.floor(series.length / length) }, (_, block) =>
-    series.subarray(series.length - (block + 1) * length, series.length - block * length),
-  );
-  const [cosines, sines] = [cosine, sine].map((kernel) => blocks.map((values) => dot(values, kernel)));
-  return { blockS: length / ANALYSIS_RATE_HZ, cosines, sines };
+  return (series) => {
+    const phasors: Phasors = { blockS: length / ANALYSIS_RATE_HZ, cosines: [], sines: [] };
+    for (let end = series.length; end >= length; end -= length) {
+      const block = series.subarray(end - length, end);
+      phasors.cosines.push(dot(block, cosine));
+      phasors.sines.push(dot(block, sine));
+    }
+    return phasors;
+  };
 }
 
 /** From 0 to 1: how much of what a series does around a frequency is one steady sinusoid. NaN across a gap. */

@@ -1,4 +1,4 @@
-import { mean } from "../numerics/statistics";
+import { validMean } from "../numerics/statistics";
 import type { Channel } from "../signals/channel";
 
 /** Below these amplitudes, zero to peak, a swing is harmless however far it stands above a quiet channel's noise. */
@@ -24,7 +24,7 @@ export function floorOf({ kind }: Channel, recent: Float64Array, floors: Floors)
     case "frequency":
       return floors.frequencyMhz;
     case "voltage":
-      return (floors.voltagePct / 100) * mean(recent.filter((value) => !Number.isNaN(value)));
+      return (floors.voltagePct / 100) * validMean(recent);
     case "signal":
       return floors.signal;
   }

@@ -1,13 +1,12 @@
 /** Forced lines: sinusoids too steady for any mode that noise drives. Each is followed until it has left the history. */
 import { clippedDifferences } from "../estimators/clipped-differences";
-import { inModalBand, MODAL_BAND_HZ } from "../estimators/estimate";
-import { peakBetween, powerSpectrum } from "../numerics/fourier";
+import { inModalBand } from "../estimators/estimate";
 import { fitLine, type LineFit } from "../numerics/spectral-line";
-import { median } from "../numerics/statistics";
 import { ANALYSIS_RATE_HZ, type Channel, type Span } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
 import type { Site } from "../signals/site";
 import { isHarmonic, MAX_HARMONIC } from "./filters";
+import { lineCandidates } from "./line-candidates";
 
 export interface Line extends Span {
   frequencyHz: number;
@@ -25,8 +24,6 @@ const SEARCHES = [
   { spanS: 100, everyS: LINE_STEP_S },
   { spanS: 400, everyS: 3 * LINE_STEP_S },
 ];
-/** Each stretch of the spectrum this wide offers its highest peak, if that is this many times its median. */
-const CANDIDATE = { stretchHz: 0.21, minHeight: 20 };
 const MIN_SPAN = { seconds: 40, cycles: 14 };
 /** A mode damped 1% keeps its phase for 16 cycles, so the fewer there are, the sharper a line must be. */
 const MIN_SHARPNESS = { always: 50, overCycles: 8000 };
@@ -49,7 +46,7 @@ export class LineWatch {
       .filter((line) => line.to > time - HISTORY_S)
       .map((line) => (line.present ? this.followed(line, time) : line));
     for (const { spanS } of SEARCHES.filter(({ everyS }) => time % everyS === 0)) {
-      for (const { channel, frequencyHz } of this.candidates(time, spanS)) {
+      for (const { channel, frequencyHz } of lineCandidates(this.site.longWindow(time, spanS))) {
         if (isNatural(frequencyHz) || isAmong(known, frequencyHz)) continue;
         const line = lineNear(this.site.series(channel, time, HISTORY_S), time, {
           channel,
@@ -79,28 +76,6 @@ export class LineWatch {
   private followed(line: Line, time: number): Line {
     const next = lineNear(this.site.series(line.channel, time, HISTORY_S), time, line);
     return isSurelyForced(next, HOLD_SHARE) ? { ...next, harmonicsHz: line.harmonicsHz } : { ...line, present: false };
-  }
-
-  private candidates(time: number, spanS: number): { channel: Channel; frequencyHz: number }[] {
-    const best: { channel: Channel; frequencyHz: number; height: number }[] = [];
-    const { channels, series } = this.site.window(time, spanS);
-    for (const [position, channel] of channels.entries()) {
-      const { size, power } = powerSpectrum(clippedDifferences(series[position]).values);
-      const binHz = ANALYSIS_RATE_HZ / size;
-      const bins = CANDIDATE.stretchHz / binHz;
-      for (
-        let stretch = 0, first = MODAL_BAND_HZ.low / binHz;
-        first * binHz < MODAL_BAND_HZ.high;
-        stretch++, first += bins
-      ) {
-        const bin = peakBetween(power, first, first + bins);
-        if (bin === null) continue;
-        const height = power[Math.round(bin)] / median(power.subarray(first, first + bins));
-        if (height > (best[stretch]?.height ?? CANDIDATE.minHeight))
-          best[stretch] = { channel, frequencyHz: bin * binHz, height };
-      }
-    }
-    return best.filter(({ frequencyHz }) => inModalBand(frequencyHz));
   }
 
   private harmonicsOf(line: Line, known: Line[], time: number): number[] {

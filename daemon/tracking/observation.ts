@@ -1,7 +1,7 @@
 /** An estimate as the tracker and the alarms take it: placed in time, on the channel that shows it best. */
 import { DEGREES_PER_RAD, wrapAngle } from "../../drivers/samples/layout";
 import type { Estimate, Sighting } from "../estimators/estimate";
-import { polarLikeness } from "../numerics/complex";
+import { type Polar, polarLikeness } from "../numerics/complex";
 import { maxBy } from "../numerics/statistics";
 import { CHANNEL_KINDS, type Channel } from "../signals/channel";
 
@@ -71,14 +71,21 @@ function shapeOf(sightings: Sighting[], lead: Sighting): ShapeEntry[] {
 
 /** From 0 to 1, over the channels that both shapes hold. 1 where there is nothing to compare. */
 export function likenessOfShapes(a: ShapeEntry[], b: ShapeEntry[]): number {
-  const [first, second] = [a, b].map(
-    (shape) =>
-      new Map(
-        shape.map(({ channel, magnitude, angleDeg }) => [
-          channel,
-          { amplitude: magnitude, angleRad: angleDeg / DEGREES_PER_RAD },
-        ]),
-      ),
+  return polarLikeness(polarsOf(a), polarsOf(b));
+}
+
+/** The tracker compares the same few dozen shapes with each other at every step. */
+const polarsByShape = new WeakMap<ShapeEntry[], Map<string, Polar>>();
+
+function polarsOf(shape: ShapeEntry[]): Map<string, Polar> {
+  const known = polarsByShape.get(shape);
+  if (known) return known;
+  const polars = new Map(
+    shape.map(({ channel, magnitude, angleDeg }) => [
+      channel,
+      { amplitude: magnitude, angleRad: angleDeg / DEGREES_PER_RAD },
+    ]),
   );
-  return polarLikeness(first, second);
+  polarsByShape.set(shape, polars);
+  return polars;
 }

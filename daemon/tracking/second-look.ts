@@ -13,9 +13,10 @@ import { peakBetween, powerSpectrum } from "../numerics/fourier";
 import { findPoleChange } from "../numerics/pole-change";
 import { maxBy, sum } from "../numerics/statistics";
 import type { Channel } from "../signals/channel";
-import { longWindowEnd, since } from "../signals/long-window";
+import { longWindowEnd, narrowed, since } from "../signals/long-window";
 import { withoutLine } from "./ambient-record";
 import { lineNear } from "./lines";
+import { leadingSightings } from "./observation";
 
 export interface Reviewed extends Estimate {
   /** When the grid changed, if only the data since then was used. */
@@ -40,6 +41,8 @@ const DOUBTED_BELOW_PCT = 6;
 const SUSPECT = { minSharpness: 28, reachShare: 0.03, spanS: 200 };
 /** Taking out a poorly damped mode's luckiest stretch seldom leaves it damped this well. */
 const UNDER_A_LINE = { minPct: 4.5, minFactor: 2 };
+/** A wide site's method is run again on only so many channels, those that show the mode best. */
+const MAX_REVIEWED_CHANNELS = 64;
 
 /** `previous` are the results of the step before. A mode that is gone since the grid changed is left out. */
 export function secondLook(
@@ -65,12 +68,13 @@ export function secondLook(
 
 function review(
   estimate: Estimate,
-  window: AmbientWindow,
+  whole: AmbientWindow,
   method: AmbientEstimator["estimate"],
   minSignificance: number,
 ): Reviewed | null {
   const clearest = maxBy(estimate.sightings, (sighting) => sighting.clarity)?.channel;
-  if (!clearest || !window.channels.includes(clearest)) return null;
+  if (!clearest || !whole.channels.includes(clearest)) return null;
+  const window = whole.channels.length > MAX_REVIEWED_CHANNELS ? narrowed(whole, bestChannels(estimate)) : whole;
   const change = changeIn(window, clearest, estimate.frequencyHz, minSignificance);
   const recent = change && since(window, Math.min(change.time, longWindowEnd(window) - MIN_MEMORY_S));
   const fresh = recent && sameMode(method(recent), estimate);
@@ -84,6 +88,11 @@ function review(
     return allowingForLine(reviewed, used, clearest, method);
   const highPct = Math.max(dampingInterval.highPct, estimate.dampingInterval?.highPct ?? 0, DOUBTED_BELOW_PCT);
   return { ...reviewed, mayBeLine: true, dampingInterval: { ...dampingInterval, highPct } };
+}
+
+function bestChannels(estimate: Estimate): Set<Channel> {
+  const clearest = estimate.sightings.toSorted((a, b) => b.clarity - a.clarity).slice(0, MAX_REVIEWED_CHANNELS);
+  return new Set([...clearest, ...leadingSightings(estimate)].map(({ channel }) => channel));
 }
 
 function seriesOf({ channels, read }: AmbientWindow, channel: Channel): Float64Array {

@@ -1,8 +1,8 @@
 /** The line by which an oscillation's energy comes in: dissipating energy flow. */
-import { dot, maxBy, mean, rms, sum } from "../numerics/statistics";
+import { dot, maxBy, mean, rms, sum, validMean } from "../numerics/statistics";
 import type { Bus } from "../signals/buses";
 import type { Channel } from "../signals/channel";
-import { type Phasors, phasorsOf, type ReadBack } from "./envelope";
+import { type Phasors, phasorMeter, type ReadBack } from "./envelope";
 
 export interface Source {
   line: string;
@@ -44,10 +44,11 @@ export function findSource(buses: Bus[], read: ReadBack, frequencyHz: number, la
   const spanS = Math.max(leastS, Math.min(lastedS, Math.max(SPAN.maxS, SPAN.maxCycles / frequencyHz)));
   // Blocks are whole cycles long, so a little more is read than they need.
   const readSpan = (channel: Channel): Float64Array => read(channel, spanS + 2 + 0.5 / frequencyHz);
+  const phasorsOf = phasorMeter(frequencyHz);
   const groups: { speed: Phasors; flows: Flow[]; isTerminals: boolean }[] = [];
   for (const bus of buses) {
-    const speed = phasorsOf(readSpan(bus.frequency), frequencyHz);
-    const flows = flowsAt(bus, speed, readSpan, frequencyHz);
+    const speed = phasorsOf(readSpan(bus.frequency));
+    const flows = flowsAt(bus, speed, readSpan, phasorsOf, frequencyHz);
     // Where each line has its own voltage transformer, those whose frequencies swing as one are at one bus.
     const isTerminals = bus.lines.length === 1;
     const group = groups.find((other) => isTerminals && other.isTerminals && swingAlike(other.speed, speed, SAME_BUS));
@@ -64,15 +65,16 @@ function flowsAt(
   { voltage, lines }: Bus,
   speed: Phasors,
   read: (channel: Channel) => Float64Array,
+  phasorsOf: (series: Float64Array) => Phasors,
   hz: number,
 ): Flow[] {
   const volts = voltage && read(voltage);
-  const size = volts && phasorsOf(volts, hz);
-  const level = volts ? mean(volts.filter(Number.isFinite)) : Number.NaN;
+  const size = volts && phasorsOf(volts);
+  const level = volts ? validMean(volts) : Number.NaN;
   const radPerMhz = (2 * Math.PI) / 1000;
   return lines.flatMap(({ name, power: powerChannel, reactive: reactiveChannel }) => {
-    const power = phasorsOf(read(powerChannel), hz);
-    const reactive = reactiveChannel && phasorsOf(read(reactiveChannel), hz);
+    const power = phasorsOf(read(powerChannel));
+    const reactive = reactiveChannel && phasorsOf(read(reactiveChannel));
     const inflows = power.cosines.map((cosine, block) => {
       const byAngle = radPerMhz * (cosine * speed.cosines[block] + power.sines[block] * speed.sines[block]);
       const quadrature =

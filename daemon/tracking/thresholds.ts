@@ -49,13 +49,16 @@ export class Thresholds {
   }
 
   lowestFloor(channel: Channel, lowHz: number, highHz: number, recent: Float64Array): number {
+    if (this.rules.length === 0) return floorOf(channel, recent, this.defaults.floors);
     const edgesHz = this.rulesFor(channel).flatMap(({ fromHz = 0, toHz = Infinity }) => [fromHz, toHz]);
     const inside = [lowHz, ...edgesHz.filter((hz) => hz > lowHz && hz < highHz)];
     return Math.min(...inside.map((hz) => this.floor(channel, hz, recent)));
   }
 
   private rulesFor(channel: Channel): ThresholdRule[] {
-    const rules = this.rulesByChannel.get(channel) ?? this.rules.filter((rule) => coversChannel(rule, channel));
+    const known = this.rulesByChannel.get(channel);
+    if (known) return known;
+    const rules = this.rules.filter((rule) => coversChannel(rule, channel));
     this.rulesByChannel.set(channel, rules);
     return rules;
   }

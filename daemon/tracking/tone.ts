@@ -65,10 +65,14 @@ function isDominant(amplitudes: Float64Array, bin: number): boolean {
 function thinned({ values, rateHz }: Series, nearHz: number): Series {
   const stride = Math.max(1, Math.floor(rateHz / (SEARCH_SAMPLES_A_CYCLE * nearHz)));
   const whole = bridged(values);
+  if (stride === 1) return { values: whole, rateHz };
   const means = new Float64Array(Math.floor(whole.length / stride));
   const skipped = whole.length - stride * means.length;
-  for (let index = skipped; index < whole.length; index++)
-    means[Math.floor((index - skipped) / stride)] += whole[index] / stride;
+  for (let block = 0, index = skipped; block < means.length; block++) {
+    let total = 0;
+    for (const end = index + stride; index < end; index++) total += whole[index];
+    means[block] = total / stride;
+  }
   return { values: means, rateHz: rateHz / stride };
 }
 
@@ -77,7 +81,8 @@ function amplitudeSpectrum({ values, rateHz }: Series): { amplitudes: Float64Arr
   const taper = hannWeights(values.length);
   for (let index = 0; index < taper.length; index++) tapered[index] *= (4 / taper.length) * taper[index];
   const { size, power } = powerSpectrum(tapered, 1.5 * values.length);
-  return { amplitudes: power.map(Math.sqrt), binHz: rateHz / size };
+  for (let bin = 0; bin < power.length; bin++) power[bin] = Math.sqrt(power[bin]);
+  return { amplitudes: power, binHz: rateHz / size };
 }
 
 /** Its purity is NaN where too much data is missing. */
