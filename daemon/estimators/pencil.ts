@@ -1,5 +1,5 @@
 /** Multi-channel Matrix Pencil, with poles common to all channels. */
-import { passedEnergy, type Resonator, resonatorAt } from "../numerics/band-pass";
+import { type Resonator, resonatorAt } from "../numerics/band-pass";
 import { dampingRatio, pencilPoles } from "../numerics/damped-sinusoids";
 import { ResidueFitter } from "../numerics/residue-fitter";
 import { type Window, withoutGaps } from "../signals/channel";
@@ -97,12 +97,13 @@ function measured(inputs: Input[], fitter: ResidueFitter, drift: number[], modes
 function sight({ pole, twins, resonator, estimate }: Mode, { channel, scale }: Input, fitter: ResidueFitter): void {
   const error = fitter.rows[0];
   const local = fitter.rows[1];
-  const errorNear = passedEnergy(error, resonator);
   local.set(error);
   for (const twin of twins) fitter.addPart(local, 1, twin);
-  const othersNear = twins.length > 0 ? passedEnergy(local, resonator) : errorNear;
+  const othersNear = twins.length > 0 ? fitter.passedEnergies(error, local, resonator)[1] : null;
   fitter.addPart(local, 1, pole);
-  const localNear = passedEnergy(local, resonator);
+  const near = fitter.passedEnergies(error, local, resonator);
+  const errorNear = near[0];
+  const localNear = near[1];
   // Poles that cancel each other have more energy than the signal that they describe.
   estimate.energy += Math.min(fitter.partEnergy(pole), fitter.energyOf(local));
   estimate.sightings.push({
@@ -110,7 +111,7 @@ function sight({ pole, twins, resonator, estimate }: Mode, { channel, scale }: I
     amplitude: fitter.amplitude(pole) * scale,
     angleRad: fitter.angleRad(pole),
     clarity: explained(errorNear, localNear),
-    purity: explained(othersNear, localNear),
+    purity: explained(othersNear ?? errorNear, localNear),
   });
 }
 

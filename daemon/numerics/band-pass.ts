@@ -23,17 +23,3 @@ export function bandPassed(series: Float64Array, centre: number, width: number):
   }
   return output;
 }
-
-/** The sum of the squares of what the resonator passes. */
-export function passedEnergy(series: Float64Array, { gain, tuning, feedback }: Resonator): number {
-  let energy = 0;
-  let last = 0;
-  let beforeLast = 0;
-  for (let index = 2; index < series.length; index++) {
-    const next = gain * (series[index] - series[index - 2]) - feedback * beforeLast + tuning * last;
-    beforeLast = last;
-    last = next;
-    energy += next * next;
-  }
-  return energy;
-}

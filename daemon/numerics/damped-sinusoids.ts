@@ -5,7 +5,7 @@ import type { ComplexVector } from "./complex";
 import { eigenvalues } from "./eigenvalues";
 import { placeRows } from "./products";
 import { ResidueFitter } from "./residue-fitter";
-import { symmetricEigen } from "./symmetric-eigen";
+import { chosenVectors } from "./symmetric-eigen";
 import { DOUBLE_BYTES, workspace } from "./workspace";
 
 /** One real pole, or one of a conjugate pair. */
@@ -72,14 +72,15 @@ export function polesOf({ real, imaginary }: ComplexVector): Pole[] {
 export function signalSubspace(series: Float64Array[], maxOrder: number): Float64Array[] {
   // A third of the length is where the pencil is least sensitive to noise.
   const width = Math.floor(series[0].length / 3) + 1;
-  return symmetricEigen(hankelGram(series, width), width, (values) => {
-    const singularValue = (rank: number): number => Math.sqrt(Math.max(0, values[rank]));
-    const noise = (singularValue((width - 1) >> 1) + singularValue(width >> 1)) / 2;
-    const threshold = Math.max(NOISE_MARGIN * noise, MIN_RELATIVE_SINGULAR_VALUE * singularValue(0));
-    let order = 0;
-    while (order < Math.min(maxOrder, width) && singularValue(order) > threshold) order++;
-    return order;
-  }).vectors;
+  return chosenVectors(hankelGram(series, width), width, (values) => {
+    const upper = Math.sqrt(values.valueAt((width - 1) >> 1));
+    const noise = width % 2 ? upper : (upper + Math.sqrt(values.valueAt(width >> 1))) / 2;
+    const leading = values.leading(Math.min(maxOrder, values.countAbove((NOISE_MARGIN * noise) ** 2)));
+    return leading.subarray(
+      0,
+      leading.findLastIndex((value) => value > MIN_RELATIVE_SINGULAR_VALUE ** 2 * leading[0]) + 1,
+    );
+  });
 }
 
 /** Of series of one length. Along a diagonal, each entry is the one before it with one product dropped and one added. */

@@ -16,6 +16,16 @@ export const kernels: {
   weightedSum(rows: number, stride: number, count: number, weights: number, length: number, out: number): void;
   addHankelSteps(series: number, length: number, width: number, steps: number, firstRow: number): void;
   sumDiagonals(steps: number, width: number): void;
+  countsAbove(diagonal: number, beside: number, size: number, shifts: number, counts: number): void;
+  passedEnergies(
+    a: number,
+    b: number,
+    length: number,
+    gain: number,
+    tuning: number,
+    feedback: number,
+    out: number,
+  ): void;
   addPair(sum: number, aFactor: number, a: number, bFactor: number, b: number, length: number): void;
   energy(row: number, length: number): number;
   undoReflections(matrix: number, size: number, vector: number): void;

@@ -1,5 +1,6 @@
 /** Least squares over one set of poles, for series after series, with nothing allocated for each. */
 import { kernels } from "#kernels";
+import type { Resonator } from "./band-pass";
 import { factorise, solveFactorised } from "./cholesky";
 import type { Pole } from "./damped-sinusoids";
 import { DOUBLE_BYTES, workspace } from "./workspace";
@@ -11,7 +12,7 @@ const NEGLIGIBLE = 1e-40;
 
 /** It lives in the kernels' workspace, so no other kernel may run while it is in use. */
 export class ResidueFitter {
-  /** For the caller, each as long as a series. Only these can be given to `addPart` and `energyOf`. */
+  /** For the caller, each as long as a series. Only these can be given to a method as a row. */
   readonly rows: Float64Array[];
   /** A straight line is fitted alongside, and counts as the part after the last pole's. */
   readonly trend: number;
@@ -20,6 +21,7 @@ export class ResidueFitter {
   private readonly basisAt: number;
   private readonly normal: Float64Array;
   private readonly weights: Float64Array;
+  private readonly pair: Float64Array;
   private readonly spare: Float64Array;
 
   constructor(
@@ -30,7 +32,14 @@ export class ResidueFitter {
     const size = 2 * poles.length + 2;
     const stride = DOUBLE_BYTES * length;
     const rowLengths = new Array<number>(rowCount).fill(length);
-    const [basis, normal, weights, spare, ...rows] = workspace(size * length, size ** 2, size, length, ...rowLengths);
+    const [basis, normal, weights, spare, pair, ...rows] = workspace(
+      size * length,
+      size ** 2,
+      size,
+      length,
+      2,
+      ...rowLengths,
+    );
     this.rows = rows;
     this.trend = poles.length;
     this.size = size;
@@ -39,6 +48,7 @@ export class ResidueFitter {
     this.normal = normal;
     this.weights = weights;
     this.spare = spare;
+    this.pair = pair;
 
     basis.fill(0);
     for (let pole = 0; pole < poles.length; pole++) writeWaves(poles[pole], length, basis, 2 * pole * length);
@@ -89,6 +99,12 @@ export class ResidueFitter {
   partEnergy(part: number): number {
     this.addPart(this.spare.fill(0), 1, part);
     return this.energyOf(this.spare);
+  }
+
+  /** The energy that the resonator passes of each row, in an array that the next call reuses. */
+  passedEnergies(a: Float64Array, b: Float64Array, { gain, tuning, feedback }: Resonator): Float64Array {
+    kernels.passedEnergies(a.byteOffset, b.byteOffset, this.length, gain, tuning, feedback, this.pair.byteOffset);
+    return this.pair;
   }
 
   energyOf(row: Float64Array): number {

@@ -1,7 +1,8 @@
 /** The leading eigenvectors of a symmetric matrix. A library would find all of them, which takes several times as long. */
 import { kernels } from "#kernels";
+import { Bisection, LANES } from "./bisection";
 import { addScaled, combined, dot, normalise, projected } from "./statistics";
-import { tridiagonalValues, tridiagonalVectors, unpatterned } from "./tridiagonal";
+import { type Tridiagonal, tridiagonalValues, tridiagonalVectors, unpatterned } from "./tridiagonal";
 import { workspace } from "./workspace";
 
 export interface Eigensystem {
@@ -20,20 +21,48 @@ export function symmetricEigen(
   size: number,
   countFor: (values: Float64Array) => number,
 ): Eigensystem {
-  const [cells, diagonal, beside, spare] = workspace(size * size, size, size - 1, size + 1);
+  const reduced = tridiagonalised(matrix, size);
+  const values = tridiagonalValues(reduced);
+  return { values, vectors: vectorsOf(reduced, values.subarray(0, countFor(values))) };
+}
+
+/** Of a positive semidefinite matrix, the vectors of the leading values that `choose` picks. It finds no other values. */
+export function chosenVectors(
+  matrix: Float64Array,
+  size: number,
+  choose: (values: Bisection) => Float64Array,
+): Float64Array[] {
+  const reduced = tridiagonalised(matrix, size);
+  return vectorsOf(reduced, choose(new Bisection(reduced, reduced.shifts, reduced.counts)));
+}
+
+/** All of it lies in the workspace. */
+interface Reduced extends Tridiagonal {
+  reflectors: Float64Array;
+  /** Room for a vector, and for a bisection. */
+  turned: Float64Array;
+  shifts: Float64Array;
+  counts: Float64Array;
+}
+
+function tridiagonalised(matrix: Float64Array, size: number): Reduced {
+  const [cells, diagonal, beside, image, shifts, counts] = workspace(size ** 2, size, size - 1, size + 1, LANES, LANES);
   cells.set(matrix);
   if (!Number.isFinite(kernels.energy(cells.byteOffset, cells.length)))
     throw new RangeError("a matrix holds a value that is not finite");
-  kernels.tridiagonalise(cells.byteOffset, size, diagonal.byteOffset, beside.byteOffset, spare.byteOffset);
-  const values = tridiagonalValues({ diagonal, beside });
-  const vectors = tridiagonalVectors({ diagonal, beside }, values.subarray(0, countFor(values)));
-  const turned = spare.subarray(0, size);
+  kernels.tridiagonalise(cells.byteOffset, size, diagonal.byteOffset, beside.byteOffset, image.byteOffset);
+  return { diagonal, beside, reflectors: cells, turned: image.subarray(0, size), shifts, counts };
+}
+
+function vectorsOf(reduced: Reduced, values: Float64Array): Float64Array[] {
+  const { reflectors, turned } = reduced;
+  const vectors = tridiagonalVectors(reduced, values);
   for (const vector of vectors) {
     turned.set(vector);
-    kernels.undoReflections(cells.byteOffset, size, turned.byteOffset);
+    kernels.undoReflections(reflectors.byteOffset, turned.length, turned.byteOffset);
     vector.set(turned);
   }
-  return { values, vectors };
+  return vectors;
 }
 
 /** Up to `count` leading pairs of a positive semidefinite matrix that is known only by its products (Lanczos). */

@@ -8,7 +8,7 @@ export interface Tridiagonal {
 }
 
 const MAX_SWEEPS = 60;
-/** The values are exact to rounding, so one round all but finds the vector. */
+/** The values are good to eight digits or more, and each round gains about as many for the vector. */
 const INVERSE_ITERATIONS = 2;
 /** A row of factors: one over the pivot, the two cells right of it, the multiplier, and 1 if rows were exchanged. */
 const FACTOR_CELLS = 5;

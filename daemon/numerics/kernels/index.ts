@@ -1,5 +1,6 @@
 /** AssemblyScript, compiled to WebAssembly SIMD by scripts/build-kernels.ts. Addresses and strides are in bytes. */
 export { complexFft, unpackRealFft } from "./fourier";
 export { rowProducts, tridiagonalise, weightedSum } from "./matrix";
-export { addHankelSteps, addPair, energy, sumDiagonals, undoReflections } from "./pencil";
+export { addHankelSteps, addPair, energy, passedEnergies, sumDiagonals, undoReflections } from "./pencil";
 export { centredSteps } from "./steps";
+export { countsAbove } from "./sturm";

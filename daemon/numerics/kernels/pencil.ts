@@ -42,6 +42,27 @@ export function energy(row: i32, length: i32): f64 {
   return dot(row, row, 8 * length);
 }
 
+/** Writes the energy of what a resonator, as in band-pass.ts, passes of each of two rows. */
+export function passedEnergies(a: i32, b: i32, length: i32, gain: f64, tuning: f64, feedback: f64, out: i32): void {
+  const tunings = f64x2.splat(tuning);
+  const feedbacks = f64x2.splat(feedback);
+  let energies = f64x2.splat(0);
+  let last = energies;
+  let beforeLast = energies;
+  for (let at = 0; at < 8 * (length - 2); at += 8) {
+    const steps = f64x2.sub(pairAt(a + at + 16, b + at + 16), pairAt(a + at, b + at));
+    const next = f64x2.add(f64x2.sub(steps, f64x2.mul(feedbacks, beforeLast)), f64x2.mul(tunings, last));
+    beforeLast = last;
+    last = next;
+    energies = f64x2.add(energies, f64x2.mul(next, next));
+  }
+  v128.store(out, f64x2.mul(energies, f64x2.splat(gain * gain)));
+}
+
+function pairAt(a: i32, b: i32): v128 {
+  return v128.load64_lane(b, v128.load64_zero(a), 1);
+}
+
 /** Turns an eigenvector of what `tridiagonalise` gave into one of the matrix, by the reflectors that it left there. */
 export function undoReflections(matrix: i32, size: i32, vector: i32): void {
   for (let row = 1; row < size; row++) {

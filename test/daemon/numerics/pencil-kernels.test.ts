@@ -1,10 +1,12 @@
 import { randomLcg, randomNormal } from "d3-random";
 import fc from "fast-check";
-import { Matrix, solve } from "ml-matrix";
+import { EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
 import { expect, test } from "vitest";
-import { bandPassed, passedEnergy, resonatorAt } from "../../../daemon/numerics/band-pass";
-import { fitResidues, hankelGram } from "../../../daemon/numerics/damped-sinusoids";
+import { bandPassed, resonatorAt } from "../../../daemon/numerics/band-pass";
+import { fitResidues, hankelGram, pencilPoles } from "../../../daemon/numerics/damped-sinusoids";
+import { ResidueFitter } from "../../../daemon/numerics/residue-fitter";
 import { dot } from "../../../daemon/numerics/statistics";
+import { chosenVectors } from "../../../daemon/numerics/symmetric-eigen";
 
 function noise(seed: number, length: number): Float64Array {
   return Float64Array.from({ length }, randomNormal.source(randomLcg(seed))());
@@ -54,6 +56,41 @@ test("each pole's waveform and the trend are those of ml-matrix's least squares"
 });
 
 test("the energy that a resonator passes is that of its output", () => {
-  const output = bandPassed(noise(3, 200), 0.07, 0.06);
-  expect(passedEnergy(noise(3, 200), resonatorAt(0.07, 0.06))).toBeCloseTo(dot(output, output), 10);
+  const fitter = new ResidueFitter([], 201, 2);
+  for (const [seed, row] of fitter.rows.entries()) row.set(noise(seed, 201));
+  const energies = fitter.passedEnergies(fitter.rows[0], fitter.rows[1], resonatorAt(0.07, 0.06));
+  for (const [at, row] of fitter.rows.entries()) {
+    const output = bandPassed(row, 0.07, 0.06);
+    expect(energies[at]).toBeCloseTo(dot(output, output), 10);
+  }
+});
+
+test("bisection finds ml-matrix's values over many decades, equal ones too, and their vectors", () => {
+  const decades = fc.array(fc.integer({ min: -4, max: 3 }), { minLength: 1, maxLength: 20 });
+  fc.assert(
+    fc.property(fc.nat(), decades, fc.boolean(), (seed, powers, isDiagonal) => {
+      const size = powers.length;
+      const random = Matrix.from1DArray(size, size, noise(seed, size * size));
+      const turn = isDiagonal
+        ? Matrix.eye(size)
+        : new EigenvalueDecomposition(random.mmul(random.transpose())).eigenvectorMatrix;
+      const expected = powers.map((power) => 10 ** power).sort((a, b) => b - a);
+      const matrix = turn.mmul(Matrix.diag(expected)).mmul(turn.transpose());
+      const vectors = chosenVectors(Float64Array.from(matrix.to1DArray()), size, (values) => {
+        expect(values.countAbove(0.5)).toBe(expected.filter((value) => value > 0.5).length);
+        expect(values.valueAt(size >> 1) / expected[size >> 1]).toBeCloseTo(1, 5);
+        const leading = values.leading(size);
+        for (const [rank, value] of leading.entries()) expect(value / expected[rank]).toBeCloseTo(1, 7);
+        return leading;
+      });
+      const rows = new Matrix(vectors);
+      expect(rows.mmul(rows.transpose()).sub(Matrix.eye(size)).abs().max()).toBeLessThan(1e-12);
+      expect(rows.mmul(matrix).sub(Matrix.diag(expected).mmul(rows)).abs().max()).toBeLessThan(1e-11 * expected[0]);
+    }),
+    { seed: 3, numRuns: 200 },
+  );
+});
+
+test("a series of zeros has no poles", () => {
+  expect(pencilPoles([new Float64Array(60)], 16)).toEqual([]);
 });
