@@ -47,6 +47,15 @@ export function advanceWatches(
   return [next, events];
 }
 
+/** Whether one more step of the same evidence would raise an alarm, or its level, for a swing that is under way. */
+export function isAboutToTrip(watches: Watch[], elapsedS: number): boolean {
+  return watches
+    .filter(({ raised }) => raised?.alarm.level !== "alarm")
+    .flatMap(({ timers }) => Object.values(timers))
+    .filter(({ evidence: { rule } }) => rule === "swing" || rule === "tone")
+    .some(({ evidence, metS, holdS }) => holdS === null && metS + elapsedS >= evidence.onDelayS);
+}
+
 export function activeAlarms(watches: Watch[]): Alarm[] {
   return watches.flatMap((watch) => watch.raised?.alarm ?? []);
 }

@@ -1,6 +1,6 @@
 import type { Layout, Sample } from "../../drivers/samples/layout";
 import type { Alarm, AlarmEvent, AlarmSettings, Tick } from "../alarms/alarm";
-import { activeAlarms, advanceWatches, type Watch, worstOfAlarms } from "../alarms/oscillation";
+import { activeAlarms, advanceWatches, isAboutToTrip, type Watch, worstOfAlarms } from "../alarms/oscillation";
 import { restoredWatch } from "../alarms/restore";
 import { type Evidence, gatherEvidence } from "../alarms/rules";
 import { type Method, type MethodCounters, shortfalls } from "../estimators/methods";
@@ -134,7 +134,7 @@ export class Pipeline {
       this.lastStep += STEP_S;
       const tick = { time: this.lastStep, elapsedS: STEP_S, newId: this.newId };
       this.sources.step(tick);
-      this.conclude(this.survey.step(tick.time), tick);
+      this.conclude(this.survey.step(tick.time, false, isAboutToTrip(this.watches, STEP_S)), tick);
       this.levelsDueS -= STEP_S;
       if (this.levelsDueS > 0) continue;
       this.levelsDueS = LEVELS_DUE_S.later;

@@ -24,7 +24,7 @@ export interface Findings {
   ringdown: RingdownFit | null;
   step: Step | null;
   failures: string[];
-  /** Some method was due, and was put off because the analysis is behind. */
+  /** Some method was due, and was skipped because the analysis is behind. */
   skipped: boolean;
 }
 

@@ -21,6 +21,15 @@ import type { Thresholds } from "./thresholds";
 
 type Standing = Pick<Findings, "swings" | "ambientModes">;
 
+/** One method's work at one instant. */
+interface Task {
+  name: string;
+  stepS: number;
+  isLong: boolean;
+  maySkip: boolean;
+  work(findings: Findings): Partial<Standing>;
+}
+
 /** Steps fall on whole multiples of this in frame time, and every method's own step is a multiple of it. */
 export const STEP_S = 2;
 /** While no band's energy has risen and nothing swings, the swing methods need only look for faint steady ones. */
@@ -43,6 +52,7 @@ export class Survey {
   private readonly bands: BandWatch;
   private readonly causes: Causes;
   private disturbances: DisturbanceWatch;
+  private putOff: Task[] = [];
 
   constructor(
     private readonly site: Site,
@@ -59,29 +69,21 @@ export class Survey {
     this.disturbances = new DisturbanceWatch(site, thresholds, start);
   }
 
-  step(time: number, isBehind = false): Findings {
+  /** `isUrgent` says that this step may raise an alarm, which should not wait for the methods that read long windows. */
+  step(time: number, isBehind = false, isUrgent = false): Findings {
     const findings = noFindings();
-    const isDue = (stepS: number, mayWait: boolean): boolean => {
-      const waits = isBehind && mayWait && time % (BEHIND_FACTOR * stepS) !== 0;
-      if (waits && time % stepS === 0) findings.skipped = true;
-      return !waits && time % stepS === 0;
-    };
+    this.run(this.putOff, findings);
     const past = this.pastAt(time);
     guarded("ringdown", findings, () => this.takeAftermath(this.disturbances.step(time), findings));
     const tones = guarded("band energy", findings, () => this.bands.step(time, STEP_S, past.ambient)) ?? [];
-    if (isDue(LINE_STEP_S, true)) this.renew("lines", findings, () => this.runLines(time, findings));
-    for (const method of this.methods) {
-      const estimator = ESTIMATORS[method];
-      // A swing that stood unrenewed could outlast its on-delay, so its method never waits.
-      const isSwinging = Boolean(this.standing.get(method)?.swings.length);
-      const isResting = estimator.basis === "swing" && !this.bands.stirred && !isSwinging;
-      if (!isDue(isResting ? RESTING_STEP_S : estimator.stepS, !isResting && !isSwinging)) continue;
-      this.renew(method, findings, () =>
-        estimator.basis === "ambient"
-          ? this.runAmbient(method, estimator, time, findings)
-          : this.runSwing(method, estimator, time, findings),
-      );
-    }
+    const due = this.tasksAt(time).filter(({ stepS }) => time % stepS === 0);
+    const tasks = due.filter(({ stepS, maySkip }) => !(isBehind && maySkip) || time % (BEHIND_FACTOR * stepS) === 0);
+    findings.skipped = tasks.length < due.length;
+    this.putOff = tasks.filter(({ isLong }) => isUrgent && isLong);
+    this.run(
+      tasks.filter((task) => !this.putOff.includes(task)),
+      findings,
+    );
     for (const { swings, ambientModes } of this.standing.values()) {
       findings.swings.push(...swings);
       findings.ambientModes.push(...ambientModes);
@@ -98,6 +100,7 @@ export class Survey {
   resume(time: number): void {
     this.standing.clear();
     this.previous.clear();
+    this.putOff = [];
     this.disturbances = new DisturbanceWatch(this.site, this.thresholds, time);
   }
 
@@ -108,8 +111,34 @@ export class Survey {
     return findings;
   }
 
-  private renew(name: string, findings: Findings, work: () => Partial<Standing>): void {
-    this.standing.set(name, { swings: [], ambientModes: [], ...guarded(name, findings, work) });
+  private tasksAt(time: number): Task[] {
+    const long = { isLong: true, maySkip: true };
+    const methods = this.methods.map((name): Task => {
+      const estimator = ESTIMATORS[name];
+      if (estimator.basis === "ambient")
+        return {
+          ...long,
+          name,
+          stepS: estimator.stepS,
+          work: (found) => this.runAmbient(name, estimator, time, found),
+        };
+      const isSwinging = Boolean(this.standing.get(name)?.swings.length);
+      const isResting = estimator.basis === "swing" && !this.bands.stirred && !isSwinging;
+      return {
+        name,
+        stepS: isResting ? RESTING_STEP_S : estimator.stepS,
+        isLong: false,
+        // A swing that stood unrenewed could outlast its on-delay.
+        maySkip: !isSwinging && !isResting,
+        work: (found) => this.runSwing(name, estimator, time, found),
+      };
+    });
+    return [{ ...long, name: "lines", stepS: LINE_STEP_S, work: (found) => this.runLines(time, found) }, ...methods];
+  }
+
+  private run(tasks: Task[], findings: Findings): void {
+    for (const { name, work } of tasks)
+      this.standing.set(name, { swings: [], ambientModes: [], ...guarded(name, findings, () => work(findings)) });
   }
 
   private runSwing(

@@ -1,9 +1,11 @@
 import { copyFileSync } from "node:fs";
 import { join } from "node:path";
-import { test } from "vitest";
+import { expect, test } from "vitest";
+import { METHODS } from "../../daemon/estimators/methods";
 import { scratchFolder } from "../support/files";
 import { expectLiveToMatchAnalyze } from "../support/live";
-import { needs, ROOT } from "../support/needs";
+import { needs, ROOT, shared } from "../support/needs";
+import { MODEWATCH, start } from "../support/processes";
 
 const ARM_LIBRARIES = "/usr/aarch64-linux-gnu";
 
@@ -20,4 +22,18 @@ test.for(["arm64", "x64"])("the %s executable, alone in a folder, watches a seri
     cwd: folder,
     env: { PATH: process.env.PATH, HOME: folder },
   });
+});
+
+test("the arm64 executable's SIMD kernels give this machine's results, by every method", async ({ skip }) => {
+  const built = join(ROOT, "dist/modewatch-linux-arm64");
+  const emulator = process.arch === "arm64" ? [] : ["qemu-aarch64", "-L", ARM_LIBRARIES];
+  needs(skip, built, "recordings", ...emulator.filter((word) => word !== "-L"));
+  const args = ["analyze", shared("events/iso-ne-sub2.csv"), "--json", "--methods", METHODS.join()];
+  const [arm, own] = await Promise.all(
+    [[...emulator, built], MODEWATCH].map(async (command) =>
+      JSON.parse((await start([...command, ...args]).ended).stdout),
+    ),
+  );
+  expect(new Set(own.modes.flatMap(({ methods }) => methods))).toEqual(new Set(METHODS));
+  expect(arm).toEqual(own);
 });

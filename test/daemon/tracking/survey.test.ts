@@ -1,0 +1,51 @@
+import { expect, test } from "vitest";
+import { settingsSchema } from "../../../config/schema";
+import { SpectrumBank } from "../../../daemon/estimators/spectrum-bank";
+import { Site } from "../../../daemon/signals/site";
+import { BandEnergy } from "../../../daemon/tracking/band-energy";
+import { STEP_S, Survey } from "../../../daemon/tracking/survey";
+import { Thresholds } from "../../../daemon/tracking/thresholds";
+import { scenario } from "../../support/scenario";
+
+/** `paceAt` gives the step's further arguments. */
+async function findingsOf(recording, paceAt) {
+  const { alarms } = settingsSchema.parse({});
+  const site = new Site();
+  const thresholds = new Thresholds({ ...alarms.swing, ...alarms.lowDamping }, []);
+  const survey = new Survey(site, ["pencil", "ffdd"], thresholds, new BandEnergy([]), {}, new SpectrumBank(), 0);
+  site.setLayout(0, recording.layout);
+  const steps = [];
+  for await (const block of recording.blocks) {
+    for (const sample of block) site.push(0, sample);
+    for (let time = STEP_S * (steps.length + 1); time <= site.time; time += STEP_S)
+      steps.push({ time, ...survey.step(time, ...paceAt(time)) });
+  }
+  return steps;
+}
+
+const ambientIn = (steps) =>
+  steps.flatMap(({ time, observations }) =>
+    observations
+      .filter(({ basis }) => basis === "ambient")
+      .map(({ time: of, frequencyHz }) => ({ at: time, of, frequencyHz })),
+  );
+const quiet = () => scenario({ seconds: 305, modes: [{ hz: 0.7, dampingPct: 4 }] });
+
+test("an urgent step leaves the long windows to the next one, with the same results", async () => {
+  const usual = ambientIn(await findingsOf(quiet(), () => []));
+  const urgent = ambientIn(await findingsOf(quiet(), (time) => [false, time === 250]));
+  expect(usual.some(({ at }) => at === 250)).toBe(true);
+  expect(urgent).toEqual(usual.map((each) => (each.at === 250 ? { ...each, at: 252 } : each)));
+});
+
+test("an analysis that is behind reads long windows a third as often, and follows a swing at every step", async () => {
+  const behind = await findingsOf(quiet(), () => [true]);
+  expect(ambientIn(behind.filter(({ time }) => time > 200)).map(({ at }) => at)).toEqual([210, 240, 270, 300]);
+  expect(behind.find(({ time }) => time === 250).skipped).toBe(true);
+
+  const swinging = await findingsOf(scenario({ seconds: 200, forcing: [{ hz: 0.8, mw: 15, from: 100 }] }), () => [
+    true,
+  ]);
+  for (const { observations } of swinging.filter(({ time }) => time > 140))
+    expect(observations.some(({ method }) => method === "pencil")).toBe(true);
+});
