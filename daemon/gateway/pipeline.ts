@@ -1,6 +1,13 @@
 import type { Layout, Sample } from "../../drivers/samples/layout";
 import type { Alarm, AlarmEvent, AlarmSettings, Tick } from "../alarms/alarm";
-import { activeAlarms, advanceWatches, isDeciding, type Watch, worstOfAlarms } from "../alarms/oscillation";
+import {
+  activeAlarms,
+  advanceWatches,
+  isAboutToTrip,
+  isDeciding,
+  type Watch,
+  worstOfAlarms,
+} from "../alarms/oscillation";
 import { restoredWatch } from "../alarms/restore";
 import { type Evidence, gatherEvidence } from "../alarms/rules";
 import { type Method, type MethodCounters, shortfalls } from "../estimators/methods";
@@ -151,7 +158,8 @@ export class Pipeline {
       const tick = { time: this.lastStep, elapsedS: STEP_S, newId: this.newId };
       this.sources.step(tick);
       // An alarm is raised or cleared only on findings as fresh as they would be without a backlog.
-      const findings = this.survey.step(tick.time, this.isBehind && !isDeciding(this.watches, DECIDING_S));
+      const maySkip = this.isBehind && !isDeciding(this.watches, DECIDING_S);
+      const findings = this.survey.step(tick.time, maySkip, isAboutToTrip(this.watches, STEP_S));
       if (findings.skipped) this.skippedSteps++;
       this.conclude(findings, tick);
       this.levelsDueS -= STEP_S;
