@@ -1,5 +1,5 @@
 /** The `alarms` section, with its defaults. docs/alarms.md explains the rules that it sets. */
-import { z } from "zod";
+import * as z from "zod";
 import { label, section } from "./values";
 
 const MAX_THRESHOLDS = 200;

@@ -1,5 +1,5 @@
 /** The keys that say how to reach a broker, for the gateway's `mqtt` section and for the hub. */
-import { z } from "zod";
+import * as z from "zod";
 import { PROTOCOL_VERSIONS } from "../drivers/mqtt/endpoint";
 import { text } from "./values";
 

@@ -1,5 +1,5 @@
 /** The `mqtt` section, with its defaults. */
-import { z } from "zod";
+import * as z from "zod";
 import { brokerKeys, checkBrokerKeys } from "./broker";
 import { lowerCased, section } from "./values";
 

@@ -1,6 +1,6 @@
 /** The `outputs`, `modbus` and `captures` sections, with their defaults. */
 import { isIP } from "node:net";
-import { z } from "zod";
+import * as z from "zod";
 import { type Endpoint, parseAddress } from "../drivers/links/address";
 import { MODEM_LINES } from "../drivers/relay/serial";
 import { label, lowerCased, section, text } from "./values";

@@ -1,5 +1,5 @@
 /** Every configuration key, with its default and its limits. docs/configuration.md describes them. */
-import { z } from "zod";
+import * as z from "zod";
 import { DEFAULT_METHODS, METHODS } from "../daemon/estimators/methods";
 import { parseAddress } from "../drivers/links/address";
 import { messageOf } from "../drivers/samples/input-error";

@@ -1,5 +1,5 @@
 /** The forms that values take in every part of the configuration. */
-import { z } from "zod";
+import * as z from "zod";
 import { printable } from "../drivers/samples/input-error";
 
 export const lowerCased = (value: unknown): unknown => (typeof value === "string" ? value.trim().toLowerCase() : value);

@@ -23,6 +23,9 @@ await build({
   supported: { "dynamic-import": false },
   define: { "import.meta.dirname": "__dirname" },
   banner: { js: "#!/usr/bin/env node" },
+  // V8 keeps the source in memory, at two bytes a character if any comment is not Latin-1. Names stay, for stack traces.
+  minifyWhitespace: true,
+  lineLimit: 200,
   logLevel: "warning",
 });
 await chmod(join(root, "build/modewatch.cjs"), 0o755);

@@ -55,8 +55,11 @@ export async function runTrial(trial: Trial, interrupted: AbortSignal): Promise<
     daemon = await startDaemon(stateDir, { site: "bench", sources, analysis: { methods, workers } }, (frameTime) =>
       raised.push({ stepS: frameTime - START_TIME, seenMs: performance.now() }),
     );
-    const stopped = device.done.then(() => Promise.reject(new Error("interrupted")));
+    const stopped = device.done.then(() => Promise.reject(new Error("the simulator has stopped")));
     return await Promise.race([measure({ trial, feed, daemon, raised, signal }), daemon.ended, stopped]);
+  } catch (error) {
+    // Ctrl-C reaches the daemon too, so any part may be the first to fail.
+    throw interrupted.aborted ? new Error("interrupted") : error;
   } finally {
     finished.abort();
     await daemon?.stop();

@@ -32,6 +32,7 @@ const SUPERVISION_MS = 1000;
 export async function startGateway(config: Config, log: Logger): Promise<Gateway> {
   const sources = await readSources(config);
   const { site, mqtt, stateDir, channels, alarms } = config;
+  const connect = mqtt ? (await import("../../drivers/mqtt/uplink")).startUplink : undefined;
   const { methods, workers } = config.analysis;
   const warn = sparingly(log);
   const sourceNames = sources.map(({ name }) => name);
@@ -53,7 +54,13 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
       reply: (payload) => publisher.publish({ topic: "reply", payload }),
       warn,
     });
-  const publisher = startPublisher(config, { outbox, log, warn, onCommand: (...message) => desk?.take(...message) });
+  const publisher = startPublisher(config, {
+    connect,
+    outbox,
+    log,
+    warn,
+    onCommand: (...message) => desk?.take(...message),
+  });
   const outputs = startOutputs(config, { board, sourceNames, warn, isFaulty: () => problemsOf(parts()).some(Boolean) });
   const recorder = startRecorder(config, sourceNames, log, warn);
   const health = startHealth(config, parts, (payload) => publisher.publish({ topic: "health", payload }));

@@ -2,7 +2,7 @@
 import type { Logger } from "pino";
 import { brokerUrls } from "../../config/broker";
 import type { Config } from "../../config/schema";
-import { type Message, startUplink, type UplinkStatus } from "../../drivers/mqtt/uplink";
+import type { Message, startUplink, UplinkStatus } from "../../drivers/mqtt/uplink";
 import { payloadEncoder } from "../reports/payloads";
 import { type Publication, topicPath } from "../reports/topics";
 import { logPublication } from "./logging";
@@ -16,6 +16,8 @@ export interface Publisher {
 }
 
 export interface PublisherContext {
+  /** Passed in, so that a site without a broker need not load the MQTT library. */
+  connect?: typeof startUplink;
   outbox: Outbox;
   log: Logger;
   warn(message: string): void;
@@ -34,7 +36,10 @@ const NO_UPLINK: UplinkStatus = {
   mqttBytes: 0,
 };
 
-export function startPublisher({ site, mqtt }: Config, { outbox, log, warn, onCommand }: PublisherContext): Publisher {
+export function startPublisher(
+  { site, mqtt }: Config,
+  { connect, outbox, log, warn, onCommand }: PublisherContext,
+): Publisher {
   const encode = payloadEncoder(mqtt?.encoding ?? "json");
   const messageOf = (publication: Publication): Message => ({
     topic: topicPath(site, publication.topic),
@@ -42,7 +47,7 @@ export function startPublisher({ site, mqtt }: Config, { outbox, log, warn, onCo
   });
   const uplink =
     mqtt &&
-    startUplink({
+    connect?.({
       urls: brokerUrls(mqtt),
       access: mqtt,
       clientId: `modewatch-${site}`,

@@ -1,5 +1,5 @@
 /** An event is logged before alarms.json is written, so after a crash between the two the log knows better. */
-import { z } from "zod";
+import * as z from "zod";
 import type { Entry } from "../../drivers/store/spool";
 import { savedAlarmsSchema } from "../reports/saved-state";
 

@@ -1,5 +1,5 @@
 /** What the hub takes from a site. Anything may arrive, so all is checked and bounded; fields that it does not know are dropped. */
-import { z } from "zod";
+import * as z from "zod";
 import { printable } from "../../drivers/samples/input-error";
 import { decodeHealth, decodeModes, isCompact, type Legend } from "../reports/compact";
 

@@ -1,5 +1,5 @@
 /** The operator's commands, whichever way they arrive. */
-import { z } from "zod";
+import * as z from "zod";
 import { printable } from "../../drivers/samples/input-error";
 import { type AlarmBoard, type BoardAlarm, type BoardEvent, MAX_SHELF_S, type Now, Refusal } from "../alarms/board";
 import { boardRecord } from "./board-records";

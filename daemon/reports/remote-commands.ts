@@ -1,5 +1,5 @@
 /** Which messages on the `command` topic are obeyed. */
-import { z } from "zod";
+import * as z from "zod";
 import type { CaptureList, CapturePiece } from "../../drivers/captures/retrieval";
 import { Allowance } from "../../drivers/mqtt/allowance";
 import { printable } from "../../drivers/samples/input-error";

@@ -1,5 +1,5 @@
 /** The formats of alarms.json and levels.json. A released version must stay readable. */
-import { z } from "zod";
+import * as z from "zod";
 import type { Alarm, Reason } from "../alarms/alarm";
 import type { BoardState } from "../alarms/board";
 import type { LearnedLevels } from "./carry-over";

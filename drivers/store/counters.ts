@@ -1,6 +1,6 @@
 /** The numbers that must go on rising across restarts. */
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { openStateFile } from "./state-file";
 
 const storedSchema = z.object({ v: z.literal(1), lastEventSeq: z.int().min(0), lastAlarmId: z.int().min(0) });

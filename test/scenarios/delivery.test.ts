@@ -8,6 +8,7 @@ import { configSchema } from "../../config/schema";
 import { openOutbox } from "../../daemon/gateway/outbox";
 import { startPublisher } from "../../daemon/gateway/publisher";
 import { openState } from "../../daemon/gateway/state";
+import { startUplink } from "../../drivers/mqtt/uplink";
 import { crashTrial, judge } from "../../scripts/uplink-trial/crashes";
 import { after, swingAlarm } from "../support/alarms";
 import { scratchFile, scratchFolder } from "../support/files";
@@ -39,7 +40,12 @@ test("after 24 hours cut off, with a restart, the present comes first, then ever
     await publisher?.close();
     const outbox = openOutbox(config, expect.unreachable);
     const state = openState(config.stateDir, after(0), expect.unreachable, outbox);
-    publisher = startPublisher(config, { outbox, log: pino({ level: "silent" }), warn: () => {} });
+    publisher = startPublisher(config, {
+      connect: startUplink,
+      outbox,
+      log: pino({ level: "silent" }),
+      warn: () => {},
+    });
     let seq = state.lastEventSeq;
     for (let time = startS; time < startS + 43_200; time += 10) {
       publisher.publish({ topic: "modes", payload: { v: 1, time, modes: [] } });

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { settingsSchema } from "../../../config/schema";
 import { newAlarm } from "../../../daemon/alarms/alarm";
 import { startAnalysisThread } from "../../../daemon/gateway/analysis-thread";
@@ -37,7 +37,18 @@ test("samples that come faster than the analysis runs wait their turn, and none 
   const { analysis, story } = thread();
   await sendForcing(analysis);
   await until(() => analysis.quality(0)?.samples === 2000);
+  expect(analysis.health()).toMatchObject({ droppedSamples: 0, skippedSteps: 0, time: 78 });
+  expect(story()).toEqual(["raised 7"]);
+});
+
+test("samples that have waited long make the analysis skip steps, and still none is lost", async () => {
+  const { analysis, story } = thread();
+  const clock = vi.spyOn(performance, "now").mockReturnValue(performance.now() - 20_000);
+  await sendForcing(analysis);
+  clock.mockRestore();
+  await until(() => analysis.quality(0)?.samples === 2000);
   expect(analysis.health()).toMatchObject({ droppedSamples: 0, time: 78 });
+  expect(analysis.health().skippedSteps).toBeGreaterThan(0);
   expect(story()).toEqual(["raised 7"]);
 });
 

@@ -3,11 +3,12 @@ import { settingsSchema } from "../../../config/schema";
 import { Pipeline } from "../../../daemon/gateway/pipeline";
 import { altered, scenario } from "../../support/scenario";
 
-async function play(recording, carryOver = undefined, sourceNames = ["bay"]) {
+async function play(recording, carryOver = undefined, sourceNames = ["bay"], isBehind = false) {
   const { analysis, channels, alarms } = settingsSchema.parse({});
   const outcomes = [];
   const options = { sourceNames, methods: analysis.methods, channels, alarms, firstAlarmId: 1, carryOver };
   const pipeline = new Pipeline(options, (outcome) => outcomes.push(outcome));
+  pipeline.isBehind = isBehind;
   pipeline.setLayout(0, recording.layout);
   for await (const block of recording.blocks) for (const sample of block) pipeline.push(0, sample);
   const events = outcomes.flatMap(({ event }) => event ?? []);
@@ -16,6 +17,8 @@ async function play(recording, carryOver = undefined, sourceNames = ["bay"]) {
     levels: outcomes.findLast(({ type }) => type === "levels")?.levels ?? [],
     raisedOrCleared: events.filter(({ type }) => type !== "changed").map(({ type, alarm }) => `${type} ${alarm.id}`),
     events,
+    skippedSteps: pipeline.skippedSteps,
+    quality: pipeline.quality(0),
   };
 }
 
@@ -61,4 +64,36 @@ test.each([40, 900])("a gap of %i s does not clear a low-damping alarm", async (
   expect(events.filter(({ alarm, type }) => alarm.kind !== "data" && type !== "changed")).toMatchObject([
     { type: "raised" },
   ]);
+});
+
+test.each([
+  ["a swing", { seconds: 300, forcing: [{ hz: 0.8, mw: 15, from: 100, to: 200 }] }, ["raised 1", "cleared 1"]],
+  ["low damping", { seconds: 700, modes: poorMode }, ["raised 1"]],
+  ["a ringdown", { seconds: 300, kicks: [{ at: 150, mw: 60 }] }, []],
+])(
+  "an analysis that is behind skips steps, takes every sample, and tells the same story of %s",
+  async (_, grid, story) => {
+    const [prompt, behind] = [await play(scenario(grid)), await play(scenario(grid), undefined, ["bay"], true)];
+    expect(prompt).toMatchObject({ skippedSteps: 0, raisedOrCleared: story });
+    expect(behind).toMatchObject({ quality: prompt.quality, raisedOrCleared: story });
+    expect(behind.skippedSteps).toBeGreaterThan(0);
+  },
+);
+
+test.each([25, 30, 60])("at %i frames a second, a step comes within two frames of its due time", async (rateHz) => {
+  const { analysis, channels, alarms } = settingsSchema.parse({});
+  const options = { sourceNames: ["bay"], methods: analysis.methods, channels, alarms, firstAlarmId: 1 };
+  const recording = scenario({ seconds: 20, rateHz });
+  const framesLate = [];
+  let late = 0;
+  const pipeline = new Pipeline(options, ({ type }) => type === "step" && framesLate.push(late));
+  pipeline.setLayout(0, recording.layout);
+  for await (const block of recording.blocks) {
+    for (const { time, values } of block) {
+      late = (1.7e9 + time - pipeline.dueTime(0)) * rateHz;
+      pipeline.push(0, { time: 1.7e9 + time, values });
+    }
+  }
+  expect(framesLate).toHaveLength(9);
+  expect(framesLate.filter((frames) => !(frames >= 0 && frames < 2))).toEqual([]);
 });

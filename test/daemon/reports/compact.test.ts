@@ -1,6 +1,7 @@
+import { encode } from "cborg";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeModes, encodeModes } from "../../../daemon/reports/compact";
+import { decodeHealth, decodeModes, encodeHealth, encodeModes } from "../../../daemon/reports/compact";
 import { areModesDue } from "../../../daemon/reports/deadband";
 import { needs } from "../../support/needs";
 import { askPython } from "../../support/python";
@@ -78,4 +79,14 @@ test.each([
 ])("%s", (_, change, afterS) => {
   const isDue = (sinceS) => areModesDue([modeRecord(change)], 900 + sinceS, documentOf(modeRecord()));
   expect(Array.from({ length: 200 }, (_value, step) => 2 * (step + 1)).find(isDue)).toBe(afterS);
+});
+
+test("health carries its skipped steps last, and is still read from a site that sends none", () => {
+  const analysis = { time: 900, lagS: 12.5, droppedSamples: 1, warnings: 2, restarts: 3, skippedSteps: 4 };
+  const host = { cpuPct: 1, memoryUsedPct: 1, processCpuPct: 1, diskFreeBytes: 0, processResidentBytes: 0, uptimeS: 1 };
+  const uplink = { queuedEvents: 0, droppedEvents: 0 };
+  const payload = encodeHealth({ time: 900, links: [], analysis, uplink, outputs: { valid: true }, host }, []);
+  expect(decodeHealth(payload, legend).analysis).toEqual(analysis);
+  const older = encode([1, 900, [], [900, 1250, 1, 2, 3], [0, 0], [10, 10, 10, 0, 0, 1], 1, []]);
+  expect(decodeHealth(older, legend).analysis).toEqual({ ...analysis, skippedSteps: null });
 });

@@ -1,0 +1,27 @@
+import { expect, test } from "vitest";
+import { AnalysisQueue, unpack } from "../../../daemon/gateway/analysis-queue";
+
+test("inputs of every width come out as they went in and in order, through buffers that are used again", () => {
+  const queue = new AnalysisQueue();
+  const inputs = Array.from({ length: 900 }, (_, count) =>
+    count % 7 === 0
+      ? { type: "link", source: count % 3, report: { silentS: count } }
+      : {
+          type: "sample",
+          source: count % 3,
+          sample: { time: count, values: new Float64Array(count % 300).fill(count) },
+        },
+  );
+  const seen = [];
+  const onSample = (source, { time, values }) =>
+    seen.push({ type: "sample", source, sample: { time, values: values.slice() } });
+  for (let first = 0; first < inputs.length; first += 300) {
+    for (const input of inputs.slice(first, first + 300)) queue.add(input);
+    for (let next = queue.take(); next; next = queue.take()) {
+      unpack(next.batch, onSample, (input) => seen.push(input));
+      queue.giveBack(next.batch.packed);
+    }
+  }
+  expect(seen).toEqual(inputs);
+  expect(queue.fullness).toBe(0);
+});
