@@ -1,7 +1,8 @@
 /** A window's channels as the subspace methods take them: high-passed, scaled alike, thinned and reduced to a few. */
+
+import { principalComponents } from "../numerics/principal-components";
 import { addScaled, detrended, differences, rms } from "../numerics/statistics";
 import type { Segments } from "../numerics/subspace";
-import { principalComponents } from "../numerics/symmetric-eigen";
 import { THINNING, thinned } from "../numerics/thinning";
 import type { Channel } from "../signals/channel";
 import type { LongWindow } from "../signals/long-window";

@@ -2,8 +2,9 @@
 import { type ComplexVector, innerProduct, mixed, squaredNorm } from "./complex";
 import { empiricalTrend } from "./empirical-modes";
 import { hilbertTransform } from "./fourier";
+import { principalComponents } from "./principal-components";
 import { addScaled, combined, mean, sum } from "./statistics";
-import { principalComponents, symmetricEigen } from "./symmetric-eigen";
+import { symmetricEigen } from "./symmetric-eigen";
 
 export interface Component {
   radPerSample: number;

@@ -3,8 +3,8 @@ import { EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
 import { choleskySolver } from "./cholesky";
 import type { ComplexVector } from "./complex";
 import type { Pole } from "./damped-sinusoids";
+import { leadingEigen } from "./lanczos";
 import { combined, dot, projected } from "./statistics";
-import { leadingEigen } from "./symmetric-eigen";
 
 /** Stretches without a gap, each with one series for each output. */
 export type Segments = Float64Array[][];

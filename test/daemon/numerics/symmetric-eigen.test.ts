@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
+import { leadingEigen } from "../../../daemon/numerics/lanczos";
 import { polynomialRoots } from "../../../daemon/numerics/roots";
 import { dot, projected, rms } from "../../../daemon/numerics/statistics";
-import { leadingEigen, symmetricEigen } from "../../../daemon/numerics/symmetric-eigen";
+import { symmetricEigen } from "../../../daemon/numerics/symmetric-eigen";
 import { thinned } from "../../../daemon/numerics/thinning";
 import { gaussian } from "../../support/scenario";
 
