@@ -12,6 +12,8 @@ const PIECE_STEP_S = 1;
 /** The paper's radius, over hertz and a shape of unit length. Its 75 points, at 10 a second, are 7.5 s of pieces. */
 const EPSILON = 0.2;
 const MIN_POINTS = 7;
+/** A spatial index gains nothing from more axes. */
+const INDEXED_CHANNELS = 7;
 /** A component that is a mixture, or noise, loses its phase within half a cycle. */
 const MIN_STEADINESS = 0.85;
 /** With fewer cycles in a piece, the decomposition takes the swing for the trend. */
@@ -46,7 +48,12 @@ function complexPca(window: Window): Estimate[] {
   // The distance between two shapes once they are turned to a common phase.
   const distance = (a: Component, b: Component): number =>
     Math.sqrt((hzOf(a) - hzOf(b)) ** 2 + Math.max(0, 2 - 2 * Math.sqrt(likeness(a.shape, b.shape))));
-  return clustersOf(points, { distance, epsilon: EPSILON, minWeight: MIN_POINTS }).map((members) => {
+  // No turn changes the size of a shape's entries, so two shapes are at least as far apart as those sizes.
+  const coordinatesOf = (each: Component): number[] => [
+    hzOf(each),
+    ...each.shape.real.slice(0, INDEXED_CHANNELS).map((real, at) => Math.hypot(real, each.shape.imaginary[at])),
+  ];
+  return clustersOf(points, { coordinatesOf, distance, epsilon: EPSILON, minWeight: MIN_POINTS }).map((members) => {
     const powers = members.map(({ amplitude }) => amplitude ** 2);
     const shape = meanShape(
       members.map((member) => member.shape),

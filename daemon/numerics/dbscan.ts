@@ -1,11 +1,17 @@
-export const NOISE = -1;
+import { KdTree } from "./kd-tree";
 
+export const NOISE = -1;
+const NO_COORDINATES = new Float64Array(0);
+
+/** Two points are neighbours if they lie within epsilon by each measure that is given. */
 export interface DbscanOptions<Point> {
-  distance(a: Point, b: Point): number;
+  /** Euclidean, and indexed. Beside `distance`, they spare it most pairs, and must put none further apart than it does. */
+  coordinatesOf?(point: Point): ArrayLike<number>;
+  distance?(a: Point, b: Point): number;
   epsilon: number;
   /** The weight that a core point's neighbourhood must hold, the point itself included. */
   minWeight: number;
-  /** One for each point; 1 if absent. */
+  /** One for each point, and none negative; 1 if absent. */
   weights?: number[];
 }
 
@@ -20,22 +26,26 @@ export function clustersOf<Point>(points: Point[], options: DbscanOptions<Point>
   return clusters;
 }
 
-/** Labels each point with its cluster, numbered from 0 as they are found, or with NOISE (Ester et al., 1996). */
-export function dbscan<Point>(
-  points: Point[],
-  { epsilon, minWeight, weights, distance }: DbscanOptions<Point>,
-): number[] {
-  const neighbours = points.map((_, index) => [index]);
-  for (let a = 0; a < points.length; a++) {
-    for (let b = 0; b < a; b++) {
-      if (!(distance(points[a], points[b]) <= epsilon)) continue;
-      neighbours[a].push(b);
-      neighbours[b].push(a);
-    }
-  }
-  const isCore = neighbours.map(
-    (near) => near.reduce((total, index) => total + (weights?.[index] ?? 1), 0) >= minWeight,
-  );
+/**
+ * Labels each point with its cluster, numbered from 0 as they are found, or with NOISE (Ester et al., 1996).
+ * No list of neighbours is kept, since in a dense cluster those grow with the square of its size.
+ */
+export function dbscan<Point>(points: Point[], options: DbscanOptions<Point>): number[] {
+  const { coordinatesOf = () => NO_COORDINATES, distance, epsilon, minWeight, weights } = options;
+  const tree = new KdTree(points.map(coordinatesOf), epsilon);
+  const areNear = (a: number, b: number): boolean =>
+    distance === undefined || distance(points[Math.max(a, b)], points[Math.min(a, b)]) <= epsilon;
+
+  const isCore = points.map((_, index) => {
+    let weight = weights?.[index] ?? 1;
+    if (weight >= minWeight) return true;
+    tree.search(index, (other) => {
+      if (other !== index && areNear(index, other)) weight += weights?.[other] ?? 1;
+      return weight >= minWeight ? "stop" : "leave";
+    });
+    return weight >= minWeight;
+  });
+
   const labels = points.map(() => NOISE);
   let cluster = 0;
   for (let seed = 0; seed < points.length; seed++) {
@@ -43,11 +53,14 @@ export function dbscan<Point>(
     labels[seed] = cluster;
     const frontier = [seed];
     for (const core of frontier) {
-      for (const index of neighbours[core]) {
-        if (labels[index] !== NOISE) continue;
-        labels[index] = cluster;
-        if (isCore[index]) frontier.push(index);
-      }
+      // A labelled point leaves the tree, so the later searches of a cluster meet only its fringe.
+      tree.search(core, (other) => {
+        if (labels[other] !== NOISE) return "take";
+        if (!areNear(core, other)) return "leave";
+        labels[other] = cluster;
+        if (isCore[other]) frontier.push(other);
+        return "take";
+      });
     }
     cluster++;
   }
