@@ -34,3 +34,10 @@ export function benchWindow(channelCount: number, length: number, forcedSize = 0
   const channels = series.map((_, position) => ({ name: `P${position + 1}`, kind: "power" as const, unit: "MW" }));
   return { start: 0, rateHz: ANALYSIS_RATE_HZ, channels, series };
 }
+
+/** Noise alone, of each channel's own. */
+export function quietWindow(channelCount: number, length: number): Window {
+  const noise = randomNormal.source(randomLcg(7))(100, NOISE);
+  const window = benchWindow(channelCount, length);
+  return { ...window, series: window.series.map((values) => values.map(noise)) };
+}
