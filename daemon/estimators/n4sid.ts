@@ -1,9 +1,10 @@
 /** Output-only N4SID over a range of orders. A true pole stays put as the order changes, so DBSCAN finds it (Omtveit). */
 import { likeness, meanShape, multiplied } from "../numerics/complex";
-import { clustersOf } from "../numerics/dbscan";
-import { welchPower } from "../numerics/fourier";
-import { mean, median, sum } from "../numerics/statistics";
-import { modesOfOrders, type StateSpaceMode, type Subspace } from "../numerics/subspace";
+import type { Pole } from "../numerics/damped-sinusoids";
+import { clustersOf, dbscan, NOISE } from "../numerics/dbscan";
+import { mean, median } from "../numerics/statistics";
+import { polesOfOrder, type StateSpaceMode, type Subspace } from "../numerics/subspace";
+import { welchVariance } from "../numerics/welch";
 import { clippedDifferences, differenceGain } from "./clipped-differences";
 import type { Estimate } from "./estimate";
 import { energyOf, MAX_SUBSPACE_ORDER, subspaceEstimator } from "./subspace-method";
@@ -28,13 +29,12 @@ export const n4sid = subspaceEstimator({
 });
 
 function stableModes(subspace: Subspace): StateSpaceMode[] {
-  const distance = (a: StateSpaceMode, b: StateSpaceMode): number => {
-    const apart = Math.hypot(a.growthPerSample - b.growthPerSample, a.radPerSample - b.radPerSample);
-    const size = (a.radPerSample + b.radPerSample) / 2;
-    return Math.max(apart / (RADIUS.shareOfPole * size), (1 - likeness(a.shape, b.shape)) / RADIUS.unlikeness);
-  };
-  const poles = modesOfOrders(subspace, ORDERS).flat();
-  return clustersOf(poles, { distance, epsilon: 1, minWeight: MIN_POLES }).map((members) => {
+  const poles = ORDERS.flatMap((order) => polesOfOrder(subspace, order));
+  const options = { coordinatesOf, epsilon: 1, minWeight: MIN_POLES };
+  // Shapes only part poles further, so a pole that is noise without them needs none.
+  const labels = dbscan(poles, { ...options, distance: polesApart });
+  const modes = poles.filter((_, index) => labels[index] !== NOISE).map((pole) => pole.mode());
+  return clustersOf<StateSpaceMode>(modes, { ...options, distance: modesApart }).map((members) => {
     const shape = meanShape(members.map((member) => member.shape));
     const energy = median(members.map((member) => energyOf(member.shape, member.participation)));
     return {
@@ -46,18 +46,27 @@ function stableModes(subspace: Subspace): StateSpaceMode[] {
   });
 }
 
+/** The difference of two logarithms may pass the relative difference, but not by a hundredth within the radius. */
+function coordinatesOf({ radPerSample }: Pole): number[] {
+  return [(0.99 * Math.log(radPerSample)) / RADIUS.shareOfPole];
+}
+
+function polesApart(a: Pole, b: Pole): number {
+  const apart = Math.sqrt((a.growthPerSample - b.growthPerSample) ** 2 + (a.radPerSample - b.radPerSample) ** 2);
+  return apart / ((RADIUS.shareOfPole * (a.radPerSample + b.radPerSample)) / 2);
+}
+
+function modesApart(a: StateSpaceMode, b: StateSpaceMode): number {
+  return Math.max(polesApart(a, b), (1 - likeness(a.shape, b.shape)) / RADIUS.unlikeness);
+}
+
 /** From the power within two half-widths of the peak, where a resonance has 70% of it, and the taper's own width. */
 function welchAmplitude(series: Float64Array, rateHz: number, { frequencyHz, dampingPct }: Estimate): number {
   const { values, validCount } = clippedDifferences(series);
   const length = Math.min(values.length, Math.round((WELCH_CYCLES * rateHz) / frequencyHz));
-  const power = welchPower(values, length);
-  const binHz = rateHz / (2 * (power.length - 1));
   const halfWidthHz = (Math.max(0, dampingPct) / 100) * frequencyHz;
   const reachHz = 2 * halfWidthHz + (2 * rateHz) / length;
-  const band = power.subarray(
-    Math.max(0, Math.round((frequencyHz - reachHz) / binHz)),
-    Math.round((frequencyHz + reachHz) / binHz) + 1,
-  );
-  const variance = (sum(band) * values.length) / validCount / ((2 / Math.PI) * Math.atan(reachHz / halfWidthHz));
+  const inBand = welchVariance(values, length, (frequencyHz - reachHz) / rateHz, (frequencyHz + reachHz) / rateHz);
+  const variance = (inBand * values.length) / validCount / ((2 / Math.PI) * Math.atan(reachHz / halfWidthHz));
   return Math.sqrt(2 * variance) / differenceGain(frequencyHz, rateHz);
 }

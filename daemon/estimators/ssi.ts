@@ -1,11 +1,11 @@
 /** Covariance-driven stochastic subspace identification, at order 20. */
-import { modesOfOrders } from "../numerics/subspace";
+import { polesOfOrder } from "../numerics/subspace";
 import { MAX_SUBSPACE_ORDER, subspaceEstimator } from "./subspace-method";
 
 export const ssi = subspaceEstimator({
   weighting: "covariance",
   // With the published 6 s, modes above 1 Hz have died out over most of the window, and its noise splits them.
   innerWindowS: 3,
-  modesOf: (subspace) => modesOfOrders(subspace, [MAX_SUBSPACE_ORDER])[0],
+  modesOf: (subspace) => polesOfOrder(subspace, MAX_SUBSPACE_ORDER).map((pole) => pole.mode()),
   scatterOverBound: 2.4,
 });

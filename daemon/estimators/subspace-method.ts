@@ -1,11 +1,11 @@
 /** What SSI and N4SID share: from a window to a subspace, and from a model's poles to estimates that the data bear out. */
 import { type ComplexVector, mixed } from "../numerics/complex";
 import { dampingRatio } from "../numerics/damped-sinusoids";
-import { maxBy, mean, sum } from "../numerics/statistics";
+import { maxBy, sum } from "../numerics/statistics";
 import { identifySubspace, type StateSpaceMode, type Subspace } from "../numerics/subspace";
 import { HISTORY_S } from "../signals/history";
 import { type LongWindow, longWindowOf } from "../signals/long-window";
-import { backgroundAt, type ChannelSpectrum, powerIn } from "./channel-spectrum";
+import { type ChannelSpectrum, GRID_HZ } from "./channel-spectrum";
 import { differenceGain } from "./clipped-differences";
 import {
   type AmbientEstimator,
@@ -105,21 +105,17 @@ function borneOut(
   const { frequencyHz, dampingPct, spanS } = estimate;
   const ownHalfWidthHz = (Math.max(0, dampingPct) / 100) * frequencyHz;
   const halfWidthHz = Math.max(ownHalfWidthHz, MIN_PEAK.independentValues / 2 / spanS);
+  const gridPoint = GRID_HZ.findIndex((hz) => hz >= frequencyHz);
   const byChannel = new Map(spectra.map((spectrum) => [spectrum.channel, spectrum]));
   const seen = estimate.sightings.flatMap((sighting) => {
     const spectrum = byChannel.get(sighting.channel);
     if (!spectrum) return [];
-    const { binHz, validS } = spectrum;
-    const band = powerIn(
-      spectrum,
-      Math.round((frequencyHz - halfWidthHz) / binHz),
-      Math.round((frequencyHz + halfWidthHz) / binHz),
-    );
+    const power = meanPower(spectrum, frequencyHz - halfWidthHz, frequencyHz + halfWidthHz);
     const variance = (sighting.amplitude * differenceGain(frequencyHz, window.rateHz)) ** 2 / 2;
     const shareInBand = (2 / Math.PI) * Math.atan(halfWidthHz / ownHalfWidthHz);
-    const modalPower = (variance * shareInBand * validS * window.rateHz ** 2) / (4 * halfWidthHz);
-    const share = Math.min(1, modalPower / mean(band));
-    const height = mean(band) / backgroundAt(spectrum, frequencyHz);
+    const modalPower = (variance * shareInBand * spectrum.validS * window.rateHz ** 2) / (4 * halfWidthHz);
+    const share = Math.min(1, modalPower / power);
+    const height = power / spectrum.background[gridPoint];
     // Two modes at one frequency share its peak, and each is clear enough with a quarter of it.
     const clarity = Math.min(1, 2 * share);
     return [{ sighting: { ...sighting, clarity, purity: share }, height, share, ownHeight: 1 + share * (height - 1) }];
@@ -140,6 +136,13 @@ function borneOut(
     energy: sum(seen.map(({ ownHeight }) => Math.max(0, ownHeight - 1))),
     sightings: seen.map(({ sighting }) => ({ ...sighting, amplitude: (correction || 1) * sighting.amplitude })),
   };
+}
+
+function meanPower({ bins, binHz }: ChannelSpectrum, lowHz: number, highHz: number): number {
+  const band = bins.subarray(2 * Math.round(lowHz / binHz), 2 * Math.round(highHz / binHz) + 2);
+  let total = 0;
+  for (let at = 0; at < band.length; at++) total += band[at] * band[at];
+  return (2 * total) / band.length;
 }
 
 /** From the bound sqrt(zeta / (2 pi f T)), which is even on the scale of the damping's root, and wider for a low peak. */

@@ -1,8 +1,8 @@
 /** A window's channels as the subspace methods take them: high-passed, scaled alike, thinned and reduced to a few. */
 
+import type { Segments } from "../numerics/block-hankel";
 import { principalComponents } from "../numerics/principal-components";
 import { addScaled, detrended, differences, rms } from "../numerics/statistics";
-import type { Segments } from "../numerics/subspace";
 import { THINNING, thinned } from "../numerics/thinning";
 import type { Channel } from "../signals/channel";
 import type { LongWindow } from "../signals/long-window";
@@ -34,31 +34,29 @@ const MIN_VALID_SHARE = 0.9;
 export function outputsOf(window: LongWindow, basis: "ambient" | "ringdown"): Outputs | null {
   const { rateHz } = window;
   const leak = Math.exp((-2 * Math.PI * HIGH_PASS_HZ) / rateHz);
+  const scratch = new Float64Array(Math.max(0, window.length - 1));
   const all = window.channels.map((channel, position) => {
     const series = window.read(position);
-    const { values, validCount } = clippedDifferences(series);
-    const steps = basis === "ambient" ? values : detrended(differences(series).map((step) => step || 0));
-    for (let index = 1; index < steps.length; index++) steps[index] += leak * steps[index - 1];
-    return { channel, position, validCount, values: thinned(steps) };
+    const { values: clipped, validCount } = clippedDifferences(series, scratch);
+    const steps = basis === "ambient" ? clipped : detrended(differences(series).map((step) => step || 0));
+    const values = thinned(leakySums(steps, leak));
+    return { channel, position, validCount, values, size: rms(values) };
   });
-  const varying = all.filter(({ values }) => rms(values) > 0);
+  const varying = all.filter(({ size }) => size > 0);
   const most = Math.max(...varying.map(({ validCount }) => validCount));
   const inputs = varying.filter(({ validCount }) => validCount >= MIN_VALID_SHARE * most);
   if (inputs.length === 0) return null;
 
   const copies = copyCounts(inputs.map(({ values }) => values));
-  const scales = inputs.map(({ values }, position) => rms(values) * Math.sqrt(copies[position]));
-  for (const [position, { values }] of inputs.entries())
-    for (let index = 0; index < values.length; index++) values[index] /= scales[position];
+  const scales = inputs.map(({ size }, position) => size * Math.sqrt(copies[position]));
+  for (const [position, { values }] of inputs.entries()) scaleBy(values, 1 / scales[position]);
   const { loadings, scores } = principalComponents(
     inputs.map(({ values }) => values),
     MAX_OUTPUTS,
     MIN_OUTPUT_SHARE,
   );
-  const runs = wholeRuns(
-    window,
-    inputs.map(({ position }) => position),
-  );
+  const gapped = inputs.filter(({ validCount }) => validCount < scratch.length).map(({ position }) => position);
+  const runs = gapped.length > 0 ? wholeRuns(window, gapped) : [[0, inputs[0].values.length]];
   return {
     rateHz: rateHz / THINNING,
     segments: runs.map(([first, end]) => scores.map((score) => score.subarray(first, end))),
@@ -71,6 +69,24 @@ export function outputsOf(window: LongWindow, basis: "ambient" | "ringdown"): Ou
       return scales[position] / (leakGain * differenceGain(frequencyHz, rateHz));
     },
   };
+}
+
+/** In place. Two samples a step, so that only every other one waits for the sum before it. */
+function leakySums(steps: Float64Array, leak: number): Float64Array {
+  let total = 0;
+  let index = 0;
+  for (; index + 1 < steps.length; index += 2) {
+    const own = steps[index];
+    steps[index] = own + leak * total;
+    total = steps[index + 1] + leak * own + leak * leak * total;
+    steps[index + 1] = total;
+  }
+  if (index < steps.length) steps[index] += leak * total;
+  return steps;
+}
+
+function scaleBy(values: Float64Array, factor: number): void {
+  for (let index = 0; index < values.length; index++) values[index] *= factor;
 }
 
 /** The stretches of thinned samples that no channel's gap has touched. */

@@ -21,7 +21,8 @@ export function squaredNorm({ real, imaginary }: ComplexVector): number {
 
 /** The modal assurance criterion: 1 for vectors that differ only by a complex factor, and 0 for unrelated ones. */
 export function likeness(a: ComplexVector, b: ComplexVector): number {
-  return Math.hypot(...innerProduct(a, b)) ** 2 / (squaredNorm(a) * squaredNorm(b));
+  const [real, imaginary] = innerProduct(a, b);
+  return (real * real + imaginary * imaginary) / (squaredNorm(a) * squaredNorm(b));
 }
 
 /** The same for two shapes in polar form, over the keys that both hold. 1 where there is nothing to compare. */
@@ -39,23 +40,29 @@ export function polarLikeness<Key>(a: Map<Key, Polar>, b: Map<Key, Polar>): numb
 }
 
 export function multiplied(vector: ComplexVector, real: number, imaginary: number): ComplexVector {
-  return {
-    real: vector.real.map((value, index) => real * value - imaginary * vector.imaginary[index]),
-    imaginary: vector.real.map((value, index) => imaginary * value + real * vector.imaginary[index]),
-  };
+  const product = zeros(vector.real.length);
+  addMultiple(product, vector, real, imaginary);
+  return product;
+}
+
+function zeros(length: number): ComplexVector {
+  return { real: new Float64Array(length), imaginary: new Float64Array(length) };
+}
+
+function addMultiple(total: ComplexVector, vector: ComplexVector, real: number, imaginary: number): void {
+  for (let index = 0; index < vector.real.length; index++) {
+    total.real[index] += real * vector.real[index] - imaginary * vector.imaginary[index];
+    total.imaginary[index] += imaginary * vector.real[index] + real * vector.imaginary[index];
+  }
 }
 
 /** The mean direction, of unit length. Each is first turned to the phase of the first, since a shape has none of its own. */
 export function meanShape(vectors: ComplexVector[], weights: number[] = vectors.map(() => 1)): ComplexVector {
-  const total = multiplied(vectors[0], 0, 0);
+  const total = zeros(vectors[0].real.length);
   for (const [position, vector] of vectors.entries()) {
     const [real, imaginary] = innerProduct(vector, vectors[0]);
     const scale = weights[position] / (Math.hypot(real, imaginary) * Math.sqrt(squaredNorm(vector)));
-    const turned = multiplied(vector, scale * real || 0, scale * imaginary || 0);
-    for (let index = 0; index < total.real.length; index++) {
-      total.real[index] += turned.real[index];
-      total.imaginary[index] += turned.imaginary[index];
-    }
+    addMultiple(total, vector, scale * real || 0, scale * imaginary || 0);
   }
   return multiplied(total, 1 / Math.sqrt(squaredNorm(total)), 0);
 }

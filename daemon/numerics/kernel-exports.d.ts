@@ -13,6 +13,8 @@ export const kernels: {
     length: number,
     out: number,
   ): void;
+  blockProducts: typeof kernels.rowProducts;
+  thin(series: number, taps: number, count: number, out: number): void;
   weightedSum(rows: number, stride: number, count: number, weights: number, length: number, out: number): void;
   addHankelSteps(series: number, length: number, width: number, steps: number, firstRow: number): void;
   addPair(sum: number, aFactor: number, a: number, bFactor: number, b: number, length: number): void;

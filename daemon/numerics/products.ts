@@ -8,7 +8,7 @@ export function rowProducts(a: Float64Array[], b: Float64Array[]): Float64Array 
   const stride = DOUBLE_BYTES * length;
   const [first, second, out] = workspace(a.length * length, a === b ? 0 : b.length * length, a.length * b.length);
   const [aAt, bAt] = [placeRows(a, first), a === b ? first.byteOffset : placeRows(b, second)];
-  kernels.rowProducts(aAt, stride, a.length, bAt, stride, b.length, length, out.byteOffset);
+  kernels.blockProducts(aAt, stride, a.length, bAt, stride, b.length, length, out.byteOffset);
   return out.slice();
 }
 

@@ -1,13 +1,13 @@
 /** Output-only subspace identification: state-space models of any order from one decomposition. */
-import { EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
-import { choleskySolver } from "./cholesky";
-import type { ComplexVector } from "./complex";
+import { hankelProducts, type Segments } from "./block-hankel";
+import { factorise, solveFactorised } from "./cholesky";
+import { type ComplexVector, mixed, multiplied } from "./complex";
 import type { Pole } from "./damped-sinusoids";
-import { leadingEigen } from "./lanczos";
-import { combined, dot, projected } from "./statistics";
-
-/** Stretches without a gap, each with one series for each output. */
-export type Segments = Float64Array[][];
+import { eigenvalues } from "./eigenvalues";
+import { eigenvectorFinder } from "./eigenvectors";
+import { principalComponents } from "./principal-components";
+import { rowProducts, weightedSums } from "./products";
+import { sum } from "./statistics";
 
 /** One entry for each state, in order of their singular values. A model of lower order takes the first of each. */
 export interface Subspace {
@@ -15,14 +15,19 @@ export interface Subspace {
   outputWeights: Float64Array[];
   /** Its covariance with each output one sample before. */
   stateCovariances: Float64Array[];
-  /** The system matrix that fits best, for so many states. */
-  systemOf(order: number): Matrix;
+  /** The system matrix that fits best, for so many states, in rows. */
+  systemOf(order: number): Float64Array;
 }
 
 export interface StateSpaceMode extends Pole {
   shape: ComplexVector;
   /** The mode adds twice the real part of shape[a] x participation[b] to the covariance of outputs a and b. */
   participation: ComplexVector;
+}
+
+/** A pole whose vectors, which cost more than it did, are found only if they are asked for. */
+export interface ModelPole extends Pole {
+  mode(): StateSpaceMode;
 }
 
 /** Keeps the past's covariance invertible where the outputs were filtered or hold no noise. */
@@ -44,41 +49,68 @@ export function identifySubspace(
   const size = outputs * blockRows;
   const rows = hankelProducts(segments, blockRows);
   const future = rows.slice(size);
-  const whiten = weighting === "projection" ? whitener(rows.slice(0, size)) : (vector: Float64Array) => vector;
-  const stateWeights = (column: Float64Array): Float64Array => whiten(combined(future, column));
-  const { values, vectors } = leadingEigen((column) => projected(future, stateWeights(column)), size, maxOrder);
-  const columns = vectors.filter((_, rank) => values[rank] > MIN_RELATIVE_VALUE * values[0]);
+  const whitening = weighting === "projection" ? whitenerOf(rows.slice(0, size)) : null;
+  const decomposed = whitening ? rowsOf(rowProducts(future, whitening), size) : future;
+  const { values, loadings: columns, scores } = principalComponents(decomposed, maxOrder, MIN_RELATIVE_VALUE);
   const newest = future.map((row) => row.subarray(size - outputs));
   return {
     outputWeights: columns.map((column) => column.subarray(0, outputs)),
-    stateCovariances: columns.map((column) => combined(newest, column)),
-    systemOf:
-      weighting === "projection"
-        ? byStateSequence(columns.map(stateWeights), rows.slice(outputs, outputs + size), values)
-        : byShiftInvariance(columns, outputs),
+    stateCovariances: weightedSums(newest, columns),
+    systemOf: whitening
+      ? byStateSequence(weightedSums(whitening, scores), rows.slice(outputs, outputs + size), values)
+      : byShiftInvariance(columns, outputs),
   };
 }
 
-function whitener(past: Float64Array[]): (vector: Float64Array) => Float64Array {
+function rowsOf(matrix: Float64Array, width: number): Float64Array[] {
+  const rows: Float64Array[] = [];
+  for (let start = 0; start < matrix.length; start += width) rows.push(matrix.subarray(start, start + width));
+  return rows;
+}
+
+/** The first `order` rows and columns. */
+function cornerOf(matrix: Float64Array, size: number, order: number): Float64Array {
+  const corner = new Float64Array(order * order);
+  for (let row = 0; row < order; row++)
+    for (let column = 0; column < order; column++) corner[row * order + column] = matrix[row * size + column];
+  return corner;
+}
+
+/** The rows of the inverse of the covariance's Cholesky factor. */
+function whitenerOf(past: Float64Array[]): Float64Array[] {
   const size = past.length;
   const ridge = (RIDGE * past.reduce((trace, row, at) => trace + row[at], 0)) / size;
-  const matrix = new Float64Array(size * size);
-  for (const [at, row] of past.entries()) {
-    matrix.set(row, at * size);
-    matrix[at * size + at] += ridge;
+  const lower = new Float64Array(size * size);
+  for (let row = 0; row < size; row++) {
+    lower.set(past[row], row * size);
+    lower[row * size + row] += ridge;
   }
-  return choleskySolver(matrix, size);
+  factorise(lower, size);
+  for (let row = 0; row < size; row++) {
+    const start = row * size;
+    const inverse = 1 / lower[start + row];
+    for (let column = 0; column < row; column++) {
+      let total = 0;
+      for (let at = column; at < row; at++) total += lower[start + at] * lower[at * size + column];
+      lower[start + column] = -total * inverse;
+    }
+    lower.fill(0, start + row, start + size)[start + row] = inverse;
+  }
+  return rowsOf(lower, size);
 }
 
 /** The system matrix shifts the observability matrix by one block. */
 function byShiftInvariance(columns: Float64Array[], outputs: number): Subspace["systemOf"] {
-  const upper = columns.map((column) => column.subarray(0, column.length - outputs));
   return (order) => {
-    const used = upper.slice(0, order);
-    const solve = choleskySolver(new Float64Array(used.flatMap((column) => [...projected(used, column)])), order);
-    return new Matrix(
-      columns.slice(0, order).map((column) => solve(projected(used, column.subarray(outputs)))),
-    ).transpose();
+    const upper = columns.slice(0, order).map((column) => column.subarray(0, column.length - outputs));
+    const lower = columns.slice(0, order).map((column) => column.subarray(outputs));
+    const normal = factorise(rowProducts(upper, upper), order);
+    const system = new Float64Array(order * order);
+    for (const [column, right] of rowsOf(rowProducts(lower, upper), order).entries()) {
+      solveFactorised(normal, order, right);
+      for (let row = 0; row < order; row++) system[row * order + column] = right[row];
+    }
+    return system;
   };
 }
 
@@ -88,78 +120,34 @@ function byStateSequence(
   laterPast: Float64Array[],
   variances: Float64Array,
 ): Subspace["systemOf"] {
-  const rows = weights.map((own) =>
-    projected(weights, combined(laterPast, own)).map((value, at) => value / variances[at]),
-  );
-  return (order) => new Matrix(rows.slice(0, order).map((row) => row.subarray(0, order)));
+  const size = weights.length;
+  const system = rowProducts(weightedSums(laterPast, weights), weights);
+  for (let at = 0; at < system.length; at++) system[at] /= variances[at % size];
+  return (order) => cornerOf(system, size, order);
 }
 
-/**
- * The mean product of each row of the block Hankel matrix, past and future, with each row of its past.
- * Along a diagonal, each is the one before with one term dropped and one added.
- */
-function hankelProducts(segments: Segments, blockRows: number): Float64Array[] {
-  const outputs = segments[0].length;
-  const size = outputs * blockRows;
-  const products = new Float64Array(2 * size * size);
-  const widthOf = (segment: Float64Array[]): number => Math.max(0, segment[0].length - 2 * blockRows + 1);
-  const scale = 1 / segments.reduce((total, segment) => total + widthOf(segment), 0);
-  for (const segment of segments.filter(widthOf)) {
-    const width = widthOf(segment);
-    for (const [a, later] of segment.entries()) {
-      for (const [b, earlier] of segment.entries()) {
-        for (let lag = 0; lag < 2 * blockRows; lag++) {
-          let product = dot(later.subarray(lag, lag + width), earlier);
-          const blocks = Math.min(blockRows, 2 * blockRows - lag);
-          for (let block = 0; block < blocks; block++) {
-            if (block > 0) {
-              const [dropped, added] = [block - 1, block - 1 + width];
-              product += later[added + lag] * earlier[added] - later[dropped + lag] * earlier[dropped];
-            }
-            products[((block + lag) * outputs + a) * size + block * outputs + b] += scale * product;
-          }
-        }
-      }
-    }
-  }
-  for (let row = 0; row < size; row++)
-    for (let column = 0; column < row; column++) products[column * size + row] = products[row * size + column];
-  return Array.from({ length: 2 * size }, (_, row) => products.subarray(row * size, (row + 1) * size));
-}
-
-/** The oscillating modes of the model of each order. */
-export function modesOfOrders(
-  { outputWeights, stateCovariances, systemOf }: Subspace,
-  orders: number[],
-): StateSpaceMode[][] {
-  return orders.map((wanted) => {
-    const order = Math.min(wanted, outputWeights.length);
-    if (order < 2) return [];
-    const system = systemOf(order);
-    if (!Number.isFinite(system.norm())) return [];
-    const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(system);
-    const left = inverse(eigenvectorMatrix);
-    const firstBlock = outputWeights.slice(0, order);
-    const covariances = stateCovariances.slice(0, order);
-    return realEigenvalues.flatMap((real, index): StateSpaceMode[] => {
-      const imaginary = imaginaryEigenvalues[index];
-      if (!(imaginary > 0)) return [];
-      // A pair's eigenvector has its real part in this column and its imaginary part in the next.
-      const [shapeReal, shapeImaginary] = [0, 1].map((part) =>
-        combined(firstBlock, eigenvectorMatrix.getColumn(index + part)),
-      );
-      const [first, second] = [0, 1].map((part) => combined(covariances, left.getRow(index + part)));
+/** The oscillating poles of the model of this order, or of the highest that the subspace has. */
+export function polesOfOrder({ outputWeights, stateCovariances, systemOf }: Subspace, wanted: number): ModelPole[] {
+  const order = Math.min(wanted, outputWeights.length);
+  if (order < 2) return [];
+  const system = systemOf(order);
+  if (!Number.isFinite(sum(system))) return [];
+  const values = eigenvalues(system, order);
+  const vectorsAt = eigenvectorFinder(system, order);
+  const [firstBlock, covariances] = [outputWeights.slice(0, order), stateCovariances.slice(0, order)];
+  const poles: ModelPole[] = [];
+  for (let index = 0; index < order; index++) {
+    const [real, imaginary] = [values.real[index], values.imaginary[index]];
+    if (!(imaginary > 0)) continue;
+    const squared = real * real + imaginary * imaginary;
+    const [growthPerSample, radPerSample] = [Math.log(squared) / 2, Math.atan2(imaginary, real)];
+    const mode = (): StateSpaceMode => {
+      const { right, left } = vectorsAt(real, imaginary);
       // Dividing by the pole takes the covariance back from a lag of one sample to none.
-      const scale = 1 / (2 * (real ** 2 + imaginary ** 2));
-      const participation = {
-        real: first.map((value, output) => scale * (value * real - second[output] * imaginary)),
-        imaginary: first.map((value, output) => -scale * (value * imaginary + second[output] * real)),
-      };
-      const pole = {
-        growthPerSample: Math.log(Math.hypot(real, imaginary)),
-        radPerSample: Math.atan2(imaginary, real),
-      };
-      return [{ ...pole, shape: { real: shapeReal, imaginary: shapeImaginary }, participation }];
-    });
-  });
+      const participation = multiplied(mixed(covariances, left), real / squared, -imaginary / squared);
+      return { growthPerSample, radPerSample, shape: mixed(firstBlock, right), participation };
+    };
+    poles.push({ growthPerSample, radPerSample, mode });
+  }
+  return poles;
 }

@@ -3,3 +3,4 @@ export { complexFft, unpackRealFft } from "./fourier";
 export { rowProducts, tridiagonalise, weightedSum } from "./matrix";
 export { addHankelSteps, addPair, energy, undoReflections } from "./pencil";
 export { centredSteps } from "./steps";
+export { blockProducts, thin } from "./subspace";

@@ -2,5 +2,5 @@
 from sklearn.cluster import DBSCAN
 
 
-def labels(points, epsilon, min_points, algorithm="brute"):
+def labels(points, epsilon, min_points, algorithm="ball_tree"):
     return DBSCAN(eps=epsilon, min_samples=min_points, algorithm=algorithm).fit(points).labels_

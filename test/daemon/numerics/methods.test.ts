@@ -3,7 +3,7 @@ import { likeness } from "../../../daemon/numerics/complex";
 import { complexComponents } from "../../../daemon/numerics/complex-pca";
 import { kalmanPoles } from "../../../daemon/numerics/kalman-poles";
 import { htlsPoles, pronyPoles } from "../../../daemon/numerics/prony";
-import { identifySubspace, modesOfOrders } from "../../../daemon/numerics/subspace";
+import { identifySubspace, polesOfOrder } from "../../../daemon/numerics/subspace";
 import { needs } from "../../support/needs";
 import { askPython } from "../../support/python";
 import { ambient, damped, gaussian, windowOf } from "../../support/scenario";
@@ -53,8 +53,9 @@ test.each(["covariance", "projection"])(
         weighting,
       }));
       const expected = askPython("methods.py", cases);
-      for (const [at, found] of modesOfOrders(identifySubspace([series], 15, 20, weighting), orders).entries()) {
-        const modes = oscillating(found);
+      const subspace = identifySubspace([series], 15, 20, weighting);
+      for (const [at, order] of orders.entries()) {
+        const modes = oscillating(polesOfOrder(subspace, order).map((pole) => pole.mode()));
         expectPoles(modes, expected[at].poles, 3);
         for (const [rank, { shape }] of modes.entries())
           expect(likeness(shape, vectorOf(expected[at].shapes[rank]))).toBeCloseTo(1, 3);

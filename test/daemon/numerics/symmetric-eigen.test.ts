@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { leadingEigen } from "../../../daemon/numerics/lanczos";
+import { principalComponents } from "../../../daemon/numerics/principal-components";
 import { polynomialRoots } from "../../../daemon/numerics/roots";
 import { dot, projected, rms } from "../../../daemon/numerics/statistics";
 import { symmetricEigen } from "../../../daemon/numerics/symmetric-eigen";
@@ -44,12 +44,14 @@ test("the values are ml-matrix's, and the vectors are orthonormal and their own"
   );
 });
 
-test("Lanczos finds the leading pairs from products alone", () => {
+test("Lanczos finds the leading pairs of a Gram matrix from its factor", () => {
   fc.assert(
     fc.property(matrices, ([seed, size, rank]) => {
       const matrix = matrixOf([seed, size, rank, false]);
-      const rows = matrix.to2DArray().map((row) => new Float64Array(row));
-      const found = leadingEigen((vector) => projected(rows, vector), size, Math.min(5, size, rank));
+      const factor = Matrix.rand(rank, size, { random: gaussian(seed) }).transpose();
+      const rows = factor.to2DArray().map((row) => new Float64Array(row));
+      const { values, loadings } = principalComponents(rows, Math.min(5, size, rank), 0);
+      const found = { values, vectors: loadings };
       const expected = new EigenvalueDecomposition(matrix, { assumeSymmetric: true }).realEigenvalues.reverse();
       expect([...found.values]).toEqual(
         expected.slice(0, Math.min(5, size, rank)).map((value) => expect.closeTo(value, 5)),
@@ -62,7 +64,9 @@ test("Lanczos finds the leading pairs from products alone", () => {
 test("a matrix of zeros has values of zero, and one that is not finite is refused", () => {
   expect([...symmetricEigen(new Float64Array(9), 3, () => 2).values]).toEqual([0, 0, 0]);
   expect(() => symmetricEigen(Float64Array.of(1, 0, Number.NaN, 1), 2, () => 1)).toThrow("not finite");
-  expect(() => leadingEigen((vector) => vector.map(() => Number.NaN), 4, 2)).toThrow("not finite");
+  expect(() => principalComponents([Float64Array.of(1, Number.NaN), Float64Array.of(1, 2)], 2, 0)).toThrow(
+    "not finite",
+  );
 });
 
 test("a polynomial's roots are the eigenvalues of its companion matrix", () => {
