@@ -1,11 +1,13 @@
 /** Prony, HTLS and an extended Kalman filter vote on each channel, each asked only if its vote can matter (Bian et al.). */
-import { bandPassed } from "../numerics/band-pass";
-import { dampingRatio, fitResidues, type Pole } from "../numerics/damped-sinusoids";
+import { passedEnergy, resonatorAt } from "../numerics/band-pass";
+import { dampingRatio, type Pole } from "../numerics/damped-sinusoids";
 import { clustersOf } from "../numerics/dbscan";
 import { peakBetween, powerSpectrum } from "../numerics/fourier";
+import { htlsPoles } from "../numerics/htls";
 import { kalmanPoles } from "../numerics/kalman-poles";
-import { htlsPoles, pronyPoles } from "../numerics/prony";
-import { detrended, dot, rms, sum, weightedMedian } from "../numerics/statistics";
+import { pronyPoles } from "../numerics/prony";
+import { ResidueFitter } from "../numerics/residue-fitter";
+import { detrended, dot, sum, weightedMedian } from "../numerics/statistics";
 import { THINNING, thinned } from "../numerics/thinning";
 import { type Channel, type Window, withoutGaps } from "../signals/channel";
 import {
@@ -93,13 +95,16 @@ function ballotsOf(values: Float64Array, poles: Pole[], rateHz: number): Ballot[
     (pole) => inModalBand(hzOf(pole)) && Math.abs(100 * dampingRatio(pole)) < OSCILLATION.maxDampingPct,
   );
   if (light.length === 0) return [];
-  const [{ residues }] = fitResidues([values], light);
-  return light
-    .map((pole, index) => {
-      const { waveform } = residues[index];
-      return { ...pole, frequencyHz: hzOf(pole), share: Math.min(1, dot(waveform, waveform) / dot(values, values)) };
-    })
-    .filter(({ share }) => share >= OSCILLATION.minShare);
+  const fitter = new ResidueFitter(light, values.length, 0);
+  fitter.fit(values);
+  const energy = dot(values, values);
+  const ballots: Ballot[] = [];
+  for (const [index, pole] of light.entries()) {
+    const { growthPerSample, radPerSample } = pole;
+    const share = Math.min(1, fitter.partEnergy(index) / energy);
+    if (share >= OSCILLATION.minShare) ballots.push({ growthPerSample, radPerSample, frequencyHz: hzOf(pole), share });
+  }
+  return ballots;
 }
 
 /** The cluster's middle pole is fitted to each of its channels, so that their angles can be compared. */
@@ -109,17 +114,16 @@ function estimateOf(members: (Ballot & { channel: Channel; values: Float64Array 
   const { growthPerSample } = weightedMedian(members, (ballot) => ballot.growthPerSample, sureness);
   const pole = { radPerSample, growthPerSample };
   const voters = [...new Map(members.map((member) => [member.channel, member])).values()];
-  const fits = fitResidues(
-    voters.map(({ values }) => values),
-    [pole],
-  );
-  const sightings = voters.map(({ channel, values }, position): Sighting => {
-    const [{ amplitude, angleRad, waveform }] = fits[position].residues;
-    const energyNear = (series: Float64Array): number =>
-      rms(bandPassed(series, frequencyHz / rateHz, NEIGHBOURHOOD_HZ / rateHz)) ** 2;
-    const purity = Math.max(0, 1 - energyNear(values.map((value, at) => value - waveform[at])) / energyNear(values));
+  const fitter = new ResidueFitter([pole], voters[0].values.length, 1);
+  const [rest] = fitter.rows;
+  const near = resonatorAt(frequencyHz / rateHz, NEIGHBOURHOOD_HZ / rateHz);
+  const sightings = voters.map(({ channel, values }): Sighting => {
+    fitter.fit(values);
+    rest.set(values);
+    fitter.addPart(rest, -1, 0);
+    const purity = Math.max(0, 1 - passedEnergy(rest, near) / passedEnergy(values, near));
     // Every channel here has voted for the mode, which is what being clear means for this method.
-    return { channel, amplitude, angleRad, clarity: (1 + purity) / 2, purity };
+    return { channel, amplitude: fitter.amplitude(0), angleRad: fitter.angleRad(0), clarity: (1 + purity) / 2, purity };
   });
   return {
     frequencyHz,

@@ -23,7 +23,8 @@ export function kalmanPoles(series: Float64Array, guesses: Pole[]): Pole[] {
 
   const gain = new Float64Array(size);
   for (const measured of series) {
-    let [surprise, variance] = [measured, NOISE_SHARE ** 2 * meanSquare];
+    let surprise = measured;
+    let variance = NOISE_SHARE ** 2 * meanSquare;
     gain.fill(0);
     for (let at = 0; at < size; at += STATES) {
       surprise -= state[at];
@@ -53,11 +54,14 @@ function advance(state: Float64Array, covariance: Float64Array, at: number): voi
   const imaginary = sine * state[at] + cosine * state[at + 1];
   state[at] = real;
   state[at + 1] = imaginary;
-  const turn = (first: number, stride: number): void => {
-    const [a, b, byTurn, byGrowth] = [0, 1, 2, 3].map((offset) => covariance[first + offset * stride]);
+  for (let line = 0; line < 2 * size; line++) {
+    const first = line < size ? at * size + line : (line - size) * size + at;
+    const stride = line < size ? size : 1;
+    const a = covariance[first];
+    const b = covariance[first + stride];
+    const byTurn = covariance[first + 2 * stride];
+    const byGrowth = covariance[first + 3 * stride];
     covariance[first] = cosine * a - sine * b - imaginary * byTurn + real * byGrowth;
     covariance[first + stride] = sine * a + cosine * b + real * byTurn + imaginary * byGrowth;
-  };
-  for (let column = 0; column < size; column++) turn(at * size + column, size);
-  for (let row = 0; row < size; row++) turn(row * size + at, 1);
+  }
 }

@@ -14,6 +14,17 @@ export const kernels: {
     out: number,
   ): void;
   blockProducts: typeof kernels.rowProducts;
+  eigenvectorPair(
+    matrix: number,
+    size: number,
+    real: number,
+    imaginary: number,
+    tiny: number,
+    cells: number,
+    exchanges: number,
+    right: number,
+    left: number,
+  ): void;
   thin(series: number, taps: number, count: number, out: number): void;
   weightedSum(rows: number, stride: number, count: number, weights: number, length: number, out: number): void;
   addHankelSteps(series: number, length: number, width: number, steps: number, firstRow: number): void;

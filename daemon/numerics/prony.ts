@@ -1,10 +1,9 @@
-/** The poles of one series by linear prediction (Prony), and by the total least squares of its Hankel matrix (HTLS). */
-import { Matrix, solve } from "ml-matrix";
-import { choleskySolver } from "./cholesky";
-import { eigenPoles, hankelGram, type Pole, signalSubspace } from "./damped-sinusoids";
+/** The poles of one series by linear prediction (Prony). */
+import { factorise, solveFactorised } from "./cholesky";
+import { hankelGram, type Pole } from "./damped-sinusoids";
 import { polynomialRoots } from "./roots";
-import { projected } from "./statistics";
-import { symmetricEigen } from "./symmetric-eigen";
+import { sum } from "./statistics";
+import { workspace } from "./workspace";
 
 /** Keeps the prediction solvable where the series has fewer poles than the order. */
 const RIDGE = 1e-10;
@@ -12,34 +11,21 @@ const RIDGE = 1e-10;
 export function pronyPoles(series: Float64Array, order: number): Pole[] {
   const width = order + 1;
   const gram = hankelGram([series], width);
-  const normal = new Float64Array(order * order);
+  const [normal, coefficients] = workspace(order * order, order);
   for (let row = 0; row < order; row++) {
-    normal.set(gram.subarray(row * width, row * width + order), row * order);
+    for (let column = 0; column <= row; column++) normal[row * order + column] = gram[row * width + column];
     normal[row * order + row] *= 1 + RIDGE;
+    coefficients[row] = -gram[order * width + row];
   }
-  const weights = choleskySolver(normal, order)(gram.subarray(order * width, order * width + order));
-  if (!weights.every(Number.isFinite)) return [];
-  const { real, imaginary } = polynomialRoots(weights.map((weight) => -weight));
-  return [...real.keys()]
-    .filter((root) => imaginary[root] > -1e-9)
-    .map((root) => ({
-      growthPerSample: Math.log(Math.hypot(real[root], imaginary[root])),
-      radPerSample: Math.abs(Math.atan2(imaginary[root], real[root])),
-    }))
-    .filter(({ growthPerSample }) => Number.isFinite(growthPerSample));
-}
-
-/** The order follows from the singular values, up to `maxOrder`. */
-export function htlsPoles(series: Float64Array, maxOrder: number): Pole[] {
-  const vectors = signalSubspace([series], maxOrder);
-  const order = vectors.length;
-  if (order === 0) return [];
-  // Both the subspace and its shift hold noise, so the map between them comes from their joint leading directions.
-  const joint = [...vectors.map((vector) => vector.subarray(0, -1)), ...vectors.map((vector) => vector.subarray(1))];
-  const gram = new Float64Array(joint.flatMap((column) => [...projected(joint, column)]));
-  const leading = symmetricEigen(gram, 2 * order, () => order).vectors;
-  const [before, after] = [0, order].map(
-    (first) => new Matrix(leading.map((row) => row.subarray(first, first + order))),
-  );
-  return eigenPoles(solve(before, after, true));
+  solveFactorised(factorise(normal, order), order, coefficients);
+  if (!Number.isFinite(sum(coefficients))) return [];
+  const { real, imaginary } = polynomialRoots(coefficients);
+  const poles: Pole[] = [];
+  for (let root = 0; root < order; root++) {
+    if (!(imaginary[root] > -1e-9)) continue;
+    const growthPerSample = Math.log(real[root] ** 2 + imaginary[root] ** 2) / 2;
+    if (Number.isFinite(growthPerSample))
+      poles.push({ growthPerSample, radPerSample: Math.abs(Math.atan2(imaginary[root], real[root])) });
+  }
+  return poles;
 }

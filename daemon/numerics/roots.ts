@@ -9,8 +9,11 @@ const CONVERGED = 1e-20;
  */
 export function polynomialRoots(coefficients: Float64Array): ComplexVector {
   const count = coefficients.length;
-  const real = coefficients.map((_, root) => 0.9 * Math.cos((2 * Math.PI * root + 1) / count));
-  const imaginary = coefficients.map((_, root) => 0.9 * Math.sin((2 * Math.PI * root + 1) / count));
+  const [real, imaginary] = [new Float64Array(count), new Float64Array(count)];
+  for (let root = 0; root < count; root++) {
+    real[root] = 0.9 * Math.cos((2 * Math.PI * root + 1) / count);
+    imaginary[root] = 0.9 * Math.sin((2 * Math.PI * root + 1) / count);
+  }
   for (let round = 0, largest = 1; round < MAX_ROUNDS && largest > CONVERGED; round++) {
     largest = 0;
     for (let root = 0; root < count; root++) {

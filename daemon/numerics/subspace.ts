@@ -1,13 +1,14 @@
 /** Output-only subspace identification: state-space models of any order from one decomposition. */
 import { hankelProducts, type Segments } from "./block-hankel";
 import { factorise, solveFactorised } from "./cholesky";
-import { type ComplexVector, mixed, multiplied } from "./complex";
+import { type ComplexVector, multiplied } from "./complex";
 import type { Pole } from "./damped-sinusoids";
 import { eigenvalues } from "./eigenvalues";
-import { eigenvectorFinder } from "./eigenvectors";
+import { eigenvectorsAt } from "./eigenvectors";
 import { principalComponents } from "./principal-components";
 import { rowProducts, weightedSums } from "./products";
 import { sum } from "./statistics";
+import { whitenerOf } from "./whitening";
 
 /** One entry for each state, in order of their singular values. A model of lower order takes the first of each. */
 export interface Subspace {
@@ -49,7 +50,7 @@ export function identifySubspace(
   const size = outputs * blockRows;
   const rows = hankelProducts(segments, blockRows);
   const future = rows.slice(size);
-  const whitening = weighting === "projection" ? whitenerOf(rows.slice(0, size)) : null;
+  const whitening = weighting === "projection" ? rowsOf(whitenerOf(rows.slice(0, size), RIDGE), size) : null;
   const decomposed = whitening ? rowsOf(rowProducts(future, whitening), size) : future;
   const { values, loadings: columns, scores } = principalComponents(decomposed, maxOrder, MIN_RELATIVE_VALUE);
   const newest = future.map((row) => row.subarray(size - outputs));
@@ -74,29 +75,6 @@ function cornerOf(matrix: Float64Array, size: number, order: number): Float64Arr
   for (let row = 0; row < order; row++)
     for (let column = 0; column < order; column++) corner[row * order + column] = matrix[row * size + column];
   return corner;
-}
-
-/** The rows of the inverse of the covariance's Cholesky factor. */
-function whitenerOf(past: Float64Array[]): Float64Array[] {
-  const size = past.length;
-  const ridge = (RIDGE * past.reduce((trace, row, at) => trace + row[at], 0)) / size;
-  const lower = new Float64Array(size * size);
-  for (let row = 0; row < size; row++) {
-    lower.set(past[row], row * size);
-    lower[row * size + row] += ridge;
-  }
-  factorise(lower, size);
-  for (let row = 0; row < size; row++) {
-    const start = row * size;
-    const inverse = 1 / lower[start + row];
-    for (let column = 0; column < row; column++) {
-      let total = 0;
-      for (let at = column; at < row; at++) total += lower[start + at] * lower[at * size + column];
-      lower[start + column] = -total * inverse;
-    }
-    lower.fill(0, start + row, start + size)[start + row] = inverse;
-  }
-  return rowsOf(lower, size);
 }
 
 /** The system matrix shifts the observability matrix by one block. */
@@ -126,6 +104,19 @@ function byStateSequence(
   return (order) => cornerOf(system, size, order);
 }
 
+/** The sum of the first rows, each times its complex weight. The weights are pairs of parts. */
+function overStates(rows: Float64Array[], weights: Float64Array): ComplexVector {
+  const [real, imaginary] = [new Float64Array(rows[0].length), new Float64Array(rows[0].length)];
+  for (let state = 0; 2 * state < weights.length; state++) {
+    const row = rows[state];
+    for (let output = 0; output < row.length; output++) {
+      real[output] += weights[2 * state] * row[output];
+      imaginary[output] += weights[2 * state + 1] * row[output];
+    }
+  }
+  return { real, imaginary };
+}
+
 /** The oscillating poles of the model of this order, or of the highest that the subspace has. */
 export function polesOfOrder({ outputWeights, stateCovariances, systemOf }: Subspace, wanted: number): ModelPole[] {
   const order = Math.min(wanted, outputWeights.length);
@@ -133,8 +124,6 @@ export function polesOfOrder({ outputWeights, stateCovariances, systemOf }: Subs
   const system = systemOf(order);
   if (!Number.isFinite(sum(system))) return [];
   const values = eigenvalues(system, order);
-  const vectorsAt = eigenvectorFinder(system, order);
-  const [firstBlock, covariances] = [outputWeights.slice(0, order), stateCovariances.slice(0, order)];
   const poles: ModelPole[] = [];
   for (let index = 0; index < order; index++) {
     const [real, imaginary] = [values.real[index], values.imaginary[index]];
@@ -142,10 +131,10 @@ export function polesOfOrder({ outputWeights, stateCovariances, systemOf }: Subs
     const squared = real * real + imaginary * imaginary;
     const [growthPerSample, radPerSample] = [Math.log(squared) / 2, Math.atan2(imaginary, real)];
     const mode = (): StateSpaceMode => {
-      const { right, left } = vectorsAt(real, imaginary);
+      const { right, left } = eigenvectorsAt(system, order, real, imaginary);
       // Dividing by the pole takes the covariance back from a lag of one sample to none.
-      const participation = multiplied(mixed(covariances, left), real / squared, -imaginary / squared);
-      return { growthPerSample, radPerSample, shape: mixed(firstBlock, right), participation };
+      const participation = multiplied(overStates(stateCovariances, left), real / squared, -imaginary / squared);
+      return { growthPerSample, radPerSample, shape: overStates(outputWeights, right), participation };
     };
     poles.push({ growthPerSample, radPerSample, mode });
   }

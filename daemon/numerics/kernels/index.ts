@@ -1,4 +1,6 @@
 /** AssemblyScript, compiled to WebAssembly SIMD by scripts/build-kernels.ts. Addresses and strides are in bytes. */
+
+export { eigenvectorPair } from "./eigenvectors";
 export { complexFft, unpackRealFft } from "./fourier";
 export { rowProducts, tridiagonalise, weightedSum } from "./matrix";
 export { addHankelSteps, addPair, energy, undoReflections } from "./pencil";

@@ -1,8 +1,9 @@
 import { beforeEach, expect, test } from "vitest";
 import { likeness } from "../../../daemon/numerics/complex";
 import { complexComponents } from "../../../daemon/numerics/complex-pca";
+import { htlsPoles } from "../../../daemon/numerics/htls";
 import { kalmanPoles } from "../../../daemon/numerics/kalman-poles";
-import { htlsPoles, pronyPoles } from "../../../daemon/numerics/prony";
+import { pronyPoles } from "../../../daemon/numerics/prony";
 import { identifySubspace, polesOfOrder } from "../../../daemon/numerics/subspace";
 import { needs } from "../../support/needs";
 import { askPython } from "../../support/python";
