@@ -3,6 +3,6 @@
 export { eigenvectorPair } from "./eigenvectors";
 export { complexFft, unpackRealFft } from "./fourier";
 export { rowProducts, tridiagonalise, weightedSum } from "./matrix";
-export { addHankelSteps, addPair, energy, undoReflections } from "./pencil";
+export { addHankelSteps, addPair, energy, sumDiagonals, undoReflections } from "./pencil";
 export { centredSteps } from "./steps";
 export { blockProducts, thin } from "./subspace";
