@@ -30,11 +30,11 @@ export const n4sid = subspaceEstimator({
 
 function stableModes(subspace: Subspace): StateSpaceMode[] {
   const poles = ORDERS.flatMap((order) => polesOfOrder(subspace, order));
-  const options = { coordinatesOf, epsilon: 1, minWeight: MIN_POLES };
+  const options = { epsilon: 1, minWeight: MIN_POLES };
   // Shapes only part poles further, so a pole that is noise without them needs none.
   const labels = dbscan(poles, { ...options, distance: polesApart });
   const modes = poles.filter((_, index) => labels[index] !== NOISE).map((pole) => pole.mode());
-  return clustersOf<StateSpaceMode>(modes, { ...options, distance: modesApart }).map((members) => {
+  return clustersOf(modes, { ...options, distance: modesApart }).map((members) => {
     const shape = meanShape(members.map((member) => member.shape));
     const energy = median(members.map((member) => energyOf(member.shape, member.participation)));
     return {
@@ -46,18 +46,14 @@ function stableModes(subspace: Subspace): StateSpaceMode[] {
   });
 }
 
-/** The difference of two logarithms may pass the relative difference, but not by a hundredth within the radius. */
-function coordinatesOf({ radPerSample }: Pole): number[] {
-  return [(0.99 * Math.log(radPerSample)) / RADIUS.shareOfPole];
-}
-
 function polesApart(a: Pole, b: Pole): number {
   const apart = Math.sqrt((a.growthPerSample - b.growthPerSample) ** 2 + (a.radPerSample - b.radPerSample) ** 2);
   return apart / ((RADIUS.shareOfPole * (a.radPerSample + b.radPerSample)) / 2);
 }
 
 function modesApart(a: StateSpaceMode, b: StateSpaceMode): number {
-  return Math.max(polesApart(a, b), (1 - likeness(a.shape, b.shape)) / RADIUS.unlikeness);
+  const apart = polesApart(a, b);
+  return apart > 1 ? apart : Math.max(apart, (1 - likeness(a.shape, b.shape)) / RADIUS.unlikeness);
 }
 
 /** From the power within two half-widths of the peak, where a resonance has 70% of it, and the taper's own width. */

@@ -1,15 +1,19 @@
-/** A few leading singular vectors, by Lanczos iteration, without forming the matrix's Gram matrix. */
+/** A few leading singular vectors of a matrix in rows, by Lanczos iteration on its Gram matrix. */
 import { kernels } from "#kernels";
 import { placeRows } from "./products";
 import { combined, normalise, projected } from "./statistics";
-import { type Tridiagonal, tridiagonalValues, tridiagonalVectors, unpatterned } from "./tridiagonal";
+import { type Tridiagonal, tridiagonalValues, unpatterned } from "./tridiagonal";
+import { twistedVectors } from "./twisted-vectors";
 import { DOUBLE_BYTES, workspace } from "./workspace";
 
-export interface PrincipalComponents {
+export interface PrincipalAxes {
   /** The squared singular values, largest first. */
   values: Float64Array;
   /** Of unit length, with one weight for each row. */
   loadings: Float64Array[];
+}
+
+export interface PrincipalComponents extends PrincipalAxes {
   /** The sum of the rows by each loading. */
   scores: Float64Array[];
 }
@@ -19,12 +23,23 @@ const TOLERANCE = { own: 1e-6, largest: 1e-13 };
 const STEPS_BETWEEN_CHECKS = 8;
 /** The kernels' memory never shrinks, so a wide site's rows stay outside it, and its basis has a limit. */
 const MAX_STAGED_VALUES = 1 << 18;
+/** For so few rows, forming the Gram matrix costs less than passing over them twice at each step. */
+const MAX_GRAM_ROWS = 64;
 /** Only values too near each other for their order to matter take more. */
 const MAX_STEPS = 256;
 
 /** Up to `count` of them, down to this share of the first one's value. No mean is taken out. */
+export function principalAxes(rows: Float64Array[], count: number, minShare: number): PrincipalAxes {
+  return axesIn(new KrylovSpace(rows), count, minShare);
+}
+
 export function principalComponents(rows: Float64Array[], count: number, minShare: number): PrincipalComponents {
   const space = new KrylovSpace(rows);
+  const { values, loadings } = axesIn(space, count, minShare);
+  return { values, loadings, scores: loadings.map((loading) => space.scoreOf(loading)) };
+}
+
+function axesIn(space: KrylovSpace, count: number, minShare: number): PrincipalAxes {
   for (;;) {
     const residual = space.extend();
     if (!Number.isFinite(residual)) throw new RangeError("a matrix holds a value that is not finite");
@@ -34,13 +49,10 @@ export function principalComponents(rows: Float64Array[], count: number, minShar
     const values = tridiagonalValues(small).subarray(0, count);
     const hasConverged = (own: Float64Array, rank: number): boolean =>
       Math.abs(residual * own[steps - 1]) <= TOLERANCE.own * values[rank] + TOLERANCE.largest * values[0];
-    // The last converges last as a rule, so it is tried alone before all are found.
-    const last = values.length - 1;
-    if (!isExhausted && !hasConverged(tridiagonalVectors(small, values.subarray(last))[0], last)) continue;
-    const weights = tridiagonalVectors(small, values);
+    const weights = twistedVectors(small, values);
     if (!isExhausted && !weights.every(hasConverged)) continue;
     const loadings = weights.filter((_, rank) => values[rank] > minShare * values[0]).map((own) => space.vectorOf(own));
-    return { values, loadings, scores: loadings.map((loading) => space.scoreOf(loading)) };
+    return { values, loadings };
   }
 }
 
@@ -51,6 +63,7 @@ class KrylovSpace {
   private largest = 0;
   private readonly size: number;
   private readonly rowsAt: number | null;
+  private readonly gramAt: number | null = null;
   private readonly basis: Float64Array;
   private readonly next: Float64Array;
   private readonly score: Float64Array;
@@ -62,10 +75,17 @@ class KrylovSpace {
     const [size, { length }] = [rows.length, rows[0]];
     const isStaged = size * length <= MAX_STAGED_VALUES;
     const most = Math.min(size, MAX_STEPS);
-    const arrays = workspace((most + 1) * size, size, length, most + 1, most, most, isStaged ? size * length : 0);
+    const hasGram = isStaged && size <= MAX_GRAM_ROWS;
+    const lengths = [(most + 1) * size, size, length, most + 1, most, most];
+    const [staged, gram, ...arrays] = workspace(isStaged ? size * length : 0, hasGram ? size * size : 0, ...lengths);
     [this.basis, this.next, this.score, this.weights, this.diagonal, this.beside] = arrays;
     this.size = size;
-    this.rowsAt = isStaged ? placeRows(rows, arrays[6]) : null;
+    this.rowsAt = isStaged ? placeRows(rows, staged) : null;
+    if (hasGram) {
+      const stride = DOUBLE_BYTES * length;
+      this.gramAt = gram.byteOffset;
+      kernels.blockProducts(staged.byteOffset, stride, size, staged.byteOffset, stride, size, length, this.gramAt);
+    }
     normalise(unpatterned(size, 0, this.next));
   }
 
@@ -118,9 +138,14 @@ class KrylovSpace {
     else kernels.weightedSum(rowsAt, score.byteLength, size, next.byteOffset, score.length, score.byteOffset);
   }
 
-  /** `next` by the Gram matrix, in place. */
+  /** `next`, which is also the newest of the basis, by the Gram matrix, in place. */
   private multiply(): void {
-    const { rowsAt, size, next, score } = this;
+    const { rowsAt, gramAt, size, next, score } = this;
+    if (gramAt !== null) {
+      const newestAt = this.basis.byteOffset + (this.steps - 1) * next.byteLength;
+      kernels.rowProducts(newestAt, 0, 1, gramAt, next.byteLength, size, size, next.byteOffset);
+      return;
+    }
     this.sumRows();
     if (rowsAt === null) next.set(projected(this.rows, score));
     else kernels.rowProducts(score.byteOffset, 0, 1, rowsAt, score.byteLength, size, score.length, next.byteOffset);

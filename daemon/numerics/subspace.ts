@@ -5,7 +5,7 @@ import { type ComplexVector, multiplied } from "./complex";
 import type { Pole } from "./damped-sinusoids";
 import { eigenvalues } from "./eigenvalues";
 import { eigenvectorsAt } from "./eigenvectors";
-import { principalComponents } from "./principal-components";
+import { principalAxes } from "./principal-components";
 import { rowProducts, weightedSums } from "./products";
 import { sum } from "./statistics";
 import { whitenerOf } from "./whitening";
@@ -52,13 +52,17 @@ export function identifySubspace(
   const future = rows.slice(size);
   const whitening = weighting === "projection" ? rowsOf(whitenerOf(rows.slice(0, size), RIDGE), size) : null;
   const decomposed = whitening ? rowsOf(rowProducts(future, whitening), size) : future;
-  const { values, loadings: columns, scores } = principalComponents(decomposed, maxOrder, MIN_RELATIVE_VALUE);
+  const { values, loadings: columns } = principalAxes(decomposed, maxOrder, MIN_RELATIVE_VALUE);
   const newest = future.map((row) => row.subarray(size - outputs));
   return {
     outputWeights: columns.map((column) => column.subarray(0, outputs)),
     stateCovariances: weightedSums(newest, columns),
     systemOf: whitening
-      ? byStateSequence(weightedSums(whitening, scores), rows.slice(outputs, outputs + size), values)
+      ? byStateSequence(
+          weightedSums(whitening, weightedSums(decomposed, columns)),
+          rows.slice(outputs, outputs + size),
+          values,
+        )
       : byShiftInvariance(columns, outputs),
   };
 }

@@ -11,6 +11,8 @@ import { pronyPoles } from "../../../daemon/numerics/prony";
 import { dot, projected, sum } from "../../../daemon/numerics/statistics";
 import { identifySubspace, polesOfOrder } from "../../../daemon/numerics/subspace";
 import { thinned } from "../../../daemon/numerics/thinning";
+import { tridiagonalValues } from "../../../daemon/numerics/tridiagonal";
+import { twistedVectors } from "../../../daemon/numerics/twisted-vectors";
 import { welchVariance } from "../../../daemon/numerics/welch";
 import { whitenerOf } from "../../../daemon/numerics/whitening";
 import { workspace } from "../../../daemon/numerics/workspace";
@@ -80,8 +82,26 @@ test("each of ml-matrix's eigenvalues gets a right and a left vector whose produ
   });
 });
 
-test("rows too many for the kernels' memory have the components of their shorter selves", () => {
-  const rows = rowsOf(1, 30, 100);
+test("twisted vectors are orthonormal and their values' own, with zero links and equal values too", () => {
+  holds(count(1e6), count(40), fc.boolean(), (seed, size, isCoarse) => {
+    const [diagonal, links] = rowsOf(seed, 2, size).map((row) => (isCoarse ? row.map(Math.round) : row));
+    const tridiagonal = { diagonal, beside: links.subarray(1) };
+    const matrix = Matrix.diag([...diagonal]);
+    for (let row = 1; row < size; row++) matrix.set(row, row - 1, links[row]).set(row - 1, row, links[row]);
+    const values = tridiagonalValues(tridiagonal).subarray(0, 10);
+    const vectors = new Matrix(twistedVectors(tridiagonal, values));
+    expectClose(
+      vectors.mmul(matrix).to1DArray(),
+      Matrix.diag([...values])
+        .mmul(vectors)
+        .to1DArray(),
+    );
+    expectClose(vectors.mmul(vectors.transpose()).to1DArray(), Matrix.eye(values.length).to1DArray(), 1e-9);
+  });
+});
+
+test.each([30, 70])("%i rows too long for the kernels' memory have the components of their shorter selves", (size) => {
+  const rows = rowsOf(1, size, 100);
   const padded = rows.map((row) => Float64Array.from({ length: 10_000 }, (_, at) => row[at] ?? 0));
   const [staged, wide] = [rows, padded].map((own) => principalComponents(own, 4, 0));
   for (const [rank, loading] of staged.loadings.entries()) {
