@@ -30,11 +30,11 @@ export const n4sid = subspaceEstimator({
 
 function stableModes(subspace: Subspace): StateSpaceMode[] {
   const poles = ORDERS.flatMap((order) => polesOfOrder(subspace, order));
-  const options = { epsilon: 1, minWeight: MIN_POLES };
+  const options = { coordinatesOf, epsilon: 1, minWeight: MIN_POLES };
   // Shapes only part poles further, so a pole that is noise without them needs none.
   const labels = dbscan(poles, { ...options, distance: polesApart });
   const modes = poles.filter((_, index) => labels[index] !== NOISE).map((pole) => pole.mode());
-  return clustersOf(modes, { ...options, distance: modesApart }).map((members) => {
+  return clustersOf<StateSpaceMode>(modes, { ...options, distance: modesApart }).map((members) => {
     const shape = meanShape(members.map((member) => member.shape));
     const energy = median(members.map((member) => energyOf(member.shape, member.participation)));
     return {
@@ -44,6 +44,11 @@ function stableModes(subspace: Subspace): StateSpaceMode[] {
       participation: multiplied({ real: shape.real, imaginary: shape.imaginary.map((part) => -part) }, energy / 2, 0),
     };
   });
+}
+
+/** The difference of two logarithms may pass the relative difference, but not by a hundredth within the radius. */
+function coordinatesOf({ radPerSample }: Pole): number[] {
+  return [(0.99 * Math.log(radPerSample)) / RADIUS.shareOfPole];
 }
 
 function polesApart(a: Pole, b: Pole): number {

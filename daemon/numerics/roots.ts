@@ -1,7 +1,8 @@
 import type { ComplexVector } from "./complex";
 
 const MAX_ROUNDS = 80;
-const CONVERGED = 1e-20;
+/** Of a squared step. Each round cubes the error, so what is left after so small a one is rounding. */
+const CONVERGED = 1e-14;
 
 /**
  * All roots of the polynomial with these coefficients, lowest power first, and a leading coefficient of 1, by
