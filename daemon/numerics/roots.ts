@@ -6,7 +6,7 @@ const CONVERGED = 1e-14;
 
 /**
  * All roots of the polynomial with these coefficients, lowest power first, and a leading coefficient of 1, by
- * Aberth's method. It takes a twentieth of the time of a companion matrix's eigenvalues.
+ * Aberth's method, which costs less than a companion matrix's eigenvalues.
  */
 export function polynomialRoots(coefficients: Float64Array): ComplexVector {
   const count = coefficients.length;
