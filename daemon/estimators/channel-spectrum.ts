@@ -1,6 +1,7 @@
 /** One channel's spectrum of ambient data, smoothed, and its background. */
+import { kernels } from "#kernels";
 import { powerOf, spectrumOf } from "../numerics/fourier";
-import { median } from "../numerics/statistics";
+import { DOUBLE_BYTES } from "../numerics/workspace";
 import type { Channel } from "../signals/channel";
 
 /** Frequencies 1.5% apart, reaching past the modal band so that peaks at its edges have a background. */
@@ -29,44 +30,34 @@ export interface ChannelSpectrum extends SpectrumSlot {
 
 export function fillSpectrum(steps: Float64Array, slot: SpectrumSlot): void {
   const { binHz, validS, background, heights } = slot;
-  const { bins } = spectrumOf(steps);
-  const kept = slot.bins;
-  // Running sums of the power take the bins' place, so that any band's is one subtraction.
-  const powerUpTo = bins;
-  powerUpTo[0] = 0;
-  for (let bin = 1, total = 0; 2 * bin < kept.length; bin++) {
-    kept[2 * bin] = bins[2 * bin];
-    kept[2 * bin + 1] = bins[2 * bin + 1];
-    total += bins[2 * bin] ** 2 + bins[2 * bin + 1] ** 2;
-    powerUpTo[bin] = total;
-  }
+  const { bins, spare } = spectrumOf(steps);
+  const kept = new Float32Array(spare.buffer, spare.byteOffset, slot.bins.length);
+  kernels.keepAndSumPower(bins.byteOffset, kept.length / 2, kept.byteOffset);
+  slot.bins.set(kept);
+  const [powerUpTo, smoothed] = [bins, spare.subarray(0, GRID_HZ.length)];
   for (let point = 0; point < GRID_HZ.length; point++) {
     // Wide enough to average eight independent values, and no narrower than a lightly damped mode.
     const halfWidthHz = Math.max(0.025 * GRID_HZ[point], 4 / validS);
     const first = Math.max(1, Math.round((GRID_HZ[point] - halfWidthHz) / binHz));
     const last = Math.round((GRID_HZ[point] + halfWidthHz) / binHz);
-    heights[point] = (powerUpTo[last] - powerUpTo[first - 1]) / (last - first + 1);
+    smoothed[point] = (powerUpTo[last] - powerUpTo[first - 1]) / (last - first + 1);
   }
-  fillBackground(heights, background);
-  for (let point = 0; point < GRID_HZ.length; point++) heights[point] = heights[point] / background[point] || 0;
+  fillBackground(smoothed, background);
+  for (let point = 0; point < GRID_HZ.length; point++) heights[point] = smoothed[point] / background[point] || 0;
 }
 
-/** Running medians at knots, and straight lines between them on logarithmic axes. */
+/** Running medians at knots, and straight lines between them on logarithmic axes. `smoothed` lies in the workspace. */
 function fillBackground(smoothed: Float64Array, background: Float64Array): void {
   const last = smoothed.length - 1;
   for (let first = 0, level = smoothed[0]; first <= last; first += BACKGROUND_KNOT_POINTS) {
     const knot = Math.min(last, first + BACKGROUND_KNOT_POINTS);
     const reach = Math.min(BACKGROUND_POINTS, knot, last - knot);
-    const next = median(smoothed, knot - reach, knot + reach + 1);
-    const factor = (next / level) ** (1 / BACKGROUND_KNOT_POINTS);
+    const next = kernels.middleValue(smoothed.byteOffset + DOUBLE_BYTES * (knot - reach), 2 * reach + 1);
+    const factor = Math.exp(Math.log(next / level) / BACKGROUND_KNOT_POINTS);
     for (let point = first; point < first + BACKGROUND_KNOT_POINTS && point <= last; point++, level *= factor)
       background[point] = level;
     level = next;
   }
-}
-
-export function backgroundAt({ background }: ChannelSpectrum, frequencyHz: number): number {
-  return background[GRID_HZ.findIndex((hz) => hz >= frequencyHz)];
 }
 
 /** Of the bins from `first` to `last`. */

@@ -7,8 +7,8 @@ import type { Tridiagonal } from "./tridiagonal";
 export const LANES = 8;
 /** Of the trace. Smaller values are rounding, and come out as this. */
 const LEAST_SHARE = 1e-14;
-/** Enough for a part in 10^8 of a leading value, and a part in 10^6 of a single one. */
-const ROUNDS = { leading: 32, single: 8 };
+/** Enough for a part in 10^11 of a leading value, and a part in 10^6 of a single one. */
+const ROUNDS = { leading: 44, single: 8 };
 
 /** The matrix, `shifts` and `counts` must lie in the kernels' workspace. */
 export class Bisection {

@@ -1,10 +1,8 @@
 /** Sums of damped sinusoids: their poles by the matrix pencil (Hua and Sarkar, 1990), then their residues. */
-import type { Matrix } from "ml-matrix";
 import { kernels } from "#kernels";
 import type { ComplexVector } from "./complex";
 import { eigenvalues } from "./eigenvalues";
 import { placeRows } from "./products";
-import { ResidueFitter } from "./residue-fitter";
 import { chosenVectors } from "./symmetric-eigen";
 import { DOUBLE_BYTES, workspace } from "./workspace";
 
@@ -13,14 +11,6 @@ export interface Pole {
   /** Positive when it grows. */
   growthPerSample: number;
   radPerSample: number;
-}
-
-export interface Residue {
-  /** Zero to peak, at whichever end of the series it is larger. */
-  amplitude: number;
-  /** Of the cosine, at the first sample. */
-  angleRad: number;
-  waveform: Float64Array;
 }
 
 /** Singular values count as signal when they pass the median, which is noise, by this factor. */
@@ -49,11 +39,6 @@ export function pencilPoles(series: Float64Array[], maxOrder: number): Pole[] {
     for (let at = 0; at < order; at++) shift[start + at] += (along / slack) * lastRow[at];
   }
   return polesOf(eigenvalues(shift, order));
-}
-
-/** A matrix's eigenvalues, with one of each conjugate pair. */
-export function eigenPoles(matrix: Matrix): Pole[] {
-  return polesOf(eigenvalues(Float64Array.from(matrix.to1DArray()), matrix.rows));
 }
 
 /** One for each real value and each conjugate pair. Zero is no pole. */
@@ -93,25 +78,6 @@ export function hankelGram(series: Float64Array[], width: number): Float64Array 
   }
   kernels.sumDiagonals(gram.byteOffset, width);
   return gram.slice();
-}
-
-/** For each series, each pole's part in it by least squares, with a straight line fitted alongside as its trend. */
-export function fitResidues(series: Float64Array[], poles: Pole[]): { residues: Residue[]; trend: Float64Array }[] {
-  const fitter = new ResidueFitter(poles, series[0].length, 1);
-  const [row] = fitter.rows;
-  const waveformOf = (part: number): Float64Array => {
-    fitter.addPart(row.fill(0), 1, part);
-    return row.slice();
-  };
-  return series.map((values) => {
-    fitter.fit(values);
-    const residues = poles.map((_, pole) => ({
-      amplitude: fitter.amplitude(pole),
-      angleRad: fitter.angleRad(pole),
-      waveform: waveformOf(pole),
-    }));
-    return { residues, trend: waveformOf(fitter.trend) };
-  });
 }
 
 export function dampingRatio({ growthPerSample, radPerSample }: Pole): number {

@@ -1,11 +1,12 @@
 import { kernels } from "#kernels";
-import { combined, dot } from "./statistics";
 import { keepTable, workspace } from "./workspace";
 
 /** Bins 0 to size / 2 of a real series' transform, each as its real and its imaginary part. */
 export interface Spectrum {
   size: number;
   bins: Float64Array;
+  /** As much room again, for the caller. */
+  spare: Float64Array;
 }
 
 /** The address of the twiddle table for each size. Sizes are powers of two, so there are a dozen at most. */
@@ -34,7 +35,7 @@ export function spectrumOf(series: Float64Array, minSize = 0): Spectrum {
   values.fill(0, series.length).set(series);
   const address = kernels.complexFft(values.byteOffset, spare.byteOffset, size / 2, turns, size);
   kernels.unpackRealFft(address, size / 2, turns, size);
-  return { size, bins: address === values.byteOffset ? values : spare };
+  return address === values.byteOffset ? { size, bins: values, spare } : { size, bins: spare, spare: values };
 }
 
 /** Of bins that are pairs of parts, into a new array or the one given. */
@@ -91,19 +92,6 @@ export function peakBetween(values: Float64Array, from: number, to: number): num
   const left = Math.log(values[best - 1] / highest);
   const right = Math.log(values[best + 1] / highest);
   return best + ((left - right) / (2 * (left + right)) || 0);
-}
-
-/** The mean spectrum of Hann-tapered pieces that overlap by half. Its bins sum to the variance. */
-export function welchPower(series: Float64Array, length: number): Float64Array {
-  const taper = hannWeights(length);
-  const pieces: Float64Array[] = [];
-  for (let end = series.length; end >= length; end -= Math.ceil(length / 2))
-    pieces.push(powerSpectrum(taper.map((weight, index) => weight * series[end - length + index])).power);
-  const weight = 1 / ((pieces[0].length - 1) * dot(taper, taper) * pieces.length);
-  return combined(
-    pieces,
-    pieces.map(() => weight),
-  );
 }
 
 /** Every frequency delayed by a quarter of its cycle, with the series taken to be zero beyond its ends. */

@@ -13,6 +13,19 @@ export const kernels: {
     length: number,
     out: number,
   ): void;
+  blockProducts: typeof kernels.rowProducts;
+  eigenvectorPair(
+    matrix: number,
+    size: number,
+    real: number,
+    imaginary: number,
+    tiny: number,
+    cells: number,
+    exchanges: number,
+    right: number,
+    left: number,
+  ): void;
+  thin(series: number, taps: number, count: number, out: number): void;
   weightedSum(rows: number, stride: number, count: number, weights: number, length: number, out: number): void;
   addHankelSteps(series: number, length: number, width: number, steps: number, firstRow: number): void;
   sumDiagonals(steps: number, width: number): void;
@@ -29,6 +42,8 @@ export const kernels: {
   addPair(sum: number, aFactor: number, a: number, bFactor: number, b: number, length: number): void;
   energy(row: number, length: number): number;
   undoReflections(matrix: number, size: number, vector: number): void;
+  keepAndSumPower(bins: number, count: number, kept: number): void;
+  middleValue(values: number, count: number): number;
   centredSteps(series: number, count: number, steps: number, out: number): void;
   tridiagonalise(matrix: number, size: number, diagonal: number, beside: number, image: number): void;
 };

@@ -8,17 +8,7 @@ export function rowProducts(a: Float64Array[], b: Float64Array[]): Float64Array 
   const stride = DOUBLE_BYTES * length;
   const [first, second, out] = workspace(a.length * length, a === b ? 0 : b.length * length, a.length * b.length);
   const [aAt, bAt] = [placeRows(a, first), a === b ? first.byteOffset : placeRows(b, second)];
-  kernels.rowProducts(aAt, stride, a.length, bAt, stride, b.length, length, out.byteOffset);
-  return out.slice();
-}
-
-/** For each lag from 0, `earlier` times the stretch of `later` that starts so much further on. */
-export function laggedProducts(earlier: Float64Array, later: Float64Array): Float64Array {
-  const lags = later.length - earlier.length + 1;
-  const [first, second, out] = workspace(earlier.length, later.length, lags);
-  first.set(earlier);
-  second.set(later);
-  kernels.rowProducts(first.byteOffset, 0, 1, second.byteOffset, DOUBLE_BYTES, lags, earlier.length, out.byteOffset);
+  kernels.blockProducts(aAt, stride, a.length, bAt, stride, b.length, length, out.byteOffset);
   return out.slice();
 }
 

@@ -1,16 +1,20 @@
 import type { ComplexVector } from "./complex";
 
 const MAX_ROUNDS = 80;
-const CONVERGED = 1e-20;
+/** Of a squared step. Each round cubes the error, so what is left after so small a one is rounding. */
+const CONVERGED = 1e-14;
 
 /**
  * All roots of the polynomial with these coefficients, lowest power first, and a leading coefficient of 1, by
- * Aberth's method. It takes a twentieth of the time of a companion matrix's eigenvalues.
+ * Aberth's method, which costs less than a companion matrix's eigenvalues.
  */
 export function polynomialRoots(coefficients: Float64Array): ComplexVector {
   const count = coefficients.length;
-  const real = coefficients.map((_, root) => 0.9 * Math.cos((2 * Math.PI * root + 1) / count));
-  const imaginary = coefficients.map((_, root) => 0.9 * Math.sin((2 * Math.PI * root + 1) / count));
+  const [real, imaginary] = [new Float64Array(count), new Float64Array(count)];
+  for (let root = 0; root < count; root++) {
+    real[root] = 0.9 * Math.cos((2 * Math.PI * root + 1) / count);
+    imaginary[root] = 0.9 * Math.sin((2 * Math.PI * root + 1) / count);
+  }
   for (let round = 0, largest = 1; round < MAX_ROUNDS && largest > CONVERGED; round++) {
     largest = 0;
     for (let root = 0; root < count; root++) {

@@ -4,9 +4,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { caseRecord, type RingdownCase } from "../../daemon/reports/ringdown-case";
 import type { RingdownReport } from "../../daemon/reports/ringdown-report";
-import { WholeRecord } from "../../daemon/signals/whole-record";
+import { ANALYSIS_RATE_HZ, type Channel, type Window } from "../../daemon/signals/channel";
+import { Resampler } from "../../daemon/signals/resampler";
 import { twoStep } from "../../daemon/tracking/two-step/method";
-import { DEGREES_PER_RAD, layoutOf } from "../../drivers/samples/layout";
 import { simulatedCase } from "../../drivers/simulator/cases";
 import type { Case } from "./case";
 import { checkClose, contest, ONE_THREAD, PEERS, PYTHON, type Round, resultOf } from "./contest";
@@ -22,14 +22,8 @@ const ONE_RECORD: Case = {
   name: "pencil",
   async measure() {
     const { channels, rows } = simulatedCase(1, CASE);
-    const layout = layoutOf(
-      CASE.rateHz,
-      channels.map((name) => ({ name, station: "", kind: "angle", unit: "rad" })),
-    );
-    const samples = rows.map(([time, ...anglesDeg]) => ({
-      time,
-      values: Float64Array.from(anglesDeg, (angleDeg) => angleDeg / DEGREES_PER_RAD),
-    }));
+    const samples = rows.map(([_time, ...anglesDeg]) => Float64Array.from(anglesDeg));
+    const named = channels.map((name) => ({ name, kind: "signal" as const, unit: "deg" }));
     const result = await contest({
       title: "Matrix Pencil and groups, 16 channels x 1,077 samples",
       targetRatio: 2,
@@ -37,9 +31,8 @@ const ONE_RECORD: Case = {
       rows: channels.map((_, position) => Float64Array.from(rows, (row) => row[position + 1])),
       settings: { rate_hz: CASE.rateHz, names: channels },
       run() {
-        const record = new WholeRecord(layout, []);
-        for (const sample of samples) record.push(sample);
-        const fit = twoStep(record.finish());
+        const window = decimated(samples, named);
+        const fit = twoStep([window], { from: window.start });
         if ("reason" in fit) throw new Error(fit.reason);
         return caseRecord("", fit);
       },
@@ -48,6 +41,22 @@ const ONE_RECORD: Case = {
     return [result];
   },
 };
+
+/** The method alone, as the peer has it. The whole process, below, also screens the samples and looks for the start. */
+function decimated(samples: Float64Array[], channels: Channel[]): Window {
+  const series = channels.map(() => new Float64Array(Math.ceil(CASE.seconds * ANALYSIS_RATE_HZ)));
+  let [first, end] = [Number.POSITIVE_INFINITY, 0];
+  const emit = (index: number, row: Float64Array): void => {
+    for (let position = 0; position < row.length; position++) series[position][index] = row[position];
+    first = Math.min(first, index);
+    end = index + 1;
+  };
+  const resampler = new Resampler({ origin: 0, rateHz: CASE.rateHz, late: channels.map(() => false), emit });
+  for (let index = 0; index < samples.length; index++) resampler.push(index, samples[index]);
+  resampler.finish();
+  const kept = series.map((values) => values.subarray(first, end));
+  return { start: first / ANALYSIS_RATE_HZ, rateHz: ANALYSIS_RATE_HZ, channels, series: kept };
+}
 
 const MANY_FILES: Case = {
   name: "ringdown",

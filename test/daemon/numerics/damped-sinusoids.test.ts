@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
-import { fitResidues, pencilPoles } from "../../../daemon/numerics/damped-sinusoids";
+import { pencilPoles } from "../../../daemon/numerics/damped-sinusoids";
 import { wrapAngle } from "../../../drivers/samples/layout";
 import { needs } from "../../support/needs";
 import { askPython } from "../../support/python";
+import { fitResidues } from "../../support/residues";
 import { damped, gaussian, windowOf } from "../../support/scenario";
 
 test("poles and residues are those of numpy's fit, which is told the order", ({ skip }) => {

@@ -2,9 +2,10 @@ import fc from "fast-check";
 import Fft from "fft.js";
 import { Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
+import { kernels } from "#kernels";
 import { centredSteps } from "../../../daemon/numerics/centred-steps";
 import { hilbertTransform, spectrumOf } from "../../../daemon/numerics/fourier";
-import { laggedProducts, rowProducts, weightedSums } from "../../../daemon/numerics/products";
+import { rowProducts, weightedSums } from "../../../daemon/numerics/products";
 import { median } from "../../../daemon/numerics/statistics";
 import { workspace } from "../../../daemon/numerics/workspace";
 import { gaussian } from "../../support/scenario";
@@ -33,12 +34,13 @@ test("row products and weighted sums are ml-matrix's products, at every size", (
   );
 });
 
-test("lagged products are a Hankel matrix times a vector", () => {
+test("the middle value is the median, with ties", () => {
   fc.assert(
-    fc.property(count(1e6), count(40), count(12), (seed, length, lags) => {
-      const [[earlier], [later]] = [rowsOf(seed, 1, length), rowsOf(seed + 1, 1, length + lags - 1)];
-      const hankel = new Matrix(Array.from({ length: lags }, (_, lag) => later.subarray(lag, lag + length)));
-      expectClose(laggedProducts(earlier, later), hankel.mmul(Matrix.columnVector(earlier)).to1DArray());
+    fc.property(count(1e6), fc.nat(40), count(50), (seed, reach, steps) => {
+      const list = rowsOf(seed, 1, 2 * reach + 1)[0].map((value) => Math.round(steps * value) + 0);
+      const [values] = workspace(list.length);
+      values.set(list);
+      expect(kernels.middleValue(values.byteOffset, list.length)).toBe(list.sort()[reach]);
     }),
   );
 });

@@ -3,10 +3,11 @@ import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
 import { expect, test } from "vitest";
 import { bandPassed, resonatorAt } from "../../../daemon/numerics/band-pass";
-import { fitResidues, hankelGram, pencilPoles } from "../../../daemon/numerics/damped-sinusoids";
+import { hankelGram, pencilPoles } from "../../../daemon/numerics/damped-sinusoids";
 import { ResidueFitter } from "../../../daemon/numerics/residue-fitter";
 import { dot } from "../../../daemon/numerics/statistics";
 import { chosenVectors } from "../../../daemon/numerics/symmetric-eigen";
+import { fitResidues } from "../../support/residues";
 
 function noise(seed: number, length: number): Float64Array {
   return Float64Array.from({ length }, randomNormal.source(randomLcg(seed))());
