@@ -59,9 +59,9 @@ export class Site {
     this.clock.finish();
   }
 
-  /** The `lengthS` seconds up to `end`, of all channels or of the one given. */
-  window(end: number, lengthS: number, only?: Channel): Window {
-    const channels = only ? [only] : this.channels;
+  /** The `lengthS` seconds up to `end`, of all channels or of those given. */
+  window(end: number, lengthS: number, only: Channel | Channel[] = this.channels): Window {
+    const channels = Array.isArray(only) ? only : [only];
     const series = channels.map((channel) => this.series(channel, end, lengthS));
     return { start: rowsOf(end, lengthS).first / ANALYSIS_RATE_HZ, rateHz: ANALYSIS_RATE_HZ, channels, series };
   }

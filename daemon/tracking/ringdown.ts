@@ -1,7 +1,9 @@
 /** Fits the free swing that follows a disturbance. */
 import { type Estimate, SDS_FOR_90_PCT, type Sighting } from "../estimators/estimate";
 import { MAX_ORDER, MIN_PENCIL_WINDOW_S, matrixPencil, PENCIL_WINDOW_S, type PencilFit } from "../estimators/pencil";
-import { type Channel, type Window, windowEnd } from "../signals/channel";
+import { scaledInputs } from "../estimators/scaled-inputs";
+import { rms } from "../numerics/statistics";
+import { type Channel, type Window, windowEnd, withoutGaps } from "../signals/channel";
 import type { Site } from "../signals/site";
 import { backgroundOf, type Envelope, envelopeOf } from "./envelope";
 import { energyFilter } from "./filters";
@@ -41,6 +43,7 @@ const MIN_GAIN_FROM_WAITING = 2;
 /** Likewise a higher order. */
 const ORDERS = [4, 6, 8, 12, MAX_ORDER];
 const MIN_GAIN_FROM_ORDER = 3;
+const MAX_TRIAL_CHANNELS = 64;
 /** A swing is back in the noise when it has fallen to e^-5 of itself. */
 const NEPERS_TO_NOISE = 5;
 const LONGEST_LIFETIME_S = 120;
@@ -146,7 +149,7 @@ function intervalOf(estimate: Estimate, lead: Sighting, before: Envelope): Estim
   return { lowPct: dampingPct - marginPct, highPct: dampingPct + marginPct };
 }
 
-type Trial = PencilFit & { window: Window };
+type Trial = PencilFit & { window: Window; maxOrder?: number };
 
 function cyclesOf({ frequencyHz, spanS }: Pick<Estimate, "frequencyHz" | "spanS">): number {
   return frequencyHz * spanS;
@@ -162,12 +165,33 @@ function isOneSwing({ estimates, r2 }: Trial, minPurity = MIN_MAIN_PURITY): bool
   return r2 >= MIN_R2 && main !== undefined && main.sightings.some((sighting) => sighting.purity >= minPurity);
 }
 
-function bestFit({ time, seen }: Disturbance, end: number, site: Site): Trial {
-  const fit = (window: Window, maxOrder?: number): Trial => ({ window, ...matrixPencil(window, maxOrder) });
+/** On a wide site the dozen trials use the channels that show the swing best, and only the chosen one is run on all. */
+function bestFit(disturbance: Disturbance, end: number, site: Site): Trial {
+  const read = (until: number, lengthS: number): Window => withHolesFilled(site.window(until, lengthS));
+  if (site.channels.length <= MAX_TRIAL_CHANNELS) return bestTrial(disturbance, end, read);
+  const whole = read(end, Math.max(0, end - disturbance.time - CLEARING_DELAYS_S[0]));
+  const clearest = new Set(
+    scaledInputs(withoutGaps(whole))
+      .map(({ channel, values }) => ({ channel, size: rms(values) }))
+      .sort((a, b) => b.size - a.size)
+      .slice(0, MAX_TRIAL_CHANNELS)
+      .map(({ channel }) => channel),
+  );
+  const { window, maxOrder } = bestTrial(disturbance, end, (until, lengthS) =>
+    withHolesFilled(site.window(until, lengthS, [...clearest])),
+  );
+  return fit(read(windowEnd(window), (window.series[0]?.length ?? 0) / window.rateHz), maxOrder);
+}
+
+function fit(window: Window, maxOrder?: number): Trial {
+  return { window, maxOrder, ...matrixPencil(window, maxOrder) };
+}
+
+function bestTrial({ time, seen }: Disturbance, end: number, read: (until: number, lengthS: number) => Window): Trial {
   const firstGoodEnough = (trials: Trial[], gain: number): Trial =>
     trials.reduce((chosen, next) => (chosen.r2 < PERFECT_R2 && gain * (1 - next.r2) < 1 - chosen.r2 ? next : chosen));
 
-  const from = (delayS: number): Trial => fit(withHolesFilled(site.window(end, Math.max(0, end - time - delayS))));
+  const from = (delayS: number): Trial => fit(read(end, Math.max(0, end - time - delayS)));
   let started = firstGoodEnough((seen ? CLEARING_DELAYS_S : LEAD_IN_DELAYS_S).map(from), MIN_GAIN_FROM_WAITING);
   if (seen && !(isOneSwing(started) && started.r2 >= SURE_R2)) {
     const late = RECLOSING_DELAYS_S.map(from).filter((trial) => isOneSwing(trial));
@@ -179,7 +203,7 @@ function bestFit({ time, seen }: Disturbance, end: number, site: Site): Trial {
   // What follows once the swing has died is noise, and spare poles would split the mode in two to fit it.
   const lengthS =
     main.dampingPct > 0 ? Math.min(main.spanS, Math.max(MIN_PENCIL_WINDOW_S, lifetimeS(main))) : main.spanS;
-  const window = withHolesFilled(site.window(end - (main.spanS - lengthS), lengthS));
+  const window = read(end - (main.spanS - lengthS), lengthS);
   return firstGoodEnough(
     ORDERS.map((order) => fit(window, order)),
     MIN_GAIN_FROM_ORDER,

@@ -36,6 +36,8 @@ export const STEP_S = 2;
 const RESTING_STEP_S = 30;
 /** An analysis that is behind runs each method this much less often. Any less, and the tracker would lose its modes. */
 const BEHIND_FACTOR = 3;
+/** Less than any long method's step, so that a swing which hovers at its on-delay costs none of their runs. */
+const MAX_PUT_OFF_S = 6;
 /** A swing's tail is still above the noise when it is no longer recognised. */
 const SWING_TAIL_S = 10;
 /** When a mode's damping falls from 10% to 1%, its crests reach this many times its former median. */
@@ -53,6 +55,7 @@ export class Survey {
   private readonly causes: Causes;
   private disturbances: DisturbanceWatch;
   private putOff: Task[] = [];
+  private putOffAt = 0;
 
   constructor(
     private readonly site: Site,
@@ -72,14 +75,15 @@ export class Survey {
   /** `isUrgent` says that this step may raise an alarm, which should not wait for the methods that read long windows. */
   step(time: number, isBehind = false, isUrgent = false): Findings {
     const findings = noFindings();
-    this.run(this.putOff, findings);
+    if (!isUrgent || time - this.putOffAt >= MAX_PUT_OFF_S) this.run(this.putOff.splice(0), findings);
     const past = this.pastAt(time);
     guarded("ringdown", findings, () => this.takeAftermath(this.disturbances.step(time), findings));
     const tones = guarded("band energy", findings, () => this.bands.step(time, STEP_S, past.ambient)) ?? [];
     const due = this.tasksAt(time).filter(({ stepS }) => time % stepS === 0);
     const tasks = due.filter(({ stepS, maySkip }) => !(isBehind && maySkip) || time % (BEHIND_FACTOR * stepS) === 0);
     findings.skipped = tasks.length < due.length;
-    this.putOff = tasks.filter(({ isLong }) => isUrgent && isLong);
+    if (this.putOff.length === 0) this.putOffAt = time;
+    this.putOff.push(...tasks.filter(({ isLong }) => isUrgent && isLong));
     this.run(
       tasks.filter((task) => !this.putOff.includes(task)),
       findings,

@@ -5,7 +5,7 @@ import { Site } from "../../../daemon/signals/site";
 import { BandEnergy } from "../../../daemon/tracking/band-energy";
 import { STEP_S, Survey } from "../../../daemon/tracking/survey";
 import { Thresholds } from "../../../daemon/tracking/thresholds";
-import { scenario } from "../../support/scenario";
+import { damped, gaussian, scenario, signals } from "../../support/scenario";
 
 /** `paceAt` gives the step's further arguments. */
 async function findingsOf(recording, paceAt) {
@@ -48,4 +48,15 @@ test("an analysis that is behind reads long windows a third as often, and follow
   ]);
   for (const { observations } of swinging.filter(({ time }) => time > 140))
     expect(observations.some(({ method }) => method === "pencil")).toBe(true);
+});
+
+test("a wide site's ringdown is measured on all its channels, from trials on a few", async () => {
+  const noise = gaussian(5);
+  const swing = damped(0.63, 4, 1);
+  const channel = (size) => (time) => 100 + 0.02 * noise() + (time > 60 ? size * swing(time - 60) : 0);
+  const sizes = Array.from({ length: 90 }, (_, position) => 20 + position);
+  const { ringdown } = (await findingsOf(signals(90, sizes.map(channel)), () => [])).find((step) => step.ringdown);
+  expect(ringdown.modes[0].dampingPct).toBeCloseTo(4, 1);
+  expect(ringdown.modes[0].shape).toHaveLength(64);
+  expect(ringdown.modes[0].shape[1].magnitude).toBeCloseTo(108 / 109, 2);
 });
