@@ -31,6 +31,8 @@ const START_TIME = 1_700_000_400;
 const BURST_HZ = [0.8, 1.9, 1.07, 2.27, 1.42];
 /** Each is over, and its alarm cleared, before its frequency comes round again. */
 const BURSTS = { everyS: 14, lengthS: 24, mw: 20 };
+/** Bursts that repeated exactly would be one cycling load, with a comb of lines, and not separate oscillations. */
+const DETUNING = 0.06;
 /** Not every burst need raise an alarm of its own. */
 const BURSTS_PER_ALARM = 2;
 /** Frames come at real pace for this long before the one that completes a step. */
@@ -83,7 +85,8 @@ interface Rig {
 function burstsOf({ fillS, seconds, alarms, pmus }: Trial): Burst[] {
   return Array.from({ length: BURSTS_PER_ALARM * alarms }, (_, count) => {
     const from = fillS + seconds + 2 * STEP_S + count * BURSTS.everyS;
-    return { hz: BURST_HZ[count % BURST_HZ.length], mw: BURSTS.mw, from, to: from + BURSTS.lengthS, pmu: count % pmus };
+    const hz = BURST_HZ[count % BURST_HZ.length] * (1 + DETUNING * (((count * Math.SQRT2) % 1) - 0.5));
+    return { hz, mw: BURSTS.mw, from, to: from + BURSTS.lengthS, pmu: count % pmus };
   });
 }
 

@@ -49,7 +49,11 @@ export const ffdd: AmbientEstimator = {
 function frequencyDomainDecomposition(window: AmbientWindow): Estimate[] {
   const spectra = window.bank.spectraOf(window);
   const peaks = findPeaks(spectra);
-  const fits = peaks.map((peak) => {
+  const { focusHz } = window;
+  const wanted = peaks.filter(
+    ({ frequencyHz }) => !focusHz || Math.abs(Math.log(frequencyHz / focusHz)) < Math.log(FIT_REACH),
+  );
+  const fits = wanted.map((peak) => {
     const clearest = spectra[peak.heights.indexOf(Math.max(...peak.heights))];
     const { resonances, others } = fitAround(peak, peaks, clearest, window);
     const estimatesOf = (found: Resonance[]): Estimate[] =>

@@ -18,6 +18,8 @@ export interface Crew {
 
 export interface AmbientWindow extends LongWindow {
   bank: SpectrumBank;
+  /** Only the mode near this is wanted, so a method may leave the rest. */
+  focusHz?: number;
 }
 
 export class SpectrumBank {

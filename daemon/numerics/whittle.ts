@@ -1,5 +1,7 @@
 /** Maximum likelihood for a model of a periodogram, whose bins scatter exponentially about the spectrum (Whittle, 1953). */
+import { kernels } from "#kernels";
 import { choleskySolver } from "./cholesky";
+import { DOUBLE_BYTES, workspace } from "./workspace";
 
 /** Returns the logarithm of the spectrum at a point, and writes its derivative by each parameter to `gradient`. */
 export type SpectrumModel = (parameters: number[]) => (point: number, gradient: Float64Array) => number;
@@ -55,7 +57,6 @@ interface Evaluation {
   parameters: number[];
   logLikelihood: number;
   score: Float64Array;
-  /** Its lower triangle. */
   information: Float64Array;
 }
 
@@ -63,19 +64,21 @@ function evaluate({ power, weights }: Periodogram, model: SpectrumModel, paramet
   const count = parameters.length;
   const logSpectrumAt = model(parameters);
   const gradient = new Float64Array(count);
-  const score = new Float64Array(count);
-  const information = new Float64Array(count * count);
+  const points = power.length;
+  // One row for each parameter and a last for the misfit, so that one product gives the information and the score.
+  const [rows, products] = workspace((count + 1) * points, (count + 1) * count);
   let logLikelihood = 0;
-  for (let point = 0; point < power.length; point++) {
+  for (let point = 0; point < points; point++) {
     const logSpectrum = logSpectrumAt(point, gradient);
     const ratio = power[point] * Math.exp(-logSpectrum);
+    const root = Math.sqrt(weights[point]);
     logLikelihood -= weights[point] * (logSpectrum + ratio);
-    for (let row = 0; row < count; row++) {
-      const weighted = weights[point] * gradient[row];
-      score[row] += weighted * (ratio - 1);
-      for (let column = 0; column <= row; column++) information[row * count + column] += weighted * gradient[column];
-    }
+    for (let row = 0; row < count; row++) rows[row * points + point] = root * gradient[row];
+    rows[count * points + point] = root * (ratio - 1);
   }
+  const [at, stride] = [rows.byteOffset, DOUBLE_BYTES * points];
+  kernels.blockProducts(at, stride, count + 1, at, stride, count, points, products.byteOffset);
+  const [information, score] = [products.slice(0, count * count), products.slice(count * count)];
   for (let row = 0; row < count; row++) information[row * count + row] += PRIOR_INFORMATION;
   return { parameters, logLikelihood, score, information };
 }

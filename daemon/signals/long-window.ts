@@ -57,3 +57,16 @@ export function narrowed<Long extends LongWindow>(window: Long, kept: Set<Channe
   const read = (position: number): Float64Array => window.read(positions[position]);
   return { ...window, channels: positions.map((position) => window.channels[position]), read };
 }
+
+/** Keeps each channel that is read, for a window whose amendments are costly and that is read again and again. */
+export function remembered<Long extends LongWindow>(window: Long): Long {
+  const kept = new Map<number, Float64Array>();
+  const values = new Float64Array(window.length);
+  const read = (position: number): Float64Array => {
+    const series = kept.get(position) ?? window.read(position).slice();
+    kept.set(position, series);
+    values.set(series);
+    return values;
+  };
+  return { ...window, read };
+}

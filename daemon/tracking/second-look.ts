@@ -13,7 +13,7 @@ import { peakBetween, powerSpectrum } from "../numerics/fourier";
 import { findPoleChange } from "../numerics/pole-change";
 import { maxBy, sum } from "../numerics/statistics";
 import type { Channel } from "../signals/channel";
-import { longWindowEnd, narrowed, since } from "../signals/long-window";
+import { longWindowEnd, narrowed, remembered, since } from "../signals/long-window";
 import { withoutLine } from "./ambient-record";
 import { lineNear } from "./lines";
 import { leadingSightings } from "./observation";
@@ -43,41 +43,46 @@ const SUSPECT = { minSharpness: 28, reachShare: 0.03, spanS: 200 };
 const UNDER_A_LINE = { minPct: 4.5, minFactor: 2 };
 /** A wide site's method is run again on only so many channels, those that show the mode best. */
 const MAX_REVIEWED_CHANNELS = 64;
+/** An ordinary site needs two or three. A load that cycles leaves dozens of narrow peaks, which would take seconds. */
+const MAX_RERUNS = 8;
+
+/** Null once the step has had its share of reruns. */
+type Rerun = (window: AmbientWindow, wanted: Estimate) => Estimate | undefined | null;
 
 /** `previous` are the results of the step before. A mode that is gone since the grid changed is left out. */
 export function secondLook(
   estimates: Estimate[],
   previous: (Estimate & Partial<Reviewed>)[],
-  window: AmbientWindow,
+  unread: AmbientWindow,
   method: AmbientEstimator["estimate"],
 ): Reviewed[] {
+  const window = remembered(unread);
+  let reruns = 0;
+  const rerun: Rerun = (part, wanted) =>
+    reruns++ < MAX_RERUNS ? sameMode(method({ ...part, focusHz: wanted.frequencyHz }), wanted) : null;
   const changed = previous.filter(({ changedAt }) => changedAt);
   const reviewed = estimates.flatMap((estimate) => {
     const minSignificance = sameMode(changed, estimate) ? CHANGE_SIGNIFICANCE.toKeep : CHANGE_SIGNIFICANCE.toFind;
-    return review(estimate, window, method, minSignificance) ?? [];
+    return review(estimate, window, rerun, minSignificance) ?? [];
   });
   // A peak that mixes two grids may fit as no mode at all, though the data since the change show one clearly.
   const lost = changed
     .filter((estimate) => !sameMode(estimates, estimate))
-    .flatMap((estimate) => review(estimate, window, method, CHANGE_SIGNIFICANCE.toKeep) ?? [])
+    .flatMap((estimate) => review(estimate, window, rerun, CHANGE_SIGNIFICANCE.toKeep) ?? [])
     .filter(({ changedAt }) => changedAt);
   return [...reviewed, ...lost].filter((estimate, index, all) =>
     all.slice(0, index).every((other) => !other.changedAt || !isOneMode(other, estimate)),
   );
 }
 
-function review(
-  estimate: Estimate,
-  whole: AmbientWindow,
-  method: AmbientEstimator["estimate"],
-  minSignificance: number,
-): Reviewed | null {
+function review(estimate: Estimate, whole: AmbientWindow, rerun: Rerun, minSignificance: number): Reviewed | null {
   const clearest = maxBy(estimate.sightings, (sighting) => sighting.clarity)?.channel;
   if (!clearest || !whole.channels.includes(clearest)) return null;
   const window = whole.channels.length > MAX_REVIEWED_CHANNELS ? narrowed(whole, bestChannels(estimate)) : whole;
   const change = changeIn(window, clearest, estimate.frequencyHz, minSignificance);
   const recent = change && since(window, Math.min(change.time, longWindowEnd(window) - MIN_MEMORY_S));
-  const fresh = recent && sameMode(method(recent), estimate);
+  const fresh = recent && rerun(recent, estimate);
+  if (recent && fresh === null) return doubted({ ...estimate, changedAt: null, mayBeLine: false });
   if (change && !fresh && !change.ringsLonger) return null;
   const reviewed = { ...(fresh ?? estimate), changedAt: fresh && change ? change.time : null, mayBeLine: false };
   const used = fresh && recent ? recent : window;
@@ -85,9 +90,16 @@ function review(
   if (!dampingInterval || dampingPct >= DOUBTED_BELOW_PCT) return reviewed;
   const hasJustFallen = fresh && change?.ringsLonger && longWindowEnd(window) - change.time < TOO_SOON_TO_TELL_S;
   if (!hasJustFallen && !isMostlyNew(used, clearest, frequencyHz))
-    return allowingForLine(reviewed, used, clearest, method);
-  const highPct = Math.max(dampingInterval.highPct, estimate.dampingInterval?.highPct ?? 0, DOUBTED_BELOW_PCT);
-  return { ...reviewed, mayBeLine: true, dampingInterval: { ...dampingInterval, highPct } };
+    return allowingForLine(reviewed, used, clearest, rerun);
+  return doubted(reviewed, estimate.dampingInterval?.highPct);
+}
+
+/** Listed, but with an interval that raises no alarm. */
+function doubted(estimate: Reviewed, leastHighPct = 0): Reviewed {
+  const { dampingInterval } = estimate;
+  if (!dampingInterval) return estimate;
+  const highPct = Math.max(dampingInterval.highPct, leastHighPct, DOUBTED_BELOW_PCT);
+  return { ...estimate, mayBeLine: true, dampingInterval: { ...dampingInterval, highPct } };
 }
 
 function bestChannels(estimate: Estimate): Set<Channel> {
@@ -137,12 +149,7 @@ function sameMode(estimates: Estimate[], wanted: Estimate): Estimate | undefined
 }
 
 /** If the peak may be a line on a better damped mode, the interval is widened to hold that mode too. */
-function allowingForLine(
-  estimate: Reviewed,
-  window: AmbientWindow,
-  channel: Channel,
-  method: AmbientEstimator["estimate"],
-): Reviewed {
+function allowingForLine(estimate: Reviewed, window: AmbientWindow, channel: Channel, rerun: Rerun): Reviewed {
   const { dampingInterval, dampingPct, frequencyHz } = estimate;
   if (!dampingInterval) return estimate;
   const [series, time] = [seriesOf(window, channel), longWindowEnd(window)];
@@ -157,7 +164,8 @@ function allowingForLine(
   const suspect = maxBy(suspects, (line) => line.sharpness);
   if (!suspect || suspect.sharpness < SUSPECT.minSharpness) return estimate;
 
-  const without = sameMode(method(withoutLine(window, suspect)), estimate);
+  const without = rerun(withoutLine(window, suspect), estimate);
+  if (without === null) return doubted(estimate);
   const highPct = Math.max(dampingInterval.highPct, without?.dampingInterval?.highPct ?? MAX_DAMPING_PCT);
   const mayBeLine = !without || without.dampingPct > Math.max(UNDER_A_LINE.minPct, UNDER_A_LINE.minFactor * dampingPct);
   return mayBeLine ? { ...estimate, mayBeLine, dampingInterval: { ...dampingInterval, highPct } } : estimate;

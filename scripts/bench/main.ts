@@ -2,6 +2,7 @@
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { section } from "../../daemon/reports/table";
+import { messageOf } from "../../drivers/samples/input-error";
 import type { Case, Result } from "./case";
 import { DAEMON_CASES } from "./daemon";
 import { FFDD_CASE } from "./ffdd";
@@ -17,7 +18,13 @@ async function main(): Promise<void> {
   const results: Result[] = [];
   for (const { name, measure } of chosen) {
     console.error(`Measuring ${name}`);
-    results.push(...(await measure()));
+    // One case that fails should not cost the others' figures.
+    const own = await measure().catch((error: unknown): Result[] => {
+      console.error(messageOf(error));
+      process.exitCode = 1;
+      return [{ title: name, measured: "failed", target: "a result", met: false }];
+    });
+    results.push(...own);
   }
   const rows = results.map(({ title, measured, peer = "", ratio, target, met }) => [
     title,
