@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { connect, createServer, type Server, type Socket } from "node:net";
+import { type AddressInfo, connect, createServer, type Server, type Socket } from "node:net";
 import { messageOf } from "../samples/input-error";
 import type { Endpoint } from "./address";
 import type { Link, LinkEvents } from "./link";
@@ -7,6 +7,8 @@ import type { Link, LinkEvents } from "./link";
 /** A peer that has let this much pile up is not reading. */
 const MAX_UNSENT_BYTES = 16 << 20;
 const READ_BYTES = 1 << 16;
+/** Waking up costs more than a small frame does, so after a small read the next ones gather in the kernel. */
+const GATHER = { underBytes: 2048, ms: 50 };
 const MAX_CLIENTS = 16;
 const FLUSH_TIMEOUT_MS = 5000;
 
@@ -15,11 +17,22 @@ export function connectTcp({ host, port }: Endpoint, events: LinkEvents): Link {
   const buffer = Buffer.allocUnsafe(READ_BYTES);
   const callback = (length: number): boolean => {
     events.onBytes(buffer.subarray(0, length));
-    return true;
+    if (length >= GATHER.underBytes) return true;
+    setTimeout(() => socket.resume(), GATHER.ms).unref();
+    return false;
   };
   const socket = connect({ host, port, noDelay: true, onread: { buffer, callback } }, events.onOpen);
   watch(socket, events);
   return linkOver(socket);
+}
+
+/** A loopback port that nothing listens on just now: the one given, or else any. Rejects if the one given is taken. */
+export async function freePort(port = 0): Promise<number> {
+  const server = createServer();
+  await once(server.listen(port, "127.0.0.1"), "listening");
+  const found = (server.address() as AddressInfo).port;
+  await once(server.close(), "close");
+  return found;
 }
 
 export async function listenTcp({ host, port }: Endpoint, accept: (link: Link) => LinkEvents): Promise<Server> {
