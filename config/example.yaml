@@ -48,6 +48,13 @@ sources:
 #     argv: [/usr/local/bin/send-sms, control-room]
 #     timeoutS: 10
 
+# http:                               # the page, its API and /metrics
+#   listen: 127.0.0.1:8080
+#   tokenFile: /etc/modewatch/token   # needed beyond loopback; otherwise one is made in stateDir/http-token
+#   hosts: [gateway.example]          # names that it is reached by
+#   certFile: /etc/modewatch/page.crt # for HTTPS
+#   keyFile: /etc/modewatch/page.key
+
 stateDir: /var/lib/modewatch
 logLevel: info
 

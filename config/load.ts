@@ -10,9 +10,14 @@ const MAX_LISTED_ERRORS = 100;
 
 /** Throws an InputError that lists every fault by its key. */
 export function loadConfig<Schema extends z.ZodType>(path: string, schema: Schema): z.output<Schema> {
-  const result = schema.safeParse(parseYaml(path, readText(path)), { error: plainMessage });
+  return checked(path, schema, parseYaml(path, readText(path)));
+}
+
+/** The same for a value from elsewhere, which `origin` names. */
+export function checked<Schema extends z.ZodType>(origin: string, schema: Schema, value: unknown): z.output<Schema> {
+  const result = schema.safeParse(value, { error: plainMessage });
   if (result.success) return result.data;
-  throw listOfFaults(path, result.error.issues.flatMap(describeIssue));
+  throw listOfFaults(origin, result.error.issues.flatMap(describeIssue));
 }
 
 function readText(path: string): string {

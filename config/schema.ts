@@ -4,6 +4,7 @@ import { DEFAULT_METHODS, METHODS } from "../daemon/estimators/methods";
 import { parseAddress } from "../drivers/links/address";
 import { messageOf } from "../drivers/samples/input-error";
 import { alarms } from "./alarms";
+import { http } from "./http";
 import { mqtt } from "./mqtt";
 import { captures, modbus, outputs, refuseSharedPorts } from "./outputs";
 import { label, lowerCased, section, text } from "./values";
@@ -87,6 +88,7 @@ const sections = z.strictObject({
   }),
   alarms,
   outputs,
+  http: http.nullish(),
   modbus: modbus.nullish(),
   captures,
 });

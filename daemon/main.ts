@@ -76,8 +76,11 @@ program
 
 program
   .command("demo")
-  .description("run a simulated PMU, a broker and the daemon together, and show what a subscriber receives")
-  .action(async () => (await import("./commands/demo")).demo());
+  .description("run a simulated PMU, a broker and the daemon together, and serve the page")
+  .option("--sites <n>", "run this many sites, up to 6, with a hub", wholeNumber, 1)
+  .option("--speed <n>", "times real speed", positiveNumber, 10)
+  .option("--port <n>", "of the page (default: 8080 if it is free); further pages take other free ports", wholeNumber)
+  .action(async (options) => (await import("./commands/demo")).demo(options));
 
 /** A command that talks to the running daemon. */
 function operating(name: string): Command {
@@ -122,6 +125,7 @@ reading("analyze")
   .option("-c, --config <file>", "take analysis and alarm settings from this configuration")
   .option("--methods <list>", `any of ${METHODS.join(",")}`, methodList)
   .option("--json", "print one JSON document in place of tables")
+  .option("--html <out>", "also write a report, as one file that any browser opens")
   .action(async (files, options) => (await import("./commands/analyze")).analyze(files, options));
 
 reading("ringdown")
@@ -137,6 +141,7 @@ reading("ringdown")
   .option("--window <seconds>", "the length of one fit, 6 to 60 (default: 20)", positiveNumber)
   .option("--groups <n>", "how many groups to form", wholeNumber, 2)
   .option("--json", "print one JSON document in place of tables")
+  .option("--html <out>", "also write a report, as one file that any browser opens")
   .action(async (files, options) => (await import("./commands/ringdown")).ringdown(files, options));
 
 reading("convert")
@@ -181,8 +186,10 @@ program
   .command("hub")
   .description("join all sites' modes and alarms, show them live, and serve them over HTTP")
   .requiredOption("--mqtt <url...>", "the broker, or each of those that the sites fail over between")
-  .option("--listen <host:port>", "for the HTTP API", "127.0.0.1:8080")
+  .option("--listen <host:port>", "for the page and the HTTP API", "127.0.0.1:8080")
   .option("--token-file <file>", "require this bearer token; needed beyond loopback")
+  .option("--https-cert-file <file>", "serve HTTPS with this certificate")
+  .option("--https-key-file <file>", "its key")
   .option("--json", "print JSON lines in place of tables")
   .option("--stale <seconds>", "the silence after which a site is stale", positiveNumber, 660)
   .option("--client-id <id>", "have the broker keep events under this name while the hub is down")

@@ -1,9 +1,24 @@
-/** Bundles the command line and the threads into build/. */
-import { chmod } from "node:fs/promises";
+/** Bundles the page, and then the command line and the threads, into build/. */
+import { chmod, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { build } from "esbuild";
 
 const root = join(import.meta.dirname, "..");
+
+const page = await build({
+  absWorkingDir: root,
+  entryPoints: ["daemon/page/main.tsx", "daemon/page/page.css"],
+  outdir: "build",
+  write: false,
+  bundle: true,
+  minify: true,
+  target: "es2022",
+  logLevel: "warning",
+});
+const [script, style] = [".js", ".css"].map((end) =>
+  JSON.stringify(page.outputFiles.find(({ path }) => path.endsWith(end))?.text),
+);
+await writeFile(join(root, "build/page.mjs"), `export const script = ${script};\nexport const style = ${style};\n`);
 
 await build({
   absWorkingDir: root,
@@ -11,6 +26,7 @@ await build({
     modewatch: "daemon/main.ts",
     "analysis-worker": "daemon/gateway/analysis-worker.ts",
     "crew-worker": "daemon/gateway/crew-worker.ts",
+    "replay-worker": "daemon/web/replay-worker.ts",
   },
   outdir: "build",
   outExtension: { ".js": ".cjs" },

@@ -18,7 +18,7 @@ for (const arch of ARCHES) {
   provideNode(arch, home);
   const manifest = join(root, "build", "package.json");
   const pkg = {
-    scripts: ["analysis-worker.cjs", "crew-worker.cjs"],
+    scripts: ["analysis-worker.cjs", "crew-worker.cjs", "replay-worker.cjs"],
     assets: [`../node_modules/@serialport/bindings-cpp/prebuilds/linux-${arch}/*.glibc.node`],
   };
   writeFileSync(manifest, JSON.stringify({ name: "modewatch", version, bin: "modewatch.cjs", pkg }));

@@ -1,20 +1,13 @@
 /** What the benchmarks run beside the program. */
 import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { writeFileSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { freePort } from "../drivers/links/tcp";
+
+export { freePort };
 
 export const PROGRAM = join(import.meta.dirname, "../build/modewatch.cjs");
-
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}
 
 export async function startMosquitto(folder: string): Promise<{ port: number; stop(): void }> {
   const [port, path] = [await freePort(), join(folder, "mosquitto.conf")];

@@ -38,7 +38,11 @@ export class VitalSigns {
   }
 
   isValid(uptimeS: number): boolean {
-    return this.ageS(uptimeS) <= STALE_S && this.lagS <= MAX_LAG_S && this.hasUsableData();
+    return this.isAdvancing(uptimeS) && this.hasUsableData();
+  }
+
+  isAdvancing(uptimeS: number): boolean {
+    return this.ageS(uptimeS) <= STALE_S && this.lagS <= MAX_LAG_S;
   }
 
   /** Changes with each step, and rests at false. */

@@ -1,19 +1,19 @@
-import { basename } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { loadConfig } from "../../config/load";
 import { settingsSchema } from "../../config/schema";
-import { openRecording } from "../../drivers/recordings/formats";
 import type { ReadOptions } from "../../drivers/recordings/table";
-import { printable } from "../../drivers/samples/input-error";
 import type { Method } from "../estimators/methods";
-import { type NamedRecording, replay } from "../gateway/replay";
+import { type NamedRecording, openNamed, replay, reportOf } from "../gateway/replay";
 import { sum } from "../numerics/statistics";
+import type { Analysis } from "../reports/analysis";
 import { analysisText } from "../reports/table";
+import { reportWriter } from "./report-file";
 
 export interface AnalyzeOptions extends ReadOptions {
   config?: string;
   methods?: Method[];
   json?: boolean;
+  html?: string;
 }
 
 /** A log or a pipe gets a line now and then. A terminal gets one line, rewritten. */
@@ -24,14 +24,17 @@ export async function analyze(paths: string[], options: AnalyzeOptions): Promise
   setFlagsFromString("--heap-growing-percent=25");
   const settings = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
   if (options.methods) settings.analysis.methods = options.methods;
-  const recordings: NamedRecording[] = [];
-  for (const path of paths) {
-    const recording = await openRecording(path, options);
-    // A capture goes by its source's name, so that the daemon's channel rules for that source apply to it.
-    recordings.push({ ...recording, name: recording.sourceName ?? printable(basename(path)) });
-  }
+  const write = await reportWriter(options.html, paths);
+  const recordings = await openNamed(paths, options);
 
-  const analysis = await replay(recordings, settings, progressOf(recordings)).finally(() => {
+  const showProgress = progressOf(recordings);
+  const run = async (): Promise<Analysis> => {
+    if (!write) return replay(recordings, settings, showProgress);
+    const report = await reportOf(recordings, settings, paths, showProgress);
+    await write(report);
+    return report.analysis;
+  };
+  const analysis = await run().finally(() => {
     if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
   });
   console.log(options.json ? JSON.stringify(analysis, null, 2) : analysisText(analysis));

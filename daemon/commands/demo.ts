@@ -1,80 +1,83 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { connectAsync } from "mqtt";
 import { pino } from "pino";
 import { configSchema } from "../../config/schema";
+import { ownToken } from "../../drivers/http/secrets";
+import { freePort } from "../../drivers/links/tcp";
 import { startBroker } from "../../drivers/mqtt/broker";
+import { InputError } from "../../drivers/samples/input-error";
 import { startDevice } from "../../drivers/simulator/device";
 import { simulatedRecording } from "../../drivers/simulator/grid";
-import { TOUR, tourText } from "../../drivers/simulator/tour";
+import { TOUR, TOUR_SITES, tourText } from "../../drivers/simulator/tour";
 import { startGateway } from "../gateway/gateway";
-import { modeText } from "../reports/table";
-import type { Publication } from "../reports/topics";
+import { ownTokenPath } from "../web/gateway-server";
+import { startHubServer } from "../web/hub-server";
+import { showFeed } from "./demo-feed";
 import { interruption } from "./interruption";
 
-/** Fast enough to show a mode in seconds and an alarm in half a minute, and slow enough to read. */
-const SPEED = 10;
+export interface DemoOptions {
+  sites: number;
+  speed: number;
+  port?: number;
+}
 
-export async function demo(): Promise<void> {
+const HOST = "127.0.0.1";
+const USUAL_PORT = 8080;
+const HUB_STALE_S = 660;
+
+export async function demo({ sites: count, speed, port: askedPort }: DemoOptions): Promise<void> {
+  if (count < 1 || count > TOUR_SITES.length) throw new InputError(`--sites must be 1 to ${TOUR_SITES.length}`);
+  const firstPort = await freePort(askedPort ?? USUAL_PORT).catch(() => {
+    if (askedPort !== undefined) throw new InputError(`--port: ${askedPort} is in use, or is no port`);
+    return freePort();
+  });
   const signal = interruption();
   const start = Math.floor(Date.now() / 1000);
   const broker = await startBroker();
-  const address = { transport: "tcp", host: "127.0.0.1", port: 0, idCode: null, commanded: true } as const;
-  const device = await startDevice(address, simulatedRecording(TOUR), { speed: SPEED, start, signal });
-  const pmuUrl = `tcp://127.0.0.1:${device.port}`;
-  console.log(
-    `A simulated PMU on ${pmuUrl} plays this grid at ${SPEED} times real speed:\n  ${tourText().join("\n  ")}`,
-  );
-  console.log(
-    `The daemon reads it and publishes to ${broker.url}. A subscriber there receives what follows. Ctrl-C ends it.\n`,
-  );
-
-  const subscriber = await connectAsync(broker.url);
-  subscriber.on("message", (path, bytes) => {
-    try {
-      const publication = { topic: path.split("/").at(-1), payload: JSON.parse(bytes.toString()) } as Publication;
-      const time = "time" in publication.payload && publication.topic !== "health" ? publication.payload.time : null;
-      const stamp = (time === null ? "" : `${Math.round(time - start)} s`).padStart(7);
-      for (const line of linesOf(publication)) console.log(`${stamp}  ${path.padEnd(22)} ${line}`);
-    } catch {
-      console.log(`${path}: a message that is not the daemon's`);
-    }
-  });
-  await subscriber.subscribeAsync("modewatch/demo/+");
-
-  const stateDir = await mkdtemp(join(tmpdir(), "modewatch-demo-"));
-  const config = configSchema.parse({ site: "demo", sources: [{ url: pmuUrl }], mqtt: { url: broker.url }, stateDir });
-  const gateway = await startGateway(config, pino({ level: "silent" }));
+  const folder = await mkdtemp(join(tmpdir(), "modewatch-demo-"));
+  const stops: (() => Promise<unknown>)[] = [];
   try {
-    await device.done;
-  } finally {
-    await gateway.stop();
-    await subscriber.endAsync(true);
-    await broker.close();
-    await rm(stateDir, { recursive: true });
-  }
-}
+    const sites = count > 1 ? TOUR_SITES.slice(0, count) : [{ ...TOUR_SITES[0], name: "demo" }];
+    const address = { transport: "tcp", host: HOST, port: 0, idCode: null, commanded: true } as const;
+    const devices = await Promise.all(
+      sites.map(({ share, location }) =>
+        startDevice(address, simulatedRecording({ ...TOUR, share }), { speed, start, location, signal }),
+      ),
+    );
+    const pmus =
+      count > 1 ? `${count} simulated PMUs play` : `A simulated PMU on tcp://${HOST}:${devices[0].port} plays`;
+    console.log(`${pmus} this grid at ${speed} times real speed:\n  ${tourText().join("\n  ")}\n`);
 
-function linesOf({ topic, payload }: Publication): string[] {
-  switch (topic) {
-    case "status":
-      return [payload.state];
-    case "meta":
-      return payload.channels.length > 0
-        ? [`channels ${payload.channels.map((channel) => channel.name).join(", ")}`]
-        : [];
-    case "modes":
-      return payload.modes.map(modeText);
-    case "events": {
-      if (payload.type === "command") return [];
-      if (payload.type === "step") return [`step of ${payload.step.change} ${payload.step.unit}`];
-      if (payload.type !== "ringdown")
-        return [`${payload.alarm.level.toUpperCase()} ${payload.type}: ${payload.alarm.message}`];
-      const [{ frequencyHz, dampingPct }] = payload.ringdown.modes;
-      return [`ringdown at ${frequencyHz.toFixed(3)} Hz, damping ${dampingPct.toFixed(1)}%`];
+    if (count > 1) {
+      const http = { host: HOST, port: firstPort, token: null, guardsReads: false, hosts: [] };
+      const options = { urls: [broker.url], access: {}, staleS: HUB_STALE_S, http, onBroker() {}, warn: console.error };
+      stops.push(startHubServer(options).close);
+      console.log(`The hub's page: http://${HOST}:${firstPort}/`);
     }
-    default:
-      return [];
+    for (const [index, { name }] of sites.entries()) {
+      const [port, stateDir] = [count > 1 ? await freePort() : firstPort, join(folder, name)];
+      const config = configSchema.parse({
+        site: name,
+        // CFG-3 holds the site's position.
+        sources: [{ name: "Simulated PMU", url: `tcp://${HOST}:${devices[index].port}?cfg=3` }],
+        mqtt: { url: broker.url },
+        http: { listen: `${HOST}:${port}` },
+        stateDir,
+      });
+      stops.push((await startGateway(config, pino({ level: "silent" }))).stop);
+      // The token lasts only as long as this demo.
+      console.log(
+        `The page${count > 1 ? ` of ${name}` : ""}: http://${HOST}:${port}/#token=${ownToken(ownTokenPath(stateDir))}`,
+      );
+    }
+    console.log(`\nThe daemon publishes to ${broker.url}. A subscriber there receives what follows. Ctrl-C ends it.\n`);
+    const subscriber = await showFeed(broker.url, count > 1 ? "modewatch/+/events" : "modewatch/demo/+", start);
+    stops.unshift(() => subscriber.endAsync(true));
+    await Promise.all(devices.map(({ done }) => done));
+  } finally {
+    for (const stop of stops.reverse()) await stop();
+    await broker.close();
+    await rm(folder, { recursive: true });
   }
 }

@@ -1,21 +1,22 @@
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { brokerSchema, brokerUrls } from "../../config/broker";
 import { listenEndpoint } from "../../config/outputs";
-import { type HttpOptions, isLoopback, serveHttp } from "../../drivers/http/server";
+import { isLoopback } from "../../drivers/http/access";
+import { certificateIn, tokenIn } from "../../drivers/http/secrets";
+import { type HttpOptions, urlOf } from "../../drivers/http/server";
 import { type BrokerAccess, clientOptions } from "../../drivers/mqtt/endpoint";
-import { startSubscriber } from "../../drivers/mqtt/subscriber";
-import { InputError, unreadableFile } from "../../drivers/samples/input-error";
-import { type BrokerState, hubRoutes } from "../hub/documents";
-import { Hub, type News, SUBSCRIPTIONS } from "../hub/hub";
-import { MAX_PAYLOAD_BYTES } from "../hub/messages";
+import { InputError } from "../../drivers/samples/input-error";
+import type { News } from "../hub/hub";
 import { hubText } from "../hub/table";
+import { startHubServer } from "../web/hub-server";
 import { interruption } from "./interruption";
 
 export interface HubOptions extends BrokerAccess {
   mqtt: string[];
   listen: string;
   tokenFile?: string;
+  httpsCertFile?: string;
+  httpsKeyFile?: string;
   clientId?: string;
   stale: number;
   json?: boolean;
@@ -26,58 +27,28 @@ const NEWS_MS = 200;
 const TABLE_MS = process.stdout.isTTY ? 500 : 2000;
 /** While stdout holds this much that nobody has read, news waits in the hub, where it is bounded. */
 const MAX_UNREAD_BYTES = 8 << 20;
-const PACKET_HEAD_BYTES = 1024;
-const MIN_TOKEN_LENGTH = 16;
 
 export async function hub(options: HubOptions): Promise<void> {
   const { urls, access } = brokersOf(options);
   const http = httpOf(options);
-  const view = new Hub(options.stale);
   const now = (): number => Date.now() / 1000;
-  let broker: BrokerState = { connected: false, problem: null };
-  let lastHttpProblem = "";
-
-  // A site sends each event to one broker of its list, so all of them are listened to at once.
-  const states: BrokerState[] = urls.map(() => broker);
-  const subscribers = urls.map((url, index) =>
-    startSubscriber({
-      url,
-      access,
-      clientId: options.clientId,
-      topics: SUBSCRIPTIONS,
-      maxPacketBytes: MAX_PAYLOAD_BYTES + PACKET_HEAD_BYTES,
-      onMessage: (topic, payload, isRetained) =>
-        view.take(topic, payload, { broker: index, isRetained, hostTime: now() }),
-      onState(problem) {
-        if (states[index].connected === !problem && states[index].problem === problem) return;
-        states[index] = { connected: !problem, problem };
-        broker = {
-          connected: states.some(({ connected }) => connected),
-          problem: states.find((state) => state.problem)?.problem ?? null,
-        };
-        if (options.json) console.log(JSON.stringify({ v: 1, type: "broker", ...broker }));
-        if (!problem) return;
-        view.loseBroker(index);
-        console.error(`modewatch: ${problem}`);
-      },
-    }),
-  );
-  const server = serveHttp(
-    hubRoutes(view, () => broker, now),
-    {
-      ...http,
-      onProblem(problem) {
-        if (problem !== lastHttpProblem) console.error(`modewatch: HTTP: ${problem}`);
-        lastHttpProblem = problem;
-      },
-    },
-  );
+  const server = startHubServer({
+    urls,
+    access,
+    http,
+    clientId: options.clientId,
+    staleS: options.stale,
+    onBroker: (broker) => options.json && console.log(JSON.stringify({ v: 1, type: "broker", ...broker })),
+    warn: (message) => console.error(`modewatch: ${message}`),
+  });
+  const view = server.hub;
 
   let shown = "";
   function showTables(): void {
     view.news(now());
+    const broker = server.broker();
     const state = broker.connected ? "Connected" : `NOT CONNECTED${broker.problem ? `: ${broker.problem}` : ""}`;
-    const text = `${state}. API on http://${options.listen}/api/sites\n\n${hubText(view, now())}\n`;
+    const text = `${state}. Page on ${urlOf(http)}, API on ${urlOf(http)}api/sites\n\n${hubText(view, now())}\n`;
     if (text !== shown) process.stdout.write(process.stdout.isTTY ? `\x1b[H\x1b[J${text}` : `${text}\n`);
     shown = text;
   }
@@ -92,7 +63,6 @@ export async function hub(options: HubOptions): Promise<void> {
 
   await once(interruption(), "abort");
   clearInterval(timer);
-  for (const subscriber of subscribers) subscriber.close();
   await server.close();
 }
 
@@ -121,21 +91,16 @@ function brokersOf(options: HubOptions): { urls: string[]; access: BrokerAccess 
   return { urls, access };
 }
 
-function httpOf({ listen, tokenFile }: HubOptions): Omit<HttpOptions, "onProblem"> {
+function httpOf({ listen, tokenFile, httpsCertFile, httpsKeyFile }: HubOptions): Omit<HttpOptions, "onProblem"> {
   const endpoint = listenEndpoint(listen);
   if (!endpoint) throw new InputError("--listen: write it as ADDRESS:PORT, as in 127.0.0.1:8080");
   if (!tokenFile && !isLoopback(endpoint.host))
     throw new InputError("--listen: an address that others can reach needs --token-file");
-  return { ...endpoint, token: tokenFile ? tokenIn(tokenFile) : null };
-}
-
-function tokenIn(path: string): string {
-  try {
-    const token = readFileSync(path, "utf8").trim();
-    if (token.length < MIN_TOKEN_LENGTH || !/^[!-~]+$/.test(token))
-      throw new Error(`it must hold one word of ${MIN_TOKEN_LENGTH} or more ASCII characters`);
-    return token;
-  } catch (error) {
-    throw unreadableFile(`--token-file: ${path}`, error);
-  }
+  if (!httpsCertFile !== !httpsKeyFile) throw new InputError("--https-cert-file and --https-key-file go together");
+  const certificate =
+    httpsCertFile && httpsKeyFile
+      ? certificateIn(httpsCertFile, httpsKeyFile, "--https-cert-file and --https-key-file")
+      : undefined;
+  const token = tokenFile ? tokenIn(tokenFile, "--token-file") : null;
+  return { ...endpoint, certificate, token, guardsReads: token !== null, hosts: token === null ? [] : null };
 }

@@ -5,12 +5,16 @@ import type { Recording } from "../../drivers/recordings/recording";
 import type { ReadOptions } from "../../drivers/recordings/table";
 import { InputError, messageOf, printable } from "../../drivers/samples/input-error";
 import { DATED_FROM, isPhasor } from "../../drivers/samples/layout";
+import { version } from "../../package.json";
 import { MIN_PENCIL_WINDOW_S } from "../estimators/pencil";
 import { replayRingdown } from "../gateway/ringdown-replay";
 import { caseRecord } from "../reports/ringdown-case";
 import { type RingdownReport, ringdownText } from "../reports/ringdown-report";
 import { studyOf } from "../reports/study";
 import { MAX_WINDOW_S } from "../tracking/two-step/method";
+import type { FitCurve } from "../views/documents";
+import { fitCurves, MAX_CURVED } from "../views/fit-curves";
+import { reportWriter } from "./report-file";
 
 export interface RingdownOptions extends ReadOptions {
   config?: string;
@@ -19,6 +23,7 @@ export interface RingdownOptions extends ReadOptions {
   window?: number;
   groups: number;
   json?: boolean;
+  html?: string;
 }
 
 /** The time that k-medoids takes rises with the square of this, and nobody acts on more. */
@@ -29,6 +34,8 @@ export async function ringdown(paths: string[], options: RingdownOptions): Promi
   const { channels } = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
   const method = { from: options.from, to: options.to, windowS: options.window, groupCount: options.groups };
   const report: RingdownReport = { v: 1, ringdowns: [], study: null, skipped: [], warnings: [] };
+  const write = await reportWriter(options.html, paths);
+  const curves: FitCurve[][] = [];
   const failures: unknown[] = [];
   for (const [done, path] of paths.entries()) {
     const file = printable(path);
@@ -41,6 +48,7 @@ export async function ringdown(paths: string[], options: RingdownOptions): Promi
       );
       if ("reason" in result) report.skipped.push({ file, reason: result.reason });
       else report.ringdowns.push(caseRecord(file, result));
+      if (write && !("reason" in result) && curves.length < MAX_CURVED.cases) curves.push(fitCurves(result));
       const own = "reason" in result ? [result.reason] : result.warnings;
       report.warnings.push(...warnings, ...own.map((warning) => `${file}: ${warning}`));
     } catch (error) {
@@ -57,6 +65,7 @@ export async function ringdown(paths: string[], options: RingdownOptions): Promi
   if (paths.length > 1 && !report.study) report.warnings.push("too few ringdowns for a study, which needs two");
   if (report.study?.channels.every(({ cases }) => cases === 1))
     report.warnings.push("the files share no channel name, so the study compares nothing; analyze joins files on time");
+  await write?.({ v: 1, kind: "ringdown", version, report, curves });
   console.log(options.json ? JSON.stringify(report, null, 2) : ringdownText(report));
   for (const warning of report.warnings) console.error(`warning: ${warning}`);
   if (failures.length === 0) return;

@@ -1,7 +1,8 @@
 /** Multi-channel Matrix Pencil, with poles common to all channels. */
 import { type Resonator, resonatorAt } from "../numerics/band-pass";
-import { dampingRatio, pencilPoles } from "../numerics/damped-sinusoids";
+import { dampingRatio, type Pole, pencilPoles } from "../numerics/damped-sinusoids";
 import { ResidueFitter } from "../numerics/residue-fitter";
+import { detrended } from "../numerics/statistics";
 import { type Window, withoutGaps } from "../signals/channel";
 import {
   type Estimate,
@@ -55,9 +56,8 @@ export function matrixPencil(window: Window, maxOrder = MAX_ORDER): PencilFit {
   const frequenciesHz = poles.map((pole) => (pole.radPerSample * window.rateHz) / (2 * Math.PI));
   const dampingsPct = poles.map((pole) => 100 * dampingRatio(pole));
   const polesWhere = (test: (index: number) => boolean): number[] => [...poles.keys()].filter(test);
-  const swings = (index: number): boolean => Math.abs(dampingsPct[index]) < MAX_DAMPING_PCT;
-  const modes = polesWhere((index) => inModalBand(frequenciesHz[index]) && swings(index));
-  const drift = polesWhere((index) => frequenciesHz[index] < MODAL_BAND_HZ.low || !swings(index));
+  const modes = polesWhere((index) => inModalBand(frequenciesHz[index]) && !isDrift(poles[index], window.rateHz));
+  const drift = polesWhere((index) => isDrift(poles[index], window.rateHz));
 
   const sighted = modes.map((pole): Mode => {
     const frequencyHz = frequenciesHz[pole];
@@ -72,6 +72,24 @@ export function matrixPencil(window: Window, maxOrder = MAX_ORDER): PencilFit {
     };
   });
   return measured(inputs, new ResidueFitter(poles, series[0].length, 2), drift, sighted);
+}
+
+function isDrift(pole: Pole, rateHz: number): boolean {
+  const swings = Math.abs(100 * dampingRatio(pole)) < MAX_DAMPING_PCT;
+  return (pole.radPerSample * rateHz) / (2 * Math.PI) < MODAL_BAND_HZ.low || !swings;
+}
+
+/** What a fit of this series alone has to explain: the series less its trend and its poles that do not swing. */
+export function withoutDrift(series: Float64Array, rateHz: number): Float64Array {
+  const values = detrended(series);
+  const poles = pencilPoles([values], MAX_ORDER);
+  const fitter = new ResidueFitter(poles, values.length, 1);
+  const [swing] = fitter.rows;
+  fitter.fit(values);
+  swing.set(values);
+  fitter.addPart(swing, -1, fitter.trend);
+  for (const [index, pole] of poles.entries()) if (isDrift(pole, rateHz)) fitter.addPart(swing, -1, index);
+  return swing.slice();
 }
 
 function measured(inputs: Input[], fitter: ResidueFitter, drift: number[], modes: Mode[]): PencilFit {

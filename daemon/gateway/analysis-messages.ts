@@ -1,8 +1,10 @@
 /** What passes between the main thread and the analysis thread: a batch of inputs, then one reply. */
 import type { Layout, Sample } from "../../drivers/samples/layout";
+import type { AlarmSettings } from "../alarms/alarm";
 import type { MethodCounters } from "../estimators/methods";
 import type { Outcome } from "../reports/outcome";
 import type { SourceQuality } from "../signals/quality";
+import type { RawTrace, TraceRequest } from "../views/traces";
 import type { LinkReport } from "./pipeline";
 
 export type Input =
@@ -15,6 +17,9 @@ export interface Request {
   isBehind: boolean;
   /** With many faulty channels they cost more than the samples do, so they are not sent every time. */
   wantsTallies: boolean;
+  /** New ones, if they have changed. */
+  thresholds?: AlarmSettings;
+  traces: TraceRequest[];
 }
 
 export interface Batch {
@@ -33,6 +38,8 @@ export interface Reply {
   /** By source, the frame time from which a sample may complete the next step. */
   dueTimes: number[];
   tallies?: Tallies;
+  /** For each request. */
+  traces: RawTrace[][];
 }
 
 export interface Tallies {

@@ -1,6 +1,7 @@
 /** Runs the pipeline in a worker thread, so that the links are read while it computes, and restarts it if it fails. */
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../drivers/samples/input-error";
+import type { AlarmSettings } from "../alarms/alarm";
 import type { CarryOver } from "../reports/carry-over";
 import type { Outcome } from "../reports/outcome";
 import { rounded } from "../reports/records";
@@ -9,10 +10,13 @@ import type { Batch, Input, Reply, Request, Tallies } from "./analysis-messages"
 import { AnalysisQueue, forEachStamp } from "./analysis-queue";
 import { ClockSkews } from "./clock-skews";
 import type { PipelineOptions } from "./pipeline";
+import { TraceDesk } from "./trace-desk";
 
 export interface AnalysisThread {
   /** Copies a sample's values. While the queue is full, samples are dropped and counted. */
   send(input: Input): void;
+  setThresholds(alarms: AlarmSettings): void;
+  traces: TraceDesk["ask"];
   health(): AnalysisHealth;
   quality(source: number): Tallies["quality"][number];
   /** What to add to the site's time to get this source's own. */
@@ -61,7 +65,9 @@ export function startAnalysisThread(
   const carryOver: CarryOver = { alarms: [], levels: [], ...options.carryOver };
   let failuresSinceStep = 0;
   let replies = 0;
-  let { firstAlarmId } = options;
+  let { firstAlarmId, alarms } = options;
+  let unsentThresholds: AlarmSettings | undefined;
+  const desk = new TraceDesk();
   let worker: Worker | null = null;
   let busySinceMs: number | null = null;
   let timer: NodeJS.Timeout | null = null;
@@ -76,7 +82,7 @@ export function startAnalysisThread(
 
   function start(): void {
     const own = new Worker(workerPath, {
-      workerData: { ...options, firstAlarmId, carryOver },
+      workerData: { ...options, alarms, firstAlarmId, carryOver },
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
     worker = own;
@@ -91,6 +97,7 @@ export function startAnalysisThread(
     replies++;
     queue.giveBack(packed);
     dueTimes = reply.dueTimes;
+    desk.answer(reply.traces);
     if (tallies) {
       quality = tallies.quality;
       health.counters = tallies.counters;
@@ -110,7 +117,9 @@ export function startAnalysisThread(
     const wantsTallies = batch.others.length > 0 || hadBacklog;
     hadBacklog = queue.batchCount > 0;
     busySinceMs = sinceMs;
-    worker?.postMessage({ batch, isBehind, wantsTallies } satisfies Request, [batch.packed.buffer]);
+    const request: Request = { batch, isBehind, wantsTallies, thresholds: unsentThresholds, traces: desk.take() };
+    unsentThresholds = undefined;
+    worker?.postMessage(request, [batch.packed.buffer]);
     after(STUCK_MS, () => restart("it stopped answering"));
   }
 
@@ -157,6 +166,10 @@ export function startAnalysisThread(
       if (isDue && worker && busySinceMs === null) flush();
       else if (!timer) after(GATHER_MS, flush);
     },
+    setThresholds(next) {
+      alarms = unsentThresholds = next;
+    },
+    traces: (request) => desk.ask(request),
     health: () => ({
       ...health,
       lagS: busySinceMs === null ? 0 : rounded((performance.now() - busySinceMs) / 1000, 2),

@@ -19,7 +19,8 @@ function tallies(): Tallies {
   return { counters, skippedSteps, quality: options.sourceNames.map((_, source) => pipeline.quality(source)) };
 }
 
-parentPort?.on("message", ({ batch, isBehind, wantsTallies }: Request) => {
+parentPort?.on("message", ({ batch, isBehind, wantsTallies, thresholds, traces }: Request) => {
+  if (thresholds) pipeline.setThresholds(thresholds);
   pipeline.isBehind = isBehind;
   unpack(
     batch,
@@ -32,6 +33,7 @@ parentPort?.on("message", ({ batch, isBehind, wantsTallies }: Request) => {
   const reply: Reply = {
     packed: batch.packed,
     tallies: wantsTallies ? tallies() : undefined,
+    traces: traces.map((request) => pipeline.traces(request)),
     outcomes: outcomes.splice(0),
     dueTimes: options.sourceNames.map((_, source) => pipeline.dueTime(source)),
   };

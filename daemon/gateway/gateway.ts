@@ -5,7 +5,7 @@ import { hidePasswords } from "../../config/load";
 import type { Config } from "../../config/schema";
 import { serveControl } from "../../drivers/control/socket";
 import { version } from "../../package.json";
-import { Bulletin } from "../reports/bulletin";
+import { Bulletin, type Deed } from "../reports/bulletin";
 import { type CommandReply, execute, refusal } from "../reports/commands";
 import type { Outcome } from "../reports/outcome";
 import { problemsOf } from "../reports/payloads";
@@ -22,6 +22,7 @@ import { startPublisher } from "./publisher";
 import { ANALYSIS_HEALTH_REQUEST } from "./remote";
 import { readSources, startClients } from "./sources";
 import { openState } from "./state";
+import { ThresholdKeeper } from "./threshold-keeper";
 
 export interface Gateway {
   stop(): Promise<void>;
@@ -31,8 +32,10 @@ const SUPERVISION_MS = 1000;
 
 export async function startGateway(config: Config, log: Logger): Promise<Gateway> {
   const sources = await readSources(config);
-  const { site, mqtt, stateDir, channels, alarms } = config;
+  const { site, mqtt, stateDir, channels, http } = config;
   const connect = mqtt ? (await import("../../drivers/mqtt/uplink")).startUplink : undefined;
+  const web = http ? await import("../web/gateway-server") : null;
+  const access = http && web?.serverAccess(http);
   const { methods, workers } = config.analysis;
   const warn = sparingly(log);
   const sourceNames = sources.map(({ name }) => name);
@@ -45,12 +48,16 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
   const encoding = mqtt?.encoding ?? "json";
   const meta = { site, version, encoding, location: config.location ?? null, methods, sources: sourceNames };
   const bulletin = new Bulletin(meta, state.lastEventSeq, board);
+  const thresholds = new ThresholdKeeper(stateDir, config.alarms, warn, (changed) => {
+    analysis.setThresholds(thresholds.inForce);
+    record({ type: "thresholds", thresholds: changed });
+  });
   const desk =
     mqtt &&
     openCommandDesk(mqtt.commands, {
       capturesFolder: capturesFolder(stateDir),
       obey,
-      record: (command) => publish([bulletin.commandEvent(board.state(now()).frameTime ?? now().hostTime, command)]),
+      record: (command) => record({ type: "command", command }),
       reply: (payload) => publisher.publish({ topic: "reply", payload }),
       warn,
     });
@@ -69,12 +76,16 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
   const control = serveControl(stateDir, answer, refusal, (problem) => warn(`control socket: ${problem}`));
   const analysis = startAnalysisThread(
     join(import.meta.dirname, "analysis-worker.cjs"),
-    { sourceNames, methods, workers, channels, alarms, firstAlarmId, carryOver },
+    { sourceNames, methods, workers, channels, alarms: thresholds.inForce, firstAlarmId, carryOver },
     onOutcome,
   );
+  const lent = { config, board, thresholds, parts, vitals: outputs.vitals, traces: analysis.traces, obey };
+  const server = access && web?.startGatewayServer(access, lent, warn);
+  if (server) log.info({ url: server.url }, "serving the page");
   const clients = startClients(sources, log, {
     onStream(source, stream) {
       analysis.send({ type: "layout", source, layout: stream.layout });
+      publish(bulletin.locate(stream.config.pmus.find((pmu) => pmu.location)?.location));
       recorder?.setLayout(source, stream.layout, stream.config.pmus[0]?.nominalHz);
     },
     onSample(source, sample) {
@@ -90,6 +101,11 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
     state.noteEvents(events, now());
     if (events.length > 0) outputs.noteEvents(events);
     publications.forEach(publisher.publish);
+    if (events.length > 0) server?.takeEvents(events);
+  }
+
+  function record(deed: Deed): void {
+    publish([bulletin.record(board.state(now()).frameTime ?? now().hostTime, deed)]);
   }
 
   function onOutcome(outcome: Outcome): void {
@@ -97,6 +113,7 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
     if (trigger) recorder?.trigger(trigger, analysis.skewS);
     publish(bulletin.take(outcome));
     if (outcome.type === "step") outputs.noteStep(outcome.time, outcome.modes);
+    server?.takeOutcome(outcome);
     if (outcome.type === "levels") state.noteLevels(outcome.levels);
     if (outcome.type === "warning") warn(outcome.message);
   }
@@ -120,6 +137,7 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
       captures: recorder?.status() ?? null,
       storeProblem: state.problem(),
       controlProblem: control.problem(),
+      httpProblem: server?.problem() ?? null,
     };
   }
 
@@ -145,7 +163,7 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
       desk?.close();
       clearInterval(supervision);
       for (const client of clients) client.stop();
-      await Promise.all([analysis.stop(), control.close()]);
+      await Promise.all([analysis.stop(), control.close(), server?.close()]);
       state.saveAll(now());
       await Promise.all([outputs.close(), recorder?.flush(), publisher.close()]);
       log.info("stopped");

@@ -19,6 +19,7 @@ export interface Outputs {
   noteStep(time: number, modes: TrackedMode[]): void;
   /** Once a second, with the analysis thread's count of replies and its lag. */
   supervise(replies: number, lagS: number): void;
+  vitals(): { ageS: number; isAdvancing: boolean };
   health(): OutputsHealth;
   close(): Promise<void>;
 }
@@ -72,6 +73,7 @@ export function startOutputs(config: Config, { board, sourceNames, isFaulty, war
       vitals.noteThread(replies, lagS);
       show();
     },
+    vitals: () => ({ ageS: vitals.ageS(now().uptimeS), isAdvancing: vitals.isAdvancing(now().uptimeS) }),
     health: () => ({
       valid: vitals.isValid(now().uptimeS),
       relays: relays.health(),

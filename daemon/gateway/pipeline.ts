@@ -27,6 +27,7 @@ import type { Findings } from "../tracking/findings";
 import { STEP_S, Survey } from "../tracking/survey";
 import { coversChannel, Thresholds } from "../tracking/thresholds";
 import { EMPTY_TRACKER, type TrackerState, trackModes } from "../tracking/tracker";
+import { type RawTrace, seriesOf, type TraceRequest } from "../views/traces";
 import { type LinkReport, SourceSupervision } from "./source-supervision";
 
 export type { LinkReport };
@@ -54,7 +55,8 @@ export class Pipeline {
   isBehind = false;
   /** Steps at which a method was put off for that. */
   skippedSteps = 0;
-  private readonly site = new Site();
+  /** For reading only. */
+  readonly site = new Site();
   private survey: Survey | null = null;
   private tracker: TrackerState = EMPTY_TRACKER;
   private watches: Watch[];
@@ -69,7 +71,7 @@ export class Pipeline {
   private readonly newId = (): number => this.nextAlarmId++;
 
   constructor(
-    private readonly options: PipelineOptions,
+    private options: PipelineOptions,
     private readonly emit: (outcome: Outcome) => void,
     crew?: Crew,
   ) {
@@ -112,6 +114,18 @@ export class Pipeline {
       ...(this.site.track(source)?.channels.length ? [] : [`${sourceNames[source]} has no channel to analyse`]),
     ];
     for (const message of problems) this.emit({ type: "warning", message });
+  }
+
+  /** Alarms that stand are judged by the new settings from the next step on. */
+  setThresholds(alarms: AlarmSettings): void {
+    this.options = { ...this.options, alarms };
+    this.sources.settings = alarms;
+    this.limits.replace({ ...alarms.swing, ...alarms.lowDamping }, alarms.thresholds);
+  }
+
+  /** Up to the last step. */
+  traces(request: TraceRequest): RawTrace[] {
+    return this.survey ? seriesOf(this.site, this.lastStep, request) : [];
   }
 
   push(source: number, sample: Sample): void {
@@ -191,7 +205,14 @@ export class Pipeline {
     const [watches, events] = advanceWatches(this.watches, evidence, tick, (old) => this.cannotRenew(old, tick.time));
     this.watches = watches;
     this.announce(events);
-    this.emit({ type: "step", time: tick.time, modes: this.phasors.attach(modes, tick.time), alarms: this.alarms() });
+    this.emit({
+      type: "step",
+      time: tick.time,
+      modes: this.phasors.attach(modes, tick.time),
+      alarms: this.alarms(),
+      outliers: tracker.outliers,
+      flows: findings.flows,
+    });
   }
 
   /** A channel that has left the layout, or whose line is switched out, is not blind but gone, and its alarm may clear. */

@@ -1,30 +1,74 @@
 /** The pipeline over recordings, at full speed. */
+import { basename } from "node:path";
 import type { Settings } from "../../config/schema";
+import { openRecording } from "../../drivers/recordings/formats";
 import { mergeOnTime } from "../../drivers/recordings/merge";
 import type { Recording } from "../../drivers/recordings/recording";
+import type { ReadOptions } from "../../drivers/recordings/table";
+import { printable, shortList } from "../../drivers/samples/input-error";
+import { version } from "../../package.json";
 import { DEFAULT_METHODS, shortfalls } from "../estimators/methods";
 import { MIN_PENCIL_WINDOW_S } from "../estimators/pencil";
 import { type Analysis, AnalysisCollector } from "../reports/analysis";
+import type { Outcome } from "../reports/outcome";
 import type { SourceQuality } from "../signals/quality";
 import { FAULTS } from "../signals/screen";
+import type { Site } from "../signals/site";
+import type { RecordingReport } from "../views/documents";
+import { RecordingViews } from "../views/recording-views";
 import { Pipeline } from "./pipeline";
 
 export interface NamedRecording extends Recording {
   name: string;
 }
 
+export type ReplaySettings = Pick<Settings, "analysis" | "channels" | "alarms">;
+
+type Observer = (outcome: Outcome, site: Site) => void;
+
+const FILES_IN_TITLE = 3;
+
+export async function openNamed(paths: string[], options: ReadOptions): Promise<NamedRecording[]> {
+  const recordings: NamedRecording[] = [];
+  for (const path of paths) {
+    const recording = await openRecording(path, options);
+    // A capture goes by its source's name, so that the daemon's channel rules for that source apply to it.
+    recordings.push({ ...recording, name: recording.sourceName ?? printable(basename(path)) });
+  }
+  return recordings;
+}
+
+/** The analysis, with all that the page shows of it. */
+export async function reportOf(
+  recordings: NamedRecording[],
+  settings: ReplaySettings,
+  paths: string[],
+  observe?: Observer,
+): Promise<RecordingReport> {
+  const views = new RecordingViews();
+  const analysis = await replay(recordings, settings, (outcome, site) => {
+    views.take(outcome, site);
+    observe?.(outcome, site);
+  });
+  const title = shortList(
+    paths.map((path) => printable(basename(path))),
+    FILES_IN_TITLE,
+  );
+  return { v: 1, kind: "recording", title, version, analysis, ...views.views(analysis), thresholds: settings.alarms };
+}
+
 export async function replay(
   recordings: NamedRecording[],
-  { analysis, channels, alarms }: Pick<Settings, "analysis" | "channels" | "alarms">,
-  onStep: () => void = () => {},
+  { analysis, channels, alarms }: ReplaySettings,
+  observe?: Observer,
 ): Promise<Analysis> {
   const collector = new AnalysisCollector();
   const sourceNames = recordings.map((recording) => recording.name);
-  const pipeline = new Pipeline(
+  const pipeline: Pipeline = new Pipeline(
     { sourceNames, methods: analysis.methods, channels, alarms, firstAlarmId: 1 },
     (outcome) => {
       collector.take(outcome);
-      if (outcome.type === "step") onStep();
+      observe?.(outcome, pipeline.site);
     },
   );
   for (const [source, { layout }] of recordings.entries()) pipeline.setLayout(source, layout);

@@ -28,7 +28,7 @@ export class SourceSupervision {
   constructor(
     private readonly site: Site,
     names: string[],
-    private readonly settings: AlarmSettings,
+    public settings: AlarmSettings,
     restored: Alarm[],
     private readonly announce: (events: AlarmEvent[]) => void,
   ) {

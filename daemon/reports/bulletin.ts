@@ -5,8 +5,11 @@ import { layoutId } from "./compact";
 import { areModesDue } from "./deadband";
 import type { Outcome } from "./outcome";
 import { type Mode, modeRecord, rounded, stepRecord } from "./records";
+import type { CommandRecord } from "./remote-commands";
 import { type Ringdown, ringdownRecord } from "./ringdown-record";
-import type { Payloads, Publication } from "./topics";
+import type { Payloads, Publication, ThresholdsRecord } from "./topics";
+
+export type Deed = { type: "command"; command: CommandRecord } | { type: "thresholds"; thresholds: ThresholdsRecord };
 
 /** While an oscillation is alarmed, its figures are refreshed this often. */
 const ALARMS_REFRESH_S = 10;
@@ -16,10 +19,11 @@ const MAX_PUBLISHED_GROUP_CHANNELS = 8;
 /** Decides what of the pipeline's outcomes is worth publishing. */
 export class Bulletin {
   private modes: Payloads["modes"] = { v: 1, time: null, modes: [] };
+  private channels: ChannelInfo[] = [];
   private alarmsTime: number | null = null;
 
   constructor(
-    private readonly site: Omit<Payloads["meta"], "v" | "channels" | "layout">,
+    private site: Omit<Payloads["meta"], "v" | "channels" | "layout">,
     private lastSeq: number,
     private readonly board = new AlarmBoard(),
   ) {}
@@ -39,6 +43,7 @@ export class Bulletin {
       case "channels":
         // Compact modes name their channels by position, so the next step sends them again.
         this.modes = { ...this.modes, time: null };
+        this.channels = outcome.channels;
         return [this.meta(outcome.channels)];
       case "step":
         return [
@@ -104,11 +109,16 @@ export class Bulletin {
     return [{ topic: "modes", payload: this.modes }];
   }
 
-  commandEvent(time: number, command: Extract<Payloads["events"], { type: "command" }>["command"]): Publication {
-    return {
-      topic: "events",
-      payload: { v: 1, seq: ++this.lastSeq, time: rounded(time, 3), type: "command", command },
-    };
+  /** An event for something that a person did. */
+  record(time: number, deed: Deed): Publication {
+    return { topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: rounded(time, 3), ...deed } };
+  }
+
+  /** A position that a device has given, which counts only where none is configured. */
+  locate(location: Payloads["meta"]["location"] | undefined): Publication[] {
+    if (!location || this.site.location) return [];
+    this.site = { ...this.site, location };
+    return [this.meta(this.channels)];
   }
 }
 

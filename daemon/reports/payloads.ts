@@ -24,7 +24,8 @@ export function problemsOf({
   captures,
   storeProblem,
   controlProblem,
+  httpProblem,
 }: Omit<Payloads["health"], "v" | "time" | "host">): (string | null)[] {
   const parts = [...outputs.relays, outputs.command, outputs.modbus, captures];
-  return [...parts.map((part) => part?.problem ?? null), storeProblem, controlProblem];
+  return [...parts.map((part) => part?.problem ?? null), storeProblem, controlProblem, httpProblem];
 }

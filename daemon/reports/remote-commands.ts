@@ -1,7 +1,7 @@
 /** Which messages on the `command` topic are obeyed. */
 import * as z from "zod";
 import type { CaptureList, CapturePiece } from "../../drivers/captures/retrieval";
-import { Allowance } from "../../drivers/mqtt/allowance";
+import { Allowance } from "../../drivers/links/allowance";
 import { printable } from "../../drivers/samples/input-error";
 import type { Now } from "../alarms/board";
 import { boardCommands, type CommandReply, faultOf } from "./commands";

@@ -42,6 +42,19 @@ export interface OutputsHealth {
   modbus: ModbusStatus | null;
 }
 
+/** `key` is as in the configuration's `alarms` section. Null where it was, or is now, not set. */
+export interface ThresholdChange {
+  key: string;
+  from: number | string | null;
+  to: number | string | null;
+}
+
+export interface ThresholdsRecord {
+  /** The address that the change came from. */
+  by: string;
+  changes: ThresholdChange[];
+}
+
 export interface Payloads {
   status: { v: 1; state: "online" | "offline" };
   meta: {
@@ -62,6 +75,7 @@ export interface Payloads {
     | { type: "ringdown"; ringdown: Ringdown }
     | { type: "step"; step: StepRecord }
     | { type: "command"; command: CommandRecord }
+    | { type: "thresholds"; thresholds: ThresholdsRecord }
   );
   reply: RemoteResult & { requestId: string | null };
   health: {
@@ -74,6 +88,7 @@ export interface Payloads {
     captures: CaptureStatus | null;
     storeProblem: string | null;
     controlProblem: string | null;
+    httpProblem: string | null;
     host: HostFigures;
   };
 }

@@ -5,7 +5,7 @@ import type { ReadBack } from "./envelope";
 import type { Cause } from "./findings";
 import { LineWatch } from "./lines";
 import { NatureWatch } from "./nature";
-import { findSource, type Source } from "./source";
+import { type Flows, findFlows, type Source } from "./source";
 import type { Swing } from "./swing";
 
 const SAME_FREQUENCY_SHARE = 0.03;
@@ -14,7 +14,7 @@ export class Causes {
   readonly lines: LineWatch;
   readonly natures = new NatureWatch();
   /** Of the latest step, since many channels and methods show one oscillation. */
-  private sources: { time: number; frequencyHz: number; source: Source | null }[] = [];
+  private flows: (Flows & { time: number })[] = [];
 
   constructor(private readonly site: Site) {
     this.lines = new LineWatch(site);
@@ -40,14 +40,19 @@ export class Causes {
   }
 
   sourceOf(frequencyHz: number, lastedS: number, time: number, read: ReadBack): Source | null {
-    this.sources = this.sources.filter((known) => known.time === time);
+    this.flows = this.flows.filter((known) => known.time === time);
     const isSame = (other: { frequencyHz: number }): boolean =>
       Math.abs(other.frequencyHz / frequencyHz - 1) < SAME_FREQUENCY_SHARE;
-    const known = this.sources.find(isSame);
+    const known = this.flows.find(isSame);
     if (known) return known.source;
     const spanS = Math.max(lastedS, time - (this.lines.present.find(isSame)?.from ?? time));
-    const source = findSource(this.site.buses, read, frequencyHz, spanS);
-    this.sources.push({ time, frequencyHz, source });
-    return source;
+    const found = findFlows(this.site.buses, read, frequencyHz, spanS);
+    this.flows.push({ ...found, time });
+    return found.source;
+  }
+
+  /** Those that were measured for this step. */
+  flowsAt(time: number): Flows[] {
+    return this.flows.filter((known) => known.time === time && known.lines.length > 0);
   }
 }

@@ -3,7 +3,7 @@ import type { AmbientMode } from "./ambient";
 import type { Tone } from "./band-watch";
 import type { Nature, Observation } from "./observation";
 import type { RingdownFit } from "./ringdown";
-import type { Source } from "./source";
+import type { Flows, Source } from "./source";
 import type { Step } from "./step";
 import type { Swing } from "./swing";
 
@@ -20,6 +20,7 @@ export interface Findings {
   swings: (Swing & Cause)[];
   ambientModes: (AmbientMode & Cause)[];
   tones: (Tone & Cause)[];
+  flows: Flows[];
   /** The fit after a disturbance, or at the start of the data. */
   ringdown: RingdownFit | null;
   step: Step | null;
@@ -34,6 +35,7 @@ export function noFindings(): Findings {
     swings: [],
     ambientModes: [],
     tones: [],
+    flows: [],
     ringdown: null,
     step: null,
     failures: [],

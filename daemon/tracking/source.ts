@@ -16,6 +16,19 @@ export interface Source {
   isSure: boolean;
 }
 
+export interface LineFlow {
+  line: string;
+  /** Into the bus, in MW rad/s. */
+  energyFlow: number;
+}
+
+/** At the bus through which most passes. */
+export interface Flows {
+  frequencyHz: number;
+  lines: LineFlow[];
+  source: Source | null;
+}
+
 interface Flow {
   /** The one that carries most comes first. */
   lines: string[];
@@ -39,7 +52,7 @@ const PARALLEL = { minCorrelation: 0.998, maxRatio: 3 };
 const SAME_BUS = { minCorrelation: 0.95, maxRatio: 1.15 };
 
 /** `lastedS` is how long the oscillation is known to have been there. */
-export function findSource(buses: Bus[], read: ReadBack, frequencyHz: number, lastedS: number): Source | null {
+export function findFlows(buses: Bus[], read: ReadBack, frequencyHz: number, lastedS: number): Flows {
   const leastS = Math.max(SPAN.minS, SPAN.minCycles / frequencyHz);
   const spanS = Math.max(leastS, Math.min(lastedS, Math.max(SPAN.maxS, SPAN.maxCycles / frequencyHz)));
   // Blocks are whole cycles long, so a little more is read than they need.
@@ -57,7 +70,9 @@ export function findSource(buses: Bus[], read: ReadBack, frequencyHz: number, la
   }
   // Where several buses are watched, the one through which most energy passes is nearest to the source.
   const busiest = maxBy(groups, ({ flows }) => sum(flows.map(({ inflows }) => Math.abs(sum(inflows)))));
-  return busiest ? leadingInflow(withParallelsJoined(busiest.flows)) : null;
+  const flows = busiest?.flows ?? [];
+  const lines = flows.map(({ lines: [line], inflows }) => ({ line, energyFlow: mean(inflows) }));
+  return { frequencyHz, lines, source: leadingInflow(withParallelsJoined(flows)) };
 }
 
 /** The rate of the integral of dP d(angle) + dQ d(ln V). Currents flow out of the bus, so its sign is turned. */

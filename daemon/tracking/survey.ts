@@ -97,6 +97,7 @@ export class Survey {
       this.markSwing(tone, tone.frequencyHz, tone.spanS, time);
       return { ...tone, ...this.causes.ofTone(tone, time, past.all) };
     });
+    findings.flows = this.causes.flowsAt(time);
     return findings;
   }
 

@@ -27,12 +27,18 @@ export function coversChannel({ channel = "*" }: ThresholdRule, { name }: Pick<C
 
 /** The limits in force at each channel and frequency. A later rule wins. */
 export class Thresholds {
-  private readonly rulesByChannel = new WeakMap<Channel, ThresholdRule[]>();
+  private rulesByChannel = new WeakMap<Channel, ThresholdRule[]>();
 
   constructor(
-    private readonly defaults: Limits,
-    private readonly rules: ThresholdRule[],
+    private defaults: Limits,
+    private rules: ThresholdRule[],
   ) {}
+
+  replace(defaults: Limits, rules: ThresholdRule[]): void {
+    this.defaults = defaults;
+    this.rules = rules;
+    this.rulesByChannel = new WeakMap();
+  }
 
   at(channel: Channel, frequencyHz: number): Limits {
     let limits = this.defaults;

@@ -22,9 +22,13 @@ export interface TrackerState {
   /** Listed now or lately, so that a mode which fades and returns has the same id. */
   known: TrackedMode[];
   nextId: number;
+  /** The recent observations that have been in no cluster so far. */
+  strays: Observation[];
+  /** Those that the last step forgot without their ever having been in one. */
+  outliers: Observation[];
 }
 
-export const EMPTY_TRACKER: TrackerState = { recent: [], known: [], nextId: 1 };
+export const EMPTY_TRACKER: TrackerState = { recent: [], known: [], nextId: 1, strays: [], outliers: [] };
 
 const RECENT_S = 40;
 const MAX_KNOWN_MODES = 64;
@@ -84,7 +88,13 @@ export function trackModes(
   let { known, nextId } = state;
   const listed: TrackedMode[] = [];
 
-  for (const { latest, methods } of modesIn(recent)) {
+  const weights = recent.map((observation) => WEIGHTS[observation.basis]);
+  const clusters = clustersOf(recent, { distance, epsilon: 1, minWeight: CLUSTER_WEIGHT, weights });
+  const [clustered, kept] = [new Set(clusters.flat()), new Set(recent)];
+  const unclustered = [...state.strays, ...observations].filter((observation) => !clustered.has(observation));
+  const [strays, outliers] = [true, false].map((isKept) => unclustered.filter((each) => kept.has(each) === isKept));
+
+  for (const { latest, methods } of modesIn(clusters)) {
     const twin = nearest(
       listed.filter((mode) => mode.latest.time !== latest.time || !differInShape(mode.latest, latest)),
       latest,
@@ -101,13 +111,15 @@ export function trackModes(
     listed.push({ id: before?.id ?? nextId++, firstSeen, methods, latest, lineage });
   }
   known = [...listed, ...known.filter(({ id }) => listed.every((mode) => mode.id !== id))].slice(0, MAX_KNOWN_MODES);
-  return [{ recent, known, nextId }, listed.toSorted((a, b) => a.latest.frequencyHz - b.latest.frequencyHz)];
+  return [
+    { recent, known, nextId, strays, outliers },
+    listed.toSorted((a, b) => a.latest.frequencyHz - b.latest.frequencyHz),
+  ];
 }
 
 /** The most current first, so that it speaks for a mode whose damping has just moved to another cluster. */
-function modesIn(recent: Observation[]): Pick<TrackedMode, "latest" | "methods">[] {
-  const weights = recent.map((observation) => WEIGHTS[observation.basis]);
-  return clustersOf(recent, { distance, epsilon: 1, minWeight: CLUSTER_WEIGHT, weights })
+function modesIn(clusters: Observation[][]): Pick<TrackedMode, "latest" | "methods">[] {
+  return clusters
     .map((members) => {
       const best = fused(members.sort((a, b) => rank(b) - rank(a)));
       const { nature = best.nature, harmonicsHz } = members.find(({ basis }) => basis === "line") ?? {};

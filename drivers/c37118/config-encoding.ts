@@ -63,7 +63,8 @@ function pmuFields(pmu: PmuConfig, extended: boolean): Buffer[] {
   const format = +polar | (+floatPhasors << 1) | (+floatAnalogs << 2) | (+floatFrequency << 3);
   const digitalNames = Array.from({ length: pmu.digitalWords * BITS_PER_DIGITAL_WORD }, (_, bit) => `D${bit}`);
   const name = extended ? countedName : paddedName;
-  const unknownPlace = floats(...Array(3).fill(Number.POSITIVE_INFINITY));
+  const unknown = Number.POSITIVE_INFINITY;
+  const place = floats(pmu.location?.latitude ?? unknown, pmu.location?.longitude ?? unknown, unknown);
   return [
     name(pmu.station),
     unsigned(pmu.idCode, 2),
@@ -73,7 +74,7 @@ function pmuFields(pmu: PmuConfig, extended: boolean): Buffer[] {
     ...pmu.phasors.flatMap((phasor) => (extended ? phasorScale(phasor, floatPhasors) : phasorUnit(phasor))),
     ...pmu.analogs.map(({ scale, offset }) => (extended ? floats(scale, offset) : unsigned(1, 4))),
     Buffer.alloc(4 * pmu.digitalWords),
-    ...(extended ? [unknownPlace, Buffer.from("M"), Buffer.alloc(8)] : []),
+    ...(extended ? [place, Buffer.from("M"), Buffer.alloc(8)] : []),
     unsigned(pmu.nominalHz === 50 ? 1 : 0, 2),
     unsigned(0, 2),
   ];

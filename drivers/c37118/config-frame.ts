@@ -30,6 +30,13 @@ export interface PmuConfig {
   analogs: { name: string; scale: number; offset: number }[];
   digitalWords: number;
   nominalHz: 50 | 60;
+  /** Only from CFG-3. */
+  location?: Location;
+}
+
+export interface Location {
+  latitude: number;
+  longitude: number;
 }
 
 export interface StreamConfig {
@@ -80,10 +87,20 @@ export function decodeConfig({ body, idCode, type }: Pick<Frame, "body" | "idCod
       ...(extended ? phasorScale(take(12)) : phasorUnit(take(4))),
     }));
     const analogs = analogNames.map((own) => ({ name: own, ...analogScale(take(extended ? 8 : 4)) }));
-    take(4 * digitalWords + (extended ? SITE_AND_FILTER_BYTES : 0));
+    take(4 * digitalWords);
+    const location = extended ? locationIn(take(SITE_AND_FILTER_BYTES)) : undefined;
     const nominalHz = word() & 1 ? 50 : 60;
     take(2);
-    return { station, idCode: pmuIdCode, format, phasors, analogs, digitalWords, nominalHz };
+    return {
+      station,
+      idCode: pmuIdCode,
+      format,
+      phasors,
+      analogs,
+      digitalWords,
+      nominalHz,
+      ...(location && { location }),
+    };
   };
 
   const timeBase = take(4).readUIntBE(1, 3);
@@ -94,6 +111,13 @@ export function decodeConfig({ body, idCode, type }: Pick<Frame, "body" | "idCod
   if (rate === 0) throw new BadFrame("the configuration has a DATA_RATE of 0");
   if (pmus.length === 0) throw new BadFrame("the configuration lists no PMU");
   return { idCode, timeBase, rateHz: rate > 0 ? rate : -1 / rate, pmus };
+}
+
+/** The standard marks an unknown place with infinities, and many devices with zeros. */
+function locationIn(field: Buffer): Location | undefined {
+  const [latitude, longitude] = [0, 4].map((at) => Number(field.readFloatBE(at).toFixed(5)));
+  const isKnown = Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 && (latitude !== 0 || longitude !== 0);
+  return isKnown ? { latitude, longitude } : undefined;
 }
 
 function mismatch(how: string): BadFrame {

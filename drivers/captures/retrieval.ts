@@ -1,6 +1,6 @@
 /** Reads the folder of captures for someone far away. It changes nothing, since a capture may be half written. */
 import { constants } from "node:fs";
-import { lstat, open, readdir } from "node:fs/promises";
+import { type FileHandle, lstat, open, readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { InputError } from "../samples/input-error";
@@ -45,12 +45,11 @@ export async function listCaptures(folder: string, after?: string): Promise<Capt
   return { files, more: false };
 }
 
-export async function readCapturePiece(
+/** The caller closes the file. */
+export async function openCapture(
   folder: string,
   name: string,
-  offsetBytes: number,
-  lengthBytes: number,
-): Promise<CapturePiece> {
+): Promise<{ file: FileHandle; name: string; sizeBytes: number }> {
   // Such a name has no slash. Nor is a link followed, or a pipe waited for.
   if (!isCaptureFile(name)) throw new InputError("name: must be a name from list-captures");
   const missing = new InputError("name: there is no such capture");
@@ -58,13 +57,24 @@ export async function readCapturePiece(
   const file = await open(join(folder, name), flags).catch((error: NodeJS.ErrnoException) => {
     throw error.code === "ENOENT" || error.code === "ELOOP" ? missing : error;
   });
+  const stats = await file.stat().catch(() => null);
+  if (stats?.isFile()) return { file, name, sizeBytes: stats.size };
+  await file.close();
+  throw missing;
+}
+
+export async function readCapturePiece(
+  folder: string,
+  name: string,
+  offsetBytes: number,
+  lengthBytes: number,
+): Promise<CapturePiece> {
+  const { file, sizeBytes } = await openCapture(folder, name);
   try {
-    const stats = await file.stat();
-    if (!stats.isFile()) throw missing;
-    if (offsetBytes > stats.size) throw new InputError(`offsetBytes: is past the end, which is at ${stats.size}`);
+    if (offsetBytes > sizeBytes) throw new InputError(`offsetBytes: is past the end, which is at ${sizeBytes}`);
     const { buffer, bytesRead } = await file.read(Buffer.alloc(lengthBytes), 0, lengthBytes, offsetBytes);
     const piece = buffer.subarray(0, bytesRead);
-    return { name, offsetBytes, totalBytes: stats.size, data: piece.toString("base64"), crc32: crc32(piece) };
+    return { name, offsetBytes, totalBytes: sizeBytes, data: piece.toString("base64"), crc32: crc32(piece) };
   } finally {
     await file.close();
   }

@@ -1,83 +1,162 @@
-/** Serves JSON documents. It only reads, and what a client can hold on to is bounded. */
-import { createHash, timingSafeEqual } from "node:crypto";
-import { createServer, type IncomingMessage } from "node:http";
+/** Serves routes over HTTP or HTTPS. What clients can hold on to, and the time that they can take, is bounded. */
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { createServer as createSecureServer } from "node:https";
+import type { Socket } from "node:net";
+import { Allowance } from "../links/allowance";
 import { keepListening, type Listener } from "../links/listener";
-import { messageOf } from "../samples/input-error";
+import { InputError, messageOf, printable } from "../samples/input-error";
+import { type Access, isLoopback, isRead, strangerRefusal, tokenRefusal } from "./access";
+import { type Answer, failure, type Route, type Routes, send, type Written, written } from "./answer";
+import type { Certificate } from "./secrets";
 
-export type Route = () => { status?: number; body: unknown };
-
-export interface HttpOptions {
+export interface HttpOptions extends Access {
   host: string;
   port: number;
-  /** With one, every request needs it. Without, only this machine's own names are answered. */
-  token: string | null;
+  certificate?: Certificate;
   onProblem(problem: string): void;
 }
 
-const MAX_CONNECTIONS = 64;
+/** A browser opens six. Loopback may be a proxy for many, and has no share of its own. */
+const MAX_CONNECTIONS = { all: 64, oneAddress: 24 };
+const MAX_QUEUED_REQUESTS = 16;
 const IDLE_MS = 10_000;
+/** Even a client that keeps reading a little is let go after this. */
+const MAX_ANSWER_MS = 600_000;
+const MAX_BODY_BYTES = 128 << 10;
 /** A document of a thousand sites takes milliseconds to write, so requests this close together share one. */
-const FRESH_MS = 200;
+const FRESH = { ms: 200, documents: 32 };
+/** Of the thread that also reads the PMUs. Past it, reads get only what is already written. */
+const TIME_FOR_READS = { share: 0.2, burstS: 2 };
+/** Each change is written to flash. */
+const CHANGES = { perS: 1, burst: 30 };
 
-export function isLoopback(host: string): boolean {
-  return /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i.test(host);
-}
+export function serveHttp(routes: Routes, options: HttpOptions): Listener {
+  const { host, port, certificate, onProblem } = options;
+  const fresh = new Map<string, { answer: Written; atMs: number }>();
+  const queued = new WeakMap<Socket, number>();
+  const reading = new Allowance(TIME_FOR_READS.share, TIME_FOR_READS.burstS);
+  const changing = new Allowance(CHANGES.perS, CHANGES.burst);
+  const uptimeS = (): number => performance.now() / 1000;
 
-export function serveHttp(routes: Map<string, Route>, { host, port, token, onProblem }: HttpOptions): Listener {
-  const written = new Map<string, { status: number; bytes: Buffer; atMs: number }>();
-  const refusal = (status: number, error: string) => ({ status, bytes: Buffer.from(JSON.stringify({ v: 1, error })) });
+  async function answer(request: IncomingMessage): Promise<Answer> {
+    const stranger = strangerRefusal(request, options);
+    if (stranger) return failure(stranger.status, stranger.error);
+    const { method, url = "" } = request;
+    const [path, search] = url.split(/\?(.*)/s);
+    const route = routes.get(isRead(request) ? path : `${method} ${path}`);
+    const isKnown = [...routes.keys()].some((key) => key.split(" ").at(-1) === path);
+    const unknown = isKnown
+      ? failure(405, `${method} is not served here`)
+      : failure(404, `try ${[...routes.keys()].join(", ")}`);
+    const refusal = route || options.guardsReads ? tokenRefusal(request, options) : null;
+    const ask = { query: new URLSearchParams(search), body: null, from: request.socket.remoteAddress ?? "" };
+    // The page holds no data, and is how a browser's user can give the token.
+    if (refusal && route && path === "/") return { ...(await route(ask)), status: refusal.status };
+    if (refusal) return failure(refusal.status, refusal.error);
+    if (!route) return unknown;
+    if (isRead(request)) return read(url, () => route(ask));
 
-  function answer({ method, url = "", headers }: IncomingMessage): { status: number; bytes: Buffer } {
-    // A page from elsewhere can make a browser ask a loopback address, but only under that page's own name.
-    if (token === null && !isLoopback((headers.host ?? "").replace(/:\d+$/, "")))
-      return refusal(403, "ask for localhost or 127.0.0.1");
-    if (token !== null && !isSame(headers.authorization ?? "", `Bearer ${token}`))
-      return refusal(401, "send Authorization: Bearer TOKEN");
-    if (method !== "GET" && method !== "HEAD") return refusal(405, "only GET is served");
-    const [path] = url.split("?");
-    const route = routes.get(path);
-    if (!route) return refusal(404, `try ${[...routes.keys()].join(", ")}`);
-    const last = written.get(path);
-    if (last && performance.now() - last.atMs < FRESH_MS) return last;
-    const { status = 200, body } = route();
-    const fresh = { status, bytes: Buffer.from(`${JSON.stringify(body)}\n`), atMs: performance.now() };
-    written.set(path, fresh);
-    return fresh;
+    if (changing.waitS(uptimeS()) > 0) return failure(429, "too many changes; try again in a second");
+    changing.spend(1, uptimeS());
+    const changed = await route({ ...ask, body: await bodyOf(request) });
+    fresh.clear();
+    return changed;
   }
 
-  const server = createServer(
-    { requestTimeout: IDLE_MS, connectionsCheckingInterval: IDLE_MS },
-    (request, response) => {
-      let reply: ReturnType<typeof answer>;
-      try {
-        reply = answer(request);
-      } catch (error) {
-        onProblem(messageOf(error));
-        reply = refusal(500, "the document could not be written");
-      }
-      response.writeHead(reply.status, {
-        "Content-Type": "application/json; charset=utf-8",
-        "Content-Length": reply.bytes.length,
-        "Cache-Control": "no-store",
-        "X-Content-Type-Options": "nosniff",
-      });
-      response.end(reply.bytes);
-    },
-  );
-  server.maxConnections = MAX_CONNECTIONS;
+  async function read(url: string, work: () => ReturnType<Route>): Promise<Answer> {
+    const last = fresh.get(url);
+    if (last && performance.now() - last.atMs < FRESH.ms) return last.answer;
+    if (reading.waitS(uptimeS()) > 0) return failure(429, "too many requests; try again in a second");
+    const started = charged(work);
+    const found = started instanceof Promise ? await started : started;
+    const own = charged(() => written(found));
+    if (fresh.size >= FRESH.documents) fresh.clear();
+    if ("bytes" in own) fresh.set(url, { answer: own, atMs: performance.now() });
+    return own;
+  }
+
+  function charged<Result>(work: () => Result): Result {
+    const beforeS = uptimeS();
+    try {
+      return work();
+    } finally {
+      reading.spend(uptimeS() - beforeS, uptimeS());
+    }
+  }
+
+  async function attend(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { socket } = request;
+    // A client may ask again before it has its answer. Such a request waits its turn, so that it holds no memory or file.
+    if (!response.socket) {
+      const count = (queued.get(socket) ?? 0) + 1;
+      if (count > MAX_QUEUED_REQUESTS) return void socket.destroy();
+      queued.set(socket, count);
+      await once(response, "socket");
+      queued.set(socket, (queued.get(socket) ?? 1) - 1);
+    }
+    const deadline = setTimeout(() => socket.destroy(), MAX_ANSWER_MS);
+    response.once("close", () => clearTimeout(deadline));
+    // A route may take longer than a client may be idle.
+    socket.setTimeout(0);
+    const reply = await answer(request).catch((error: unknown) => {
+      if (error instanceof InputError) return failure(400, printable(error.message));
+      onProblem(messageOf(error));
+      return failure(500, "the document could not be written");
+    });
+    socket.setTimeout(IDLE_MS);
+    await send(written(reply), response);
+  }
+
+  const limits = { requestTimeout: IDLE_MS, connectionsCheckingInterval: IDLE_MS / 4 };
+  const onRequest = (request: IncomingMessage, response: ServerResponse): void =>
+    void attend(request, response).catch((error: unknown) => onProblem(messageOf(error)));
+  const server = certificate
+    ? createSecureServer({ ...limits, ...certificate, handshakeTimeout: IDLE_MS }, onRequest)
+    : createServer(limits, onRequest);
+  const sockets = new Set<Socket>();
+  server.on("connection", (socket: Socket) => {
+    const { remoteAddress = "" } = socket;
+    const own = [...sockets].filter((other) => other.remoteAddress === remoteAddress);
+    if (own.length >= MAX_CONNECTIONS.oneAddress && !isLoopback(remoteAddress)) return void socket.destroy();
+    sockets.add(socket.once("close", () => sockets.delete(socket)));
+  });
+  server.maxConnections = MAX_CONNECTIONS.all;
   server.setTimeout(IDLE_MS);
   const listener = keepListening(server, () => void server.listen(port, host), onProblem);
   return {
     problem: listener.problem,
     close() {
       const closed = listener.close();
-      server.closeAllConnections();
+      for (const socket of sockets) socket.destroy();
       return closed;
     },
   };
 }
 
-function isSame(a: string, b: string): boolean {
-  const [first, second] = [a, b].map((text) => createHash("sha256").update(text).digest());
-  return timingSafeEqual(first, second);
+/** Where a browser finds the server. For one that listens on every address, that is loopback. */
+export function urlOf({ host, port, certificate }: Pick<HttpOptions, "host" | "port" | "certificate">): string {
+  const name = { "0.0.0.0": "127.0.0.1", "::": "::1" }[host] ?? host;
+  return `${certificate ? "https" : "http"}://${name.includes(":") ? `[${name}]` : name}:${port}/`;
+}
+
+async function bodyOf(request: IncomingMessage): Promise<unknown> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  try {
+    for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+      bytes += chunk.length;
+      if (bytes > MAX_BODY_BYTES) break;
+      chunks.push(chunk);
+    }
+    if (bytes <= MAX_BODY_BYTES)
+      return JSON.parse(
+        Buffer.concat(chunks)
+          .toString()
+          .replace(/^\ufeff/, ""),
+      );
+  } catch {
+    throw new InputError("the body must be JSON");
+  }
+  throw new InputError(`the body is over ${MAX_BODY_BYTES} bytes`);
 }

@@ -1,7 +1,8 @@
 /** Which message goes next, and when. It has no socket and no clock. */
+
+import { Allowance } from "../links/allowance";
 import { retryDelayMs } from "../links/back-off";
 import type { Spool } from "../store/spool";
-import { Allowance } from "./allowance";
 
 export interface Message {
   topic: string;

@@ -2,6 +2,7 @@
 import type { AddressInfo } from "node:net";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { config2Bytes, encodeConfig, encodeConfig3 } from "../c37118/config-encoding";
+import type { Location } from "../c37118/config-frame";
 import { encodeData } from "../c37118/data-frame";
 import { Command, decodeCommand, encodeFrame, FrameType } from "../c37118/frame";
 import { Framer } from "../c37118/framer";
@@ -19,6 +20,8 @@ export interface PlayOptions {
   speed: number;
   /** The Unix time of the recording's second 0. By default, the moment that playing begins. */
   start?: number;
+  /** Given in CFG-3. */
+  location?: Location;
   signal: AbortSignal;
 }
 
@@ -42,6 +45,7 @@ export async function startDevice(address: Address, recording: Recording, option
   const first: Sample = (await samples.next()).value;
   if (!first) throw new InputError("the recording is too short to give one frame");
   const stream = streamOf(recording.layout, first, address.idCode ?? DEFAULT_ID_CODE);
+  for (const pmu of stream.config.pmus) pmu.location = options.location;
   const spontaneous = !address.commanded;
   const links = new Set<Link>();
   const receivers = new Set<Link>();

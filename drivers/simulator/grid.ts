@@ -25,6 +25,8 @@ export interface Scenario {
   steps?: { at: number; mw: number }[];
   /** The events come round again after this long. The noise does not. */
   repeatS?: number;
+  /** How much of every swing the bus angle shows; negative at the far end of the grid. 1 if absent. */
+  share?: number;
   /** The site measures no currents. */
   voltageOnly?: boolean;
 }
@@ -125,7 +127,9 @@ function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sam
 
     offsetHz = drifted(offsetHz, DRIFT.frequencyHz);
     driftRad = wrapAngle(driftRad + 2 * Math.PI * offsetHz * stepS);
-    const angleRad = wrapAngle(driftRad + PER_MW.angleRad * swingMw + MEASUREMENT_NOISE.angleRad * noise());
+    const angleRad = wrapAngle(
+      driftRad + (scenario.share ?? 1) * PER_MW.angleRad * swingMw + MEASUREMENT_NOISE.angleRad * noise(),
+    );
     const volts = BUS_VOLTS * (1 + PER_MW.relativeVolts * swingMw + MEASUREMENT_NOISE.relativeVolts * noise());
     const currents = (scenario.voltageOnly ? [] : LINES).flatMap((line, position) => {
       loadsMw[position] = drifted(loadsMw[position], DRIFT.loadMw);

@@ -1,3 +1,4 @@
+import type { Location } from "../c37118/config-frame";
 import type { Scenario } from "./grid";
 
 /** The built-in scenario: each kind of event in turn, every twenty minutes, without end. */
@@ -19,6 +20,16 @@ export const TOUR = {
   kicks: [{ at: 14, mw: 60 }],
   forcing: [{ hz: 0.77, mw: 18, from: 200, to: 280 }],
 } satisfies Scenario;
+
+/** Made-up places. The north swings against the south, and the last site has no position. */
+export const TOUR_SITES: { name: string; share: number; location?: Location }[] = [
+  { name: "north-ridge", share: 1, location: { latitude: 63.4, longitude: 10.9 } },
+  { name: "south-bay", share: -0.8, location: { latitude: 58.6, longitude: 7.2 } },
+  { name: "east-plain", share: -0.45, location: { latitude: 59.9, longitude: 15.6 } },
+  { name: "high-falls", share: 0.7, location: { latitude: 64.6, longitude: 17.3 } },
+  { name: "west-fjord", share: -0.3, location: { latitude: 61.1, longitude: 6.4 } },
+  { name: "mobile-unit", share: 0.2 },
+];
 
 export function tourText(): string[] {
   const { modes, kicks, forcing, repeatS } = TOUR;

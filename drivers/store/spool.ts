@@ -16,6 +16,8 @@ export interface SpoolOptions {
   maxBytes: number;
   /** For the warnings. */
   holds: string;
+  /** Nothing ever leaves it but by age, so that is no cause for a warning. */
+  isRing?: boolean;
   warn(message: string): void;
 }
 
@@ -193,6 +195,7 @@ export class Spool {
   }
 
   private warnOfDrops(): void {
+    if (this.options.isRing) return;
     this.options.warn(`the log of ${this.options.holds} is full, so the oldest are dropped; see mqtt.backlog.quotaMb`);
   }
 }

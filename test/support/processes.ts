@@ -1,6 +1,5 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { onTestFinished, vi } from "vitest";
 import { ROOT } from "./needs";
@@ -30,10 +29,4 @@ export function start([command, ...args], options = {}) {
 
 export const modewatch = (...args) => start([...MODEWATCH, ...args]);
 
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
+export { freePort } from "../../drivers/links/tcp";

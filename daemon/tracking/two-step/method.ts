@@ -26,6 +26,8 @@ export interface TwoStepFit {
   onset: number | null;
   /** Of the other blows that were seen. */
   otherOnsets: number[];
+  /** What was fitted. */
+  window: Window;
   start: number;
   end: number;
   r2: number;
@@ -108,6 +110,7 @@ function fitRecord(record: Window[], options: TwoStepOptions, grewFromNoise: boo
   return {
     onset: from === undefined && blow?.seen ? blow.time : null,
     otherOnsets: blows.filter((other) => other.seen && other !== blow).map((other) => other.time),
+    window,
     start: window.start,
     end,
     r2: common.r2,

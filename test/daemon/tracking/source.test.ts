@@ -1,8 +1,10 @@
 import { expect, test } from "vitest";
-import { findSource } from "../../../daemon/tracking/source";
+import { findFlows } from "../../../daemon/tracking/source";
 import { needs } from "../../support/needs";
 import { askPython } from "../../support/python";
 import { gaussian } from "../../support/scenario";
+
+const findSource = (...site) => findFlows(...site).source;
 
 const HZ = 0.7;
 const wave = (amplitude, angleRad, level = 0) =>

@@ -1,0 +1,157 @@
+/** What every page has: its heading and tabs, its one line of state, and its cards and tables. */
+import type { ComponentChildren, VNode } from "preact";
+import { useEffect, useState } from "preact/hooks";
+
+export type Tone = "calm" | "alert" | "alarm" | "stale";
+
+/** Each tone has its own shape and word, so that none depends on colour. */
+const MARKS: Record<Tone, string> = { calm: "○", alert: "▲", alarm: "■", stale: "?" };
+
+export function toneOf(level: string): Tone {
+  return level === "alarm" ? "alarm" : "alert";
+}
+
+export function Badge({ tone, text }: { tone: Tone; text: string }): VNode {
+  return (
+    <span class={`badge ${tone}`}>
+      <span aria-hidden="true">{MARKS[tone]}</span> {text}
+    </span>
+  );
+}
+
+export function StateLine({ tone, text, aside }: { tone: Tone; text: string; aside?: string }): VNode {
+  return (
+    <div class={`state ${tone}`}>
+      <p role="status">
+        <span aria-hidden="true">{MARKS[tone]}</span> {text}
+      </p>
+      {aside && <span class="aside">{aside}</span>}
+    </div>
+  );
+}
+
+/** The tab is in the address, so that Back and bookmarks work. */
+export function useTab<Tab extends string>(tabs: readonly Tab[]): Tab {
+  const [hash, setHash] = useState(location.hash);
+  useEffect(() => {
+    const onChange = (): void => setHash(location.hash);
+    addEventListener("hashchange", onChange);
+    return () => removeEventListener("hashchange", onChange);
+  }, []);
+  return tabs.find((tab) => `#${tab.toLowerCase()}` === hash) ?? tabs[0];
+}
+
+interface FrameProps {
+  title: string;
+  /** Goes in front of the browser tab's title. */
+  tone?: Tone;
+  tabs?: readonly string[];
+  tab?: string;
+  version?: string;
+  children: ComponentChildren;
+}
+
+export function Frame({ title, tone = "calm", tabs = [], tab, version, children }: FrameProps): VNode {
+  useEffect(() => {
+    document.title = tone === "calm" ? title : `${tone.toUpperCase()}: ${title}`;
+  }, [title, tone]);
+  return (
+    <>
+      <header>
+        <h1>{title}</h1>
+        <nav>
+          {tabs.map((name) => (
+            <a key={name} href={`#${name.toLowerCase()}`} aria-current={name === tab ? "page" : undefined}>
+              {name}
+            </a>
+          ))}
+        </nav>
+      </header>
+      <main>{children}</main>
+      {version && <footer>modewatch {version}. Dates are in UTC. Amplitudes are zero to peak.</footer>}
+    </>
+  );
+}
+
+export function Card({
+  title,
+  tools,
+  children,
+}: {
+  title: string;
+  tools?: ComponentChildren;
+  children: ComponentChildren;
+}): VNode {
+  return (
+    <section class="card" aria-label={title}>
+      <div class="row heading">
+        <h2>{title}</h2>
+        {tools}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+export function Empty({ children }: { children: ComponentChildren }): VNode {
+  return <p class="muted">{children}</p>;
+}
+
+export interface Row {
+  key: string | number;
+  class?: string;
+  cells: ComponentChildren[];
+}
+
+/** On a phone each row becomes a block, and each cell takes its heading along. */
+export function Table({ headings, rows }: { headings: string[]; rows: Row[] }): VNode {
+  return (
+    <table>
+      <thead>
+        <tr>
+          {headings.map((heading) => (
+            <th key={heading} scope="col">
+              {heading}
+            </th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {rows.map((row) => (
+          <tr key={row.key} class={row.class}>
+            {row.cells.map((cell, at) => (
+              <td key={headings[at]} data-heading={headings[at]}>
+                {cell}
+              </td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+export function Chooser({
+  label,
+  options,
+  value,
+  onChange,
+}: {
+  label: string;
+  options: string[];
+  value: number;
+  onChange(index: number): void;
+}): VNode {
+  return (
+    <label>
+      {label}{" "}
+      <select value={value} onChange={({ currentTarget }) => onChange(Number(currentTarget.value))}>
+        {options.map((option, index) => (
+          <option key={option} value={index}>
+            {option}
+          </option>
+        ))}
+      </select>
+    </label>
+  );
+}

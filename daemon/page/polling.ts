@@ -1,0 +1,54 @@
+import { useEffect, useState } from "preact/hooks";
+import { type ApiFailure, ask, failureOf } from "./api";
+
+export interface Polled<Reply> {
+  /** The last good answer, which stays while the server is away. */
+  value: Reply | null;
+  failure: ApiFailure | null;
+  /** How long the server has not answered, once that is too long to be chance. Otherwise null. */
+  lostS: number | null;
+  refresh(): void;
+}
+
+const LOST_AFTER_MS = 3000;
+const TICK_MS = 1000;
+
+/** Asks again `everyMs` after each answer, so that a slow server is never asked twice at once. A null path asks nothing. */
+export function usePolled<Reply>(path: string | null, everyMs: number): Polled<Reply> {
+  const [good, setGood] = useState<{ path: string; value: Reply; atMs: number } | null>(null);
+  const [failure, setFailure] = useState<ApiFailure | null>(null);
+  const [round, setRound] = useState(0);
+  const [, setTick] = useState(0);
+
+  useEffect(() => {
+    if (path === null) return;
+    let isWanted = true;
+    let timer: ReturnType<typeof setTimeout>;
+    const poll = async (): Promise<void> => {
+      const reply = await ask<Reply>(path).then(
+        (value) => ({ value, failure: null }),
+        (error: unknown) => ({ value: null, failure: failureOf(error) }),
+      );
+      if (!isWanted) return;
+      if (reply.value !== null) setGood({ path, value: reply.value, atMs: Date.now() });
+      setFailure(reply.failure);
+      timer = setTimeout(poll, reply.failure ? Math.min(everyMs, TICK_MS) : everyMs);
+    };
+    void poll();
+    // A server that hangs gives no event to draw on.
+    const ticker = setInterval(() => setTick(Date.now()), TICK_MS);
+    return () => {
+      isWanted = false;
+      clearTimeout(timer);
+      clearInterval(ticker);
+    };
+  }, [path, everyMs, round]);
+
+  const silentMs = good ? Date.now() - good.atMs : 0;
+  return {
+    value: good?.path === path ? good.value : null,
+    failure,
+    lostS: silentMs > everyMs + LOST_AFTER_MS ? silentMs / 1000 : null,
+    refresh: () => setRound(round + 1),
+  };
+}

@@ -1,0 +1,71 @@
+/** What a route is asked, what it may answer, and how that goes on the wire. */
+import type { FileHandle } from "node:fs/promises";
+import type { ServerResponse } from "node:http";
+import { pipeline } from "node:stream/promises";
+
+export interface Ask {
+  query: URLSearchParams;
+  /** The JSON of a change. */
+  body: unknown;
+  /** The client's address. */
+  from: string;
+}
+
+export interface Written {
+  status?: number;
+  type: string;
+  bytes: Buffer;
+  headers?: Record<string, string>;
+}
+
+export interface Download {
+  /** It is closed once it has been sent. */
+  file: FileHandle;
+  /** Of letters, digits, dashes and dots. */
+  name: string;
+  sizeBytes: number;
+}
+
+export type Answer = { status?: number; body: unknown } | Written | Download;
+
+/** An InputError that it throws is the client's fault. */
+export type Route = (ask: Ask) => Answer | Promise<Answer>;
+
+/** By path, with the method and a space in front for any but GET. */
+export type Routes = Map<string, Route>;
+
+const ALWAYS = { "Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "no-referrer" };
+
+export function written(answer: Answer): Written | Download {
+  if (!("body" in answer)) return answer;
+  const bytes = Buffer.from(`${JSON.stringify(answer.body)}\n`);
+  return { status: answer.status, type: "application/json; charset=utf-8", bytes };
+}
+
+export function failure(status: number, error: string): Answer {
+  return { status, body: { v: 1, error } };
+}
+
+export async function send(answer: Written | Download, response: ServerResponse): Promise<void> {
+  if ("bytes" in answer) {
+    const { status = 200, type, bytes, headers } = answer;
+    const challenge = status === 401 && { "WWW-Authenticate": "Bearer" };
+    response.writeHead(status, {
+      ...ALWAYS,
+      ...challenge,
+      ...headers,
+      "Content-Type": type,
+      "Content-Length": bytes.length,
+    });
+    response.end(bytes);
+    return;
+  }
+  response.writeHead(200, {
+    ...ALWAYS,
+    "Content-Type": "application/octet-stream",
+    "Content-Length": answer.sizeBytes,
+    "Content-Disposition": `attachment; filename="${answer.name}"`,
+  });
+  // A client may leave at any moment, which is no fault. The stream closes the file either way.
+  await pipeline(answer.file.createReadStream(), response).catch(() => {});
+}

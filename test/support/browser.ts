@@ -1,0 +1,31 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { chromium } from "playwright-core";
+import { expect, onTestFinished } from "vitest";
+
+/** Opens the address in Debian's Chromium. A script error, or a request to any other place, fails the test. */
+export async function browse(url, options = {}) {
+  const executablePath = process.env.PATH.split(":")
+    .map((folder) => join(folder, "chromium"))
+    .find((path) => existsSync(path));
+  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 900 }, ...options });
+  page.setDefaultTimeout(200_000);
+  const faults = [];
+  const own = url.startsWith("file:") ? url : new URL(url).origin;
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
+  page.on("request", (request) => {
+    if (![own, "data:", "blob:"].some((start) => request.url().startsWith(start))) faults.push(request.url());
+  });
+  onTestFinished(async () => {
+    await browser.close();
+    expect(faults).toEqual([]);
+  });
+  await page.goto(url);
+  const card = (name) => page.getByRole("region", { name });
+  const press = (name, within = page) => within.getByRole("button", { name, exact: true }).first().click();
+  const open = (tab) => page.getByRole("link", { name: tab }).click();
+  const state = (text) => page.locator(".state").filter({ hasText: text }).first().waitFor();
+  return { page, card, press, open, state };
+}
