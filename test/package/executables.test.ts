@@ -2,10 +2,11 @@ import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { METHODS } from "../../daemon/estimators/methods";
-import { scratchFolder } from "../support/files";
+import { scratchFile, scratchFolder } from "../support/files";
 import { expectLiveToMatchAnalyze } from "../support/live";
-import { needs, ROOT, shared } from "../support/needs";
+import { needs, ROOT } from "../support/needs";
 import { MODEWATCH, start } from "../support/processes";
+import { ambient, damped, gaussian } from "../support/scenario";
 
 const ARM_LIBRARIES = "/usr/aarch64-linux-gnu";
 
@@ -27,8 +28,15 @@ test.for(["arm64", "x64"])("the %s executable, alone in a folder, watches a seri
 test("the arm64 executable's SIMD kernels give this machine's results, by every method", async ({ skip }) => {
   const built = join(ROOT, "dist/modewatch-linux-arm64");
   const emulator = process.arch === "arm64" ? [] : ["qemu-aarch64", "-L", ARM_LIBRARIES];
-  needs(skip, built, "recordings", ...emulator.filter((word) => word !== "-L"));
-  const args = ["analyze", shared("events/iso-ne-sub2.csv"), "--json", "--methods", METHODS.join()];
+  needs(skip, built, ...emulator.filter((word) => word !== "-L"));
+  // Ambient data, and then a ringdown.
+  const [mode, blow, noise] = [ambient(1, 0.7, 3), damped(0.7, 3, 40), gaussian(2)];
+  const rows = Array.from({ length: 1600 }, (_, row) => {
+    const swing = mode(row / 10) + (row > 1300 ? blow(row / 10 - 130) : 0);
+    return [row / 10, ...[1, -0.6, 0.3].map((share) => 100 + share * swing + 0.05 * noise())].join();
+  });
+  const path = scratchFile("swing.csv", ["time,A (MW),B (MW),C (MW)", ...rows].join("\n"));
+  const args = ["analyze", path, "--json", "--methods", METHODS.join()];
   const [arm, own] = await Promise.all(
     [[...emulator, built], MODEWATCH].map(async (command) =>
       JSON.parse((await start([...command, ...args]).ended).stdout),
