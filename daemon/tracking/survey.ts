@@ -2,6 +2,7 @@ import { type AmbientEstimator, type Estimate, inModalBand, type SwingEstimator 
 import { counterOf, ESTIMATORS, type Method, type MethodCounters } from "../estimators/methods";
 import type { SpectrumBank } from "../estimators/spectrum-bank";
 import type { Site } from "../signals/site";
+import { Agenda, type Task } from "./agenda";
 import { assessAmbient, isRemnant, natureOfAmbient } from "./ambient";
 import { AmbientRecord } from "./ambient-record";
 import type { BandEnergy } from "./band-energy";
@@ -21,23 +22,12 @@ import type { Thresholds } from "./thresholds";
 
 type Standing = Pick<Findings, "swings" | "ambientModes">;
 
-/** One method's work at one instant. */
-interface Task {
-  name: string;
-  stepS: number;
-  isLong: boolean;
-  maySkip: boolean;
-  work(findings: Findings): Partial<Standing>;
-}
+type Work = (findings: Findings) => Partial<Standing>;
 
 /** Steps fall on whole multiples of this in frame time, and every method's own step is a multiple of it. */
 export const STEP_S = 2;
 /** While no band's energy has risen and nothing swings, the swing methods need only look for faint steady ones. */
 const RESTING_STEP_S = 30;
-/** An analysis that is behind runs each method this much less often. Any less, and the tracker would lose its modes. */
-const BEHIND_FACTOR = 3;
-/** Less than any long method's step, so that a swing which hovers at its on-delay costs none of their runs. */
-const MAX_PUT_OFF_S = 6;
 /** A swing's tail is still above the noise when it is no longer recognised. */
 const SWING_TAIL_S = 10;
 /** When a mode's damping falls from 10% to 1%, its crests reach this many times its former median. */
@@ -54,8 +44,7 @@ export class Survey {
   private readonly bands: BandWatch;
   private readonly causes: Causes;
   private disturbances: DisturbanceWatch;
-  private putOff: Task[] = [];
-  private putOffAt = 0;
+  private readonly agenda = new Agenda<Work>();
 
   constructor(
     private readonly site: Site,
@@ -72,22 +61,16 @@ export class Survey {
     this.disturbances = new DisturbanceWatch(site, thresholds, start);
   }
 
-  /** `isUrgent` says that this step may raise an alarm, which should not wait for the methods that read long windows. */
   step(time: number, isBehind = false, isUrgent = false): Findings {
     const findings = noFindings();
-    if (!isUrgent || time - this.putOffAt >= MAX_PUT_OFF_S) this.run(this.putOff.splice(0), findings);
+    const pace = { isBehind, isUrgent };
+    this.run(this.agenda.overdue(time, pace), findings);
     const past = this.pastAt(time);
     guarded("ringdown", findings, () => this.takeAftermath(this.disturbances.step(time), findings));
     const tones = guarded("band energy", findings, () => this.bands.step(time, STEP_S, past.ambient)) ?? [];
-    const due = this.tasksAt(time).filter(({ stepS }) => time % stepS === 0);
-    const tasks = due.filter(({ stepS, maySkip }) => !(isBehind && maySkip) || time % (BEHIND_FACTOR * stepS) === 0);
-    findings.skipped = tasks.length < due.length;
-    if (this.putOff.length === 0) this.putOffAt = time;
-    this.putOff.push(...tasks.filter(({ isLong }) => isUrgent && isLong));
-    this.run(
-      tasks.filter((task) => !this.putOff.includes(task)),
-      findings,
-    );
+    const { tasks, skipped } = this.agenda.choose(time, this.tasksAt(time), pace);
+    findings.skipped = skipped;
+    this.run(tasks, findings);
     for (const { swings, ambientModes } of this.standing.values()) {
       findings.swings.push(...swings);
       findings.ambientModes.push(...ambientModes);
@@ -105,7 +88,7 @@ export class Survey {
   resume(time: number): void {
     this.standing.clear();
     this.previous.clear();
-    this.putOff = [];
+    this.agenda.clear();
     this.disturbances = new DisturbanceWatch(this.site, this.thresholds, time);
   }
 
@@ -116,9 +99,9 @@ export class Survey {
     return findings;
   }
 
-  private tasksAt(time: number): Task[] {
+  private tasksAt(time: number): Task<Work>[] {
     const long = { isLong: true, maySkip: true };
-    const methods = this.methods.map((name): Task => {
+    const methods = this.methods.map((name): Task<Work> => {
       const estimator = ESTIMATORS[name];
       if (estimator.basis === "ambient")
         return {
@@ -141,7 +124,7 @@ export class Survey {
     return [{ ...long, name: "lines", stepS: LINE_STEP_S, work: (found) => this.runLines(time, found) }, ...methods];
   }
 
-  private run(tasks: Task[], findings: Findings): void {
+  private run(tasks: Task<Work>[], findings: Findings): void {
     for (const { name, work } of tasks)
       this.standing.set(name, { swings: [], ambientModes: [], ...guarded(name, findings, () => work(findings)) });
   }

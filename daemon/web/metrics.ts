@@ -1,6 +1,7 @@
 /** Prometheus metrics, each read anew at every scrape. */
 import { Counter, Gauge, Registry } from "prom-client";
 import type { Answer } from "../../drivers/http/answer";
+import type { Mode } from "../reports/records";
 
 type Value = number | boolean | null | undefined;
 
@@ -32,15 +33,10 @@ export function processMetrics(version: string): Metric[] {
   ];
 }
 
-interface ModeFigures {
-  id: number;
-  frequencyHz: number;
-  dampingPct: number | null;
-  dampingLowPct: number | null;
-  dampingHighPct: number | null;
-  amplitude: number;
-  unit: string;
-}
+type ModeFigures = Pick<
+  Mode,
+  "id" | "frequencyHz" | "dampingPct" | "dampingLowPct" | "dampingHighPct" | "amplitude" | "unit"
+>;
 
 export function modeMetrics(modes: ModeFigures[]): Metric[] {
   const each = (read: (mode: ModeFigures) => number | null): Metric[2] =>

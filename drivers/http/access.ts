@@ -35,8 +35,10 @@ export function strangerRefusal({ headers }: IncomingMessage, { hosts, guardsRea
       status: 403,
       error: "this server does not go by that name; ask for its address, or list the name in http.hosts",
     };
-  if (origin === undefined) return null;
-  const from = URL.canParse(origin) ? new URL(origin) : null;
+  // An image or a script tag sends no Origin, but browsers mark it so. A link to the page is let through.
+  const isEmbedded = headers["sec-fetch-site"] === "cross-site" && headers["sec-fetch-dest"] !== "document";
+  if (origin === undefined && !isEmbedded) return null;
+  const from = origin && URL.canParse(origin) ? new URL(origin) : null;
   // A proxy may rewrite Host, and then the page's own name is one of those listed.
   const isOwn = from && (from.host === host.toLowerCase() || hosts?.includes(from.hostname));
   return isOwn ? null : { status: 403, error: "requests from another site's page are refused" };

@@ -31,7 +31,7 @@ function overlaps(from: number, to: number, { raisedAt, clearedAt }: Alarm): boo
   return to >= raisedAt - SLACK_S && from <= (clearedAt ?? Number.POSITIVE_INFINITY) + SLACK_S;
 }
 
-export function modeOfAlarm(alarm: Alarm, modes: Mode[]): Mode | undefined {
+function modeOfAlarm(alarm: Alarm, modes: Mode[]): Mode | undefined {
   const near = modes.filter(
     (mode) => apart(mode.frequencyHz, alarm.frequencyHz) <= 1 && overlaps(mode.firstSeen, mode.lastSeen, alarm),
   );

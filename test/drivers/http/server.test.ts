@@ -44,6 +44,7 @@ test("without a token it answers only to this machine's own names, and only read
   expect(await ask("/api/x?any=1")).toBe(200);
   expect(await ask("/api/x", { headers: { host: "127.0.0.1.example:80" } })).toBe(403);
   expect(await ask("/api/x", { method: "POST" })).toBe(405);
+  expect(await ask("/api/x", { headers: { "sec-fetch-site": "cross-site", "sec-fetch-dest": "image" } })).toBe(403);
   expect(await ask("/constructor")).toBe(404);
   expect(await post("{}")).toBe(401);
 });
