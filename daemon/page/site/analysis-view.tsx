@@ -43,11 +43,13 @@ export function AnalysisView({
         {spectrogram?.cells ? (
           <SpectrogramPlot spectrogram={spectrogram} />
         ) : (
-          <Empty>It needs 20 seconds of data.</Empty>
+          <Empty>
+            {spectrogram === undefined && channels.length > 0 ? "Reading…" : "It needs 20 seconds of data."}
+          </Empty>
         )}
       </Card>
       <Card title="Damping against frequency" tools={tools}>
-        {points.length === 0 && <Empty>There are no estimates yet.</Empty>}
+        {points.length === 0 && <Empty>{trends ? "There are no estimates yet." : "Reading…"}</Empty>}
         <DampingPlot
           clusters={ids.map((id) => ({ name: `mode ${id}`, points: of(id) }))}
           outliers={of(null)}

@@ -5,8 +5,8 @@ import { eventText } from "../../views/event-text";
 import { Card, Empty, Table } from "../frame";
 
 interface EventTableProps {
-  /** Oldest first. */
-  events: SiteEvent[];
+  /** Oldest first. Absent while they are being read. */
+  events?: SiteEvent[];
   query: string;
   onQuery(query: string): void;
   captureOf?(event: SiteEvent): ComponentChildren;
@@ -25,7 +25,8 @@ export function EventTable({ events, query, onQuery, captureOf, children }: Even
       />
     </label>
   );
-  const rows = events.toReversed().map((event) => ({
+  const none = query ? "No event matches." : "There are no events.";
+  const rows = (events ?? []).toReversed().map((event) => ({
     key: `${event.seq} ${event.time}`,
     cells: [
       <span key="time" class="nowrap">
@@ -41,7 +42,7 @@ export function EventTable({ events, query, onQuery, captureOf, children }: Even
       {rows.length > 0 ? (
         <Table headings={["Time", "Event", "What", ...(captureOf ? ["Capture"] : [])]} rows={rows} />
       ) : (
-        <Empty>{query ? "No event matches." : "There are no events."}</Empty>
+        <Empty>{events ? none : "Reading…"}</Empty>
       )}
       {children}
     </Card>

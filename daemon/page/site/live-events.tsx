@@ -79,7 +79,7 @@ export function LiveEvents({ onReplay }: { onReplay(report: RecordingReport): vo
     <>
       {notice}
       <EventTable
-        events={found?.events ?? []}
+        events={found?.events}
         query={query}
         onQuery={(text) => {
           setQuery(text);
@@ -98,7 +98,9 @@ export function LiveEvents({ onReplay }: { onReplay(report: RecordingReport): vo
         {rows.length > 0 ? (
           <Table headings={["Time", "Cause", "Size", "COMTRADE"]} rows={rows} />
         ) : (
-          <Empty>There are no captures. Each is saved some time after its alarm or ringdown.</Empty>
+          <Empty>
+            {list ? "There are no captures. Each is saved some time after its alarm or ringdown." : "Reading…"}
+          </Empty>
         )}
         <Pager
           isFirst={afterName === null}
