@@ -1,4 +1,5 @@
 /** Runs the pipeline in a worker thread, so that the links are read while it computes, and restarts it if it fails. */
+import { dirname, join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../drivers/samples/input-error";
 import type { AlarmSettings } from "../alarms/alarm";
@@ -9,6 +10,7 @@ import type { AnalysisHealth } from "../reports/topics";
 import type { Batch, Input, Reply, Request, Tallies } from "./analysis-messages";
 import { AnalysisQueue, forEachStamp } from "./analysis-queue";
 import { ClockSkews } from "./clock-skews";
+import { startCrew } from "./crew";
 import type { PipelineOptions } from "./pipeline";
 import { TraceDesk } from "./trace-desk";
 
@@ -69,6 +71,7 @@ export function startAnalysisThread(
   let unsentThresholds: AlarmSettings | undefined;
   const desk = new TraceDesk();
   let worker: Worker | null = null;
+  let crew: ReturnType<typeof startCrew>;
   let busySinceMs: number | null = null;
   let timer: NodeJS.Timeout | null = null;
 
@@ -81,8 +84,12 @@ export function startAnalysisThread(
   }
 
   function start(): void {
+    crew = startCrew(join(dirname(workerPath), "crew-worker.cjs"), (options.workers ?? 1) - 1, ({ message }) =>
+      deliver({ type: "warning", message: `a worker failed, and the analysis goes on without it: ${message}` }),
+    );
     const own = new Worker(workerPath, {
-      workerData: { ...options, alarms, firstAlarmId, carryOver },
+      workerData: { ...options, alarms, firstAlarmId, carryOver, desks: crew.desks },
+      transferList: crew.desks.map(({ port }) => port),
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
     worker = own;
@@ -143,6 +150,7 @@ export function startAnalysisThread(
 
   function restart(reason: string): void {
     void worker?.terminate();
+    crew.stop();
     worker = null;
     health.restarts++;
     deliver({ type: "warning", message: `the analysis failed and starts again: ${reason}` });
@@ -182,6 +190,7 @@ export function startAnalysisThread(
       const own = worker;
       worker = null;
       await own?.terminate();
+      crew.stop();
     },
   };
 }

@@ -1,18 +1,14 @@
 /** The entry point of the analysis thread. */
-import { join } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
 import type { Outcome } from "../reports/outcome";
 import type { Reply, Request, Tallies } from "./analysis-messages";
 import { unpack } from "./analysis-queue";
-import { startCrew } from "./crew";
+import { crewAt, type Desk } from "./crew";
 import { Pipeline, type PipelineOptions } from "./pipeline";
 
-const options: PipelineOptions = workerData;
+const { desks, ...options }: PipelineOptions & { desks: Desk[] } = workerData;
 const outcomes: Outcome[] = [];
-const crew = startCrew(join(import.meta.dirname, "crew-worker.cjs"), (options.workers ?? 1) - 1, ({ message }) =>
-  outcomes.push({ type: "warning", message: `a worker failed, and the analysis goes on without it: ${message}` }),
-);
-const pipeline = new Pipeline(options, (outcome) => outcomes.push(outcome), crew);
+const pipeline = new Pipeline(options, (outcome) => outcomes.push(outcome), crewAt(desks));
 
 function tallies(): Tallies {
   const { counters, skippedSteps } = pipeline;

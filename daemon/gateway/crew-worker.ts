@@ -1,16 +1,16 @@
 /** The entry point of a crew member's thread. */
-import { parentPort, workerData } from "node:worker_threads";
+import { workerData } from "node:worker_threads";
 import { fillSpectrum } from "../estimators/channel-spectrum";
 import { type Desk, DeskState, type Job } from "./crew";
 
-const { state }: Desk = workerData;
+const { state, port }: Desk = workerData;
 
 function rest(): void {
   Atomics.store(state, 0, DeskState.idle);
   Atomics.notify(state, 0);
 }
 
-parentPort?.on("message", (jobs: Job[]) => {
+port.on("message", (jobs: Job[]) => {
   for (const { steps, slot } of jobs) fillSpectrum(steps, slot);
   rest();
 });

@@ -1,5 +1,5 @@
 /** Further threads that fill spectra beside the analysis thread, which does itself whatever they are too busy for. */
-import { Worker } from "node:worker_threads";
+import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
 import { fillSpectrum, type SpectrumSlot } from "../estimators/channel-spectrum";
 import type { Crew } from "../estimators/spectrum-bank";
 import { ANALYSIS_RATE_HZ } from "../signals/channel";
@@ -10,6 +10,8 @@ export interface Desk {
   /** One cell, with a value of `DeskState`. */
   state: Int32Array;
   rows: Float64Array;
+  /** Jobs go this way. Each side has its own end. */
+  port: MessagePort;
 }
 
 export interface Job {
@@ -25,20 +27,33 @@ const ROW_LENGTH = HISTORY_S * ANALYSIS_RATE_HZ;
 /** A batch takes milliseconds. A member that has not answered by then is given no more. */
 const PATIENCE_MS = 30_000;
 
-interface Member extends Desk {
-  worker: Worker;
-  jobs: Job[];
-}
-
-export function startCrew(workerPath: string, count: number, onFailure: (error: Error) => void): Crew {
-  const members = Array.from({ length: count }, (): Member => {
+/** For the main thread, since in the packaged executable no other can start a worker. The desks go to the analysis. */
+export function startCrew(
+  workerPath: string,
+  count: number,
+  onFailure: (error: Error) => void,
+): { desks: Desk[]; stop(): void } {
+  const members = Array.from({ length: count }, () => {
     const state = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
     const rows = new Float64Array(new SharedArrayBuffer(JOBS_PER_BATCH * ROW_LENGTH * Float64Array.BYTES_PER_ELEMENT));
-    const worker = new Worker(workerPath, { workerData: { state, rows } satisfies Desk });
+    const { port1, port2 } = new MessageChannel();
+    const worker = new Worker(workerPath, {
+      workerData: { state, rows, port: port1 } satisfies Desk,
+      transferList: [port1],
+    });
     worker.on("error", onFailure).unref();
-    return { state, rows, worker, jobs: [] };
+    return { worker, desk: { state, rows, port: port2 } };
   });
+  return {
+    desks: members.map(({ desk }) => desk),
+    stop() {
+      for (const { worker } of members) void worker.terminate();
+    },
+  };
+}
 
+export function crewAt(desks: Desk[]): Crew {
+  const members = desks.map((desk) => ({ ...desk, jobs: [] as Job[] }));
   return {
     offer(steps, { binHz, validS, bins, background, heights }) {
       const member =
@@ -49,7 +64,7 @@ export function startCrew(workerPath: string, count: number, onFailure: (error: 
       row.set(steps);
       if (member.jobs.push({ steps: row, slot: { binHz, validS, bins, background, heights } }) === JOBS_PER_BATCH) {
         Atomics.store(member.state, 0, DeskState.busy);
-        member.worker.postMessage(member.jobs.splice(0));
+        member.port.postMessage(member.jobs.splice(0));
       }
       return true;
     },

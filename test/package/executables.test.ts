@@ -2,10 +2,12 @@ import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { METHODS } from "../../daemon/estimators/methods";
+import { startDevice } from "../../drivers/simulator/device";
+import { wideSiteRecording } from "../../drivers/simulator/wide-site";
 import { scratchFile, scratchFolder } from "../support/files";
-import { expectLiveToMatchAnalyze } from "../support/live";
+import { expectLiveToMatchAnalyze, startDaemon } from "../support/live";
 import { needs, ROOT } from "../support/needs";
-import { MODEWATCH, start } from "../support/processes";
+import { MODEWATCH, start, until } from "../support/processes";
 import { ambient, damped, gaussian } from "../support/scenario";
 
 const ARM_LIBRARIES = "/usr/aarch64-linux-gnu";
@@ -44,4 +46,18 @@ test("the arm64 executable's SIMD kernels give this machine's results, by every 
   );
   expect(new Set(own.modes.flatMap(({ methods }) => methods))).toEqual(new Set(METHODS));
   expect(arm).toEqual(own);
+});
+
+test("the executable starts its further workers, and alarms with them", async ({ skip }) => {
+  const built = join(ROOT, "dist", `modewatch-linux-${process.arch}`);
+  needs(skip, built);
+  const bursts = [{ hz: 0.9, mw: 25, from: 120, to: 300, pmu: 0 }];
+  const site = wideSiteRecording({ seed: 1, seconds: 200, rateHz: 10, pmus: 4, channels: 40, bursts });
+  const address = { transport: "tcp", host: "127.0.0.1", port: 0, idCode: null, commanded: true };
+  const { port } = await startDevice(address, site, { speed: 40, signal: new AbortController().signal });
+  const daemon = await startDaemon({ sources: [{ url: `tcp://127.0.0.1:${port}` }], analysis: { workers: 3 } }, [
+    built,
+  ]);
+  await until(() => daemon.events().some(({ alarm }) => alarm?.kind === "oscillation"));
+  expect(await daemon.stop()).toMatchObject({ code: 0, stdout: expect.not.stringContaining("worker") });
 });

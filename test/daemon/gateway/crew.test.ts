@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ffdd } from "../../../daemon/estimators/ffdd";
 import { SpectrumBank } from "../../../daemon/estimators/spectrum-bank";
-import { startCrew } from "../../../daemon/gateway/crew";
+import { crewAt, startCrew } from "../../../daemon/gateway/crew";
 import { longWindowOf } from "../../../daemon/signals/long-window";
 import { benchWindow } from "../../../scripts/bench/signals";
 import { ROOT } from "../../support/needs";
@@ -12,7 +12,7 @@ const window = longWindowOf(benchWindow(100, 3000));
 const estimatesWith = (crew) => ffdd.estimate({ ...window, bank: new SpectrumBank(crew) });
 
 test("further workers take a share of the spectra, and change no digit of the result", async () => {
-  const crew = startCrew(join(ROOT, "build/crew-worker.cjs"), 2, expect.unreachable);
+  const crew = crewAt(startCrew(join(ROOT, "build/crew-worker.cjs"), 2, expect.unreachable).desks);
   let taken = 0;
   const counting = { ...crew, offer: (...job) => crew.offer(...job) && ++taken > 0 };
   const alone = estimatesWith();
@@ -26,7 +26,7 @@ test("further workers take a share of the spectra, and change no digit of the re
 
 test("a worker that cannot start is reported, and the work is done without it", async () => {
   const failures = [];
-  const crew = startCrew(join(ROOT, "build/no-such-worker.cjs"), 1, (error) => failures.push(error));
+  const crew = crewAt(startCrew(join(ROOT, "build/no-such-worker.cjs"), 1, (error) => failures.push(error)).desks);
   await until(() => failures.length > 0);
   expect(estimatesWith(crew)).toEqual(estimatesWith());
 });
