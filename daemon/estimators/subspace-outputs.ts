@@ -2,7 +2,7 @@
 
 import type { Segments } from "../numerics/block-hankel";
 import { principalComponents } from "../numerics/principal-components";
-import { addScaled, detrended, differences, rms } from "../numerics/statistics";
+import { addScaled, detrended, differences, rms, scaleBy } from "../numerics/statistics";
 import { THINNING, thinned } from "../numerics/thinning";
 import type { Channel } from "../signals/channel";
 import type { LongWindow } from "../signals/long-window";
@@ -83,10 +83,6 @@ function leakySums(steps: Float64Array, leak: number): Float64Array {
   }
   if (index < steps.length) steps[index] += leak * total;
   return steps;
-}
-
-function scaleBy(values: Float64Array, factor: number): void {
-  for (let index = 0; index < values.length; index++) values[index] *= factor;
 }
 
 /** The stretches of thinned samples that no channel's gap has touched. */

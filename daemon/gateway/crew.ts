@@ -21,7 +21,7 @@ export interface Job {
 
 export const DeskState = { away: 0, idle: 1, busy: 2 } as const;
 
-/** Enough to outweigh the cost of a message, and so few that a narrow site's work is never handed over. */
+/** Enough to outweigh the cost of a message. A site with fewer channels hands nothing over. */
 const JOBS_PER_BATCH = 12;
 const ROW_LENGTH = HISTORY_S * ANALYSIS_RATE_HZ;
 /** A batch takes milliseconds. A member that has not answered by then is given no more. */

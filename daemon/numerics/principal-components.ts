@@ -1,7 +1,7 @@
 /** A few leading singular vectors of a matrix in rows, by Lanczos iteration on its Gram matrix. */
 import { kernels } from "#kernels";
 import { placeRows } from "./products";
-import { combined, normalise, projected } from "./statistics";
+import { combined, normalise, projected, scaleBy } from "./statistics";
 import { type Tridiagonal, tridiagonalValues, unpatterned } from "./tridiagonal";
 import { twistedVectors } from "./twisted-vectors";
 import { DOUBLE_BYTES, workspace } from "./workspace";
@@ -106,7 +106,7 @@ class KrylovSpace {
       kernels.weightedSum(basis.byteOffset, stride, steps + 1, weights.byteOffset, size, next.byteOffset);
     }
     const residual = Math.sqrt(kernels.energy(next.byteOffset, size));
-    for (let at = 0, scale = 1 / residual; at < size; at++) next[at] *= scale;
+    scaleBy(next, 1 / residual);
     this.beside[steps - 1] = residual;
     this.largest = Math.max(this.largest, this.diagonal[steps - 1]);
     this.isExhausted = steps === this.diagonal.length || residual <= TOLERANCE.largest * this.largest;

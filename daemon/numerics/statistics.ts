@@ -91,11 +91,15 @@ export function addScaled(total: Float64Array, factor: number, vector: Float64Ar
   for (let index = 0; index < vector.length; index++) total[index] += factor * vector[index];
 }
 
+/** In place. */
+export function scaleBy(vector: Float64Array, factor: number): Float64Array {
+  for (let index = 0; index < vector.length; index++) vector[index] *= factor;
+  return vector;
+}
+
 /** To unit length, in place. */
 export function normalise(vector: Float64Array): Float64Array {
-  const scale = 1 / Math.sqrt(dot(vector, vector));
-  for (let index = 0; index < vector.length; index++) vector[index] *= scale;
-  return vector;
+  return scaleBy(vector, 1 / Math.sqrt(dot(vector, vector)));
 }
 
 /** The sum of the vectors, each times its weight. */

@@ -1,4 +1,5 @@
 /** A tridiagonal matrix's eigenvectors by twisted factorisation (Dhillon and Parlett), in one pass each and with no start. */
+import { scaleBy } from "./statistics";
 import { type Tridiagonal, tridiagonalVectors } from "./tridiagonal";
 
 /** Values this share of the largest entry apart give vectors at right angles to ten digits, with nothing imposed. */
@@ -62,5 +63,5 @@ function unwind({ diagonal, beside }: Tridiagonal, shift: number, ratios: Float6
     vector[row] = value *= -ratios[size + row - 1];
     squares += value * value;
   }
-  for (let row = 0, scale = 1 / Math.sqrt(squares); row < size; row++) vector[row] *= scale;
+  scaleBy(vector, 1 / Math.sqrt(squares));
 }

@@ -198,7 +198,7 @@ export class Session {
     return this.configChanging && !wasChanging ? [...effects, ...this.requestConfig()] : effects;
   }
 
-  /** A live link brings one frame at a time, so one array serves nearly all of them. */
+  /** Large frames come one to a read, so one array serves them. Further frames of a read get their own. */
   private valuesFor({ layout: { valueCount } }: Stream): Float64Array {
     if (!this.isReusedFree) return new Float64Array(valueCount);
     this.isReusedFree = false;

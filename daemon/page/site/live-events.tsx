@@ -2,6 +2,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { CaptureList } from "../../../drivers/captures/retrieval";
+import { timeText } from "../../reports/table";
 import type { RecordingReport, SiteEvent } from "../../views/documents";
 import { ask, download, withQuery } from "../api";
 import { Card, Empty, Table } from "../frame";
@@ -68,7 +69,7 @@ export function LiveEvents({ onReplay }: { onReplay(report: RecordingReport): vo
   const rows = captures.map((capture) => ({
     key: capture.number,
     cells: [
-      new Date(1000 * capture.time).toISOString().replace("T", " ").slice(0, 19),
+      timeText(capture.time),
       capture.cause.replace("alarm", "alarm "),
       `${(capture.files.reduce((total, { bytes }) => total + bytes, 0) / 1e6).toFixed(1)} MB`,
       buttons(capture),
