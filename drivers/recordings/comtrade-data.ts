@@ -3,9 +3,8 @@ import { InputError } from "../samples/input-error";
 import type { ByteReader } from "./bytes";
 import { parseNumber } from "./cells";
 import type { ComtradeConfig } from "./comtrade-config";
-import { tolerantOfCut } from "./csv";
 import { cellFault } from "./csv-columns";
-import { type Row, readRows } from "./csv-rows";
+import { type Row, readRows, tolerantOfCut } from "./csv-rows";
 import { BLOCK_ROWS } from "./table";
 
 /** Counts as they stand in the file: the analogs, then the digitals. NaN where one is missing. */

@@ -160,3 +160,22 @@ export async function* readRows(reader: ByteReader, separator: string, firstLine
   if (lineChars > 0 && rows.length > 0) rows[rows.length - 1].unfinished = true;
   yield rows;
 }
+
+/** Only a file's last row may be cut short. */
+export function tolerantOfCut<Item>(
+  path: string,
+  warnings: string[],
+  firstLine: number,
+  read: (row: Row) => Item,
+): (row: Row) => Item | null {
+  return (row) => {
+    try {
+      return read(row);
+    } catch (error) {
+      if (!row.unfinished || row.line === firstLine) throw error;
+      const warning = `${path}: line ${row.line}: the file ends in the middle of this row, which is left out`;
+      if (!warnings.includes(warning)) warnings.push(warning);
+      return null;
+    }
+  };
+}

@@ -139,3 +139,9 @@ function clockReader(index: number, first: string[]): TimeReader {
     },
   };
 }
+
+/** For a file without times. */
+export function countedTime(rateHz: number): TimeReader {
+  let count = 0;
+  return { columns: [], note: `time from --rate ${rateHz}`, read: () => count++ / rateHz };
+}
