@@ -11,6 +11,7 @@ import { startDevice } from "../../drivers/simulator/device";
 import { simulatedRecording } from "../../drivers/simulator/grid";
 import { TOUR, TOUR_SITES, tourText } from "../../drivers/simulator/tour";
 import { startGateway } from "../gateway/gateway";
+import { DEFAULT_STALE_S } from "../hub/staleness";
 import { ownTokenPath } from "../web/gateway-server";
 import { startHubServer } from "../web/hub-server";
 import { showFeed } from "./demo-feed";
@@ -24,7 +25,6 @@ export interface DemoOptions {
 
 const HOST = "127.0.0.1";
 const USUAL_PORT = 8080;
-const HUB_STALE_S = 660;
 
 export async function demo({ sites: count, speed, port: askedPort }: DemoOptions): Promise<void> {
   if (count < 1 || count > TOUR_SITES.length) throw new InputError(`--sites must be 1 to ${TOUR_SITES.length}`);
@@ -51,7 +51,14 @@ export async function demo({ sites: count, speed, port: askedPort }: DemoOptions
 
     if (count > 1) {
       const http = { host: HOST, port: firstPort, token: null, guardsReads: false, hosts: [] };
-      const options = { urls: [broker.url], access: {}, staleS: HUB_STALE_S, http, onBroker() {}, warn: console.error };
+      const options = {
+        urls: [broker.url],
+        access: {},
+        staleS: DEFAULT_STALE_S,
+        http,
+        onBroker() {},
+        warn: console.error,
+      };
       stops.push(startHubServer(options).close);
       console.log(`The hub's page: http://${HOST}:${firstPort}/`);
     }

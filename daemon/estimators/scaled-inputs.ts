@@ -5,9 +5,9 @@ import { MODAL_BAND_HZ } from "./estimate";
 import { copyCounts } from "./near-copies";
 
 /** A channel's weight follows its signal-to-noise ratio up to this, so that one noiseless channel cannot hide the rest. */
-const MAX_SIGNAL_TO_NOISE = 100;
+export const MAX_SIGNAL_TO_NOISE = 100;
 /** Variation below this share of a channel's level is rounding. */
-const MIN_RELATIVE_VARIATION = 1e-11;
+export const MIN_RELATIVE_VARIATION = 1e-11;
 
 const FINEST = { frequencyMhz: 0.01, shareOfLevel: 3e-6 };
 

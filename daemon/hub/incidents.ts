@@ -1,6 +1,8 @@
 /** One incident for each oscillation, however many sites alarm on it. */
+
 import { maxBy } from "../numerics/statistics";
 import type { SiteAlarm } from "./messages";
+import { severityOf } from "./severity";
 
 export interface IncidentSite
   extends Pick<SiteAlarm, "level" | "raisedAt" | "clearedAt" | "amplitude" | "unit" | "channel" | "source"> {
@@ -42,18 +44,6 @@ const LULL_S = 60;
 const MAX_INCIDENTS = 1000;
 /** So that one site cannot push the others' incidents out. */
 const MAX_OPENED_BY_ONE_SITE = 50;
-/** The default floors, which make units comparable. */
-const FLOORS_BY_UNIT = new Map([
-  ["MW", 5],
-  ["Mvar", 10],
-  ["mHz", 10],
-  ["kV", 2],
-]);
-
-/** A signal of unknown unit ranks last. */
-export function severityOf({ amplitude, unit }: Pick<SiteAlarm, "amplitude" | "unit">): number {
-  return (amplitude ?? 0) / (FLOORS_BY_UNIT.get(unit ?? "") ?? Infinity);
-}
 
 export class Incidents {
   private all: Open[] = [];

@@ -3,8 +3,8 @@ import { DEGREES_PER_RAD, wrapAngle } from "../../drivers/samples/layout";
 import { clustersOf } from "../numerics/dbscan";
 import { maxBy, sum, weightedMedian } from "../numerics/statistics";
 import { rounded, scopeOf } from "../reports/records";
-import { severityOf } from "./incidents";
 import type { SiteMode } from "./messages";
+import { severityOf } from "./severity";
 
 export type Sighted = SiteMode & { site: string };
 

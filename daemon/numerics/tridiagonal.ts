@@ -90,11 +90,7 @@ function largestSize(values: Float64Array): number {
 }
 
 /** A start that no structure in the data is likely to be at right angles to, and the same on every run. */
-export function unpatterned(
-  length: number,
-  seed: number,
-  vector: Float64Array = new Float64Array(length),
-): Float64Array {
+export function unpatterned(length: number, seed: number, vector: Float64Array): Float64Array {
   for (let index = 0; index < length; index++) {
     const turns = (index + 1 + 31 * seed) * (index + 1 + 31 * seed) * Math.SQRT2;
     vector[index] = turns - Math.floor(turns) - 0.4;

@@ -1,6 +1,8 @@
 /** The size of one frequency in one channel over time, measured directly rather than through a fitted model. */
+
 import { NEIGHBOURHOOD_HZ } from "../estimators/estimate";
 import { bandPassed } from "../numerics/band-pass";
+import { coherentEnergy } from "../numerics/baseband";
 import { hannWeights } from "../numerics/fourier";
 import { detrended, dot, median, sum } from "../numerics/statistics";
 import { ANALYSIS_RATE_HZ, type Channel } from "../signals/channel";
@@ -66,11 +68,5 @@ export function phasorMeter(frequencyHz: number): (series: Float64Array) => Phas
 export function tonality(series: Float64Array, frequencyHz: number): number {
   const cyclesPerSample = frequencyHz / ANALYSIS_RATE_HZ;
   const near = bandPassed(detrended(series), cyclesPerSample, NEIGHBOURHOOD_HZ / ANALYSIS_RATE_HZ);
-  const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
-    dot(
-      near,
-      near.map((_, index) => wave(2 * Math.PI * cyclesPerSample * index)),
-    ),
-  );
-  return (2 * (cosine ** 2 + sine ** 2)) / (near.length * dot(near, near));
+  return coherentEnergy(near, cyclesPerSample) / dot(near, near);
 }

@@ -11,6 +11,8 @@ export interface Floors {
   signal: number;
 }
 
+export const DEFAULT_FLOORS: Floors = { powerMw: 5, reactiveMvar: 10, frequencyMhz: 10, voltagePct: 1, signal: 0 };
+
 /** The deadband: a swing that has raised an alarm keeps it up down to this share of the floor. */
 export const HOLD_SHARE_OF_FLOOR = 0.7;
 

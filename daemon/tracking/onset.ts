@@ -6,7 +6,7 @@ import type { Site } from "../signals/site";
 export const ONSET_WINDOW_S = 120;
 const BLOCK_S = 2;
 /** Over two samples, a difference passes the modal band and stops both the drift and the noise above it. */
-const DIFFERENCE_LAG = 2;
+export const DIFFERENCE_LAG = 2;
 const MIN_QUIET_BLOCKS = 2;
 /** Blocks this short scatter widely, so the usual factor of 3 on a 15 s RMS would fire on noise. */
 const MIN_RISE_OVER_QUIET = 5;

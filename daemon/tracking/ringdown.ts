@@ -32,11 +32,11 @@ export interface RingdownFit {
 }
 
 /** The fit starts at the first of these after the onset at which the fault has cleared. */
-const CLEARING_DELAYS_S = [0.8, 1.5, 2.5];
+export const CLEARING_DELAYS_S = [0.8, 1.5, 2.5];
 /** A simulation often has a second or two before its fault, which is too little to see the blow by. */
 const LEAD_IN_DELAYS_S = [0, 1.2, 2.2];
-/** These are tried only if those fail, since a short window always seems to fit better. */
-const RECLOSING_DELAYS_S = [5, 10];
+/** For a reclosure. These are tried only on a poor fit, since a short window always seems to fit better. */
+export const RECLOSING_DELAYS_S = [5, 10];
 const MIN_GAIN_FROM_LATE_START = 5;
 /** A later start is taken only if it leaves this much less unexplained, since the swing fades meanwhile. */
 const MIN_GAIN_FROM_WAITING = 2;

@@ -1,6 +1,6 @@
 /** The dominant frequency of a band, and whether it lasts. No model is fitted, so it works at any frequency. */
 import { bandPassed } from "../numerics/band-pass";
-import { basebandOf } from "../numerics/baseband";
+import { coherentEnergy } from "../numerics/baseband";
 import { hannWeights, peakBetween, powerSpectrum } from "../numerics/fourier";
 import { detrended, dot, maxBy, rms, sum } from "../numerics/statistics";
 import type { Series } from "../signals/full-rate";
@@ -93,10 +93,8 @@ export function measureTone(read: ReadSeries, frequencyHz: number, spanS: number
   const whole = bridged(values);
   const filtered = bandPassed(bandPassed(detrended(whole), centre, width), centre, width);
   const near = filtered.subarray(-Math.round(spanS * rateHz));
-  const coherent = piecesOf(near, Math.max(1, Math.round((spanS * frequencyHz) / COHERENT_CYCLES))).map((piece) => {
-    const { real, imaginary } = basebandOf(piece, centre, piece.length);
-    return (2 * (real[0] ** 2 + imaginary[0] ** 2)) / piece.length;
-  });
+  const pieces = piecesOf(near, Math.max(1, Math.round((spanS * frequencyHz) / COHERENT_CYCLES)));
+  const coherent = pieces.map((piece) => coherentEnergy(piece, centre));
   const isWhole = whole === values || values.filter(Number.isNaN).length <= MAX_MISSING_SHARE * values.length;
   const purity = isWhole ? Math.min(1, sum(coherent) / dot(near, near)) : Number.NaN;
   const amplitudes = piecesOf(near, BLOCKS).map((block) => Math.sqrt(2 * purity) * rms(block));

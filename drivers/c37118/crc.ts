@@ -1,6 +1,6 @@
 /** CRC-CCITT as IEEE C37.118 uses it: polynomial 0x1021, no reflection, no final XOR. */
 
-export const CRC_START = 0xffff;
+const CRC_START = 0xffff;
 const POLYNOMIAL = 0x1021;
 
 function timesX(remainder: number): number {

@@ -7,11 +7,11 @@ export interface Broker {
   close(): Promise<void>;
 }
 
-/** A broker inside this process, on loopback. Port 0 takes a free one. */
-export async function startBroker(port = 0): Promise<Broker> {
+/** A broker inside this process, on a free loopback port. */
+export async function startBroker(): Promise<Broker> {
   const broker = await Aedes.createBroker();
   const server = createServer({ noDelay: true }, (socket) => broker.handle(socket));
-  await once(server.listen(port, "127.0.0.1"), "listening");
+  await once(server.listen(0, "127.0.0.1"), "listening");
   return {
     url: `mqtt://127.0.0.1:${(server.address() as AddressInfo).port}`,
     close: () =>

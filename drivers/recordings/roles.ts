@@ -34,8 +34,7 @@ const word = (pattern: string): RegExp => new RegExp(`(?<![a-z])(${pattern})(?![
 const MAGNITUDE = /(mag(nitude)?|(?<![a-z])(abs|rms|[vi]p?m))$/i;
 const ANGLE = /(ang(le)?|(?<![a-z])(phi|theta|delta|phase|arg|[vi]pa))$/i;
 /** What a magnitude's and an angle's names add to their phasor's. */
-export const PART_SUFFIX =
-  /[._ :-]*(mag(nitude)?|(phase[_ ]?)?ang(le)?)$|[._ :-](abs|rms|phi|theta|phase|arg|[vi]p?[ma])$/i;
+const PART_SUFFIX = /[._ :-]*(mag(nitude)?|(phase[_ ]?)?ang(le)?)$|[._ :-](abs|rms|phi|theta|phase|arg|[vi]p?[ma])$/i;
 const VOLTAGE = /volt|(?<![a-z])[vu](l?[abc]|[abc]n|p?m|pa)?(?![a-z])/i;
 const CURRENT = /curr|amp(?!l)|(?<![a-z])i(l?[abc]|p?m|pa)?(?![a-z])/i;
 const FREQUENCY = /(?<![a-z])(f|freq|frequency)$/i;

@@ -46,10 +46,10 @@ const SHARES = [
   [1, -1.3, 0.3],
 ];
 /** What one megawatt of swing does to the other quantities. */
-const PER_MW = { mvar: -0.2, angleRad: 4e-4, relativeVolts: -1e-4 };
+export const PER_MW = { mvar: -0.2, angleRad: 4e-4, relativeVolts: -1e-4 };
 /** The bus angle leads a forced swing's power by this, which is what makes energy flow in along its line. */
-const FORCED_LEAD_RAD = 0.5;
-const MEASUREMENT_NOISE = { mw: 0.03, angleRad: 1e-5, relativeVolts: 1e-5 };
+export const FORCED_LEAD_RAD = 0.5;
+export const MEASUREMENT_NOISE = { mw: 0.03, angleRad: 1e-5, relativeVolts: 1e-5 };
 const DRIFT = { loadMw: 1, frequencyHz: 0.012, timeConstantS: 20 };
 const DEFAULT_AMBIENT_MW = 0.6;
 const OTHER_MODES_KICK_SHARE = 0.3;

@@ -1,8 +1,10 @@
 /** A seeded site of many PMUs that share a few ambient modes, cheap enough to load the daemon with. */
+
 import { randomLcg, randomNormal } from "d3-random";
 import type { Recording } from "../recordings/recording";
 import { InputError } from "../samples/input-error";
 import { type Layout, layoutOf, layoutProblem, type Sample, wrapAngle } from "../samples/layout";
+import { FORCED_LEAD_RAD, MEASUREMENT_NOISE, PER_MW } from "./grid";
 
 /** A forced swing that comes in by the first line of one PMU, and shows less on the others. */
 export interface Burst {
@@ -31,12 +33,7 @@ const MODES = [
   { hz: 0.63, dampingPct: 8, ambientMw: 0.6 },
   { hz: 1.15, dampingPct: 10, ambientMw: 0.4 },
 ];
-/** What one megawatt of swing does to the other quantities. */
-const PER_MW = { mvar: -0.2, angleRad: 4e-4, relativeVolts: -1e-4 };
-const MEASUREMENT_NOISE = { mw: 0.03, angleRad: 1e-5, relativeVolts: 1e-5 };
 const DRIFT = { loadMw: 1, relativeVolts: 2e-4, frequencyHz: 0.012, timeConstantS: 20 };
-/** The bus angle leads a forced swing's power by this, which is what makes energy flow in along its line. */
-const FORCED_LEAD_RAD = 0.5;
 /** The most that any other line or bus shows of a burst. */
 const FORCED_SPREAD = 0.2;
 

@@ -1,6 +1,8 @@
 /** Finds every place in a whole record at which a ringdown may begin. */
+import { MAX_SIGNAL_TO_NOISE, MIN_RELATIVE_VARIATION } from "../../estimators/scaled-inputs";
 import { differences, maxBy, median, rms, sum } from "../../numerics/statistics";
 import { type Window, windowEnd } from "../../signals/channel";
+import { DIFFERENCE_LAG } from "../onset";
 import type { Disturbance } from "../ringdown";
 
 export interface Blow extends Disturbance {
@@ -11,20 +13,14 @@ export interface Blow extends Disturbance {
   size: number;
 }
 
-/** Over two samples, a difference passes the modal band and stops both the drift and the noise above it. */
-export const DIFFERENCE_LAG = 2;
 const AFTER_S = 2;
 const QUIET_S = { least: 2, most: 10 };
 /** In RMS, over the quiet before it. Ambient noise pooled over channels stays under this. */
 const MIN_RISE_OVER_QUIET = 4;
 /** Over the last two seconds alone. This tells a blow from a swing that grows. */
 const MIN_RISE_OVER_RECENT = 3;
-/** A channel's weight follows its signal-to-noise ratio up to this, so that one noiseless channel cannot hide the rest. */
-const MAX_SIGNAL_TO_NOISE = 100;
-/** In units of that noise. A smaller rise is the last digit of a noiseless simulation turning over. */
+/** In units of a channel's noise. A smaller rise is the last digit of a noiseless simulation turning over. */
 const MIN_QUIET_LEVEL = 0.1;
-/** Variation below this share of a channel's level is rounding. */
-const MIN_RELATIVE_VARIATION = 1e-11;
 const ONSET_SHARE_OF_PEAK = 0.3;
 /** A second rise this soon is the same fault being cleared. */
 const SAME_BLOW_S = 3;

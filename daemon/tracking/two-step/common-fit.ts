@@ -1,11 +1,12 @@
 /** Chooses the window after a blow, and fits the modes that all channels share in it. */
+
 import type { Estimate } from "../../estimators/estimate";
 import { MIN_PENCIL_WINDOW_S, matrixPencil, type PencilFit } from "../../estimators/pencil";
 import { type Window, windowEnd } from "../../signals/channel";
 import { between, channelOf, lengthOfS } from "../../signals/whole-record";
 import { energyFilter } from "../filters";
 import { withHolesFilled } from "../holes";
-import { lifetimeS, SURE_R2 } from "../ringdown";
+import { CLEARING_DELAYS_S, lifetimeS, RECLOSING_DELAYS_S, SURE_R2 } from "../ringdown";
 import type { Blow } from "./blows";
 import { transientShare } from "./transient";
 
@@ -13,12 +14,8 @@ export interface CommonFit extends PencilFit {
   window: Window;
 }
 
-/** The fit starts at the first of these after the blow at which the fault has cleared. */
-const CLEARING_DELAYS_S = [0.8, 1.5, 2.5];
 /** A fault in the first seconds has too little before it to be seen by. */
 const LEAD_IN_DELAYS_S = [0, 1.2, 2.2, 3.2];
-/** For a reclosure. These are tried only on a poor fit, since a short window always seems to fit better. */
-const RECLOSING_DELAYS_S = [5, 10];
 /** Each choice is taken only if it leaves this much less unexplained. */
 const MIN_GAIN = { waiting: 2, reclosing: 5, order: 3 };
 /** No later start could change the modes of a fit this good. */

@@ -7,9 +7,9 @@ import { between, channelOf, lengthOfS } from "../../signals/whole-record";
 import { energyFilter } from "../filters";
 import { areAlike } from "../groups";
 import { withHolesFilled } from "../holes";
+import { DIFFERENCE_LAG } from "../onset";
 import { nepersOf } from "../ringdown";
 import { type Background, CERTAIN_PURITY } from "./background";
-import { DIFFERENCE_LAG } from "./blows";
 
 /** A mode that grows stays in view for many windows, so a step of one sample would find no more. */
 const STEPS_PER_WINDOW = 4;
