@@ -48,6 +48,8 @@ export function openConnection(options: IClientOptions, keepaliveS: number, even
   /** Until then the CONNECT packet counts as written, though it has not left. */
   let reached = false;
   let deadline: NodeJS.Timeout | undefined;
+  /** Until then, on the slowest line, the unacknowledged message may still be on its way. */
+  let sendingUntilMs = 0;
   let countedBytes = 0;
   let unparsedBytes = 0;
 
@@ -81,7 +83,13 @@ export function openConnection(options: IClientOptions, keepaliveS: number, even
     // The library would store these until the broker chose to release them.
     if (packet.cmd === "publish" && packet.qos === 2) cut("the broker sent a QoS 2 message that was not asked for");
   });
+  client.on("packetsend", ({ cmd }) => {
+    // A ping waits behind that message, and the library would give up on it after half a keepalive.
+    if (cmd === "pingreq" && performance.now() < sendingUntilMs) client.reschedulePing(true);
+  });
   client.on("error", (error) => cut(diagnose(error)));
+  // The library passes on only errors with a code, which its own refusal to encode a packet lacks.
+  socket.on("error", (error) => cut(diagnose(error)));
   client.on("disconnect", ({ reasonCode }) => cut(`the broker ended the connection with reason code ${reasonCode}`));
   client.on("message", (_topic, payload, { retain }) => problem === null && events.onMessage(payload, retain));
   client.once("connect", () => closed || events.onConnect());
@@ -95,13 +103,15 @@ export function openConnection(options: IClientOptions, keepaliveS: number, even
 
   return {
     publish({ topic, payload }, retain, done) {
-      const waitS = keepaliveS + Buffer.byteLength(payload) / SLOWEST_BYTES_PER_S;
-      deadline = setTimeout(cut, 1000 * waitS, SILENT_LINK);
+      const sendingMs = (1000 * Buffer.byteLength(payload)) / SLOWEST_BYTES_PER_S;
+      sendingUntilMs = performance.now() + sendingMs;
+      deadline = setTimeout(cut, 1000 * keepaliveS + sendingMs, SILENT_LINK);
       client.publish(topic, payload, { qos: 1, retain }, (error) => {
         // The library also calls back, with an error, as it tears a connection down; and at times before it returns.
         setImmediate(() => {
           if (closed || (error && socket.destroyed)) return;
           clearTimeout(deadline);
+          sendingUntilMs = 0;
           done(error ? diagnose(error) : null);
         });
       });

@@ -62,10 +62,13 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
     const own = client;
     let problem = "the broker closed the connection";
     let wasSubscribed = false;
-    own.on("error", (error) => {
+    const fail = (error: Error): void => {
       problem = messageOf(error);
       own.stream.destroy();
-    });
+    };
+    own.on("error", fail);
+    // The library passes on only errors with a code.
+    own.stream.on("error", fail);
     own.on("message", (topic, payload, { retain }) => onMessage(topic, payload, retain));
     own.once("connect", () => {
       // Retained topics come again at each connection, so they need no acknowledgement, nor a place in the broker's queue.
@@ -73,7 +76,7 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
         topics.map((topic) => [topic, { qos: topic.endsWith("/events") ? 1 : 0 } as const]),
       );
       own.subscribe(wanted, (error) => {
-        if (error) own.emit("error", error);
+        if (error) fail(error);
         else onState(null);
         wasSubscribed = !error;
       });
