@@ -1,8 +1,14 @@
+import { readFileSync } from "node:fs";
+import { get } from "node:https";
 import { expect, test } from "vitest";
+import { scratchFile } from "../support/files";
 import { startDaemon } from "../support/live";
 import { startMosquitto } from "../support/mosquitto";
 import { needs, shared } from "../support/needs";
-import { freePort, modewatch, until } from "../support/processes";
+import { freePort, modewatch, start, until } from "../support/processes";
+import { askPython } from "../support/python";
+import { alarmRecord, modeRecord } from "../support/records";
+import { certificates } from "../support/secure-broker";
 
 const START = 1_700_000_000;
 
@@ -70,7 +76,63 @@ test("New England's four substations give one incident, with substation 2 first"
   await until(() => hub.jsonLines().some(({ incident }) => incident?.sites[0].site === "sub2"));
 });
 
+test("its metrics count the sites, modes and alarms that it has heard of", async ({ skip }) => {
+  needs(skip, "mosquitto", "mosquitto_pub", "prometheus_client");
+  const [broker, port] = [await startMosquitto(), await freePort()];
+  for (const [topic, document] of [
+    ["ridge/status", { state: "online" }],
+    ["ridge/modes", { modes: [modeRecord({ frequencyHz: 0.63 })] }],
+    ["ridge/alarms", { alarms: [alarmRecord({ kind: "oscillation", level: "alarm" })] }],
+    ["vale/status", { state: "offline" }],
+  ]) {
+    const message = ["-t", `modewatch/${topic}`, "-m", JSON.stringify({ v: 1, time: 900, ...document })];
+    await start(["mosquitto_pub", "-h", "127.0.0.1", "-p", `${broker.port}`, "-q", "1", "-r", ...message]).ended;
+  }
+  const hub = modewatch("hub", "--mqtt", broker.url, "--listen", `127.0.0.1:${port}`, "--json");
+  await until(() => hub.jsonLines().some(({ modes }) => modes?.length === 1));
+  const scrape = async () => (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
+  await until(async () => (await scrape()).includes("modewatch_hub_messages_total 4"));
+  const metrics = askPython("metrics.py", await scrape());
+  for (const [name, ...sample] of [
+    ["uplink_connected", {}, 1],
+    ["sites", { state: "online" }, 1],
+    ["sites", { state: "stale" }, 0],
+    ["sites", { state: "offline" }, 1],
+    ["site_up", { site: "ridge" }, 1],
+    ["site_up", { site: "vale" }, 0],
+    ["mode_frequency_hertz", { mode: "1" }, 0.63],
+    ["alarms_active", { kind: "oscillation", level: "alarm" }, 1],
+    ["incidents_active", {}, 1],
+  ])
+    expect(metrics).toContainEqual([`modewatch_${name}`, ...sample]);
+});
+
+test("it serves HTTPS to those with the token, and refuses a key that is not the certificate's", async ({ skip }) => {
+  needs(skip, "mosquitto", "openssl");
+  const [broker, port, path] = [await startMosquitto(), await freePort(), certificates()];
+  const token = "0123456789abcdef0123456789abcdef";
+  const hubWithKey = (key) =>
+    modewatch(
+      ...["hub", "--mqtt", broker.url, "--listen", `127.0.0.1:${port}`, "--json"],
+      ...["--token-file", scratchFile("token", token)],
+      ...["--https-cert-file", path("broker.crt"), "--https-key-file", path(key)],
+    );
+  const refused = await hubWithKey("ridge.key").ended;
+  expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining("--https-key-file") });
+
+  const hub = hubWithKey("broker.key");
+  await until(() => hub.jsonLines().some(({ connected }) => connected));
+  const statusWith = (headers) =>
+    new Promise((resolve, reject) =>
+      get(`https://127.0.0.1:${port}/api/sites`, { ca: readFileSync(path("ca.crt")), headers }, (response) =>
+        resolve(response.resume().statusCode),
+      ).on("error", reject),
+    );
+  expect([await statusWith({}), await statusWith({ authorization: `Bearer ${token}` })]).toEqual([401, 200]);
+});
+
 test.each([
+  [["--mqtt", "mqtt://127.0.0.1:1", "--https-cert-file", "hub.crt"], "go together"],
   [["--mqtt", "http://x"], "--mqtt: write it as"],
   [["--mqtt", "mqtt://127.0.0.1:1", "--listen", "0.0.0.0:8080"], "needs --token-file"],
   [["--mqtt", "mqtts://127.0.0.1:1", "--ca-file", "/nowhere/ca.pem"], "/nowhere/ca.pem"],

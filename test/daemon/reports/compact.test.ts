@@ -1,6 +1,7 @@
 import { encode } from "cborg";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { METHODS } from "../../../daemon/estimators/methods";
 import { decodeHealth, decodeModes, encodeHealth, encodeModes } from "../../../daemon/reports/compact";
 import { areModesDue } from "../../../daemon/reports/deadband";
 import { needs } from "../../support/needs";
@@ -45,6 +46,11 @@ test("channels are never named from another layout's list", () => {
     sources: [],
   }).modes;
   expect(mode).toMatchObject({ channel: "#0", unit: "", frequencyHz: 0.634 });
+});
+
+test.each(METHODS)("the method %s has a bit", (method) => {
+  const bytes = encodeModes(documentOf(modeRecord({ methods: [method] })), legend);
+  expect(decodeModes(bytes, legend).modes[0].methods).toEqual([method]);
 });
 
 test("a decoder in another language, written from the specification, reads the same", ({ skip }) => {
