@@ -1,8 +1,10 @@
 /** The sites' modes joined into wide-area modes, each with its shape across substations. */
+
 import { DEGREES_PER_RAD, wrapAngle } from "../../drivers/samples/layout";
 import { clustersOf } from "../numerics/dbscan";
 import { maxBy, sum, weightedMedian } from "../numerics/statistics";
 import { rounded, scopeOf } from "../reports/records";
+import { LINE_BELOW_PCT } from "../tracking/ambient";
 import type { SiteMode } from "./messages";
 import { severityOf } from "./severity";
 
@@ -71,7 +73,7 @@ export function joinModes(
 
 /** A forced line is not the mode under it. Sites reach their verdicts at different times, so its damping decides too. */
 function isSteady({ nature, dampingPct }: Pick<SiteMode, "nature" | "dampingPct">): boolean {
-  return nature === "forced" || (dampingPct !== null && dampingPct < 0.5);
+  return nature === "forced" || (dampingPct !== null && dampingPct < LINE_BELOW_PCT);
 }
 
 /** Medians, so that one site's wild figure moves nothing. A site that knows the damping better counts for more. */
