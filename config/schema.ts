@@ -98,5 +98,8 @@ export const configSchema = sections.superRefine(refuseSharedPorts);
 /** A recording needs neither site nor sources, but the daemon's own file must do for it too. */
 export const settingsSchema = sections.partial({ site: true, sources: true });
 
+/** To find a running daemon, which must work while the rest of its file is being mended. */
+export const stateDirSchema = z.object({ stateDir: sections.shape.stateDir });
+
 export type Config = z.output<typeof configSchema>;
 export type Settings = z.output<typeof settingsSchema>;

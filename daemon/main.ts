@@ -1,66 +1,22 @@
 /** The command line. */
-import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { methodsSchema } from "../config/schema";
-import { parseDateTime } from "../drivers/recordings/dates";
+import { Command, CommanderError, Option } from "commander";
 import { InputError, messageOf } from "../drivers/samples/input-error";
 import { version } from "../package.json";
-import { MAX_SHELF_S } from "./alarms/board";
-import { METHODS, type Method } from "./estimators/methods";
+import {
+  alarmIds,
+  methodList,
+  numberFromZero,
+  positiveNumber,
+  recordingTime,
+  shelfSeconds,
+  startTime,
+  wholeNumber,
+} from "./commands/arguments";
+import { METHODS } from "./estimators/methods";
 
 const EXIT = { done: 0, failed: 1, badInput: 2 };
-
-function positiveNumber(text: string): number {
-  if (!(Number(text) > 0 && Number.isFinite(Number(text)))) throw new InvalidArgumentError("Give a number above 0.");
-  return Number(text);
-}
-
-function numberFromZero(text: string): number {
-  if (!/^\d{1,9}(\.\d+)?$/.test(text)) throw new InvalidArgumentError("Give a number, 0 or more.");
-  return Number(text);
-}
-
-function recordingTime(text: string): number {
-  const time = /^-?(\d{1,12}\.?\d*|\.\d+)$/.test(text)
-    ? Number(text)
-    : /^\d{4}-/.test(text)
-      ? parseDateTime(text)
-      : null;
-  if (time === null) throw new InvalidArgumentError("Give seconds, or a date such as 2024-05-31T13:45:00Z.");
-  return time;
-}
-
-function wholeNumber(text: string): number {
-  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
-  return Number(text);
-}
-
-function startTime(text: string): number {
-  const time = /^\d+(\.\d+)?$/.test(text) ? Number(text) : /^\d{4}-/.test(text) ? parseDateTime(text) : null;
-  if (time === null || time < 0 || time >= 2 ** 32) {
-    throw new InvalidArgumentError("Give Unix seconds or a date such as 2024-05-31T13:45:00Z, from 1970 to 2106.");
-  }
-  return time;
-}
-
-function alarmIds(text: string, earlier: number[] = []): number[] {
-  return [...earlier, wholeNumber(text)];
-}
-
-const SECONDS_PER_UNIT: Record<string, number> = { s: 1, m: 60, min: 60, h: 3600, d: 86_400 };
-
-function shelfSeconds(text: string): number {
-  const [, count, unit] = /^(\d+(?:\.\d+)?) ?(s|m|min|h|d)$/.exec(text.trim().toLowerCase()) ?? [];
-  const seconds = Number(count) * SECONDS_PER_UNIT[unit];
-  if (!(seconds >= 1 && seconds <= MAX_SHELF_S))
-    throw new InvalidArgumentError("Give a time with its unit, such as 90s, 30m or 8h, from 1s to 24h.");
-  return seconds;
-}
-
-function methodList(text: string): Method[] {
-  const result = methodsSchema.safeParse(text.split(","));
-  if (!result.success) throw new InvalidArgumentError(`Choose from ${METHODS.join(", ")}, with commas between.`);
-  return result.data;
-}
+/** Where the Debian package puts it. */
+const INSTALLED_CONFIG = "/etc/modewatch/modewatch.yaml";
 
 // Each command is loaded when it is chosen, so that the daemon does not carry the demo's broker in memory.
 const program = new Command("modewatch")
@@ -86,9 +42,17 @@ program
 function operating(name: string): Command {
   return program
     .command(name)
-    .requiredOption("-c, --config <file>", "the daemon's configuration, for its stateDir")
+    .option("-c, --config <file>", "the daemon's configuration, for its stateDir", INSTALLED_CONFIG)
     .option("--json", "print one JSON document in place of tables");
 }
+
+operating("status")
+  .description("show the running daemon's sources, modes, alarms and uplink")
+  .action(async (options) => (await import("./commands/status")).status(options));
+
+operating("reload")
+  .description("have the running daemon read its configuration again, as SIGHUP does, and say how that went")
+  .action(async (options) => (await import("./commands/reload")).reload(options));
 
 operating("alarms")
   .description("list the running daemon's alarms and shelves, with their ids")

@@ -6,7 +6,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { askDaemon } from "../../drivers/control/socket";
-import { ANALYSIS_HEALTH_REQUEST } from "../gateway/remote";
+import type { Parts } from "../gateway/health";
 import type { AnalysisHealth } from "../reports/topics";
 
 export interface DaemonProcess {
@@ -53,7 +53,7 @@ export async function startDaemon(
     },
     residentBytes: () => statusBytes("VmRSS"),
     peakResidentBytes: () => statusBytes("VmHWM"),
-    health: async () => (await askDaemon(stateDir, ANALYSIS_HEALTH_REQUEST)) as AnalysisHealth,
+    health: async () => ((await askDaemon(stateDir, "health")) as Parts).analysis,
     async stop() {
       // Its state is thrown away, so there is no need to wait while it saves its captures.
       child.kill("SIGKILL");

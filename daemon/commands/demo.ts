@@ -64,8 +64,9 @@ export async function demo({ sites: count, speed, port: askedPort }: DemoOptions
         mqtt: { url: broker.url },
         http: { listen: `${HOST}:${port}` },
         stateDir,
+        logLevel: "silent",
       });
-      stops.push((await startGateway(config, pino({ level: "silent" }))).stop);
+      stops.push((await startGateway(() => config, pino())).stop);
       // The token lasts only as long as this demo.
       console.log(
         `The page${count > 1 ? ` of ${name}` : ""}: http://${HOST}:${port}/#token=${ownToken(ownTokenPath(stateDir))}`,

@@ -1,24 +1,26 @@
 /** What passes between the main thread and the analysis thread: a batch of inputs, then one reply. */
 import type { Layout, Sample } from "../../drivers/samples/layout";
-import type { AlarmSettings } from "../alarms/alarm";
+import type { FormerSources } from "../../drivers/samples/renumbering";
 import type { MethodCounters } from "../estimators/methods";
 import type { Outcome } from "../reports/outcome";
 import type { SourceQuality } from "../signals/quality";
 import type { RawTrace, TraceRequest } from "../views/traces";
-import type { LinkReport } from "./pipeline";
+import type { Desk } from "./crew";
+import type { LinkReport, PipelineSettings } from "./pipeline";
 
 export type Input =
   | { type: "layout"; source: number; layout: Layout }
   | { type: "sample"; source: number; sample: Sample }
-  | { type: "link"; source: number; report: LinkReport };
+  | { type: "link"; source: number; report: LinkReport }
+  | { type: "settings"; settings: PipelineSettings; formerSources: FormerSources };
 
 export interface Request {
   batch: Batch;
   isBehind: boolean;
   /** With many faulty channels they cost more than the samples do, so they are not sent every time. */
   wantsTallies: boolean;
-  /** New ones, if they have changed. */
-  thresholds?: AlarmSettings;
+  /** Of a new crew, which takes the place of the last. */
+  desks?: Desk[];
   traces: TraceRequest[];
 }
 

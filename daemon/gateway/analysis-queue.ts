@@ -23,7 +23,7 @@ export class AnalysisQueue {
   private bytes = 0;
   private widest = 0;
 
-  /** From 0 to 1, at which only layouts may still be added. */
+  /** From 0 to 1, at which only layouts and settings may still be added. */
   get fullness(): number {
     return this.bytes / MAX_BYTES;
   }

@@ -2,22 +2,21 @@
 import { dirname, join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../drivers/samples/input-error";
-import type { AlarmSettings } from "../alarms/alarm";
-import type { CarryOver } from "../reports/carry-over";
 import type { Outcome } from "../reports/outcome";
 import { rounded } from "../reports/records";
 import type { AnalysisHealth } from "../reports/topics";
 import type { Batch, Input, Reply, Request, Tallies } from "./analysis-messages";
 import { AnalysisQueue, forEachStamp } from "./analysis-queue";
 import { ClockSkews } from "./clock-skews";
-import { startCrew } from "./crew";
+import { CrewKeeper } from "./crew-keeper";
+import { Handover } from "./handover";
 import type { PipelineOptions } from "./pipeline";
 import { TraceDesk } from "./trace-desk";
 
 export interface AnalysisThread {
   /** Copies a sample's values. While the queue is full, samples are dropped and counted. */
   send(input: Input): void;
-  setThresholds(alarms: AlarmSettings): void;
+  setWorkers(count: number): void;
   traces: TraceDesk["ask"];
   health(): AnalysisHealth;
   quality(source: number): Tallies["quality"][number];
@@ -25,6 +24,9 @@ export interface AnalysisThread {
   skewS(source: number): number;
   /** Rises for as long as the thread answers, with frames or without. */
   replies(): number;
+  /** False while the thread that has replaced a failed one has yet to show that it lasts. */
+  isSteady(): boolean;
+  /** Lets the thread finish what is waiting, if that is little. */
   stop(): Promise<void>;
 }
 
@@ -37,17 +39,17 @@ const YOUNG_GENERATION_MB = 6;
 const RESTART_DELAY_MS = 1000;
 /** No batch takes this long, even under emulation, unless the thread is stuck. */
 const STUCK_MS = 120_000;
-/** After this many failures without a step between them, what the threads take over may be the cause. */
-const MAX_FAILED_TAKEOVERS = 3;
+const STEADY_AFTER_MS = 10_000;
+const MAX_DRAINING_MS = 300;
 
 export function startAnalysisThread(
   workerPath: string,
-  options: PipelineOptions,
+  { workers = 1, ...options }: PipelineOptions & { workers?: number },
   onOutcome: (outcome: Outcome) => void,
 ): AnalysisThread {
   const queue = new AnalysisQueue();
-  /** Those that the thread has had, for its successor. */
-  const layouts = new Map<number, Batch["others"][0]>();
+  const handover = new Handover(options);
+  const crew = new CrewKeeper(join(dirname(workerPath), "crew-worker.cjs"), workers - 1, warn);
   const health: AnalysisHealth = {
     time: null,
     lagS: 0,
@@ -63,15 +65,12 @@ export function startAnalysisThread(
   let dueTimes: number[] = [];
   /** By source, the time of the last sample that is in the queue. */
   const queuedTimes: number[] = [];
-  const skews = new ClockSkews();
-  const carryOver: CarryOver = { alarms: [], levels: [], ...options.carryOver };
-  let failuresSinceStep = 0;
+  let skews = new ClockSkews();
   let replies = 0;
-  let { firstAlarmId, alarms } = options;
-  let unsentThresholds: AlarmSettings | undefined;
+  let failedMs = Number.NEGATIVE_INFINITY;
+  let onDrained: (() => void) | null = null;
   const desk = new TraceDesk();
   let worker: Worker | null = null;
-  let crew: ReturnType<typeof startCrew>;
   let busySinceMs: number | null = null;
   let timer: NodeJS.Timeout | null = null;
 
@@ -84,19 +83,16 @@ export function startAnalysisThread(
   }
 
   function start(): void {
-    crew = startCrew(join(dirname(workerPath), "crew-worker.cjs"), (options.workers ?? 1) - 1, ({ message }) =>
-      deliver({ type: "warning", message: `a worker failed, and the analysis goes on without it: ${message}` }),
-    );
     const own = new Worker(workerPath, {
-      workerData: { ...options, alarms, firstAlarmId, carryOver, desks: crew.desks },
-      transferList: crew.desks.map(({ port }) => port),
+      workerData: handover.options,
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
     worker = own;
     skippedByEarlierThreads = health.skippedSteps;
     own.on("message", (reply: Reply) => own === worker && takeReply(reply));
     own.on("error", (error) => own === worker && restart(messageOf(error)));
-    post({ packed: new Float64Array(0), length: 0, others: [...layouts.values()] }, performance.now());
+    own.on("exit", (code) => own === worker && restart(`it ended with status ${code}`));
+    post(handover.firstBatch(), performance.now());
   }
 
   function takeReply({ packed, outcomes, tallies, ...reply }: Reply): void {
@@ -114,7 +110,8 @@ export function startAnalysisThread(
     if (step) skews.noteStep(step.time);
     outcomes.forEach(deliver);
     const isDue = queuedTimes.some((time, source) => time >= dueTimes[source]);
-    if (isDue || hadBacklog || queue.batchCount > 1) flush();
+    if (onDrained && queue.batchCount === 0) onDrained();
+    else if (onDrained || isDue || hadBacklog || queue.batchCount > 1) flush();
     else after(GATHER_MS, flush);
   }
 
@@ -124,9 +121,9 @@ export function startAnalysisThread(
     const wantsTallies = batch.others.length > 0 || hadBacklog;
     hadBacklog = queue.batchCount > 0;
     busySinceMs = sinceMs;
-    const request: Request = { batch, isBehind, wantsTallies, thresholds: unsentThresholds, traces: desk.take() };
-    unsentThresholds = undefined;
-    worker?.postMessage(request, [batch.packed.buffer]);
+    const desks = crew.renewIfDue();
+    const request: Request = { batch, isBehind, wantsTallies, desks, traces: desk.take() };
+    worker?.postMessage(request, [batch.packed.buffer, ...(desks ?? []).map(({ port }) => port)]);
     after(STUCK_MS, () => restart("it stopped answering"));
   }
 
@@ -134,37 +131,47 @@ export function startAnalysisThread(
     const next = queue.take();
     if (!next) return;
     if (queue.batchCount === 0) queuedTimes.fill(Number.NaN);
+    // The sources may have new places. The next step measures them again.
+    if (next.batch.others.some(({ input }) => input.type === "settings")) skews = new ClockSkews();
     forEachStamp(next.batch, (source, time) => skews.noteSample(source, time));
-    for (const { input } of next.batch.others) if (input.type === "layout") layouts.set(input.source, { at: 0, input });
+    handover.noteBatch(next.batch);
     post(next.batch, next.sinceMs);
   }
 
+  function drain(): Promise<void> {
+    return new Promise((resolve) => {
+      onDrained = resolve;
+      setTimeout(resolve, MAX_DRAINING_MS).unref();
+      if (busySinceMs === null) flush();
+    });
+  }
+
   function deliver(outcome: Outcome): void {
-    if (outcome.type === "step") [health.time, failuresSinceStep] = [outcome.time, 0];
+    if (outcome.type === "step") health.time = outcome.time;
     if (outcome.type === "warning") health.warnings++;
-    if (outcome.type === "levels") carryOver.levels = outcome.levels;
-    if (outcome.type === "step" || outcome.type === "alarm") carryOver.alarms = outcome.alarms;
-    if (outcome.type === "alarm") firstAlarmId = Math.max(firstAlarmId, outcome.event.alarm.id + 1);
+    handover.noteOutcome(outcome);
     onOutcome(outcome);
+  }
+
+  function warn(message: string): void {
+    deliver({ type: "warning", message });
   }
 
   function restart(reason: string): void {
     void worker?.terminate();
     crew.stop();
     worker = null;
+    failedMs = performance.now();
     health.restarts++;
-    deliver({ type: "warning", message: `the analysis failed and starts again: ${reason}` });
-    if (++failuresSinceStep === MAX_FAILED_TAKEOVERS) {
-      Object.assign(carryOver, { alarms: [], levels: [] });
-      deliver({ type: "warning", message: "the analysis keeps failing, so it starts without its alarms and levels" });
-    }
+    warn(`the analysis failed and starts again: ${reason}`);
+    if (handover.noteFailure()) warn("the analysis keeps failing, so it starts without its alarms and levels");
     after(RESTART_DELAY_MS, start);
   }
 
   start();
   return {
     send(input) {
-      if (input.type !== "layout" && queue.fullness >= 1) {
+      if ((input.type === "sample" || input.type === "link") && queue.fullness >= 1) {
         if (input.type === "sample") health.droppedSamples++;
         return;
       }
@@ -174,8 +181,8 @@ export function startAnalysisThread(
       if (isDue && worker && busySinceMs === null) flush();
       else if (!timer) after(GATHER_MS, flush);
     },
-    setThresholds(next) {
-      alarms = unsentThresholds = next;
+    setWorkers(count) {
+      crew.size = count - 1;
     },
     traces: (request) => desk.ask(request),
     health: () => ({
@@ -185,7 +192,9 @@ export function startAnalysisThread(
     quality: (source) => quality[source] ?? null,
     skewS: (source) => skews.of(source),
     replies: () => replies,
+    isSteady: () => performance.now() - failedMs >= STEADY_AFTER_MS,
     async stop() {
+      if (worker && (busySinceMs !== null || queue.batchCount > 0)) await drain();
       if (timer) clearTimeout(timer);
       const own = worker;
       worker = null;

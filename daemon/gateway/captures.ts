@@ -1,11 +1,13 @@
-/** Which of the pipeline's outcomes are worth a capture. */
+/** The recorder's settings, and which of the pipeline's outcomes are worth a capture. */
 import { join } from "node:path";
-import type { Logger } from "pino";
-import type { Config } from "../../config/schema";
+import type { Stream } from "../../drivers/c37118/stream-reader";
 import type { Trigger } from "../../drivers/captures/archive";
-import { Recorder } from "../../drivers/captures/recorder";
+import { Recorder, type RecorderOptions } from "../../drivers/captures/recorder";
+import type { FormerSources } from "../../drivers/samples/renumbering";
 import type { Alarm } from "../alarms/alarm";
 import type { Outcome } from "../reports/outcome";
+import type { Setup } from "./setup";
+import type { SparingLog } from "./sparing-log";
 
 const BYTES_PER_MB = 1e6;
 
@@ -13,14 +15,29 @@ export function capturesFolder(stateDir: string): string {
   return join(stateDir, "captures");
 }
 
-export function startRecorder(
-  { captures, stateDir }: Config,
-  sourceNames: string[],
-  log: Logger,
-  warn: (message: string) => void,
+/** The recorder for this setup, which is the one that was running if there was one. `streams` are by source. */
+export function recorderFor(
+  setup: Setup,
+  log: SparingLog,
+  running: Recorder | null,
+  { formerSources, streams }: { formerSources: FormerSources; streams: (Stream | null)[] },
 ): Recorder | null {
-  if (!captures.enabled) return null;
-  return new Recorder({
+  if (!setup.config.captures.enabled) {
+    void running?.flush();
+    return null;
+  }
+  running?.reconfigure(recorderOptions(setup, log), formerSources);
+  const recorder = running ?? new Recorder(recorderOptions(setup, log));
+  for (const [source, stream] of streams.entries()) if (stream) describeStream(recorder, source, stream);
+  return recorder;
+}
+
+export function describeStream(recorder: Recorder, source: number, { layout, config }: Stream): void {
+  recorder.setLayout(source, layout, config.pmus[0]?.nominalHz);
+}
+
+function recorderOptions({ config: { captures, stateDir }, sourceNames }: Setup, log: SparingLog): RecorderOptions {
+  return {
     folder: capturesFolder(stateDir),
     sourceNames,
     beforeS: captures.beforeS,
@@ -28,8 +45,8 @@ export function startRecorder(
     quotaBytes: captures.quotaMb * BYTES_PER_MB,
     memoryBytes: captures.memoryMb * BYTES_PER_MB,
     onSaved: (files) => log.info({ files }, "capture saved"),
-    warn,
-  });
+    warn: log.warn,
+  };
 }
 
 /** `known` are the alarms before this outcome. An alert may stand for hours, so its escalation is captured too. */

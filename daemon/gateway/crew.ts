@@ -19,7 +19,7 @@ export interface Job {
   slot: SpectrumSlot;
 }
 
-export const DeskState = { away: 0, idle: 1, busy: 2 } as const;
+export const DeskState = { away: 0, idle: 1, busy: 2, lost: 3 } as const;
 
 /** Enough to outweigh the cost of a message. A site with fewer channels hands nothing over. */
 const JOBS_PER_BATCH = 12;
@@ -32,7 +32,7 @@ export function startCrew(
   workerPath: string,
   count: number,
   onFailure: (error: Error) => void,
-): { desks: Desk[]; stop(): void } {
+): { desks: Desk[]; hasLostOne(): boolean; stop(): void } {
   const members = Array.from({ length: count }, () => {
     const state = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
     const rows = new Float64Array(new SharedArrayBuffer(JOBS_PER_BATCH * ROW_LENGTH * Float64Array.BYTES_PER_ELEMENT));
@@ -41,11 +41,17 @@ export function startCrew(
       workerData: { state, rows, port: port1 } satisfies Desk,
       transferList: [port1],
     });
-    worker.on("error", onFailure).unref();
+    worker.unref();
+    worker.on("error", (error) => {
+      Atomics.store(state, 0, DeskState.lost);
+      Atomics.notify(state, 0);
+      onFailure(error);
+    });
     return { worker, desk: { state, rows, port: port2 } };
   });
   return {
     desks: members.map(({ desk }) => desk),
+    hasLostOne: () => members.some(({ desk }) => Atomics.load(desk.state, 0) === DeskState.lost),
     stop() {
       for (const { worker } of members) void worker.terminate();
     },
@@ -53,7 +59,7 @@ export function startCrew(
 }
 
 export function crewAt(desks: Desk[]): Crew {
-  const members = desks.map((desk) => ({ ...desk, jobs: [] as Job[] }));
+  const members = desks.map((desk) => ({ ...desk, jobs: [] as Job[], isAwaited: false }));
   return {
     offer(steps, { binHz, validS, bins, background, heights }) {
       const member =
@@ -64,17 +70,22 @@ export function crewAt(desks: Desk[]): Crew {
       row.set(steps);
       if (member.jobs.push({ steps: row, slot: { binHz, validS, bins, background, heights } }) === JOBS_PER_BATCH) {
         Atomics.store(member.state, 0, DeskState.busy);
+        member.isAwaited = true;
         member.port.postMessage(member.jobs.splice(0));
       }
       return true;
     },
     finish() {
       for (const { steps, slot } of members.flatMap(({ jobs }) => jobs.splice(0))) fillSpectrum(steps, slot);
-      for (const { state } of members) {
-        if (Atomics.wait(state, 0, DeskState.busy, PATIENCE_MS) !== "timed-out") continue;
-        Atomics.store(state, 0, DeskState.away);
-        throw new Error("a worker stopped answering");
+      let isAllDone = true;
+      for (const member of members.filter(({ isAwaited }) => isAwaited)) {
+        member.isAwaited = false;
+        Atomics.wait(member.state, 0, DeskState.busy, PATIENCE_MS);
+        if (Atomics.load(member.state, 0) === DeskState.idle) continue;
+        Atomics.store(member.state, 0, DeskState.lost);
+        isAllDone = false;
       }
+      if (!isAllDone) throw new Error("a worker stopped answering");
     },
   };
 }

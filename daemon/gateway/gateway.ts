@@ -3,105 +3,141 @@ import { join } from "node:path";
 import type { Logger } from "pino";
 import { hidePasswords } from "../../config/load";
 import type { Config } from "../../config/schema";
+import type { Recorder } from "../../drivers/captures/recorder";
 import { serveControl } from "../../drivers/control/socket";
+import type { FormerSources } from "../../drivers/samples/renumbering";
 import { version } from "../../package.json";
-import { Bulletin, type Deed } from "../reports/bulletin";
+import { Bulletin, type Deed, type SiteFacts } from "../reports/bulletin";
 import { type CommandReply, execute, refusal } from "../reports/commands";
 import type { Outcome } from "../reports/outcome";
 import { problemsOf } from "../reports/payloads";
 import type { Publication } from "../reports/topics";
+import type { GatewayOverview } from "../views/documents";
 import { startAnalysisThread } from "./analysis-thread";
-import { capturesFolder, startRecorder, triggerOf } from "./captures";
-import { openCommandDesk } from "./command-desk";
+import { openBrokerSide } from "./broker-side";
+import { capturesFolder, describeStream, recorderFor, triggerOf } from "./captures";
 import { linkRecord, type Parts, startHealth } from "./health";
-import { sparingly } from "./logging";
+import { Latest } from "./latest";
+import { logPublication } from "./logging";
 import { now } from "./now";
 import { openOutbox } from "./outbox";
-import { startOutputs } from "./outputs";
-import { startPublisher } from "./publisher";
-import { ANALYSIS_HEALTH_REQUEST } from "./remote";
-import { readSources, startClients } from "./sources";
+import { openOutputs } from "./outputs";
+import { overviewOf } from "./overview";
+import { openPageSide } from "./page-side";
+import type { PipelineSettings } from "./pipeline";
+import { Reloader, type ReloadReply } from "./reloader";
+import { prepare, type Setup } from "./setup";
+import { Sources } from "./sources";
+import { sparingly } from "./sparing-log";
 import { openState } from "./state";
 import { ThresholdKeeper } from "./threshold-keeper";
 
 export interface Gateway {
+  reload(): Promise<ReloadReply>;
+  overview(): GatewayOverview;
   stop(): Promise<void>;
 }
 
 const SUPERVISION_MS = 1000;
 
-export async function startGateway(config: Config, log: Logger): Promise<Gateway> {
-  const sources = await readSources(config);
-  const { site, mqtt, stateDir, channels, http } = config;
-  const connect = mqtt ? (await import("../../drivers/mqtt/uplink")).startUplink : undefined;
-  const web = http ? await import("../web/gateway-server") : null;
-  const access = http && web?.serverAccess(http);
-  const { methods, workers } = config.analysis;
-  const warn = sparingly(log);
-  const sourceNames = sources.map(({ name }) => name);
-  log.info({ site, version, sources: sourceNames, broker: mqtt ? hidePasswords(mqtt.url) : null }, "starting");
+/**
+ * `readConfig` is called at the start and for each reload. `onAlive` is called about once a second, but only if the
+ * analysis has answered meanwhile, which it does with frames or without.
+ */
+export async function startGateway(readConfig: () => Config, log: Logger, onAlive?: () => void): Promise<Gateway> {
+  let setup = await prepare(readConfig());
+  const config = (): Config => setup.config;
+  const { site, stateDir, mqtt, logLevel } = config();
+  const sparing = sparingly(log);
+  const { warn } = sparing;
+  log.level = logLevel;
+  log.info({ site, version, sources: setup.sourceNames, broker: mqtt ? hidePasswords(mqtt.url) : null }, "starting");
 
-  const outbox = openOutbox(config, warn);
+  const outbox = openOutbox(config(), warn);
   const state = openState(stateDir, now(), warn, outbox);
   const { board, firstAlarmId, carryOver } = state;
   if (board.listed().length > 0) log.info({ alarms: board.listed() }, "alarms restored");
-  const encoding = mqtt?.encoding ?? "json";
-  const meta = { site, version, encoding, location: config.location ?? null, methods, sources: sourceNames };
-  const bulletin = new Bulletin(meta, state.lastEventSeq, board);
-  const thresholds = new ThresholdKeeper(stateDir, config.alarms, warn, (changed) => {
-    analysis.setThresholds(thresholds.inForce);
+  const bulletin = new Bulletin(factsOf(setup), state.lastEventSeq, board);
+  const latest = new Latest();
+  const thresholds = new ThresholdKeeper(stateDir, config().alarms, warn, (changed) => {
+    reconfigureAnalysis([...setup.sourceNames.keys()]);
     record({ type: "thresholds", thresholds: changed });
   });
-  const desk =
-    mqtt &&
-    openCommandDesk(mqtt.commands, {
-      capturesFolder: capturesFolder(stateDir),
-      obey,
-      record: (command) => record({ type: "command", command }),
-      reply: (payload) => publisher.publish({ topic: "reply", payload }),
-      warn,
-    });
-  const publisher = startPublisher(config, {
-    connect,
-    outbox,
-    log,
-    warn,
-    onCommand: (...message) => desk?.take(...message),
-  });
-  const outputs = startOutputs(config, { board, sourceNames, warn, isFaulty: () => problemsOf(parts()).some(Boolean) });
-  const recorder = startRecorder(config, sourceNames, log, warn);
-  const health = startHealth(config, parts, (payload) => publisher.publish({ topic: "health", payload }));
-  const answer = (request: unknown): unknown =>
-    request === ANALYSIS_HEALTH_REQUEST ? analysis.health() : obey(request);
-  const control = serveControl(stateDir, answer, refusal, (problem) => warn(`control socket: ${problem}`));
   const analysis = startAnalysisThread(
     join(import.meta.dirname, "analysis-worker.cjs"),
-    { sourceNames, methods, workers, channels, alarms: thresholds.inForce, firstAlarmId, carryOver },
+    { ...analysisSettings(), workers: config().analysis.workers, firstAlarmId, carryOver },
     onOutcome,
   );
-  const lent = { config, board, thresholds, parts, vitals: outputs.vitals, traces: analysis.traces, obey };
-  const server = access && web?.startGatewayServer(access, lent, warn);
-  if (server) log.info({ url: server.url }, "serving the page");
-  const clients = startClients(sources, log, {
+  const sources = new Sources(sparing, {
     onStream(source, stream) {
       analysis.send({ type: "layout", source, layout: stream.layout });
       publish(bulletin.locate(stream.config.pmus.find((pmu) => pmu.location)?.location));
-      recorder?.setLayout(source, stream.layout, stream.config.pmus[0]?.nominalHz);
+      if (recorder) describeStream(recorder, source, stream);
     },
     onSample(source, sample) {
       analysis.send({ type: "sample", source, sample });
       recorder?.push(source, sample);
     },
-    onChange: health.soon,
-    warn,
+    onChange: () => health.soon(),
   });
+  const broker = openBrokerSide({
+    outbox,
+    log: sparing,
+    capturesFolder: capturesFolder(stateDir),
+    obey,
+    record: (command) => record({ type: "command", command }),
+    present: () => bulletin.present(),
+  });
+  const outputs = openOutputs({ board, latest, warn, isFaulty: () => problemsOf(parts()).some(Boolean) });
+  const observed = { config, board, thresholds, latest, parts, vitals: outputs.vitals };
+  const page = openPageSide({ ...observed, traces: analysis.traces, obey }, sparing);
+  const health = startHealth(config, parts, (payload) => publish([{ topic: "health", payload }]));
+  const reloader = new Reloader({ readConfig, running: config, apply: change, log });
+  const control = serveControl(stateDir, answer, refusal, (problem) => warn(`control socket: ${problem}`));
+  let recorder: Recorder | null = null;
+  let replies = 0;
+  let isStopping = false;
+
+  async function change(next: Setup): Promise<void> {
+    if (isStopping) throw new Error("the daemon is stopping");
+    setup = next;
+    log.level = config().logLevel;
+    const formerSources = sources.follow(setup.sources);
+    const changed = thresholds.follow(config().alarms);
+    reconfigureAnalysis(formerSources);
+    const described = bulletin.describe(factsOf(setup));
+    // First, so that an uplink which is being replaced is told nothing of the new site.
+    const following = startParts(formerSources);
+    publish(described);
+    if (changed) record({ type: "thresholds", thresholds: changed });
+    await following;
+    health.soon();
+  }
+
+  function startParts(formerSources: FormerSources): Promise<unknown> {
+    recorder = recorderFor(setup, sparing, recorder, { formerSources, streams: sources.streams() });
+    return Promise.all([broker, outputs, page].map((part) => part.follow(setup)));
+  }
+
+  function analysisSettings(): PipelineSettings {
+    const { channels, analysis } = config();
+    return { sourceNames: setup.sourceNames, methods: analysis.methods, channels, alarms: thresholds.inForce };
+  }
+
+  function reconfigureAnalysis(formerSources: FormerSources): void {
+    analysis.setWorkers(config().analysis.workers);
+    analysis.send({ type: "settings", settings: analysisSettings(), formerSources });
+  }
 
   function publish(publications: Publication[]): void {
     const events = publications.flatMap(({ topic, payload }) => (topic === "events" ? payload : []));
     state.noteEvents(events, now());
     if (events.length > 0) outputs.noteEvents(events);
-    publications.forEach(publisher.publish);
-    if (events.length > 0) server?.takeEvents(events);
+    for (const publication of publications) {
+      broker.publish(publication);
+      logPublication(log, sparing, publication);
+    }
+    if (events.length > 0) page.takeEvents(events);
   }
 
   function record(deed: Deed): void {
@@ -112,8 +148,9 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
     const trigger = triggerOf(outcome, board.carried());
     if (trigger) recorder?.trigger(trigger, analysis.skewS);
     publish(bulletin.take(outcome));
-    if (outcome.type === "step") outputs.noteStep(outcome.time, outcome.modes);
-    server?.takeOutcome(outcome);
+    latest.take(outcome);
+    if (outcome.type === "step") outputs.noteStep();
+    page.takeOutcome(outcome);
     if (outcome.type === "levels") state.noteLevels(outcome.levels);
     if (outcome.type === "warning") warn(outcome.message);
   }
@@ -124,25 +161,29 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
     return reply;
   }
 
+  /** The control socket also takes these three, which the broker and the page do not. */
+  function answer(request: unknown): unknown {
+    if (request === "status") return overviewOf(observed);
+    if (request === "health") return parts();
+    return request === "reload" ? reloader.reload() : obey(request);
+  }
+
   function parts(): Parts {
     return {
-      links: clients.map((client, source) => ({
-        name: sourceNames[source],
-        ...linkRecord(client.status()),
-        quality: analysis.quality(source),
-      })),
+      links: sources.statuses().map((link, source) => ({ ...linkRecord(link), quality: analysis.quality(source) })),
       analysis: analysis.health(),
-      uplink: publisher.status(),
+      uplink: broker.status(),
       outputs: outputs.health(),
       captures: recorder?.status() ?? null,
       storeProblem: state.problem(),
       controlProblem: control.problem(),
-      httpProblem: server?.problem() ?? null,
+      httpProblem: page.problem(),
+      configProblem: reloader.problem,
     };
   }
 
   function supervise(): void {
-    const links = clients.map((client) => client.status());
+    const links = sources.statuses();
     for (const [source, { silentS, problem }] of links.entries())
       analysis.send({ type: "link", source, report: { silentS, problem, ...now() } });
     publish(bulletin.announce(board.advance(now())));
@@ -150,23 +191,34 @@ export async function startGateway(config: Config, log: Logger): Promise<Gateway
     recorder?.supervise(links.map(({ silentS }) => silentS));
     state.saveIfDue(now());
     health.supervise();
+    sparing.supervise();
+    if (analysis.replies() > replies && analysis.isSteady()) onAlive?.();
+    replies = analysis.replies();
   }
 
-  publish(bulletin.opening());
+  await startParts(sources.follow(setup.sources));
   // At once, so that the relays show the restored alarms before any frame has come.
   supervise();
   const supervision = setInterval(supervise, SUPERVISION_MS);
 
   return {
+    reload: () => reloader.reload(),
+    overview: () => overviewOf(observed),
     async stop() {
+      isStopping = true;
       health.stop();
-      desk?.close();
+      broker.stopCommands();
       clearInterval(supervision);
-      for (const client of clients) client.stop();
-      await Promise.all([analysis.stop(), control.close(), server?.close()]);
+      sources.stop();
+      await Promise.all([analysis.stop(), control.close(), page.close()]);
       state.saveAll(now());
-      await Promise.all([outputs.close(), recorder?.flush(), publisher.close()]);
+      await Promise.all([outputs.close(), recorder?.flush(), broker.close()]);
       log.info("stopped");
     },
   };
+}
+
+function factsOf({ config: { site, mqtt, location, analysis }, sourceNames }: Setup): SiteFacts {
+  const encoding = mqtt?.encoding ?? "json";
+  return { site, version, encoding, location: location ?? null, methods: analysis.methods, sources: sourceNames };
 }

@@ -20,11 +20,11 @@ export const HEALTH_EVERY_MS = { json: 60_000, cbor: 300_000 };
 const SOON_MS = 2000;
 
 export function startHealth(
-  { stateDir, mqtt }: Pick<Config, "stateDir" | "mqtt">,
+  config: () => Pick<Config, "stateDir" | "mqtt">,
   readParts: () => Parts,
   publish: (health: Payloads["health"]) => void,
 ): HealthReporter {
-  const readHost = hostMeter(stateDir);
+  const readHost = hostMeter(config().stateDir);
   let dueMs = performance.now() + SOON_MS;
   let troubled = "";
   let stopped = false;
@@ -40,7 +40,7 @@ export function startHealth(
       if (latest !== troubled) soon();
       troubled = latest;
       if (performance.now() < dueMs) return;
-      dueMs = performance.now() + HEALTH_EVERY_MS[mqtt?.encoding ?? "json"];
+      dueMs = performance.now() + HEALTH_EVERY_MS[config().mqtt?.encoding ?? "json"];
       void readHost().then(
         (host) => stopped || publish({ v: 1, time: Math.round(Date.now() / 1000), ...readParts(), host }),
       );
@@ -51,7 +51,7 @@ export function startHealth(
   };
 }
 
-export function linkRecord(status: LinkStatus): LinkStatus {
+export function linkRecord<Status extends LinkStatus>(status: Status): Status {
   const { silentS, clockOffsetS } = status;
   return { ...status, silentS: rounded(silentS, 1), clockOffsetS: clockOffsetS && rounded(clockOffsetS, 3) };
 }

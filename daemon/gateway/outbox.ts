@@ -9,22 +9,31 @@ export interface Outbox {
   isUsed: boolean;
   events: Spool;
   history: Spool;
+  follow(mqtt: Config["mqtt"]): void;
 }
 
 const BYTES_PER_MB = 1e6;
 /** Each log has its own share, so that history can never push an event out. */
-const HISTORY_SHARE = 0.25;
+const SHARES = { events: 0.75, history: 0.25 };
 
 export function openOutbox(
   { stateDir, mqtt }: Pick<Config, "stateDir" | "mqtt">,
   warn: (message: string) => void,
 ): Outbox {
-  const quotaBytes = (mqtt?.backlog.quotaMb ?? DEFAULT_QUOTA_MB) * BYTES_PER_MB;
-  const open = (name: string, holds: string, share: number): Spool =>
-    new Spool({ folder: join(stateDir, name), maxBytes: share * quotaBytes, holds, warn });
-  return {
+  const open = (name: keyof typeof SHARES, holds: string): Spool =>
+    new Spool({ folder: join(stateDir, name), maxBytes: SHARES[name] * quotaBytes(mqtt), holds, warn });
+  const outbox: Outbox = {
     isUsed: Boolean(mqtt),
-    events: open("events", "events", 1 - HISTORY_SHARE),
-    history: open("history", "past modes", HISTORY_SHARE),
+    events: open("events", "events"),
+    history: open("history", "past modes"),
+    follow(next) {
+      outbox.isUsed = Boolean(next);
+      for (const name of ["events", "history"] as const) outbox[name].setBound(SHARES[name] * quotaBytes(next));
+    },
   };
+  return outbox;
+}
+
+function quotaBytes(mqtt: Config["mqtt"]): number {
+  return (mqtt?.backlog.quotaMb ?? DEFAULT_QUOTA_MB) * BYTES_PER_MB;
 }

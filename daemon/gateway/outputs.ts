@@ -1,22 +1,25 @@
 /** The local outputs, which need no uplink: relays, the command and the Modbus server. */
-import { listenEndpoint } from "../../config/outputs";
-import type { Config } from "../../config/schema";
+import { listenEndpoint, type RelaySettings } from "../../config/outputs";
+import type { Endpoint } from "../../drivers/links/address";
 import type { Image } from "../../drivers/modbus/protocol";
 import { startModbusServer } from "../../drivers/modbus/server";
-import { startCommandRunner } from "../../drivers/relay/command";
+import { type CommandOptions, startCommandRunner } from "../../drivers/relay/command";
 import { isAnySourceUsable } from "../alarms/annunciator";
 import type { AlarmBoard } from "../alarms/board";
 import { VitalSigns } from "../alarms/vital-signs";
-import { modeRecord } from "../reports/records";
 import { imageOf } from "../reports/registers";
 import type { OutputsHealth, Payloads } from "../reports/topics";
-import type { TrackedMode } from "../tracking/tracker";
+import type { Latest } from "./latest";
 import { now } from "./now";
+import { Part } from "./part";
 import { startRelays } from "./relays";
+import type { Setup } from "./setup";
 
 export interface Outputs {
+  /** Starts them, and later those again whose settings have changed. */
+  follow(setup: Setup): Promise<void>;
   noteEvents(events: Payloads["events"][]): void;
-  noteStep(time: number, modes: TrackedMode[]): void;
+  noteStep(): void;
   /** Once a second, with the analysis thread's count of replies and its lag. */
   supervise(replies: number, lagS: number): void;
   vitals(): { ageS: number; isAdvancing: boolean };
@@ -26,46 +29,56 @@ export interface Outputs {
 
 export interface OutputsContext {
   board: AlarmBoard;
-  sourceNames: string[];
+  latest: Latest;
   /** Whether any part of the gateway has a problem. */
   isFaulty(): boolean;
   warn(message: string): void;
 }
 
-export function startOutputs(config: Config, { board, sourceNames, isFaulty, warn }: OutputsContext): Outputs {
+export function openOutputs({ board, latest, isFaulty, warn }: OutputsContext): Outputs {
+  let site = "";
+  let sourceNames: string[] = [];
   const vitals = new VitalSigns(() => isAnySourceUsable(board.listed(), sourceNames));
-  let step: { time: number | null; modes: TrackedMode[] } = { time: null, modes: [] };
 
   function image(): Image {
     const { uptimeS } = now();
     return imageOf({
       alarms: board.listed(),
-      modes: step.modes.map(modeRecord),
+      modes: latest.modes(),
       valid: vitals.isValid(uptimeS),
       heartbeat: vitals.heartbeat,
-      frameTime: step.time,
+      frameTime: latest.time,
       ageS: vitals.ageS(uptimeS),
       faulty: isFaulty(),
     });
   }
 
-  const relays = startRelays(config.outputs.relays, warn);
-  const commandSettings = config.outputs.command;
-  const command = commandSettings && startCommandRunner(commandSettings, (problem) => warn(`command: ${problem}`));
-  const endpoint = config.modbus && listenEndpoint(config.modbus.listen);
-  const modbus = endpoint && startModbusServer(endpoint, image, (problem) => warn(`modbus: ${problem}`));
-  const show = (): void => relays.show(board.listed(), vitals.isPulseHigh(now().uptimeS));
+  const relays = new Part((settings: RelaySettings[]) => startRelays(settings, warn));
+  const command = new Part((settings: CommandOptions) =>
+    startCommandRunner(settings, (problem) => warn(`command: ${problem}`)),
+  );
+  const modbus = new Part((endpoint: Endpoint) =>
+    startModbusServer(endpoint, image, (problem) => warn(`modbus: ${problem}`)),
+  );
+  const show = (): void => relays.running?.show(board.listed(), vitals.isPulseHigh(now().uptimeS));
 
   return {
+    async follow({ config, ...setup }) {
+      [site, sourceNames] = [config.site, setup.sourceNames];
+      await Promise.all([
+        relays.follow(config.outputs.relays).then(show),
+        command.follow(config.outputs.command),
+        modbus.follow(config.modbus && listenEndpoint(config.modbus.listen)),
+      ]);
+    },
     noteEvents(events) {
       show();
       for (const event of events) {
         if (!("alarm" in event) || event.alarm.shelvedUntil !== null) continue;
-        command?.run(`${JSON.stringify({ ...event.alarm, event: event.type, seq: event.seq, site: config.site })}\n`);
+        command.running?.run(`${JSON.stringify({ ...event.alarm, event: event.type, seq: event.seq, site })}\n`);
       }
     },
-    noteStep(time, modes) {
-      step = { time, modes };
+    noteStep() {
       vitals.noteStep(now().uptimeS);
       show();
     },
@@ -76,12 +89,12 @@ export function startOutputs(config: Config, { board, sourceNames, isFaulty, war
     vitals: () => ({ ageS: vitals.ageS(now().uptimeS), isAdvancing: vitals.isAdvancing(now().uptimeS) }),
     health: () => ({
       valid: vitals.isValid(now().uptimeS),
-      relays: relays.health(),
-      command: command?.status() ?? null,
-      modbus: modbus?.status() ?? null,
+      relays: relays.running?.health() ?? [],
+      command: command.running?.status() ?? null,
+      modbus: modbus.running?.status() ?? null,
     }),
     async close() {
-      await Promise.all([relays.close(), command?.close(), modbus?.close()]);
+      await Promise.all([relays.close(), command.close(), modbus.close()]);
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { Layout, Sample } from "../../drivers/samples/layout";
+import type { FormerSources } from "../../drivers/samples/renumbering";
 import type { Alarm, AlarmEvent, AlarmSettings, Tick } from "../alarms/alarm";
 import {
   activeAlarms,
@@ -10,7 +11,7 @@ import {
 } from "../alarms/oscillation";
 import { restoredWatch } from "../alarms/restore";
 import { type Evidence, gatherEvidence } from "../alarms/rules";
-import { type Method, type MethodCounters, shortfalls } from "../estimators/methods";
+import type { Method, MethodCounters } from "../estimators/methods";
 import { type Crew, SpectrumBank } from "../estimators/spectrum-bank";
 import type { CarryOver } from "../reports/carry-over";
 import type { Outcome } from "../reports/outcome";
@@ -25,22 +26,25 @@ import { BandEnergy } from "../tracking/band-energy";
 import { isBlind } from "../tracking/blindness";
 import type { Findings } from "../tracking/findings";
 import { STEP_S, Survey } from "../tracking/survey";
-import { coversChannel, Thresholds } from "../tracking/thresholds";
+import { Thresholds } from "../tracking/thresholds";
 import { EMPTY_TRACKER, type TrackerState, trackModes } from "../tracking/tracker";
 import { type RawTrace, seriesOf, type TraceRequest } from "../views/traces";
+import { setupWarnings } from "./setup-warnings";
 import { type LinkReport, SourceSupervision } from "./source-supervision";
 
 export type { LinkReport };
 
-export interface PipelineOptions {
+/** What can be changed while it runs. */
+export interface PipelineSettings {
   sourceNames: string[];
   methods: Method[];
   channels: ChannelRule[];
   alarms: AlarmSettings;
+}
+
+export interface PipelineOptions extends PipelineSettings {
   firstAlarmId: number;
   carryOver?: CarryOver;
-  /** Threads for the analysis, its own included. Only the daemon starts them. */
-  workers?: number;
 }
 
 /** Learned levels are reported for safe keeping this long after the start, and then this often. */
@@ -91,36 +95,25 @@ export class Pipeline {
   }
 
   setLayout(source: number, layout: Layout): void {
-    const { alarms, channels, sourceNames } = this.options;
-    const rules = rulesForSource(channels, sourceNames[source]);
-    if (!this.site.setLayout(source, layout, rules)) return;
+    if (!this.site.setLayout(source, layout, this.rulesOf(source))) return;
     this.emit({ type: "channels", channels: this.site.channels.map(infoOf) });
-
-    const plans = sourceNames.flatMap((_, index) => this.site.track(index)?.plan ?? []);
-    const isComplete = plans.length === sourceNames.length;
-    const unmatched = (key: string, name: string | undefined): string[] =>
-      isComplete ? [`${key}: nothing is named "${name}"; probe or analyze lists the names`] : [];
-    const problems = [
-      ...(this.site.track(source)?.plan.problems ?? []),
-      ...channels.flatMap((rule, index) =>
-        plans.some((plan) => plan.appliedRules.has(rule)) ? [] : unmatched(`channels[${index}]`, rule.match),
-      ),
-      ...alarms.thresholds.flatMap((rule, index) =>
-        this.site.channels.some((channel) => coversChannel(rule, channel))
-          ? []
-          : unmatched(`alarms.thresholds[${index}]`, rule.channel),
-      ),
-      ...(isComplete ? shortfalls(this.options.methods, { channels: this.site.channels.length }) : []),
-      ...(this.site.track(source)?.channels.length ? [] : [`${sourceNames[source]} has no channel to analyse`]),
-    ];
-    for (const message of problems) this.emit({ type: "warning", message });
+    this.warn(setupWarnings(this.site, this.options, [source]));
   }
 
-  /** Alarms that stand are judged by the new settings from the next step on. */
-  setThresholds(alarms: AlarmSettings): void {
-    this.options = { ...this.options, alarms };
+  /** History and modes carry on. Alarms that stand are judged by the new settings from the next step on. */
+  reconfigure(settings: PipelineSettings, formerSources: FormerSources): void {
+    const { sourceNames, methods, alarms } = settings;
+    const channelsBefore = JSON.stringify(this.site.channels.map(infoOf));
+    this.options = { ...this.options, ...settings };
+    this.site.renumber(formerSources);
+    this.sources.renumber(sourceNames, formerSources);
+    for (const source of sourceNames.keys()) this.site.setRules(source, this.rulesOf(source));
+    this.survey?.setMethods(methods);
     this.sources.settings = alarms;
     this.limits.replace({ ...alarms.swing, ...alarms.lowDamping }, alarms.thresholds);
+    const channels = this.site.channels.map(infoOf);
+    if (JSON.stringify(channels) !== channelsBefore) this.emit({ type: "channels", channels });
+    this.warn(setupWarnings(this.site, settings, [...sourceNames.keys()]));
   }
 
   /** Up to the last step. */
@@ -163,6 +156,14 @@ export class Pipeline {
     return nextStep + historyDelayS(rateHz) - 1.5 / rateHz;
   }
 
+  private rulesOf(source: number): ChannelRule[] {
+    return rulesForSource(this.options.channels, this.options.sourceNames[source]);
+  }
+
+  private warn(messages: string[]): void {
+    for (const message of messages) this.emit({ type: "warning", message });
+  }
+
   private catchUp(): void {
     const { time } = this.site;
     if (!Number.isFinite(time)) return;
@@ -188,14 +189,14 @@ export class Pipeline {
     const { methods, alarms } = this.options;
     const gapS = time - this.lastStep;
     if (gapS > 0) this.sources.takeLeap(time, { time: this.lastStep + alarms.lostData.onDelayS, newId: this.newId });
-    if (gapS < 0) this.emit({ type: "warning", message: "time went backwards, so the analysis started again" });
+    if (gapS < 0) this.warn(["time went backwards, so the analysis started again"]);
     if (gapS > 0) this.survey?.resume(time);
     else this.survey = new Survey(this.site, methods, this.limits, this.energy, this.counters, this.bank, time);
     this.lastStep = Math.floor(time / STEP_S) * STEP_S;
   }
 
   private conclude(findings: Findings, tick: Tick): void {
-    for (const message of findings.failures) this.emit({ type: "warning", message });
+    this.warn(findings.failures);
     if (findings.ringdown?.free) this.emit({ type: "ringdown", ringdown: findings.ringdown });
     if (findings.step) this.emit({ type: "level-step", step: findings.step });
 

@@ -1,12 +1,11 @@
-/** Sends publications to the log, and to the broker if there is one. */
-import type { Logger } from "pino";
+/** Sends publications to the broker. */
 import { brokerUrls } from "../../config/broker";
 import type { Config } from "../../config/schema";
 import type { Message, startUplink, UplinkStatus } from "../../drivers/mqtt/uplink";
 import { payloadEncoder } from "../reports/payloads";
 import { type Publication, topicPath } from "../reports/topics";
-import { logPublication } from "./logging";
 import type { Outbox } from "./outbox";
+import type { SparingLog } from "./sparing-log";
 
 export interface Publisher {
   /** An event is sent from the outbox, where `State.noteEvents` must have put it. */
@@ -15,17 +14,21 @@ export interface Publisher {
   close(): Promise<void>;
 }
 
+export interface PublisherSettings {
+  site: string;
+  mqtt: NonNullable<Config["mqtt"]>;
+}
+
 export interface PublisherContext {
   /** Passed in, so that a site without a broker need not load the MQTT library. */
-  connect?: typeof startUplink;
+  connect: typeof startUplink;
   outbox: Outbox;
-  log: Logger;
-  warn(message: string): void;
+  log: SparingLog;
   /** Never called unless commands are enabled. */
   onCommand(payload: Buffer, retained: boolean): void;
 }
 
-const NO_UPLINK: UplinkStatus = {
+export const NO_UPLINK: UplinkStatus = {
   connected: false,
   queuedEvents: 0,
   droppedEvents: 0,
@@ -37,57 +40,48 @@ const NO_UPLINK: UplinkStatus = {
 };
 
 export function startPublisher(
-  { site, mqtt }: Config,
-  { connect, outbox, log, warn, onCommand }: PublisherContext,
+  { site, mqtt }: PublisherSettings,
+  { connect, outbox, log, onCommand }: PublisherContext,
 ): Publisher {
-  const encode = payloadEncoder(mqtt?.encoding ?? "json");
+  const encode = payloadEncoder(mqtt.encoding);
   const messageOf = (publication: Publication): Message => ({
     topic: topicPath(site, publication.topic),
     payload: encode(publication),
   });
-  const uplink =
-    mqtt &&
-    connect?.({
-      urls: brokerUrls(mqtt),
-      access: mqtt,
-      clientId: `modewatch-${site}`,
-      keepaliveS: mqtt.keepaliveS,
-      farewell: messageOf({ topic: "status", payload: { v: 1, state: "offline" } }),
-      events: { topic: topicPath(site, "events"), spool: outbox.events },
-      history: { topic: topicPath(site, "history"), spool: outbox.history },
-      backlogBytesPerS: mqtt.backlog.bytesPerS,
-      budgetBytesPerS: mqtt.budgetBytesPerS,
-      inbox: mqtt.commands.enabled ? { topic: topicPath(site, "command"), onMessage: onCommand } : undefined,
-      onConnect: (broker) => log.info({ broker }, "broker connected"),
-      onProblem: (problem) => warn(`broker: ${problem}`),
-    });
+  const uplink = connect({
+    urls: brokerUrls(mqtt),
+    access: mqtt,
+    clientId: `modewatch-${site}`,
+    keepaliveS: mqtt.keepaliveS,
+    farewell: messageOf({ topic: "status", payload: { v: 1, state: "offline" } }),
+    events: { topic: topicPath(site, "events"), spool: outbox.events },
+    history: { topic: topicPath(site, "history"), spool: outbox.history },
+    backlogBytesPerS: mqtt.backlog.bytesPerS,
+    budgetBytesPerS: mqtt.budgetBytesPerS,
+    inbox: mqtt.commands.enabled ? { topic: topicPath(site, "command"), onMessage: onCommand } : undefined,
+    onConnect: (broker) => log.info({ broker }, "broker connected"),
+    onProblem: (problem) => log.warn(`broker: ${problem}`),
+  });
   let historyTime = Number.NEGATIVE_INFINITY;
 
   function keepIfCutOff(time: number | null, { payload }: Message): void {
-    if (!mqtt || time === null || uplink?.status().connected) return;
+    if (time === null || uplink.status().connected) return;
     if (Math.abs(time - historyTime) < mqtt.backlog.historyEveryS) return;
     historyTime = time;
     outbox.history.append([{ seq: outbox.history.lastSeq + 1, payload }]);
   }
 
-  function send(publication: Publication): void {
+  function publish(publication: Publication): void {
     if (publication.topic === "events") {
-      uplink?.wake();
+      uplink.wake();
       return;
     }
     const message = messageOf(publication);
     if (publication.topic === "modes") keepIfCutOff(publication.payload.time, message);
-    if (publication.topic === "modes" || publication.topic === "health") uplink?.summarise(message);
-    else if (publication.topic === "reply") uplink?.reply(message);
-    else uplink?.retain(message);
+    if (publication.topic === "modes" || publication.topic === "health") uplink.summarise(message);
+    else if (publication.topic === "reply") uplink.reply(message);
+    else uplink.retain(message);
   }
 
-  return {
-    publish(publication) {
-      if (uplink) send(publication);
-      logPublication(log, publication);
-    },
-    status: () => uplink?.status() ?? NO_UPLINK,
-    close: async () => uplink?.close(),
-  };
+  return { publish, status: uplink.status, close: uplink.close };
 }

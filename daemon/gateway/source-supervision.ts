@@ -1,4 +1,5 @@
 /** The data alarms of a pipeline's sources, from what the site has received and what the links report. */
+import { type FormerSources, renumbered } from "../../drivers/samples/renumbering";
 import type { Alarm, AlarmEvent, AlarmSettings, Tick } from "../alarms/alarm";
 import { advanceSource, noteLost, type SourceWatch, type Trouble, watchSource } from "../alarms/data";
 import { restoredSource } from "../alarms/restore";
@@ -20,10 +21,10 @@ type Instant = Omit<Tick, "elapsedS">;
 const MAX_HARMLESS_SKEW_S = 15;
 
 export class SourceSupervision {
-  private readonly watches: SourceWatch[];
-  private readonly sourceCount: number;
+  private watches: SourceWatch[];
+  private sourceCount: number;
   /** For each source, how far its history had come, and since when. */
-  private readonly progress: { trackTime: number | undefined; uptimeS: number }[] = [];
+  private progress = new Map<number, { trackTime: number | undefined; uptimeS: number }>();
 
   constructor(
     private readonly site: Site,
@@ -41,6 +42,19 @@ export class SourceSupervision {
     // The alarm of a source that is no longer configured has no troubles to keep it up, and so clears.
     for (const alarm of unclaimed)
       this.watches.push({ ...restoredSource(alarm.stream ?? "", alarm, settings), timers: [] });
+    this.sourceCount = names.length;
+  }
+
+  /** The alarm of a source that has left clears at the next step. */
+  renumber(names: string[], formerSources: FormerSources): void {
+    const left = this.watches.filter(({ alarm }, source) => alarm && !formerSources.includes(source));
+    this.watches = [
+      ...formerSources.map((former, source) =>
+        former === null ? watchSource(names[source]) : { ...this.watches[former], name: names[source] },
+      ),
+      ...left.map((watch) => ({ ...watch, timers: [] })),
+    ];
+    this.progress = renumbered(this.progress, formerSources);
     this.sourceCount = names.length;
   }
 
@@ -68,9 +82,10 @@ export class SourceSupervision {
   /** Frame time stands still when every source is silent or stuck, so links are reported in real time. */
   takeReport(source: number, { silentS, problem, uptimeS }: LinkReport, instant: Instant): void {
     const trackTime = this.site.track(source)?.time;
-    if (this.progress[source]?.trackTime !== trackTime || !this.progress[source])
-      this.progress[source] = { trackTime, uptimeS };
-    const lostS = Math.max(silentS, uptimeS - this.progress[source].uptimeS);
+    const known = this.progress.get(source);
+    const progress = known && known.trackTime === trackTime ? known : { trackTime, uptimeS };
+    this.progress.set(source, progress);
+    const lostS = Math.max(silentS, uptimeS - progress.uptimeS);
     const cause = silentS < STEP_S ? "its frames' times do not advance at its rate" : problem;
     this.apply(source, noteLost(this.watches[source], lostS, cause, instant, this.settings.lostData));
   }

@@ -1,15 +1,18 @@
 /** A client for each configured source, with its changes of state in the log. */
-import type { Logger } from "pino";
+import { isDeepStrictEqual } from "node:util";
 import type { Config } from "../../config/schema";
-import { type ClientEvents, type PmuClient, startClient } from "../../drivers/c37118/client";
+import { type ClientEvents, type LinkStatus, type PmuClient, startClient } from "../../drivers/c37118/client";
 import type { Frame } from "../../drivers/c37118/frame";
 import type { Stream } from "../../drivers/c37118/stream-reader";
 import { type Address, parseAddress } from "../../drivers/links/address";
 import { savedConfigFrames } from "../../drivers/recordings/capture";
 import type { Sample } from "../../drivers/samples/layout";
+import type { FormerSources } from "../../drivers/samples/renumbering";
+import type { SparingLog } from "./sparing-log";
 
 export interface Source {
   name: string;
+  url: string;
   address: Address;
   configFrames: Frame[];
 }
@@ -19,7 +22,6 @@ export interface SourceEvents {
   /** The values hold only during the call. */
   onSample(source: number, sample: Sample): void;
   onChange(): void;
-  warn(message: string): void;
 }
 
 /** Throws for a saved configuration that cannot be read, so it comes before anything is started. */
@@ -27,26 +29,78 @@ export function readSources({ sources }: Config): Promise<Source[]> {
   return Promise.all(
     sources.map(async ({ url, name = url }) => {
       const address = parseAddress(url);
-      return { name, address, configFrames: await savedConfigFrames(address) };
+      return { name, url, address, configFrames: await savedConfigFrames(address) };
     }),
   );
 }
 
-export function startClients(sources: Source[], log: Logger, listener: SourceEvents): PmuClient[] {
-  return sources.map(({ name, address, configFrames }, source) => {
+interface Connected extends Source {
+  client: PmuClient;
+  /** Its place in the list, which a reload may change. */
+  index: number;
+  stream: Stream | null;
+}
+
+export class Sources {
+  private list: Connected[] = [];
+
+  constructor(
+    private readonly log: SparingLog,
+    private readonly listener: SourceEvents,
+  ) {}
+
+  /** A source is the same one if its URL is, or else its name. Only those whose URL has changed connect anew. */
+  follow(sources: Source[]): FormerSources {
+    const old = this.list;
+    const left = old.filter(({ url }) => !sources.some((source) => source.url === url));
+    const formers = sources.map(({ url, name }) => {
+      const sameUrl = old.find((other) => other.url === url);
+      const sameName = left.findIndex((other) => other.name === name);
+      return sameUrl ?? (sameName >= 0 ? left.splice(sameName, 1)[0] : null);
+    });
+    const kept = formers.map((former, index) => (former && isSameLink(former, sources[index]) ? former : null));
+    for (const connected of old) if (!kept.includes(connected)) connected.client.stop();
+    this.list = sources.map((source, index) => Object.assign(kept[index] ?? this.connect(source), source, { index }));
+    return formers.map((former) => former && old.indexOf(former));
+  }
+
+  statuses(): ({ name: string } & LinkStatus)[] {
+    return this.list.map(({ name, client }) => ({ name, ...client.status() }));
+  }
+
+  /** By source, as each last described itself. */
+  streams(): (Stream | null)[] {
+    return this.list.map(({ stream }) => stream);
+  }
+
+  stop(): void {
+    for (const { client } of this.list) client.stop();
+  }
+
+  private connect(source: Source): Connected {
+    const { log, listener } = this;
     let lastProblem: string | null = null;
     const events: ClientEvents = {
-      onNote: (message) => listener.warn(`${name}: ${message}`),
-      onStream: (stream) => listener.onStream(source, stream),
-      onSample: (sample) => listener.onSample(source, sample),
+      onNote: (message) => log.warn(`${own.name}: ${message}`),
+      onStream(stream) {
+        own.stream = stream;
+        listener.onStream(own.index, stream);
+      },
+      onSample: (sample) => listener.onSample(own.index, sample),
       onState(state, problem) {
         if (state !== "streaming" && problem === lastProblem) return;
         lastProblem = problem;
-        if (problem) log.warn({ source: name }, `source: ${problem}`);
-        else log.info({ source: name }, "source streaming");
+        if (problem) log.warn(`source: ${problem}`, { source: own.name });
+        else log.info({ source: own.name }, "source streaming");
         listener.onChange();
       },
     };
-    return startClient(address, events, { configFrames, reusesValues: true });
-  });
+    const client = startClient(source.address, events, { configFrames: source.configFrames, reusesValues: true });
+    const own: Connected = { ...source, client, index: 0, stream: null };
+    return own;
+  }
+}
+
+function isSameLink(a: Source, b: Source): boolean {
+  return a.url === b.url && isDeepStrictEqual(a.configFrames, b.configFrames);
 }

@@ -18,8 +18,8 @@ export class ThresholdKeeper {
 
   constructor(
     stateDir: string,
-    private readonly configured: AlarmSettings,
-    warn: (message: string) => void,
+    private configured: AlarmSettings,
+    private readonly warn: (message: string) => void,
     private readonly onChange: (record: ThresholdsRecord) => void,
   ) {
     this.file = openStateFile({
@@ -31,18 +31,25 @@ export class ThresholdKeeper {
     });
     this.inForce = configured;
     const saved = this.file.initial;
-    const keys = saved ? changesBetween(saved.configured, saved.thresholds).map(({ key }) => key) : [];
+    const keys = saved ? keysChanged(saved.configured, saved.thresholds) : [];
     if (!saved || keys.length === 0) return;
     // Whoever edits the file means it to count, and may not know of what was set from the page.
     if (changesBetween(saved.configured, configured).length > 0) {
-      this.file.save({ v: 1, configured, thresholds: configured });
-      warn(
-        `the configuration's alarms section has changed, so it replaces what was set from the page: ${keys.join(", ")}`,
-      );
+      this.giveUp(keys);
       return;
     }
     this.inForce = saved.thresholds;
     warn(`thresholds that were set from the page are in force in place of the configuration's: ${keys.join(", ")}`);
+  }
+
+  /** At a reload, by the same rule as at a start. Returns what has changed, if anything. */
+  follow(configured: AlarmSettings): ThresholdsRecord | null {
+    if (changesBetween(this.configured, configured).length === 0) return null;
+    const keys = keysChanged(this.configured, this.inForce);
+    const changes = changesBetween(this.inForce, configured);
+    this.inForce = this.configured = configured;
+    if (keys.length > 0) this.giveUp(keys);
+    return changes.length > 0 ? { by: "the configuration", changes } : null;
   }
 
   document(): ThresholdsDocument {
@@ -71,4 +78,15 @@ export class ThresholdKeeper {
     this.onChange({ by, changes });
     return null;
   }
+
+  private giveUp(keys: string[]): void {
+    this.file.save({ v: 1, configured: this.configured, thresholds: this.configured });
+    this.warn(
+      `the configuration's alarms section has changed, so it replaces what was set from the page: ${keys.join(", ")}`,
+    );
+  }
+}
+
+function keysChanged(before: AlarmSettings, after: AlarmSettings): string[] {
+  return changesBetween(before, after).map(({ key }) => key);
 }

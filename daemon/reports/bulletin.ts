@@ -11,6 +11,8 @@ import type { Payloads, Publication, ThresholdsRecord } from "./topics";
 
 export type Deed = { type: "command"; command: CommandRecord } | { type: "thresholds"; thresholds: ThresholdsRecord };
 
+export type SiteFacts = Omit<Payloads["meta"], "v" | "channels" | "layout">;
+
 /** While an oscillation is alarmed, its figures are refreshed this often. */
 const ALARMS_REFRESH_S = 10;
 const MAX_PUBLISHED_SHAPE_ENTRIES = 8;
@@ -21,20 +23,21 @@ export class Bulletin {
   private modes: Payloads["modes"] = { v: 1, time: null, modes: [] };
   private channels: ChannelInfo[] = [];
   private alarmsTime: number | null = null;
+  private deviceLocation: SiteFacts["location"] = null;
 
   constructor(
-    private site: Omit<Payloads["meta"], "v" | "channels" | "layout">,
+    private site: SiteFacts,
     private lastSeq: number,
     private readonly board = new AlarmBoard(),
   ) {}
 
-  /** Replaces whatever an earlier run left retained. */
-  opening(): Publication[] {
+  /** How things stand, for a new uplink. It replaces whatever an earlier one left retained. */
+  present(): Publication[] {
     return [
       { topic: "status", payload: { v: 1, state: "online" } },
-      this.meta([]),
+      this.meta(),
       { topic: "modes", payload: this.modes },
-      this.alarms(null),
+      this.alarms(this.alarmsTime),
     ];
   }
 
@@ -42,9 +45,9 @@ export class Bulletin {
     switch (outcome.type) {
       case "channels":
         // Compact modes name their channels by position, so the next step sends them again.
-        this.modes = { ...this.modes, time: null };
+        this.modes = { v: 1, time: null, modes: [] };
         this.channels = outcome.channels;
-        return [this.meta(outcome.channels)];
+        return [this.meta()];
       case "step":
         return [
           ...this.announce(this.board.takeStep(outcome.time, outcome.alarms)),
@@ -78,8 +81,10 @@ export class Bulletin {
     return [...events.map((event) => this.alarmEvent(event)), this.alarms(time)];
   }
 
-  private meta(channels: ChannelInfo[]): Publication {
-    return { topic: "meta", payload: { v: 1, ...this.site, layout: layoutId(channels), channels } };
+  private meta(): Publication {
+    const { site, channels } = this;
+    const location = site.location ?? this.deviceLocation;
+    return { topic: "meta", payload: { v: 1, ...site, location, layout: layoutId(channels), channels } };
   }
 
   private alarmEvent({ type, time, alarm }: BoardEvent): Publication {
@@ -116,9 +121,15 @@ export class Bulletin {
 
   /** A position that a device has given, which counts only where none is configured. */
   locate(location: Payloads["meta"]["location"] | undefined): Publication[] {
-    if (!location || this.site.location) return [];
-    this.site = { ...this.site, location };
-    return [this.meta(this.channels)];
+    if (!location || this.deviceLocation) return [];
+    this.deviceLocation = location;
+    return this.site.location ? [] : [this.meta()];
+  }
+
+  describe(site: SiteFacts): Publication[] {
+    if (JSON.stringify(site) === JSON.stringify(this.site)) return [];
+    this.site = site;
+    return [this.meta()];
   }
 }
 

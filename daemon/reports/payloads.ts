@@ -25,7 +25,8 @@ export function problemsOf({
   storeProblem,
   controlProblem,
   httpProblem,
+  configProblem,
 }: Omit<Payloads["health"], "v" | "time" | "host">): (string | null)[] {
   const parts = [...outputs.relays, outputs.command, outputs.modbus, captures];
-  return [...parts.map((part) => part?.problem ?? null), storeProblem, controlProblem, httpProblem];
+  return [...parts.map((part) => part?.problem ?? null), storeProblem, controlProblem, httpProblem, configProblem];
 }

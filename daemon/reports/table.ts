@@ -29,6 +29,11 @@ export function modeText(mode: Mode): string {
   return `mode ${mode.id}: ${mode.frequencyHz.toFixed(3)} Hz, damping ${dampingText(mode)}, ${size}`;
 }
 
+export function modesText(title: string, modes: Mode[]): string {
+  const header = ["Id", "Frequency", "Damping (90%)", "Amplitude", "Channel", "Nature", "Methods", "From", "To"];
+  return section(title, header, modes.map(modeRow));
+}
+
 export function analysisText({ input, modes, ringdowns, steps, alarms, counters, warnings }: Analysis): string {
   const { start, end } = input;
   const span =
@@ -39,11 +44,7 @@ export function analysisText({ input, modes, ringdowns, steps, alarms, counters,
   return [
     `${input.channels.length} channel${input.channels.length === 1 ? "" : "s"}, ${input.rateHz} samples a second, ${span}${inferred}`,
     section("Alarms", ["Id", "Level", "Raised", "Cleared", "Reasons", "At its worst"], alarms.map(alarmRow)),
-    section(
-      "Modes",
-      ["Id", "Frequency", "Damping (90%)", "Amplitude", "Channel", "Nature", "Methods", "From", "To"],
-      modes.map(modeRow),
-    ),
+    modesText("Modes", modes),
     section(
       "Ringdowns",
       ["Start", "R²", "Frequency", "Damping", "Amplitude", "Channel", "Energy"],

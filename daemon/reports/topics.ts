@@ -50,7 +50,7 @@ export interface ThresholdChange {
 }
 
 export interface ThresholdsRecord {
-  /** The address that the change came from. */
+  /** The address that the change came from, or "the configuration". */
   by: string;
   changes: ThresholdChange[];
 }
@@ -89,6 +89,7 @@ export interface Payloads {
     storeProblem: string | null;
     controlProblem: string | null;
     httpProblem: string | null;
+    configProblem: string | null;
     host: HostFigures;
   };
 }

@@ -8,6 +8,8 @@ export interface Derivation {
   /** How it is made, in words. */
   origin: string;
   inputs: Measurement[];
+  /** What the inputs' quantity is multiplied by. */
+  factor: number;
   /** Called in order for each sample whose inputs are sound. `tick` counts sample periods. */
   read(values: Float64Array, tick: number): number;
   /** It is an angle's rate of change: half a sample late, and only as good as the device's clock. */
@@ -25,6 +27,11 @@ const MILLICYCLES_PER_RAD = 1000 / (2 * Math.PI);
 /** Over a longer gap, an angle may have turned by more than can be unwrapped. */
 const MAX_UNWRAPPED_GAP_S = 0.3;
 
+/** Equal for two derivations of one layout that give the same values, whatever they are named. */
+export function recipeOf({ channel: { kind, unit }, inputs, factor }: Derivation): string {
+  return JSON.stringify([kind, unit, inputs.map(({ offset }) => offset), factor]);
+}
+
 export function linePower(voltage: ScaledGroup, current: ScaledGroup): Derivation[] {
   const perUnit = voltage.unit === "pu" || current.unit === "pu";
   const factor = (perUnit ? 1 : MEGA_PER_PHASE_VA) * voltage.scale * current.scale;
@@ -34,6 +41,7 @@ export function linePower(voltage: ScaledGroup, current: ScaledGroup): Derivatio
     channel: { name: `${current.name}.${suffix}`, kind: perUnit ? "signal" : kind, unit: perUnit ? "pu" : unit },
     origin: `${describeGroup(current)}, with ${describeGroup(voltage)}`,
     inputs: [...voltage.used, ...current.used],
+    factor,
     read(values) {
       const v = readVoltage(values);
       const i = readCurrent(values);
@@ -56,6 +64,7 @@ export function magnitude(group: ScaledGroup): Derivation {
     },
     origin: `the magnitude of ${describeGroup(group)}${group.kind === "current" ? ", which has no voltage to pair with" : ""}`,
     inputs: group.used,
+    factor,
     read: (values) => factor * readPhasor(values).magnitude,
   };
 }
@@ -64,7 +73,14 @@ export function voltageFrequency(name: string, voltage: PhasorGroup, rateHz: num
   const readPhasor = phasorReader(voltage);
   const read = turningRate((values) => readPhasor(values).angleRad, rateHz);
   const origin = `the angle of ${describeGroup(voltage)}`;
-  return { channel: { name, kind: "frequency", unit: "mHz" }, origin, inputs: voltage.used, fromAngle: true, read };
+  return {
+    channel: { name, kind: "frequency", unit: "mHz" },
+    origin,
+    inputs: voltage.used,
+    factor: 1,
+    fromAngle: true,
+    read,
+  };
 }
 
 function turningRate(angleOf: (values: Float64Array) => number, rateHz: number): Derivation["read"] {
@@ -106,13 +122,14 @@ export function single(
     const rate = turningRate((values) => values[offset], rateHz);
     const read: Derivation["read"] = (values, tick) => scale * rate(values, tick);
     const origin = `the rate of change of the angle ${measurement.name}`;
-    return { channel: { name, kind: "frequency", unit: "mHz" }, origin, inputs, fromAngle: true, read };
+    return { channel: { name, kind: "frequency", unit: "mHz" }, origin, inputs, factor: scale, fromAngle: true, read };
   }
   const [kind, shownUnit, factor] = QUANTITIES.get(unit.toLowerCase()) ?? ["signal", unit, 1];
   return {
     channel: { name, kind, unit: shownUnit },
     origin: measurement.name,
     inputs,
+    factor: factor * scale,
     read: (values) => factor * scale * values[offset],
   };
 }

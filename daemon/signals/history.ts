@@ -28,6 +28,15 @@ export class History {
     this.latest = index;
   }
 
+  /** Starts from another's past. `formerChannels` has each channel's place there, if it had one. */
+  takeOver(other: History, formerChannels: (number | undefined)[]): void {
+    this.latest = other.latest;
+    for (const [channel, former] of formerChannels.entries()) {
+      if (former === undefined) this.rings[channel].fill(Number.NaN);
+      else this.rings[channel].set(other.rings[former]);
+    }
+  }
+
   read(channel: number, first: number, count: number, series: Float64Array = new Float64Array(count)): Float64Array {
     if (first <= this.latest - this.capacity || first + count > this.latest + 1) series.fill(Number.NaN);
     const ring = this.rings[channel];

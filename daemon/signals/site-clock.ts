@@ -1,3 +1,5 @@
+import { type FormerSources, renumbered } from "../../drivers/samples/renumbering";
+
 /** How long, in frame time, the analysis waits for a source that is behind the others. */
 const MAX_WAIT_S = 4;
 /** A source on another clock takes over once it alone has delivered data for this long. */
@@ -33,7 +35,7 @@ export class SiteClock {
   time = Number.NEGATIVE_INFINITY;
   /** Only ever breaks a tie. Recordings have none. */
   hostTime = Number.NaN;
-  private readonly members = new Map<number, Member>();
+  private members = new Map<number, Member>();
 
   /** What to add to the site's time to get this source's. 0 for one that agrees, or is silent. */
   skewOf(source: number): number {
@@ -62,6 +64,10 @@ export class SiteClock {
     }
     member.heardAt = this.time;
     this.updateSkew(member);
+  }
+
+  renumber(formerSources: FormerSources): void {
+    this.members = renumbered(this.members, formerSources);
   }
 
   /** At the end of a recording nobody is waited for. */

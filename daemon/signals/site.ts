@@ -1,11 +1,13 @@
 import type { Layout, Sample } from "../../drivers/samples/layout";
+import { type FormerSources, renumbered } from "../../drivers/samples/renumbering";
 import type { Bus } from "./buses";
 import { ANALYSIS_RATE_HZ, type Channel, type Window } from "./channel";
 import type { ChannelRule } from "./channel-rules";
+import { recipeOf } from "./derive";
 import type { Series } from "./full-rate";
 import { HISTORY_S } from "./history";
 import type { LongWindow } from "./long-window";
-import { planChannels } from "./plan";
+import { type Plan, planChannels } from "./plan";
 import { SiteClock } from "./site-clock";
 import { Track } from "./track";
 
@@ -20,7 +22,7 @@ export class Site {
   /** The frequencies that are made from a voltage's angle. */
   voltageAngles: Channel[] = [];
   buses: Bus[] = [];
-  private readonly tracks = new Map<number, Track>();
+  private tracks = new Map<number, Track>();
   private places = new Map<Channel, { source: number; track: Track; position: number }>();
 
   /** Every source that is keeping up has history up to this time. */
@@ -35,11 +37,23 @@ export class Site {
   /** A source that reconnects with the same layout keeps its history. Returns whether the layout was new. */
   setLayout(source: number, layout: Layout, rules: ChannelRule[] = []): boolean {
     if (JSON.stringify(this.tracks.get(source)?.layout) === JSON.stringify(layout)) return false;
-    this.tracks.delete(source);
-    const takenNames = this.allTracks().flatMap(([, track]) => track.channels.map(({ name }) => name));
-    this.tracks.set(source, new Track(layout, planChannels(layout, rules), takenNames));
-    this.listChannels();
+    this.startTrack(source, layout, planChannels(layout, rules));
     return true;
+  }
+
+  /** The channels whose values the new rules leave alone keep their history. */
+  setRules(source: number, rules: ChannelRule[]): void {
+    const track = this.tracks.get(source);
+    if (!track) return;
+    const plan = planChannels(track.layout, rules);
+    if (signatureOf(plan) === signatureOf(track.plan)) track.plan = { ...plan, derivations: track.plan.derivations };
+    else this.startTrack(source, track.layout, plan).takeOver(track);
+  }
+
+  renumber(formerSources: FormerSources): void {
+    this.tracks = renumbered(this.tracks, formerSources);
+    this.clock.renumber(formerSources);
+    this.listChannels();
   }
 
   push(source: number, sample: Sample): void {
@@ -120,6 +134,15 @@ export class Site {
     return mostRuns >= PATCHY.minRuns;
   }
 
+  private startTrack(source: number, layout: Layout, plan: Plan): Track {
+    this.tracks.delete(source);
+    const takenNames = this.allTracks().flatMap(([, track]) => track.channels.map(({ name }) => name));
+    const track = new Track(layout, plan, takenNames);
+    this.tracks.set(source, track);
+    this.listChannels();
+    return track;
+  }
+
   private listChannels(): void {
     const tracks = this.allTracks();
     this.channels = tracks.flatMap(([, track]) => track.channels);
@@ -138,6 +161,10 @@ export class Site {
   private allTracks(): [number, Track][] {
     return [...this.tracks].sort(([a], [b]) => a - b);
   }
+}
+
+function signatureOf({ derivations }: Plan): string {
+  return JSON.stringify(derivations.map((derivation) => [derivation.channel.name, recipeOf(derivation)]));
 }
 
 function rowsOf(end: number, lengthS: number): { first: number; count: number } {

@@ -1,7 +1,7 @@
 import { type Layout, type Sample, uniqueNames } from "../../drivers/samples/layout";
 import { type Bus, busesOf } from "./buses";
 import { ANALYSIS_RATE_HZ, type Channel } from "./channel";
-import type { Derivation } from "./derive";
+import { type Derivation, recipeOf } from "./derive";
 import { Despiker, despikerDelaySamples } from "./despiker";
 import { FullRateHistory } from "./full-rate";
 import { History, MAX_GAP_S } from "./history";
@@ -53,7 +53,7 @@ export class Track {
   /** `takenNames` are the other sources' channels; a name that is among them gets a number. */
   constructor(
     readonly layout: Layout,
-    readonly plan: Plan,
+    public plan: Plan,
     takenNames: string[],
   ) {
     const names = uniqueNames(
@@ -73,6 +73,16 @@ export class Track {
   /** The time up to which the history is written. */
   get time(): number {
     return this.history.latest / ANALYSIS_RATE_HZ;
+  }
+
+  /** Keeps the history of the channels that a track of the same layout made in the same way. */
+  takeOver(other: Track): void {
+    const places = new Map(other.plan.derivations.map((derivation, position) => [recipeOf(derivation), position]));
+    this.history.takeOver(
+      other.history,
+      this.plan.derivations.map((derivation) => places.get(recipeOf(derivation))),
+    );
+    Object.assign(this.counters, other.counters);
   }
 
   quality(): SourceQuality {

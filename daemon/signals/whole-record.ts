@@ -90,6 +90,7 @@ function unwrappedAngle({ channel, inputs }: Derivation, rules: ChannelRule[]): 
     channel: { name: channel.name, kind: "signal", unit: "deg" },
     origin: `the unwrapped angle ${name}`,
     inputs,
+    factor,
     read(values) {
       const given = values[offset];
       const { angleRad } = latest;

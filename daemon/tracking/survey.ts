@@ -48,7 +48,7 @@ export class Survey {
 
   constructor(
     private readonly site: Site,
-    private readonly methods: Method[],
+    private methods: Method[],
     private readonly thresholds: Thresholds,
     energy: BandEnergy,
     private readonly counters: MethodCounters,
@@ -82,6 +82,16 @@ export class Survey {
     });
     findings.flows = this.causes.flowsAt(time);
     return findings;
+  }
+
+  /** What a method that has left had found no longer stands. */
+  setMethods(methods: Method[]): void {
+    for (const method of this.methods.filter((each) => !methods.includes(each))) {
+      this.standing.delete(method);
+      this.previous.delete(method);
+      this.agenda.clear();
+    }
+    this.methods = methods;
   }
 
   /** Time has leapt forward. What was disturbed stays so, but nothing that was under way can be finished. */

@@ -1,21 +1,13 @@
 /** A gateway's HTTP API. docs/http.md describes it. */
-import type { Config } from "../../config/schema";
 import { hostMeter } from "../../drivers/host/figures";
 import { type Answer, type Ask, failure, type Route, type Routes } from "../../drivers/http/answer";
 import { InputError } from "../../drivers/samples/input-error";
-import { version } from "../../package.json";
-import type { AlarmBoard } from "../alarms/board";
 import type { AnalysisThread } from "../gateway/analysis-thread";
 import { capturesFolder } from "../gateway/captures";
-import type { Parts } from "../gateway/health";
-import type { ThresholdKeeper } from "../gateway/threshold-keeper";
+import { type Observed, overviewOf } from "../gateway/overview";
 import { boardRecord } from "../reports/board-records";
 import type { CommandReply } from "../reports/commands";
-import { problemsOf } from "../reports/payloads";
-import { type Mode, rounded } from "../reports/records";
-import type { ChannelInfo } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
-import type { GatewayOverview } from "../views/documents";
 import { spectrogramOf } from "../views/spectrogram";
 import { type RawTrace, spanFor, type TraceRequest, traceRecord } from "../views/traces";
 import type { TrendLog } from "../views/trend-log";
@@ -27,12 +19,7 @@ import { pageRoute } from "./page-route";
 import { numberIn } from "./query";
 
 /** What the daemon lends to its server. */
-export interface GatewayParts {
-  config: Config;
-  board: AlarmBoard;
-  thresholds: ThresholdKeeper;
-  parts(): Parts;
-  vitals(): { ageS: number; isAdvancing: boolean };
+export interface GatewayParts extends Observed {
   traces: AnalysisThread["traces"];
   obey(request: unknown): CommandReply;
 }
@@ -41,9 +28,6 @@ export interface GatewayParts {
 export interface Seen {
   journal: Journal;
   trends: TrendLog;
-  channels: ChannelInfo[];
-  time: number | null;
-  modes(): Mode[];
 }
 
 const EVENTS = { usual: 200, most: 1000 };
@@ -53,8 +37,8 @@ const MAX_FULL_RATE_S = 30;
 const HOST_FRESH_MS = 5000;
 
 export function gatewayRoutes(gateway: GatewayParts, seen: Seen): Routes {
-  const { config, board, thresholds } = gateway;
-  const readHost = hostMeter(config.stateDir);
+  const { config, board, thresholds, latest } = gateway;
+  const readHost = hostMeter(config().stateDir);
   let host: { reading: ReturnType<typeof readHost>; atMs: number } | null = null;
 
   async function health(): Promise<Answer> {
@@ -63,7 +47,7 @@ export function gatewayRoutes(gateway: GatewayParts, seen: Seen): Routes {
   }
 
   function healthz(): Answer {
-    const { isAdvancing, ageS, lagS } = overviewOf(gateway, seen);
+    const { isAdvancing, ageS, lagS } = overviewOf(gateway);
     return { status: isAdvancing ? 200 : 503, body: { v: 1, advancing: isAdvancing, ageS, lagS } };
   }
 
@@ -101,49 +85,24 @@ export function gatewayRoutes(gateway: GatewayParts, seen: Seen): Routes {
     return problem ? failure(507, problem) : { body: thresholds.document() };
   }
 
-  const settingsNow = () => ({ analysis: config.analysis, channels: config.channels, alarms: thresholds.inForce });
+  const settingsNow = () => ({ analysis: config().analysis, channels: config().channels, alarms: thresholds.inForce });
   const routes: [string, Route][] = [
     ["/", pageRoute()],
-    ["/api/modes", () => ({ body: { v: 1, time: seen.time, modes: seen.modes() } })],
-    ["/api/alarms", () => ({ body: { v: 1, time: seen.time, alarms: board.listed().map(boardRecord) } })],
+    ["/api/modes", () => ({ body: { v: 1, time: latest.time, modes: latest.modes() } })],
+    ["/api/alarms", () => ({ body: { v: 1, time: latest.time, alarms: board.listed().map(boardRecord) } })],
     ["/api/events", events],
     ["/api/health", health],
-    ["/api/overview", () => ({ body: overviewOf(gateway, seen) })],
-    ["/api/channels", () => ({ body: { v: 1, channels: seen.channels } })],
+    ["/api/overview", () => ({ body: overviewOf(gateway) })],
+    ["/api/channels", () => ({ body: { v: 1, channels: latest.channels } })],
     ["/api/trends", () => ({ body: seen.trends.document() })],
     ["/api/traces", traces],
     ["/api/spectrogram", spectrogram],
     ["/api/thresholds", () => ({ body: thresholds.document() })],
     ["PUT /api/thresholds", setThresholds],
     ["POST /api/commands", command],
-    ...captureRoutes(capturesFolder(config.stateDir), settingsNow),
-    ["/metrics", () => metricsAnswer(gatewayMetrics(overviewOf(gateway, seen), gateway.parts()))],
+    ...captureRoutes(capturesFolder(config().stateDir), settingsNow),
+    ["/metrics", () => metricsAnswer(gatewayMetrics(overviewOf(gateway), gateway.parts()))],
     ["/healthz", healthz],
   ];
   return new Map(routes);
-}
-
-function overviewOf({ config, board, thresholds, parts, vitals }: GatewayParts, seen: Seen): GatewayOverview {
-  const now = parts();
-  const { ageS, isAdvancing } = vitals();
-  const { alertPct, alarmPct } = thresholds.inForce.lowDamping;
-  return {
-    v: 1,
-    kind: "gateway",
-    site: config.site,
-    version,
-    time: seen.time,
-    ageS: Number.isFinite(ageS) ? rounded(ageS, 1) : null,
-    isAdvancing,
-    channelCount: seen.channels.length,
-    modes: seen.modes(),
-    alarms: board.listed().map(boardRecord),
-    limits: { alertPct, alarmPct },
-    links: now.links.map(({ name, state, problem, silentS, badFrames, quality }) => {
-      return { name, state, problem, silentS, badFrames, missingSamples: quality?.missingSamples ?? 0 };
-    }),
-    uplink: config.mqtt ? { connected: now.uplink.connected, queuedEvents: now.uplink.queuedEvents } : null,
-    lagS: now.analysis.lagS,
-    problems: problemsOf(now).flatMap((problem) => problem ?? []),
-  };
 }

@@ -6,20 +6,20 @@ import { listenEndpoint } from "../../config/outputs";
 import { isLoopback } from "../../drivers/http/access";
 import { certificateIn, ownToken, tokenIn } from "../../drivers/http/secrets";
 import { type HttpOptions, serveHttp, urlOf } from "../../drivers/http/server";
+import type { Listener } from "../../drivers/links/listener";
 import { messageOf } from "../../drivers/samples/input-error";
+import type { SparingLog } from "../gateway/sparing-log";
 import type { Outcome } from "../reports/outcome";
-import { modeRecord } from "../reports/records";
 import type { SiteEvent } from "../views/documents";
 import { TrendLog } from "../views/trend-log";
 import { type GatewayParts, gatewayRoutes, type Seen } from "./gateway-routes";
 import { Journal } from "./journal";
 
-export interface GatewayServer {
-  url: string;
+/** Its memory outlasts any one server, so that a new address or certificate loses no trend. */
+export interface GatewayWeb {
+  serve(access: ServerAccess): Listener;
   takeOutcome(outcome: Outcome): void;
   takeEvents(events: SiteEvent[]): void;
-  problem(): string | null;
-  close(): Promise<void>;
 }
 
 export type ServerAccess = Omit<HttpOptions, "onProblem">;
@@ -44,39 +44,23 @@ export function serverAccess({ listen, tokenFile, hosts, certFile, keyFile }: Ht
   };
 }
 
-export function startGatewayServer(
-  access: ServerAccess,
-  gateway: GatewayParts,
-  warn: (message: string) => void,
-): GatewayServer {
-  const { stateDir } = gateway.config;
-  const seen: Seen = {
-    journal: new Journal(stateDir, warn),
-    trends: new TrendLog(TRENDS_KEPT_S),
-    channels: [],
-    time: null,
-    modes: () => [],
-  };
-  let { token } = access;
-  try {
-    token ??= ownToken(ownTokenPath(stateDir));
-  } catch (error) {
-    warn(`http: no token can be kept, so nothing can be changed from the page: ${messageOf(error)}`);
-  }
-  const server = serveHttp(gatewayRoutes(gateway, seen), {
-    ...access,
-    token,
-    onProblem: (problem) => warn(`http: ${problem}`),
-  });
+export function openGatewayWeb(gateway: GatewayParts, log: SparingLog): GatewayWeb {
+  const { stateDir } = gateway.config();
+  const seen: Seen = { journal: new Journal(stateDir, log.warn), trends: new TrendLog(TRENDS_KEPT_S) };
+  const routes = gatewayRoutes(gateway, seen);
   return {
-    ...server,
-    url: urlOf(access),
+    serve(access) {
+      let { token } = access;
+      try {
+        token ??= ownToken(ownTokenPath(stateDir));
+      } catch (error) {
+        log.warn(`http: no token can be kept, so nothing can be changed from the page: ${messageOf(error)}`);
+      }
+      log.info({ url: urlOf(access) }, "serving the page");
+      return serveHttp(routes, { ...access, token, onProblem: (problem) => log.warn(`http: ${problem}`) });
+    },
     takeOutcome(outcome) {
-      if (outcome.type === "channels") seen.channels = outcome.channels;
-      if (outcome.type !== "step") return;
-      seen.time = outcome.time;
-      seen.modes = () => outcome.modes.map(modeRecord);
-      seen.trends.takeStep(outcome);
+      if (outcome.type === "step") seen.trends.takeStep(outcome);
     },
     takeEvents: (events) => seen.journal.add(events),
   };

@@ -1,6 +1,7 @@
 /** Keeps every source's recent samples, and saves those round a trigger once the ones after it have come. */
 import { messageOf } from "../samples/input-error";
 import { type Layout, layoutProblem, type Sample } from "../samples/layout";
+import { type FormerSources, renumbered } from "../samples/renumbering";
 import { configBytes, type Part, saveCapture, type Trigger, textBytesPerRow, tidyArchive, type Usage } from "./archive";
 import { chunkBytes, Ring, rowBytes } from "./ring";
 
@@ -60,7 +61,7 @@ const WAITING_MEMORY_FACTOR = 2;
 const MAX_QUOTA_SHARE = 0.5;
 
 export class Recorder {
-  private readonly sources = new Map<number, Source>();
+  private sources = new Map<number, Source>();
   private pending: Capture[] = [];
   private writing: Promise<void>;
   /** The share of the wanted span that fits. */
@@ -69,7 +70,7 @@ export class Recorder {
   private readonly counts = { saved: 0, dropped: 0 };
   private problem: string | null = null;
 
-  constructor(private readonly options: RecorderOptions) {
+  constructor(private options: RecorderOptions) {
     this.writing = this.tidy();
   }
 
@@ -77,6 +78,15 @@ export class Recorder {
   setLayout(source: number, layout: Layout, nominalHz?: number): void {
     if (JSON.stringify(this.sources.get(source)?.ring.layout) === JSON.stringify(layout)) return;
     this.restart(source, layout, nominalHz);
+  }
+
+  /** The samples are kept. If the sources have new places, what is pending is saved with the samples that there are. */
+  reconfigure(options: RecorderOptions, formerSources: FormerSources): void {
+    if ([...this.sources.keys()].some((source) => formerSources[source] !== source)) void this.flush();
+    this.sources = renumbered(this.sources, formerSources);
+    this.options = options;
+    this.shareMemory();
+    this.writing = this.writing.then(() => this.tidy());
   }
 
   push(source: number, sample: Sample): void {

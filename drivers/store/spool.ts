@@ -41,13 +41,18 @@ export class Spool {
   private nextNumber = 1;
   private savedSeq = 0;
   private releasedSeq = 0;
-  private readonly segmentBytes: number;
-  private readonly roomBytes: number;
+  private segmentBytes = 0;
+  private roomBytes = 0;
 
   constructor(private readonly options: SpoolOptions) {
-    this.segmentBytes = options.maxBytes / SEGMENTS_IN_BOUND;
-    this.roomBytes = options.maxBytes - 2 * this.segmentBytes;
+    this.setBound(options.maxBytes);
     this.load();
+  }
+
+  /** A lower one takes effect with the next entry. */
+  setBound(maxBytes: number): void {
+    this.segmentBytes = maxBytes / SEGMENTS_IN_BOUND;
+    this.roomBytes = maxBytes - 2 * this.segmentBytes;
   }
 
   /** Oldest first. */

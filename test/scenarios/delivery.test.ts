@@ -7,6 +7,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { configSchema } from "../../config/schema";
 import { openOutbox } from "../../daemon/gateway/outbox";
 import { startPublisher } from "../../daemon/gateway/publisher";
+import { sparingly } from "../../daemon/gateway/sparing-log";
 import { openState } from "../../daemon/gateway/state";
 import { startUplink } from "../../drivers/mqtt/uplink";
 import { crashTrial, judge } from "../../scripts/uplink-trial/crashes";
@@ -43,8 +44,7 @@ test("after 24 hours cut off, with a restart, the present comes first, then ever
     publisher = startPublisher(config, {
       connect: startUplink,
       outbox,
-      log: pino({ level: "silent" }),
-      warn: () => {},
+      log: sparingly(pino({ level: "silent" })),
     });
     let seq = state.lastEventSeq;
     for (let time = startS; time < startS + 43_200; time += 10) {

@@ -40,7 +40,7 @@ export async function startDaemon(config, command = MODEWATCH, options = {}) {
   /** Runs a command such as `ack` against this daemon. */
   const operate = (...args) => modewatch(...args, "-c", path).ended;
   const events = () => daemon.jsonLines().filter((line) => line.seq);
-  return { ...daemon, operate, events };
+  return { ...daemon, configPath: path, operate, events };
 }
 
 /** Reads with mbpoll, a master that we did not write. Empty if it gets no answer. `table` is its -t. */

@@ -24,7 +24,8 @@ export function start([command, ...args], options = {}) {
   };
   onTestFinished(() => stop("SIGKILL"));
   const lines = () => output.stdout.split("\n").slice(0, -1);
-  return { output, ended, stop, lines, jsonLines: () => lines().map((line) => JSON.parse(line)) };
+  const signal = (name) => child.kill(name);
+  return { child, output, ended, stop, signal, lines, jsonLines: () => lines().map((line) => JSON.parse(line)) };
 }
 
 export const modewatch = (...args) => start([...MODEWATCH, ...args]);

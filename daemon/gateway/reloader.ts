@@ -1,0 +1,60 @@
+/** Takes up a changed configuration, whole or not at all. */
+import type { Logger } from "pino";
+import type { Config } from "../../config/schema";
+import { messageOf } from "../../drivers/samples/input-error";
+import { prepareChange, type Setup } from "./setup";
+
+/** `changed` lists the top-level keys. */
+export type ReloadReply = { v: 1; ok: true; changed: string[] } | { v: 1; ok: false; error: string };
+
+export interface ReloaderContext {
+  readConfig(): Config;
+  running(): Config;
+  apply(setup: Setup): Promise<void>;
+  log: Logger;
+}
+
+/** It goes out with each `health`. The log has all of it. */
+const MAX_PROBLEM_LENGTH = 300;
+
+export class Reloader {
+  /** Why the last one was refused. It stays, since the daemon could not start from that file either. */
+  problem: string | null = null;
+  private last: Promise<unknown> = Promise.resolve();
+  private waiting: Promise<ReloadReply> | null = null;
+
+  constructor(private readonly context: ReloaderContext) {}
+
+  /** One at a time. Those who ask meanwhile share the next, which reads the file after they asked. Never rejects. */
+  reload(): Promise<ReloadReply> {
+    this.waiting ??= this.last.then(() => {
+      this.waiting = null;
+      return this.attempt();
+    });
+    this.last = this.waiting;
+    return this.waiting;
+  }
+
+  private async attempt(): Promise<ReloadReply> {
+    const { readConfig, running, apply, log } = this.context;
+    try {
+      const [before, config] = [running(), readConfig()];
+      await apply(await prepareChange(before, config));
+      const changed = changedKeys(before, config);
+      this.problem = null;
+      log.info({ changed }, "configuration reloaded");
+      return { v: 1, ok: true, changed };
+    } catch (error) {
+      const reason = messageOf(error);
+      const problem = `the configuration was refused, and the previous one runs on: ${reason.replace(/\n */g, "; ")}`;
+      log.error(problem);
+      this.problem = problem.slice(0, MAX_PROBLEM_LENGTH);
+      return { v: 1, ok: false, error: reason };
+    }
+  }
+}
+
+function changedKeys(before: Config, after: Config): string[] {
+  const keys = Object.keys({ ...before, ...after }) as (keyof Config)[];
+  return keys.filter((key) => JSON.stringify(before[key] ?? null) !== JSON.stringify(after[key] ?? null));
+}

@@ -1,0 +1,45 @@
+/** A configuration with all that it needs from files and modules, so that applying it cannot fail halfway. */
+import { brokerUrls } from "../../config/broker";
+import type { Config } from "../../config/schema";
+import type { startUplink } from "../../drivers/mqtt/uplink";
+import { InputError, messageOf } from "../../drivers/samples/input-error";
+import type { openGatewayWeb, ServerAccess } from "../web/gateway-server";
+import { readSources, type Source } from "./sources";
+
+export interface Setup {
+  config: Config;
+  sources: Source[];
+  sourceNames: string[];
+  /** These two are loaded only where they are configured, to spare the others their memory. */
+  connect: typeof startUplink | null;
+  web: { open: typeof openGatewayWeb; access: ServerAccess } | null;
+}
+
+/** Throws for a file of the user's that cannot be used. */
+export async function prepare(config: Config): Promise<Setup> {
+  const { mqtt, http } = config;
+  const sources = await readSources(config);
+  const server = http ? await import("../web/gateway-server") : null;
+  return {
+    config,
+    sources,
+    sourceNames: sources.map(({ name }) => name),
+    connect: mqtt ? (await import("../../drivers/mqtt/uplink")).startUplink : null,
+    web: http && server ? { open: server.openGatewayWeb, access: server.serverAccess(http) } : null,
+  };
+}
+
+/** As `prepare`, and it also refuses what would take down a part that works. */
+export async function prepareChange(running: Config, config: Config): Promise<Setup> {
+  if (config.stateDir !== running.stateDir) throw new InputError("stateDir: it can only be changed by a restart");
+  const { mqtt } = config;
+  if (mqtt && JSON.stringify(mqtt) !== JSON.stringify(running.mqtt)) {
+    const { clientOptions } = await import("../../drivers/mqtt/endpoint");
+    try {
+      for (const url of brokerUrls(mqtt)) clientOptions(url, mqtt);
+    } catch (error) {
+      throw new InputError(`mqtt.${messageOf(error)}`);
+    }
+  }
+  return prepare(config);
+}
