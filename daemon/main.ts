@@ -13,6 +13,7 @@ import {
   wholeNumber,
 } from "./commands/arguments";
 import { METHODS } from "./estimators/methods";
+import { DEFAULT_STALE_S } from "./hub/staleness";
 
 const EXIT = { done: 0, failed: 1, badInput: 2 };
 /** Where the Debian package puts it. */
@@ -155,7 +156,7 @@ program
   .option("--https-cert-file <file>", "serve HTTPS with this certificate")
   .option("--https-key-file <file>", "its key")
   .option("--json", "print JSON lines in place of tables")
-  .option("--stale <seconds>", "the silence after which a site is stale", positiveNumber, 660)
+  .option("--stale <seconds>", "the silence after which a site is stale", positiveNumber, DEFAULT_STALE_S)
   .option("--client-id <id>", "have the broker keep events under this name while the hub is down")
   .option("--username <name>", "for the broker")
   .option("--password-file <file>", "holds the broker's password")

@@ -120,7 +120,11 @@ export class Session {
       if (!(error instanceof BadFrame)) throw error;
       this.counters.badFrames++;
       this.needsConfig = true;
-      return [{ type: "problem", message: error.message, lasting: false }];
+      const problem: SessionEffect = { type: "problem", message: error.message, lasting: false };
+      if (!this.configChanging || frame.type !== FrameType.data) return [problem];
+      // The change that was announced has come, with frames of another size.
+      this.configChanging = false;
+      return [problem, ...this.requestConfig()];
     }
   }
 

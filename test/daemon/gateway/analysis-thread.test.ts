@@ -3,11 +3,12 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { settingsSchema } from "../../../config/schema";
 import { newAlarm } from "../../../daemon/alarms/alarm";
 import { startAnalysisThread } from "../../../daemon/gateway/analysis-thread";
+import { scratchFile } from "../../support/files";
 import { ROOT } from "../../support/needs";
 import { until } from "../../support/processes";
 import { scenario } from "../../support/scenario";
 
-function thread(carryOver?) {
+function thread(carryOver?, workerPath = join(ROOT, "build/analysis-worker.cjs")) {
   const outcomes = [];
   const options = {
     sourceNames: ["pmu"],
@@ -17,9 +18,7 @@ function thread(carryOver?) {
     firstAlarmId: 7,
     carryOver,
   };
-  const analysis = startAnalysisThread(join(ROOT, "build/analysis-worker.cjs"), options, (outcome) =>
-    outcomes.push(outcome),
-  );
+  const analysis = startAnalysisThread(workerPath, options, (outcome) => outcomes.push(outcome));
   onTestFinished(() => analysis.stop());
   analysis.send({ type: "layout", source: 0, layout: scenario({ seconds: 1 }).layout });
   const story = () =>
@@ -93,4 +92,43 @@ test("what is carried over is given up if no thread lives to make a step with it
   await until(() => outcomes.some(({ type }) => type === "step"));
   expect(outcomes.find(({ type }) => type === "step").alarms).toEqual([]);
   expect(outcomes).toContainEqual({ type: "warning", message: expect.stringContaining("without its alarms") });
+});
+
+test("a thread that sticks gives no sign of life, and is replaced by one that has the latest settings", async () => {
+  // It answers until it is sent samples, and then spins.
+  const script = `
+    const { parentPort, workerData } = require("node:worker_threads");
+    parentPort.on("message", ({ batch }) => {
+      while (batch.length > 0);
+      const message = JSON.stringify([workerData.sourceNames, batch.others.map(({ input }) => input.source)]);
+      parentPort.postMessage({ packed: batch.packed, outcomes: [{ type: "warning", message }], dueTimes: [], traces: [] });
+    });`;
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "performance"] });
+  onTestFinished(() => vi.useRealTimers());
+  const { analysis, outcomes } = thread(undefined, scratchFile("stuck.cjs", script));
+  const settings = { sourceNames: ["new", "pmu"], methods: ["pencil"], channels: [] };
+  analysis.send({ type: "settings", settings, formerSources: [null, 0] });
+  await until(() => analysis.replies() === 2);
+  analysis.send({ type: "sample", source: 1, sample: { time: 0, values: new Float64Array(1) } });
+  vi.advanceTimersByTime(119_000);
+  expect([analysis.replies(), analysis.health().restarts]).toEqual([2, 0]);
+  vi.advanceTimersByTime(3000);
+  await until(() => analysis.replies() === 3);
+  expect(outcomes.slice(2).map(({ message }) => message)).toEqual([
+    "the analysis failed and starts again: it stopped answering",
+    '[["new","pmu"],[1]]',
+  ]);
+  expect(analysis.isSteady()).toBe(false);
+  vi.advanceTimersByTime(10_000);
+  expect(analysis.isSteady()).toBe(true);
+});
+
+test("a stop lets the thread finish what was waiting", async () => {
+  const { analysis } = thread();
+  await until(() => analysis.replies() === 2);
+  analysis.send({ type: "link", source: 0, report: { silentS: 60, problem: null, hostTime: 0, uptimeS: 60 } });
+  // So that no deadline can pass, however slow the machine.
+  vi.useFakeTimers({ toFake: ["setTimeout"] });
+  await analysis.stop().finally(() => vi.useRealTimers());
+  expect(analysis.replies()).toBe(3);
 });

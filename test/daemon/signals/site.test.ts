@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Site } from "../../../daemon/signals/site";
 import { layoutOf, wrapAngle } from "../../../drivers/samples/layout";
+import { scenario } from "../../support/scenario";
 
 const part = (kind, name, station = "S") => ({ name: `${station}.${name}`, station, kind, unit: "" });
 const plain = (rateHz, name = "x") => layoutOf(rateHz, [part("signal", name)]);
@@ -162,4 +163,29 @@ test("a source on a clock of its own carries the site's through the other's paus
   // The wait of 4 s for the silent one, and the filters' own delay.
   expect(Math.max(...times.slice(3).map(Math.abs))).toBeLessThan(6);
   expect([site.clock.skewOf(0), Math.round(site.clock.skewOf(1) / 10)]).toEqual([0, -40_000]);
+});
+
+test("new rules keep the history of the channels whose values they leave alone, under any name", async () => {
+  const { layout, blocks } = scenario({ seconds: 30 });
+  const site = new Site();
+  site.setLayout(0, layout);
+  for await (const block of blocks) for (const sample of block) site.push(0, sample);
+  const pastOf = (name) =>
+    site.series(
+      site.channels.find((channel) => channel.name === name),
+      20,
+      10,
+    );
+  const [north, south] = ["SIM.North.P", "SIM.South.Q"].map(pastOf);
+  expect(north.every(Number.isFinite)).toBe(true);
+
+  site.renumber([null, 0]);
+  site.setRules(1, [
+    { match: "*.North", name: "Ridge" },
+    { match: "*.East", flip: true },
+  ]);
+  expect([pastOf("Ridge.P"), pastOf("SIM.South.Q")]).toEqual([north, south]);
+  expect(pastOf("SIM.East.P").every(Number.isNaN)).toBe(true);
+  site.renumber([0]);
+  expect(site.channels).toEqual([]);
 });

@@ -87,3 +87,12 @@ test("a stream that is too slow, or whose layout never settles, is refused with 
   expect(effects.filter((effect) => effect.type === "stream")).toHaveLength(4);
   expect(effects.at(-1).message).toMatch(/keeps changing/);
 });
+
+test("an announced change to frames of another size is asked about at once, and only once", () => {
+  const { pmu } = configured();
+  const wider = streamConfig({ pmus: [pmuConfig(), pmuConfig({ station: "Vale" })] });
+  pmu.receive(Buffer.concat([dataBytes({ stat: 0x0400 }), configBytes()]));
+  expect(sent(pmu.receive(Buffer.concat([dataBytes({}, wider), dataBytes({}, wider)])))).toEqual([Command.sendConfig2]);
+  const effects = pmu.receive(Buffer.concat([configBytes(wider), dataBytes({}, wider), dataBytes({}, wider)]));
+  expect([sent(effects), samples(effects).length]).toEqual([[], 2]);
+});

@@ -1,0 +1,95 @@
+/** The packaged executable under trial, with a host clock of its own. */
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { appendFileSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import type { Parts } from "../../daemon/gateway/health";
+import { askDaemon } from "../../drivers/control/socket";
+import { FAKETIME_LIBRARY } from "../peers";
+
+/** As the systemd unit sets them. */
+const LEAN = { MALLOC_ARENA_MAX: "1", NODE_OPTIONS: "--v8-pool-size=1" };
+
+export class Daemon {
+  readonly configPath: string;
+  /** Ends that nobody asked for, words on stderr, and failures of the analysis. */
+  readonly crashes: string[] = [];
+  /** The type of each event in the log, by its number. */
+  readonly loggedEvents = new Map<number, string>();
+  starts = 0;
+  private process: ChildProcess | null = null;
+  private readonly clockPath: string;
+
+  constructor(
+    private readonly executable: string,
+    private readonly folder: string,
+    private readonly stateDir: string,
+  ) {
+    this.configPath = join(folder, "modewatch.yaml");
+    this.clockPath = join(folder, "clock");
+    this.setClock(0);
+  }
+
+  start(): void {
+    const env = {
+      ...LEAN,
+      PATH: process.env.PATH,
+      HOME: this.folder,
+      LD_PRELOAD: FAKETIME_LIBRARY,
+      FAKETIME_TIMESTAMP_FILE: this.clockPath,
+      FAKETIME_CACHE_DURATION: "1",
+      // A real step leaves the monotonic clock alone too.
+      FAKETIME_DONT_FAKE_MONOTONIC: "1",
+      FAKETIME_FORCE_MONOTONIC_FIX: "0",
+    };
+    const child = spawn(this.executable, ["run", "-c", this.configPath], { env });
+    this.process = child;
+    this.starts++;
+    createInterface(child.stdout).on("line", (line) => this.takeLine(line));
+    child.stderr.on("data", (words) => this.crashes.push(`it wrote to stderr: ${words}`));
+    child.on("exit", (code, signal) => {
+      if (this.process === child) this.crashes.push(`it ended with ${signal ?? code}`);
+    });
+  }
+
+  /** Returns how many seconds that took. */
+  async end(signal: "SIGTERM" | "SIGKILL"): Promise<number> {
+    const [child, beganMs] = [this.process, performance.now()];
+    this.process = null;
+    if (!child?.kill(signal)) return 0;
+    const [code, endedBy] = await once(child, "close");
+    if (signal === "SIGTERM" && code !== 0) this.crashes.push(`it stopped with ${endedBy ?? code}`);
+    return (performance.now() - beganMs) / 1000;
+  }
+
+  hangUp(): void {
+    this.process?.kill("SIGHUP");
+  }
+
+  setClock(offsetS: number): void {
+    writeFileSync(`${this.clockPath}.new`, `${offsetS < 0 ? "" : "+"}${offsetS}\n`);
+    renameSync(`${this.clockPath}.new`, this.clockPath);
+  }
+
+  ask(request: unknown): Promise<unknown> {
+    return askDaemon(this.stateDir, request);
+  }
+
+  health(): Promise<Parts> {
+    return this.ask("health") as Promise<Parts>;
+  }
+
+  residentBytes(): number {
+    return 1024 * Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${this.process?.pid}/status`, "utf8"))?.[1]);
+  }
+
+  private takeLine(line: string): void {
+    appendFileSync(join(this.folder, "daemon.log"), `${line}\n`);
+    // A kill may cut the last line short.
+    if (!line.endsWith('"}')) return;
+    const { seq, type, msg }: { seq?: number; type: string; msg: string } = JSON.parse(line);
+    if (seq) this.loggedEvents.set(seq, type);
+    if (/^(the analysis|a worker|[\w ]+) failed/.test(msg)) this.crashes.push(msg);
+  }
+}

@@ -1,0 +1,145 @@
+/** The daemon among its peers, and the playing of frames as fast as it analyses them. */
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import type { Parts } from "../../daemon/gateway/health";
+import type { Sample } from "../../drivers/samples/layout";
+import type { Broker } from "./broker";
+import type { Daemon } from "./daemon";
+import type { Disk } from "./disk";
+import { type Grid, START_TIME } from "./grid";
+import { Pmu } from "./pmu";
+
+export interface Ports {
+  pmu: number;
+  broker: number;
+  http: number;
+}
+
+export const QUOTAS_MB = { captures: 8, backlog: 1 };
+/** Frames go out this many seconds at a time, and as many may wait. A capture's trigger may be up to 60 s late. */
+const STRIDE_S = 30;
+/** Two sources must keep within 4 s of each other. This many frames also make a read that the daemon does not gather. */
+const FRAMES_IN_LOCKSTEP = 36;
+const POLL_MS = 10;
+/** Longer than the daemon waits for anything, a stuck thread included. */
+const PATIENCE_MS = 150_000;
+
+export class Rig {
+  /** On TCP. It carries most of the trial. */
+  readonly bay: Pmu;
+  /** On the serial line. */
+  readonly yard: Pmu;
+  readonly serialPath: string;
+  /** Where no sound frames reached the analysis, or their run was broken. */
+  readonly breaks: { from: number; to: number }[] = [];
+  analysedS = 0;
+  /** Called after each stride. */
+  onStride = async (): Promise<void> => {};
+  private readonly endings = new Map<string, { atS: number; end(): Promise<void> | void }>();
+
+  constructor(
+    readonly grid: Grid,
+    readonly daemon: Daemon,
+    readonly broker: Broker,
+    readonly disk: Disk,
+    readonly ports: Ports,
+    folder: string,
+  ) {
+    this.bay = new Pmu("BAY", grid.layout);
+    this.yard = new Pmu("YARD", grid.layout);
+    this.serialPath = join(folder, "serial");
+  }
+
+  configure(changes: object = {}): void {
+    const config = {
+      site: "soak",
+      stateDir: this.disk.stateDir,
+      sources: [
+        { name: "bay", url: `tcp://127.0.0.1:${this.ports.pmu}?id=1` },
+        { name: "yard", url: `serial://${this.serialPath}?baud=115200&id=1` },
+      ],
+      mqtt: {
+        url: `mqtt://127.0.0.1:${this.ports.broker}`,
+        keepaliveS: 5,
+        backlog: { quotaMb: QUOTAS_MB.backlog, bytesPerS: 1e6 },
+      },
+      http: { listen: `127.0.0.1:${this.ports.http}` },
+      outputs: { command: { argv: ["true"] } },
+      captures: { quotaMb: QUOTAS_MB.captures },
+    };
+    writeFileSync(this.daemon.configPath, JSON.stringify({ ...config, ...changes }));
+  }
+
+  async startDaemon(): Promise<void> {
+    const { connections } = this.bay;
+    this.daemon.start();
+    await this.until(
+      "the daemon starts and asks for data",
+      () => this.bay.connections > connections && this.bay.isWanted,
+    );
+  }
+
+  async play(seconds: number, pmus = [this.bay]): Promise<void> {
+    for (const endS = this.grid.nowS + seconds; this.grid.nowS < endS; ) {
+      await this.until("the daemon asks for data", () => pmus.every(({ isWanted }) => isWanted));
+      const fromS = this.grid.nowS;
+      const samples = await this.grid.next(Math.min(STRIDE_S, endS - fromS));
+      if (pmus.length > 1) await this.sendInLockstep(samples);
+      else pmus[0].send(pmus[0].framesOf(samples));
+      // A few seconds after a break cannot complete a step yet.
+      if (this.grid.nowS - (this.breaks.at(-1)?.to ?? 0) >= STRIDE_S)
+        await this.untilHealth("the analysis keeps up", () => this.analysedS >= this.grid.nowS - STRIDE_S);
+      for (const [name, { atS }] of this.endings) if (atS <= this.grid.nowS) await this.end(name);
+      await this.onStride();
+    }
+  }
+
+  /** The grid goes on unseen. With 0, this only notes that the run of frames is broken. */
+  async skip(seconds: number, from = this.grid.nowS): Promise<void> {
+    await this.grid.next(Math.round(seconds));
+    this.breaks.push({ from, to: this.grid.nowS });
+  }
+
+  /** For a fault that lasts while others come and go. */
+  endAfter(name: string, seconds: number, end: () => Promise<void> | void): void {
+    this.endings.set(name, { atS: this.grid.nowS + seconds, end });
+  }
+
+  async end(name: string): Promise<void> {
+    const ending = this.endings.get(name);
+    this.endings.delete(name);
+    await ending?.end();
+  }
+
+  async until(what: string, isMet: () => boolean | Promise<boolean>, pollMs = POLL_MS): Promise<void> {
+    for (const deadlineMs = performance.now() + PATIENCE_MS; !(await isMet()); await setTimeout(pollMs)) {
+      if (this.daemon.crashes.length > 0) throw new Error("the daemon failed");
+      if (performance.now() > deadlineMs) throw new Error(`waited in vain until ${what}`);
+    }
+  }
+
+  untilHealth(what: string, isMet: (health: Parts) => boolean, pollMs = POLL_MS): Promise<void> {
+    const check = async (): Promise<boolean> => {
+      const health = await this.daemon.health();
+      this.analysedS = (health.analysis.time ?? START_TIME) - START_TIME;
+      return isMet(health);
+    };
+    return this.until(what, check, pollMs);
+  }
+
+  private async sendInLockstep(samples: Sample[]): Promise<void> {
+    const countsOf = ({ links }: Parts): number[] => links.map(({ dataFrames }) => dataFrames);
+    let last = await this.daemon.health();
+    for (let first = 0; first < samples.length; first += FRAMES_IN_LOCKSTEP) {
+      const some = samples.slice(first, first + FRAMES_IN_LOCKSTEP);
+      const before = countsOf(last);
+      for (const pmu of [this.bay, this.yard]) pmu.send(pmu.framesOf(some));
+      const isRead = (health: Parts): boolean => {
+        last = health;
+        return countsOf(health).every((count, source) => count >= before[source] + some.length);
+      };
+      await this.untilHealth("both sources are read", isRead, 1);
+    }
+  }
+}

@@ -1,0 +1,99 @@
+/** One trial, from its plan to the evidence. */
+import { appendFileSync } from "node:fs";
+import { join } from "node:path";
+import { randomLcg } from "d3-random";
+import { messageOf } from "../../drivers/samples/input-error";
+import { freePort } from "../peers";
+import { Broker } from "./broker";
+import { Daemon } from "./daemon";
+import { openDisk } from "./disk";
+import { RESTARTING, type Stage, WHILE_RUNNING } from "./faults";
+import { Grid } from "./grid";
+import { planOf, type SoakOptions } from "./plan";
+import { type Ports, QUOTAS_MB, Rig } from "./rig";
+import type { Evidence, Reading } from "./verdict";
+
+export interface Trial extends SoakOptions {
+  executable: string;
+  /** For the daemon's log, the trial's own, and the peers' files. */
+  folder: string;
+  onReading(reading: Reading): void;
+}
+
+const FAULTS = { ...WHILE_RUNNING, ...RESTARTING };
+/** The page's journal, and the small files. */
+const UNCONFIGURED_MB = 2.1;
+const READING_EVERY_S = 900;
+/** A fault of the broker or the disk may last while this many others come. */
+const MAX_OVERLAPPED_FAULTS = 3;
+/** For the last alarm to clear. */
+const QUIET_END_S = 900;
+const PAGES = ["api/overview", "api/events", "api/trends", "metrics"];
+
+export async function runTrial(trial: Trial): Promise<Evidence & { faults: string[]; playedS: number }> {
+  const { executable, folder, seed, hours } = trial;
+  const plan = planOf(trial, { running: Object.keys(WHILE_RUNNING), restarting: Object.keys(RESTARTING) });
+  const ports: Ports = { pmu: await freePort(), broker: await freePort(), http: await freePort() };
+  const disk = await openDisk(join(folder, "disk"));
+  const [daemon, broker] = [new Daemon(executable, folder, disk.stateDir), new Broker(folder, ports.broker)];
+  const grid = new Grid(seed, plan.oscillations);
+  const rig = new Rig(grid, daemon, broker, disk, ports, folder);
+  const longestS = (MAX_OVERLAPPED_FAULTS * 3600 * hours) / Math.max(1, trial.faults);
+  const stage: Stage = { rig, random: randomLcg(2 ** 31 - 1 - seed), longestS, stopsS: [] };
+  const note = (entry: object): void => appendFileSync(join(folder, "trial.log"), `${JSON.stringify(entry)}\n`);
+  const readings: Reading[] = [];
+  const faults: string[] = [];
+  plan.oscillations.forEach(note);
+
+  rig.onStride = async () => {
+    if (grid.nowS < readings.length * READING_EVERY_S) return;
+    const reading = {
+      atS: grid.nowS,
+      life: daemon.starts,
+      residentBytes: daemon.residentBytes(),
+      diskBytes: disk.usedBytes(),
+    };
+    readings.push(reading);
+    note(reading);
+    trial.onReading(reading);
+    // An operator looks in now and then.
+    await (await fetch(`http://127.0.0.1:${ports.http}/${PAGES[readings.length % PAGES.length]}`)).arrayBuffer();
+    if (readings.length % 32 === 0) await daemon.ask({ command: "acknowledge", ids: "all" });
+  };
+
+  try {
+    await broker.run();
+    await broker.subscribe();
+    await rig.bay.listen(ports.pmu);
+    rig.configure();
+    await rig.startDaemon();
+    try {
+      for (const { at, kind } of plan.faults) {
+        await rig.play(at - grid.nowS);
+        note({ atS: grid.nowS, fault: kind });
+        await FAULTS[kind](stage);
+        faults.push(kind);
+      }
+      await finish(rig, 3600 * hours);
+      stage.stopsS.push(await daemon.end("SIGTERM"));
+    } catch (error) {
+      daemon.crashes.push(`the trial ended at ${grid.nowS} s: ${messageOf(error)}`);
+      await broker.run();
+    }
+    return {
+      oscillations: plan.oscillations.filter(({ from }) => from < grid.nowS),
+      ...{ faults, readings, playedS: grid.nowS, breaks: rig.breaks, stopsS: stage.stopsS },
+      ...{ crashes: daemon.crashes, loggedEvents: daemon.loggedEvents, delivered: await broker.collect() },
+      quotaBytes: 1e6 * (QUOTAS_MB.captures + QUOTAS_MB.backlog + UNCONFIGURED_MB),
+    };
+  } finally {
+    await Promise.all([daemon.end("SIGKILL"), broker.stop(), rig.bay.switchOff(), rig.yard.switchOff()]);
+    disk.close();
+  }
+}
+
+async function finish(rig: Rig, endS: number): Promise<void> {
+  for (const name of ["broker", "disk"]) await rig.end(name);
+  await rig.play(Math.max(0, endS - rig.grid.nowS) + QUIET_END_S);
+  await rig.untilHealth("the last events are delivered", ({ uplink }) => uplink.connected && uplink.queuedEvents === 0);
+}
