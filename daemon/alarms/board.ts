@@ -1,5 +1,6 @@
 /** The operator's view: the pipeline's alarms, with what has been acknowledged and shelved laid over them. */
 import type { Alarm, AlarmEvent, Level } from "./alarm";
+import { SAME_OSCILLATION_SHARE } from "./oscillation";
 
 export interface BoardAlarm extends Alarm {
   /** By the host's clock. */
@@ -43,7 +44,6 @@ export const MAX_SHELF_S = 86_400;
 const MAX_SHELVES = 100;
 /** Cleared alarms stay listed while unacknowledged, up to this many of the newest. */
 const MAX_CLEARED_ALARMS = 20;
-const SAME_OSCILLATION_SHARE = 0.15;
 /** A shelf's end is restated once the host's clock has been set by more than this. */
 const CLOCK_STEP_S = 5;
 

@@ -25,7 +25,7 @@ export interface Watch {
 }
 
 /** Wide, because a forced oscillation wanders, and operators want one alarm for it. */
-const SAME_OSCILLATION_SHARE = 0.15;
+export const SAME_OSCILLATION_SHARE = 0.15;
 /** Beyond the modal band so many multiples crowd together that a loose match would hide a second oscillation. */
 const BAND_HARMONIC_TOLERANCE = 0.005;
 

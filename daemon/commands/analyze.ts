@@ -6,7 +6,7 @@ import type { Method } from "../estimators/methods";
 import { type NamedRecording, openNamed, replay, reportOf } from "../gateway/replay";
 import { sum } from "../numerics/statistics";
 import type { Analysis } from "../reports/analysis";
-import { analysisText } from "../reports/table";
+import { analysisText } from "../reports/analysis-text";
 import { reportWriter } from "./report-file";
 
 export interface AnalyzeOptions extends ReadOptions {

@@ -179,7 +179,12 @@ export class Survey {
       ...this.record.withoutLines(time, windowS, lines, this.disturbances.unfitted(time)),
       bank: this.bank,
     };
-    const estimates = secondLook(energyFilter(estimate(window)), this.previous.get(method) ?? [], window, estimate);
+    const estimates = secondLook(
+      energyFilter(estimate(window, counterOf(this.counters, method))),
+      this.previous.get(method) ?? [],
+      window,
+      estimate,
+    );
     const ambientModes = this.recurring(method, estimates).flatMap((each) => {
       const mode = assessAmbient(each, this.pastAt(time).all, this.thresholds);
       if (!mode || lines.some((line) => isRemnant(mode, line, this.site))) return [];

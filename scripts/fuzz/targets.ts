@@ -6,7 +6,7 @@ import { loadConfig } from "../../config/load";
 import { configSchema, settingsSchema } from "../../config/schema";
 import { Pipeline } from "../../daemon/gateway/pipeline";
 import { replay } from "../../daemon/gateway/replay";
-import { analysisText } from "../../daemon/reports/table";
+import { analysisText } from "../../daemon/reports/analysis-text";
 import { noFramesCounted, Session } from "../../drivers/c37118/session";
 import { openRecording } from "../../drivers/recordings/formats";
 import { mutate, mutateFrames, pick, type Random } from "./mutate";
