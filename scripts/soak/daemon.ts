@@ -7,6 +7,7 @@ import { createInterface } from "node:readline";
 import type { Parts } from "../../daemon/gateway/health";
 import { askDaemon } from "../../drivers/control/socket";
 import { FAKETIME_LIBRARY } from "../peers";
+import type { Memory } from "./verdict";
 
 /** As the systemd unit sets them. */
 const LEAN = { MALLOC_ARENA_MAX: "1", NODE_OPTIONS: "--v8-pool-size=1" };
@@ -80,8 +81,10 @@ export class Daemon {
     return this.ask("health") as Promise<Parts>;
   }
 
-  residentBytes(): number {
-    return 1024 * Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${this.process?.pid}/status`, "utf8"))?.[1]);
+  memory(): Memory {
+    const status = readFileSync(`/proc/${this.process?.pid}/status`, "utf8");
+    const bytesOf = (key: string): number => 1024 * Number(new RegExp(`${key}:\\s*(\\d+)`).exec(status)?.[1]);
+    return { residentBytes: bytesOf("VmRSS"), anonymousBytes: bytesOf("RssAnon") };
   }
 
   private takeLine(line: string): void {
@@ -90,6 +93,6 @@ export class Daemon {
     if (!line.endsWith('"}')) return;
     const { seq, type, msg }: { seq?: number; type: string; msg: string } = JSON.parse(line);
     if (seq) this.loggedEvents.set(seq, type);
-    if (/^(the analysis|a worker|[\w ]+) failed/.test(msg)) this.crashes.push(msg);
+    if (/^[\w ]+ failed/.test(msg)) this.crashes.push(msg);
   }
 }

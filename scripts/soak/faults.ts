@@ -29,7 +29,7 @@ const noise = (random: () => number, length: number): Buffer =>
 
 export const WHILE_RUNNING: Record<string, Fault> = {
   async "PMU restarts"({ rig, random }) {
-    await drain(rig);
+    await rig.catchUp();
     await rig.bay.switchOff();
     await rig.skip(between(random, 5, 300));
     await rig.bay.listen(rig.ports.pmu);
@@ -78,10 +78,10 @@ export const WHILE_RUNNING: Record<string, Fault> = {
 
   async "serial device vanishes and returns"({ rig }) {
     for (const pmus of [[rig.bay, rig.yard], [rig.yard]]) {
-      await drain(rig);
+      await rig.catchUp();
       rig.yard.plugIn(rig.serialPath);
       await rig.play(SERIAL_SPELL_S, pmus);
-      await drain(rig);
+      await rig.catchUp();
       await rig.yard.switchOff();
       await rig.skip(0);
       await rig.untilHealth("the loss of the line is seen", ({ links }) => links[1].state !== "streaming");
@@ -147,12 +147,6 @@ export const RESTARTING: Record<string, Fault> = {
 function fillDisk({ rig, random, longestS }: Stage): void {
   rig.disk.fill();
   rig.endAfter("disk", random() * longestS, rig.disk.free);
-}
-
-/** Until all that was sent has been read, but for what the filters hold. */
-function drain(rig: Rig): Promise<void> {
-  const isAfterBreak = rig.grid.nowS - (rig.breaks.at(-1)?.to ?? 0) < 30;
-  return rig.untilHealth("the analysis catches up", () => isAfterBreak || rig.analysedS >= rig.grid.nowS - 10);
 }
 
 async function restart(stage: Stage, signal: "SIGTERM" | "SIGKILL", meanwhile: () => void): Promise<void> {

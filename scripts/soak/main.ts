@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Command } from "commander";
 import { positiveNumber, wholeNumber } from "../../daemon/commands/arguments";
+import { interruption } from "../../daemon/commands/interruption";
 import { section } from "../../daemon/reports/table";
 import { FAKETIME_LIBRARY } from "../peers";
 import { runTrial } from "./trial";
@@ -49,7 +50,7 @@ function showProgress({ atS, residentBytes, diskBytes }: Reading): void {
 
 console.error(`The logs are in ${folder}`);
 const evidence = await runTrial({
-  ...{ seed, executable, folder, hours: 24 * days, onReading: showProgress },
+  ...{ seed, executable, folder, hours: 24 * days, signal: interruption(), onReading: showProgress },
   faults: options.faults ?? Math.round(PER_DAY.faults * days),
   oscillations: options.oscillations ?? Math.round(PER_DAY.oscillations * days),
 });

@@ -17,11 +17,15 @@ export interface Ports {
 }
 
 export const QUOTAS_MB = { captures: 8, backlog: 1 };
-/** Frames go out this many seconds at a time, and as many may wait. A capture's trigger may be up to 60 s late. */
-const STRIDE_S = 30;
+/** Frames go out this many seconds at a time. */
+const STRIDE_S = 40;
+/** Enough that the analysis never idles. Much more, and captures would be triggered too late. */
+const MAX_AHEAD_S = 50;
 /** Two sources must keep within 4 s of each other. This many frames also make a read that the daemon does not gather. */
 const FRAMES_IN_LOCKSTEP = 36;
-const POLL_MS = 10;
+/** With the wait for a second source, and up to a step. */
+const FILTER_DELAY_S = 10;
+const POLL_MS = 15;
 /** Longer than the daemon waits for anything, a stuck thread included. */
 const PATIENCE_MS = 150_000;
 
@@ -44,6 +48,7 @@ export class Rig {
     readonly broker: Broker,
     readonly disk: Disk,
     readonly ports: Ports,
+    private readonly signal: AbortSignal | undefined,
     folder: string,
   ) {
     this.bay = new Pmu("BAY", grid.layout);
@@ -64,6 +69,8 @@ export class Rig {
         keepaliveS: 5,
         backlog: { quotaMb: QUOTAS_MB.backlog, bytesPerS: 1e6 },
       },
+      // Its other lines would only make the trial longer.
+      channels: ["East", "South"].map((line) => ({ match: `YARD.${line}`, use: false })),
       http: { listen: `127.0.0.1:${this.ports.http}` },
       outputs: { command: { argv: ["true"] } },
       captures: { quotaMb: QUOTAS_MB.captures },
@@ -82,17 +89,23 @@ export class Rig {
 
   async play(seconds: number, pmus = [this.bay]): Promise<void> {
     for (const endS = this.grid.nowS + seconds; this.grid.nowS < endS; ) {
+      this.signal?.throwIfAborted();
       await this.until("the daemon asks for data", () => pmus.every(({ isWanted }) => isWanted));
       const fromS = this.grid.nowS;
       const samples = await this.grid.next(Math.min(STRIDE_S, endS - fromS));
       if (pmus.length > 1) await this.sendInLockstep(samples);
       else pmus[0].send(pmus[0].framesOf(samples));
-      // A few seconds after a break cannot complete a step yet.
-      if (this.grid.nowS - (this.breaks.at(-1)?.to ?? 0) >= STRIDE_S)
-        await this.untilHealth("the analysis keeps up", () => this.analysedS >= this.grid.nowS - STRIDE_S);
+      await this.catchUp(MAX_AHEAD_S);
       for (const [name, { atS }] of this.endings) if (atS <= this.grid.nowS) await this.end(name);
       await this.onStride();
     }
+  }
+
+  /** Just after a break there is nothing to wait for, since those frames may complete no step. */
+  async catchUp(withinS = FILTER_DELAY_S): Promise<void> {
+    const { nowS } = this.grid;
+    if (nowS - (this.breaks.at(-1)?.to ?? 0) < STRIDE_S) return;
+    await this.untilHealth("the analysis catches up", () => this.analysedS >= nowS - withinS);
   }
 
   /** The grid goes on unseen. With 0, this only notes that the run of frames is broken. */
@@ -114,6 +127,7 @@ export class Rig {
 
   async until(what: string, isMet: () => boolean | Promise<boolean>, pollMs = POLL_MS): Promise<void> {
     for (const deadlineMs = performance.now() + PATIENCE_MS; !(await isMet()); await setTimeout(pollMs)) {
+      this.signal?.throwIfAborted();
       if (this.daemon.crashes.length > 0) throw new Error("the daemon failed");
       if (performance.now() > deadlineMs) throw new Error(`waited in vain until ${what}`);
     }

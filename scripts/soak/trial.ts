@@ -17,6 +17,7 @@ export interface Trial extends SoakOptions {
   executable: string;
   /** For the daemon's log, the trial's own, and the peers' files. */
   folder: string;
+  signal?: AbortSignal;
   onReading(reading: Reading): void;
 }
 
@@ -37,7 +38,7 @@ export async function runTrial(trial: Trial): Promise<Evidence & { faults: strin
   const disk = await openDisk(join(folder, "disk"));
   const [daemon, broker] = [new Daemon(executable, folder, disk.stateDir), new Broker(folder, ports.broker)];
   const grid = new Grid(seed, plan.oscillations);
-  const rig = new Rig(grid, daemon, broker, disk, ports, folder);
+  const rig = new Rig(grid, daemon, broker, disk, ports, trial.signal, folder);
   const longestS = (MAX_OVERLAPPED_FAULTS * 3600 * hours) / Math.max(1, trial.faults);
   const stage: Stage = { rig, random: randomLcg(2 ** 31 - 1 - seed), longestS, stopsS: [] };
   const note = (entry: object): void => appendFileSync(join(folder, "trial.log"), `${JSON.stringify(entry)}\n`);
@@ -50,7 +51,7 @@ export async function runTrial(trial: Trial): Promise<Evidence & { faults: strin
     const reading = {
       atS: grid.nowS,
       life: daemon.starts,
-      residentBytes: daemon.residentBytes(),
+      ...daemon.memory(),
       diskBytes: disk.usedBytes(),
     };
     readings.push(reading);
@@ -69,9 +70,12 @@ export async function runTrial(trial: Trial): Promise<Evidence & { faults: strin
     await rig.startDaemon();
     try {
       for (const { at, kind } of plan.faults) {
-        await rig.play(at - grid.nowS);
-        note({ atS: grid.nowS, fault: kind });
-        await FAULTS[kind](stage);
+        // At least a second, so that the PMU is back from the last fault.
+        await rig.play(Math.max(1, at - grid.nowS));
+        const [atS, beganMs] = [grid.nowS, performance.now()];
+        await FAULTS[kind](stage).finally(() =>
+          note({ atS, fault: kind, tookMs: Math.round(performance.now() - beganMs) }),
+        );
         faults.push(kind);
       }
       await finish(rig, 3600 * hours);

@@ -4,11 +4,16 @@ import type { Payloads } from "../../daemon/reports/topics";
 import { START_TIME } from "./grid";
 import type { Oscillation } from "./plan";
 
-export interface Reading {
+export interface Memory {
+  residentBytes: number;
+  /** Without the executable's pages, which the kernel may take back and so hide a leak. */
+  anonymousBytes: number;
+}
+
+export interface Reading extends Memory {
   atS: number;
   /** Counts the daemon's starts. */
   life: number;
-  residentBytes: number;
   diskBytes: number;
 }
 
@@ -57,7 +62,8 @@ export function judge(evidence: Evidence): Finding[] {
     { subject: "Crashes", text: `${crashes.length}`, failures: crashes },
     ...alarmFindings(evidence, events),
     deliveryFinding(evidence, events),
-    memoryFinding(readings),
+    memoryFinding("Memory", readings, "residentBytes"),
+    memoryFinding("Memory, anonymous", readings, "anonymousBytes"),
     {
       subject: "Disk",
       text: `at most ${megabytes(mostBytes)} of ${megabytes(quotaBytes)}`,
@@ -142,21 +148,21 @@ function deliveryFinding({ delivered, loggedEvents }: Evidence, events: Event[])
 }
 
 /** By each day's median, since a flood or a capture takes memory for a moment. */
-function memoryFinding(readings: Reading[]): Finding {
+function memoryFinding(subject: string, readings: Reading[], measure: keyof Memory): Finding {
   const levelOf = (fromS: number, toS: number): number =>
-    median(readings.filter(({ atS }) => atS >= fromS && atS < toS).map(({ residentBytes }) => residentBytes));
-  const peak = `peak ${megabytes(Math.max(0, ...readings.map(({ residentBytes }) => residentBytes)))}`;
+    median(readings.filter(({ atS }) => atS >= fromS && atS < toS).map((reading) => reading[measure]));
+  const peak = `peak ${megabytes(Math.max(0, ...readings.map((reading) => reading[measure])))}`;
   const firstLifeS = readings.findLast(({ life }) => life === 1)?.atS ?? 0;
-  if (firstLifeS < 2 * DAY_S) return { subject: "Memory", text: `not judged in under two days; ${peak}`, failures: [] };
+  if (firstLifeS < 2 * DAY_S) return { subject, text: `not judged in under two days; ${peak}`, failures: [] };
   const baseline = levelOf(DAY_S - BASELINE_S, DAY_S);
   const days = Math.round((readings.at(-1)?.atS ?? 0) / DAY_S);
   const levels = Array.from({ length: days - 1 }, (_, day) => levelOf((day + 1) * DAY_S, (day + 2) * DAY_S));
   const growth = Math.max(...levels) / baseline - 1;
   return {
-    subject: "Memory",
+    subject,
     text:
-      `${megabytes(baseline)} after the first day, ${megabytes(Math.max(...levels))} on the worst later day ` +
-      `(${(100 * growth).toFixed(1)}% more); ${peak}; the first restart came after ${(firstLifeS / DAY_S).toFixed(1)} days`,
+      `${megabytes(baseline)} after the first day, then ${megabytes(Math.min(...levels))} to ${megabytes(Math.max(...levels))} ` +
+      `(at most ${(100 * growth).toFixed(1)}% more); ${peak}; the first restart came after ${(firstLifeS / DAY_S).toFixed(1)} days`,
     failures: growth <= MAX_MEMORY_GROWTH ? [] : [`over ${100 * MAX_MEMORY_GROWTH}% more`],
   };
 }

@@ -4,11 +4,12 @@ import { judge } from "../../scripts/soak/verdict";
 
 const event = (seq, atS, type = "raised", frequencyHz = 0.8) =>
   JSON.stringify({ seq, time: START_TIME + atS, type, alarm: { kind: "oscillation", level: "alarm", frequencyHz } });
-const readingsOf = (residentAt) =>
+const readingsOf = (residentAt, anonymousAt = () => 60) =>
   Array.from({ length: 96 }, (_, hour) => ({
     atS: 3600 * hour,
     life: 1,
     residentBytes: residentAt(hour),
+    anonymousBytes: anonymousAt(hour),
     diskBytes: 5,
   }));
 const GOOD = {
@@ -48,6 +49,16 @@ test.each([
   ["a hole that the log missed too", { delivered: [...GOOD.delivered, event(4, 1300, "cleared")] }, ["Events"]],
   ["a number used twice", { delivered: [...GOOD.delivered, event(2, 1300, "cleared")] }, ["Events"]],
   ["a slow leak", { readings: readingsOf((hour) => 100 + hour / 4) }, ["Memory"]],
+  [
+    "a leak that evicted pages hide",
+    {
+      readings: readingsOf(
+        () => 100,
+        (hour) => 60 + hour / 4,
+      ),
+    },
+    ["Memory, anonymous"],
+  ],
   ["a disk over its quota", { quotaBytes: 4 }, ["Disk"]],
   ["a slow stop", { stopsS: [1, 5.5] }, ["Stops"]],
 ])("the soak's verdict on %s", (_, changes, failed) => {
