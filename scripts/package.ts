@@ -1,40 +1,64 @@
-/** Packs the bundles in build/ into one executable for each architecture, in dist/. */
-import { execFileSync } from "node:child_process";
-import { rmSync, statSync, writeFileSync } from "node:fs";
+/** Writes dist/: an executable and a Debian package for each architecture, what is in them, and checksums. */
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { version } from "../package.json";
-import { type Arch, INTEGRITY_BY_ARCH, NODE_VERSION, provideNode } from "./node-binaries";
+import { writeDebianPackage } from "./package/debian";
+import { writeExecutable } from "./package/executable";
+import { type Arch, INTEGRITY_BY_ARCH, NODE_VERSION, provideNode } from "./package/node-binaries";
+import { type Component, componentIn, packageFolders, thirdPartyFiles } from "./package/third-party";
 
 const root = join(import.meta.dirname, "..");
-const home = join(root, "build", "pkg-home");
+const dist = join(root, "dist");
+const pkgHome = join(root, "build", "pkg-home");
 const ARCHES = Object.keys(INTEGRITY_BY_ARCH) as Arch[];
+
+/** What the executables hold beside the bundles: Node, and pkg's bootstrap with the packages bundled into that. */
+function runtimeComponents(nodeFolder: string): Component[] {
+  const pkg = "node_modules/@yao-pkg/pkg";
+  const bootstrap = readFileSync(join(root, pkg, "prelude/sea-bootstrap.bundle.js"), "utf8");
+  const folders = [pkg, ...packageFolders(bootstrap.match(/(?<=^\/\/ )node_modules\/.*/gm) ?? [])];
+  const text = readFileSync(join(nodeFolder, "LICENSE"), "utf8").trim();
+  return [
+    { name: "node", version: NODE_VERSION, licence: "MIT, and those of its own parts", text },
+    ...folders.map((folder) => componentIn(join(root, folder))),
+  ];
+}
+
+/** SOURCE_DATE_EPOCH, else the last commit's time, else now. */
+function findSourceDate(): Date {
+  const commit = spawnSync("git", ["log", "-1", "--format=%ct"], { cwd: root, encoding: "utf8" }).stdout;
+  return new Date(1000 * (Number(process.env.SOURCE_DATE_EPOCH ?? commit) || Math.floor(Date.now() / 1000)));
+}
 
 const hostArch = ARCHES.find((arch) => arch === process.arch);
 if (process.platform !== "linux" || !hostArch) throw new Error("packaging needs Linux on x64 or arm64");
-// pkg itself needs Node 22, whichever Node runs this script.
-const hostNode = provideNode(hostArch, home);
+if (["dpkg-deb", "readelf"].some((tool) => spawnSync(tool, ["--version"]).error))
+  throw new Error("packaging needs dpkg-deb and readelf; install dpkg and binutils");
 
-for (const arch of ARCHES) {
-  provideNode(arch, home);
-  const manifest = join(root, "build", "package.json");
-  const pkg = {
-    scripts: ["analysis-worker.cjs", "crew-worker.cjs", "replay-worker.cjs"],
-    assets: [`../node_modules/@serialport/bindings-cpp/prebuilds/linux-${arch}/*.glibc.node`],
-  };
-  writeFileSync(manifest, JSON.stringify({ name: "modewatch", version, bin: "modewatch.cjs", pkg }));
+// The modes of the staged files become those of the installed ones.
+process.umask(0o022);
+rmSync(dist, { recursive: true, force: true });
+mkdirSync(dist);
+for (const arch of ARCHES) provideNode(arch, pkgHome);
+const nodeFolder = provideNode(hostArch, pkgHome);
 
-  const output = join(root, "dist", `modewatch-linux-${arch}`);
-  rmSync(output, { force: true });
-  const target = `node${NODE_VERSION}-linux-${arch}`;
-  const pkgBin = join(root, "node_modules/@yao-pkg/pkg/lib-es5/bin.js");
-  execFileSync(hostNode, [pkgBin, manifest, "--sea", "--targets", target, "--output", output], {
-    env: { ...process.env, HOME: home },
-    stdio: ["ignore", "ignore", "inherit"],
-  });
-  rmSync(manifest);
+const bundled: Component[] = JSON.parse(readFileSync(join(root, "build/components.json"), "utf8"));
+const notices = thirdPartyFiles([...bundled, ...runtimeComponents(nodeFolder)]);
+for (const [name, text] of Object.entries(notices)) writeFileSync(join(dist, name), text);
 
-  // pkg has been seen to exit 0 without putting the program in.
-  const reported = arch === hostArch ? execFileSync(output, ["--version"], { encoding: "utf8" }).trim() : version;
-  if (reported !== version) throw new Error(`${output} reports version ${reported}, not ${version}`);
-  console.log(`dist/modewatch-linux-${arch}: ${Math.round(statSync(output).size / 1e6)} MB`);
+const sourceDate = findSourceDate();
+await Promise.all(
+  ARCHES.map(async (arch) => {
+    const executable = await writeExecutable(arch, join(nodeFolder, "bin/node"), pkgHome);
+    await writeDebianPackage({ arch, executable, notices, sourceDate });
+  }),
+);
+
+const sums: string[] = [];
+for (const name of readdirSync(dist).sort()) {
+  const content = readFileSync(join(dist, name));
+  sums.push(`${createHash("sha256").update(content).digest("hex")}  ${name}\n`);
+  console.log(`dist/${name}: ${(content.length / 1e6).toFixed(1)} MB`);
 }
+writeFileSync(join(dist, "SHA256SUMS"), sums.join(""));

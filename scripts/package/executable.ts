@@ -1,0 +1,45 @@
+/** Packs the bundles, Node and the serial addon into one file. */
+import { execFile } from "node:child_process";
+import { cpSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { version } from "../../package.json";
+import { type Arch, NODE_VERSION } from "./node-binaries";
+
+const root = join(import.meta.dirname, "../..");
+const WORKERS = ["analysis-worker.cjs", "crew-worker.cjs", "replay-worker.cjs"];
+
+const run = promisify(execFile);
+
+/** The serial addon that suits the executable, as a path under build/. */
+export function addonFor(arch: Arch): string {
+  const folder = `prebuilds/linux-${arch}`;
+  const name = readdirSync(join(root, "build", folder)).find((file) => file.endsWith(".glibc.node"));
+  if (!name) throw new Error(`serialport has no glibc addon in ${folder}`);
+  return `${folder}/${name}`;
+}
+
+/** `pkgHome` holds the Node binaries. pkg itself needs Node 22, so it runs on `hostNode`. Returns the file's path. */
+export async function writeExecutable(arch: Arch, hostNode: string, pkgHome: string): Promise<string> {
+  const stage = join(root, "build", `pkg-${arch}`);
+  const addon = addonFor(arch);
+  rmSync(stage, { recursive: true, force: true });
+  for (const file of ["modewatch.cjs", ...WORKERS, addon]) cpSync(join(root, "build", file), join(stage, file));
+  const pkg = { scripts: WORKERS, assets: ["prebuilds/*/*.node"] };
+  const manifest = join(stage, "package.json");
+  writeFileSync(manifest, JSON.stringify({ name: "modewatch", version, bin: "modewatch.cjs", pkg }));
+
+  const output = join(root, "dist", `modewatch-linux-${arch}`);
+  const target = `node${NODE_VERSION}-linux-${arch}`;
+  const pkgBin = join(root, "node_modules/@yao-pkg/pkg/lib-es5/bin.js");
+  const { stderr } = await run(hostNode, [pkgBin, manifest, "--sea", "--targets", target, "--output", output], {
+    env: { ...process.env, HOME: pkgHome },
+  });
+  process.stderr.write(stderr);
+  rmSync(stage, { recursive: true });
+
+  // pkg has been seen to exit 0 without putting the program in.
+  const reported = arch === process.arch ? (await run(output, ["--version"])).stdout.trim() : version;
+  if (reported !== version) throw new Error(`${output} reports version ${reported}, not ${version}`);
+  return output;
+}
