@@ -11,13 +11,14 @@ export const shared = (path = "") => join(ROOT, "../shared/recordings", path);
 
 function isThere(thing) {
   if (thing === "recordings") return existsSync(shared());
+  if (thing === "mount namespaces") return spawnSync("unshare", ["--mount", "true"]).status === 0;
   if (["numpy", "sklearn", "cbor2", "prometheus_client"].includes(thing))
     return spawnSync(PYTHON, ["-c", `import ${thing}`]).status === 0;
   if (thing.includes("/")) return existsSync(thing);
   return process.env.PATH.split(":").some((folder) => existsSync(join(folder, thing)));
 }
 
-/** Skips the test where a peer, a file or the shared recordings are missing, and fails it in CI. */
+/** Skips the test where a peer, a file, a privilege or the shared recordings are missing, and fails it in CI. */
 export function needs(skip, ...things) {
   const missing = things.filter((thing) => !isThere(thing));
   if (missing.length === 0) return;
