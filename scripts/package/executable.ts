@@ -1,6 +1,6 @@
 /** Packs the bundles, Node and the serial addon into one file. */
 import { execFile } from "node:child_process";
-import { cpSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { version } from "../../package.json";
@@ -37,9 +37,20 @@ export async function writeExecutable(arch: Arch, hostNode: string, pkgHome: str
   });
   process.stderr.write(stderr);
   rmSync(stage, { recursive: true });
+  blankTemporaryName(output);
 
   // pkg has been seen to exit 0 without putting the program in.
   const reported = arch === process.arch ? (await run(output, ["--version"])).stdout.trim() : version;
   if (reported !== version) throw new Error(`${output} reports version ${reported}, not ${version}`);
   return output;
+}
+
+/** The random name of pkg's work folder stays in its bootstrap's file name, and is all that differs between builds. */
+function blankTemporaryName(executable: string): void {
+  const bytes = readFileSync(executable);
+  const end = bytes.indexOf("/sea-main.js");
+  const start = end - "XXXXXX".length;
+  if (end < 0 || bytes.lastIndexOf("pkg-sea-", end) + "pkg-sea-".length !== start)
+    throw new Error(`${executable} does not hold pkg's bootstrap`);
+  writeFileSync(executable, bytes.fill("X", start, end));
 }
