@@ -12,7 +12,7 @@ export function openSerial({ path, baud }: SerialAddress, events: LinkEvents): L
     if (port?.isOpen) port.close(() => {});
   };
 
-  // Loaded on demand: the native addon is unpacked to disk, which a gateway without serial sources need not allow.
+  // Loaded on demand: the bare executable unpacks the native addon to disk, which only a serial source should need.
   import("serialport")
     .then((library) => {
       port = new library.SerialPort({ path, baudRate: baud });
