@@ -69,6 +69,8 @@ export class Pipeline {
   private readonly limits: Thresholds;
   private readonly phasors: AnglePhasorLog;
   private readonly bank: SpectrumBank;
+  /** Those of restored alarms, until a source describes them. */
+  private readonly awaitedChannels: Set<string | null>;
   private lastStep = Number.NaN;
   private levelsDueS = LEVELS_DUE_S.first;
   private nextAlarmId: number;
@@ -88,6 +90,7 @@ export class Pipeline {
     this.watches = carryOver.alarms
       .filter(({ kind }) => kind !== "data")
       .map((alarm) => restoredWatch(alarm, settings));
+    this.awaitedChannels = new Set(carryOver.alarms.map(({ channel }) => channel));
     this.energy = new BandEnergy(carryOver.levels);
     this.limits = new Thresholds({ ...settings.swing, ...settings.lowDamping }, settings.thresholds);
     this.phasors = new AnglePhasorLog(this.site, this.limits);
@@ -96,6 +99,7 @@ export class Pipeline {
 
   setLayout(source: number, layout: Layout): void {
     if (!this.site.setLayout(source, layout, this.rulesOf(source))) return;
+    for (const { name } of this.site.channels) this.awaitedChannels.delete(name);
     this.emit({ type: "channels", channels: this.site.channels.map(infoOf) });
     this.warn(setupWarnings(this.site, this.options, [source]));
   }
@@ -220,7 +224,8 @@ export class Pipeline {
   private cannotRenew({ channel: { name }, rule, frequencyHz }: Evidence, time: number): boolean {
     if (this.sources.isSwitchedOut(name)) return false;
     const channel = this.site.channels.find((candidate) => candidate.name === name);
-    if (!channel) return this.options.sourceNames.some((_, source) => !this.site.track(source));
+    if (!channel)
+      return this.awaitedChannels.has(name) && this.options.sourceNames.some((_, source) => !this.site.track(source));
     return isBlind(this.site, channel, time, rule === "damping" || rule === "line" ? null : frequencyHz);
   }
 
