@@ -97,3 +97,30 @@ test.each([25, 30, 60])("at %i frames a second, a step comes within two frames o
   expect(framesLate).toHaveLength(9);
   expect(framesLate.filter((frames) => !(frames >= 0 && frames < 2))).toEqual([]);
 });
+
+test("the alarm of a channel that a reload has dropped clears, though another source has never connected", async () => {
+  const { analysis, alarms } = settingsSchema.parse({});
+  const settings = { sourceNames: ["bay", "silent"], methods: analysis.methods, channels: [], alarms };
+  const events = [];
+  const pipeline = new Pipeline(
+    { ...settings, firstAlarmId: 1 },
+    ({ event }) => event?.alarm.kind === "oscillation" && events.push(event),
+  );
+  const { layout, blocks } = scenario({ seconds: 260, forcing: [{ hz: 0.8, mw: 15, from: 100, to: 140 }] });
+  pipeline.setLayout(0, layout);
+  for await (const block of blocks) {
+    if (block[0].time === 138)
+      pipeline.reconfigure(
+        {
+          ...settings,
+          channels: [
+            { match: "*th", use: false },
+            { match: "*.East", use: false },
+          ],
+        },
+        [0, 1],
+      );
+    for (const sample of block) pipeline.push(0, sample);
+  }
+  expect([events[0].type, events.at(-1).type]).toEqual(["raised", "cleared"]);
+});
