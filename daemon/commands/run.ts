@@ -24,14 +24,7 @@ export async function run(options: { config: string }): Promise<void> {
   const systemd = systemdNotifier(process.env, () => statusLine(gateway.overview()), sparingly(log).warn);
   const starting = startGateway(() => loadConfig(options.config, configSchema), log, systemd?.alive);
   // Heard from the first instant, since unheard it would end the process.
-  process.on(
-    "SIGHUP",
-    () =>
-      void starting.then(
-        (started) => started.reload(),
-        () => {},
-      ),
-  );
+  process.on("SIGHUP", async () => (await starting.catch(() => null))?.reload());
   const gateway: Gateway = await starting;
   systemd?.ready();
   await untilInterrupted(signal);
@@ -39,7 +32,7 @@ export async function run(options: { config: string }): Promise<void> {
   await stopInTime(gateway, log, output);
 }
 
-/** Ends the process, whatever a disk, a peer or the log's reader is doing. */
+/** Ends the process, whatever a capture, a peer or the log's reader is doing. */
 async function stopInTime(gateway: Gateway, log: Logger, output: ReturnType<typeof pino.destination>): Promise<void> {
   if (!(await isDoneWithin(PATIENCE_MS.parts, gateway.stop())))
     log.warn("stopped without waiting any longer for a capture or an output");
