@@ -1,5 +1,6 @@
-# Only `site` and `sources` are required. The values under `stateDir` and below are the defaults.
-# `modewatch check -c FILE` validates a file. docs/configuration.md explains each key.
+# Only `site` and `sources` are required. From `stateDir` down, the values are the defaults.
+# `modewatch check -c FILE` validates a file, and `modewatch reload` applies it.
+# docs/configuration.md explains each key.
 
 site: north-ridge # topics are modewatch/north-ridge/...
 # location: { latitude: 59.91, longitude: 10.75 }
@@ -9,7 +10,7 @@ sources:
     name: bay-1 # optional; shown in alarms and health
   # - url: serial:///dev/serial/by-id/usb-adapter?baud=115200&id=1
   # - url: udp://127.0.0.1:4713       # listens for a spontaneous stream
-# mqtt:                               # without it, alarms go to the log alone
+# mqtt:                               # without it, alarms stay on the gateway
 #   url: mqtts://broker.example:8883  # or a list, to fail over
 #   encoding: json
 #   protocolVersion: 5                # 3.1.1 unless given; only 5 tells of a refused event
@@ -29,6 +30,10 @@ sources:
 #     scale: 240                      # a current transformer's ratio
 #     flip: true
 #     voltage: Bay1.V1
+#   - match: "Bay1.Gen"
+#     source: bay-1                   # only in the source of this name
+#     use: true
+#     unit: MW                        # for an analog
 #   - match: "*.Spare*"
 #     use: false
 
