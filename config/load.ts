@@ -20,6 +20,13 @@ export function checked<Schema extends z.ZodType>(origin: string, schema: Schema
   throw listOfFaults(origin, result.error.issues.flatMap(describeIssue));
 }
 
+/** The `stateDir` line of a file that is no valid YAML, read alone. Null if it may name one in another way. */
+export function stateDirLine(path: string): unknown {
+  const text = readText(path).replace(/^\s*#.*/gm, "");
+  const lines = text.match(/^stateDir:.*/gm) ?? [];
+  return lines.length === text.split("stateDir").length - 1 ? parseYaml(path, lines.join("\n")) : null;
+}
+
 function readText(path: string): string {
   try {
     if (statSync(path).size > MAX_CONFIG_BYTES)

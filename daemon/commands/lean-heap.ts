@@ -10,7 +10,10 @@ const FLAGS = [
   "--max-inlined-bytecode-size-cumulative=300",
 ];
 
-/** V8's defaults suit a server with memory to spare. */
+/** The defaults of V8 and Node suit a server with memory to spare. */
 export function keepHeapLean(): void {
   for (const flag of FLAGS) setFlagsFromString(flag);
+  // A small buffer that is kept holds on to the whole slab that it was cut from. The MQTT library keeps one for each
+  // length of packet that it has sent, which over the months would pin up to 130 MB.
+  Buffer.poolSize = 0;
 }

@@ -23,7 +23,9 @@ export async function run(options: { config: string }): Promise<void> {
   const signal = interruption();
   const systemd = systemdNotifier(process.env, () => statusLine(gateway.overview()), sparingly(log).warn);
   const starting = startGateway(() => loadConfig(options.config, configSchema), log, systemd?.alive);
-  // Heard from the first instant, since unheard it would end the process.
+  // Unheard, this one would open Node's debugger to every local user.
+  process.on("SIGUSR1", () => {});
+  // Heard before the start is complete, since unheard it would end the process.
   process.on("SIGHUP", async () => (await starting.catch(() => null))?.reload());
   const gateway: Gateway = await starting;
   systemd?.ready();

@@ -1,5 +1,5 @@
 /** The command line's side of the control socket. */
-import { loadConfig } from "../../config/load";
+import { loadConfig, stateDirLine } from "../../config/load";
 import { stateDirSchema } from "../../config/schema";
 import { askDaemon } from "../../drivers/control/socket";
 import { InputError } from "../../drivers/samples/input-error";
@@ -11,13 +11,27 @@ export interface RemoteOptions {
 }
 
 export async function ask<Reply>(request: Command | "status" | "reload", options: RemoteOptions): Promise<Reply> {
-  const { stateDir } = loadConfig(options.config, stateDirSchema);
-  const reply = (await askDaemon(stateDir, request)) as { v?: unknown; error?: unknown } | null;
+  const reply = (await askDaemonOf(options.config, request)) as { v?: unknown; error?: unknown } | null;
   // A daemon that is older than a plain request takes it for a faulty command.
   const isUnknown = typeof request === "string" && /^command: /.test(`${reply?.error}`);
   if (reply?.v !== 1 || isUnknown)
     throw new Error("the daemon is of another release; use the executable that it runs from");
   return reply as Reply;
+}
+
+/** A slip in the file must not cut the operator off from the daemon, nor keep a refused reload from its log. */
+async function askDaemonOf(path: string, request: unknown): Promise<unknown> {
+  let stateDir: string;
+  try {
+    ({ stateDir } = loadConfig(path, stateDirSchema));
+  } catch (fault) {
+    try {
+      return await askDaemon(stateDirSchema.parse(stateDirLine(path)).stateDir, request);
+    } catch {
+      throw fault;
+    }
+  }
+  return askDaemon(stateDir, request);
 }
 
 /** Has the running daemon carry out the command, and prints the reply. */

@@ -27,6 +27,16 @@ export function problemsOf({
   httpProblem,
   configProblem,
 }: Omit<Payloads["health"], "v" | "time" | "host">): (string | null)[] {
-  const parts = [...outputs.relays, outputs.command, outputs.modbus, captures];
-  return [...parts.map((part) => part?.problem ?? null), storeProblem, controlProblem, httpProblem, configProblem];
+  const named = (part: string, problem: string | null | undefined): string | null =>
+    problem ? `${part}: ${problem}` : null;
+  return [
+    ...outputs.relays.map(({ name, problem }) => named(`relay ${name}`, problem)),
+    named("command", outputs.command?.problem),
+    named("modbus", outputs.modbus?.problem),
+    named("captures", captures?.problem),
+    named("stateDir", storeProblem),
+    named("control socket", controlProblem),
+    named("http", httpProblem),
+    configProblem,
+  ];
 }

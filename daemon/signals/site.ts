@@ -9,7 +9,7 @@ import { HISTORY_S } from "./history";
 import type { LongWindow } from "./long-window";
 import { type Plan, planChannels } from "./plan";
 import { SiteClock } from "./site-clock";
-import { Track } from "./track";
+import { channelNames, Track } from "./track";
 
 /** A swing can be confirmed in one stretch this long, or in shorter ones with little between them. */
 const PATCHY = { overS: 60, enoughS: 16, enoughShare: 0.75, minRuns: 3 };
@@ -37,7 +37,8 @@ export class Site {
   /** A source that reconnects with the same layout keeps its history. Returns whether the layout was new. */
   setLayout(source: number, layout: Layout, rules: ChannelRule[] = []): boolean {
     if (JSON.stringify(this.tracks.get(source)?.layout) === JSON.stringify(layout)) return false;
-    this.startTrack(source, layout, planChannels(layout, rules));
+    this.tracks.set(source, new Track(layout, planChannels(layout, rules), this.namesBefore(source)));
+    this.listChannels();
     return true;
   }
 
@@ -47,7 +48,8 @@ export class Site {
     if (!track) return;
     const plan = planChannels(track.layout, rules);
     if (signatureOf(plan) === signatureOf(track.plan)) track.plan = { ...plan, derivations: track.plan.derivations };
-    else this.startTrack(source, track.layout, plan).takeOver(track);
+    else this.tracks.set(source, track.successor(plan, this.namesBefore(source)));
+    this.listChannels();
   }
 
   renumber(formerSources: FormerSources): void {
@@ -134,16 +136,25 @@ export class Site {
     return mostRuns >= PATCHY.minRuns;
   }
 
-  private startTrack(source: number, layout: Layout, plan: Plan): Track {
-    this.tracks.delete(source);
-    const takenNames = this.allTracks().flatMap(([, track]) => track.channels.map(({ name }) => name));
-    const track = new Track(layout, plan, takenNames);
-    this.tracks.set(source, track);
-    this.listChannels();
-    return track;
+  /** A name that two sources share stays plain in the one that is listed first, whichever was heard first. */
+  private settleNames(): void {
+    const takenNames: string[] = [];
+    for (const [source, track] of this.allTracks()) {
+      const names = channelNames(track.plan, takenNames);
+      if (track.channels.some(({ name }, position) => name !== names[position]))
+        this.tracks.set(source, track.successor(track.plan, takenNames));
+      takenNames.push(...names);
+    }
+  }
+
+  private namesBefore(source: number): string[] {
+    return this.allTracks().flatMap(([other, { channels }]) =>
+      other < source ? channels.map(({ name }) => name) : [],
+    );
   }
 
   private listChannels(): void {
+    this.settleNames();
     const tracks = this.allTracks();
     this.channels = tracks.flatMap(([, track]) => track.channels);
     this.voltageAngles = tracks.flatMap(([, { plan, channels }]) =>

@@ -29,6 +29,14 @@ export function historyDelayS(rateHz: number): number {
   return (despikerDelaySamples(rateHz) + bridgeableSamples(rateHz) + halfWidthSamples(rateHz)) / rateHz;
 }
 
+/** `takenNames` are other sources' channels; a name that is among them gets a number. */
+export function channelNames({ derivations }: Plan, takenNames: string[]): string[] {
+  return uniqueNames(
+    derivations.map(({ channel }) => channel.name),
+    takenNames,
+  );
+}
+
 /** One source on its way from samples to history. */
 export class Track {
   readonly channels: Channel[];
@@ -50,16 +58,12 @@ export class Track {
   /** Counts sample periods, across runs. */
   private tick = 0;
 
-  /** `takenNames` are the other sources' channels; a name that is among them gets a number. */
   constructor(
     readonly layout: Layout,
     public plan: Plan,
     takenNames: string[],
   ) {
-    const names = uniqueNames(
-      plan.derivations.map(({ channel }) => channel.name),
-      takenNames,
-    );
+    const names = channelNames(plan, takenNames);
     this.channels = plan.derivations.map(({ channel }, index) => ({ ...channel, name: names[index] }));
     this.screen = new Screen(layout, plan.derivations);
     this.ledger = new FaultLedger(this.channels, layout.rateHz);
@@ -75,14 +79,18 @@ export class Track {
     return this.history.latest / ANALYSIS_RATE_HZ;
   }
 
-  /** Keeps the history of the channels that a track of the same layout made in the same way. */
-  takeOver(other: Track): void {
-    const places = new Map(other.plan.derivations.map((derivation, position) => [recipeOf(derivation), position]));
-    this.history.takeOver(
-      other.history,
-      this.plan.derivations.map((derivation) => places.get(recipeOf(derivation))),
+  /** A track of the same layout, which keeps the history of the channels that it makes in the same way. */
+  successor(plan: Plan, takenNames: string[]): Track {
+    const next = new Track(this.layout, plan, takenNames);
+    const places = new Map(this.plan.derivations.map((derivation, position) => [recipeOf(derivation), position]));
+    next.history.takeOver(
+      this.history,
+      plan.derivations.map((derivation) => places.get(recipeOf(derivation))),
     );
-    Object.assign(this.counters, other.counters);
+    Object.assign(next.counters, this.counters);
+    // A plan that is used again remembers its last angles by this count.
+    next.tick = this.tick;
+    return next;
   }
 
   quality(): SourceQuality {

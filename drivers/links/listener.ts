@@ -24,11 +24,13 @@ export function keepListening(
   let timer: NodeJS.Timeout | undefined;
 
   async function attempt(): Promise<void> {
+    // Heard from before the call, since a failure may be told before its caller goes on.
+    const heard = new AbortController();
     try {
-      await listen();
-      if (!server.listening) await once(server, "listening");
+      await Promise.all([once(server, "listening", { signal: heard.signal }), (async () => listen())()]);
       problem = null;
     } catch (error) {
+      heard.abort();
       problem = messageOf(error);
       onProblem(problem);
       if (closed) return;

@@ -1,6 +1,9 @@
 /** What goes wrong. Each fault makes sure that the daemon has met it, where that can be seen from outside. */
+import { once } from "node:events";
 import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { Status } from "../../drivers/samples/layout";
 import { between } from "./plan";
 import type { Rig } from "./rig";
@@ -20,6 +23,7 @@ const FLOOD = { dataFrames: 100_000, configFrames: 5000 };
 const MAX_GARBAGE_BYTES = 1 << 19;
 const SYNC_BYTE = 0xaa;
 const SERIAL_SPELL_S = 300;
+const PAST_FIRST_RETRY_MS = 600;
 const YEAR_S = 365 * 86_400;
 const STATE_FILES = ["alarms.json", "counters.json", "levels.json", "http-token"];
 const LOGS = ["events", "history", "journal"];
@@ -114,6 +118,21 @@ export const WHILE_RUNNING: Record<string, Fault> = {
       },
       100,
     );
+  },
+
+  async "page is moved to a busy port"({ rig }) {
+    const holder = createServer();
+    await once(holder.listen(0, "127.0.0.1"), "listening");
+    try {
+      rig.ports.http = (holder.address() as AddressInfo).port;
+      rig.configure();
+      rig.daemon.hangUp();
+      await rig.untilHealth("the port is found busy", ({ httpProblem }) => httpProblem !== null);
+      await setTimeout(PAST_FIRST_RETRY_MS);
+    } finally {
+      holder.close();
+    }
+    await rig.untilHealth("the port is taken", ({ httpProblem }) => httpProblem === null, 100);
   },
 
   async "bad configuration is reloaded"({ rig, random }) {

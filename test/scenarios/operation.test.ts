@@ -101,7 +101,12 @@ test("a bad configuration is refused whole, is shown as a problem, and the old o
   }
   daemon.edit({ stateDir: scratchFolder() });
   expect(await daemon.ask("reload")).toMatchObject({ ok: false, error: expect.stringContaining("restart") });
-  writeFileSync(daemon.configPath, "site: [");
+  writeFileSync(daemon.configPath, `site: [\n# stateDir: /old\nstateDir: "${daemon.stateDir}" # here\n`);
+  expect((await daemon.operate("reload")).stderr).toMatch(/line \d.*runs on with its previous/s);
+  // Where it cannot be told which daemon is meant, none is asked.
+  writeFileSync(daemon.configPath, `{ site: [, stateDir: "${daemon.stateDir}" }`);
+  expect(await daemon.operate("status")).toMatchObject({ code: 2, stderr: expect.stringContaining("line 1") });
+  daemon.signal("SIGUSR1");
   daemon.signal("SIGHUP");
   await until(async () => (await daemon.ask("health")).configProblem.includes("line 1"));
 
@@ -112,6 +117,7 @@ test("a bad configuration is refused whole, is shown as a problem, and the old o
   expect(stdout).toMatch(/^ridge, .*\nAnalysis: running on 8 channels.*\nUplink: no broker/);
   expect(stdout).toMatch(/\n {2}bay +streaming.*\n {2}1 +alarm .*unacknowledged +0\.90 Hz.*\nModes\n.* 0\.90\d Hz/s);
   expect(stdout).not.toContain("Problems");
+  expect(await daemon.stop()).toMatchObject({ code: 0, stderr: "" });
 });
 
 test("a reload moves the site to another broker and name, and opens and closes its listeners", async ({ skip }) => {

@@ -189,3 +189,21 @@ test("new rules keep the history of the channels whose values they leave alone, 
   site.renumber([0]);
   expect(site.channels).toEqual([]);
 });
+
+test("a name that two sources share goes by their order in the list, whichever is heard first", async () => {
+  const { layout, blocks } = scenario({ seconds: 30 });
+  const site = new Site();
+  site.setLayout(1, layout);
+  for await (const block of blocks) {
+    if (block[0].time === 20) site.setLayout(0, layout);
+    for (const sample of block) site.push(1, sample);
+  }
+  expect([0, 1].map((source) => site.track(source).channels[0].name)).toEqual(["SIM.North.P", "SIM.North.P#2"]);
+  const frequency = site.series(
+    site.channels.find(({ name }) => name === "SIM.F#2"),
+    28,
+    26,
+  );
+  expect(frequency.filter((mhz) => Math.abs(mhz) < 100).length).toBeGreaterThan(220);
+  expect(frequency.filter((mhz) => Math.abs(mhz) >= 100)).toHaveLength(0);
+});
