@@ -72,7 +72,9 @@ export function figuresOf({
 }
 
 export function modeRecord({ id, firstSeen, methods, latest, angle }: Omit<TrackedMode, "lineage">): Mode {
-  const { dampingInterval, nature, harmonicsHz = [] } = latest;
+  const { nature, harmonicsHz = [] } = latest;
+  // A forced swing has no damping of its own, however tightly a fit has pinned it to zero.
+  const dampingInterval = nature === "forced" ? null : latest.dampingInterval;
   const { frequencyHz, dampingPct, shape, ...size } = figuresOf(latest);
   return {
     id,

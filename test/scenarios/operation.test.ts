@@ -27,6 +27,14 @@ async function site(settings = {}, story = {}) {
   const config = { site: "ridge", stateDir: scratchFolder(), sources: [bay], ...settings };
   const daemon = await startDaemon(config);
   await until(() => existsSync(join(config.stateDir, "control.sock")));
+  // A frame now and then, so that on a slow machine the link is not given up between two stretches.
+  let untilS = 0;
+  const sendTo = (seconds) => {
+    untilS = Math.max(untilS, seconds);
+    void feed.send(untilS, false);
+  };
+  const trickle = setInterval(() => sendTo(untilS + 0.1), 500);
+  onTestFinished(() => clearInterval(trickle));
   const ask = (request) => askDaemon(config.stateDir, request);
   return {
     ...daemon,
@@ -35,7 +43,7 @@ async function site(settings = {}, story = {}) {
     stateDir: config.stateDir,
     edit: (changes) => writeFileSync(daemon.configPath, JSON.stringify({ ...config, ...changes })),
     async playTo(seconds) {
-      await feed.send(seconds + 4, false);
+      sendTo(seconds + 4);
       await until(async () => (await ask("status")).time >= START + seconds);
     },
   };

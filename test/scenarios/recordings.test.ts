@@ -73,7 +73,9 @@ test.each([
 });
 
 test("forcing is called forced and clears when it stops, and the mode beside it is not called poorly damped", async () => {
-  const [alarm] = (await analyzeShared("simulated/forced-area1")).alarms;
+  const first = await analyzeShared("simulated/forced-area1");
+  const [alarm] = first.alarms;
+  expect(first.modes.at(-1)).toMatchObject({ nature: "forced", dampingLowPct: null, dampingHighPct: null });
   expect(alarm).toMatchObject({ nature: "forced", clearedAt: expect.closeTo(355, -1.7) });
   const { alarms, modes } = await analyzeShared("simulated/forced-near-mode");
   expect(alarms).toMatchObject([{ nature: "forced", reasons: expect.not.arrayContaining(["low-damping"]) }]);
