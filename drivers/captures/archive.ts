@@ -2,6 +2,7 @@
 import { mkdir, readdir, rm, stat, statfs } from "node:fs/promises";
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { toDigits } from "../recordings/digits";
 import { columnsOf, inDegrees } from "../recordings/layout-columns";
 import type { Table } from "../recordings/table";
 import { writerFor } from "../recordings/writers";
@@ -112,7 +113,7 @@ function tableOf({ excerpt, sourceName, nominalHz, triggerTime }: Part): Table {
   async function* blocks(): AsyncGenerator<Sample[]> {
     for (const block of excerpt.blocks()) {
       for (const { values } of inDegrees(block, columns))
-        values.set(values.map((value) => Number(value.toPrecision(DIGITS))));
+        for (let index = 0; index < values.length; index++) values[index] = toDigits(values[index], DIGITS);
       yield block;
       // The links are read between blocks, however fast the disk takes them.
       await nextTurn();

@@ -1,13 +1,13 @@
 /** A row of nothing but plain numbers, as most are. It is read in one pass, and cut into cells only if someone asks. */
 import { plainNumber } from "./cells";
 import type { Row } from "./csv-rows";
+import { POWERS_OF_TEN } from "./digits";
 
 const ZERO = 0x30;
 const POINT = 0x2e;
 const MINUS = 0x2d;
 /** So many digits and their power of ten are both exact, so that one division rounds as `Number` does. */
 const MAX_EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Float64Array.from({ length: MAX_EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
 /** Text beside its code units, since a string looks up how it is stored for every character that is read. */
 export interface Scanned {

@@ -5,6 +5,7 @@ import { pipeline } from "node:stream/promises";
 import { InputError, messageOf, printable } from "../samples/input-error";
 import type { Phase } from "../samples/layout";
 import { AUXILIARY_CIRCUIT, CAPTURE_DEVICE, STATION_CIRCUIT } from "./comtrade";
+import { toDigits } from "./digits";
 import { ROLES_BY_TYPE } from "./roles";
 import type { Column, Table } from "./table";
 
@@ -43,7 +44,7 @@ async function save(path: string, chunks: Chunks): Promise<string> {
 
 /** Twelve digits keep all that any source measures, and drop what unit conversion adds. */
 export function tidy(value: number): number {
-  return Number(value.toPrecision(12));
+  return toDigits(value, 12);
 }
 
 export function tidyTime(time: number): number {
@@ -51,7 +52,9 @@ export function tidyTime(time: number): number {
 }
 
 function cellsOf(values: Float64Array): string {
-  return Array.from(values, (value) => (Number.isFinite(value) ? tidy(value) : "")).join(",");
+  const cells: (number | "")[] = [];
+  for (const value of values) cells.push(Number.isFinite(value) ? tidy(value) : "");
+  return cells.join(",");
 }
 
 /** The JSIS layout: names, types, units and descriptions. */
@@ -87,9 +90,10 @@ function comtradeText(table: Table): { data: Chunks; config(): string } {
       const lines = block.map(({ time, values }) => {
         const stampUs = Math.round(time * 1e6) - startUs;
         isEven &&= Math.abs(stampUs / 1e6 - count / rateHz) < 0.1 / rateHz;
-        for (const [index, range] of ranges.entries()) {
-          if (Number.isFinite(values[index]))
-            Object.assign(range, { min: Math.min(range.min, values[index]), max: Math.max(range.max, values[index]) });
+        for (let index = 0; index < ranges.length; index++) {
+          if (!Number.isFinite(values[index])) continue;
+          ranges[index].min = Math.min(ranges[index].min, values[index]);
+          ranges[index].max = Math.max(ranges[index].max, values[index]);
         }
         return `${++count},${stampUs},${cellsOf(values)}\r\n`;
       });
