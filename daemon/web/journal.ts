@@ -1,6 +1,6 @@
 /** The site's past events, kept on disk for the page whether or not a broker has them. */
 import { join } from "node:path";
-import { Spool } from "../../drivers/store/spool";
+import { type Entry, Spool } from "../../drivers/store/spool";
 import type { SiteEvent } from "../views/documents";
 import { matcherOf, searchText } from "../views/event-text";
 
@@ -9,7 +9,7 @@ const MAX_BYTES = 2e6;
 
 export class Journal {
   private readonly spool: Spool;
-  private readonly texts = new WeakMap<Buffer, string | null>();
+  private readonly texts = new WeakMap<Entry, string | null>();
 
   constructor(stateDir: string, warn: (message: string) => void) {
     this.spool = new Spool({
@@ -31,10 +31,10 @@ export class Journal {
   search(query: string, limit: number, beforeSeq: number): { events: SiteEvent[]; more: boolean } {
     const matches = matcherOf(query);
     const events: SiteEvent[] = [];
-    for (const { payload } of this.spool.waiting.toReversed()) {
-      const text = this.textOf(payload);
+    for (const entry of this.spool.waiting.toReversed()) {
+      const text = this.textOf(entry);
       if (text === null || !matches(text)) continue;
-      const event: SiteEvent = JSON.parse(payload.toString());
+      const event: SiteEvent = JSON.parse(entry.payload.toString());
       if (event.seq >= beforeSeq) continue;
       if (events.length === limit) return { events: events.reverse(), more: true };
       events.push(event);
@@ -43,14 +43,14 @@ export class Journal {
   }
 
   /** Null for an event that only a later release can put into words. */
-  private textOf(payload: Buffer): string | null {
-    if (!this.texts.has(payload)) {
+  private textOf(entry: Entry): string | null {
+    if (!this.texts.has(entry)) {
       try {
-        this.texts.set(payload, searchText(JSON.parse(payload.toString())));
+        this.texts.set(entry, searchText(JSON.parse(entry.payload.toString())));
       } catch {
-        this.texts.set(payload, null);
+        this.texts.set(entry, null);
       }
     }
-    return this.texts.get(payload) ?? null;
+    return this.texts.get(entry) ?? null;
   }
 }

@@ -6,8 +6,27 @@ import { appendToSegment, readSegment, type Segment, segmentNumbers, segmentPath
 import { flush } from "./state-file";
 
 export interface Entry {
-  seq: number;
-  payload: Buffer;
+  readonly seq: number;
+  readonly payload: Buffer;
+}
+
+/**
+ * For an entry that stays for weeks. V8 can move text to close the gaps in its heap. Small buffers lie scattered over the
+ * C library's, and keep it from shrinking after a burst.
+ */
+class LastingEntry implements Entry {
+  private readonly text: string;
+
+  constructor(
+    readonly seq: number,
+    payload: Buffer,
+  ) {
+    this.text = payload.toString("latin1");
+  }
+
+  get payload(): Buffer {
+    return Buffer.from(this.text, "latin1");
+  }
 }
 
 export interface SpoolOptions {
@@ -64,15 +83,14 @@ export class Spool {
   append(entries: { seq: number; payload: string | Buffer }[]): void {
     const droppedBefore = this.dropped;
     for (const { seq, payload } of entries) {
-      // Not from Node's pool, where a small buffer that is kept for weeks would pin a whole slab.
+      // Not from Node's pool, where a small buffer that is kept through an outage would pin a whole slab.
       const entry = { seq, payload: Buffer.alloc(Buffer.byteLength(payload), payload) };
       if (seq > MAX_SEQ || costBytes(entry) > this.roomBytes) {
         this.dropped++;
         continue;
       }
       this.lastSeq = seq;
-      this.entries.push(entry);
-      this.entryBytes += costBytes(entry);
+      this.hold(entry);
     }
     for (; this.entryBytes > this.roomBytes; this.dropped++) this.forget(this.entries[0].seq);
     if (this.dropped > droppedBefore) this.warnOfDrops();
@@ -110,8 +128,7 @@ export class Spool {
         if (this.dropped > 0 || this.entryBytes + costBytes(entry) > this.roomBytes) this.dropped++;
         else {
           kept.add(seq);
-          this.entries.push(entry);
-          this.entryBytes += costBytes(entry);
+          this.hold(entry);
         }
       }
     }
@@ -128,6 +145,11 @@ export class Spool {
     } catch {
       // The first write will tell what is wrong with the disk.
     }
+  }
+
+  private hold(entry: Entry): void {
+    this.entries.push(this.options.isRing ? new LastingEntry(entry.seq, entry.payload) : entry);
+    this.entryBytes += costBytes(entry);
   }
 
   private forget(seq: number): void {
@@ -171,7 +193,8 @@ export class Spool {
       const segment = last && last.bytes < this.segmentBytes ? last : this.newSegment();
       const records: Buffer[] = [];
       for (let bytes = segment.bytes; index < this.entries.length && bytes < this.segmentBytes; index++) {
-        records.push(encodeRecord({ kind: "entry", ...this.entries[index] }));
+        const { seq, payload } = this.entries[index];
+        records.push(encodeRecord({ kind: "entry", seq, payload }));
         bytes += records[records.length - 1].length;
       }
       appendToSegment(this.options.folder, segment, Buffer.concat(records), true);

@@ -139,3 +139,24 @@ test("a folder that is removed under it is written anew", () => {
   spool.retry();
   expect([seqs(open(folder)), spool.problem]).toEqual([[1, 2], null]);
 });
+
+test("a ring gives back the newest entries byte for byte, before a restart and after it", () => {
+  fc.assert(
+    fc.property(fc.array(fc.uint8Array({ minLength: 100, maxLength: 200 }), { minLength: 20 }), (payloads) => {
+      const options = {
+        folder: scratchFolder(),
+        maxBytes: 2000,
+        holds: "past",
+        isRing: true,
+        warn: expect.unreachable,
+      };
+      const ring = new Spool(options);
+      ring.append(payloads.map((bytes, at) => ({ seq: at + 1, payload: Buffer.from(bytes) })));
+      expect(ring.waiting.length).toBeGreaterThan(5);
+      const newest = payloads.slice(-ring.waiting.length).map((bytes) => Buffer.from(bytes));
+      for (const { waiting } of [ring, new Spool(options)])
+        expect(waiting.map(({ payload }) => payload)).toEqual(newest);
+    }),
+    { numRuns: 20 },
+  );
+});
