@@ -2,7 +2,7 @@ import { loadConfig } from "../../config/load";
 import { settingsSchema } from "../../config/schema";
 import { openRecording } from "../../drivers/recordings/formats";
 import type { Recording } from "../../drivers/recordings/recording";
-import type { ReadOptions } from "../../drivers/recordings/table";
+import { AmbiguousAngles, type ReadOptions } from "../../drivers/recordings/table";
 import { InputError, messageOf, printable } from "../../drivers/samples/input-error";
 import { DATED_FROM, isPhasor } from "../../drivers/samples/layout";
 import { version } from "../../package.json";
@@ -89,7 +89,7 @@ async function open(path: string, options: ReadOptions): Promise<Recording> {
   try {
     return await openRecording(path, options);
   } catch (error) {
-    if (!(error instanceof InputError && error.message.endsWith("--angles rad"))) throw error;
+    if (!(error instanceof AmbiguousAngles)) throw error;
     const recording = await openRecording(path, { ...options, angles: "rad" });
     // A phasor's angle goes into powers, where a wrong unit would bend the swing itself.
     if (recording.layout.measurements.some(isPhasor)) throw error;

@@ -14,7 +14,7 @@ import {
   settleAngleRoles,
   wrapScale,
 } from "./roles";
-import { type Column, isAngle, type ReadOptions } from "./table";
+import { AmbiguousAngles, type Column, isAngle, type ReadOptions } from "./table";
 
 export interface TextColumn extends Column {
   index: number;
@@ -158,13 +158,8 @@ function scaleOfBareAngles(path: string, bare: TextColumn[], rows: Row[], { angl
     series.flat().every((value) => value === 0)
   )
     return 1;
-  throw cellFault(
-    path,
-    rows[0],
-    bare[0].index,
-    bare[0].name,
-    "could be in degrees or radians; add --angles deg or --angles rad",
-  );
+  const problem = "could be in degrees or radians; add --angles deg or --angles rad";
+  throw new AmbiguousAngles(cellFault(path, rows[0], bare[0].index, bare[0].name, problem).message);
 }
 
 function settleUnit(path: string, column: TextColumn, bareScale: number, rows: Row[]): void {

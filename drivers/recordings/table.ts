@@ -1,4 +1,5 @@
 /** A recording as its file has it. `convert` writes this; the analysis takes the measurements that it makes of it. */
+import { InputError } from "../samples/input-error";
 import type { Measurement, Sample } from "../samples/layout";
 
 export type Role =
@@ -56,6 +57,9 @@ export interface ReadOptions {
   /** The IDCODE of the stream to take from a capture. */
   id?: number;
 }
+
+/** The file needs `angles`. */
+export class AmbiguousAngles extends InputError {}
 
 export const BLOCK_ROWS = 500;
 
