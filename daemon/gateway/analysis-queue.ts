@@ -51,7 +51,14 @@ export class AnalysisQueue {
 
   take(): Waiting | undefined {
     const oldest = this.waiting.shift();
-    if (oldest) this.bytes -= oldest.batch.packed.byteLength + BYTES_PER_OTHER_INPUT * oldest.batch.others.length;
+    if (!oldest) return undefined;
+    const { packed, others } = oldest.batch;
+    this.bytes -= packed.byteLength + BYTES_PER_OTHER_INPUT * others.length;
+    if (packed.buffer.resizable) {
+      oldest.batch.packed = this.reusable(packed.length);
+      oldest.batch.packed.set(packed);
+      packed.buffer.resize(0);
+    }
     return oldest;
   }
 
@@ -65,8 +72,7 @@ export class AnalysisQueue {
     if (!last || last.inputs === BATCH.inputs || last.batch.length + length > last.batch.packed.length) {
       // A backlog of narrow samples would be mostly empty room in buffers of the full size.
       const values = Math.max(length, Math.min(BATCH.values, BATCH.inputs * this.widest));
-      const spare = this.spares.pop();
-      const packed = spare && spare.length >= values ? spare : new Float64Array(values);
+      const packed = this.waiting.length < MAX_SPARE_BUFFERS ? this.reusable(values) : returnable(values);
       last = { batch: { packed, length: 0, others: [] }, inputs: 0, sinceMs: performance.now() };
       this.waiting.push(last);
       this.bytes += packed.byteLength;
@@ -74,6 +80,17 @@ export class AnalysisQueue {
     last.inputs++;
     return last;
   }
+
+  private reusable(values: number): Batch["packed"] {
+    const spare = this.spares.pop();
+    return spare && spare.length >= values ? spare : new Float64Array(values);
+  }
+}
+
+/** A resizable buffer's pages go back to the system when it shrinks. The C library would keep a backlog's for good. */
+function returnable(values: number): Batch["packed"] {
+  const bytes = values * Float64Array.BYTES_PER_ELEMENT;
+  return new Float64Array(new ArrayBuffer(bytes, { maxByteLength: bytes }));
 }
 
 export function forEachStamp({ packed, length }: Batch, onStamp: (source: number, time: number) => void): void {

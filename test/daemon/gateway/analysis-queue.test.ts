@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { AnalysisQueue, unpack } from "../../../daemon/gateway/analysis-queue";
 
-test("inputs of every width come out as they went in and in order, through buffers that are used again", () => {
+test.each([300, 5000])("inputs of every width come out as they went in and in order, with %d waiting", (waiting) => {
   const queue = new AnalysisQueue();
-  const inputs = Array.from({ length: 900 }, (_, count) =>
+  const inputs = Array.from({ length: 3 * waiting }, (_, count) =>
     count % 7 === 0
       ? { type: "link", source: count % 3, report: { silentS: count } }
       : {
@@ -15,9 +15,10 @@ test("inputs of every width come out as they went in and in order, through buffe
   const seen = [];
   const onSample = (source, { time, values }) =>
     seen.push({ type: "sample", source, sample: { time, values: values.slice() } });
-  for (let first = 0; first < inputs.length; first += 300) {
-    for (const input of inputs.slice(first, first + 300)) queue.add(input);
+  for (let first = 0; first < inputs.length; first += waiting) {
+    for (const input of inputs.slice(first, first + waiting)) queue.add(input);
     for (let next = queue.take(); next; next = queue.take()) {
+      expect(next.batch.packed.buffer.resizable).toBe(false);
       unpack(next.batch, onSample, (input) => seen.push(input));
       queue.giveBack(next.batch.packed);
     }
