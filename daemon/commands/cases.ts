@@ -1,8 +1,9 @@
-import { mkdir, readdir, writeFile } from "node:fs/promises";
+import { readdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { InputError, messageOf } from "../../drivers/samples/input-error";
 import { layoutProblem } from "../../drivers/samples/layout";
 import { caseCsv, type SimulatedCase, simulatedCase } from "../../drivers/simulator/cases";
+import { makeFolder } from "../../drivers/store/folder";
 
 export interface CasesOptions {
   count: number;
@@ -27,9 +28,11 @@ export async function cases(folder: string, options: CasesOptions): Promise<void
   if (problem) throw new InputError(`the cases cannot be simulated: ${problem}`);
   if ((leadInS + seconds) * rateHz * generators > MAX_VALUES_PER_CASE)
     throw new InputError(`a case may hold ${MAX_VALUES_PER_CASE} values; lower --seconds, --rate or --generators`);
-  await mkdir(folder, { recursive: true }).catch((error: unknown) => {
+  try {
+    makeFolder(folder);
+  } catch (error) {
     throw new InputError(`${folder} cannot be made a folder: ${messageOf(error).split(",")[0]}`);
-  });
+  }
   // Cases left from another set would be studied with these, and have no answers.
   if ((await readdir(folder)).some((name) => name === ANSWERS || /^case-\d+\.csv$/.test(name)))
     throw new InputError(`${folder} already holds cases; remove them, or choose another folder`);

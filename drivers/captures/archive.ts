@@ -1,5 +1,5 @@
 /** The folder of captures: their names, their files and their quota. Files of other names are left alone. */
-import { mkdir, readdir, rm, stat, statfs } from "node:fs/promises";
+import { readdir, rm, stat, statfs } from "node:fs/promises";
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { toDigits } from "../recordings/digits";
@@ -7,6 +7,7 @@ import { columnsOf, inDegrees } from "../recordings/layout-columns";
 import type { Table } from "../recordings/table";
 import { writerFor } from "../recordings/writers";
 import type { Layout, Sample } from "../samples/layout";
+import { makeFolder } from "../store/folder";
 import type { Excerpt } from "./ring";
 
 export interface Trigger {
@@ -62,7 +63,7 @@ export function configBytes({ valueCount }: Layout): number {
 
 /** Clears away what a power cut left half written, and applies a quota that may have been lowered. */
 export async function tidyArchive(folder: string, quotaBytes: number): Promise<Usage> {
-  await mkdir(folder, { recursive: true });
+  makeFolder(folder);
   return prune(folder, await list(folder), quotaBytes, MAX_CAPTURES);
 }
 
@@ -73,7 +74,7 @@ export async function saveCapture(
   trigger: Trigger,
   parts: Part[],
 ): Promise<string[]> {
-  await mkdir(folder, { recursive: true });
+  makeFolder(folder);
   const stored = await list(folder);
   const { bavail, bsize } = await statfs(folder);
   const roomBytes = Math.min(quotaBytes, bytesOf(stored) + bavail * bsize - RESERVE_BYTES);

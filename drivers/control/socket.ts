@@ -1,10 +1,11 @@
 /** The Unix socket by which the command line reaches a running daemon: one line of JSON each way. */
 import { once } from "node:events";
-import { chmodSync, closeSync, constants, existsSync, mkdirSync, openSync, rmSync } from "node:fs";
+import { chmodSync, closeSync, constants, existsSync, openSync, rmSync } from "node:fs";
 import { connect, createServer, type Socket } from "node:net";
 import { join, resolve } from "node:path";
 import { keepListening, type Listener } from "../links/listener";
 import { messageOf } from "../samples/input-error";
+import { makeFolder } from "../store/folder";
 
 const SOCKET_NAME = "control.sock";
 /** The kernel's limit. Node cuts a longer path short without a word. */
@@ -39,7 +40,7 @@ export function serveControl(
   }
 
   async function listen(): Promise<void> {
-    mkdirSync(stateDir, { recursive: true });
+    makeFolder(stateDir);
     address?.release();
     address = null;
     address = addressIn(stateDir);

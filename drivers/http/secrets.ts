@@ -1,9 +1,10 @@
 /** The token, and the certificate and its key. */
 import { randomBytes } from "node:crypto";
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { createSecureContext } from "node:tls";
 import { InputError, messageOf, unreadableFile } from "../samples/input-error";
+import { makeFolder } from "../store/folder";
 
 export interface Certificate {
   cert: Buffer;
@@ -31,7 +32,7 @@ export function ownToken(path: string): string {
     return tokenIn(path, "stateDir");
   } catch {
     const token = randomBytes(NEW_TOKEN_BYTES).toString("base64url");
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     writeFileSync(`${path}.new`, `${token}\n`, { mode: 0o600, flush: true });
     renameSync(`${path}.new`, path);
     return token;

@@ -3,7 +3,6 @@ import {
   closeSync,
   fdatasyncSync,
   ftruncateSync,
-  mkdirSync,
   openSync,
   readdirSync,
   readFileSync,
@@ -13,6 +12,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { messageOf } from "../samples/input-error";
+import { makeFolder } from "./folder";
 import { type LogRecord, scanRecords } from "./log-record";
 import { flush } from "./state-file";
 
@@ -72,7 +72,7 @@ export function readSegment(
 /** Writes over whatever a failed or interrupted write left at the end. Throws if the bytes may not be there. */
 export function appendToSegment(folder: string, segment: Segment, bytes: Buffer, durably: boolean): void {
   const isNew = segment.bytes === 0;
-  if (isNew) mkdirSync(folder, { recursive: true });
+  if (isNew) makeFolder(folder);
   const file = openSync(segmentPath(folder, segment.number), isNew ? "w" : "r+");
   try {
     ftruncateSync(file, segment.bytes);

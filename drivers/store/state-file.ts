@@ -1,8 +1,9 @@
 /** A small JSON document under stateDir that a power cut leaves either old or new, never torn. */
-import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, openSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import type { z } from "zod";
 import { messageOf } from "../samples/input-error";
+import { makeFolder } from "./folder";
 
 /** Many times the levels of the largest site. */
 const MAX_FILE_BYTES = 32 << 20;
@@ -53,7 +54,7 @@ export function openStateFile<Content>(options: StateFileOptions<Content>): Stat
 
   function save(content: Content): void {
     try {
-      mkdirSync(dirname(path), { recursive: true });
+      makeFolder(dirname(path));
       writeFileSync(`${path}.new`, `${JSON.stringify(content)}\n`, { flush: true });
       renameSync(`${path}.new`, path);
       flush(dirname(path));
