@@ -10,7 +10,7 @@ import { FAKETIME_LIBRARY } from "../peers";
 import type { Memory } from "./verdict";
 
 /** As the systemd unit sets them. */
-const LEAN = { MALLOC_ARENA_MAX: "1", NODE_OPTIONS: "--v8-pool-size=1" };
+const LEAN = { MALLOC_ARENA_MAX: "1", MALLOC_MMAP_THRESHOLD_: "131072", NODE_OPTIONS: "--v8-pool-size=1" };
 
 export class Daemon {
   readonly configPath: string;
