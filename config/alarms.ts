@@ -1,7 +1,7 @@
 /** The `alarms` section, with its defaults. docs/alarms.md explains the rules that it sets. */
 
 import * as z from "zod";
-import { DEFAULT_FLOORS } from "../daemon/tracking/floors";
+import { DEFAULT_AMPLITUDE_THRESHOLDS } from "../daemon/analysis/detection/amplitude-thresholds";
 import { label, section } from "./values";
 
 const MAX_THRESHOLDS = 200;
@@ -42,11 +42,11 @@ export const alarms = section({
     onDelayS: delayS(6),
     offDelayS: delayS(15),
     floors: section({
-      powerMw: floor.default(DEFAULT_FLOORS.powerMw),
-      reactiveMvar: floor.default(DEFAULT_FLOORS.reactiveMvar),
-      frequencyMhz: floor.default(DEFAULT_FLOORS.frequencyMhz),
-      voltagePct: floor.default(DEFAULT_FLOORS.voltagePct),
-      signal: floor.default(DEFAULT_FLOORS.signal),
+      powerMw: floor.default(DEFAULT_AMPLITUDE_THRESHOLDS.powerMw),
+      reactiveMvar: floor.default(DEFAULT_AMPLITUDE_THRESHOLDS.reactiveMvar),
+      frequencyMhz: floor.default(DEFAULT_AMPLITUDE_THRESHOLDS.frequencyMhz),
+      voltagePct: floor.default(DEFAULT_AMPLITUDE_THRESHOLDS.voltagePct),
+      signal: floor.default(DEFAULT_AMPLITUDE_THRESHOLDS.signal),
     }),
     alarmFactor: alarmFactor.default(1),
     ambientFactor: ambientFactor.default(3),

@@ -1,6 +1,6 @@
 /** Every configuration key, with its default and its limits. docs/configuration.md describes them. */
 import * as z from "zod";
-import { DEFAULT_METHODS, METHODS } from "../daemon/estimators/methods";
+import { DEFAULT_METHODS, METHODS } from "../daemon/analysis/estimators/methods";
 import { parseAddress } from "../drivers/links/address";
 import { messageOf } from "../drivers/samples/input-error";
 import { alarms } from "./alarms";
@@ -9,7 +9,7 @@ import { mqtt } from "./mqtt";
 import { captures, modbus, outputs, refuseSharedPorts } from "./outputs";
 import { label, lowerCased, section, text } from "./values";
 
-const MAX_SOURCES = 64;
+const MAX_STREAMS = 64;
 /** One thread reads and clips for all, and more than this would only wait for it. */
 const MAX_WORKERS = 8;
 const MAX_CHANNEL_RULES = 2000;
@@ -37,7 +37,7 @@ const source = z.strictObject({
 const sources = z
   .array(source)
   .min(1, "list at least one source")
-  .max(MAX_SOURCES)
+  .max(MAX_STREAMS)
   .superRefine((list, context) => {
     for (const [index, { url }] of list.entries()) {
       const first = list.findIndex((other) => other.url === url);

@@ -2,6 +2,7 @@
 import { Command, CommanderError, Option } from "commander";
 import { InputError, messageOf } from "../drivers/samples/input-error";
 import { version } from "../package.json";
+import { METHODS } from "./analysis/estimators/methods";
 import {
   alarmIds,
   methodList,
@@ -12,8 +13,7 @@ import {
   startTime,
   wholeNumber,
 } from "./commands/arguments";
-import { METHODS } from "./estimators/methods";
-import { DEFAULT_STALE_S } from "./hub/staleness";
+import { DEFAULT_STALE_S } from "./hub/model/staleness";
 
 const EXIT = { done: 0, failed: 1, badInput: 2 };
 /** Where the Debian package puts it. */
@@ -29,7 +29,7 @@ program
   .command("run")
   .description("run the daemon; logs are JSON lines on stdout")
   .requiredOption("-c, --config <file>", "the configuration, in YAML")
-  .action(async (options) => (await import("./commands/run")).run(options));
+  .action(async (options) => (await import("./commands/service/run")).run(options));
 
 program
   .command("demo")
@@ -37,7 +37,7 @@ program
   .option("--sites <n>", "run this many sites, up to 6, with a hub", wholeNumber, 1)
   .option("--speed <n>", "times real speed", positiveNumber, 10)
   .option("--port <n>", "of the page (default: 8080 if it is free); further pages take other free ports", wholeNumber)
-  .action(async (options) => (await import("./commands/demo")).demo(options));
+  .action(async (options) => (await import("./commands/service/demo")).demo(options));
 
 /** A command that talks to the running daemon. */
 function operating(name: string): Command {
@@ -49,21 +49,21 @@ function operating(name: string): Command {
 
 operating("status")
   .description("show the running daemon's sources, modes, alarms and uplink")
-  .action(async (options) => (await import("./commands/status")).status(options));
+  .action(async (options) => (await import("./commands/operator/status")).status(options));
 
 operating("reload")
   .description("have the running daemon read its configuration again, as SIGHUP does, and say how that went")
-  .action(async (options) => (await import("./commands/reload")).reload(options));
+  .action(async (options) => (await import("./commands/operator/reload")).reload(options));
 
 operating("alarms")
   .description("list the running daemon's alarms and shelves, with their ids")
-  .action(async (options) => (await import("./commands/alarms")).alarms(options));
+  .action(async (options) => (await import("./commands/operator/alarms")).alarms(options));
 
 operating("ack")
   .description("acknowledge alarms")
   .argument("[id...]", "as modewatch alarms shows them", alarmIds)
   .option("--all", "every alarm that is listed")
-  .action(async (ids, options) => (await import("./commands/ack")).ack(ids, options));
+  .action(async (ids, options) => (await import("./commands/operator/ack")).ack(ids, options));
 
 operating("shelve")
   .description("keep an alarm, and new ones of the same cause, from the outputs for a time")
@@ -72,7 +72,7 @@ operating("shelve")
     new Option("--for <time>", "such as 90s, 30m or 8h; at most 24h").argParser(shelfSeconds).default(3600, "1h"),
   )
   .addOption(new Option("--end", "end its shelf now").conflicts("for"))
-  .action(async (id, options) => (await import("./commands/shelve")).shelve(id, options));
+  .action(async (id, options) => (await import("./commands/operator/shelve")).shelve(id, options));
 
 /** A command that reads recordings takes these, for what a file may leave open. */
 function reading(name: string): Command {
@@ -91,7 +91,7 @@ reading("analyze")
   .option("--methods <list>", `any of ${METHODS.join(",")}`, methodList)
   .option("--json", "print one JSON document in place of tables")
   .option("--html <out>", "also write a report, as one file that any browser opens")
-  .action(async (files, options) => (await import("./commands/analyze")).analyze(files, options));
+  .action(async (files, options) => (await import("./commands/recordings/analyze")).analyze(files, options));
 
 reading("ringdown")
   .description("find each channel's modes after a disturbance, and group the channels; for many files, statistics too")
@@ -107,14 +107,14 @@ reading("ringdown")
   .option("--groups <n>", "how many groups to form", wholeNumber, 2)
   .option("--json", "print one JSON document in place of tables")
   .option("--html <out>", "also write a report, as one file that any browser opens")
-  .action(async (files, options) => (await import("./commands/ringdown")).ringdown(files, options));
+  .action(async (files, options) => (await import("./commands/recordings/ringdown")).ringdown(files, options));
 
 reading("convert")
   .description("write a recording as CSV or COMTRADE")
   .argument("<file>", "any recording that analyze reads")
   .argument("[out]", "ending in .csv, .cfg or .cff")
   .option("--json", "print its channels and rows instead")
-  .action(async (file, out, options) => (await import("./commands/convert")).convert(file, out, options));
+  .action(async (file, out, options) => (await import("./commands/recordings/convert")).convert(file, out, options));
 
 program
   .command("probe")
@@ -123,7 +123,7 @@ program
   .option("-c, --config <file>", "apply this configuration's channel rules")
   .option("--timeout <seconds>", "how long to wait for data", positiveNumber, 8)
   .option("--json", "print one JSON document in place of tables")
-  .action(async (url, options) => (await import("./commands/probe")).probe(url, options));
+  .action(async (url, options) => (await import("./commands/commissioning/probe")).probe(url, options));
 
 reading("simulate")
   .description("serve a recording, or the built-in scenario, as an IEEE C37.118 PMU")
@@ -132,7 +132,9 @@ reading("simulate")
   .option("--speed <n>", "times real speed", positiveNumber, 1)
   .option("--start <time>", "the date or Unix time of the recording's second 0 (default: now)", startTime)
   .option("--seed <n>", "for the scenario's noise", wholeNumber, 1)
-  .action(async (url, file, options) => (await import("./commands/simulate")).simulate(url, file, options));
+  .action(async (url, file, options) =>
+    (await import("./commands/commissioning/simulate")).simulate(url, file, options),
+  );
 
 program
   .command("cases")
@@ -145,7 +147,7 @@ program
   .option("--rate <n>", "samples a second", positiveNumber, 60)
   .option("--lead-in <s>", "seconds of quiet before the fault; with 0, a case begins as it clears", numberFromZero, 0)
   .option("--noise <deg>", "the standard deviation of the measurement noise", numberFromZero, 0.02)
-  .action(async (folder, options) => (await import("./commands/cases")).cases(folder, options));
+  .action(async (folder, options) => (await import("./commands/recordings/cases")).cases(folder, options));
 
 program
   .command("hub")
@@ -165,14 +167,14 @@ program
   .option("--cert-file <file>", "a client certificate")
   .option("--key-file <file>", "its key")
   .addOption(new Option("--protocol-version <n>", "of MQTT (default: 5, or else 3.1.1)").choices(["3.1.1", "5"]))
-  .action(async (options) => (await import("./commands/hub")).hub(options));
+  .action(async (options) => (await import("./commands/service/hub")).hub(options));
 
 program
   .command("check")
   .description("validate a configuration and print it with its defaults and without secrets")
   .requiredOption("-c, --config <file>", "the configuration, in YAML")
   .option("--json", "print JSON in place of YAML")
-  .action(async (options) => (await import("./commands/check")).check(options));
+  .action(async (options) => (await import("./commands/commissioning/check")).check(options));
 
 program
   .command("bench")
@@ -186,7 +188,7 @@ program
   .option("--methods <list>", `any of ${METHODS.join(",")}`, methodList)
   .option("--workers <n>", "as analysis.workers", wholeNumber)
   .option("--json", "print one JSON document in place of tables")
-  .action(async (options) => (await import("./commands/bench")).bench(options));
+  .action(async (options) => (await import("./commands/bench/bench")).bench(options));
 
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;

@@ -2,8 +2,8 @@
 import { InvalidArgumentError } from "commander";
 import { methodsSchema } from "../../config/schema";
 import { parseDateTime } from "../../drivers/recordings/dates";
-import { MAX_SHELF_S } from "../alarms/board";
-import { METHODS, type Method } from "../estimators/methods";
+import { MAX_SHELF_S } from "../analysis/alarms/board";
+import { METHODS, type Method } from "../analysis/estimators/methods";
 
 export function positiveNumber(text: string): number {
   if (!(Number(text) > 0 && Number.isFinite(Number(text)))) throw new InvalidArgumentError("Give a number above 0.");

@@ -5,32 +5,33 @@ import { hidePasswords } from "../../config/load";
 import type { Config } from "../../config/schema";
 import type { Recorder } from "../../drivers/captures/recorder";
 import { serveControl } from "../../drivers/control/socket";
-import type { FormerSources } from "../../drivers/samples/renumbering";
+import type { FormerStreams } from "../../drivers/samples/renumbering";
 import { version } from "../../package.json";
-import { Bulletin, type Deed, type SiteFacts } from "../reports/bulletin";
-import { type CommandReply, execute, refusal } from "../reports/commands";
-import type { Outcome } from "../reports/outcome";
-import { problemsOf } from "../reports/payloads";
-import type { Publication } from "../reports/topics";
-import type { GatewayOverview } from "../views/documents";
-import { startAnalysisThread } from "./analysis-thread";
-import { openBrokerSide } from "./broker-side";
-import { capturesFolder, describeStream, recorderFor, triggerOf } from "./captures";
-import { linkRecord, type Parts, startHealth } from "./health";
-import { Latest } from "./latest";
-import { logPublication } from "./logging";
+import type { Outcome } from "../analysis/pipeline/outcome";
+import type { PipelineSettings } from "../analysis/pipeline/settings";
+import type { GatewayOverview } from "../page/documents/documents";
+import { problemsOf } from "../reports/mqtt/payloads";
+import { type OperatorAction, Publications, type SiteFacts } from "../reports/mqtt/publications";
+import type { Publication } from "../reports/mqtt/topics";
+import { type CommandReply, execute, refusal } from "../reports/operator/commands";
+import { openHttpService } from "./http/service";
 import { now } from "./now";
-import { openOutbox } from "./outbox";
-import { openOutputs } from "./outputs";
-import { overviewOf } from "./overview";
-import { openPageSide } from "./page-side";
-import type { PipelineSettings } from "./pipeline";
+import { describeStream, recorderFor, triggerOf } from "./outputs/captures";
+import { openOutputs } from "./outputs/outputs";
 import { Reloader, type ReloadReply } from "./reloader";
 import { prepare, type Setup } from "./setup";
-import { Sources } from "./sources";
-import { sparingly } from "./sparing-log";
-import { openState } from "./state";
-import { ThresholdKeeper } from "./threshold-keeper";
+import { openOutbox } from "./state/outbox";
+import { capturesFolder } from "./state/paths";
+import { openState } from "./state/state";
+import { ThresholdStore } from "./state/threshold-store";
+import { logPublication } from "./status/event-log";
+import { linkRecord, type Parts, startHealth } from "./status/health";
+import { Latest } from "./status/latest";
+import { overviewOf } from "./status/overview";
+import { sparingly } from "./status/sparing-log";
+import { Streams } from "./streams";
+import { startAnalysisThread } from "./threads/analysis-thread";
+import { openUplinkService } from "./uplink/service";
 
 export interface Gateway {
   reload(): Promise<ReloadReply>;
@@ -51,16 +52,16 @@ export async function startGateway(readConfig: () => Config, log: Logger, onAliv
   const sparing = sparingly(log);
   const { warn } = sparing;
   log.level = logLevel;
-  log.info({ site, version, sources: setup.sourceNames, broker: mqtt ? hidePasswords(mqtt.url) : null }, "starting");
+  log.info({ site, version, sources: setup.streamNames, broker: mqtt ? hidePasswords(mqtt.url) : null }, "starting");
 
   const outbox = openOutbox(config(), warn);
   const state = openState(stateDir, now(), warn, outbox);
   const { board, firstAlarmId, carryOver } = state;
   if (board.listed().length > 0) log.info({ alarms: board.listed() }, "alarms restored");
-  const bulletin = new Bulletin(factsOf(setup), state.lastEventSeq, board);
+  const publications = new Publications(factsOf(setup), state.lastEventSeq, board);
   const latest = new Latest();
-  const thresholds = new ThresholdKeeper(stateDir, config().alarms, warn, (changed) => {
-    reconfigureAnalysis([...setup.sourceNames.keys()]);
+  const thresholds = new ThresholdStore(stateDir, config().alarms, warn, (changed) => {
+    reconfigureAnalysis([...setup.streamNames.keys()]);
     record({ type: "thresholds", thresholds: changed });
   });
   const analysis = startAnalysisThread(
@@ -68,29 +69,29 @@ export async function startGateway(readConfig: () => Config, log: Logger, onAliv
     { ...analysisSettings(), workers: config().analysis.workers, firstAlarmId, carryOver },
     onOutcome,
   );
-  const sources = new Sources(sparing, {
+  const sources = new Streams(sparing, {
     onStream(source, stream) {
-      analysis.send({ type: "layout", source, layout: stream.layout });
-      publish(bulletin.locate(stream.config.pmus.find((pmu) => pmu.location)?.location));
+      analysis.send({ type: "layout", stream: source, layout: stream.layout });
+      publish(publications.locate(stream.config.pmus.find((pmu) => pmu.location)?.location));
       if (recorder) describeStream(recorder, source, stream);
     },
     onSample(source, sample) {
-      analysis.send({ type: "sample", source, sample });
+      analysis.send({ type: "sample", stream: source, sample });
       recorder?.push(source, sample);
     },
     onChange: () => health.soon(),
   });
-  const broker = openBrokerSide({
+  const broker = openUplinkService({
     outbox,
     log: sparing,
     capturesFolder: capturesFolder(stateDir),
     obey,
     record: (command) => record({ type: "command", command }),
-    present: () => bulletin.present(),
+    present: () => publications.present(),
   });
   const outputs = openOutputs({ board, latest, warn, isFaulty: () => problemsOf(parts()).some(Boolean) });
   const observed = { config, board, thresholds, latest, parts, vitals: outputs.vitals };
-  const page = openPageSide({ ...observed, traces: analysis.traces, obey }, sparing);
+  const page = openHttpService({ ...observed, traces: analysis.traces, obey }, sparing);
   const health = startHealth(config, parts, (payload) => publish([{ topic: "health", payload }]));
   const reloader = new Reloader({ readConfig, running: config, apply: change, log });
   const control = serveControl(stateDir, answer, refusal, (problem) => warn(`control socket: ${problem}`));
@@ -102,54 +103,54 @@ export async function startGateway(readConfig: () => Config, log: Logger, onAliv
     if (isStopping) throw new Error("the daemon is stopping");
     setup = next;
     log.level = config().logLevel;
-    const formerSources = sources.follow(setup.sources);
+    const formerStreams = sources.follow(setup.sources);
     const changed = thresholds.follow(config().alarms);
-    reconfigureAnalysis(formerSources);
-    const described = bulletin.describe(factsOf(setup));
+    reconfigureAnalysis(formerStreams);
+    const described = publications.describe(factsOf(setup));
     // First, so that an uplink which is being replaced is told nothing of the new site.
-    const following = startParts(formerSources);
+    const following = startParts(formerStreams);
     publish(described);
     if (changed) record({ type: "thresholds", thresholds: changed });
     await following;
     health.soon();
   }
 
-  function startParts(formerSources: FormerSources): Promise<unknown> {
-    recorder = recorderFor(setup, sparing, recorder, { formerSources, streams: sources.streams() });
+  function startParts(formerStreams: FormerStreams): Promise<unknown> {
+    recorder = recorderFor(setup, sparing, recorder, { formerStreams, streams: sources.streams() });
     return Promise.all([broker, outputs, page].map((part) => part.follow(setup)));
   }
 
   function analysisSettings(): PipelineSettings {
     const { channels, analysis } = config();
-    return { sourceNames: setup.sourceNames, methods: analysis.methods, channels, alarms: thresholds.inForce };
+    return { streamNames: setup.streamNames, methods: analysis.methods, channels, alarms: thresholds.inForce };
   }
 
-  function reconfigureAnalysis(formerSources: FormerSources): void {
+  function reconfigureAnalysis(formerStreams: FormerStreams): void {
     analysis.setWorkers(config().analysis.workers);
-    analysis.send({ type: "settings", settings: analysisSettings(), formerSources });
+    analysis.send({ type: "settings", settings: analysisSettings(), formerStreams });
   }
 
-  function publish(publications: Publication[]): void {
-    const events = publications.flatMap(({ topic, payload }) => (topic === "events" ? payload : []));
+  function publish(due: Publication[]): void {
+    const events = due.flatMap(({ topic, payload }) => (topic === "events" ? payload : []));
     state.noteEvents(events, now());
     if (events.length > 0) outputs.noteEvents(events);
-    for (const publication of publications) {
+    for (const publication of due) {
       broker.publish(publication);
       logPublication(log, sparing, publication);
     }
     if (events.length > 0) page.takeEvents(events);
   }
 
-  function record(deed: Deed): void {
-    publish([bulletin.record(board.state(now()).frameTime ?? now().hostTime, deed)]);
+  function record(action: OperatorAction): void {
+    publish([publications.record(board.state(now()).frameTime ?? now().hostTime, action)]);
   }
 
   function onOutcome(outcome: Outcome): void {
     const trigger = triggerOf(outcome, board.carried());
     if (trigger) recorder?.trigger(trigger, analysis.skewS);
-    publish(bulletin.take(outcome));
+    publish(publications.take(outcome));
     latest.take(outcome);
-    if (outcome.type === "step") outputs.noteStep();
+    if (outcome.type === "update") outputs.noteUpdate();
     page.takeOutcome(outcome);
     if (outcome.type === "levels") state.noteLevels(outcome.levels);
     if (outcome.type === "warning") warn(outcome.message);
@@ -157,7 +158,7 @@ export async function startGateway(readConfig: () => Config, log: Logger, onAliv
 
   function obey(request: unknown): CommandReply {
     const [reply, events] = execute(board, request, now());
-    publish(bulletin.announce(events));
+    publish(publications.announce(events));
     return reply;
   }
 
@@ -185,8 +186,8 @@ export async function startGateway(readConfig: () => Config, log: Logger, onAliv
   function supervise(): void {
     const links = sources.statuses();
     for (const [source, { silentS, problem }] of links.entries())
-      analysis.send({ type: "link", source, report: { silentS, problem, ...now() } });
-    publish(bulletin.announce(board.advance(now())));
+      analysis.send({ type: "link", stream: source, report: { silentS, problem, ...now() } });
+    publish(publications.announce(board.advance(now())));
     outputs.supervise(analysis.replies(), analysis.health().lagS);
     recorder?.supervise(links.map(({ silentS }) => silentS));
     state.saveIfDue(now());
@@ -218,7 +219,7 @@ export async function startGateway(readConfig: () => Config, log: Logger, onAliv
   };
 }
 
-function factsOf({ config: { site, mqtt, location, analysis }, sourceNames }: Setup): SiteFacts {
+function factsOf({ config: { site, mqtt, location, analysis }, streamNames }: Setup): SiteFacts {
   const encoding = mqtt?.encoding ?? "json";
-  return { site, version, encoding, location: location ?? null, methods: analysis.methods, sources: sourceNames };
+  return { site, version, encoding, location: location ?? null, methods: analysis.methods, sources: streamNames };
 }

@@ -1,4 +1,4 @@
-import type { Now } from "../alarms/board";
+import type { Now } from "../analysis/alarms/board";
 
 export function now(): Now {
   return { hostTime: Date.now() / 1000, uptimeS: performance.now() / 1000 };

@@ -3,13 +3,13 @@ import { brokerUrls } from "../../config/broker";
 import type { Config } from "../../config/schema";
 import type { startUplink } from "../../drivers/mqtt/uplink";
 import { InputError, messageOf } from "../../drivers/samples/input-error";
-import type { openGatewayWeb, ServerAccess } from "../web/gateway-server";
-import { readSources, type Source } from "./sources";
+import type { openGatewayWeb, ServerAccess } from "./http/server";
+import { readStreams, type StreamSettings } from "./streams";
 
 export interface Setup {
   config: Config;
-  sources: Source[];
-  sourceNames: string[];
+  sources: StreamSettings[];
+  streamNames: string[];
   /** These two are loaded only where they are configured, to spare the others their memory. */
   connect: typeof startUplink | null;
   web: { open: typeof openGatewayWeb; access: ServerAccess } | null;
@@ -18,12 +18,12 @@ export interface Setup {
 /** Throws for a file of the user's that cannot be used. */
 export async function prepare(config: Config): Promise<Setup> {
   const { mqtt, http } = config;
-  const sources = await readSources(config);
-  const server = http ? await import("../web/gateway-server") : null;
+  const sources = await readStreams(config);
+  const server = http ? await import("./http/server") : null;
   return {
     config,
     sources,
-    sourceNames: sources.map(({ name }) => name),
+    streamNames: sources.map(({ name }) => name),
     connect: mqtt ? (await import("../../drivers/mqtt/uplink")).startUplink : null,
     web: http && server ? { open: server.openGatewayWeb, access: server.serverAccess(http) } : null,
   };

@@ -1,4 +1,4 @@
-/** The module that scripts/build-kernels.ts writes from kernels/, where each function is described. */
+/** The module that scripts/build/kernels.ts writes from kernels/, where each function is described. */
 export const kernels: {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
   complexFft(values: number, spare: number, count: number, turns: number, circle: number): number;

@@ -1,8 +1,8 @@
 /** The alarm board's entries, as published and as text for a terminal. */
 import { printable } from "../../drivers/samples/input-error";
-import type { BoardAlarm } from "../alarms/board";
+import type { BoardAlarm } from "../analysis/alarms/board";
 import { alarmRecord, rounded } from "./records";
-import { section, timeText } from "./table";
+import { section, timeText } from "./text";
 
 export function boardRecord(alarm: BoardAlarm): BoardAlarm {
   const { acknowledgedAt, shelvedUntil } = alarm;

@@ -1,9 +1,9 @@
 /** The published records. Their field names are a public contract; figures are cut to the digits that mean something. */
 import { DEGREES_PER_RAD } from "../../drivers/samples/layout";
-import type { Alarm } from "../alarms/alarm";
-import type { Observation, ShapeEntry } from "../tracking/observation";
-import type { Step } from "../tracking/step";
-import type { TrackedMode } from "../tracking/tracker";
+import type { Alarm } from "../analysis/alarms/alarm";
+import type { Observation, ShapeEntry } from "../analysis/modes/observation";
+import type { TrackedMode } from "../analysis/modes/tracker";
+import type { Step } from "../analysis/ringdown/level-step";
 
 export interface Mode {
   id: number;

@@ -1,6 +1,7 @@
 /** The published record of a ringdown. Its field names are a public contract. */
-import type { Group } from "../tracking/groups";
-import type { Observation } from "../tracking/observation";
+
+import type { Observation } from "../analysis/modes/observation";
+import type { Group } from "../analysis/ringdown/groups";
 import { figuresOf, type Mode, rounded } from "./records";
 
 export interface RingdownMode extends Pick<Mode, "frequencyHz" | "amplitude" | "unit" | "channel" | "shape"> {

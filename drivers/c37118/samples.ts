@@ -3,7 +3,7 @@ import { type Layout, layoutOf, type Measurement, uniqueNames } from "../samples
 import type { PmuConfig, StreamConfig } from "./config-frame";
 
 /** An analog beside phasors may be a temperature or a tap position. These names say that it is not. */
-const SWINGING_ANALOG = /(?<![a-z])(mw|mvar|speed|rpm)(?![a-z])/i;
+const OSCILLATING_ANALOG = /(?<![a-z])(mw|mvar|speed|rpm)(?![a-z])/i;
 const UNITS_BY_WORD: Record<string, string> = { mw: "MW", mvar: "Mvar", rpm: "rpm" };
 
 export function streamLayout(config: StreamConfig): Layout {
@@ -36,7 +36,7 @@ function measurementsOf(pmu: PmuConfig, station: string): Omit<Measurement, "off
     { ...named("F"), kind: "frequency", unit: "Hz" },
     extra("DFDT", "Hz/s"),
     ...pmu.analogs.map(({ name }, index) => {
-      const word = SWINGING_ANALOG.exec(name)?.[1].toLowerCase();
+      const word = OSCILLATING_ANALOG.exec(name)?.[1].toLowerCase();
       return {
         ...extra(name || `AN${index + 1}`, UNITS_BY_WORD[word ?? ""] ?? ""),
         optIn: pmu.phasors.length > 0 && !word,

@@ -17,8 +17,8 @@ export interface Trigger {
 }
 
 export interface Part {
-  source: number;
-  sourceName: string;
+  stream: number;
+  streamName: string;
   nominalHz?: number;
   /** By the source's own clock. */
   triggerTime: number;
@@ -98,18 +98,18 @@ export async function saveCapture(
   return paths;
 }
 
-function stemOf(number: number, { alarmId, time }: Trigger, { source, sourceName }: Part): string {
-  const safeName = sourceName.normalize("NFKD").replace(/\p{M}/gu, "").replace(/\W+/g, "_").slice(0, MAX_NAME_LENGTH);
+function stemOf(number: number, { alarmId, time }: Trigger, { stream, streamName }: Part): string {
+  const safeName = streamName.normalize("NFKD").replace(/\p{M}/gu, "").replace(/\W+/g, "_").slice(0, MAX_NAME_LENGTH);
   return [
     String(number).padStart(6, "0"),
     new Date(1000 * time).toISOString().replace(/[-:]|\.\d+/g, ""),
     alarmId === null ? "ringdown" : `alarm${alarmId}`,
-    String(source + 1).padStart(2, "0"),
+    String(stream + 1).padStart(2, "0"),
     safeName,
   ].join("-");
 }
 
-function tableOf({ excerpt, sourceName, nominalHz, triggerTime }: Part): Table {
+function tableOf({ excerpt, streamName, nominalHz, triggerTime }: Part): Table {
   const columns = columnsOf(excerpt.layout);
   async function* blocks(): AsyncGenerator<Sample[]> {
     for (const block of excerpt.blocks()) {
@@ -124,7 +124,7 @@ function tableOf({ excerpt, sourceName, nominalHz, triggerTime }: Part): Table {
     columns,
     rateHz: excerpt.layout.rateHz,
     nominalHz,
-    sourceName,
+    streamName,
     triggerTime,
     head: [{ time: excerpt.firstTime, values: new Float64Array() }],
     blocks: blocks(),

@@ -1,13 +1,13 @@
 /** Keeps every source's recent samples, and saves those round a trigger once the ones after it have come. */
 import { messageOf } from "../samples/input-error";
 import { type Layout, layoutProblem, type Sample } from "../samples/layout";
-import { type FormerSources, renumbered } from "../samples/renumbering";
+import { type FormerStreams, renumbered } from "../samples/renumbering";
 import { configBytes, type Part, saveCapture, type Trigger, textBytesPerRow, tidyArchive, type Usage } from "./archive";
 import { chunkBytes, Ring, rowBytes } from "./ring";
 
 export interface RecorderOptions {
   folder: string;
-  sourceNames: string[];
+  streamNames: string[];
   beforeS: number;
   afterS: number;
   quotaBytes: number;
@@ -61,7 +61,7 @@ const WAITING_MEMORY_FACTOR = 2;
 const MAX_QUOTA_SHARE = 0.5;
 
 export class Recorder {
-  private sources = new Map<number, Source>();
+  private streams = new Map<number, Source>();
   private pending: Capture[] = [];
   private writing: Promise<void>;
   /** The share of the wanted span that fits. */
@@ -75,44 +75,44 @@ export class Recorder {
   }
 
   /** A source that reconnects with the same layout keeps its samples. */
-  setLayout(source: number, layout: Layout, nominalHz?: number): void {
-    if (JSON.stringify(this.sources.get(source)?.ring.layout) === JSON.stringify(layout)) return;
-    this.restart(source, layout, nominalHz);
+  setLayout(stream: number, layout: Layout, nominalHz?: number): void {
+    if (JSON.stringify(this.streams.get(stream)?.ring.layout) === JSON.stringify(layout)) return;
+    this.restart(stream, layout, nominalHz);
   }
 
   /** The samples are kept. If the sources have new places, what is pending is saved with the samples that there are. */
-  reconfigure(options: RecorderOptions, formerSources: FormerSources): void {
-    if ([...this.sources.keys()].some((source) => formerSources[source] !== source)) void this.flush();
-    this.sources = renumbered(this.sources, formerSources);
+  reconfigure(options: RecorderOptions, formerStreams: FormerStreams): void {
+    if ([...this.streams.keys()].some((stream) => formerStreams[stream] !== stream)) void this.flush();
+    this.streams = renumbered(this.streams, formerStreams);
     this.options = options;
     this.shareMemory();
     this.writing = this.writing.then(() => this.tidy());
   }
 
-  push(source: number, sample: Sample): void {
-    const own = this.sources.get(source);
+  push(stream: number, sample: Sample): void {
+    const own = this.streams.get(stream);
     if (!own) return;
     const { ring } = own;
     ring.push(sample);
     const { time } = ring;
     if (time < own.latestTime - CLOCK_SET_BACK_S) {
-      this.restart(source, ring.layout, own.nominalHz);
+      this.restart(stream, ring.layout, own.nominalHz);
       return;
     }
     if (time > own.latestTime) own.latestTime = time;
     for (const capture of this.pending) {
-      const wait = capture.waits.get(source);
+      const wait = capture.waits.get(stream);
       if (wait && (time >= wait.triggerTime + this.afterS || ring.pushedRows >= wait.lastRow))
-        this.cut(capture, source);
+        this.cut(capture, stream);
     }
   }
 
   /** `skewOf` gives what to add to the trigger's time to get a source's own. */
-  trigger(trigger: Trigger, skewOf: (source: number) => number): void {
+  trigger(trigger: Trigger, skewOf: (stream: number) => number): void {
     const { alarmId } = trigger;
     if (alarmId !== null && this.pending.some((other) => other.trigger.alarmId === alarmId && other.waits.size > 0))
       return;
-    if (this.sources.size === 0) return;
+    if (this.streams.size === 0) return;
     if (this.pending.length >= (alarmId === null ? MAX_PENDING / 2 : MAX_PENDING)) {
       this.drop("too many are waiting");
       return;
@@ -124,16 +124,16 @@ export class Recorder {
       parts: [],
       deadlineMs: performance.now() + 1000 * (patienceS + STOPPED_AFTER_S),
     };
-    for (const [source, { ring }] of this.sources) {
+    for (const [stream, { ring }] of this.streams) {
       const lastRow = ring.pushedRows + patienceS * ring.layout.rateHz;
-      capture.waits.set(source, { triggerTime: trigger.time + skewOf(source), lastRow });
+      capture.waits.set(stream, { triggerTime: trigger.time + skewOf(stream), lastRow });
     }
     this.pending.push(capture);
   }
 
   /** Stops waiting for the sources that have fallen silent. */
   supervise(silentS: number[]): void {
-    this.cutWhere((capture, source) => silentS[source] >= STOPPED_AFTER_S || performance.now() >= capture.deadlineMs);
+    this.cutWhere((capture, stream) => silentS[stream] >= STOPPED_AFTER_S || performance.now() >= capture.deadlineMs);
   }
 
   status(): CaptureStatus {
@@ -156,17 +156,17 @@ export class Recorder {
   }
 
   /** One file has one layout and one run of time, so what is pending ends here for this source. */
-  private restart(source: number, layout: Layout, nominalHz?: number): void {
-    this.cutWhere((_, waited) => waited === source);
-    if (layoutProblem(layout)) this.sources.delete(source);
-    else this.sources.set(source, { ring: new Ring(layout), nominalHz, latestTime: Number.NEGATIVE_INFINITY });
+  private restart(stream: number, layout: Layout, nominalHz?: number): void {
+    this.cutWhere((_, waited) => waited === stream);
+    if (layoutProblem(layout)) this.streams.delete(stream);
+    else this.streams.set(stream, { ring: new Ring(layout), nominalHz, latestTime: Number.NEGATIVE_INFINITY });
     this.shareMemory();
   }
 
   /** Every source keeps the same span, and the time before and after a trigger shrink alike. */
   private shareMemory(): void {
     const { beforeS, afterS, memoryBytes, quotaBytes, warn } = this.options;
-    const rings = [...this.sources.values()].map(({ ring }) => ring);
+    const rings = [...this.streams.values()].map(({ ring }) => ring);
     const total = (bytesOf: (layout: Layout) => number): number =>
       rings.reduce((sum, { layout }) => sum + bytesOf(layout), 0);
     const keptS = beforeS + afterS + LATE_TRIGGER_S;
@@ -183,19 +183,19 @@ export class Recorder {
     );
   }
 
-  private cutWhere(isDue: (capture: Capture, source: number) => boolean): void {
+  private cutWhere(isDue: (capture: Capture, stream: number) => boolean): void {
     for (const capture of this.pending)
-      for (const source of capture.waits.keys()) if (isDue(capture, source)) this.cut(capture, source);
+      for (const stream of capture.waits.keys()) if (isDue(capture, stream)) this.cut(capture, stream);
   }
 
-  private cut(capture: Capture, source: number): void {
-    const [own, wait] = [this.sources.get(source), capture.waits.get(source)];
+  private cut(capture: Capture, stream: number): void {
+    const [own, wait] = [this.streams.get(stream), capture.waits.get(stream)];
     if (!own || !wait) return;
-    capture.waits.delete(source);
+    capture.waits.delete(stream);
     const { triggerTime } = wait;
     const excerpt = own.ring.excerpt(triggerTime - this.beforeS, triggerTime + this.afterS);
-    const sourceName = this.options.sourceNames[source];
-    if (excerpt) capture.parts.push({ source, sourceName, nominalHz: own.nominalHz, triggerTime, excerpt });
+    const streamName = this.options.streamNames[stream];
+    if (excerpt) capture.parts.push({ stream, streamName, nominalHz: own.nominalHz, triggerTime, excerpt });
 
     if (this.heldBytes() > WAITING_MEMORY_FACTOR * this.options.memoryBytes) {
       capture.waits.clear();
@@ -213,7 +213,7 @@ export class Recorder {
     const { folder, quotaBytes, onSaved } = this.options;
     try {
       if (capture.parts.length === 0) throw new Error("no samples of that time are held");
-      const parts = capture.parts.toSorted((a, b) => a.source - b.source);
+      const parts = capture.parts.toSorted((a, b) => a.stream - b.stream);
       const paths = await saveCapture(folder, quotaBytes, capture.trigger, parts);
       this.counts.saved++;
       this.problem = null;

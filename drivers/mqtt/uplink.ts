@@ -14,7 +14,7 @@ export interface UplinkOptions extends ScheduleOptions {
   clientId: string;
   keepaliveS: number;
   /** Retained. The broker sends it if the connection is lost; `close` sends it too. */
-  farewell: Message;
+  disconnectMessage: Message;
   /** Without it, nothing is subscribed to. */
   inbox?: { topic: string; onMessage(payload: Buffer, retained: boolean): void };
   onConnect(broker: string): void;
@@ -55,7 +55,7 @@ const DEAF_AFTER_OVERSIZE_S = 600;
 const nowS = (): number => performance.now() / 1000;
 
 export function startUplink(options: UplinkOptions): Uplink {
-  const { urls, access, clientId, keepaliveS, farewell, inbox, events, history } = options;
+  const { urls, access, clientId, keepaliveS, disconnectMessage, inbox, events, history } = options;
   const schedule = new Schedule(options);
   let connection: Connection | null = null;
   let connected = false;
@@ -77,7 +77,7 @@ export function startUplink(options: UplinkOptions): Uplink {
     broker = Math.max(0, failures - 1) % urls.length;
     failures ||= 1;
     try {
-      const will = { ...farewell, qos: 1, retain: true } as const;
+      const will = { ...disconnectMessage, qos: 1, retain: true } as const;
       connection = openConnection({ ...clientOptions(urls[broker], access), clientId, will }, keepaliveS, {
         onConnect,
         onClose,
@@ -159,7 +159,7 @@ export function startUplink(options: UplinkOptions): Uplink {
   }
 
   function retain(message: Message, lane: "state" | "summary"): void {
-    if (closing && message !== farewell) return;
+    if (closing && message !== disconnectMessage) return;
     schedule.retain(message, lane);
     sendNext();
   }
@@ -174,7 +174,7 @@ export function startUplink(options: UplinkOptions): Uplink {
       resolve();
     };
     if (!connected) clearTimeout(timer);
-    retain(farewell, "state");
+    retain(disconnectMessage, "state");
   }
 
   open();

@@ -1,10 +1,10 @@
 /** Opens a recording in whichever format it is. */
 import { ByteReader } from "./bytes";
-import { openCapture } from "./capture";
-import { holdsFrames } from "./capture-frames";
-import { openCombinedFile, openComtradeConfig, openComtradeData, siblingOf } from "./comtrade";
-import { openCsv } from "./csv";
-import { recordingOf } from "./measurements";
+import { openCapture } from "./capture/capture";
+import { holdsFrames } from "./capture/frames";
+import { openCombinedFile, openComtradeConfig, openComtradeData, siblingOf } from "./comtrade/comtrade";
+import { openCsv } from "./csv/csv";
+import { recordingOf } from "./measurements/measurements";
 import type { Recording } from "./recording";
 import type { ReadOptions, Table } from "./table";
 

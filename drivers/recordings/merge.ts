@@ -4,10 +4,10 @@ import type { Recording } from "./recording";
 /** Visits the samples of several recordings in order of time, as live sources would deliver them. */
 export async function mergeOnTime(
   recordings: Recording[],
-  visit: (source: number, sample: Sample) => void,
+  visit: (stream: number, sample: Sample) => void,
 ): Promise<void> {
-  let cursors = recordings.map((recording, source) => ({
-    source,
+  let cursors = recordings.map((recording, stream) => ({
+    stream,
     blocks: recording.blocks[Symbol.asyncIterator](),
     block: [] as Sample[],
     at: 0,
@@ -21,6 +21,6 @@ export async function mergeOnTime(
       continue;
     }
     const earliest = cursors.reduce((a, b) => (b.block[b.at].time < a.block[a.at].time ? b : a));
-    visit(earliest.source, earliest.block[earliest.at++]);
+    visit(earliest.stream, earliest.block[earliest.at++]);
   }
 }

@@ -30,7 +30,7 @@ export interface Table {
   /** Where the file says. */
   nominalHz?: number;
   /** For one of the daemon's captures, the name of the source that it is from. */
-  sourceName?: string;
+  streamName?: string;
   /** The moment of the event that it was recorded for. */
   triggerTime?: number;
   /** The first rows, from which the rest was inferred. They come again in `blocks`. */

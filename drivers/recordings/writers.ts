@@ -4,9 +4,9 @@ import { rename, rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { InputError, messageOf, printable } from "../samples/input-error";
 import type { Phase } from "../samples/layout";
-import { AUXILIARY_CIRCUIT, CAPTURE_DEVICE, STATION_CIRCUIT } from "./comtrade";
+import { AUXILIARY_CIRCUIT, CAPTURE_DEVICE, STATION_CIRCUIT } from "./comtrade/comtrade";
 import { toDigits } from "./digits";
-import { ROLES_BY_TYPE } from "./roles";
+import { ROLES_BY_TYPE } from "./measurements/roles";
 import type { Column, Table } from "./table";
 
 type Chunks = AsyncIterable<string | Buffer>;
@@ -79,7 +79,7 @@ async function* csvText({ columns, blocks }: Table): Chunks {
 
 /** The 2013 revision in ASCII, which loses no digit and whose stamps last for months. */
 function comtradeText(table: Table): { data: Chunks; config(): string } {
-  const { columns, rateHz, head, sourceName, triggerTime } = table;
+  const { columns, rateHz, head, streamName, triggerTime } = table;
   const startUs = Math.round(head[0].time * 1e6);
   const ranges = columns.map(() => ({ min: 0, max: 0 }));
   let count = 0;
@@ -116,7 +116,7 @@ function comtradeText(table: Table): { data: Chunks; config(): string } {
     const trigger = triggerTime === undefined ? start : dateText(Math.round(triggerTime * 1e6));
     const rates = isEven ? ["1", `${tidy(rateHz)},${count}`] : ["0", `0,${count}`];
     const lines = [
-      sourceName ? `${field(sourceName)},${CAPTURE_DEVICE},2013` : "modewatch,modewatch,2013",
+      streamName ? `${field(streamName)},${CAPTURE_DEVICE},2013` : "modewatch,modewatch,2013",
       `${columns.length},${columns.length}A,0D`,
       ...channels,
       `${table.nominalHz ?? 0}`,

@@ -35,16 +35,16 @@ export interface SimulatedCase {
 
 /** Every generator swings in the first. Each of the others is one plant's, which holds that share of the generators. */
 const MODES = [
-  { hz: 0.53, dampingPct: 6, sdPct: 0.7, swingDeg: 8, from: 0, to: 1 },
-  { hz: 1.57, dampingPct: 0.6, sdPct: 1.4, swingDeg: 3, from: 0, to: 3 / 8 },
-  { hz: 1.1, dampingPct: 9, sdPct: 2.5, swingDeg: 6, from: 3 / 8, to: 5 / 8 },
+  { hz: 0.53, dampingPct: 6, sdPct: 0.7, amplitudeDeg: 8, from: 0, to: 1 },
+  { hz: 1.57, dampingPct: 0.6, sdPct: 1.4, amplitudeDeg: 3, from: 0, to: 3 / 8 },
+  { hz: 1.1, dampingPct: 9, sdPct: 2.5, amplitudeDeg: 6, from: 3 / 8, to: 5 / 8 },
 ];
 const FREQUENCY_SD_SHARE = 0.03;
 const FAULT_S = 14 / 60;
 /** The whole grid's speed is off after the fault, and settles, so that all angles drift together. */
 const DRIFT = { sdDegPerS: 3, timeConstantS: 8 };
 /** A swing that grows is scaled to end no larger than this, since a real one would slip a pole. */
-const MAX_SWING_DEG = 60;
+const MAX_AMPLITUDE_DEG = 60;
 
 /** A case depends on the seed and its own number alone, so a longer set begins with the shorter one. */
 export function simulatedCase(number: number, options: CaseOptions): SimulatedCase {
@@ -52,21 +52,22 @@ export function simulatedCase(number: number, options: CaseOptions): SimulatedCa
   const uniform = randomLcg(scrambled(scrambled(seed) + number));
   const normal = randomNormal.source(uniform)();
   const channels = Array.from({ length: generators }, (_, index) => `G${index + 1}`);
-  const modes = MODES.map(({ hz, dampingPct, sdPct, swingDeg, from, to }) => ({
+  const modes = MODES.map(({ hz, dampingPct, sdPct, amplitudeDeg, from, to }) => ({
     frequencyHz: Number((hz * (1 + FREQUENCY_SD_SHARE * normal())).toFixed(4)),
     dampingPct: Number((dampingPct + sdPct * normal()).toFixed(2)),
     channels: channels.slice(Math.round(from * generators), Math.round(to * generators)),
-    swingDeg,
+    amplitudeDeg,
   })).filter((mode) => mode.channels.length > 0);
   const driftDegPerS = DRIFT.sdDegPerS * normal();
 
-  const swings = channels.map((channel, position) => {
+  const oscillations = channels.map((channel, position) => {
     const parts = modes
       .filter((mode) => mode.channels.includes(channel))
-      .map(({ frequencyHz, dampingPct, swingDeg }) => {
+      .map(({ frequencyHz, dampingPct, amplitudeDeg }) => {
         const radPerS = 2 * Math.PI * frequencyHz;
         const growthPerS = (-radPerS * dampingPct) / Math.sqrt(100 ** 2 - dampingPct ** 2);
-        const sizeDeg = Math.min(swingDeg, MAX_SWING_DEG * Math.exp(-growthPerS * seconds)) * (0.7 + 0.3 * uniform());
+        const sizeDeg =
+          Math.min(amplitudeDeg, MAX_AMPLITUDE_DEG * Math.exp(-growthPerS * seconds)) * (0.7 + 0.3 * uniform());
         return { radPerS, growthPerS, sizeDeg, angleRad: Math.PI * (position % 2) + 0.3 * normal() };
       });
     const restDeg = 10 + 40 * uniform();
@@ -84,9 +85,9 @@ export function simulatedCase(number: number, options: CaseOptions): SimulatedCa
   const clearedAt = leadInS > 0 ? leadInS + FAULT_S : 0;
   const rows = Array.from({ length: Math.round((clearedAt + seconds) * rateHz) }, (_, index) => [
     index / rateHz,
-    ...swings.map((swing) => swing(index / rateHz - clearedAt) + noiseDeg * normal()),
+    ...oscillations.map((swing) => swing(index / rateHz - clearedAt) + noiseDeg * normal()),
   ]);
-  const trueModes = modes.map(({ swingDeg: _, ...mode }) => mode).sort((a, b) => a.dampingPct - b.dampingPct);
+  const trueModes = modes.map(({ amplitudeDeg: _, ...mode }) => mode).sort((a, b) => a.dampingPct - b.dampingPct);
   const groups = trueModes
     .map((mode) => ({
       ...mode,

@@ -85,7 +85,7 @@ export function simulatedRecording(scenario: Scenario): Recording {
 function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sample {
   const noise = randomNormal.source(randomLcg(scenario.seed))();
   const stepS = 1 / rateHz;
-  const swings = scenario.modes.map(() => ({ real: 0, imaginary: 0 }));
+  const oscillations = scenario.modes.map(() => ({ real: 0, imaginary: 0 }));
   const loadsMw = LINES.map(() => 0);
   let offsetHz = 0;
   let driftRad = 0;
@@ -99,7 +99,7 @@ function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sam
     const kickMw = scenario.kicks?.find(({ at }) => Math.round(at * rateHz) === Math.round(clock * rateHz))?.mw ?? 0;
 
     for (const [position, mode] of scenario.modes.entries()) {
-      const { real, imaginary } = swings[position];
+      const { real, imaginary } = oscillations[position];
       const setPct = mode.changes?.findLast(({ at }) => at <= clock)?.dampingPct ?? mode.dampingPct;
       const ratio = (setPct + (setPct < 0 ? (real ** 2 + imaginary ** 2) / SATURATION_MW ** 2 : 0)) / 100;
       const turnRad = 2 * Math.PI * mode.hz * stepS;
@@ -107,7 +107,7 @@ function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sam
       const shove = (mode.ambientMw ?? DEFAULT_AMBIENT_MW) * Math.sqrt(2 * 0.05 * turnRad) * noise();
       const kick = kickMw * (position === 0 ? 1 : OTHER_MODES_KICK_SHARE);
       // Noise and blows act on the machines' speed, which is the imaginary part, so power itself never jumps.
-      swings[position] = {
+      oscillations[position] = {
         real: decay * (real * Math.cos(turnRad) - imaginary * Math.sin(turnRad)),
         imaginary: decay * (real * Math.sin(turnRad) + imaginary * Math.cos(turnRad)) + shove - kick,
       };
@@ -123,18 +123,18 @@ function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sam
       forcedAtBusMw += mw * Math.sin(phaseRad);
     }
     const steppedMw = (scenario.steps ?? []).reduce((total, { at, mw }) => total + (at <= clock ? mw : 0), 0);
-    const swingMw = swings.reduce((total, swing) => total + swing.real, forcedAtBusMw);
+    const oscillationMw = oscillations.reduce((total, swing) => total + swing.real, forcedAtBusMw);
 
     offsetHz = drifted(offsetHz, DRIFT.frequencyHz);
     driftRad = wrapAngle(driftRad + 2 * Math.PI * offsetHz * stepS);
     const angleRad = wrapAngle(
-      driftRad + (scenario.share ?? 1) * PER_MW.angleRad * swingMw + MEASUREMENT_NOISE.angleRad * noise(),
+      driftRad + (scenario.share ?? 1) * PER_MW.angleRad * oscillationMw + MEASUREMENT_NOISE.angleRad * noise(),
     );
-    const volts = BUS_VOLTS * (1 + PER_MW.relativeVolts * swingMw + MEASUREMENT_NOISE.relativeVolts * noise());
+    const volts = BUS_VOLTS * (1 + PER_MW.relativeVolts * oscillationMw + MEASUREMENT_NOISE.relativeVolts * noise());
     const currents = (scenario.voltageOnly ? [] : LINES).flatMap((line, position) => {
       loadsMw[position] = drifted(loadsMw[position], DRIFT.loadMw);
       const share = (mode: number): number => SHARES[mode % SHARES.length][position];
-      const ownMw = swings.reduce((total, swing, mode) => total + share(mode) * swing.real, forcedMw[position]);
+      const ownMw = oscillations.reduce((total, swing, mode) => total + share(mode) * swing.real, forcedMw[position]);
       const mw = line.mw + ownMw + share(0) * steppedMw + loadsMw[position] + MEASUREMENT_NOISE.mw * noise();
       const mvar = line.mvar + PER_MW.mvar * ownMw + MEASUREMENT_NOISE.mw * noise();
       return [(1e6 * Math.hypot(mw, mvar)) / (3 * volts), wrapAngle(angleRad - Math.atan2(mvar, mw))];

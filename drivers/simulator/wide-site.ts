@@ -106,22 +106,22 @@ function siteStepper(site: WideSite, lineCounts: number[], valueCount: number): 
     }),
   );
   const stepS = 1 / site.rateHz;
-  const swings = MODES.map(() => ({ real: 0, imaginary: 0 }));
+  const oscillations = MODES.map(() => ({ real: 0, imaginary: 0 }));
   const driftPerStep = Math.sqrt((2 * stepS) / DRIFT.timeConstantS);
   const drifted = (value: number, size: number): number =>
     value * (1 - stepS / DRIFT.timeConstantS) + size * driftPerStep * noise();
   const ambientMw = ({ shares }: Place): number =>
-    swings.reduce((total, swing, mode) => total + shares[mode] * swing.real, 0);
+    oscillations.reduce((total, swing, mode) => total + shares[mode] * swing.real, 0);
   let offsetHz = 0;
   let driftRad = 0;
 
   return (time) => {
     for (const [position, { hz, dampingPct, ambientMw: sizeMw }] of MODES.entries()) {
-      const { real, imaginary } = swings[position];
+      const { real, imaginary } = oscillations[position];
       const turnRad = 2 * Math.PI * hz * stepS;
       const decay = Math.exp((-dampingPct / 100) * turnRad);
       const shove = sizeMw * Math.sqrt(2 * 0.05 * turnRad) * noise();
-      swings[position] = {
+      oscillations[position] = {
         real: decay * (real * Math.cos(turnRad) - imaginary * Math.sin(turnRad)),
         imaginary: decay * (real * Math.sin(turnRad) + imaginary * Math.cos(turnRad)) + shove,
       };
@@ -138,11 +138,12 @@ function siteStepper(site: WideSite, lineCounts: number[], valueCount: number): 
     let at = 0;
     for (const [pmu, station] of stations.entries()) {
       station.drift = drifted(station.drift, DRIFT.relativeVolts);
-      const swingMw = ambientMw(station) + forcedMw(station, pmu, 0);
-      const swingRad = PER_MW.angleRad * swingMw + MEASUREMENT_NOISE.angleRad * noise();
-      const angleRad = wrapAngle(station.angleRad + driftRad + swingRad);
+      const oscillationMw = ambientMw(station) + forcedMw(station, pmu, 0);
+      const oscillationRad = PER_MW.angleRad * oscillationMw + MEASUREMENT_NOISE.angleRad * noise();
+      const angleRad = wrapAngle(station.angleRad + driftRad + oscillationRad);
       const volts =
-        BUS_VOLTS * (1 + station.drift + PER_MW.relativeVolts * swingMw + MEASUREMENT_NOISE.relativeVolts * noise());
+        BUS_VOLTS *
+        (1 + station.drift + PER_MW.relativeVolts * oscillationMw + MEASUREMENT_NOISE.relativeVolts * noise());
       values[at++] = volts;
       values[at++] = angleRad;
       for (const line of station.lines) {

@@ -1,6 +1,6 @@
 /** How seldom a healthy grid alarms, and how soon a sick one does. */
 import { median, sum } from "../../daemon/numerics/statistics";
-import type { Analysis } from "../../daemon/reports/analysis";
+import type { Analysis } from "../../daemon/offline/analysis";
 import { forcingMwFor, simulatedRecording } from "../../drivers/simulator/grid";
 import { analyze, atMost, column, countOf, diceFor, type Figure, RATES_HZ, type Study, type Trial } from "./study";
 import { gridRecording } from "./testgrid";
@@ -9,10 +9,10 @@ const HOUR_S = 3600;
 const EVENTS_AN_HOUR = 6;
 const GENERATORS = ["B1", "B2", "B3", "B4"];
 
-const swingsOf = ({ alarms }: Analysis): Analysis["alarms"] => alarms.filter(({ kind }) => kind !== "data");
+const oscillationsOf = ({ alarms }: Analysis): Analysis["alarms"] => alarms.filter(({ kind }) => kind !== "data");
 
 function falseAlarms(analysis: Analysis): Trial {
-  const alarms = swingsOf(analysis);
+  const alarms = oscillationsOf(analysis);
   return { count: alarms.length, what: alarms.map((alarm) => `${alarm.raisedAt} s: ${alarm.message}`).join("; ") };
 }
 
@@ -83,7 +83,7 @@ function sustained(title: string, lowHz: number, highHz: number, voltageOnly: bo
       const forcing = [{ hz, mw: voltageOnly ? forcingMwFor(20, hz) : 10, from }];
       const seconds = Math.ceil(from + 2 * allowedS);
       const scenario = { seed, seconds, rateHz, modes, forcing, voltageOnly };
-      const alarms = swingsOf(await analyze(simulatedRecording(scenario)));
+      const alarms = oscillationsOf(await analyze(simulatedRecording(scenario)));
       const delayS = alarms.length > 0 ? alarms[0].raisedAt - from : null;
       return { hz, rateHz, delayS, share: delayS && delayS / allowedS, count: alarms.length };
     },
@@ -114,7 +114,7 @@ const fallingDamping: Study = {
       { from: 0, pct: 12 },
       { from: 600, pct: 1.5 },
     ];
-    const [alarm] = swingsOf(await analyze(await gridRecording({ seed, seconds: 900, damping })));
+    const [alarm] = oscillationsOf(await analyze(await gridRecording({ seed, seconds: 900, damping })));
     return { delayS: alarm ? alarm.raisedAt - 600 : null, level: alarm?.level ?? null };
   },
   figures: (trials) => [

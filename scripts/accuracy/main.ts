@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { isMainThread, parentPort, Worker } from "node:worker_threads";
-import { section } from "../../daemon/reports/table";
+import { section } from "../../daemon/reports/text";
 import { ALARM_STUDIES } from "./alarms";
 import { DAMPING_STUDIES } from "./damping";
 import { METHODS_STUDY } from "./methods";

@@ -1,5 +1,5 @@
 /** Whether forced and natural oscillations are told apart two minutes after they begin, and the source found. */
-import type { Analysis } from "../../daemon/reports/analysis";
+import type { Analysis } from "../../daemon/offline/analysis";
 import { simulatedRecording } from "../../drivers/simulator/grid";
 import { analyze, countOf, diceFor, type Figure, RATES_HZ, type Study, type Trial } from "./study";
 import { gridRecording, INTER_AREA_HZ } from "./testgrid";
@@ -94,7 +94,7 @@ const naturalOnTestGrid: Study = {
     ];
     const pulses = seed % 3 === 2 ? [{ bus: "B1", at: ONSET_S, mw: dice.logBetween(100, 500), lengthS: 0.2 }] : [];
     const analysis = await analyze(await gridRecording({ seed, seconds: SECONDS, damping, pulses }));
-    return { ...verdictOn(analysis, INTER_AREA_HZ, "natural"), pct, struck: pulses.length > 0 };
+    return { ...verdictOn(analysis, INTER_AREA_HZ, "natural"), pct, disturbed: pulses.length > 0 };
   },
   figures: natureFigures,
 };

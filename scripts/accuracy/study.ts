@@ -1,10 +1,10 @@
 /** A study is many seeded trials of one question, and the figures that sum them up. */
 import { randomLcg } from "d3-random";
 import { settingsSchema } from "../../config/schema";
-import type { Method } from "../../daemon/estimators/methods";
-import { replay } from "../../daemon/gateway/replay";
+import type { Method } from "../../daemon/analysis/estimators/methods";
 import { maxBy } from "../../daemon/numerics/statistics";
-import type { Analysis } from "../../daemon/reports/analysis";
+import type { Analysis } from "../../daemon/offline/analysis";
+import { replay } from "../../daemon/offline/replay";
 import type { Mode } from "../../daemon/reports/records";
 import type { Recording } from "../../drivers/recordings/recording";
 

@@ -3,9 +3,9 @@ import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Readable, Writable } from "node:stream";
-import { recordingOf } from "../../drivers/recordings/measurements";
+import { recordingOf } from "../../drivers/recordings/measurements/measurements";
+import { ROLES_BY_TYPE } from "../../drivers/recordings/measurements/roles";
 import type { Recording } from "../../drivers/recordings/recording";
-import { ROLES_BY_TYPE } from "../../drivers/recordings/roles";
 import type { Sample } from "../../drivers/samples/layout";
 
 /** npm runs its scripts from the project's root. */

@@ -1,5 +1,5 @@
 import { likeness } from "../../daemon/numerics/complex";
-import { complexComponents } from "../../daemon/numerics/complex-pca";
+import { complexComponents } from "../../daemon/numerics/poles/complex-pca";
 import type { Case } from "./case";
 import { checkClose, contest } from "./contest";
 import { benchWindow } from "./signals";

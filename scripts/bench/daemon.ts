@@ -2,7 +2,7 @@
 import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import type { BenchRecord, BenchReport } from "../../daemon/reports/bench";
+import type { BenchRecord, BenchReport } from "../../daemon/commands/bench/report";
 import type { Case, Result } from "./case";
 
 /** This file is bundled into the same folder. */

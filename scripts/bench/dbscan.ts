@@ -1,5 +1,5 @@
 import { randomLcg, randomNormal } from "d3-random";
-import { dbscan, NOISE } from "../../daemon/numerics/dbscan";
+import { dbscan, NOISE } from "../../daemon/numerics/clustering/dbscan";
 import { normalise } from "../../daemon/numerics/statistics";
 import type { Case } from "./case";
 import { checkClose, contest } from "./contest";

@@ -1,6 +1,6 @@
-import { ffdd } from "../../daemon/estimators/ffdd";
-import { SpectrumBank } from "../../daemon/estimators/spectrum-bank";
-import { longWindowOf } from "../../daemon/signals/long-window";
+import { ffdd } from "../../daemon/analysis/estimators/ffdd";
+import { SpectrumBank } from "../../daemon/analysis/estimators/spectrum-bank";
+import { longWindowOf } from "../../daemon/analysis/signals/long-window";
 import type { Case } from "./case";
 import { checkClose, contest } from "./contest";
 import { benchWindow } from "./signals";

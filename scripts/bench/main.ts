@@ -1,7 +1,7 @@
 /** Speed beside numpy, SciPy and scikit-learn, and the daemon's load. docs/speed.md gives the results. */
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { section } from "../../daemon/reports/table";
+import { section } from "../../daemon/reports/text";
 import { messageOf } from "../../drivers/samples/input-error";
 import type { Case, Result } from "./case";
 import { DAEMON_CASES } from "./daemon";

@@ -1,6 +1,6 @@
 /** Seeded windows for the benchmarks, in which every channel sees each mode with its own size and phase. */
 import { randomLcg, randomNormal } from "d3-random";
-import { ANALYSIS_RATE_HZ, type Window } from "../../daemon/signals/channel";
+import { ANALYSIS_RATE_HZ, type Window } from "../../daemon/analysis/signals/channel";
 
 const MODES = [
   { hz: 0.35, dampingPct: 6 },

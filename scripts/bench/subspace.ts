@@ -1,9 +1,9 @@
-import type { AmbientEstimator } from "../../daemon/estimators/estimate";
-import { n4sid } from "../../daemon/estimators/n4sid";
-import { SpectrumBank } from "../../daemon/estimators/spectrum-bank";
-import { ssi } from "../../daemon/estimators/ssi";
-import type { Window } from "../../daemon/signals/channel";
-import { longWindowOf } from "../../daemon/signals/long-window";
+import type { AmbientEstimator } from "../../daemon/analysis/estimators/estimate";
+import { n4sid } from "../../daemon/analysis/estimators/n4sid";
+import { SpectrumBank } from "../../daemon/analysis/estimators/spectrum-bank";
+import { ssi } from "../../daemon/analysis/estimators/ssi";
+import type { Window } from "../../daemon/analysis/signals/channel";
+import { longWindowOf } from "../../daemon/analysis/signals/long-window";
 import type { Case, Result } from "./case";
 import { checkClose, contest } from "./contest";
 import { benchWindow } from "./signals";

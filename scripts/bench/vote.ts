@@ -1,6 +1,6 @@
-import { vote } from "../../daemon/estimators/vote";
+import { vote } from "../../daemon/analysis/estimators/vote";
+import type { Window } from "../../daemon/analysis/signals/channel";
 import { median } from "../../daemon/numerics/statistics";
-import type { Window } from "../../daemon/signals/channel";
 import type { Case, Result } from "./case";
 import { cpuSecondsEach } from "./contest";
 import { benchWindow, quietWindow } from "./signals";

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { loadConfig } from "../../config/load";
 import { configSchema, settingsSchema } from "../../config/schema";
-import { Pipeline } from "../../daemon/gateway/pipeline";
-import { replay } from "../../daemon/gateway/replay";
-import { analysisText } from "../../daemon/reports/analysis-text";
+import { Pipeline } from "../../daemon/analysis/pipeline/pipeline";
+import { analysisText } from "../../daemon/commands/recordings/analysis-text";
+import { replay } from "../../daemon/offline/replay";
 import { noFramesCounted, Session } from "../../drivers/c37118/session";
 import { openRecording } from "../../drivers/recordings/formats";
 import { mutate, mutateFrames, pick, type Random } from "./mutate";
@@ -33,7 +33,7 @@ export async function targetsIn(
   let elapsedS = 0;
   const session = new Session({ idCode: 7, commanded: true }, noFramesCounted());
   const pipeline = new Pipeline(
-    { ...settings, ...settings.analysis, sourceNames: ["fuzzed"], firstAlarmId: 1 },
+    { ...settings, ...settings.analysis, streamNames: ["fuzzed"], firstAlarmId: 1 },
     () => {},
   );
 

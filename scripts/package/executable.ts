@@ -7,7 +7,7 @@ import { version } from "../../package.json";
 import { type Arch, NODE_VERSION } from "./node-binaries";
 
 const root = join(import.meta.dirname, "../..");
-const WORKERS = ["analysis-worker.cjs", "crew-worker.cjs", "replay-worker.cjs"];
+const WORKERS = ["analysis-worker.cjs", "spectrum-worker.cjs", "replay-worker.cjs"];
 
 const run = promisify(execFile);
 

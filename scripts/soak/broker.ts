@@ -6,7 +6,7 @@ import { userInfo } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { promisify } from "node:util";
-import { SBIN_PATH, untilMosquittoRuns } from "../peers";
+import { SBIN_PATH, untilMosquittoRuns } from "../peers/programs";
 
 const TOPIC = "modewatch/+/events";
 const LAST_MESSAGE = "end";

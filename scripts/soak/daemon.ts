@@ -4,9 +4,9 @@ import { once } from "node:events";
 import { appendFileSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import type { Parts } from "../../daemon/gateway/health";
+import type { Parts } from "../../daemon/gateway/status/health";
 import { askDaemon } from "../../drivers/control/socket";
-import { FAKETIME_LIBRARY } from "../peers";
+import { FAKETIME_LIBRARY } from "../peers/programs";
 import type { Memory } from "./verdict";
 
 /** As the systemd unit sets them. */

@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { positiveNumber, wholeNumber } from "../../daemon/commands/arguments";
 import { interruption } from "../../daemon/commands/interruption";
-import { section } from "../../daemon/reports/table";
-import { FAKETIME_LIBRARY } from "../peers";
+import { section } from "../../daemon/reports/text";
+import { FAKETIME_LIBRARY } from "../peers/programs";
 import { runTrial } from "./trial";
 import { judge, type Reading } from "./verdict";
 

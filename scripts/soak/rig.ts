@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import type { Parts } from "../../daemon/gateway/health";
+import type { Parts } from "../../daemon/gateway/status/health";
 import type { Sample } from "../../drivers/samples/layout";
 import type { Broker } from "./broker";
 import type { Daemon } from "./daemon";

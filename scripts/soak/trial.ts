@@ -3,7 +3,7 @@ import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { randomLcg } from "d3-random";
 import { messageOf } from "../../drivers/samples/input-error";
-import { freePort } from "../peers";
+import { freePort } from "../peers/programs";
 import { Broker } from "./broker";
 import { Daemon } from "./daemon";
 import { openDisk } from "./disk";

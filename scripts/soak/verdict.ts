@@ -1,6 +1,6 @@
 /** Whether a trial's record shows a daemon that can be left alone. */
 import { median } from "../../daemon/numerics/statistics";
-import type { Payloads } from "../../daemon/reports/topics";
+import type { Payloads } from "../../daemon/reports/mqtt/topics";
 import { START_TIME } from "./grid";
 import type { Oscillation } from "./plan";
 

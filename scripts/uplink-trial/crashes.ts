@@ -7,10 +7,10 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { randomLcg } from "d3-random";
-import type { Done } from "../../daemon/reports/commands";
-import type { Payloads } from "../../daemon/reports/topics";
+import type { Payloads } from "../../daemon/reports/mqtt/topics";
+import type { Done } from "../../daemon/reports/operator/commands";
 import { askDaemon } from "../../drivers/control/socket";
-import { freePort } from "../peers";
+import { freePort } from "../peers/programs";
 import { layCable } from "./cable";
 
 export interface CrashReport {

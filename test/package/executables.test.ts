@@ -1,7 +1,7 @@
 import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { METHODS } from "../../daemon/estimators/methods";
+import { METHODS } from "../../daemon/analysis/estimators/methods";
 import { startDevice } from "../../drivers/simulator/device";
 import { wideSiteRecording } from "../../drivers/simulator/wide-site";
 import { scratchFile, scratchFolder } from "../support/files";
@@ -32,9 +32,9 @@ test("the arm64 executable's SIMD kernels give this machine's results, by every 
   const emulator = process.arch === "arm64" ? [] : ["qemu-aarch64", "-L", ARM_LIBRARIES];
   needs(skip, built, ...emulator.filter((word) => word !== "-L"));
   // Ambient data, and then a ringdown.
-  const [mode, blow, noise] = [ambient(1, 0.7, 3), damped(0.7, 3, 40), gaussian(2)];
+  const [mode, disturbance, noise] = [ambient(1, 0.7, 3), damped(0.7, 3, 40), gaussian(2)];
   const rows = Array.from({ length: 1600 }, (_, row) => {
-    const swing = mode(row / 10) + (row > 1300 ? blow(row / 10 - 130) : 0);
+    const swing = mode(row / 10) + (row > 1300 ? disturbance(row / 10 - 130) : 0);
     return [row / 10, ...[1, -0.6, 0.3].map((share) => 100 + share * swing + 0.05 * noise())].join();
   });
   const path = scratchFile("swing.csv", ["time,A (MW),B (MW),C (MW)", ...rows].join("\n"));

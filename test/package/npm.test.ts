@@ -63,9 +63,9 @@ async function installFromGit() {
 }
 
 async function expectAnalyzeToWork(command) {
-  const [blow, noise] = [damped(0.7, 3, 40), gaussian(2)];
+  const [disturbance, noise] = [damped(0.7, 3, 40), gaussian(2)];
   const rows = Array.from({ length: 700 }, (_, row) => {
-    const swing = row > 400 ? blow(row / 10 - 40) : 0;
+    const swing = row > 400 ? disturbance(row / 10 - 40) : 0;
     return [row / 10, ...[1, -0.6].map((share) => 100 + share * swing + 0.05 * noise())].join();
   });
   const args = ["analyze", scratchFile("swing.csv", ["time,A (MW),B (MW)", ...rows].join("\n")), "--json"];

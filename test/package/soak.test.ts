@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { FAKETIME_LIBRARY } from "../../scripts/peers";
+import { FAKETIME_LIBRARY } from "../../scripts/peers/programs";
 import { RESTARTING, WHILE_RUNNING } from "../../scripts/soak/faults";
 import { runTrial } from "../../scripts/soak/trial";
 import { judge } from "../../scripts/soak/verdict";

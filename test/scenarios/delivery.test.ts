@@ -5,13 +5,13 @@ import { crc32 } from "node:zlib";
 import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
 import { configSchema } from "../../config/schema";
-import { openOutbox } from "../../daemon/gateway/outbox";
-import { startPublisher } from "../../daemon/gateway/publisher";
-import { sparingly } from "../../daemon/gateway/sparing-log";
-import { openState } from "../../daemon/gateway/state";
+import { openOutbox } from "../../daemon/gateway/state/outbox";
+import { openState } from "../../daemon/gateway/state/state";
+import { sparingly } from "../../daemon/gateway/status/sparing-log";
+import { startPublisher } from "../../daemon/gateway/uplink/publisher";
 import { startUplink } from "../../drivers/mqtt/uplink";
 import { crashTrial, judge } from "../../scripts/uplink-trial/crashes";
-import { after, swingAlarm } from "../support/alarms";
+import { after, oscillationAlarm } from "../support/alarms";
 import { scratchFile, scratchFolder } from "../support/files";
 import { linkOver, startDaemon } from "../support/live";
 import { startMosquitto, subscribe } from "../support/mosquitto";
@@ -20,7 +20,7 @@ import { until } from "../support/processes";
 import { PEERS, startShippedBroker } from "../support/secure-broker";
 import { cableTo } from "../support/uplink";
 
-const deadSource = async () => ({
+const deadStream = async () => ({
   sources: [{ url: (await linkOver("tcp"))[0] }],
   alarms: { lostData: { onDelayS: 4 } },
 });
@@ -34,7 +34,7 @@ test("after 24 hours cut off, with a restart, the present comes first, then ever
   const cable = await cableTo(broker.port);
   cable.set("down");
   const mqtt = { url: cable.url, backlog: { bytesPerS: 1e6 } };
-  const config = configSchema.parse({ site: "ridge", stateDir: scratchFolder(), ...(await deadSource()), mqtt });
+  const config = configSchema.parse({ site: "ridge", stateDir: scratchFolder(), ...(await deadStream()), mqtt });
   const events = [];
   let publisher = null;
   for (const startS of [0, 43_200]) {
@@ -50,7 +50,7 @@ test("after 24 hours cut off, with a restart, the present comes first, then ever
     for (let time = startS; time < startS + 43_200; time += 10) {
       publisher.publish({ topic: "modes", payload: { v: 1, time, modes: [] } });
       if (time % 120 > 0) continue;
-      events.push({ v: 1, seq: ++seq, time, type: "changed", alarm: { ...swingAlarm(1), shelvedUntil: null } });
+      events.push({ v: 1, seq: ++seq, time, type: "changed", alarm: { ...oscillationAlarm(1), shelvedUntil: null } });
       state.noteEvents(events.slice(-1), after(time));
       publisher.publish({ topic: "events", payload: events.at(-1) });
     }
@@ -87,7 +87,7 @@ test("an untrusted broker and a wrong password are logged, and mending their fil
   const { received } = await listen("hub");
   const passwordFile = scratchFile("password", "hunter2\n");
   const daemon = await startDaemon({
-    ...(await deadSource()),
+    ...(await deadStream()),
     mqtt: { url, username: "ridge", passwordFile, caFile: path("other-ca.crt") },
   });
   await until(() => daemon.output.stdout.includes("the broker's certificate is not trusted; check caFile"));
@@ -108,7 +108,7 @@ test("with no usable disk, events are delivered from memory and health says why"
   const broker = await startMosquitto();
   const { received } = await subscribe(broker);
   const stateDir = join(scratchFile("file", ""), "state");
-  const daemon = await startDaemon({ ...(await deadSource()), stateDir, mqtt: { url: broker.url } });
+  const daemon = await startDaemon({ ...(await deadStream()), stateDir, mqtt: { url: broker.url } });
   await until(() => received("events").length > 0 && received("health").length > 0);
   expect(received("health")[0].storeProblem).toMatch(/ENOTDIR/);
   await until(() => daemon.output.stdout.includes("events wait in memory"));
@@ -135,7 +135,7 @@ test.for(["3.1.1", "5"])(
     await post({ command: "acknowledge", ids: "all" }, "-r");
     const files = { caFile: path("ca.crt"), certFile: path("ridge.crt"), keyFile: path("ridge.key") };
     const mqtt = { url: certificateUrl, protocolVersion, ...files, commands: { enabled: true } };
-    const daemon = await startDaemon({ ...(await deadSource()), stateDir, mqtt });
+    const daemon = await startDaemon({ ...(await deadStream()), stateDir, mqtt });
     await until(() => received("ridge/events").length > 0);
     await post({ command: "acknowledge", ids: "all", time: Date.now() / 1000 - 3600 });
     await until(() => /ignored: it is retained.*ignored: it is stale/s.test(daemon.output.stdout));

@@ -36,8 +36,8 @@ test("the API follows the analysis, and /healthz fails when it stops advancing",
   expect((await (await fetch(base)).arrayBuffer()).byteLength).toBeLessThan(300_000);
 
   const simulator = modewatch("simulate", pmu, "--speed", "30");
-  const swinging = async () => (await read("/api/alarms")).alarms.find(({ kind }) => kind === "oscillation");
-  const alarm = await until(swinging);
+  const oscillating = async () => (await read("/api/alarms")).alarms.find(({ kind }) => kind === "oscillation");
+  const alarm = await until(oscillating);
   expect(await healthz()).toBe(200);
   await simulator.stop();
   const { modes } = await read("/api/modes");
@@ -57,7 +57,7 @@ test("the API follows the analysis, and /healthz fails when it stops advancing",
   expect((await write("POST", "/api/commands", acknowledge, {})).status).toBe(401);
   const foreign = { authorization: `Bearer ${token()}`, origin: "https://other.example" };
   expect((await write("POST", "/api/commands", acknowledge, foreign)).status).toBe(403);
-  expect((await swinging()).acknowledgedAt).toBeNull();
+  expect((await oscillating()).acknowledgedAt).toBeNull();
   expect((await write("POST", "/api/commands", acknowledge)).status).toBe(200);
   expect((await read("/api/events?q=ACKNOWLEDGED")).events).toMatchObject([{ alarm: { id: alarm.id } }]);
 
@@ -70,15 +70,15 @@ test("a change of thresholds is validated, applied, recorded and kept, until the
   const first = await served();
   const { stateDir } = first;
   const { thresholds } = await first.read("/api/thresholds");
-  const withFloor = (powerMw) => ({
+  const withThreshold = (powerMw) => ({
     thresholds: {
       ...thresholds,
       swing: { ...thresholds.swing, floors: { ...thresholds.swing.floors, powerMw, frequencyMhz: 50 } },
     },
   });
-  for (const bad of [withFloor(-1), withFloor("5"), {}, { thresholds: { swng: {} } }, null])
+  for (const bad of [withThreshold(-1), withThreshold("5"), {}, { thresholds: { swng: {} } }, null])
     expect((await first.write("PUT", "/api/thresholds", bad)).status).toBe(400);
-  expect((await first.write("PUT", "/api/thresholds", withFloor(40))).status).toBe(200);
+  expect((await first.write("PUT", "/api/thresholds", withThreshold(40))).status).toBe(200);
   const changed = {
     type: "thresholds",
     thresholds: { changes: [{ key: "swing.floors.powerMw", from: 5, to: 40 }, { to: 50 }] },
@@ -92,7 +92,7 @@ test("a change of thresholds is validated, applied, recorded and kept, until the
   await first.daemon.stop("SIGKILL");
 
   const second = await served({ stateDir });
-  expect(await second.read("/api/thresholds")).toMatchObject({ ...withFloor(40), configured: thresholds });
+  expect(await second.read("/api/thresholds")).toMatchObject({ ...withThreshold(40), configured: thresholds });
   expect((await second.read("/api/events?q=powermw")).events).toMatchObject([changed]);
   await second.daemon.stop();
 

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { ESTIMATORS, METHODS } from "../../daemon/estimators/methods";
+import { ESTIMATORS, METHODS } from "../../daemon/analysis/estimators/methods";
 import { openRecording } from "../../drivers/recordings/formats";
 import { needs, shared } from "../support/needs";
 import {

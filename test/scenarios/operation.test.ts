@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { Feed } from "../../daemon/bench/feed";
+import { Feed } from "../../daemon/commands/bench/feed";
 import { askDaemon } from "../../drivers/control/socket";
 import { startDevice } from "../../drivers/simulator/device";
 import { scratchFile, scratchFolder } from "../support/files";

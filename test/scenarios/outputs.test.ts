@@ -60,7 +60,7 @@ async function site(settings = {}) {
   };
 }
 
-const swings = (daemon) => daemon.events().filter(({ alarm }) => alarm?.kind === "oscillation");
+const oscillationEvents = (daemon) => daemon.events().filter(({ alarm }) => alarm?.kind === "oscillation");
 
 test("with the broker off, mbpoll reads the alarm, the relay switches, and the operator can quiet it", async ({
   skip,
@@ -76,7 +76,7 @@ test("with the broker off, mbpoll reads the alarm, the relay switches, and the o
   const played = play(url, FORCED);
   await until(async () => (await bits())[Bit.alarm] === 1 && gpio.levels(ALARM_LINE) === "01");
   await played;
-  const { id } = swings(daemon)[0].alarm;
+  const { id } = oscillationEvents(daemon)[0].alarm;
   expect(await mbpoll(port, 3, 10, 5)).toEqual([0, id, 1, 2, expect.closeTo(770, -1.5)]);
   expect((await mbpoll(port, "4:float", 16, 1))[0]).toBeCloseTo(18, -1);
   await until(() => gpio.levels(HEALTH_LINE).startsWith("010"));
@@ -103,7 +103,7 @@ test("with the broker off, mbpoll reads the alarm, the relay switches, and the o
 
   const unshelved = daemon.events().filter(({ alarm }) => alarm?.shelvedUntil === null);
   expect(told()).toEqual(unshelved.map(({ alarm, type, seq }) => ({ ...alarm, event: type, seq, site: "ridge" })));
-  expect(swings(daemon).filter(({ alarm }) => alarm.shelvedUntil !== null)).toHaveLength(2);
+  expect(oscillationEvents(daemon).filter(({ alarm }) => alarm.shelvedUntil !== null)).toHaveLength(2);
 });
 
 test.for([1, 2])(
@@ -142,11 +142,12 @@ test.for([1, 2])(
 
     await play(url, { seconds: 160, forcing: [{ hz: 0.77, mw: 18, from: 0, to: 70 }] }, START + 200);
     await until(
-      () => swings(second).some(({ type }) => type === "cleared") && gpio.levels(ALARM_LINE) === `${before}10`,
+      () =>
+        oscillationEvents(second).some(({ type }) => type === "cleared") && gpio.levels(ALARM_LINE) === `${before}10`,
     );
-    expect(new Set(swings(second).map(({ alarm }) => alarm.id))).toEqual(new Set([id]));
-    expect(swings(second).at(-1).alarm).toMatchObject({ raisedAt, acknowledgedAt });
-    expect(swings(second).at(-1).alarm.clearedAt).toBeGreaterThan(START + 270);
+    expect(new Set(oscillationEvents(second).map(({ alarm }) => alarm.id))).toEqual(new Set([id]));
+    expect(oscillationEvents(second).at(-1).alarm).toMatchObject({ raisedAt, acknowledgedAt });
+    expect(oscillationEvents(second).at(-1).alarm.clearedAt).toBeGreaterThan(START + 270);
   },
 );
 
@@ -173,7 +174,7 @@ test("analyze shows the same ringdown, oscillation and channels in the captures"
   const settings = { stateDir: scratchFolder(), channels: [{ source: "bay", match: "SIM.North", name: "Tie" }] };
   const daemon = await startDaemon({ sources: [{ url, name: "bay" }], ...settings });
   await play(url, { seconds: 220, kicks: [{ at: 40, mw: 60 }], forcing: [{ hz: 0.77, mw: 18, from: 150 }] });
-  await until(() => swings(daemon).length > 0);
+  await until(() => oscillationEvents(daemon).length > 0);
   await daemon.stop();
 
   const folder = join(settings.stateDir, "captures");
@@ -182,7 +183,7 @@ test("analyze shows the same ringdown, oscillation and channels in the captures"
     const config = scratchFile("settings.yaml", JSON.stringify(settings));
     return JSON.parse((await modewatch("analyze", join(folder, name), "-c", config, "--json").ended).stdout);
   };
-  const { id, raisedAt, frequencyHz, channel } = swings(daemon)[0].alarm;
+  const { id, raisedAt, frequencyHz, channel } = oscillationEvents(daemon)[0].alarm;
   const replayed = await analyzed(`alarm${id}`);
   expect(replayed.input.channels.map(({ name }) => name)).toEqual(
     daemon.jsonLines().findLast((line) => line.channels).channels,

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { settingsSchema } from "../../config/schema";
-import { Pipeline } from "../../daemon/gateway/pipeline";
+import { Pipeline } from "../../daemon/analysis/pipeline/pipeline";
 import { layoutOf } from "../../drivers/samples/layout";
 import { altered, analyze, damped, gaussian, modeNear, oscillations, scenario, signals } from "../support/scenario";
 
@@ -58,7 +58,7 @@ test.each(Object.entries(FAULTS))(
 
     const recording = faulty(change, { steps });
     const pipeline = new Pipeline(
-      { ...settingsSchema.parse({}), methods: [], sourceNames: ["pmu"], firstAlarmId: 1 },
+      { ...settingsSchema.parse({}), methods: [], streamNames: ["pmu"], firstAlarmId: 1 },
       () => {},
     );
     pipeline.setLayout(0, recording.layout);
@@ -178,7 +178,7 @@ test.each([
   async (_, from, offsetS, words) => {
     const pipelineEvents = [];
     const pipeline = new Pipeline(
-      { ...settingsSchema.parse({}), methods: ["pencil"], sourceNames: ["good", "wrong"], firstAlarmId: 1 },
+      { ...settingsSchema.parse({}), methods: ["pencil"], streamNames: ["good", "wrong"], firstAlarmId: 1 },
       (outcome) => {
         if (outcome.type === "alarm") pipelineEvents.push(outcome.event);
       },
@@ -214,7 +214,7 @@ test.each([
   ["are bunched into the start of each second", (time) => (time < 20 ? time : Math.floor(time) + 0.24 * (time % 1))],
 ])("a lone source whose stamps %s is alarmed, though its frames keep coming", async (_, stampOf) => {
   const raised = [];
-  const options = { ...settingsSchema.parse({}), methods: [], sourceNames: ["pmu"], firstAlarmId: 1 };
+  const options = { ...settingsSchema.parse({}), methods: [], streamNames: ["pmu"], firstAlarmId: 1 };
   const pipeline = new Pipeline(
     options,
     (outcome) => outcome.type === "alarm" && raised.push([uptimeS, outcome.event.alarm.message]),

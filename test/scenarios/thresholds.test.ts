@@ -22,9 +22,9 @@ test("with an alarm factor, a swing has two levels", async () => {
 });
 
 test("damping limits go by frequency too", async () => {
-  const struck = () => scenario({ seconds: 110, modes: [{ hz: 0.6, dampingPct: 4 }], kicks: [{ at: 80, mw: 80 }] });
-  expect(await alarmsWith(struck(), { thresholds: [{ toHz: 0.8, alertPct: 3.2 }] })).toEqual([]);
-  expect(await alarmsWith(struck(), { thresholds: [{ toHz: 0.8, alarmPct: 4.8 }] })).toMatchObject([
+  const disturbed = () => scenario({ seconds: 110, modes: [{ hz: 0.6, dampingPct: 4 }], kicks: [{ at: 80, mw: 80 }] });
+  expect(await alarmsWith(disturbed(), { thresholds: [{ toHz: 0.8, alertPct: 3.2 }] })).toEqual([]);
+  expect(await alarmsWith(disturbed(), { thresholds: [{ toHz: 0.8, alarmPct: 4.8 }] })).toMatchObject([
     { level: "alarm" },
   ]);
 });

@@ -1,6 +1,6 @@
-import { newAlarm } from "../../daemon/alarms/alarm";
+import { newAlarm } from "../../daemon/analysis/alarms/alarm";
 
-export const swingAlarm = (id, overrides = {}) => ({
+export const oscillationAlarm = (id, overrides = {}) => ({
   ...newAlarm("oscillation", { time: 100, newId: () => id }),
   reasons: ["sustained"],
   frequencyHz: 0.8,

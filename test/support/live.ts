@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { settingsSchema } from "../../config/schema";
-import { Pipeline } from "../../daemon/gateway/pipeline";
+import { Pipeline } from "../../daemon/analysis/pipeline/pipeline";
 import { openRecording } from "../../drivers/recordings/formats";
 import { scratchFile, scratchFolder } from "./files";
 import { startMosquitto, subscribe } from "./mosquitto";
@@ -53,10 +53,10 @@ export async function mbpoll(port, table, first, count) {
 async function modesByTime(path) {
   const [recording, steps] = [await openRecording(path), new Map()];
   const { analysis, channels, alarms } = settingsSchema.parse({});
-  const options = { sourceNames: ["file"], methods: analysis.methods, channels, alarms, firstAlarmId: 1 };
+  const options = { streamNames: ["file"], methods: analysis.methods, channels, alarms, firstAlarmId: 1 };
   const pipeline = new Pipeline(
     options,
-    (outcome) => outcome.type === "step" && steps.set(outcome.time, outcome.modes),
+    (outcome) => outcome.type === "update" && steps.set(outcome.time, outcome.modes),
   );
   pipeline.setLayout(0, recording.layout);
   for await (const block of recording.blocks) for (const sample of block) pipeline.push(0, sample);

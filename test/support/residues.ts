@@ -1,4 +1,4 @@
-import { ResidueFitter } from "../../daemon/numerics/residue-fitter";
+import { ResidueFitter } from "../../daemon/numerics/poles/residue-fitter";
 
 /** For each series, each pole's part in it, and its trend. */
 export function fitResidues(series, poles) {

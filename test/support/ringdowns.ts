@@ -1,5 +1,5 @@
-import { replayRingdown } from "../../daemon/gateway/ringdown-replay";
-import { caseRecord } from "../../daemon/reports/ringdown-case";
+import { caseRecord } from "../../daemon/offline/ringdown-case";
+import { replayRingdown } from "../../daemon/offline/ringdown-replay";
 
 /** The record with its warnings, or `{ reason }`. */
 export async function ringdownOf(recording, options = {}) {

@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import { randomLcg, randomNormal } from "d3-random";
 import { settingsSchema } from "../../config/schema";
-import { SpectrumBank } from "../../daemon/estimators/spectrum-bank";
-import { replay } from "../../daemon/gateway/replay";
+import { SpectrumBank } from "../../daemon/analysis/estimators/spectrum-bank";
+import { longWindowOf } from "../../daemon/analysis/signals/long-window";
 import { rms } from "../../daemon/numerics/statistics";
-import { longWindowOf } from "../../daemon/signals/long-window";
+import { replay } from "../../daemon/offline/replay";
 import { openRecording } from "../../drivers/recordings/formats";
 import { layoutOf } from "../../drivers/samples/layout";
 import { simulatedRecording } from "../../drivers/simulator/grid";

@@ -23,7 +23,7 @@ export function uplinkTo(url, options = {}) {
     clientId: "test",
     keepaliveS: 60,
     backlogBytesPerS: 1e6,
-    farewell: { topic: "modewatch/ridge/status", payload: '"offline"' },
+    disconnectMessage: { topic: "modewatch/ridge/status", payload: '"offline"' },
     events,
     history,
     onConnect: () => {},

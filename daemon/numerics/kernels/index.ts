@@ -1,4 +1,4 @@
-/** AssemblyScript, compiled to WebAssembly SIMD by scripts/build-kernels.ts. Addresses and strides are in bytes. */
+/** AssemblyScript, compiled to WebAssembly SIMD by scripts/build/kernels.ts. Addresses and strides are in bytes. */
 
 export { eigenvectorPair } from "./eigenvectors";
 export { complexFft, unpackRealFft } from "./fourier";

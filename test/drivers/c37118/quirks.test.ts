@@ -1,6 +1,6 @@
 /** Numbered as in docs/devices.md, which says where the quirks that are not here are tested. */
 import { expect, test } from "vitest";
-import { Site } from "../../../daemon/signals/site";
+import { Site } from "../../../daemon/analysis/signals/site";
 import { encodeConfig, encodeConfig3 } from "../../../drivers/c37118/config-encoding";
 import { crc } from "../../../drivers/c37118/crc";
 import { explainFailure } from "../../../drivers/c37118/diagnosis";

@@ -19,7 +19,7 @@ function recording(options = {}, layout = signals(2)) {
   const [saved, warnings] = [[], []];
   const settings = {
     folder: scratchFolder(),
-    sourceNames: ["bay"],
+    streamNames: ["bay"],
     beforeS: 30,
     afterS: 10,
     quotaBytes: 1e9,
@@ -32,13 +32,13 @@ function recording(options = {}, layout = signals(2)) {
     warn: (message) => warnings.push(message),
   });
   onTestFinished(() => recorder.flush());
-  for (const source of settings.sourceNames.keys()) recorder.setLayout(source, layout);
-  const play = (from, to, source = 0, { rateHz, valueCount } = layout) => {
+  for (const stream of settings.streamNames.keys()) recorder.setLayout(stream, layout);
+  const play = (from, to, stream = 0, { rateHz, valueCount } = layout) => {
     for (let row = from * rateHz; row < to * rateHz; row++)
-      recorder.push(source, { time: START + row / rateHz, values: new Float64Array(valueCount).fill(Math.sin(row)) });
+      recorder.push(stream, { time: START + row / rateHz, values: new Float64Array(valueCount).fill(Math.sin(row)) });
   };
   const trigger = (time, alarmId = 1, skewsS = []) =>
-    recorder.trigger({ alarmId, time: START + time }, (source) => skewsS[source] ?? 0);
+    recorder.trigger({ alarmId, time: START + time }, (stream) => skewsS[stream] ?? 0);
   const written = () => until(() => recorder.status().pending === 0);
   return { recorder, folder: settings.folder, saved, warnings, play, trigger, written };
 }
@@ -55,7 +55,7 @@ async function spanOf(path) {
 }
 
 test("a capture holds every row round its trigger, on each source's own clock and under a safe name", async () => {
-  const { saved, play, trigger, written } = recording({ sourceNames: ["../Süd, 1\n", "tcp://[::1]:4712?id=1"] });
+  const { saved, play, trigger, written } = recording({ streamNames: ["../Süd, 1\n", "tcp://[::1]:4712?id=1"] });
   play(0, 125);
   play(3600, 3725, 1);
   trigger(120, 7, [0, 3600]);

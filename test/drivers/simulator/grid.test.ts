@@ -17,6 +17,6 @@ test("a seed gives the same grid every time, and another seed another", async ()
 test("a kick decays at the damping that was asked for", async () => {
   const quiet = { seconds: 20, modes: [{ hz: 0.5, dampingPct: 4 }] };
   const [without, kicked] = [await northMw(quiet), await northMw({ ...quiet, kicks: [{ at: 0, mw: 50 }] })];
-  const swingAt = (time) => kicked[25 * time] - without[25 * time];
-  expect(Math.log(swingAt(0.4) / swingAt(10.4)) / (5 * 2 * Math.PI)).toBeCloseTo(0.04, 3);
+  const oscillationAt = (time) => kicked[25 * time] - without[25 * time];
+  expect(Math.log(oscillationAt(0.4) / oscillationAt(10.4)) / (5 * 2 * Math.PI)).toBeCloseTo(0.04, 3);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { planChannels } from "../../../daemon/signals/plan";
+import { planChannels } from "../../../daemon/analysis/signals/channels/plan";
 import { wideSiteRecording } from "../../../drivers/simulator/wide-site";
 
 const SITE = { seed: 1, seconds: 1, rateHz: 30 };

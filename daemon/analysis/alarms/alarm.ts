@@ -1,0 +1,74 @@
+import type { Limits, ThresholdRule } from "../detection/thresholds";
+import type { Nature } from "../modes/observation";
+import type { Fault } from "../signals/quality/screen";
+
+export type Level = "alert" | "alarm";
+export type DataReason = "lost-data" | "clock" | Fault;
+export type Reason = "growing" | "sustained" | "low-damping" | DataReason;
+
+export interface Alarm {
+  id: number;
+  kind: "oscillation" | "band" | "data";
+  level: Level;
+  reasons: Reason[];
+  raisedAt: number;
+  clearedAt: number | null;
+  acknowledgedAt: number | null;
+  frequencyHz: number | null;
+  dampingPct: number | null;
+  amplitude: number | null;
+  unit: string | null;
+  channel: string | null;
+  nature: Nature;
+  source: { line: string; confidence: number; energyFlow: number } | null;
+  /** For a data alarm, the name of the source that it is about. */
+  stream: string | null;
+  message: string;
+}
+
+export interface AlarmEvent {
+  type: "raised" | "changed" | "cleared";
+  time: number;
+  alarm: Alarm;
+}
+
+export interface Delays {
+  onDelayS: number;
+  offDelayS: number;
+}
+
+export interface AlarmSettings {
+  swing: Delays & Pick<Limits, "floors" | "alarmFactor" | "ambientFactor">;
+  lowDamping: Delays & Pick<Limits, "alertPct" | "alarmPct"> & { minProminence: number };
+  lostData: Delays;
+  thresholds: ThresholdRule[];
+}
+
+/** One step of frame time, and the means to number a new alarm. */
+export interface Tick {
+  time: number;
+  elapsedS: number;
+  newId(): number;
+}
+
+/** An alarm of which nothing is known but that it is raised. */
+export function newAlarm(kind: Alarm["kind"], { time, newId }: Omit<Tick, "elapsedS">): Alarm {
+  return {
+    id: newId(),
+    kind,
+    level: "alarm",
+    reasons: [],
+    raisedAt: time,
+    clearedAt: null,
+    acknowledgedAt: null,
+    frequencyHz: null,
+    dampingPct: null,
+    amplitude: null,
+    unit: null,
+    channel: null,
+    nature: "undetermined",
+    source: null,
+    stream: null,
+    message: "",
+  };
+}

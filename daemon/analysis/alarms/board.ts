@@ -1,0 +1,257 @@
+/** The operator's view: the pipeline's alarms, with what has been acknowledged and shelved laid over them. */
+import type { Alarm, AlarmEvent, Level } from "./alarm";
+import { SAME_OSCILLATION_SHARE } from "./oscillation";
+
+export interface BoardAlarm extends Alarm {
+  /** By the host's clock. */
+  shelvedUntil: number | null;
+}
+
+export interface BoardEvent {
+  type: AlarmEvent["type"] | "acknowledged";
+  time: number;
+  alarm: BoardAlarm;
+}
+
+/** Real time. The host's clock may be set at any moment; the uptime never is. */
+export interface Now {
+  hostTime: number;
+  uptimeS: number;
+}
+
+/** A shelf outlives its alarm, so that one which comes and goes stays quiet. */
+export interface Shelf {
+  /** The one that the operator shelved, as last seen. */
+  alarm: Alarm;
+  /** Anything graver ends the shelf. */
+  level: Level;
+  /** The listed alarms that lie on it. */
+  alarmIds: number[];
+  until: number;
+}
+
+export interface BoardState {
+  frameTime: number | null;
+  alarms: Alarm[];
+  shelves: (Shelf & { remainingS: number })[];
+}
+
+/** An operator's action that cannot be carried out. Its message says why. */
+export class Refusal extends Error {}
+
+/** A day, so that no alarm stays hidden from more than the next shifts. */
+export const MAX_SHELF_S = 86_400;
+const MAX_SHELVES = 100;
+/** Cleared alarms stay listed while unacknowledged, up to this many of the newest. */
+const MAX_CLEARED_ALARMS = 20;
+/** A shelf's end is restated once the host's clock has been set by more than this. */
+const CLOCK_STEP_S = 5;
+
+type RunningShelf = Shelf & { endsAtUptimeS: number };
+
+export class AlarmBoard {
+  private readonly active = new Map<number, Alarm>();
+  private cleared: Alarm[] = [];
+  private running: RunningShelf[] = [];
+  private frameTime: number | null = null;
+
+  /** Shelves that ran out meanwhile end at the first `advance`. */
+  static restored({ frameTime, alarms, shelves }: BoardState, now: Now): AlarmBoard {
+    const board = new AlarmBoard();
+    board.frameTime = frameTime;
+    for (const alarm of alarms) board.place(alarm);
+    board.running = shelves.map(({ remainingS, ...shelf }) => ({
+      ...shelf,
+      // A gateway without a clock battery wakes in the past, which must not lengthen a shelf.
+      endsAtUptimeS: now.uptimeS + Math.min(remainingS, shelf.until - now.hostTime, MAX_SHELF_S),
+    }));
+    return board;
+  }
+
+  state(now: Now): BoardState {
+    return {
+      frameTime: this.frameTime,
+      alarms: this.all(),
+      shelves: this.running.map(({ endsAtUptimeS, ...shelf }) => ({
+        ...shelf,
+        remainingS: endsAtUptimeS - now.uptimeS,
+      })),
+    };
+  }
+
+  /** The active alarms, then those that cleared unacknowledged. */
+  listed(): BoardAlarm[] {
+    return this.all().map((alarm) => this.shown(alarm));
+  }
+
+  shelves(): Shelf[] {
+    return this.running;
+  }
+
+  /** The active alarms as a pipeline knows them, for the next one to take over. */
+  carried(): Alarm[] {
+    return [...this.active.values()].map((alarm) => ({ ...alarm, acknowledgedAt: null }));
+  }
+
+  takeEvent({ type, time, alarm }: AlarmEvent): BoardEvent[] {
+    // A cleared alarm shows the highest level that it reached, which is no escalation.
+    const freed = type === "cleared" ? [] : this.noteLevel(alarm, time);
+    const own = this.update(alarm);
+    return [{ type, time, alarm: this.shown(own) }, ...freed.filter((event) => event.alarm.id !== alarm.id)];
+  }
+
+  /** Refreshes the figures. An alarm that the pipeline no longer knows is cleared, so that none hangs for ever. */
+  takeUpdate(time: number, alarms: Alarm[]): BoardEvent[] {
+    this.frameTime = time;
+    const ids = new Set(alarms.map(({ id }) => id));
+    const forgotten = [...this.active.values()].filter(({ id }) => !ids.has(id));
+    const events = forgotten.flatMap((alarm) =>
+      this.takeEvent({ type: "cleared", time, alarm: { ...alarm, clearedAt: time } }),
+    );
+    for (const alarm of alarms) {
+      const known = this.active.get(alarm.id);
+      if (known?.level === alarm.level) this.update(alarm);
+      else events.push(...this.takeEvent({ type: known ? "changed" : "raised", time, alarm }));
+    }
+    return events;
+  }
+
+  /** Ends the shelves that have run out, and restates the others' ends if the host's clock was set. */
+  advance(now: Now): BoardEvent[] {
+    return this.running.flatMap((shelf) => {
+      const remainingS = shelf.endsAtUptimeS - now.uptimeS;
+      if (remainingS <= 0) return this.end(shelf, this.timeAt(now));
+      if (Math.abs(now.hostTime + remainingS - shelf.until) <= CLOCK_STEP_S) return [];
+      shelf.until = Math.round(now.hostTime + remainingS);
+      return this.changesOn(shelf, this.timeAt(now));
+    });
+  }
+
+  /** All of them, or none if one is unknown. To acknowledge twice is harmless. */
+  acknowledge(ids: number[] | "all", now: Now): BoardEvent[] {
+    const alarms = ids === "all" ? this.all() : [...new Set(ids)].map((id) => this.find(id));
+    return alarms
+      .filter((alarm) => alarm.acknowledgedAt === null)
+      .map((alarm) => {
+        const time = notBefore(alarm, this.timeAt(now));
+        const acknowledged = { ...alarm, acknowledgedAt: time };
+        const event: BoardEvent = { type: "acknowledged", time, alarm: this.shown(acknowledged) };
+        this.place(acknowledged);
+        return event;
+      });
+  }
+
+  /** Shelving again sets a new end. */
+  shelve(id: number, durationS: number, now: Now): BoardEvent[] {
+    const former = this.shelfOf(id);
+    const alarm = former?.alarm.id === id ? former.alarm : this.find(id);
+    if (!former && this.running.length >= MAX_SHELVES)
+      throw new Refusal(`${MAX_SHELVES} alarms are shelved, which is the limit; unshelve one first`);
+    const shelf: RunningShelf = {
+      alarm,
+      level: alarm.level,
+      alarmIds: former?.alarmIds ?? [id],
+      until: Math.round(now.hostTime + durationS),
+      endsAtUptimeS: now.uptimeS + durationS,
+    };
+    // The operator may name a cleared alarm whose successor is already up.
+    if (alarm.clearedAt !== null) {
+      const successors = [...this.active.values()].filter(
+        (other) => isSameCause(alarm, other) && !outranks(other.level, alarm.level) && !this.shelfOf(other.id),
+      );
+      shelf.alarmIds = [...shelf.alarmIds, ...successors.map((other) => other.id)];
+    }
+    this.running = [...this.running.filter((other) => other !== former), shelf];
+    return this.changesOn(shelf, this.timeAt(now));
+  }
+
+  unshelve(id: number, now: Now): BoardEvent[] {
+    const shelf = this.shelfOf(id);
+    if (!shelf) throw new Refusal(`alarm ${id} is not shelved`);
+    return this.end(shelf, this.timeAt(now));
+  }
+
+  private all(): Alarm[] {
+    return [...this.active.values(), ...this.cleared];
+  }
+
+  private find(id: number): Alarm {
+    const alarm = this.all().find((candidate) => candidate.id === id);
+    if (!alarm) throw new Refusal(`no active or unacknowledged alarm has the id ${id}`);
+    return alarm;
+  }
+
+  private shelfOf(id: number): RunningShelf | undefined {
+    return this.running.find((shelf) => shelf.alarm.id === id || shelf.alarmIds.includes(id));
+  }
+
+  private shown(alarm: Alarm): BoardAlarm {
+    return { ...alarm, shelvedUntil: this.shelfOf(alarm.id)?.until ?? null };
+  }
+
+  /** As for a data alarm, the host's time stands in until there has been a frame. */
+  private timeAt(now: Now): number {
+    return this.frameTime ?? now.hostTime;
+  }
+
+  /** Puts a new alarm on the shelves of its cause, and undoes what the operator decided at a lower level. */
+  private noteLevel(alarm: Alarm, time: number): BoardEvent[] {
+    const known = this.active.get(alarm.id);
+    if (known && outranks(alarm.level, known.level)) this.place({ ...known, acknowledgedAt: null });
+    const shelves = this.running.filter((shelf) =>
+      known ? shelf === this.shelfOf(alarm.id) : isSameCause(shelf.alarm, alarm),
+    );
+    if (!known) shelves.find((shelf) => !outranks(alarm.level, shelf.level))?.alarmIds.push(alarm.id);
+    return shelves.filter((shelf) => outranks(alarm.level, shelf.level)).flatMap((shelf) => this.end(shelf, time));
+  }
+
+  private update(reported: Alarm): Alarm {
+    const alarm = { ...reported, acknowledgedAt: this.active.get(reported.id)?.acknowledgedAt ?? null };
+    this.place(alarm);
+    return alarm;
+  }
+
+  private place(alarm: Alarm): void {
+    for (const shelf of this.running) if (shelf.alarm.id === alarm.id) shelf.alarm = alarm;
+    if (alarm.clearedAt === null) {
+      this.active.set(alarm.id, alarm);
+      return;
+    }
+    this.active.delete(alarm.id);
+    const others = this.cleared.filter(({ id }) => id !== alarm.id);
+    this.cleared = alarm.acknowledgedAt === null ? [...others, alarm].slice(-MAX_CLEARED_ALARMS) : others;
+    // This one stays, for the event that tells of it.
+    const kept = new Set([alarm.id, ...this.all().map(({ id }) => id)]);
+    for (const shelf of this.running) shelf.alarmIds = shelf.alarmIds.filter((id) => kept.has(id));
+  }
+
+  private end(shelf: RunningShelf, time: number): BoardEvent[] {
+    this.running = this.running.filter((other) => other !== shelf);
+    return this.changesOn(shelf, time);
+  }
+
+  /** One event for each active alarm on the shelf. With none, the shelved alarm stands for it, though cleared. */
+  private changesOn(shelf: Shelf, time: number): BoardEvent[] {
+    const active = shelf.alarmIds.flatMap((id) => this.active.get(id) ?? []);
+    return (active.length > 0 ? active : [shelf.alarm]).map((alarm) => ({
+      type: "changed",
+      time: notBefore(alarm, time),
+      alarm: this.shown(alarm),
+    }));
+  }
+}
+
+function outranks(level: Level, other: Level): boolean {
+  return level === "alarm" && other === "alert";
+}
+
+function isSameCause(a: Alarm, b: Alarm): boolean {
+  if (a.kind === "data" || b.kind === "data") return a.kind === b.kind && a.stream === b.stream;
+  if (a.frequencyHz === null || b.frequencyHz === null) return false;
+  return Math.abs(b.frequencyHz / a.frequencyHz - 1) <= SAME_OSCILLATION_SHARE;
+}
+
+/** A data alarm may be stamped after the last step. */
+function notBefore({ raisedAt, clearedAt }: Alarm, time: number): number {
+  return Math.max(time, clearedAt ?? raisedAt);
+}

@@ -1,0 +1,130 @@
+/** One alarm for each oscillation, whichever rules, methods, channels and harmonics show it. */
+
+import { isHarmonic } from "../detection/harmonics";
+import { inModalBand } from "../estimators/estimate";
+import type { Alarm, AlarmEvent, Level, Tick } from "./alarm";
+import { advanceAlarm, atItsWorst, highestPriority, type Raised } from "./raised";
+import type { Evidence, Rule } from "./rules";
+
+type TimerKey = `${Rule} ${Level}`;
+
+interface Timer {
+  /** The evidence that last fed it. */
+  evidence: Evidence;
+  /** How long the rule has been met, until it trips. */
+  metS: number;
+  /** Once it has tripped, how long it stays so without further evidence. */
+  holdS: number | null;
+}
+
+/** An oscillation that is alarmed, or waiting out an on-delay. */
+export interface Watch {
+  timers: Partial<Record<TimerKey, Timer>>;
+  /** The fundamental first. */
+  frequenciesHz: number[];
+  raised: Raised | null;
+}
+
+/** Wide, because a forced oscillation wanders, and operators want one alarm for it. */
+export const SAME_OSCILLATION_SHARE = 0.15;
+/** Beyond the modal band so many multiples crowd together that a loose match would hide a second oscillation. */
+const BAND_HARMONIC_TOLERANCE = 0.005;
+
+/** `isBlind` says that the data to renew some evidence is missing, which is no sign that its oscillation has ended. */
+export function advanceWatches(
+  watches: Watch[],
+  evidence: Evidence[],
+  tick: Tick,
+  isBlind: (evidence: Evidence) => boolean,
+): [Watch[], AlarmEvent[]] {
+  const events: AlarmEvent[] = [];
+  const next = assign(watches, evidence).flatMap(({ watch, own }) => {
+    const timers = advanceTimers(watch.timers, own, tick.elapsedS, isBlind);
+    const tripped = Object.values(timers).flatMap((timer) => (timer.holdS === null ? [] : timer.evidence));
+    const [raised, event] = advanceAlarm(watch.raised, tripped, own, tick);
+    if (event) events.push(event);
+    return Object.keys(timers).length > 0 ? [{ ...watch, timers, raised }] : [];
+  });
+  return [next, events];
+}
+
+/** Whether one more step of the same evidence would raise an alarm, or its level, for a swing that is under way. */
+export function isAboutToTrip(watches: Watch[], elapsedS: number): boolean {
+  return watches
+    .filter(({ raised }) => raised?.alarm.level !== "alarm")
+    .flatMap(({ timers }) => Object.values(timers))
+    .filter(({ evidence: { rule } }) => rule === "swing" || rule === "tone")
+    .some(({ evidence, metS, holdS }) => holdS === null && metS + elapsedS >= evidence.onDelayS);
+}
+
+export function activeAlarms(watches: Watch[]): Alarm[] {
+  return watches.flatMap((watch) => watch.raised?.alarm ?? []);
+}
+
+/** Whether an on-delay is running, or an alarm would clear within `withinS` if its evidence ended now. */
+export function isDeciding(watches: Watch[], withinS: number): boolean {
+  return watches.some(({ timers }) => Object.values(timers).some(({ holdS }) => holdS === null || holdS <= withinS));
+}
+
+/** Each active alarm as it would be recorded if it ended now. */
+export function worstOfAlarms(watches: Watch[]): Alarm[] {
+  return watches.flatMap(({ raised }) => (raised ? atItsWorst(raised) : []));
+}
+
+function assign(watches: Watch[], evidence: Evidence[]): { watch: Watch; own: Evidence[] }[] {
+  const groups = watches.map((watch) => ({ watch, own: [] as Evidence[] }));
+  for (const item of evidence.toSorted((a, b) => a.frequencyHz - b.frequencyHz)) {
+    const related = groups.filter(({ watch, own }) => belongs(item, [...watch.frequenciesHz, ...own.map(frequencyOf)]));
+    const group = related.find(({ watch }) => watch.raised) ?? related[0];
+    if (group) group.own.push(item);
+    else if (item.raises) groups.push({ watch: { timers: {}, frequenciesHz: [], raised: null }, own: [item] });
+  }
+  return groups.map(({ watch, own }) => {
+    // Only what feeds a timer moves the watch, or a harmless neighbour could lead it away.
+    const feeding = own.filter((item) => item.raises || watch.timers[keyOf(item)]);
+    return { watch: feeding.length > 0 ? { ...watch, frequenciesHz: feeding.map(frequencyOf) } : watch, own };
+  });
+}
+
+function frequencyOf(evidence: Evidence): number {
+  return evidence.frequencyHz;
+}
+
+export function keyOf({ rule, level }: Evidence): TimerKey {
+  return `${rule} ${level}`;
+}
+
+function belongs({ frequencyHz, reason }: Evidence, frequenciesHz: number[]): boolean {
+  return frequenciesHz.some((otherHz) => {
+    const [lowHz, highHz] = [Math.min(frequencyHz, otherHz), Math.max(frequencyHz, otherHz)];
+    if (highHz / lowHz < 1 + SAME_OSCILLATION_SHARE) return true;
+    const tolerance = inModalBand(highHz) ? undefined : BAND_HARMONIC_TOLERANCE;
+    return reason !== "low-damping" && isHarmonic(highHz, lowHz, tolerance);
+  });
+}
+
+function advanceTimers(
+  timers: Watch["timers"],
+  evidence: Evidence[],
+  elapsedS: number,
+  isBlind: (evidence: Evidence) => boolean,
+): Watch["timers"] {
+  const next: Watch["timers"] = {};
+  for (const rule of new Set([...(Object.keys(timers) as TimerKey[]), ...evidence.map(keyOf)])) {
+    const timer = timers[rule];
+    const own = evidence.filter((item) => keyOf(item) === rule);
+    const raising = highestPriority(own.filter((item) => item.raises));
+    if (timer && timer.holdS !== null) {
+      const holding = raising ?? highestPriority(own);
+      const holdS = holding?.offDelayS ?? timer.holdS - (isBlind(timer.evidence) ? 0 : elapsedS);
+      if (holding || holdS > 0) next[rule] = { ...timer, evidence: holding ?? timer.evidence, holdS };
+    } else if (raising) {
+      const metS = timer ? timer.metS + elapsedS : 0;
+      next[rule] = { evidence: raising, metS, holdS: metS >= raising.onDelayS ? raising.offDelayS : null };
+    } else if (timer && timer.metS >= elapsedS) {
+      // The delay runs back rather than starting again, so that a swing which beats still gets through.
+      next[rule] = { ...timer, metS: timer.metS - elapsedS };
+    }
+  }
+  return next;
+}

@@ -1,0 +1,72 @@
+/** The size of one frequency in one channel over time, measured directly rather than through a fitted model. */
+
+import { bandPassed } from "../../numerics/spectral/band-pass";
+import { coherentEnergy } from "../../numerics/spectral/baseband";
+import { hannWeights } from "../../numerics/spectral/fourier";
+import { detrended, dot, median, sum } from "../../numerics/statistics";
+import { NEIGHBOURHOOD_HZ } from "../estimators/estimate";
+import { ANALYSIS_RATE_HZ, type Channel } from "../signals/channel";
+
+/** Reads the last `lengthS` seconds of a channel. */
+export type ReadBack = (channel: Channel, lengthS: number) => Float64Array;
+
+export interface Envelope {
+  blockS: number;
+  /** Zero to peak, newest block first. NaN where a block has a gap. */
+  amplitudes: number[];
+}
+
+/** The same with its phase: the amplitudes of a cosine and a sine that start with each block. */
+export interface Phasors {
+  blockS: number;
+  cosines: number[];
+  sines: number[];
+}
+
+/** With two whole cycles or more, the taper rejects the level, the drift and the harmonics. */
+const MIN_BLOCK_CYCLES = 2;
+const MIN_BLOCK_S = 4;
+
+/** A background taken from fewer blocks may be low by chance, so it counts double. */
+const SURE_BACKGROUND_BLOCKS = 4;
+const MIN_BACKGROUND_BLOCKS = 2;
+
+export function envelopeOf(series: Float64Array, frequencyHz: number): Envelope {
+  const { blockS, cosines, sines } = phasorMeter(frequencyHz)(series);
+  return { blockS, amplitudes: cosines.map((cosine, block) => Math.hypot(cosine, sines[block])) };
+}
+
+/** The envelope's usual size, leaving out the last `beforeS`. NaN while too little is known. */
+export function backgroundOf({ amplitudes, blockS }: Envelope, beforeS: number): number {
+  const known = amplitudes.slice(Math.ceil(beforeS / blockS)).filter((amplitude) => !Number.isNaN(amplitude));
+  if (known.length < MIN_BACKGROUND_BLOCKS) return Number.NaN;
+  return median(known) * (known.length < SURE_BACKGROUND_BLOCKS ? 2 : 1);
+}
+
+export function phasorMeter(frequencyHz: number): (series: Float64Array) => Phasors {
+  const cycles = Math.max(MIN_BLOCK_CYCLES, Math.round(MIN_BLOCK_S * frequencyHz));
+  const length = Math.round((cycles * ANALYSIS_RATE_HZ) / frequencyHz);
+  const taper = hannWeights(length);
+  const gain = 2 / sum(taper);
+  const radPerSample = (2 * Math.PI * frequencyHz) / ANALYSIS_RATE_HZ;
+  // Detrending the two kernels once does the same as detrending every block.
+  const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
+    detrended(taper.map((weight, index) => gain * weight * wave(radPerSample * index))),
+  );
+  return (series) => {
+    const phasors: Phasors = { blockS: length / ANALYSIS_RATE_HZ, cosines: [], sines: [] };
+    for (let end = series.length; end >= length; end -= length) {
+      const block = series.subarray(end - length, end);
+      phasors.cosines.push(dot(block, cosine));
+      phasors.sines.push(dot(block, sine));
+    }
+    return phasors;
+  };
+}
+
+/** From 0 to 1: how much of what a series does around a frequency is one steady sinusoid. NaN across a gap. */
+export function tonality(series: Float64Array, frequencyHz: number): number {
+  const cyclesPerSample = frequencyHz / ANALYSIS_RATE_HZ;
+  const near = bandPassed(detrended(series), cyclesPerSample, NEIGHBOURHOOD_HZ / ANALYSIS_RATE_HZ);
+  return coherentEnergy(near, cyclesPerSample) / dot(near, near);
+}

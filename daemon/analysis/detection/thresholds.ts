@@ -1,0 +1,71 @@
+import type { Channel } from "../signals/channel";
+import { withoutPowerSuffix } from "../signals/channels/buses";
+import { matches } from "../signals/channels/channel-rules";
+import { type AmplitudeThresholds, amplitudeThresholdOf } from "./amplitude-thresholds";
+
+export interface Limits {
+  floors: AmplitudeThresholds;
+  /** From the floor up to this many times it, a swing is only an alert. */
+  alarmFactor: number;
+  /** How many times its band's learned RMS a tone must be. */
+  ambientFactor: number;
+  alertPct: number;
+  alarmPct: number;
+}
+
+/** Other limits for some channels, some frequencies, or both. */
+export interface ThresholdRule extends Partial<Omit<Limits, "floors">> {
+  channel?: string;
+  fromHz?: number;
+  toHz?: number;
+  floors?: Partial<AmplitudeThresholds>;
+}
+
+export function coversChannel({ channel = "*" }: ThresholdRule, { name }: Pick<Channel, "name">): boolean {
+  return matches(channel, name) || matches(channel, withoutPowerSuffix(name));
+}
+
+/** The limits in force at each channel and frequency. A later rule wins. */
+export class Thresholds {
+  private rulesByChannel = new WeakMap<Channel, ThresholdRule[]>();
+
+  constructor(
+    private defaults: Limits,
+    private rules: ThresholdRule[],
+  ) {}
+
+  replace(defaults: Limits, rules: ThresholdRule[]): void {
+    this.defaults = defaults;
+    this.rules = rules;
+    this.rulesByChannel = new WeakMap();
+  }
+
+  at(channel: Channel, frequencyHz: number): Limits {
+    let limits = this.defaults;
+    for (const { fromHz = 0, toHz = Infinity, floors, ...rule } of this.rulesFor(channel)) {
+      if (frequencyHz < fromHz || frequencyHz >= toHz) continue;
+      limits = { ...limits, ...rule, floors: { ...limits.floors, ...floors } };
+    }
+    return limits;
+  }
+
+  /** In the channel's unit. `recent` gives a voltage its level. */
+  amplitudeThreshold(channel: Channel, frequencyHz: number, recent: Float64Array): number {
+    return amplitudeThresholdOf(channel, recent, this.at(channel, frequencyHz).floors);
+  }
+
+  lowestAmplitudeThreshold(channel: Channel, lowHz: number, highHz: number, recent: Float64Array): number {
+    if (this.rules.length === 0) return amplitudeThresholdOf(channel, recent, this.defaults.floors);
+    const edgesHz = this.rulesFor(channel).flatMap(({ fromHz = 0, toHz = Infinity }) => [fromHz, toHz]);
+    const inside = [lowHz, ...edgesHz.filter((hz) => hz > lowHz && hz < highHz)];
+    return Math.min(...inside.map((hz) => this.amplitudeThreshold(channel, hz, recent)));
+  }
+
+  private rulesFor(channel: Channel): ThresholdRule[] {
+    const known = this.rulesByChannel.get(channel);
+    if (known) return known;
+    const rules = this.rules.filter((rule) => coversChannel(rule, channel));
+    this.rulesByChannel.set(channel, rules);
+    return rules;
+  }
+}

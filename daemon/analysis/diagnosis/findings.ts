@@ -1,0 +1,43 @@
+import type { SpectralLine } from "../detection/band-watch";
+import type { Oscillation } from "../detection/oscillation";
+import type { AmbientMode } from "../modes/ambient";
+import type { Nature, Observation } from "../modes/observation";
+import type { RingdownFit } from "../ringdown/fit";
+import type { Step } from "../ringdown/level-step";
+import type { Flows, Source } from "./energy-flow";
+
+export interface Cause {
+  nature: Nature;
+  source: Source | null;
+}
+
+/** What the methods make of the site at one instant. */
+export interface Findings {
+  /** New since the last step, for the tracker. */
+  observations: Observation[];
+  /** These two stand until their method runs again. */
+  oscillations: (Oscillation & Cause)[];
+  ambientModes: (AmbientMode & Cause)[];
+  spectralLines: (SpectralLine & Cause)[];
+  flows: Flows[];
+  /** The fit after a disturbance, or at the start of the data. */
+  ringdown: RingdownFit | null;
+  step: Step | null;
+  failures: string[];
+  /** Some method was due, and was skipped because the analysis is behind. */
+  skipped: boolean;
+}
+
+export function noFindings(): Findings {
+  return {
+    observations: [],
+    oscillations: [],
+    ambientModes: [],
+    spectralLines: [],
+    flows: [],
+    ringdown: null,
+    step: null,
+    failures: [],
+    skipped: false,
+  };
+}

@@ -1,0 +1,82 @@
+/** An estimate as the tracker and the alarms take it: placed in time, on the channel that shows it best. */
+
+import { DEGREES_PER_RAD, wrapAngle } from "../../../drivers/samples/layout";
+import { type Polar, polarLikeness } from "../../numerics/complex";
+import type { Estimate, Sighting } from "../estimators/estimate";
+import { leadingSightings } from "../estimators/leading-sightings";
+import type { Channel } from "../signals/channel";
+
+export type Basis = "ambient" | "swing" | "shape" | "line" | "ringdown";
+export type Nature = "natural" | "forced" | "undetermined";
+
+export interface ShapeEntry {
+  channel: string;
+  magnitude: number;
+  angleDeg: number;
+}
+
+export interface Observation extends Omit<Estimate, "sightings"> {
+  time: number;
+  method: string;
+  basis: Basis;
+  nature: Nature;
+  /** Of a forced line. */
+  harmonicsHz?: number[];
+  /** When the grid changed, for an ambient estimate that uses only the data since. */
+  changedAt?: number | null;
+  channel: Channel;
+  amplitude: number;
+  shape: ShapeEntry[];
+}
+
+type Origin = Pick<Observation, "time" | "method" | "basis" | "nature">;
+
+/** Bounds the records of a site with hundreds of lines. The smallest entries go. */
+const MAX_SHAPE_ENTRIES = 64;
+
+/** Of those estimates that some channel shows clearly. */
+export function observationsOf(estimates: Estimate[], origin: Origin): Observation[] {
+  return estimates.flatMap((estimate) => {
+    const [lead] = leadingSightings(estimate);
+    return lead ? observationOf(estimate, lead, origin) : [];
+  });
+}
+
+export function observationOf({ sightings, ...estimate }: Estimate, lead: Sighting, origin: Origin): Observation {
+  return { ...estimate, ...origin, channel: lead.channel, amplitude: lead.amplitude, shape: shapeOf(sightings, lead) };
+}
+
+/** Relative to the leading channel, and only over channels of its unit, since megawatts and kilovolts have no ratio. */
+function shapeOf(sightings: Sighting[], lead: Sighting): ShapeEntry[] {
+  return sightings
+    .filter(({ channel }) => channel.kind === lead.channel.kind && channel.unit === lead.channel.unit)
+    .filter(({ channel }) => channel.skewS === lead.channel.skewS)
+    .sort((a, b) => b.amplitude - a.amplitude)
+    .slice(0, MAX_SHAPE_ENTRIES)
+    .map(({ channel, amplitude, angleRad }) => ({
+      channel: channel.name,
+      magnitude: amplitude / lead.amplitude,
+      angleDeg: wrapAngle(angleRad - lead.angleRad) * DEGREES_PER_RAD,
+    }));
+}
+
+/** From 0 to 1, over the channels that both shapes hold. 1 where there is nothing to compare. */
+export function likenessOfShapes(a: ShapeEntry[], b: ShapeEntry[]): number {
+  return polarLikeness(polarsOf(a), polarsOf(b));
+}
+
+/** The tracker compares the same few dozen shapes with each other at every step. */
+const polarsByShape = new WeakMap<ShapeEntry[], Map<string, Polar>>();
+
+function polarsOf(shape: ShapeEntry[]): Map<string, Polar> {
+  const known = polarsByShape.get(shape);
+  if (known) return known;
+  const polars = new Map(
+    shape.map(({ channel, magnitude, angleDeg }) => [
+      channel,
+      { amplitude: magnitude, angleRad: angleDeg / DEGREES_PER_RAD },
+    ]),
+  );
+  polarsByShape.set(shape, polars);
+  return polars;
+}

@@ -1,0 +1,11 @@
+import type { Alarm } from "../alarms/alarm";
+import type { LearnedLevels } from "../detection/band-energy";
+
+export type { LearnedLevels };
+
+/** What a pipeline takes over from the one before it, across a restart of the daemon or of its thread. */
+export interface CarryOver {
+  /** Those that were active, as last reported. */
+  alarms: Alarm[];
+  levels: LearnedLevels;
+}

@@ -1,0 +1,18 @@
+import type { Alarm, AlarmEvent } from "../alarms/alarm";
+import type { Flows } from "../diagnosis/energy-flow";
+import type { Observation } from "../modes/observation";
+import type { TrackedMode } from "../modes/tracker";
+import type { RingdownFit } from "../ringdown/fit";
+import type { Step } from "../ringdown/level-step";
+import type { ChannelInfo } from "../signals/channel";
+import type { LearnedLevels } from "./carry-over";
+
+/** What the pipeline tells whoever reports on it. `alarms` are all that are active at that moment. */
+export type Outcome =
+  | { type: "channels"; channels: ChannelInfo[] }
+  | { type: "update"; time: number; modes: TrackedMode[]; alarms: Alarm[]; outliers: Observation[]; flows: Flows[] }
+  | { type: "alarm"; event: AlarmEvent; alarms: Alarm[] }
+  | { type: "ringdown"; ringdown: RingdownFit }
+  | { type: "level-step"; step: Step }
+  | { type: "levels"; levels: LearnedLevels }
+  | { type: "warning"; message: string };

@@ -1,0 +1,224 @@
+import type { Layout, Sample } from "../../../drivers/samples/layout";
+import type { FormerStreams } from "../../../drivers/samples/renumbering";
+import type { Alarm, AlarmEvent, Tick } from "../alarms/alarm";
+import {
+  activeAlarms,
+  advanceWatches,
+  isAboutToTrip,
+  isDeciding,
+  type Watch,
+  worstOfAlarms,
+} from "../alarms/oscillation";
+import { restoredWatch } from "../alarms/restore";
+import { type Evidence, gatherEvidence } from "../alarms/rules";
+import { BandEnergy } from "../detection/band-energy";
+import { isBlind } from "../detection/blindness";
+import { Thresholds } from "../detection/thresholds";
+import { AnglePhasorLog } from "../diagnosis/angle-phasors";
+import type { Findings } from "../diagnosis/findings";
+import type { MethodCounters } from "../estimators/methods";
+import { SpectrumBank, type WorkerPool } from "../estimators/spectrum-bank";
+import { EMPTY_TRACKER, type TrackerState, trackModes } from "../modes/tracker";
+import { infoOf } from "../signals/channel";
+import { type ChannelRule, rulesForStream } from "../signals/channels/channel-rules";
+import { MAX_GAP_S } from "../signals/history";
+import type { StreamQuality } from "../signals/quality/counters";
+import { Site } from "../signals/site";
+import { historyDelayS } from "../signals/track";
+import { AnalysisCycle, UPDATE_S } from "./analysis-cycle";
+import type { Outcome } from "./outcome";
+import type { PipelineOptions, PipelineSettings } from "./settings";
+import { setupWarnings } from "./setup-warnings";
+import { type LinkReport, StreamSupervision } from "./stream-supervision";
+import { type RawTrace, seriesOf, type TraceRequest } from "./traces";
+
+/** Learned levels are reported for safe keeping this long after the start, and then this often. */
+const LEVELS_DUE_S = { first: 70, later: 600 };
+/** No step is skipped this long before an alarm would clear: time for every method to look again. */
+const DECIDING_S = 10;
+
+/** Samples in, outcomes out. It has no clock but the samples' own, so a recording and a live stream fare alike. */
+export class Pipeline {
+  readonly counters: MethodCounters = {};
+  /** Set by a caller with a clock, while samples wait too long. Then the methods run less often. */
+  isBehind = false;
+  /** Steps at which a method was put off for that. */
+  skippedSteps = 0;
+  /** For reading only. */
+  readonly site = new Site();
+  private cycle: AnalysisCycle | null = null;
+  private tracker: TrackerState = EMPTY_TRACKER;
+  private watches: Watch[];
+  private readonly streams: StreamSupervision;
+  private readonly energy: BandEnergy;
+  private readonly limits: Thresholds;
+  private readonly phasors: AnglePhasorLog;
+  private readonly bank: SpectrumBank;
+  /** Those of restored alarms, until a source describes them. */
+  private readonly awaitedChannels: Set<string | null>;
+  private lastUpdate = Number.NaN;
+  private levelsDueS = LEVELS_DUE_S.first;
+  private nextAlarmId: number;
+  private readonly newId = (): number => this.nextAlarmId++;
+
+  constructor(
+    private options: PipelineOptions,
+    private readonly emit: (outcome: Outcome) => void,
+    pool?: WorkerPool,
+  ) {
+    this.bank = new SpectrumBank(pool);
+    const { alarms: settings, streamNames, carryOver = { alarms: [], levels: [] } } = options;
+    const dataAlarms = carryOver.alarms.filter(({ kind }) => kind === "data");
+    this.streams = new StreamSupervision(this.site, streamNames, settings, dataAlarms, (events) =>
+      this.announce(events),
+    );
+    this.watches = carryOver.alarms
+      .filter(({ kind }) => kind !== "data")
+      .map((alarm) => restoredWatch(alarm, settings));
+    this.awaitedChannels = new Set(carryOver.alarms.map(({ channel }) => channel));
+    this.energy = new BandEnergy(carryOver.levels);
+    this.limits = new Thresholds({ ...settings.swing, ...settings.lowDamping }, settings.thresholds);
+    this.phasors = new AnglePhasorLog(this.site, this.limits);
+    this.nextAlarmId = Math.max(options.firstAlarmId, ...carryOver.alarms.map(({ id }) => id + 1));
+  }
+
+  setLayout(stream: number, layout: Layout): void {
+    if (!this.site.setLayout(stream, layout, this.rulesOf(stream))) return;
+    for (const { name } of this.site.channels) this.awaitedChannels.delete(name);
+    this.emit({ type: "channels", channels: this.site.channels.map(infoOf) });
+    this.warn(setupWarnings(this.site, this.options, [stream]));
+  }
+
+  /** History and modes carry on. Alarms that stand are judged by the new settings from the next step on. */
+  reconfigure(settings: PipelineSettings, formerStreams: FormerStreams): void {
+    const { streamNames, methods, alarms } = settings;
+    const channelsBefore = JSON.stringify(this.site.channels.map(infoOf));
+    this.options = { ...this.options, ...settings };
+    this.site.renumber(formerStreams);
+    this.streams.renumber(streamNames, formerStreams);
+    for (const stream of streamNames.keys()) this.site.setRules(stream, this.rulesOf(stream));
+    this.cycle?.setMethods(methods);
+    this.streams.settings = alarms;
+    this.limits.replace({ ...alarms.swing, ...alarms.lowDamping }, alarms.thresholds);
+    const channels = this.site.channels.map(infoOf);
+    if (JSON.stringify(channels) !== channelsBefore) this.emit({ type: "channels", channels });
+    this.warn(setupWarnings(this.site, settings, [...streamNames.keys()]));
+  }
+
+  /** Up to the last step. */
+  traces(request: TraceRequest): RawTrace[] {
+    return this.cycle ? seriesOf(this.site, this.lastUpdate, request) : [];
+  }
+
+  push(stream: number, sample: Sample): void {
+    this.site.push(stream, sample);
+    this.catchUp();
+  }
+
+  supervise(stream: number, report: LinkReport): void {
+    this.site.clock.hostTime = report.hostTime;
+    this.streams.takeReport(stream, report, {
+      time: this.cycle ? this.site.time : report.hostTime,
+      newId: this.newId,
+    });
+  }
+
+  /** Ends a recording. Returns the alarms that are still active, each at its worst. */
+  finish(): Alarm[] {
+    this.site.finish();
+    this.catchUp();
+    if (this.cycle)
+      this.conclude(this.cycle.finish(this.site.time), { time: this.site.time, elapsedS: 0, newId: this.newId });
+    return [...worstOfAlarms(this.watches), ...this.streams.atTheirWorst];
+  }
+
+  quality(stream: number): StreamQuality | null {
+    return this.site.track(stream)?.quality() ?? null;
+  }
+
+  /** The frame time from which a sample of this source may complete the next step. Infinite if none is awaited. */
+  dueTime(stream: number): number {
+    const track = this.site.track(stream);
+    const nextUpdate = this.lastUpdate + UPDATE_S + this.site.clock.skewOf(stream);
+    if (!track || !(track.time < nextUpdate)) return Number.POSITIVE_INFINITY;
+    const { rateHz } = track.layout;
+    return nextUpdate + historyDelayS(rateHz) - 1.5 / rateHz;
+  }
+
+  private rulesOf(stream: number): ChannelRule[] {
+    return rulesForStream(this.options.channels, this.options.streamNames[stream]);
+  }
+
+  private warn(messages: string[]): void {
+    for (const message of messages) this.emit({ type: "warning", message });
+  }
+
+  private catchUp(): void {
+    const { time } = this.site;
+    if (!Number.isFinite(time)) return;
+    if (!this.cycle || time < this.lastUpdate || time - this.lastUpdate > MAX_GAP_S + UPDATE_S) this.startOver(time);
+    while (this.cycle && this.lastUpdate + UPDATE_S <= time) {
+      this.lastUpdate += UPDATE_S;
+      const tick = { time: this.lastUpdate, elapsedS: UPDATE_S, newId: this.newId };
+      this.streams.step(tick);
+      // An alarm is raised or cleared only on findings as fresh as they would be without a backlog.
+      const maySkip = this.isBehind && !isDeciding(this.watches, DECIDING_S);
+      const findings = this.cycle.step(tick.time, maySkip, isAboutToTrip(this.watches, UPDATE_S));
+      if (findings.skipped) this.skippedSteps++;
+      this.conclude(findings, tick);
+      this.levelsDueS -= UPDATE_S;
+      if (this.levelsDueS > 0) continue;
+      this.levelsDueS = LEVELS_DUE_S.later;
+      this.emit({ type: "levels", levels: this.energy.levels() });
+    }
+  }
+
+  /** At the start, and when time leaps. Alarms, learned levels and the ids of modes carry on. */
+  private startOver(time: number): void {
+    const { methods, alarms } = this.options;
+    const gapS = time - this.lastUpdate;
+    if (gapS > 0) this.streams.takeLeap(time, { time: this.lastUpdate + alarms.lostData.onDelayS, newId: this.newId });
+    if (gapS < 0) this.warn(["time went backwards, so the analysis started again"]);
+    if (gapS > 0) this.cycle?.resume(time);
+    else this.cycle = new AnalysisCycle(this.site, methods, this.limits, this.energy, this.counters, this.bank, time);
+    this.lastUpdate = Math.floor(time / UPDATE_S) * UPDATE_S;
+  }
+
+  private conclude(findings: Findings, tick: Tick): void {
+    this.warn(findings.failures);
+    if (findings.ringdown?.free) this.emit({ type: "ringdown", ringdown: findings.ringdown });
+    if (findings.step) this.emit({ type: "level-step", step: findings.step });
+
+    const [tracker, modes] = trackModes(this.tracker, findings.observations, tick.time);
+    this.tracker = tracker;
+    const evidence = gatherEvidence(findings, { ...this.options.alarms, limits: this.limits });
+    const [watches, events] = advanceWatches(this.watches, evidence, tick, (old) => this.cannotRenew(old, tick.time));
+    this.watches = watches;
+    this.announce(events);
+    this.emit({
+      type: "update",
+      time: tick.time,
+      modes: this.phasors.attach(modes, tick.time),
+      alarms: this.alarms(),
+      outliers: tracker.outliers,
+      flows: findings.flows,
+    });
+  }
+
+  /** A channel that has left the layout, or whose line is switched out, is not blind but gone, and its alarm may clear. */
+  private cannotRenew({ channel: { name }, rule, frequencyHz }: Evidence, time: number): boolean {
+    if (this.streams.isSwitchedOut(name)) return false;
+    const channel = this.site.channels.find((candidate) => candidate.name === name);
+    if (!channel)
+      return this.awaitedChannels.has(name) && this.options.streamNames.some((_, stream) => !this.site.track(stream));
+    return isBlind(this.site, channel, time, rule === "damping" || rule === "line" ? null : frequencyHz);
+  }
+
+  private announce(events: AlarmEvent[]): void {
+    for (const event of events) this.emit({ type: "alarm", event, alarms: this.alarms() });
+  }
+
+  private alarms(): Alarm[] {
+    return [...activeAlarms(this.watches), ...this.streams.active];
+  }
+}

@@ -1,0 +1,17 @@
+import type { AlarmSettings } from "../alarms/alarm";
+import type { Method } from "../estimators/methods";
+import type { ChannelRule } from "../signals/channels/channel-rules";
+import type { CarryOver } from "./carry-over";
+
+/** What can be changed while it runs. */
+export interface PipelineSettings {
+  streamNames: string[];
+  methods: Method[];
+  channels: ChannelRule[];
+  alarms: AlarmSettings;
+}
+
+export interface PipelineOptions extends PipelineSettings {
+  firstAlarmId: number;
+  carryOver?: CarryOver;
+}

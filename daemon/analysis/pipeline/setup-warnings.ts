@@ -1,0 +1,36 @@
+/** Where the settings do not fit what the sources send. */
+
+import { coversChannel } from "../detection/thresholds";
+import { shortfalls } from "../estimators/methods";
+import type { Site } from "../signals/site";
+import type { PipelineSettings } from "./settings";
+
+/** Of the `changedStreams`, and of the whole site once every source has described itself. */
+export function setupWarnings(site: Site, settings: PipelineSettings, changedStreams: number[]): string[] {
+  const { streamNames } = settings;
+  const isComplete = streamNames.every((_, stream) => site.track(stream));
+  return [
+    ...changedStreams.flatMap((stream) => site.track(stream)?.plan.problems ?? []),
+    ...(isComplete ? siteWarnings(site, settings) : []),
+    ...changedStreams
+      .filter((stream) => site.track(stream)?.channels.length === 0)
+      .map((stream) => `${streamNames[stream]} has no channel to analyse`),
+  ];
+}
+
+function siteWarnings(site: Site, { streamNames, methods, channels, alarms }: PipelineSettings): string[] {
+  const plans = streamNames.flatMap((_, stream) => site.track(stream)?.plan ?? []);
+  const unmatched = (key: string, name: string | undefined): string =>
+    `${key}: nothing is named "${name}"; probe or analyze lists the names`;
+  return [
+    ...channels.flatMap((rule, index) =>
+      plans.some((plan) => plan.appliedRules.has(rule)) ? [] : unmatched(`channels[${index}]`, rule.match),
+    ),
+    ...alarms.thresholds.flatMap((rule, index) =>
+      site.channels.some((channel) => coversChannel(rule, channel))
+        ? []
+        : unmatched(`alarms.thresholds[${index}]`, rule.channel),
+    ),
+    ...shortfalls(methods, { channels: site.channels.length }),
+  ];
+}

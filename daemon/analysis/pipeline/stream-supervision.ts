@@ -1,0 +1,122 @@
+/** The data alarms of a pipeline's sources, from what the site has received and what the links report. */
+import { type FormerStreams, renumbered } from "../../../drivers/samples/renumbering";
+import type { Alarm, AlarmEvent, AlarmSettings, Tick } from "../alarms/alarm";
+import { advanceStream, noteLost, type StreamWatch, type Trouble, watchStream } from "../alarms/data";
+import { restoredStream } from "../alarms/restore";
+import { MAX_GAP_S } from "../signals/history";
+import type { Site } from "../signals/site";
+import { UPDATE_S } from "./analysis-cycle";
+
+export interface LinkReport {
+  silentS: number;
+  problem: string | null;
+  hostTime: number;
+  /** Unlike the host's time, it is never set. */
+  uptimeS: number;
+}
+
+type Instant = Omit<Tick, "elapsedS">;
+
+/** More than any network's delay, and less than the 18 s between GPS time and UTC. */
+const MAX_HARMLESS_SKEW_S = 15;
+
+export class StreamSupervision {
+  private watches: StreamWatch[];
+  private streamCount: number;
+  /** For each source, how far its history had come, and since when. */
+  private progress = new Map<number, { trackTime: number | undefined; uptimeS: number }>();
+
+  constructor(
+    private readonly site: Site,
+    names: string[],
+    public settings: AlarmSettings,
+    restored: Alarm[],
+    private readonly announce: (events: AlarmEvent[]) => void,
+  ) {
+    const unclaimed = new Set(restored);
+    const claim = (name: string): StreamWatch => {
+      const alarm = [...unclaimed].find(({ stream }) => stream === name);
+      return alarm && unclaimed.delete(alarm) ? restoredStream(name, alarm, settings) : watchStream(name);
+    };
+    this.watches = names.map(claim);
+    // The alarm of a source that is no longer configured has no troubles to keep it up, and so clears.
+    for (const alarm of unclaimed)
+      this.watches.push({ ...restoredStream(alarm.stream ?? "", alarm, settings), timers: [] });
+    this.streamCount = names.length;
+  }
+
+  /** The alarm of a source that has left clears at the next step. */
+  renumber(names: string[], formerStreams: FormerStreams): void {
+    const left = this.watches.filter(({ alarm }, stream) => alarm && !formerStreams.includes(stream));
+    this.watches = [
+      ...formerStreams.map((former, stream) =>
+        former === null ? watchStream(names[stream]) : { ...this.watches[former], name: names[stream] },
+      ),
+      ...left.map((watch) => ({ ...watch, timers: [] })),
+    ];
+    this.progress = renumbered(this.progress, formerStreams);
+    this.streamCount = names.length;
+  }
+
+  get active(): Alarm[] {
+    return this.watches.flatMap((watch) => watch.alarm ?? []);
+  }
+
+  get atTheirWorst(): Alarm[] {
+    return this.watches.flatMap(({ alarm, worst }) => (alarm ? { ...alarm, ...worst } : []));
+  }
+
+  isSwitchedOut(channelName: string): boolean {
+    return this.watches.some(({ timers }) =>
+      timers.some(({ reason, channel }) => reason === "switched-out" && channel === channelName),
+    );
+  }
+
+  step(tick: Tick): void {
+    for (const [stream, watch] of this.watches.entries()) {
+      const troubles = stream < this.streamCount ? this.troublesOf(stream, tick.time) : [];
+      this.apply(stream, advanceStream(watch, troubles, tick, this.settings.lostData));
+    }
+  }
+
+  /** Frame time stands still when every source is silent or stuck, so links are reported in real time. */
+  takeReport(stream: number, { silentS, problem, uptimeS }: LinkReport, instant: Instant): void {
+    const trackTime = this.site.track(stream)?.time;
+    const known = this.progress.get(stream);
+    const progress = known && known.trackTime === trackTime ? known : { trackTime, uptimeS };
+    this.progress.set(stream, progress);
+    const lostS = Math.max(silentS, uptimeS - progress.uptimeS);
+    const cause = silentS < UPDATE_S ? "its frames' times do not advance at its rate" : problem;
+    this.apply(stream, noteLost(this.watches[stream], lostS, cause, instant, this.settings.lostData));
+  }
+
+  /** Frame time has leapt forward to `time`. */
+  takeLeap(time: number, instant: Instant): void {
+    for (const [stream, watch] of this.watches.entries()) {
+      // The clock also leaps when it passes to another source, and then nothing was lost.
+      const gap = this.site.track(stream)?.lastGap;
+      if (gap && Math.abs(time - gap.end) <= MAX_GAP_S)
+        this.apply(stream, noteLost(watch, gap.lengthS, null, instant, this.settings.lostData));
+    }
+  }
+
+  private troublesOf(stream: number, time: number): Trouble[] {
+    const { clock } = this.site;
+    const faults = clock.isHeard(stream) ? (this.site.track(stream)?.troubles() ?? []) : [];
+    const troubles: Trouble[] = faults.map(({ channel, fault }) => ({ reason: fault, channel: channel.name }));
+    if (!this.site.hasData(stream, time, UPDATE_S)) troubles.push({ reason: "lost-data", channel: null });
+    else if (this.site.isPatchy(stream, time))
+      troubles.push({ reason: "lost-data", channel: null, detail: "too many gaps" });
+    const skewS = clock.skewOf(stream);
+    if (Math.abs(skewS) > MAX_HARMLESS_SKEW_S) {
+      const detail = `its clock is about ${Number(Math.abs(skewS).toPrecision(1))} s ${skewS > 0 ? "ahead of" : "behind"} the others`;
+      troubles.push({ reason: "clock", channel: null, detail });
+    }
+    return troubles;
+  }
+
+  private apply(stream: number, [watch, events]: [StreamWatch, AlarmEvent[]]): void {
+    this.watches[stream] = watch;
+    this.announce(events);
+  }
+}

@@ -1,0 +1,59 @@
+/** Notices a blow, waits for its swing, and says what it was: a ringdown, a step or neither. */
+
+import type { Thresholds } from "../detection/thresholds";
+import type { Span } from "../signals/channel";
+import type { Site } from "../signals/site";
+import { type Disturbance, fitRingdown, RINGDOWN_WAIT_S, type RingdownFit } from "./fit";
+import { findStep, type Step } from "./level-step";
+import { findOnset } from "./onset";
+
+export interface DisturbanceResponse {
+  onset: number;
+  ringdown: RingdownFit | null;
+  step: Step | null;
+}
+
+/** A second rise this soon is the same blow, seen in the next block. */
+const SAME_DISTURBANCE_S = 4;
+
+export class DisturbanceWatch {
+  private awaited: Disturbance | null;
+
+  constructor(
+    private readonly site: Site,
+    private readonly thresholds: Thresholds,
+    start: number,
+  ) {
+    this.awaited = { time: start, seen: false };
+  }
+
+  /** The stretch since a blow that is not yet fitted, if there is one. */
+  unfitted(time: number): Span[] {
+    return this.awaited?.seen ? [{ from: this.awaited.time - 1, to: time }] : [];
+  }
+
+  step(time: number): DisturbanceResponse | null {
+    let response = this.awaited && time - this.awaited.time >= RINGDOWN_WAIT_S ? this.finish(time) : null;
+    const onset = findOnset(this.site, time);
+    if (onset === null || (this.awaited?.seen && onset - this.awaited.time < SAME_DISTURBANCE_S)) return response;
+    // A second blow ends the first one's free swing.
+    if (this.awaited?.seen) response = this.finish(onset - 1);
+    else if (this.awaited) {
+      // A swing that has grown fast since the data began rises like a blow, and is none.
+      response = this.finish(time);
+      if (response?.ringdown) return response;
+    }
+    this.awaited = { time: onset, seen: true };
+    return response;
+  }
+
+  /** Fits what there is up to `end`. */
+  finish(end: number): DisturbanceResponse | null {
+    const disturbance = this.awaited;
+    this.awaited = null;
+    if (!disturbance) return null;
+    const ringdown = fitRingdown(disturbance, end, this.site, this.thresholds);
+    const step = disturbance.seen && !ringdown ? findStep(disturbance.time, end, this.site, this.thresholds) : null;
+    return { onset: disturbance.time, ringdown, step };
+  }
+}

@@ -1,0 +1,48 @@
+/** The configuration's say in which channels there are. */
+
+export interface ChannelRule {
+  /** A name, in any letter case, where * stands for any text. */
+  match: string;
+  /** Limits the rule to the source of this name. */
+  source?: string;
+  use?: boolean;
+  name?: string;
+  scale?: number;
+  flip?: boolean;
+  /** For a current, the voltage to pair it with. */
+  voltage?: string;
+  /** For an analog channel. MW, Mvar, kV and Hz also give it that kind's floor. */
+  unit?: string;
+}
+
+export type Choice = Omit<ChannelRule, "match" | "source">;
+
+export function matches(pattern: string, name: string): boolean {
+  const [first, ...parts] = pattern.toLowerCase().split("*");
+  const text = name.toLowerCase();
+  const last = parts.pop();
+  if (last === undefined) return text === first;
+  // Taking each part at its first place cannot backtrack, as a regular expression could.
+  if (!text.startsWith(first)) return false;
+  let at = first.length;
+  for (const part of parts) {
+    if (!text.includes(part, at)) return false;
+    at = text.indexOf(part, at) + part.length;
+  }
+  return at + last.length <= text.length && text.endsWith(last);
+}
+
+export function rulesForStream(rules: ChannelRule[], streamName: string): ChannelRule[] {
+  return rules.filter((rule) => rule.source === undefined || rule.source === streamName);
+}
+
+/** The rules that match any of the names, merged so that a later one wins. Adds them to `applied`. */
+export function choiceFor(names: string[], rules: ChannelRule[], applied: Set<ChannelRule>): Choice {
+  const choice: Choice = {};
+  for (const rule of rules) {
+    if (!names.some((name) => matches(rule.match, name))) continue;
+    applied.add(rule);
+    Object.assign(choice, rule);
+  }
+  return choice;
+}

@@ -1,0 +1,154 @@
+/** One case of `modewatch bench`: the daemon reads a simulated site over a loopback socket, and is measured. */
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { startDevice } from "../../../drivers/simulator/device";
+import { type Burst, wideSiteRecording } from "../../../drivers/simulator/wide-site";
+import type { Method } from "../../analysis/estimators/methods";
+import { UPDATE_S } from "../../analysis/pipeline/analysis-cycle";
+import { historyDelayS } from "../../analysis/signals/track";
+import { rounded } from "../../reports/records";
+import { type DaemonProcess, startDaemon } from "./daemon-process";
+import { Feed } from "./feed";
+import { type BenchRecord, latencyRecord, megabytes } from "./report";
+
+export interface Trial {
+  pmus: number;
+  channels: number;
+  rateHz: number;
+  /** Of frames that are sent at raised speed before anything is measured. */
+  fillS: number;
+  seconds: number;
+  alarms: number;
+  methods?: Method[];
+  workers?: number;
+}
+
+/** Fixed, so that every run analyses the same frames at the same steps. */
+const START_TIME = 1_700_000_400;
+/** Too far apart to be taken for one oscillation, and none a harmonic of another. */
+const BURST_HZ = [0.8, 1.9, 1.07, 2.27, 1.42];
+/** Each is over, and its alarm cleared, before its frequency comes round again. */
+const BURSTS = { everyS: 14, lengthS: 24, mw: 20 };
+/** Bursts that repeated exactly would be one cycling load, with a comb of lines, and not separate oscillations. */
+const DETUNING = 0.06;
+/** Not every burst need raise an alarm of its own. */
+const BURSTS_PER_ALARM = 2;
+/** Frames come at real pace for this long before the one that completes a step. */
+const RUN_UP_S = 0.1;
+const POLL_MS = 20;
+/** No step takes this long, even under emulation. */
+const STALLED_MS = 120_000;
+
+export async function runTrial(trial: Trial, interrupted: AbortSignal): Promise<BenchRecord> {
+  const { pmus, channels, rateHz, methods, workers } = trial;
+  const site = wideSiteRecording({ seed: 1, seconds: Infinity, rateHz, pmus, channels, bursts: burstsOf(trial) });
+  const finished = new AbortController();
+  const signal = AbortSignal.any([interrupted, finished.signal]);
+  const feed = new Feed(site, signal);
+  const stateDir = await mkdtemp(join(tmpdir(), "modewatch-bench-"));
+  let daemon: DaemonProcess | undefined;
+  try {
+    const address = { transport: "tcp", host: "127.0.0.1", port: 0, idCode: null, commanded: true } as const;
+    const device = await startDevice(address, feed.recording, { speed: Infinity, start: START_TIME, signal });
+    const sources = [{ url: `tcp://127.0.0.1:${device.port}` }];
+    const raised: Raised[] = [];
+    daemon = await startDaemon(stateDir, { site: "bench", sources, analysis: { methods, workers } }, (frameTime) =>
+      raised.push({ stepS: frameTime - START_TIME, seenMs: performance.now() }),
+    );
+    const stopped = device.done.then(() => Promise.reject(new Error("the simulator has stopped")));
+    return await Promise.race([measure({ trial, feed, daemon, raised, signal }), daemon.ended, stopped]);
+  } catch (error) {
+    // Ctrl-C reaches the daemon too, so any part may be the first to fail.
+    throw interrupted.aborted ? new Error("interrupted") : error;
+  } finally {
+    finished.abort();
+    await daemon?.stop();
+    await rm(stateDir, { recursive: true, force: true });
+  }
+}
+
+interface Raised {
+  stepS: number;
+  seenMs: number;
+}
+
+interface Rig {
+  trial: Trial;
+  feed: Feed;
+  daemon: DaemonProcess;
+  raised: Raised[];
+  signal: AbortSignal;
+}
+
+function burstsOf({ fillS, seconds, alarms, pmus }: Trial): Burst[] {
+  return Array.from({ length: BURSTS_PER_ALARM * alarms }, (_, count) => {
+    const from = fillS + seconds + 2 * UPDATE_S + count * BURSTS.everyS;
+    const hz = BURST_HZ[count % BURST_HZ.length] * (1 + DETUNING * (((count * Math.SQRT2) % 1) - 0.5));
+    return { hz, mw: BURSTS.mw, from, to: from + BURSTS.lengthS, pmu: count % pmus };
+  });
+}
+
+async function measure(rig: Rig): Promise<BenchRecord> {
+  const { trial, feed, daemon } = rig;
+  const { pmus, channels, rateHz, fillS, seconds } = trial;
+  // A step at a time, since a backlog would be skipped through and would swell the memory.
+  for (let stepS = UPDATE_S; stepS <= fillS; stepS += UPDATE_S) {
+    await feed.send(endOfUpdateS(stepS, rateHz), false);
+    await untilUpdate(rig, stepS);
+  }
+
+  const before = { cpuS: daemon.cpuS(), atMs: performance.now() };
+  const residents: number[] = [];
+  for (let second = 1; second <= seconds; second++) {
+    await feed.send(endOfUpdateS(fillS + second, rateHz), true);
+    residents.push(daemon.residentBytes());
+    await setTimeout(Math.max(0, before.atMs + 1000 * second - performance.now()));
+  }
+  await untilUpdate(rig, fillS + seconds);
+  const cpuPct = rounded((100 * (daemon.cpuS() - before.cpuS)) / seconds, 2);
+  const peakResidentMb = megabytes(daemon.peakResidentBytes());
+
+  const latency = latencyRecord(await latenciesMs(rig));
+  const { skippedSteps, droppedSamples } = await daemon.health();
+  return {
+    ...{ pmus, channels, rateHz, seconds, cpuPct },
+    residentMb: megabytes(residents.reduce((total, bytes) => total + bytes) / residents.length),
+    peakResidentMb,
+    alarmingPeakResidentMb: latency && megabytes(daemon.peakResidentBytes()),
+    ...{ latency, skippedSteps, droppedSamples },
+  };
+}
+
+/** From the frame that completes a step, to the log line of each alarm that the step raises. */
+async function latenciesMs(rig: Rig): Promise<number[]> {
+  const { trial, feed, raised } = rig;
+  const { rateHz, fillS, seconds, alarms } = trial;
+  const endS = burstsOf(trial).at(-1)?.to ?? 0;
+  const completedMs = new Map<number, number>();
+  const timed = (): number[] => raised.map(({ stepS, seenMs }) => seenMs - (completedMs.get(stepS) ?? Number.NaN));
+  raised.length = 0;
+  for (let stepS = fillS + seconds + UPDATE_S; stepS <= endS && raised.length < alarms; stepS += UPDATE_S) {
+    const untilS = endOfUpdateS(stepS, rateHz);
+    await feed.send(untilS - RUN_UP_S - 2 / rateHz, false);
+    const sentMs = await feed.send(untilS, true);
+    // Rounding decides which of the last two frames completes the step. The earlier is taken, so as never to flatter.
+    completedMs.set(stepS, sentMs[sentMs.length - 2]);
+    await untilUpdate(rig, stepS);
+  }
+  return timed().filter(Number.isFinite);
+}
+
+/** Just after the last frame that a step needs. */
+function endOfUpdateS(stepS: number, rateHz: number): number {
+  return (Math.floor((stepS + historyDelayS(rateHz)) * rateHz + 1e-6) + 0.5) / rateHz;
+}
+
+async function untilUpdate({ daemon, signal }: Rig, stepS: number): Promise<void> {
+  const deadlineMs = performance.now() + STALLED_MS;
+  do {
+    if (performance.now() > deadlineMs) throw new Error("the daemon's analysis has stopped");
+    await setTimeout(POLL_MS, null, { signal });
+  } while (((await daemon.health()).time ?? 0) < START_TIME + stepS);
+}

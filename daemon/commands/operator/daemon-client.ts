@@ -1,0 +1,42 @@
+/** The command line's side of the control socket. */
+import { loadConfig, stateDirLine } from "../../../config/load";
+import { stateDirSchema } from "../../../config/schema";
+import { askDaemon } from "../../../drivers/control/socket";
+import { InputError } from "../../../drivers/samples/input-error";
+import type { Command, CommandReply, Done } from "../../reports/operator/commands";
+
+export interface RemoteOptions {
+  config: string;
+  json?: boolean;
+}
+
+export async function ask<Reply>(request: Command | "status" | "reload", options: RemoteOptions): Promise<Reply> {
+  const reply = (await askDaemonOf(options.config, request)) as { v?: unknown; error?: unknown } | null;
+  // A daemon that is older than a plain request takes it for a faulty command.
+  const isUnknown = typeof request === "string" && /^command: /.test(`${reply?.error}`);
+  if (reply?.v !== 1 || isUnknown)
+    throw new Error("the daemon is of another release; use the executable that it runs from");
+  return reply as Reply;
+}
+
+/** A slip in the file must not cut the operator off from the daemon, nor keep a refused reload from its log. */
+async function askDaemonOf(path: string, request: unknown): Promise<unknown> {
+  let stateDir: string;
+  try {
+    ({ stateDir } = loadConfig(path, stateDirSchema));
+  } catch (fault) {
+    try {
+      return await askDaemon(stateDirSchema.parse(stateDirLine(path)).stateDir, request);
+    } catch {
+      throw fault;
+    }
+  }
+  return askDaemon(stateDir, request);
+}
+
+/** Has the running daemon carry out the command, and prints the reply. */
+export async function order(command: Command, options: RemoteOptions, textOf: (reply: Done) => string): Promise<void> {
+  const reply = await ask<CommandReply>(command, options);
+  if (!reply.ok) throw new InputError(`${reply.error}; modewatch alarms lists the alarms`);
+  console.log(options.json ? JSON.stringify(reply, null, 2) : textOf(reply));
+}

@@ -1,0 +1,72 @@
+/** What `analyze` prints. */
+import { shortList } from "../../../drivers/samples/input-error";
+import { DATED_FROM } from "../../../drivers/samples/layout";
+import type { Alarm } from "../../analysis/alarms/alarm";
+import { amountOf } from "../../analysis/alarms/message";
+import type { ChannelInfo } from "../../analysis/signals/channel";
+import type { Analysis } from "../../offline/analysis";
+import type { StepRecord } from "../../reports/records";
+import type { Ringdown } from "../../reports/ringdown-record";
+import { modesText, section, timeText } from "../../reports/text";
+
+export function analysisText({ input, modes, ringdowns, steps, alarms, counters, warnings }: Analysis): string {
+  const { start, end } = input;
+  const span =
+    start === null || end === null
+      ? "no whole sample"
+      : `${timeText(start)} to ${timeText(end)}${start >= DATED_FROM ? " UTC" : ""}`;
+  const inferred = [...inferredLines(input.channels), ...input.notes].map((line) => `\n  ${line}`).join("");
+  return [
+    `${input.channels.length} channel${input.channels.length === 1 ? "" : "s"}, ${input.rateHz} samples a second, ${span}${inferred}`,
+    section("Alarms", ["Id", "Level", "Raised", "Cleared", "Reasons", "At its worst"], alarms.map(alarmRow)),
+    modesText("Modes", modes),
+    section(
+      "Ringdowns",
+      ["Start", "R²", "Frequency", "Damping", "Amplitude", "Channel", "Energy"],
+      ringdowns.flatMap(ringdownRows),
+    ),
+    ...(steps.length > 0 ? [section("Steps", ["Time", "Change", "Channel"], steps.map(stepRow))] : []),
+    ...Object.entries(counters).map(
+      ([method, counts]) =>
+        `${method} counted: ${Object.entries(counts)
+          .map(([name, count]) => `${name} ${count}`)
+          .join(", ")}`,
+    ),
+    ...(warnings.length > 0 ? [["Warnings", ...warnings].join("\n  ")] : []),
+  ].join("\n\n");
+}
+
+function inferredLines(channels: ChannelInfo[]): string[] {
+  const SHOWN_NAMES = 6;
+  const labelOf = ({ kind, unit }: ChannelInfo): string => (unit ? `${kind} (${unit})` : kind);
+  return [...new Set(channels.map(labelOf))].map((label) => {
+    const names = channels.filter((channel) => labelOf(channel) === label).map(({ name }) => name);
+    return `${label}: ${shortList(names, SHOWN_NAMES)}`;
+  });
+}
+
+function alarmRow({ id, level, raisedAt, clearedAt, reasons, message }: Alarm): string[] {
+  return [
+    `${id}`,
+    level,
+    timeText(raisedAt),
+    clearedAt === null ? "still active" : timeText(clearedAt),
+    reasons.join(", "),
+    message,
+  ];
+}
+
+function stepRow({ time, change, unit, channel }: StepRecord): string[] {
+  return [timeText(time), `${change} ${unit}`, channel];
+}
+
+function ringdownRows({ start, r2, modes }: Ringdown): string[][] {
+  return modes.map((mode, index) => [
+    ...(index === 0 ? [timeText(start), r2.toFixed(3)] : ["", ""]),
+    `${mode.frequencyHz.toFixed(3)} Hz`,
+    `${mode.dampingPct.toFixed(1)}%`,
+    amountOf(mode.amplitude, mode.unit),
+    mode.channel,
+    `${Math.round(100 * mode.energy)}%`,
+  ]);
+}

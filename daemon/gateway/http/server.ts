@@ -1,0 +1,67 @@
+/** A gateway's page and API, and what they remember. */
+import { hostname } from "node:os";
+import { join } from "node:path";
+import type { HttpSettings } from "../../../config/http";
+import { listenEndpoint } from "../../../config/outputs";
+import { isLoopback } from "../../../drivers/http/access";
+import { certificateIn, ownToken, tokenIn } from "../../../drivers/http/secrets";
+import { type HttpOptions, serveHttp, urlOf } from "../../../drivers/http/server";
+import type { Listener } from "../../../drivers/links/listener";
+import { messageOf } from "../../../drivers/samples/input-error";
+import type { Outcome } from "../../analysis/pipeline/outcome";
+import type { SiteEvent } from "../../page/documents/documents";
+import { TrendLog } from "../../page/documents/trend-log";
+import type { SparingLog } from "../status/sparing-log";
+import { Journal } from "./journal";
+import { type GatewayParts, gatewayRoutes, type Seen } from "./routes";
+
+/** Its memory outlasts any one server, so that a new address or certificate loses no trend. */
+export interface GatewayWeb {
+  serve(access: ServerAccess): Listener;
+  takeOutcome(outcome: Outcome): void;
+  takeEvents(events: SiteEvent[]): void;
+}
+
+export type ServerAccess = Omit<HttpOptions, "onProblem">;
+
+const TRENDS_KEPT_S = 86_400;
+
+export function ownTokenPath(stateDir: string): string {
+  return join(stateDir, "http-token");
+}
+
+/** Throws for a file of the user's that cannot be used, so it comes before anything is started. */
+export function serverAccess({ listen, tokenFile, hosts, certFile, keyFile }: HttpSettings): ServerAccess {
+  const { host = "", port = 0 } = listenEndpoint(listen) ?? {};
+  const guardsReads = !isLoopback(host);
+  return {
+    host,
+    port,
+    guardsReads,
+    hosts: guardsReads ? [...hosts, hostname().toLowerCase()] : hosts,
+    token: tokenFile ? tokenIn(tokenFile, "http.tokenFile") : null,
+    certificate: certFile && keyFile ? certificateIn(certFile, keyFile, "http.certFile and keyFile") : undefined,
+  };
+}
+
+export function openGatewayWeb(gateway: GatewayParts, log: SparingLog): GatewayWeb {
+  const { stateDir } = gateway.config();
+  const seen: Seen = { journal: new Journal(stateDir, log.warn), trends: new TrendLog(TRENDS_KEPT_S) };
+  const routes = gatewayRoutes(gateway, seen);
+  return {
+    serve(access) {
+      let { token } = access;
+      try {
+        token ??= ownToken(ownTokenPath(stateDir));
+      } catch (error) {
+        log.warn(`http: no token can be kept, so nothing can be changed from the page: ${messageOf(error)}`);
+      }
+      log.info({ url: urlOf(access) }, "serving the page");
+      return serveHttp(routes, { ...access, token, onProblem: (problem) => log.warn(`http: ${problem}`) });
+    },
+    takeOutcome(outcome) {
+      if (outcome.type === "update") seen.trends.takeUpdate(outcome);
+    },
+    takeEvents: (events) => seen.journal.add(events),
+  };
+}

@@ -1,0 +1,5 @@
+import { join } from "node:path";
+
+export function capturesFolder(stateDir: string): string {
+  return join(stateDir, "captures");
+}

@@ -1,0 +1,44 @@
+/** The formats of alarms.json and levels.json. A released version must stay readable. */
+import * as z from "zod";
+import type { Alarm, Reason } from "../../analysis/alarms/alarm";
+import type { BoardState } from "../../analysis/alarms/board";
+import type { LearnedLevels } from "../../analysis/pipeline/carry-over";
+
+const id = z.int().min(0);
+const level = z.enum(["alert", "alarm"]);
+const figure = z.number().nullable();
+const name = z.string().nullable();
+
+const alarm: z.ZodType<Alarm> = z.object({
+  id,
+  kind: z.enum(["oscillation", "band", "data"]),
+  level,
+  // A reason that a later release added is no cause to lose the alarm.
+  reasons: z.array(z.custom<Reason>((reason) => typeof reason === "string")),
+  raisedAt: z.number(),
+  clearedAt: figure,
+  acknowledgedAt: figure,
+  frequencyHz: figure,
+  dampingPct: figure,
+  amplitude: figure,
+  unit: name,
+  channel: name,
+  nature: z.enum(["natural", "forced", "undetermined"]),
+  source: z.object({ line: z.string(), confidence: z.number(), energyFlow: z.number() }).nullable(),
+  stream: name,
+  message: z.string(),
+});
+
+/** `lastAlarmId` repeats that of counters.json, so that no id is reused if one of the two files is lost. */
+export const savedAlarmsSchema: z.ZodType<{ v: 1; lastAlarmId: number } & BoardState> = z.object({
+  v: z.literal(1),
+  lastAlarmId: id,
+  frameTime: figure,
+  alarms: z.array(alarm),
+  shelves: z.array(z.object({ alarm, level, alarmIds: z.array(id), until: z.number(), remainingS: z.number() })),
+});
+
+export const savedLevelsSchema: z.ZodType<{ v: 1; levels: LearnedLevels }> = z.object({
+  v: z.literal(1),
+  levels: z.array(z.tuple([z.string(), z.array(z.number().min(0).nullable())])),
+});

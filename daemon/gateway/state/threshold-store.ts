@@ -1,0 +1,92 @@
+/** The thresholds in force: the configuration's, or those that a user has set in their place. */
+import { join } from "node:path";
+import * as z from "zod";
+import { alarms as alarmsSchema } from "../../../config/alarms";
+import { checked } from "../../../config/load";
+import { openStateFile, type StateFile } from "../../../drivers/store/state-file";
+import type { AlarmSettings } from "../../analysis/alarms/alarm";
+import type { ThresholdsDocument } from "../../page/documents/documents";
+import { changesBetween } from "../../page/documents/thresholds";
+import type { ThresholdsRecord } from "../../reports/mqtt/topics";
+
+/** `configured` is what the file said when the change was made. */
+const savedSchema = z.object({ v: z.literal(1), configured: alarmsSchema, thresholds: alarmsSchema });
+
+export class ThresholdStore {
+  inForce: AlarmSettings;
+  private readonly file: StateFile<z.output<typeof savedSchema>>;
+
+  constructor(
+    stateDir: string,
+    private configured: AlarmSettings,
+    private readonly warn: (message: string) => void,
+    private readonly onChange: (record: ThresholdsRecord) => void,
+  ) {
+    this.file = openStateFile({
+      path: join(stateDir, "thresholds.json"),
+      schema: savedSchema,
+      holds: "changed thresholds",
+      ifLost: "the configuration's thresholds are in force",
+      warn,
+    });
+    this.inForce = configured;
+    const saved = this.file.initial;
+    const keys = saved ? keysChanged(saved.configured, saved.thresholds) : [];
+    if (!saved || keys.length === 0) return;
+    // Whoever edits the file means it to count, and may not know of what was set from the page.
+    if (changesBetween(saved.configured, configured).length > 0) {
+      this.giveUp(keys);
+      return;
+    }
+    this.inForce = saved.thresholds;
+    warn(`thresholds that were set from the page are in force in place of the configuration's: ${keys.join(", ")}`);
+  }
+
+  /** At a reload, by the same rule as at a start. Returns what has changed, if anything. */
+  follow(configured: AlarmSettings): ThresholdsRecord | null {
+    if (changesBetween(this.configured, configured).length === 0) return null;
+    const keys = keysChanged(this.configured, this.inForce);
+    const changes = changesBetween(this.inForce, configured);
+    this.inForce = this.configured = configured;
+    if (keys.length > 0) this.giveUp(keys);
+    return changes.length > 0 ? { by: "the configuration", changes } : null;
+  }
+
+  document(): ThresholdsDocument {
+    return { v: 1, thresholds: this.inForce, configured: this.configured };
+  }
+
+  /** Takes any value, and throws an InputError unless it is a whole `alarms` section. Returns why it could not be kept, if so. */
+  change(request: unknown, by: string): string | null {
+    const { thresholds } = checked(
+      "the request",
+      z.strictObject({
+        v: z.literal(1).optional(),
+        configured: z.unknown().optional(),
+        thresholds: z
+          .custom((value) => typeof value === "object" && value !== null, "must be an alarms section")
+          .pipe(alarmsSchema),
+      }),
+      request,
+    );
+    const changes = changesBetween(this.inForce, thresholds);
+    if (changes.length === 0) return null;
+    this.file.save({ v: 1, configured: this.configured, thresholds });
+    const problem = this.file.problem();
+    if (problem) return `nothing was changed, since it could not be kept: ${problem}`;
+    this.inForce = thresholds;
+    this.onChange({ by, changes });
+    return null;
+  }
+
+  private giveUp(keys: string[]): void {
+    this.file.save({ v: 1, configured: this.configured, thresholds: this.configured });
+    this.warn(
+      `the configuration's alarms section has changed, so it replaces what was set from the page: ${keys.join(", ")}`,
+    );
+  }
+}
+
+function keysChanged(before: AlarmSettings, after: AlarmSettings): string[] {
+  return changesBetween(before, after).map(({ key }) => key);
+}

@@ -1,0 +1,24 @@
+import type { Logger } from "pino";
+import type { BoardEvent } from "../../analysis/alarms/board";
+import type { Publication } from "../../reports/mqtt/topics";
+import type { SparingLog } from "./sparing-log";
+
+/** Every event is logged in full, since at a site without a broker the log is where alarms show. */
+export function logPublication(log: Logger, sparing: SparingLog, { topic, payload }: Publication): void {
+  if (topic === "events") {
+    // The log line has a time of its own.
+    const { time: frameTime, v: _v, ...event } = payload;
+    if (!("alarm" in event)) log.info({ frameTime, ...event }, event.type);
+    else
+      log[isRelief(event) ? "info" : "warn"](
+        { frameTime, ...event },
+        `${event.alarm.level} ${event.type}${event.alarm.shelvedUntil === null ? "" : " (shelved)"}: ${event.alarm.message}`,
+      );
+  } else if (topic === "meta" && payload.channels.length > 0) {
+    sparing.info({ channels: payload.channels.map((channel) => channel.name) }, "channels");
+  } else log.debug({ payload }, topic);
+}
+
+function isRelief({ type, alarm }: Omit<BoardEvent, "time">): boolean {
+  return type === "acknowledged" || alarm.clearedAt !== null;
+}

@@ -1,0 +1,21 @@
+/** What the analysis found last, for whoever asks between its steps. */
+
+import type { TrackedMode } from "../../analysis/modes/tracker";
+import type { Outcome } from "../../analysis/pipeline/outcome";
+import type { ChannelInfo } from "../../analysis/signals/channel";
+import { type Mode, modeRecord } from "../../reports/records";
+
+export class Latest {
+  channels: ChannelInfo[] = [];
+  time: number | null = null;
+  private tracked: TrackedMode[] = [];
+
+  take(outcome: Outcome): void {
+    if (outcome.type === "channels") this.channels = outcome.channels;
+    if (outcome.type === "update") [this.time, this.tracked] = [outcome.time, outcome.modes];
+  }
+
+  modes(): Mode[] {
+    return this.tracked.map(modeRecord);
+  }
+}

@@ -1,0 +1,91 @@
+/** Further threads that fill spectra beside the analysis thread, which does itself whatever they are too busy for. */
+import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
+import { fillSpectrum, type SpectrumSlot } from "../../analysis/estimators/channel-spectrum";
+import type { WorkerPool } from "../../analysis/estimators/spectrum-bank";
+import { ANALYSIS_RATE_HZ } from "../../analysis/signals/channel";
+import { HISTORY_S } from "../../analysis/signals/history";
+
+/** What a crew member shares with the analysis thread. */
+export interface WorkerLink {
+  /** One cell, with a value of `WorkerState`. */
+  state: Int32Array;
+  rows: Float64Array;
+  /** Jobs go this way. Each side has its own end. */
+  port: MessagePort;
+}
+
+export interface Job {
+  steps: Float64Array;
+  slot: SpectrumSlot;
+}
+
+export const WorkerState = { away: 0, idle: 1, busy: 2, lost: 3 } as const;
+
+/** Enough to outweigh the cost of a message. A site with fewer channels hands nothing over. */
+const JOBS_PER_BATCH = 12;
+const ROW_LENGTH = HISTORY_S * ANALYSIS_RATE_HZ;
+/** A batch takes milliseconds. A member that has not answered by then is given no more. */
+const PATIENCE_MS = 30_000;
+
+/** For the main thread, since in the packaged executable no other can start a worker. The desks go to the analysis. */
+export function startPool(
+  workerPath: string,
+  count: number,
+  onFailure: (error: Error) => void,
+): { workerLinks: WorkerLink[]; hasLostOne(): boolean; stop(): void } {
+  const members = Array.from({ length: count }, () => {
+    const state = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    const rows = new Float64Array(new SharedArrayBuffer(JOBS_PER_BATCH * ROW_LENGTH * Float64Array.BYTES_PER_ELEMENT));
+    const { port1, port2 } = new MessageChannel();
+    const worker = new Worker(workerPath, {
+      workerData: { state, rows, port: port1 } satisfies WorkerLink,
+      transferList: [port1],
+    });
+    worker.unref();
+    worker.on("error", (error) => {
+      Atomics.store(state, 0, WorkerState.lost);
+      Atomics.notify(state, 0);
+      onFailure(error);
+    });
+    return { worker, desk: { state, rows, port: port2 } };
+  });
+  return {
+    workerLinks: members.map(({ desk }) => desk),
+    hasLostOne: () => members.some(({ desk }) => Atomics.load(desk.state, 0) === WorkerState.lost),
+    stop() {
+      for (const { worker } of members) void worker.terminate();
+    },
+  };
+}
+
+export function poolOver(workerLinks: WorkerLink[]): WorkerPool {
+  const members = workerLinks.map((desk) => ({ ...desk, jobs: [] as Job[], isAwaited: false }));
+  return {
+    offer(steps, { binHz, validS, bins, background, heights }) {
+      const member =
+        members.find(({ jobs }) => jobs.length > 0) ??
+        members.find(({ state }) => Atomics.load(state, 0) === WorkerState.idle);
+      if (!member) return false;
+      const row = member.rows.subarray(member.jobs.length * ROW_LENGTH).subarray(0, steps.length);
+      row.set(steps);
+      if (member.jobs.push({ steps: row, slot: { binHz, validS, bins, background, heights } }) === JOBS_PER_BATCH) {
+        Atomics.store(member.state, 0, WorkerState.busy);
+        member.isAwaited = true;
+        member.port.postMessage(member.jobs.splice(0));
+      }
+      return true;
+    },
+    finish() {
+      for (const { steps, slot } of members.flatMap(({ jobs }) => jobs.splice(0))) fillSpectrum(steps, slot);
+      let isAllDone = true;
+      for (const member of members.filter(({ isAwaited }) => isAwaited)) {
+        member.isAwaited = false;
+        Atomics.wait(member.state, 0, WorkerState.busy, PATIENCE_MS);
+        if (Atomics.load(member.state, 0) === WorkerState.idle) continue;
+        Atomics.store(member.state, 0, WorkerState.lost);
+        isAllDone = false;
+      }
+      if (!isAllDone) throw new Error("a worker stopped answering");
+    },
+  };
+}

@@ -1,0 +1,171 @@
+/** One incident for each oscillation, however many sites alarm on it. */
+
+import { maxBy } from "../../numerics/statistics";
+import type { SiteAlarm } from "./messages";
+import { severityOf } from "./severity";
+
+export interface IncidentSite
+  extends Pick<SiteAlarm, "level" | "raisedAt" | "clearedAt" | "amplitude" | "unit" | "channel" | "source"> {
+  site: string;
+  alarmId: number;
+}
+
+export interface Incident
+  extends Pick<SiteAlarm, "kind" | "level" | "raisedAt" | "clearedAt" | "frequencyHz" | "nature"> {
+  id: number;
+  /** Each at its worst, the largest swing first. */
+  sites: IncidentSite[];
+  /** The names of the sites that name a line, those through which most energy comes in first. */
+  byEnergyFlow: string[];
+  message: string;
+}
+
+interface Member {
+  site: string;
+  worst: SiteAlarm;
+  isActive: boolean;
+  /** The latest frame time at which it is known to have stood. */
+  lastTime: number;
+}
+
+interface Open {
+  id: number;
+  frequencyHz: number;
+  from: number;
+  to: number;
+  /** By site. */
+  members: Map<string, Member>;
+  activeCount: number;
+}
+
+const SAME_FREQUENCY_SHARE = 0.08;
+/** An oscillation that returns this soon, or reaches another site this late, is the same one. */
+const LULL_S = 60;
+const MAX_INCIDENTS = 1000;
+/** So that one site cannot push the others' incidents out. */
+const MAX_OPENED_BY_ONE_SITE = 50;
+
+export class Incidents {
+  private all: Open[] = [];
+  private nextId = 1;
+
+  /**
+   * Returns the id of the incident that the alarm belongs to. `isCurrent` is false for an event, which may be a day old,
+   * and so can add to the history but not say what is active.
+   */
+  note(site: string, alarm: SiteAlarm, time: number, isCurrent: boolean): number | null {
+    const { frequencyHz, raisedAt, clearedAt } = alarm;
+    if (frequencyHz === null || alarm.kind === "data") return null;
+    const lastTime = clearedAt ?? Math.max(time, raisedAt);
+    const incident = this.find(site, alarm, frequencyHz, lastTime, isCurrent) ?? this.open(site, frequencyHz, raisedAt);
+    const before = incident.members.get(site);
+    const isSame = before?.worst.id === alarm.id;
+    const isActive = isCurrent
+      ? clearedAt === null || (!isSame && Boolean(before?.isActive))
+      : Boolean(before?.isActive);
+    const worst = before ? worseOf(before.worst, alarm) : alarm;
+    incident.members.set(site, { site, worst, isActive, lastTime: Math.max(lastTime, before?.lastTime ?? lastTime) });
+    incident.activeCount += Number(isActive) - Number(before?.isActive ?? false);
+    incident.from = Math.min(incident.from, raisedAt);
+    incident.to = Math.max(incident.to, lastTime);
+    return incident.id;
+  }
+
+  /** The site's only active alarms are in these incidents. Returns the others in which it was active until now. */
+  keepOnly(site: string, ids: Set<number>): number[] {
+    return this.all.flatMap((incident) => {
+      const member = incident.members.get(site);
+      if (!member?.isActive || ids.has(incident.id)) return [];
+      member.isActive = false;
+      incident.activeCount--;
+      return incident.id;
+    });
+  }
+
+  /** Active ones first, and then the newest. */
+  list(only?: Set<number>): Incident[] {
+    return this.all
+      .filter(({ id }) => only?.has(id) ?? true)
+      .sort((a, b) => Math.sign(b.activeCount) - Math.sign(a.activeCount) || b.id - a.id)
+      .map(recordOf);
+  }
+
+  private find(site: string, alarm: SiteAlarm, hz: number, lastTime: number, isCurrent: boolean): Open | undefined {
+    const own = this.all.findLast(({ members }) => {
+      const member = members.get(site);
+      return (
+        member?.worst.id === alarm.id && member.worst.raisedAt <= alarm.raisedAt && alarm.raisedAt <= member.lastTime
+      );
+    });
+    const isLive = isCurrent && alarm.clearedAt === null;
+    const overlaps = ({ from, to, activeCount }: Open): boolean =>
+      (isLive && activeCount > 0) || (lastTime >= from - LULL_S && (activeCount > 0 || alarm.raisedAt <= to + LULL_S));
+    return (
+      own ??
+      this.all.findLast((each) => Math.abs(Math.log(each.frequencyHz / hz)) <= SAME_FREQUENCY_SHARE && overlaps(each))
+    );
+  }
+
+  private open(site: string, frequencyHz: number, raisedAt: number): Open {
+    const alone = this.all.filter(({ members }) => members.size === 1 && members.has(site));
+    const crowded = alone.length >= MAX_OPENED_BY_ONE_SITE ? alone : this.all.length >= MAX_INCIDENTS ? this.all : [];
+    const dropped = crowded.find(({ activeCount }) => activeCount === 0) ?? crowded[0];
+    const incident = {
+      id: this.nextId++,
+      frequencyHz,
+      from: raisedAt,
+      to: raisedAt,
+      members: new Map(),
+      activeCount: 0,
+    };
+    this.all = [...this.all.filter((each) => each !== dropped), incident];
+    return incident;
+  }
+}
+
+function worseOf(before: SiteAlarm, alarm: SiteAlarm): SiteAlarm {
+  const larger = severityOf(alarm) >= severityOf(before) ? alarm : before;
+  const sources = [before.source, alarm.source].flatMap((source) => source ?? []);
+  return {
+    ...larger,
+    id: Math.max(before.id, alarm.id),
+    raisedAt: Math.min(before.raisedAt, alarm.raisedAt),
+    level: before.level === "alarm" ? before.level : alarm.level,
+    nature: alarm.nature === "undetermined" ? before.nature : alarm.nature,
+    source: maxBy(sources, ({ energyFlow = 0 }) => energyFlow) ?? null,
+  };
+}
+
+function recordOf({ id, from, to, members, activeCount }: Open): Incident {
+  const ranked = [...members.values()].sort((a, b) => severityOf(b.worst) - severityOf(a.worst));
+  const sites = ranked.map(({ site, worst, isActive, lastTime }): IncidentSite => {
+    const { level, raisedAt, amplitude, unit, channel, source } = worst;
+    return {
+      site,
+      alarmId: worst.id,
+      level,
+      raisedAt,
+      clearedAt: isActive ? null : lastTime,
+      amplitude,
+      unit,
+      channel,
+      source,
+    };
+  });
+  const [{ site, worst }] = ranked;
+  return {
+    id,
+    kind: worst.kind,
+    level: sites.some(({ level }) => level === "alarm") ? "alarm" : "alert",
+    raisedAt: from,
+    clearedAt: activeCount > 0 ? null : to,
+    frequencyHz: worst.frequencyHz,
+    nature: ranked.find((member) => member.worst.nature !== "undetermined")?.worst.nature ?? "undetermined",
+    sites,
+    byEnergyFlow: sites
+      .filter(({ source }) => source)
+      .sort((a, b) => (b.source?.energyFlow ?? 0) - (a.source?.energyFlow ?? 0))
+      .map((entry) => entry.site),
+    message: `${site}: ${worst.message}${sites.length > 1 ? `; ${sites.length} sites` : ""}`,
+  };
+}

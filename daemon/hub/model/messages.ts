@@ -1,0 +1,114 @@
+/** What the hub takes from a site. Anything may arrive, so all is checked and bounded; fields that it does not know are dropped. */
+import * as z from "zod";
+import { printable } from "../../../drivers/samples/input-error";
+import { decodeHealth, decodeModes, isCompact, type Legend } from "../../reports/mqtt/compact";
+
+/** Several times the `meta` of a site with a thousand channels. */
+export const MAX_PAYLOAD_BYTES = 512 << 10;
+const MAX_TEXT_LENGTH = 500;
+
+const text = z.string().transform((value) => printable(value.slice(0, MAX_TEXT_LENGTH)));
+const figure = z.number().min(-1e15).max(1e15);
+const known = figure.nullable();
+const hertz = z.number().min(0.001).max(1000);
+/** A later release may have words that this one does not. */
+const word = z.string().max(40).transform(printable);
+/** Longer lists are cut, which bounds what one site can make the hub keep. */
+const listOf = <Item extends z.ZodType>(item: Item, most: number) =>
+  z.preprocess((value) => (Array.isArray(value) ? value.slice(0, most) : value), z.array(item));
+
+const mode = z.object({
+  id: figure,
+  frequencyHz: hertz,
+  dampingPct: known,
+  dampingLowPct: known,
+  dampingHighPct: known,
+  amplitude: figure,
+  unit: word,
+  channel: text,
+  nature: word,
+  methods: listOf(word, 8),
+  firstSeen: figure,
+  lastSeen: figure,
+  angle: z
+    .object({
+      channel: text,
+      phasors: listOf(z.object({ time: figure, amplitudeDeg: figure.min(0), angleDeg: figure }), 8),
+    })
+    .nullish(),
+});
+
+const alarm = z.object({
+  id: figure,
+  kind: word,
+  level: word,
+  reasons: listOf(word, 16),
+  raisedAt: figure,
+  clearedAt: known,
+  acknowledgedAt: known,
+  shelvedUntil: known.default(null),
+  frequencyHz: hertz.nullable(),
+  dampingPct: known,
+  amplitude: known,
+  unit: word.nullable(),
+  channel: text.nullable(),
+  nature: word,
+  source: z.object({ line: text, confidence: figure, energyFlow: figure.optional() }).nullable(),
+  message: text,
+});
+
+const v = z.literal(1);
+const leaf = z.union([figure, text, z.boolean(), z.null()]);
+const MAX_LEAVES = 24;
+/** The plain values of a section, without what is nested in it. */
+const leaves = z.preprocess(
+  (value) =>
+    Object.fromEntries(
+      Object.entries(Object(value))
+        .filter(([key, each]) => key.length < 40 && (each === null || typeof each !== "object"))
+        .slice(0, MAX_LEAVES),
+    ),
+  z.record(word, leaf),
+);
+
+const SCHEMAS = {
+  status: z.object({ v, state: z.enum(["online", "offline"]) }),
+  meta: z.object({
+    v,
+    version: word,
+    encoding: word,
+    location: z.object({ latitude: z.number().min(-90).max(90), longitude: z.number().min(-180).max(180) }).nullish(),
+    sources: listOf(text, 64).default([]),
+    channels: listOf(z.object({ name: z.string().max(1000), unit: word }), 8000),
+  }),
+  modes: z.object({ v, time: known, modes: listOf(mode, 32) }),
+  alarms: z.object({ v, time: known, alarms: listOf(alarm, 100) }),
+  events: z.object({
+    v,
+    seq: figure,
+    time: figure,
+    type: word,
+    alarm: alarm.optional(),
+    step: leaves.optional(),
+    ringdown: z.object({ start: figure, end: figure, r2: figure, modes: listOf(leaves, 4) }).optional(),
+  }),
+  health: z.object({ v, time: figure, links: listOf(leaves, 64), analysis: leaves, uplink: leaves, host: leaves }),
+};
+
+export type Topic = keyof typeof SCHEMAS;
+export type Documents = { [Name in Topic]: z.output<(typeof SCHEMAS)[Name]> };
+export type SiteMode = z.output<typeof mode>;
+export type SiteAlarm = z.output<typeof alarm>;
+
+export const TOPICS = Object.keys(SCHEMAS) as Topic[];
+
+/** Throws an error whose message says what is wrong. */
+export function readMessage<Name extends Topic>(topic: Name, payload: Buffer, legend: Legend): Documents[Name] {
+  if (payload.length > MAX_PAYLOAD_BYTES)
+    throw new Error(`it has ${payload.length} bytes; the limit is ${MAX_PAYLOAD_BYTES}`);
+  const decoder = isCompact(payload) && (topic === "modes" ? decodeModes : topic === "health" ? decodeHealth : null);
+  const result = SCHEMAS[topic].safeParse(decoder ? decoder(payload, legend) : JSON.parse(payload.toString()));
+  if (result.success) return result.data as Documents[Name];
+  const [{ path, message }] = result.error.issues;
+  throw new Error(`${path.join(".")}: ${message}`);
+}

@@ -1,0 +1,140 @@
+/** The sites' modes joined into wide-area modes, each with its shape across substations. */
+
+import { DEGREES_PER_RAD, wrapAngle } from "../../../drivers/samples/layout";
+import { FORCED_BELOW_PCT } from "../../analysis/modes/ambient";
+import { clustersOf } from "../../numerics/clustering/dbscan";
+import { maxBy, sum, weightedMedian } from "../../numerics/statistics";
+import { rounded, scopeOf } from "../../reports/records";
+import type { SiteMode } from "./messages";
+import { severityOf } from "./severity";
+
+export type Sighted = SiteMode & { site: string };
+
+export interface WideMode extends Omit<Sighted, "angle"> {
+  scope: ReturnType<typeof scopeOf>;
+  /** Of the bus voltage angles at `shapeTime`, largest first. Empty until the mode has been excited. */
+  shape: { site: string; channel: string; magnitude: number; angleDeg: number }[];
+  shapeTime: number | null;
+  /** Each site's own figures, largest first. */
+  sites: Pick<Sighted, "site" | "id" | "frequencyHz" | "dampingPct" | "amplitude" | "unit" | "channel">[];
+}
+
+/** Modes are gathered in bins this wide first, so that clustering takes no longer for more sites. */
+const BIN_SHARE = 0.005;
+const SAME_MODE_SHARE = 0.025;
+/** Among many sites, strays would chain two modes together. A bin is a core only with this share of them near it. */
+const CORE_SHARE_OF_SITES = 0.05;
+const SAME_ID_SHARE = 0.05;
+/** The interval assumed of an estimate that has none. */
+const UNKNOWN_INTERVAL_PCT = 2;
+
+/** `previous` lends its ids. */
+export function joinModes(
+  sighted: Sighted[],
+  siteCount: number,
+  previous: WideMode[],
+  newId: () => number,
+): WideMode[] {
+  const bins = new Map<string, { position: number; isForced: boolean; members: Sighted[] }>();
+  for (const mode of sighted) {
+    const [position, isForced] = [Math.round(Math.log(mode.frequencyHz) / BIN_SHARE), isSteady(mode)];
+    const bin = bins.get(`${position} ${isForced}`) ?? { position, isForced, members: [] };
+    bins.set(`${position} ${isForced}`, bin);
+    bin.members.push(mode);
+  }
+  type Bin = NonNullable<ReturnType<typeof bins.get>>;
+  const cluster = (points: Bin[], minWeight: number): Bin[][] =>
+    clustersOf(points, {
+      distance: (a, b) => (a.isForced === b.isForced ? Math.abs(a.position - b.position) * BIN_SHARE : Infinity),
+      epsilon: SAME_MODE_SHARE,
+      minWeight,
+      weights: points.map(({ members }) => members.length),
+    });
+  const wide = cluster([...bins.values()], Math.max(1, CORE_SHARE_OF_SITES * siteCount));
+  const taken = new Set(wide.flat());
+  // What only a few sites see is a local mode, and no less real.
+  const local = cluster(
+    [...bins.values()].filter((bin) => !taken.has(bin)),
+    1,
+  );
+
+  const unclaimed = new Set(previous);
+  return [...wide, ...local]
+    .map((own) => {
+      const mode = wideModeOf(own.flatMap(({ members }) => members));
+      const drift = (old: WideMode): number => Math.abs(Math.log(old.frequencyHz / mode.frequencyHz));
+      const alike = [...unclaimed].filter((old) => drift(old) <= SAME_ID_SHARE && isSteady(old) === isSteady(mode));
+      const before = maxBy(alike, (old) => -drift(old));
+      if (before) unclaimed.delete(before);
+      return { ...mode, id: before?.id ?? newId() };
+    })
+    .sort((a, b) => a.frequencyHz - b.frequencyHz);
+}
+
+/** A forced line is not the mode under it. Sites reach their verdicts at different times, so its damping decides too. */
+function isSteady({ nature, dampingPct }: Pick<SiteMode, "nature" | "dampingPct">): boolean {
+  return nature === "forced" || (dampingPct !== null && dampingPct < FORCED_BELOW_PCT);
+}
+
+/** Medians, so that one site's wild figure moves nothing. A site that knows the damping better counts for more. */
+function wideModeOf(all: Sighted[]): WideMode {
+  const members = all.toSorted((a, b) => severityOf(b) - severityOf(a));
+  const sureness = ({ dampingLowPct, dampingHighPct }: Sighted): number =>
+    1 / Math.max(0.5, dampingHighPct === null ? UNKNOWN_INTERVAL_PCT : dampingHighPct - (dampingLowPct ?? 0));
+  const damped = members.filter(({ dampingPct }) => dampingPct !== null);
+  const middle = weightedMedian(damped.length > 0 ? damped : members, ({ dampingPct }) => dampingPct ?? 0, sureness);
+  const { frequencyHz } = weightedMedian(members, (mode) => mode.frequencyHz, sureness);
+  const count = (nature: string): number => members.filter((mode) => mode.nature === nature).length;
+  const { angle: _, ...largest } = members[0];
+  return {
+    ...largest,
+    frequencyHz,
+    dampingPct: middle.dampingPct,
+    dampingLowPct: middle.dampingLowPct,
+    dampingHighPct: middle.dampingHighPct,
+    nature:
+      count("forced") === count("natural") ? "undetermined" : count("forced") > count("natural") ? "forced" : "natural",
+    scope: scopeOf(frequencyHz),
+    methods: [...new Set(members.flatMap(({ methods }) => methods))].sort().slice(0, 8),
+    firstSeen: members.reduce((first, { firstSeen }) => Math.min(first, firstSeen), Infinity),
+    lastSeen: members.reduce((last, { lastSeen }) => Math.max(last, lastSeen), -Infinity),
+    ...shapeOf(members),
+    sites: members.map(({ site, id, frequencyHz: hz, dampingPct, amplitude, unit, channel }) => ({
+      site,
+      id,
+      frequencyHz: hz,
+      dampingPct,
+      amplitude,
+      unit,
+      channel,
+    })),
+  };
+}
+
+/** At the instant that most sites have, and of those the one with the largest swing. A site on a wrong clock has none in common. */
+function shapeOf(members: Sighted[]): Pick<WideMode, "shape" | "shapeTime"> {
+  const instants = new Map<
+    number,
+    Map<string, { site: string; channel: string; amplitudeDeg: number; angleDeg: number }>
+  >();
+  for (const { site, angle } of members) {
+    for (const { time, ...phasor } of angle?.phasors ?? []) {
+      const entries = instants.get(time) ?? new Map();
+      instants.set(time, entries);
+      if (!entries.has(site) && phasor.amplitudeDeg > 0)
+        entries.set(site, { site, channel: angle?.channel, ...phasor });
+    }
+  }
+  const sizeOf = (entries: Iterable<{ amplitudeDeg: number }>): number =>
+    sum([...entries].map(({ amplitudeDeg }) => amplitudeDeg));
+  const [best] = [...instants].sort(([, a], [, b]) => b.size - a.size || sizeOf(b.values()) - sizeOf(a.values()));
+  if (!best?.[1].size) return { shape: [], shapeTime: null };
+  const entries = [...best[1].values()].sort((a, b) => b.amplitudeDeg - a.amplitudeDeg);
+  const shape = entries.map(({ site, channel, amplitudeDeg, angleDeg }) => ({
+    site,
+    channel,
+    magnitude: rounded(amplitudeDeg / entries[0].amplitudeDeg, 3),
+    angleDeg: rounded(wrapAngle((angleDeg - entries[0].angleDeg) / DEGREES_PER_RAD) * DEGREES_PER_RAD, 1),
+  }));
+  return { shape, shapeTime: best[0] };
+}

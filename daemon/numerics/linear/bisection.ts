@@ -1,0 +1,67 @@
+/** Chosen eigenvalues of a positive semidefinite tridiagonal matrix, by bisection. Rank 0 is the largest. */
+import { kernels } from "#kernels";
+import { sum } from "../statistics";
+import type { Tridiagonal } from "./tridiagonal";
+
+/** How many shifts the kernel counts at. */
+export const LANES = 8;
+/** Of the trace. Smaller values are rounding, and come out as this. */
+const LEAST_SHARE = 1e-14;
+/** Enough for a part in 10^11 of a leading value, and a part in 10^6 of a single one. */
+const ROUNDS = { leading: 44, single: 8 };
+
+/** The matrix, `shifts` and `counts` must lie in the kernels' workspace. */
+export class Bisection {
+  private readonly trace: number;
+
+  constructor(
+    private readonly matrix: Tridiagonal,
+    private readonly shifts: Float64Array,
+    private readonly counts: Float64Array,
+  ) {
+    this.trace = sum(matrix.diagonal);
+  }
+
+  countAbove(value: number): number {
+    if (!(this.trace > 0)) return 0;
+    this.shifts.fill(value);
+    return this.count()[0];
+  }
+
+  /** All the lanes seek the one value. Values span many decades, so the cuts are at equal ratios. */
+  valueAt(rank: number): number {
+    const { shifts } = this;
+    let low = LEAST_SHARE * this.trace;
+    let ratio = 1 / LEAST_SHARE;
+    for (let round = 0; round < ROUNDS.single; round++) {
+      ratio **= 1 / (LANES + 1);
+      for (let lane = 0, shift = low; lane < LANES; lane++) shifts[lane] = shift *= ratio;
+      const counts = this.count();
+      for (let lane = 0; lane < LANES && counts[lane] > rank; lane++) low = shifts[lane];
+    }
+    return low * Math.sqrt(ratio);
+  }
+
+  /** Largest first. Each lane seeks its own. */
+  leading(count: number): Float64Array {
+    const { shifts } = this;
+    const values = new Float64Array(count);
+    for (let first = 0; first < count; first += LANES) {
+      shifts.fill(Math.sqrt(LEAST_SHARE) * this.trace);
+      for (let round = 0, ratio = LEAST_SHARE ** -0.25; round < ROUNDS.leading; round++, ratio = Math.sqrt(ratio)) {
+        const counts = this.count();
+        const inverse = 1 / ratio;
+        for (let lane = 0; lane < LANES; lane++) shifts[lane] *= counts[lane] > first + lane ? ratio : inverse;
+      }
+      for (let rank = first; rank < Math.min(count, first + LANES); rank++) values[rank] = shifts[rank - first];
+    }
+    return values;
+  }
+
+  private count(): Float64Array {
+    const { matrix, shifts, counts } = this;
+    const { diagonal, beside } = matrix;
+    kernels.countsAbove(diagonal.byteOffset, beside.byteOffset, diagonal.length, shifts.byteOffset, counts.byteOffset);
+    return counts;
+  }
+}

@@ -1,0 +1,31 @@
+/** Products of many long rows, by the SIMD kernels. For one pair of rows, copying them there costs more than it saves. */
+import { kernels } from "#kernels";
+import { DOUBLE_BYTES, workspace } from "../workspace";
+
+/** Each row of `a` times each row of `b`, with one run of results for each row of `a`. */
+export function rowProducts(a: Float64Array[], b: Float64Array[]): Float64Array {
+  const length = a[0]?.length ?? 0;
+  const stride = DOUBLE_BYTES * length;
+  const [first, second, out] = workspace(a.length * length, a === b ? 0 : b.length * length, a.length * b.length);
+  const [aAt, bAt] = [placeRows(a, first), a === b ? first.byteOffset : placeRows(b, second)];
+  kernels.blockProducts(aAt, stride, a.length, bAt, stride, b.length, length, out.byteOffset);
+  return out.slice();
+}
+
+/** One sum of the rows for each set of weights. */
+export function weightedSums(rows: Float64Array[], weightSets: ArrayLike<number>[]): Float64Array[] {
+  const { length } = rows[0];
+  const [matrix, weights, out] = workspace(rows.length * length, rows.length, length);
+  const rowsAt = placeRows(rows, matrix);
+  return weightSets.map((own) => {
+    weights.set(own);
+    kernels.weightedSum(rowsAt, DOUBLE_BYTES * length, rows.length, weights.byteOffset, length, out.byteOffset);
+    return out.slice();
+  });
+}
+
+/** Copies equal rows into a workspace, and returns its address. */
+export function placeRows(rows: Float64Array[], matrix: Float64Array): number {
+  for (let row = 0; row < rows.length; row++) matrix.set(rows[row], row * rows[0].length);
+  return matrix.byteOffset;
+}

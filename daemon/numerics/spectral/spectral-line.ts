@@ -1,0 +1,154 @@
+/** A sinusoid of fixed amplitude and phase that is there for part of a series, and how surely it is not a narrow resonance. */
+
+import { choleskySolver } from "../linear/cholesky";
+import { rowProducts } from "../linear/products";
+import { differences, sum } from "../statistics";
+import { type Baseband, basebandOf, turned } from "./baseband";
+
+export interface SpectralLineFit {
+  cyclesPerSample: number;
+  /** The samples that it spans, without `end`. */
+  first: number;
+  end: number;
+  /** Its power over that of the nearest frequencies that its span resolves, where a resonance has its shoulders. */
+  sharpness: number;
+  /** The logarithm of its amplitude in the second half over that in the first. */
+  trend: number;
+}
+
+const BLOCK_LENGTH = 10;
+const NEIGHBOURS = [-4, -3, -2, -1, 1, 2, 3, 4];
+const ROUNDS = 3;
+/** A line is taken to last to the end of the series unless leaving out the rest gains this many times the noise. */
+const MIN_GAIN_FROM_ENDING = 4;
+
+/** `steps` has zeros where it is missing. The search starts from `guess`, and the span is never shorter than `minLength`. */
+export function fitSpectralLine(
+  steps: Float64Array,
+  guess: Pick<SpectralLineFit, "cyclesPerSample" | "first" | "end">,
+  minLength: number,
+): SpectralLineFit {
+  const original = basebandOf(steps, guess.cyclesPerSample, BLOCK_LENGTH);
+  const blocks = original.real.length;
+  const skipped = steps.length - blocks * BLOCK_LENGTH;
+  const minBlocks = Math.min(blocks, Math.ceil(minLength / BLOCK_LENGTH));
+  const blockOf = (sample: number): number => Math.max(0, Math.round((sample - skipped) / BLOCK_LENGTH));
+  let to = Math.min(blocks, Math.max(minBlocks, blockOf(guess.end)));
+  let from = Math.min(to - minBlocks, blockOf(guess.first));
+  let [band, radPerBlock] = [original, 0];
+  for (let round = 0; round < ROUNDS; round++) {
+    const energy = energyOver(band);
+    from = bestOf(0, to - minBlocks, (first) => energy(first, to));
+    to = bestOf(from + minBlocks, blocks, (end) => energy(from, end));
+    radPerBlock += phaseSlope(band, from, to);
+    band = turned(original, radPerBlock);
+  }
+  const energy = energyOver(band);
+  const gain = energy(from, to) - energy(from, blocks);
+  // Within its last cycle, a line's own ripple decides where the sum peaks.
+  const endedCycles = (blocks - to) * BLOCK_LENGTH * guess.cyclesPerSample;
+  if (endedCycles < 1 || gain < MIN_GAIN_FROM_ENDING * neighbourEnergy(band, from, to)) to = blocks;
+  const middle = Math.round((from + to) / 2);
+  const meanSquare = (first: number, end: number): number => energy(first, end) / sum(band.counts.subarray(first, end));
+  return {
+    cyclesPerSample: guess.cyclesPerSample + radPerBlock / (2 * Math.PI * BLOCK_LENGTH),
+    first: skipped + from * BLOCK_LENGTH,
+    end: skipped + to * BLOCK_LENGTH,
+    sharpness: energy(from, to) / neighbourEnergy(band, from, to) || 0,
+    trend: Math.log(meanSquare(middle, to) / meanSquare(from, middle)) / 2,
+  };
+}
+
+function bestOf(first: number, last: number, score: (at: number) => number): number {
+  let [best, highest] = [first, -1];
+  for (let at = first; at <= last; at++) {
+    const value = score(at);
+    if (value <= highest) continue;
+    best = at;
+    highest = value;
+  }
+  return best;
+}
+
+/** The energy that a constant explains over any run of blocks. */
+function energyOver(band: Baseband): (from: number, to: number) => number {
+  const [real, imaginary, counts] = [band.real, band.imaginary, band.counts].map((values) => {
+    const running = new Float64Array(values.length + 1);
+    for (let block = 0; block < values.length; block++) running[block + 1] = running[block] + values[block];
+    return running;
+  });
+  return (from, to) =>
+    ((real[to] - real[from]) ** 2 + (imaginary[to] - imaginary[from]) ** 2) / (counts[to] - counts[from]) || 0;
+}
+
+function meanOver({ real, imaginary, counts }: Baseband, from: number, to: number): [number, number, number] {
+  const count = sum(counts.subarray(from, to));
+  return [sum(real.subarray(from, to)) / count, sum(imaginary.subarray(from, to)) / count, count];
+}
+
+/** One Newton step towards the frequency at which the blocks add up best. */
+function phaseSlope(band: Baseband, from: number, to: number): number {
+  const [real, imaginary] = meanOver(band, from, to);
+  let [moment, spread] = [0, 0];
+  for (let block = from; block < to; block++) {
+    const offset = block - (from + to - 1) / 2;
+    moment += offset * (band.imaginary[block] * real - band.real[block] * imaginary);
+    spread += offset * offset * band.counts[block] * (real ** 2 + imaginary ** 2);
+  }
+  const most = Math.PI / (to - from);
+  return Math.max(-most, Math.min(most, moment / spread)) || 0;
+}
+
+function neighbourEnergy(band: Baseband, from: number, to: number): number {
+  const [real, imaginary, count] = meanOver(band, from, to);
+  const counts = band.counts.subarray(from, to);
+  const rest = {
+    real: counts.map((samples, block) => band.real[from + block] - samples * real),
+    imaginary: counts.map((samples, block) => band.imaginary[from + block] - samples * imaginary),
+    counts,
+  };
+  const energies = NEIGHBOURS.map((bins) => {
+    const shifted = turned(rest, (2 * Math.PI * bins) / (to - from));
+    return (sum(shifted.real) ** 2 + sum(shifted.imaginary) ** 2) / count;
+  });
+  return sum(energies) / NEIGHBOURS.length;
+}
+
+/**
+ * Returns what takes a sinusoid out of a series, in place, letting its amplitude and phase drift evenly. NaN marks
+ * missing samples. It is fitted to the steps between samples, so that a wandering level does not leak into it.
+ */
+export function spectralLineRemover(length: number, cyclesPerSample: number): (series: Float64Array) => void {
+  const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
+    new Float64Array(length).map((_, index) => wave(2 * Math.PI * cyclesPerSample * index)),
+  );
+  const drifting = (wave: Float64Array): Float64Array => wave.map((value, index) => value * (index / length - 0.5));
+  const basis = [cosine, sine, drifting(cosine), drifting(sine)];
+  const basisSteps = basis.map((wave) => differences(wave));
+  const steps = new Float64Array(length - 1);
+  // Most channels have the same gaps as the one before, and so the same normal equations.
+  const isMissing = new Uint8Array(length - 1);
+  let solve: ReturnType<typeof choleskySolver> | null = null;
+  return (series) => {
+    for (let index = 0; index < steps.length; index++) {
+      const step = series[index + 1] - series[index];
+      const missing = Number.isNaN(step) ? 1 : 0;
+      steps[index] = missing ? 0 : step;
+      if (missing === isMissing[index]) continue;
+      isMissing[index] = missing;
+      solve = null;
+    }
+    if (!solve) {
+      const measured = basisSteps.map((wave) => wave.map((value, index) => (isMissing[index] ? 0 : value)));
+      solve = choleskySolver(rowProducts(measured, measured), basis.length);
+    }
+    const weights = solve(rowProducts([steps], basisSteps));
+    if (!weights.every(Number.isFinite)) return;
+    const [byCosine, bySine, byDriftingCosine, byDriftingSine] = weights;
+    for (let index = 0; index < length; index++) {
+      const drift = index / length - 0.5;
+      series[index] -=
+        (byCosine + drift * byDriftingCosine) * cosine[index] + (bySine + drift * byDriftingSine) * sine[index];
+    }
+  };
+}

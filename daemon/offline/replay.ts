@@ -1,0 +1,82 @@
+import type { Settings } from "../../config/schema";
+import { mergeOnTime } from "../../drivers/recordings/merge";
+import type { Recording } from "../../drivers/recordings/recording";
+import { DEFAULT_METHODS, shortfalls } from "../analysis/estimators/methods";
+import { MIN_PENCIL_WINDOW_S } from "../analysis/estimators/pencil";
+import type { Outcome } from "../analysis/pipeline/outcome";
+import { Pipeline } from "../analysis/pipeline/pipeline";
+import type { StreamQuality } from "../analysis/signals/quality/counters";
+import { FAULTS } from "../analysis/signals/quality/screen";
+import type { Site } from "../analysis/signals/site";
+import { type Analysis, AnalysisCollector } from "./analysis";
+
+export interface NamedRecording extends Recording {
+  name: string;
+}
+
+export type ReplaySettings = Pick<Settings, "analysis" | "channels" | "alarms">;
+
+export type Observer = (outcome: Outcome, site: Site) => void;
+
+export async function replay(
+  recordings: NamedRecording[],
+  { analysis, channels, alarms }: ReplaySettings,
+  observe?: Observer,
+): Promise<Analysis> {
+  const collector = new AnalysisCollector();
+  const streamNames = recordings.map((recording) => recording.name);
+  const pipeline: Pipeline = new Pipeline(
+    { streamNames, methods: analysis.methods, channels, alarms, firstAlarmId: 1 },
+    (outcome) => {
+      collector.take(outcome);
+      observe?.(outcome, pipeline.site);
+    },
+  );
+  for (const [stream, { layout }] of recordings.entries()) pipeline.setLayout(stream, layout);
+
+  const spans = recordings.map(() => ({ start: Number.NaN, end: Number.NaN }));
+  await mergeOnTime(recordings, (stream, sample) => {
+    if (Number.isNaN(spans[stream].start)) spans[stream].start = sample.time;
+    spans[stream].end = sample.time;
+    pipeline.push(stream, sample);
+  });
+  const stillActive = pipeline.finish();
+
+  const [starts, ends] = [spans.map((span) => span.start), spans.map((span) => span.end)];
+  const input = {
+    rateHz: Math.max(...recordings.map((recording) => recording.layout.rateHz)),
+    start: Math.min(...starts),
+    end: Math.max(...ends),
+    notes: recordings.flatMap(({ name, notes }) =>
+      notes.map((note) => (recordings.length > 1 ? `${name}: ${note}` : note)),
+    ),
+  };
+  const warnings = recordings.flatMap(({ name, warnings }, stream) => [
+    ...warnings,
+    ...dataWarnings(name, pipeline.quality(stream)),
+  ]);
+  if (!(input.end - input.start >= MIN_PENCIL_WINDOW_S + 1))
+    warnings.push(`too short: a fit needs ${MIN_PENCIL_WINDOW_S + 1} s of data`);
+  else {
+    // Nobody asked for a default method, so it is no fault that an event's record is too short for it.
+    const isDefault = `${analysis.methods}` === `${DEFAULT_METHODS}`;
+    (isDefault ? input.notes : warnings).push(...shortfalls(analysis.methods, { seconds: input.end - input.start }));
+  }
+  if (Math.max(...starts) > Math.min(...ends) && recordings.length > 1) {
+    warnings.push("the files have no time in common, so each counts as lost data while another runs");
+  }
+  for (const message of warnings) collector.take({ type: "warning", message });
+  return collector.document(input, stillActive, pipeline.counters);
+}
+
+export function dataWarnings(name: string, counters: StreamQuality | null): string[] {
+  const counts: [number | undefined, string][] = [
+    [counters?.missingSamples, "samples missing"],
+    [counters?.mistimedSamples, "rows left out for a repeated, backward or stray time"],
+    ...FAULTS.map((fault): [number, string] => [
+      Math.max(0, ...(counters?.channels ?? []).map((channel) => channel[fault] ?? 0)),
+      `values kept out as ${fault}, in the channel with the most`,
+    ]),
+  ];
+  return counts.filter(([count]) => count).map(([count, what]) => `${name}: ${what}: ${count}`);
+}

@@ -1,0 +1,11 @@
+import type { RingdownCase } from "./ringdown-case";
+import type { Study } from "./study";
+
+export interface RingdownReport {
+  v: 1;
+  ringdowns: RingdownCase[];
+  study: Study | null;
+  /** The files that gave no record. */
+  skipped: { file: string; reason: string }[];
+  warnings: string[];
+}

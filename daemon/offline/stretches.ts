@@ -1,0 +1,93 @@
+/** The best estimate of each mode over a whole recording, once for each stretch in which its damping held. */
+
+import { hasDamping } from "../analysis/modes/fusion";
+import type { Observation } from "../analysis/modes/observation";
+import type { TrackedMode } from "../analysis/modes/tracker";
+import { maxBy, weightedMedian } from "../numerics/statistics";
+
+export interface Stretch {
+  firstSeen: number;
+  last: TrackedMode;
+  methods: Set<string>;
+  /** An even sample of the reports, thinned as the stretch grows. */
+  reports: TrackedMode[];
+  reportCount: number;
+  keepEvery: number;
+}
+
+const MAX_REPORTS = 256;
+const SETTLING_S = 180;
+/** Damping has moved to another level when it differs by this many points, and by this factor. */
+const NEW_LEVEL = { points: 3, factor: 2 };
+
+/** Adds one step's modes to the stretches, in place. */
+export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): void {
+  for (const mode of modes) {
+    let stretch = stretches.findLast(({ last }) => last.id === mode.id);
+    if (stretch?.last.latest.time === mode.latest.time) continue;
+    if (stretch) dropOutdated(stretch, mode.latest);
+    if (!stretch || (hasSettled(stretch, mode.latest) && isNewLevel(bestOf(stretch).latest, mode.latest))) {
+      // A stretch that has ended needs only its best report, or memory would grow with every event of a long recording.
+      if (stretch) stretch.reports = [bestOf(stretch)];
+      const firstSeen = stretch ? mode.latest.time : mode.firstSeen;
+      stretch = { firstSeen, last: mode, methods: new Set(), reports: [], reportCount: 0, keepEvery: 1 };
+      stretches.push(stretch);
+    }
+    stretch.last = mode;
+    for (const method of mode.methods) stretch.methods.add(method);
+    if (stretch.reportCount++ % stretch.keepEvery === 0) stretch.reports.push(mode);
+    if (stretch.reports.length > MAX_REPORTS) {
+      stretch.reports = stretch.reports.filter((_, index) => index % 2 === 0);
+      stretch.keepEvery *= 2;
+    }
+  }
+}
+
+/** Reports made after a change, but before it was noticed, mix both grids. */
+function dropOutdated(stretch: Stretch, { changedAt }: Observation): void {
+  if (!changedAt) return;
+  const sound = stretch.reports.filter(
+    ({ latest }) => latest.basis !== "ambient" || latest.time <= changedAt || latest.changedAt,
+  );
+  if (sound.length > 0) stretch.reports = sound;
+}
+
+/** A method's first estimates are rough, and its later ones correct them rather than show a change. */
+function hasSettled({ firstSeen, last }: Stretch, next: Observation): boolean {
+  return next.basis !== last.latest.basis || next.time - firstSeen >= SETTLING_S;
+}
+
+function isNewLevel(a: Observation, b: Observation): boolean {
+  const [low, high] = a.dampingPct < b.dampingPct ? [a, b] : [b, a];
+  return (
+    high.dampingPct - low.dampingPct > NEW_LEVEL.points &&
+    high.dampingPct > NEW_LEVEL.factor * low.dampingPct &&
+    (high.dampingInterval?.lowPct ?? high.dampingPct) > (low.dampingInterval?.highPct ?? low.dampingPct)
+  );
+}
+
+/** A ringdown if there was one. Otherwise the median, leaning to large swings, or strongly to the longest windows of noise, which hold the shorter ones. */
+export function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedMode {
+  const damped = reports.filter(({ latest }) => hasDamping(latest));
+  const ringdowns = reports.filter(({ latest }) => latest.basis === "ringdown");
+  const { latest } = weightedMedian(
+    longestAlike(ringdowns.length > 0 ? ringdowns : damped.length > 0 ? damped : reports),
+    (report) => report.latest.dampingPct || report.latest.frequencyHz,
+    (report) => (report.latest.basis === "ambient" ? report.latest.spanS ** 12 : report.latest.amplitude ** 2),
+  );
+  // A verdict on a swing takes time, so the last one stands for the whole stretch.
+  const judged = [...reports, last]
+    .map((report) => report.latest)
+    .findLast(({ nature, basis }) => nature !== "undetermined" && basis !== "ambient");
+  const { nature, harmonicsHz } = latest.basis === "ambient" ? latest : (judged ?? latest);
+  const best = { ...latest, nature, harmonicsHz, time: last.latest.time };
+  return { ...last, firstSeen, methods: [...methods].sort(), latest: best };
+}
+
+/** Only reports of one basis and unit can be weighed against each other. Takes those that cover the most time. */
+function longestAlike(reports: TrackedMode[]): TrackedMode[] {
+  const SLOT_S = 10;
+  const likeness = ({ latest }: TrackedMode): string => `${latest.basis} ${latest.channel.unit}`;
+  const groups = [...new Set(reports.map(likeness))].map((key) => reports.filter((report) => likeness(report) === key));
+  return maxBy(groups, (group) => new Set(group.map(({ latest }) => Math.floor(latest.time / SLOT_S))).size) ?? reports;
+}

@@ -1,0 +1,142 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { amountOf } from "../../../analysis/alarms/message";
+import type { Incident } from "../../../hub/model/incidents";
+import { dampingText, timeText } from "../../../reports/text";
+import type { HubOverview } from "../../documents/documents";
+import { matcherOf } from "../../documents/event-text";
+import { Badge, Card, Empty, Table, type Tone, toneOf } from "../frame";
+import { ModeState } from "../site/mode-table";
+import { durationText, hertzText } from "../words";
+
+type WideMode = HubOverview["modes"][0];
+
+const SAME_SHARE = 0.08;
+const SITES_SHOWN = 100;
+const BY_PRIORITY: Tone[] = ["alarm", "alert", "stale", "calm"];
+
+/** That of the open incident to which it is the nearest mode. */
+export function levelOfMode(mode: WideMode, { incidents, modes }: HubOverview): string | undefined {
+  return incidents.find(({ clearedAt, frequencyHz }) => {
+    const apart = (each: WideMode): number => Math.abs(each.frequencyHz / (frequencyHz ?? 0) - 1);
+    return clearedAt === null && apart(mode) <= SAME_SHARE && modes.every((other) => apart(other) >= apart(mode));
+  })?.level;
+}
+
+/** What an absent site last said of its alarms may no longer hold. */
+export function siteTones({ sites, alarms }: HubOverview): Map<string, Tone> {
+  const tones = new Map(sites.map(({ site, state }): [string, Tone] => [site, state === "online" ? "calm" : "stale"]));
+  for (const { site, level, shelvedUntil } of alarms) {
+    if (shelvedUntil === null && tones.get(site) !== "stale" && tones.get(site) !== "alarm")
+      tones.set(site, toneOf(level));
+  }
+  return tones;
+}
+
+export function Incidents({ title, incidents }: { title: string; incidents: Incident[] }): VNode {
+  return (
+    <Card title={title}>
+      <ul class="alarms">
+        {incidents.map(({ id, level, message, raisedAt, clearedAt, sites }) => (
+          <li key={id} class="row">
+            <Badge tone={clearedAt === null ? toneOf(level) : "calm"} text={clearedAt === null ? level : "cleared"} />
+            <div class="grow">
+              <p class={clearedAt === null ? "strong" : ""}>{message}</p>
+              <p class="muted">
+                Raised {timeText(raisedAt)}
+                {clearedAt !== null && `, cleared ${timeText(clearedAt)}`}.{" "}
+                {sites
+                  .map(
+                    ({ site, amplitude, unit, source }) =>
+                      `${site} ${amountOf(amplitude ?? 0, unit ?? "")}${source ? `, in by ${source.line}` : ""}`,
+                  )
+                  .join("; ")}
+              </p>
+            </div>
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
+}
+
+export function WideModes({
+  overview,
+  chosenId,
+  onChoose,
+}: {
+  overview: HubOverview;
+  chosenId?: number;
+  onChoose(id: number): void;
+}): VNode {
+  const rows = overview.modes.map((mode) => ({
+    key: mode.id,
+    class: levelOfMode(mode, overview),
+    cells: [
+      <button
+        key="choose"
+        type="button"
+        class="link"
+        aria-pressed={mode.id === chosenId}
+        onClick={() => onChoose(mode.id)}
+      >
+        {hertzText(mode.frequencyHz)}
+      </button>,
+      dampingText(mode),
+      `${amountOf(mode.amplitude, mode.unit)} at ${mode.site}`,
+      `${mode.nature}, ${mode.scope}`,
+      mode.siteCount,
+      <ModeState key="state" level={levelOfMode(mode, overview)} isLow={false} />,
+    ],
+  }));
+  return (
+    <Table headings={["Frequency", "Damping (90% interval)", "Largest", "Nature", "Sites", "State"]} rows={rows} />
+  );
+}
+
+export function SiteTable({ overview }: { overview: HubOverview }): VNode {
+  const [query, setQuery] = useState("");
+  const [tones, matches] = [siteTones(overview), matcherOf(query)];
+  const toneAt = (site: string): Tone => tones.get(site) ?? "calm";
+  const found = overview.sites
+    .filter(({ site, state }) => matches(`${site} ${state}`.toLowerCase()))
+    .sort((a, b) => BY_PRIORITY.indexOf(toneAt(a.site)) - BY_PRIORITY.indexOf(toneAt(b.site)));
+  const rows = found.slice(0, SITES_SHOWN).map(({ site, state, lastHeard }) => {
+    const tone = toneAt(site);
+    const messages = overview.alarms
+      .filter((alarm) => alarm.site === site)
+      .map(({ message, shelvedUntil }) => `${message}${shelvedUntil === null ? "" : " (shelved)"}`);
+    return {
+      key: site,
+      cells: [
+        site,
+        tone === "calm" ? (
+          <span key="state" class="muted">
+            online
+          </span>
+        ) : (
+          <Badge key="state" tone={tone} text={tone === "stale" ? state : tone} />
+        ),
+        lastHeard === null ? "never" : `${durationText(Math.max(0, overview.time - lastHeard))} ago`,
+        `${tone === "stale" && messages.length > 0 ? "When last heard: " : ""}${messages.join("; ")}`,
+      ],
+    };
+  });
+  const search = (
+    <label>
+      Search <input type="search" value={query} onInput={({ currentTarget }) => setQuery(currentTarget.value)} />
+    </label>
+  );
+  return (
+    <Card title="Sites" tools={search}>
+      {rows.length > 0 ? (
+        <Table headings={["Site", "State", "Last heard", "Alarms"]} rows={rows} />
+      ) : (
+        <Empty>{query ? "No site matches." : "There are no sites yet."}</Empty>
+      )}
+      {found.length > SITES_SHOWN && (
+        <Empty>And {found.length - SITES_SHOWN} more, none of them graver. Search to find one.</Empty>
+      )}
+    </Card>
+  );
+}

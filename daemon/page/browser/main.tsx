@@ -1,0 +1,46 @@
+/** The page's entry point. A report carries its data; any other page asks the server that it came from. */
+import { render, type VNode } from "preact";
+import type { GatewayOverview, HubOverview, RecordingReport, StudyReport } from "../documents/documents";
+import { takeTokenFromAddress } from "./api";
+import { Frame, StateLine } from "./frame";
+import { HubPage } from "./hub/hub-page";
+import { usePolled } from "./polling";
+import { SignIn } from "./sign-in";
+import { GatewayPage } from "./site/gateway-page";
+import { RecordingPage } from "./site/recording-page";
+import { StudyPage } from "./study/study-page";
+
+const OVERVIEW_EVERY_MS = 1000;
+
+function LivePage(): VNode {
+  const polled = usePolled<GatewayOverview | HubOverview>("api/overview", OVERVIEW_EVERY_MS);
+  const { value, failure } = polled;
+  if (failure?.status === 401 || !value) {
+    return (
+      <Frame title="modewatch">
+        {failure?.status === 401 ? (
+          <SignIn purpose="This page needs its token." onDone={polled.refresh} />
+        ) : (
+          <StateLine
+            tone={failure ? "stale" : "calm"}
+            text={failure ? `No answer: ${failure.message}` : "Connecting…"}
+          />
+        )}
+      </Frame>
+    );
+  }
+  return value.kind === "hub" ? (
+    <HubPage overview={value} polled={polled} />
+  ) : (
+    <GatewayPage overview={value} polled={polled} />
+  );
+}
+
+function Page({ report }: { report: RecordingReport | StudyReport | null }): VNode {
+  if (!report) return <LivePage />;
+  return report.kind === "recording" ? <RecordingPage report={report} /> : <StudyPage study={report} />;
+}
+
+takeTokenFromAddress();
+const embedded = JSON.parse(document.getElementById("report")?.textContent ?? "null");
+render(<Page report={embedded} />, document.getElementById("app") ?? document.body);

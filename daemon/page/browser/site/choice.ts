@@ -1,0 +1,88 @@
+/** The mode or alarm that is looked at closely, and what belongs to it. */
+import type { Alarm } from "../../../analysis/alarms/alarm";
+import { maxBy } from "../../../numerics/statistics";
+import type { Mode } from "../../../reports/records";
+import type { FlowSpell } from "../../documents/documents";
+
+export interface Choice {
+  kind: "mode" | "alarm";
+  id: number;
+  /** Tells apart a recording's stretches of one mode. */
+  firstSeen?: number;
+}
+
+export interface Subject {
+  choice: Choice;
+  frequencyHz: number;
+  mode: Mode | undefined;
+  alarm: Alarm | undefined;
+}
+
+/** An alarm's frequency and its mode's come from different windows. */
+const SAME_SHARE = 0.15;
+/** A mode outlasts its alarm by the tracker's memory, and the other way round by the off-delay. */
+const SLACK_S = 30;
+
+function apart(aHz: number, bHz: number | null): number {
+  return bHz === null ? Number.POSITIVE_INFINITY : Math.abs(aHz / bHz - 1) / SAME_SHARE;
+}
+
+function overlaps(from: number, to: number, { raisedAt, clearedAt }: Alarm): boolean {
+  return to >= raisedAt - SLACK_S && from <= (clearedAt ?? Number.POSITIVE_INFINITY) + SLACK_S;
+}
+
+function modeOfAlarm(alarm: Alarm, modes: Mode[]): Mode | undefined {
+  const near = modes.filter(
+    (mode) => apart(mode.frequencyHz, alarm.frequencyHz) <= 1 && overlaps(mode.firstSeen, mode.lastSeen, alarm),
+  );
+  // A forced line may lie on a mode, and then it is the less damped of the two.
+  return maxBy(
+    near,
+    (mode) =>
+      -apart(mode.frequencyHz, alarm.frequencyHz) - Math.abs((mode.dampingPct ?? 0) - (alarm.dampingPct ?? 0)) / 5,
+  );
+}
+
+export function alarmOfMode(mode: Mode, modes: Mode[], alarms: Alarm[]): Alarm | undefined {
+  return byGravity(alarms).find((alarm) => modeOfAlarm(alarm, modes) === mode);
+}
+
+/** Active before cleared, alarms before alerts, oscillations before data, and then the newest first. */
+export function byGravity<Each extends Alarm>(alarms: Each[]): Each[] {
+  const rank = ({ clearedAt, level, kind }: Alarm): number =>
+    4 * Number(clearedAt === null) + 2 * Number(level === "alarm") + Number(kind !== "data");
+  return alarms.toSorted((a, b) => rank(b) - rank(a) || b.id - a.id);
+}
+
+/** `past` are modes that are no longer listed. */
+export function subjectOf(choice: Choice | null, modes: Mode[], past: Mode[], alarms: Alarm[]): Subject | null {
+  if (choice?.kind === "alarm") {
+    const alarm = alarms.find(({ id }) => id === choice.id);
+    if (!alarm?.frequencyHz) return null;
+    return {
+      choice,
+      frequencyHz: alarm.frequencyHz,
+      alarm,
+      mode: modeOfAlarm(alarm, modes) ?? modeOfAlarm(alarm, past),
+    };
+  }
+  const mode = choice && [...modes, ...past].find((each) => isChosen(each, choice));
+  return choice && mode
+    ? { choice, frequencyHz: mode.frequencyHz, mode, alarm: alarmOfMode(mode, modes, alarms) }
+    : null;
+}
+
+export function isChosen({ id, firstSeen }: Mode, choice: Choice | undefined): boolean {
+  return choice?.kind === "mode" && choice.id === id && (choice.firstSeen ?? firstSeen) === firstSeen;
+}
+
+export function flowsOf({ frequencyHz, alarm, mode }: Subject, spells: FlowSpell[]): FlowSpell | undefined {
+  const isOf = ({ from, to }: FlowSpell): boolean =>
+    alarm ? overlaps(from, to, alarm) : Math.abs(to - (mode?.lastSeen ?? 0)) <= 2 * SLACK_S;
+  return spells.findLast((spell) => apart(frequencyHz, spell.frequencyHz) <= 1 && isOf(spell));
+}
+
+export function tracedChannels({ alarm, mode }: Subject): string[] {
+  const names = [alarm?.channel, mode?.channel, ...(mode?.shape ?? []).map(({ channel }) => channel)];
+  return [...new Set(names.flatMap((name) => name ?? []))].slice(0, 3);
+}

@@ -1,0 +1,129 @@
+/** One mode or alarm, closely: its shape, its swing, its past and where it comes from. */
+import type { VNode } from "preact";
+import { amountOf } from "../../../analysis/alarms/message";
+import { validMean } from "../../../numerics/statistics";
+import { dampingText } from "../../../reports/text";
+import type { Trace, TrendPoint, Trends } from "../../documents/documents";
+import { Compass } from "../charts/compass";
+import { FlowBars } from "../charts/flow-bars";
+import { TimeChart } from "../charts/time-chart";
+import { Card, Empty } from "../frame";
+import { hertzText } from "../words";
+import { flowsOf, type Subject } from "./choice";
+
+interface DetailsProps {
+  subject: Subject;
+  traces: Trace[];
+  traceTitle: string;
+  trends: Trends | null;
+  /** Earlier points are left out. */
+  since?: number;
+  limits: { alertPct: number; alarmPct: number };
+  tools?: VNode;
+}
+
+/** A line is broken where its mode was gone for longer than this, and for this many times its usual step. */
+const GAP = { s: 45, steps: 5 };
+
+export function Details({
+  subject,
+  traces,
+  traceTitle,
+  trends,
+  since = -Infinity,
+  limits,
+  tools,
+}: DetailsProps): VNode {
+  const { choice, frequencyHz, mode, alarm } = subject;
+  const points = (trends?.points ?? []).filter(([time, id]) => id === mode?.id && time >= since);
+  const flows = trends && flowsOf(subject, trends.flows);
+  const rules = [limits.alertPct, limits.alarmPct].map((value) => ({ value, name: `${value}%` }));
+  const { times, column } = withGaps(points);
+  const amplitudes = column((point) => (point[7] === mode?.unit ? point[6] : null));
+  const none = <Empty>No mode is tracked at this frequency.</Empty>;
+  return (
+    <Card title={`${choice.kind === "alarm" ? "Alarm" : "Mode"} ${choice.id}: ${hertzText(frequencyHz)}`} tools={tools}>
+      {mode && (
+        <p class="muted">
+          Damping {dampingText(mode)}, {amountOf(mode.amplitude, mode.unit)} on {mode.channel}. Found by{" "}
+          {mode.methods.join(" and ")}.
+        </p>
+      )}
+      <div class="panels">
+        <figure class="wide">
+          <figcaption>
+            {traceTitle}
+            {traces[0]?.unit && `, ${traces[0].unit} about the mean`}
+          </figcaption>
+          {traces.length > 0 ? <Traces traces={traces} /> : <Empty>No data.</Empty>}
+        </figure>
+        <figure>
+          <figcaption>Shape</figcaption>
+          {mode ? <Compass shape={mode.shape} /> : none}
+        </figure>
+        <figure>
+          <figcaption>Damping, %, with its 90% interval</figcaption>
+          {points.length > 0 ? (
+            <TimeChart
+              label="Damping over time"
+              times={times}
+              lines={[{ name: "Damping", values: column((point) => point[3]) }]}
+              interval={{ lows: column((point) => point[4]), highs: column((point) => point[5]) }}
+              rules={rules}
+              showsZero
+            />
+          ) : (
+            none
+          )}
+        </figure>
+        <figure>
+          <figcaption>Amplitude{mode?.unit && `, ${mode.unit}`}</figcaption>
+          {points.length > 0 ? (
+            <TimeChart
+              label="Amplitude over time"
+              times={times}
+              lines={[{ name: "Amplitude", values: amplitudes }]}
+              showsZero
+            />
+          ) : (
+            none
+          )}
+        </figure>
+        <figure>
+          <figcaption>Energy flow at the bus, MW rad/s</figcaption>
+          {flows ? (
+            <FlowBars lines={flows.lines} source={alarm?.source?.line ?? null} />
+          ) : (
+            <Empty>It is measured while a swing is over its floor, on lines with a current.</Empty>
+          )}
+          {flows && !alarm?.source && <Empty>No line stands out as the source.</Empty>}
+        </figure>
+      </div>
+    </Card>
+  );
+}
+
+/** Those that share the first one's unit and rate, each about its own mean. */
+function Traces({ traces }: { traces: Trace[] }): VNode {
+  const [first] = traces;
+  const lines = traces
+    .filter(({ unit, rateHz }) => unit === first.unit && rateHz === first.rateHz)
+    .map(({ channel, values }) => {
+      const level = validMean(Float64Array.from(values, (value) => value ?? Number.NaN));
+      return { name: channel, values: values.map((value) => (value === null ? null : value - level)) };
+    });
+  const times = first.values.map((_, at) => first.start + at / first.rateHz);
+  return <TimeChart label={`The swing in ${lines.map(({ name }) => name).join(", ")}`} times={times} lines={lines} />;
+}
+
+type Column = (read: (point: TrendPoint) => number | null) => (number | null)[];
+
+function withGaps(points: TrendPoint[]): { times: number[]; column: Column } {
+  const steps = points.slice(1).map(([time], at) => time - points[at][0]);
+  const gapS = Math.max(GAP.s, GAP.steps * steps.toSorted((a, b) => a - b)[steps.length >> 1]);
+  const entries = points.flatMap((point, at) => [
+    ...(steps[at - 1] > gapS ? [{ time: point[0] - 1, point: null }] : []),
+    { time: point[0], point },
+  ]);
+  return { times: entries.map(({ time }) => time), column: (read) => entries.map(({ point }) => point && read(point)) };
+}

@@ -1,0 +1,76 @@
+/** A gateway's one line of state, and the state of its links. */
+import type { VNode } from "preact";
+import type { GatewayOverview } from "../../documents/documents";
+import { Badge, Card, Table, type Tone, toneOf } from "../frame";
+import { counted, durationText } from "../words";
+import { byGravity } from "./choice";
+
+/** Later than this, the line of state says so. */
+const NOTABLE_LAG_S = 5;
+
+export function stateOf(overview: GatewayOverview, lostS: number | null): { tone: Tone; text: string } {
+  const { ageS, isAdvancing, lagS, channelCount, uplink, problems } = overview;
+  if (lostS !== null)
+    return { tone: "stale", text: `No answer from the gateway for ${durationText(lostS)}. What is shown is old.` };
+  if (ageS === null) return { tone: "stale", text: "Not watching: no data has come yet." };
+  if (!isAdvancing)
+    return {
+      tone: "stale",
+      text: `Not watching: ${lagS > NOTABLE_LAG_S ? `the analysis is ${durationText(lagS)} behind` : `nothing has been analysed for ${durationText(ageS)}`}. What is shown is old.`,
+    };
+  const active = overview.alarms.filter(({ clearedAt }) => clearedAt === null);
+  const [highestPriority, ...others] = byGravity(active.filter(({ shelvedUntil }) => shelvedUntil === null));
+  if (highestPriority)
+    return {
+      tone: toneOf(highestPriority.level),
+      text: `${highestPriority.message}${others.length > 0 ? `, and ${others.length} more` : ""}`,
+    };
+  const troubles = [
+    ...(uplink?.connected === false ? ["the uplink is down"] : []),
+    ...(problems.length > 0 ? [`the gateway has ${counted(problems.length, "fault")}`] : []),
+    ...(lagS > NOTABLE_LAG_S ? [`the analysis is ${durationText(lagS)} behind`] : []),
+  ];
+  const calm = active.length > 0 ? `${counted(active.length, "alarm")} shelved` : "No alarm";
+  if (troubles.length > 0) return { tone: "alert", text: `${calm}, but ${troubles.join(" and ")}.` };
+  return {
+    tone: "calm",
+    text: `${calm}. Watching ${counted(channelCount, "channel")}.`,
+  };
+}
+
+export function Links({ links, uplink, problems }: GatewayOverview): VNode {
+  const state = (isWell: boolean, text: string): VNode =>
+    isWell ? <span class="muted">{text}</span> : <Badge tone="alert" text={text} />;
+  const rows = links.map(({ name, state: linkState, problem, silentS, badFrames, missingSamples }, index) => {
+    const isFlowing = linkState === "streaming" && silentS < 2;
+    const counts = [
+      badFrames > 0 && counted(badFrames, "bad frame"),
+      missingSamples > 0 && counted(missingSamples, "missing sample"),
+    ];
+    const notes = isFlowing ? counts : [`No data for ${durationText(silentS)}`, problem];
+    return {
+      key: index,
+      cells: [
+        name,
+        state(isFlowing, linkState === "streaming" && !isFlowing ? "silent" : linkState),
+        notes.filter(Boolean).join(isFlowing ? ", " : ": "),
+      ],
+    };
+  });
+  const waiting = uplink?.queuedEvents ? `${counted(uplink.queuedEvents, "event")} waiting` : "";
+  const uplinkState = uplink
+    ? state(uplink.connected, uplink.connected ? "connected" : "down")
+    : state(true, "not configured");
+  const faults = problems.map((problem, index) => ({
+    key: `fault ${index}`,
+    cells: ["Gateway", state(false, "fault"), problem],
+  }));
+  return (
+    <Card title="PMUs and uplink">
+      <Table
+        headings={["Link", "State", "Notes"]}
+        rows={[...rows, { key: "uplink", cells: ["Uplink", uplinkState, waiting] }, ...faults]}
+      />
+    </Card>
+  );
+}

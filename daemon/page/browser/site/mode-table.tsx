@@ -1,0 +1,70 @@
+import type { VNode } from "preact";
+import type { Alarm } from "../../../analysis/alarms/alarm";
+import { amountOf } from "../../../analysis/alarms/message";
+import type { Mode } from "../../../reports/records";
+import { dampingText, timeText } from "../../../reports/text";
+import { Badge, Table, toneOf } from "../frame";
+import { hertzText } from "../words";
+import { alarmOfMode, type Choice, isChosen } from "./choice";
+
+interface ModeTableProps {
+  modes: Mode[];
+  /** Those that give a mode its colour. */
+  alarms: Alarm[];
+  alertPct: number;
+  /** A recording's modes are each of a stretch of time. */
+  showsTimes?: boolean;
+  choice: Choice | undefined;
+  onChoose(choice: Choice): void;
+}
+
+export function ModeTable({ modes, alarms, alertPct, showsTimes, choice, onChoose }: ModeTableProps): VNode {
+  const rows = modes.map((mode) => {
+    const { id, firstSeen, lastSeen, frequencyHz, dampingPct, amplitude, unit, channel, nature, scope } = mode;
+    const level = alarmOfMode(mode, modes, alarms)?.level;
+    const own: Choice = { kind: "mode", id, firstSeen: showsTimes ? firstSeen : undefined };
+    return {
+      key: `${id} ${own.firstSeen}`,
+      class: level,
+      cells: [
+        <button
+          key="choose"
+          type="button"
+          class="link"
+          aria-pressed={isChosen(mode, choice)}
+          onClick={() => onChoose(own)}
+        >
+          {hertzText(frequencyHz)}
+        </button>,
+        dampingText(mode),
+        `${amountOf(amplitude, unit)} on ${channel}`,
+        `${nature}, ${scope}`,
+        ...(showsTimes ? [`${timeText(firstSeen)} to ${timeText(lastSeen)}`] : []),
+        <ModeState
+          key="state"
+          level={level}
+          isLow={nature !== "forced" && dampingPct !== null && dampingPct < alertPct}
+        />,
+      ],
+    };
+  });
+  return (
+    <Table
+      headings={[
+        "Frequency",
+        "Damping (90% interval)",
+        "Amplitude",
+        "Nature",
+        ...(showsTimes ? ["Seen"] : []),
+        "State",
+      ]}
+      rows={rows}
+    />
+  );
+}
+
+/** Colour is only for what has raised an alarm. A low figure alone may be chance, or too small to matter. */
+export function ModeState({ level, isLow }: { level: string | undefined; isLow: boolean }): VNode {
+  if (level) return <Badge tone={toneOf(level)} text={level} />;
+  return isLow ? <span>◇ low, no alarm</span> : <span class="muted">no alarm</span>;
+}

@@ -1,0 +1,119 @@
+/** The report of a recording: the views of a gateway, over data that the page already holds. */
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { maxBy } from "../../../numerics/statistics";
+import { timeText } from "../../../reports/text";
+import type { RecordingReport } from "../../documents/documents";
+import { matcherOf, searchText } from "../../documents/event-text";
+import { Card, Empty, Frame, StateLine, toneOf, useTab } from "../frame";
+import { counted } from "../words";
+import { AlarmList } from "./alarm-list";
+import { AnalysisView } from "./analysis-view";
+import { type Choice, subjectOf } from "./choice";
+import { Details } from "./details";
+import { EventTable } from "./event-table";
+import { ModeTable } from "./mode-table";
+import { ThresholdForm } from "./threshold-form";
+
+export const SITE_TABS = ["Overview", "Analysis", "Events", "Thresholds"] as const;
+
+export function RecordingPage({ report, banner }: { report: RecordingReport; banner?: VNode }): VNode {
+  const { title, version, analysis, spectrograms, trends, thresholds } = report;
+  const { input, alarms, modes } = analysis;
+  const tab = useTab(SITE_TABS);
+  const [channel, setChannel] = useState(spectrograms[0]?.channel ?? "");
+  const [query, setQuery] = useState("");
+  const highestPriority = maxBy(alarms, ({ level, kind }) => 2 * Number(kind !== "data") + Number(level === "alarm"));
+  const more = alarms.length > 1 ? `, and ${alarms.length - 1} more` : "";
+  const span =
+    input.start === null || input.end === null ? "no data" : `${timeText(input.start)} to ${timeText(input.end)}`;
+  const calm = `No alarm. Found ${counted(new Set(modes.map(({ id }) => id)).size, "mode")} in ${counted(input.channels.length, "channel")}.`;
+  const matches = matcherOf(query);
+  return (
+    <Frame title={title} tabs={SITE_TABS} tab={tab} version={version}>
+      {banner}
+      <StateLine
+        tone={highestPriority ? toneOf(highestPriority.level) : "calm"}
+        text={highestPriority ? `${highestPriority.message}${more}` : calm}
+        aside={`Recorded, ${span}`}
+      />
+      {tab === "Overview" && (
+        <Findings
+          report={report}
+          first={highestPriority?.frequencyHz ? { kind: "alarm", id: highestPriority.id } : null}
+        />
+      )}
+      {tab === "Analysis" && (
+        <AnalysisView
+          channels={spectrograms.map((each) => each.channel)}
+          channel={channel}
+          onChannel={setChannel}
+          spectrogram={spectrograms.find((each) => each.channel === channel)}
+          trends={trends}
+          limits={thresholds.lowDamping}
+        />
+      )}
+      {tab === "Events" && (
+        <EventTable
+          events={report.events.filter((event) => matches(searchText(event)))}
+          query={query}
+          onQuery={setQuery}
+        />
+      )}
+      {tab === "Thresholds" && <ThresholdForm thresholds={thresholds} />}
+    </Frame>
+  );
+}
+
+function Findings({ report, first }: { report: RecordingReport; first: Choice | null }): VNode {
+  const { alarms, modes, input, warnings } = report.analysis;
+  const limits = report.thresholds.lowDamping;
+  const [choice, setChoice] = useState<Choice | null>(
+    first ?? (modes[0] ? { kind: "mode", id: modes[0].id, firstSeen: modes[0].firstSeen } : null),
+  );
+  const subject = subjectOf(choice, modes, [], alarms);
+  const notes = [
+    `${counted(input.channels.length, "channel")} at ${input.rateHz} samples a second`,
+    ...input.notes,
+    ...warnings.map((text) => `Warning: ${text}`),
+  ];
+  return (
+    <>
+      {alarms.length > 0 && (
+        <Card title="Alarms">
+          <AlarmList alarms={alarms} choice={subject?.choice} onChoose={setChoice} />
+        </Card>
+      )}
+      <Card title="Modes">
+        {modes.length > 0 ? (
+          <ModeTable
+            modes={modes}
+            alarms={alarms}
+            alertPct={limits.alertPct}
+            showsTimes
+            choice={subject?.choice}
+            onChoose={setChoice}
+          />
+        ) : (
+          <Empty>No mode was found.</Empty>
+        )}
+      </Card>
+      {subject && (
+        <Details
+          subject={subject}
+          traces={report.traces[`${subject.choice.kind} ${subject.choice.id}`] ?? []}
+          traceTitle="Up to its largest swing"
+          trends={report.trends}
+          limits={limits}
+        />
+      )}
+      <Card title="Input">
+        <ul class="notes">
+          {notes.map((note) => (
+            <li key={note}>{note}</li>
+          ))}
+        </ul>
+      </Card>
+    </>
+  );
+}

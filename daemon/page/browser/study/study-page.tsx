@@ -1,0 +1,55 @@
+/** The report of `ringdown`. */
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { maxBy } from "../../../numerics/statistics";
+import { timeText } from "../../../reports/text";
+import type { StudyReport } from "../../documents/documents";
+import { Card, Chooser, Frame, StateLine, type Tone, useTab } from "../frame";
+import { counted, hertzText } from "../words";
+import { CaseView, percent, USUAL_LIMITS } from "./case-view";
+import { StudyView } from "./study-view";
+
+export function StudyPage({ study: { report, curves, version } }: { study: StudyReport }): VNode {
+  const { ringdowns, study, warnings } = report;
+  const tabs = study ? ["Study", "Cases"] : [];
+  const showsStudy = useTab(tabs) === "Study";
+  const [index, setIndex] = useState(0);
+  const ringdown = ringdowns.at(index);
+  const files = ringdowns.map(({ file }, at) => `${at + 1}. ${file.replace(/^.*[\\/]/, "")}`);
+  const modes = (showsStudy ? ringdowns : ringdowns.slice(index, index + 1)).flatMap(
+    (each) =>
+      (each.groups.length > 0 ? each.groups.slice(0, 1) : each.modes) as { frequencyHz: number; dampingPct: number }[],
+  );
+  const least = maxBy(modes, ({ dampingPct }) => -dampingPct);
+  const pct = least?.dampingPct ?? Number.NaN;
+  const tone: Tone = pct < USUAL_LIMITS.alarmPct ? "alarm" : pct < USUAL_LIMITS.alertPct ? "alert" : "calm";
+  const text = least
+    ? `The least damped mode${showsStudy ? " of any case" : ""} is at ${hertzText(least.frequencyHz)}, damped ${percent(pct)}.`
+    : "No ringdown was found.";
+  const span = ringdown && `${timeText(ringdown.start)} to ${timeText(ringdown.end)}, R² ${ringdown.r2.toFixed(3)}`;
+  return (
+    <Frame
+      title={study ? `A study of ${counted(study.cases, "ringdown")}` : `Ringdown ${files[0]?.slice(3) ?? ""}`}
+      tabs={tabs}
+      tab={showsStudy ? "Study" : "Cases"}
+      version={version}
+    >
+      {study && !showsStudy && <Chooser label="Case" options={files} value={index} onChange={setIndex} />}
+      <StateLine tone={tone} text={text} aside={showsStudy ? undefined : span} />
+      {study && showsStudy ? (
+        <StudyView study={study} ringdowns={ringdowns} />
+      ) : (
+        ringdown && <CaseView key={index} ringdown={ringdown} curves={curves[index]} />
+      )}
+      {warnings.length > 0 && (
+        <Card title="Warnings">
+          <ul class="notes">
+            {warnings.map((warning) => (
+              <li key={warning}>{warning}</li>
+            ))}
+          </ul>
+        </Card>
+      )}
+    </Frame>
+  );
+}

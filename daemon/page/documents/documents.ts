@@ -1,0 +1,140 @@
+/** What the page is given, by a gateway, by the hub, or inside a report. */
+import type { AlarmSettings } from "../../analysis/alarms/alarm";
+import type { BoardAlarm } from "../../analysis/alarms/board";
+import type { LineFlow } from "../../analysis/diagnosis/energy-flow";
+import type { Incident } from "../../hub/model/incidents";
+import type { SiteAlarm } from "../../hub/model/messages";
+import type { SiteRecord } from "../../hub/model/site-view";
+import type { WideMode } from "../../hub/model/wide-modes";
+import type { Analysis } from "../../offline/analysis";
+import type { RingdownReport } from "../../offline/ringdown-report";
+import type { Payloads } from "../../reports/mqtt/topics";
+import type { Mode } from "../../reports/records";
+
+export type SiteEvent = Payloads["events"];
+
+export interface Trace {
+  channel: string;
+  unit: string;
+  start: number;
+  rateHz: number;
+  /** Null where data is missing. */
+  values: (number | null)[];
+}
+
+export interface Spectrogram {
+  channel: string;
+  unit: string;
+  start: number;
+  stepS: number;
+  binHz: number;
+  bins: number;
+  /** The amplitude that the highest cell stands for, and the decibels from there down to the lowest. */
+  top: number;
+  rangeDb: number;
+  /** Base64 of one byte a cell, column after column: 0 where data is missing, and else 1 to 255. */
+  cells: string;
+}
+
+/** One estimate. An outlier, which DBSCAN joined to no mode, has no id. */
+export type TrendPoint = [
+  time: number,
+  modeId: number | null,
+  frequencyHz: number,
+  dampingPct: number | null,
+  lowPct: number | null,
+  highPct: number | null,
+  amplitude: number,
+  unit: string,
+];
+
+/** The mean flows over one spell of an oscillation. */
+export interface FlowSpell {
+  from: number;
+  to: number;
+  frequencyHz: number;
+  lines: LineFlow[];
+}
+
+export interface Trends {
+  v: 1;
+  points: TrendPoint[];
+  /** Each recent mode as it was when largest, so that one which has gone still has a shape. */
+  peaks: Mode[];
+  flows: FlowSpell[];
+}
+
+export interface GatewayOverview {
+  v: 1;
+  kind: "gateway";
+  site: string;
+  version: string;
+  time: number | null;
+  /** Real time since the last step, or null before the first. */
+  ageS: number | null;
+  isAdvancing: boolean;
+  channelCount: number;
+  modes: Mode[];
+  alarms: BoardAlarm[];
+  limits: { alertPct: number; alarmPct: number };
+  links: {
+    name: string;
+    state: string;
+    problem: string | null;
+    silentS: number;
+    badFrames: number;
+    missingSamples: number;
+  }[];
+  /** Null without a broker. */
+  uplink: { connected: boolean; queuedEvents: number } | null;
+  lagS: number;
+  problems: string[];
+}
+
+export interface HubOverview {
+  v: 1;
+  kind: "hub";
+  version: string;
+  time: number;
+  broker: { connected: boolean; problem: string | null };
+  sites: Pick<SiteRecord, "site" | "state" | "lastHeard" | "location">[];
+  modes: (Omit<WideMode, "sites"> & { siteCount: number })[];
+  alarms: (Pick<SiteAlarm, "id" | "kind" | "level" | "message" | "raisedAt" | "shelvedUntil"> & { site: string })[];
+  incidents: Incident[];
+}
+
+export interface ThresholdsDocument {
+  v: 1;
+  thresholds: AlarmSettings;
+  /** As the configuration file has them. */
+  configured: AlarmSettings;
+}
+
+export interface RecordingReport {
+  v: 1;
+  kind: "recording";
+  title: string;
+  version: string;
+  analysis: Analysis;
+  trends: Trends;
+  /** By "mode ID" and "alarm ID": the channels that swing most, up to the time at which it was largest. */
+  traces: Record<string, Trace[]>;
+  spectrograms: Spectrogram[];
+  events: SiteEvent[];
+  thresholds: AlarmSettings;
+}
+
+/** A channel less its drift, and the sum of its modes. */
+export interface FitCurve {
+  measured: Trace;
+  fitted: Trace["values"];
+}
+
+export interface StudyReport {
+  v: 1;
+  kind: "ringdown";
+  version: string;
+  report: RingdownReport;
+  /** For the first of the report's ringdowns. */
+  curves: FitCurve[][];
+}

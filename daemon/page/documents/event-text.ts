@@ -1,0 +1,38 @@
+/** An event in words, which are also what a search looks through. */
+import { amountOf } from "../../analysis/alarms/message";
+import { timeText } from "../../reports/text";
+import type { SiteEvent } from "./documents";
+
+export function eventText(event: SiteEvent): string {
+  switch (event.type) {
+    case "ringdown": {
+      const [{ frequencyHz, dampingPct, amplitude, unit, channel }] = event.ringdown.modes;
+      return `${frequencyHz.toFixed(2)} Hz, damped ${dampingPct.toFixed(1)}%, ${amountOf(amplitude, unit)} on ${channel}`;
+    }
+    case "step":
+      return `${amountOf(event.step.change, event.step.unit)} on ${event.step.channel}`;
+    case "command": {
+      const { request, by, error } = event.command;
+      return `${request?.command ?? "a command"}${by ? ` by ${by}` : ""}${error ? `, refused: ${error}` : ""}`;
+    }
+    case "thresholds": {
+      const { changes, by } = event.thresholds;
+      const each = changes.map(({ key, from, to }) => `${key} from ${from ?? "none"} to ${to ?? "none"}`);
+      return `${each.join("; ")}, by ${by}`;
+    }
+    default: {
+      const { level, id, message, shelvedUntil } = event.alarm;
+      return `${level} ${id}${shelvedUntil === null ? "" : " (shelved)"}: ${message}`;
+    }
+  }
+}
+
+export function searchText(event: SiteEvent): string {
+  return `${timeText(event.time)} ${event.type} ${eventText(event)}`.toLowerCase();
+}
+
+/** A text matches if it holds every word of the query. */
+export function matcherOf(query: string): (text: string) => boolean {
+  const words = query.toLowerCase().split(/\s+/);
+  return (text) => words.every((word) => text.includes(word));
+}

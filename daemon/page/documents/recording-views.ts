@@ -1,0 +1,78 @@
+/** Gathers, step by step, what the report of a recording shows beyond the analysis itself. */
+
+import type { Outcome } from "../../analysis/pipeline/outcome";
+import { type RawTrace, seriesOf } from "../../analysis/pipeline/traces";
+import type { Channel } from "../../analysis/signals/channel";
+import type { Site } from "../../analysis/signals/site";
+import type { Analysis } from "../../offline/analysis";
+import { Publications } from "../../reports/mqtt/publications";
+import type { RecordingReport, SiteEvent } from "./documents";
+import { COLUMN_S, SpectrogramLog } from "./spectrogram";
+import { spanFor, traceRecord } from "./traces";
+import { TrendLog } from "./trend-log";
+
+type Views = Pick<RecordingReport, "trends" | "traces" | "spectrograms" | "events">;
+
+/** These keep a report of any recording to a few megabytes. */
+const MAX = { snapshots: 150, channelsTraced: 3, spectrogramsShown: 8, events: 2000 };
+/** Each takes 90 kB. Beyond the first so many channels, one is followed from when it first leads a mode or an alarm. */
+const MAX_FOLLOWED = { fromStart: 200, all: 300 };
+const NO_META = { site: "", version: "", encoding: "json" as const, location: null, methods: [], sources: [] };
+
+export class RecordingViews {
+  private readonly trends = new TrendLog();
+  private readonly publications = new Publications(NO_META, 0);
+  private readonly events: SiteEvent[] = [];
+  private readonly snapshots = new Map<string, { amplitude: number; unit: string; traces: RawTrace[] }>();
+  private readonly spectrograms = new Map<Channel, SpectrogramLog>();
+
+  take(outcome: Outcome, site: Site): void {
+    for (const { topic, payload } of this.publications.take(outcome))
+      if (topic === "events" && this.events.length < MAX.events) this.events.push(payload);
+    if (outcome.type !== "update") return;
+    const { time, modes, alarms } = outcome;
+    this.trends.takeUpdate(outcome);
+
+    const leaders = new Set<string>();
+    const snap = (key: string, amplitude: number, unit: string, frequencyHz: number, channels: string[]): void => {
+      leaders.add(channels[0]);
+      const best = this.snapshots.get(key);
+      if (best ? best.unit === unit && best.amplitude >= amplitude : this.snapshots.size >= MAX.snapshots) return;
+      const request = { ...spanFor(frequencyHz), channels: [...new Set(channels)].slice(0, MAX.channelsTraced) };
+      this.snapshots.set(key, { amplitude, unit, traces: seriesOf(site, time, request) });
+    };
+    for (const { id, amplitude, unit, frequencyHz, channel } of alarms) {
+      if (amplitude === null || frequencyHz === null || channel === null) continue;
+      const mode = modes.find(
+        ({ latest }) => latest.channel.name === channel && Math.abs(latest.frequencyHz / frequencyHz - 1) < 0.1,
+      );
+      snap(`alarm ${id}`, amplitude, unit ?? "", frequencyHz, [
+        channel,
+        ...(mode?.latest.shape ?? []).map((entry) => entry.channel),
+      ]);
+    }
+    for (const { id, latest } of modes) {
+      const channels = [latest.channel.name, ...latest.shape.map((entry) => entry.channel)];
+      snap(`mode ${id}`, latest.amplitude, latest.channel.unit, latest.frequencyHz, channels);
+    }
+
+    for (const [position, channel] of site.channels.entries()) {
+      const isWanted = position < MAX_FOLLOWED.fromStart || leaders.has(channel.name);
+      if (isWanted && !this.spectrograms.has(channel) && this.spectrograms.size < MAX_FOLLOWED.all)
+        this.spectrograms.set(channel, new SpectrogramLog({ channel: channel.name, unit: channel.unit }));
+      this.spectrograms.get(channel)?.add(time, site.series(channel, time, COLUMN_S));
+    }
+  }
+
+  views({ alarms, modes, input }: Analysis): Views {
+    const logs = new Map([...this.spectrograms].map(([{ name }, log]) => [name, log]));
+    const wanted = [...[...alarms, ...modes].map(({ channel }) => channel), ...input.channels.map(({ name }) => name)];
+    const shown = [...new Set(wanted)].flatMap((name) => logs.get(name ?? "") ?? []).slice(0, MAX.spectrogramsShown);
+    return {
+      trends: this.trends.document(),
+      traces: Object.fromEntries([...this.snapshots].map(([key, { traces }]) => [key, traces.map(traceRecord)])),
+      spectrograms: shown.map((log) => log.document()),
+      events: this.events,
+    };
+  }
+}

@@ -1,0 +1,145 @@
+import { AlarmBoard, type BoardEvent } from "../../analysis/alarms/board";
+import type { Outcome } from "../../analysis/pipeline/outcome";
+import type { ChannelInfo } from "../../analysis/signals/channel";
+import { boardRecord } from "../board-records";
+import type { CommandRecord } from "../operator/remote-commands";
+import { type Mode, modeRecord, rounded, stepRecord } from "../records";
+import { type Ringdown, ringdownRecord } from "../ringdown-record";
+import { layoutId } from "./compact";
+import { areModesDue } from "./deadband";
+import type { Payloads, Publication, ThresholdsRecord } from "./topics";
+
+export type OperatorAction =
+  { type: "command"; command: CommandRecord } | { type: "thresholds"; thresholds: ThresholdsRecord };
+
+export type SiteFacts = Omit<Payloads["meta"], "v" | "channels" | "layout">;
+
+/** While an oscillation is alarmed, its figures are refreshed this often. */
+const ALARMS_REFRESH_S = 10;
+const MAX_PUBLISHED_SHAPE_ENTRIES = 8;
+const MAX_PUBLISHED_GROUP_CHANNELS = 8;
+
+/** Decides what of the pipeline's outcomes is worth publishing. */
+export class Publications {
+  private modes: Payloads["modes"] = { v: 1, time: null, modes: [] };
+  private channels: ChannelInfo[] = [];
+  private alarmsTime: number | null = null;
+  private deviceLocation: SiteFacts["location"] = null;
+
+  constructor(
+    private site: SiteFacts,
+    private lastSeq: number,
+    private readonly board = new AlarmBoard(),
+  ) {}
+
+  /** How things stand, for a new uplink. It replaces whatever an earlier one left retained. */
+  present(): Publication[] {
+    return [
+      { topic: "status", payload: { v: 1, state: "online" } },
+      this.meta(),
+      { topic: "modes", payload: this.modes },
+      this.alarms(this.alarmsTime),
+    ];
+  }
+
+  take(outcome: Outcome): Publication[] {
+    switch (outcome.type) {
+      case "channels":
+        // Compact modes name their channels by position, so the next step sends them again.
+        this.modes = { v: 1, time: null, modes: [] };
+        this.channels = outcome.channels;
+        return [this.meta()];
+      case "update":
+        return [
+          ...this.announce(this.board.takeUpdate(outcome.time, outcome.alarms)),
+          ...this.modesIfDue(outcome.time, outcome.modes.map(modeRecord)),
+          ...this.alarmsIfDue(outcome.time),
+        ];
+      case "alarm":
+        return this.announce(this.board.takeEvent(outcome.event));
+      case "ringdown": {
+        const ringdown = ringdownRecord(outcome.ringdown);
+        ringdown.modes = ringdown.modes.map(withShortShape);
+        ringdown.groups = ringdown.groups.map(withFewChannels);
+        return [
+          { topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: ringdown.end, type: "ringdown", ringdown } },
+        ];
+      }
+      case "level-step": {
+        const step = stepRecord(outcome.step);
+        return [{ topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: step.time, type: "step", step } }];
+      }
+      case "levels":
+      case "warning":
+        return [];
+    }
+  }
+
+  /** The board's events, and then the list as they leave it. */
+  announce(events: BoardEvent[]): Publication[] {
+    if (events.length === 0) return [];
+    const time = Math.max(...events.map((event) => event.time));
+    return [...events.map((event) => this.alarmEvent(event)), this.alarms(time)];
+  }
+
+  private meta(): Publication {
+    const { site, channels } = this;
+    const location = site.location ?? this.deviceLocation;
+    return { topic: "meta", payload: { v: 1, ...site, location, layout: layoutId(channels), channels } };
+  }
+
+  private alarmEvent({ type, time, alarm }: BoardEvent): Publication {
+    return {
+      topic: "events",
+      payload: { v: 1, seq: ++this.lastSeq, time: rounded(time, 3), type, alarm: boardRecord(alarm) },
+    };
+  }
+
+  private alarms(time: number | null): Publication {
+    this.alarmsTime = time === null ? null : rounded(time, 3);
+    return {
+      topic: "alarms",
+      payload: { v: 1, time: this.alarmsTime, alarms: this.board.listed().map(boardRecord) },
+    };
+  }
+
+  private alarmsIfDue(time: number): Publication[] {
+    const oscillating = this.board.listed().some(({ kind, clearedAt }) => kind !== "data" && clearedAt === null);
+    const due = this.alarmsTime === null || (oscillating && Math.abs(time - this.alarmsTime) >= ALARMS_REFRESH_S);
+    return due ? [this.alarms(time)] : [];
+  }
+
+  private modesIfDue(time: number, modes: Mode[]): Publication[] {
+    if (!areModesDue(modes, time, this.modes)) return [];
+    this.modes = { v: 1, time, modes: modes.map(withShortShape) };
+    return [{ topic: "modes", payload: this.modes }];
+  }
+
+  /** An event for something that a person did. */
+  record(time: number, action: OperatorAction): Publication {
+    return { topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: rounded(time, 3), ...action } };
+  }
+
+  /** A position that a device has given, which counts only where none is configured. */
+  locate(location: Payloads["meta"]["location"] | undefined): Publication[] {
+    if (!location || this.deviceLocation) return [];
+    this.deviceLocation = location;
+    return this.site.location ? [] : [this.meta()];
+  }
+
+  describe(site: SiteFacts): Publication[] {
+    if (JSON.stringify(site) === JSON.stringify(this.site)) return [];
+    this.site = site;
+    return [this.meta()];
+  }
+}
+
+function withShortShape<Shaped extends Pick<Mode, "shape">>(mode: Shaped): Shaped {
+  return { ...mode, shape: mode.shape.slice(0, MAX_PUBLISHED_SHAPE_ENTRIES) };
+}
+
+/** The medoid is always among those that stay. */
+function withFewChannels(group: Ringdown["groups"][0]): Ringdown["groups"][0] {
+  const others = group.channels.filter((name) => name !== group.medoid).slice(0, MAX_PUBLISHED_GROUP_CHANNELS - 1);
+  return { ...group, channels: group.channels.filter((name) => name === group.medoid || others.includes(name)) };
+}

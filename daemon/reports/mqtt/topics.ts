@@ -1,0 +1,102 @@
+/** Every MQTT topic under `modewatch/<site>/`, with its payload. */
+import type { LinkStatus } from "../../../drivers/c37118/client";
+import type { CaptureStatus } from "../../../drivers/captures/recorder";
+import type { HostFigures } from "../../../drivers/host/figures";
+import type { ModbusStatus } from "../../../drivers/modbus/server";
+import type { UplinkStatus } from "../../../drivers/mqtt/uplink";
+import type { CommandStatus } from "../../../drivers/relay/command";
+import type { BoardAlarm, BoardEvent } from "../../analysis/alarms/board";
+import type { MethodCounters } from "../../analysis/estimators/methods";
+import type { ChannelInfo } from "../../analysis/signals/channel";
+import type { StreamQuality } from "../../analysis/signals/quality/counters";
+import type { CommandRecord, RemoteResult } from "../operator/remote-commands";
+import type { Mode, StepRecord } from "../records";
+import type { Ringdown } from "../ringdown-record";
+
+export interface AnalysisHealth {
+  /** The frame time of the last step. */
+  time: number | null;
+  /** How long the oldest frame has waited for the analysis, in real time. */
+  lagS: number;
+  /** Steps at which a method was put off, to catch up. */
+  skippedSteps: number;
+  droppedSamples: number;
+  warnings: number;
+  restarts: number;
+  counters: MethodCounters;
+}
+
+export interface RelayHealth {
+  name: string;
+  follows: string;
+  /** As asked for. With a problem, the line may not have followed. */
+  energised: boolean;
+  problem: string | null;
+}
+
+export interface OutputsHealth {
+  /** The analysis is running on usable data. */
+  valid: boolean;
+  relays: RelayHealth[];
+  command: CommandStatus | null;
+  modbus: ModbusStatus | null;
+}
+
+/** `key` is as in the configuration's `alarms` section. Null where it was, or is now, not set. */
+export interface ThresholdChange {
+  key: string;
+  from: number | string | null;
+  to: number | string | null;
+}
+
+export interface ThresholdsRecord {
+  /** The address that the change came from, or "the configuration". */
+  by: string;
+  changes: ThresholdChange[];
+}
+
+export interface Payloads {
+  status: { v: 1; state: "online" | "offline" };
+  meta: {
+    v: 1;
+    site: string;
+    version: string;
+    encoding: "json" | "cbor";
+    location: { latitude: number; longitude: number } | null;
+    methods: string[];
+    sources: string[];
+    layout: number;
+    channels: ChannelInfo[];
+  };
+  modes: { v: 1; time: number | null; modes: Mode[] };
+  alarms: { v: 1; time: number | null; alarms: BoardAlarm[] };
+  events: { v: 1; seq: number; time: number } & (
+    | { type: BoardEvent["type"]; alarm: BoardAlarm }
+    | { type: "ringdown"; ringdown: Ringdown }
+    | { type: "step"; step: StepRecord }
+    | { type: "command"; command: CommandRecord }
+    | { type: "thresholds"; thresholds: ThresholdsRecord }
+  );
+  reply: RemoteResult & { requestId: string | null };
+  health: {
+    v: 1;
+    time: number;
+    links: ({ name: string; quality: StreamQuality | null } & LinkStatus)[];
+    analysis: AnalysisHealth;
+    uplink: UplinkStatus;
+    outputs: OutputsHealth;
+    captures: CaptureStatus | null;
+    storeProblem: string | null;
+    controlProblem: string | null;
+    httpProblem: string | null;
+    configProblem: string | null;
+    host: HostFigures;
+  };
+}
+
+export type Publication = { [Topic in keyof Payloads]: { topic: Topic; payload: Payloads[Topic] } }[keyof Payloads];
+
+/** `history` carries past `modes` messages as they were, and `command` is only read. */
+export function topicPath(site: string, topic: keyof Payloads | "history" | "command"): string {
+  return `modewatch/${site}/${topic}`;
+}

@@ -1,0 +1,168 @@
+/** COMTRADE: a configuration and a data file, or both in one CFF file. */
+import { readdirSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { InputError } from "../../samples/input-error";
+import { type Sample, uniqueNames } from "../../samples/layout";
+import { ByteReader } from "../bytes";
+import { degreesPerUnit, roleOf, settleAngleRoles } from "../measurements/roles";
+import { timingOf } from "../sample-rate";
+import { type Column, peek, type Table } from "../table";
+import { decodeText, encodingOf, LEGACY_ENCODING, legacyWarning } from "../text";
+import { type AnalogChannel, type ComtradeConfig, parseComtradeConfig } from "./config";
+import { type RawRow, readAsciiRows, readBinaryRows } from "./data";
+
+const MAX_CONFIG_BYTES = 4 << 20;
+const HEAD_ROWS = 2000;
+const SECTION = /^--- *file type: *(\w+).*---[ \t]*\r?\n/gim;
+
+const stemOf = (path: string): string => basename(path).replace(/\.\w+(\.gz)?$/i, "");
+
+/** The file beside this one with the other extension, in any letter case and perhaps gzipped. */
+export function siblingOf(path: string, extension: "cfg" | "dat"): string | null {
+  const stem = stemOf(path).toLowerCase();
+  const names = readdirSync(dirname(path)).filter((name) => new RegExp(`\\.${extension}(\\.gz)?$`, "i").test(name));
+  const exact =
+    names.find((name) => stemOf(name) === stemOf(path)) ?? names.find((name) => stemOf(name).toLowerCase() === stem);
+  // One configuration may serve several data files whose names go on from its own.
+  const shorter =
+    extension === "cfg"
+      ? names
+          .filter((name) => stem.startsWith(`${stemOf(name).toLowerCase()}_`))
+          .sort()
+          .at(-1)
+      : undefined;
+  const found = exact ?? shorter;
+  return found ? join(dirname(path), found) : null;
+}
+
+export function openComtradeConfig(reader: ByteReader): Promise<Table> {
+  const dataPath = siblingOf(reader.path, "dat");
+  if (!dataPath) throw new InputError(`${reader.path}: its data file, ${stemOf(reader.path)}.dat, is not beside it`);
+  return openPair(reader.path, dataPath).finally(() => reader.close());
+}
+
+export function openComtradeData(reader: ByteReader): Promise<Table> {
+  return openPair(siblingOf(reader.path, "cfg") ?? reader.path, reader.path).finally(() => reader.close());
+}
+
+async function openPair(configPath: string, dataPath: string): Promise<Table> {
+  const configReader = await ByteReader.open(configPath);
+  const bytes = await configReader.take(MAX_CONFIG_BYTES).finally(() => configReader.close());
+  const config = parseComtradeConfig(configPath, decodeText(bytes));
+  const reader = await ByteReader.open(dataPath);
+  if (encodingOf(bytes) === LEGACY_ENCODING) reader.warnings.push(legacyWarning(configPath));
+  if (stemOf(configPath).toLowerCase() !== stemOf(dataPath).toLowerCase()) {
+    reader.warnings.push(`${dataPath}: it has no configuration of its own name, so ${basename(configPath)} is used`);
+  }
+  return tableOf(reader, config, 1).catch((error) => {
+    reader.close();
+    throw error;
+  });
+}
+
+export async function openCombinedFile(reader: ByteReader): Promise<Table> {
+  const start = await reader.peek(MAX_CONFIG_BYTES);
+  const text = start.toString("latin1").replace(/^\xef\xbb\xbf/, "  \n");
+  const sections = [...text.matchAll(SECTION)];
+  const [config, data] = ["CFG", "DAT"].map((type) => sections.find((section) => section[1].toUpperCase() === type));
+  if (!config || !data || data.index < config.index)
+    throw new InputError(`${reader.path}: line 1: a CFF file needs a CFG section and then a DAT section`);
+  const endOf = (section: RegExpExecArray): number => section.index + section[0].length;
+  const lineAfter = (section: RegExpExecArray): number =>
+    start.toString("latin1", 0, endOf(section)).split("\n").length;
+  const configBytes = start.subarray(endOf(config), sections[sections.indexOf(config) + 1].index);
+  if (encodingOf(configBytes) === LEGACY_ENCODING) reader.warnings.push(legacyWarning(reader.path));
+  const parsed = parseComtradeConfig(reader.path, decodeText(configBytes), lineAfter(config));
+  await reader.take(endOf(data));
+  return tableOf(reader, parsed, lineAfter(data));
+}
+
+async function tableOf(reader: ByteReader, config: ComtradeConfig, firstLine: number): Promise<Table> {
+  const { path, warnings, size } = reader;
+  const { format, rates, analogs } = config;
+  const rows = format === "ASCII" ? readAsciiRows(reader, config, firstLine) : readBinaryRows(reader, config, format);
+  const { head, blocks } = await peek(samplesOf(reader, rows, config), (samples) => samples.length >= HEAD_ROWS);
+  if (head.length === 0) throw new InputError(`${path}: line ${firstLine}: there is no whole row of data`);
+  const rateHz = rates[0]?.rateHz ?? (head.length === 1 ? 1 : timingOf(head.map(({ time }) => time))?.rateHz);
+  if (!rateHz) throw new InputError(`${path}: the configuration gives no rate, and the rows' stamps do not advance`);
+
+  const names = uniqueNames([...analogs.map(nameOf(analogs)), ...config.digitalNames]);
+  const columns = names.map(
+    (name, index): Column =>
+      analogs[index]
+        ? { ...columnOf(name, analogs[index], head, index), ...stationOf(analogs[index]) }
+        : { name, role: "auxiliary", unit: "" },
+  );
+  settleAngleRoles(columns);
+  const notes = [`COMTRADE ${config.revision}, ${format}`];
+  const streamName = config.device === CAPTURE_DEVICE ? config.stationName : undefined;
+  return { columns, rateHz, nominalHz: config.nominalHz || undefined, streamName, head, blocks, notes, warnings, size };
+}
+
+/** A phasor's magnitude and angle often share a name, and differ only in their phase field and unit. */
+function nameOf(analogs: AnalogChannel[]): (channel: AnalogChannel, index: number) => string {
+  return ({ name, unit }, index) => {
+    const isPair = (angle: AnalogChannel | undefined, other: AnalogChannel | undefined): boolean =>
+      angle?.name === name &&
+      other?.name === name &&
+      degreesPerUnit(angle.unit) !== null &&
+      degreesPerUnit(other.unit) === null;
+    if (isPair(analogs[index + 1], analogs[index])) return `${name}.MAG`;
+    return degreesPerUnit(unit) !== null && isPair(analogs[index], analogs[index - 1]) ? `${name}.ANG` : name;
+  };
+}
+
+function columnOf(name: string, { unit, phase, ratio, circuit }: AnalogChannel, head: Sample[], index: number): Column {
+  const ownUnit = /^(none|-)$/i.test(unit) ? "" : unit;
+  const role = circuit === AUXILIARY_CIRCUIT ? "auxiliary" : roleOf(name, ownUnit);
+  if (role === "angle")
+    return degreesPerUnit(ownUnit) === null ? { name, role: "signal", unit: "" } : { name, role, unit: "deg" };
+  const isDeviation = role === "frequency" && head.every(({ values }) => !(values[index] > 40));
+  return { name, role: isDeviation ? "signal" : role, unit: ownUnit, phase, ratio };
+}
+
+/** Marks, in the files that we write, a channel that is carried along but not analysed. */
+export const AUXILIARY_CIRCUIT = "auxiliary";
+/** Comes before a channel's station there, which names alone do not always show, and by which phasors are paired. */
+export const STATION_CIRCUIT = "station=";
+/** The recording device of a capture, whose station is the source's name. */
+export const CAPTURE_DEVICE = "modewatch capture";
+
+function stationOf({ circuit }: AnalogChannel): Pick<Column, "station"> {
+  return circuit.startsWith(STATION_CIRCUIT) ? { station: circuit.slice(STATION_CIRCUIT.length) } : {};
+}
+
+async function* samplesOf(
+  reader: ByteReader,
+  blocks: AsyncIterable<RawRow[]>,
+  config: ComtradeConfig,
+): AsyncGenerator<Sample[]> {
+  const { analogs, rates, start, secondsPerStamp, sampleCount } = config;
+  const toUnit = analogs.map(({ unit }) => degreesPerUnit(unit) ?? 1);
+  let count = 0;
+  let stretch = { at: 0, firstSample: 1, elapsedS: 0 };
+  const elapsedS = (stamp: number): number => {
+    if (rates.length === 0) return stamp * secondsPerStamp;
+    const sinceS = (sample: number): number =>
+      stretch.elapsedS + (sample - stretch.firstSample) / rates[stretch.at].rateHz;
+    while (count > rates[stretch.at].lastSample && stretch.at + 1 < rates.length) {
+      const last = Math.max(stretch.firstSample, rates[stretch.at].lastSample);
+      stretch = { at: stretch.at + 1, firstSample: last, elapsedS: sinceS(last) };
+    }
+    return sinceS(count);
+  };
+
+  for await (const rows of blocks) {
+    yield rows.map(({ stamp, counts }) => {
+      count++;
+      for (const [index, { factor, offset }] of analogs.entries())
+        counts[index] = (counts[index] * factor + offset) * toUnit[index];
+      const time = start + elapsedS(stamp);
+      if (!Number.isFinite(time))
+        throw new InputError(`${reader.path}: row ${count}: it has no stamp, and the configuration gives no rate`);
+      return { time, values: counts };
+    });
+  }
+  if (count !== sampleCount)
+    reader.warnings.push(`${reader.path}: it holds ${count} rows where the configuration gives ${sampleCount}`);
+}

@@ -1,0 +1,173 @@
+/** Delimited text as rows of cells, whatever its encoding and separator. */
+
+import { InputError } from "../../samples/input-error";
+import type { ByteReader } from "../bytes";
+import { type DecimalMark, looksLikeValue, parseNumber } from "../cells";
+import { encodingOf, streamDecoder } from "../text";
+import { plainRow, type Scanned, scanned } from "./plain-row";
+import { MAX_RECORD_CHARS, type QuotedRows, quotedRows } from "./quoted-rows";
+import type { Row } from "./row";
+
+const MAX_LINE_CHARS = MAX_RECORD_CHARS / 2;
+const SNIFFED_LINES = 60;
+export const SPACES = " ";
+/** In the order that settles a tie: a file that has tabs or semicolons may have decimal commas too. */
+const SEPARATORS = ["\t", ";", "|", ",", SPACES];
+const SPACED_CELL = /"[^"]*"|'[^']*'|\S+/g;
+
+/** As `parseNumber` reads the cell. One that the row lacks is missing. */
+export function numberAt(row: Row, index: number, mark: DecimalMark): number | null {
+  if (row.numbers && mark === "." && index < row.numbers.length) return row.numbers[index];
+  return parseNumber(row.cells[index] ?? "", mark);
+}
+
+export function widthOf(row: Row): number {
+  return (row.numbers ?? row.cells).length;
+}
+
+/** The separator that cuts the lines into the most values and the least else. */
+export function separatorOf(head: string): string {
+  const lines = head.split(/[\r\n]+/, SNIFFED_LINES).filter((line) => line.trim());
+  const score = (separator: string): number => {
+    let total = 0;
+    for (const line of lines.slice(lines.length >> 1)) {
+      const text = line.slice(0, 2000);
+      const cells =
+        separator === SPACES
+          ? splitAtSpaces(text)
+          : (text.match(new RegExp(`(?:"[^"]*"|[^"${separator}])+`, "g")) ?? []);
+      for (const cell of cells) total += looksLikeValue(cell.replaceAll('"', "").trim()) ? 3 : -1;
+    }
+    return total;
+  };
+  const present = SEPARATORS.filter(
+    (separator) => 2 * lines.filter((line) => line.trim().includes(separator)).length > lines.length,
+  );
+  if (present.length === 1) return present[0];
+  const scores = present.map(score);
+  return present[scores.indexOf(Math.max(...scores))] ?? ",";
+}
+
+function splitAtSpaces(text: string): string[] {
+  return (text.match(SPACED_CELL) ?? []).map((cell) => cell.replace(/^(["'])(.*)\1$/, "$2"));
+}
+
+/** Null unless each cell is wholly in quotes or has none. */
+function splitAround(text: string, separator: string): string[] | null {
+  if (!text.includes('"')) return text.split(separator);
+  const cells: string[] = [];
+  const cell = new RegExp(`(?:"([^"]*)"|([^"${separator}]*))(?:[${separator}]|($))`, "y");
+  for (let match = cell.exec(text); match; match = cell.exec(text)) {
+    cells.push(match[1] ?? match[2]);
+    if (match[3] !== undefined) return cells;
+  }
+  return null;
+}
+
+/** Gathers rows from text in which each line is one. */
+class Lines {
+  readonly rows: Row[] = [];
+  /** What has not been made into rows. */
+  rest = "";
+
+  constructor(
+    private readonly separator: string,
+    public line: number,
+  ) {}
+
+  /** Returns false if it stops at a line whose quotes are beyond it. */
+  read(more: string, isLast: boolean): boolean {
+    const text = this.rest + more;
+    const source = scanned(text);
+    const nextOf = (character: string, from: number): number => {
+      const at = text.indexOf(character, from);
+      return at < 0 ? text.length : at;
+    };
+    let start = 0;
+    let isSimple = true;
+    for (let feedAt = -1, returnAt = -1; start < text.length; ) {
+      if (feedAt < start) feedAt = nextOf("\n", start);
+      if (returnAt < start) returnAt = nextOf("\r", start);
+      const end = Math.min(feedAt, returnAt);
+      // A return at the very end may be half of a break.
+      if (!isLast && feedAt === text.length && end >= text.length - 1) break;
+      isSimple = this.addLine(source, start, end);
+      if (!isSimple) break;
+      start = feedAt === end + 1 ? end + 2 : end + 1;
+    }
+    this.rest = text.slice(start);
+    return isSimple;
+  }
+
+  add(untrimmed: string[]): void {
+    const cells = untrimmed.map((cell) => cell.trim());
+    if (cells.some(Boolean)) this.rows.push({ line: this.line, cells });
+    this.line++;
+  }
+
+  private addLine(source: Scanned, start: number, end: number): boolean {
+    const { separator } = this;
+    const row = separator === SPACES ? null : plainRow(this.line, source, start, end, separator);
+    if (row) {
+      this.rows.push(row);
+      this.line++;
+      return true;
+    }
+    const own = source.text.slice(start, end);
+    const cells = separator === SPACES ? splitAtSpaces(own.replaceAll("\0", " ")) : splitAround(own, separator);
+    if (cells) this.add(cells);
+    return cells !== null;
+  }
+}
+
+/** Rows in blocks, without the empty ones. `firstLine` numbers the reader's next line. */
+export async function* readRows(reader: ByteReader, separator: string, firstLine = 1): AsyncGenerator<Row[]> {
+  const { path } = reader;
+  const decode = streamDecoder(encodingOf(await reader.peek()));
+  const lines = new Lines(separator, firstLine);
+  const { rows } = lines;
+  /** Once it is needed, it reads the rest of the file. */
+  let quoted: QuotedRows | undefined;
+  const read = async (text: string, isLast: boolean): Promise<void> => {
+    if (quoted) return text ? quoted.write(text) : undefined;
+    if (lines.read(text, isLast)) return;
+    quoted = quotedRows(path, separator, lines);
+    await quoted.write(lines.rest);
+  };
+
+  let lineChars = 0;
+  for await (const bytes of reader.rest()) {
+    // A final Ctrl-Z is how old DOS programs end a file.
+    const text = decode(bytes).replaceAll("\x1a", "");
+    let lastBreak = text.length - 1;
+    while (lastBreak >= 0 && text[lastBreak] !== "\n" && text[lastBreak] !== "\r") lastBreak--;
+    lineChars = lastBreak < 0 ? lineChars + text.length : text.length - 1 - lastBreak;
+    if (lineChars > MAX_LINE_CHARS)
+      throw new InputError(`${path}: line ${lines.line}: it is over ${MAX_LINE_CHARS} characters long`);
+    await read(text, false);
+    if (rows.length > 1) yield rows.splice(0, rows.length - 1);
+  }
+  await read("", true);
+  await quoted?.end(lineChars > 0);
+  if (lineChars > 0 && rows.length > 0) rows[rows.length - 1].unfinished = true;
+  yield rows;
+}
+
+/** Only a file's last row may be cut short. */
+export function tolerantOfCut<Item>(
+  path: string,
+  warnings: string[],
+  firstLine: number,
+  read: (row: Row) => Item,
+): (row: Row) => Item | null {
+  return (row) => {
+    try {
+      return read(row);
+    } catch (error) {
+      if (!row.unfinished || row.line === firstLine) throw error;
+      const warning = `${path}: line ${row.line}: the file ends in the middle of this row, which is left out`;
+      if (!warnings.includes(warning)) warnings.push(warning);
+      return null;
+    }
+  };
+}

@@ -1,0 +1,53 @@
+/** A text file's rate, and the times of rows whose stamps are too coarse to place them. */
+import type { Sample } from "../../samples/layout";
+import type { ByteReader } from "../bytes";
+import { retimer, rowsPerStamp, timingOf } from "../sample-rate";
+
+export interface Spacing {
+  rateHz: number;
+  notes: string[];
+  /** Give it each sample once, in order. */
+  retimed(samples: Sample[]): Sample[];
+}
+
+/** A spreadsheet saves dates to the minute unless it is told otherwise. */
+const COARSEST_STAMP_S = 60;
+
+/** Null if the stamps of these first samples show no rate and the user gave none. */
+export function spacingOf({ path, warnings }: ByteReader, head: Sample[], givenHz?: number): Spacing | null {
+  const stamps = stampsOf(head);
+  const shown = timingOf(stamps);
+  if (shown && givenHz) warnings.push(`${path}: --rate is not used, since the file's times show its rate`);
+  const timing = shown ?? (givenHz ? { rateHz: givenHz, coarseS: COARSEST_STAMP_S } : null);
+  if (!timing) return null;
+  const { rateHz, coarseS } = timing;
+  if (!coarseS) return asStamped(rateHz);
+
+  const perStamp = rowsPerStamp(stamps);
+  if (Math.max(...perStamp) - Math.min(...perStamp) > 1) {
+    warnings.push(
+      `${path}: stamps are rounded to ${coarseS} s and rows are missing within them, so frequencies are unsure; export finer stamps`,
+    );
+  }
+  const retime = retimer(timing, coarseS, stamps);
+  return {
+    rateHz,
+    notes: [`stamps are rounded to ${coarseS} s, so rows are spaced evenly within them`],
+    retimed: (samples) => samples.map((sample) => ({ ...sample, time: retime(sample.time) })),
+  };
+}
+
+export function asStamped(rateHz: number): Spacing {
+  return { rateHz, notes: [], retimed: (samples) => samples };
+}
+
+function stampsOf(stamped: Sample[]): number[] {
+  const distinct = stamped.filter((sample, at) => at === 0 || !isCopy(sample, stamped[at - 1]));
+  // Rows saved twice are no sign of a faster rate, but a flat stretch under coarse stamps is not rows saved twice.
+  const isDoubled = distinct.every((sample, at) => at === 0 || sample.time !== distinct[at - 1].time);
+  return (isDoubled ? distinct : stamped).map((sample) => sample.time);
+}
+
+function isCopy(a: Sample, b: Sample): boolean {
+  return a.time === b.time && a.values.every((value, index) => Object.is(value, b.values[index]));
+}

@@ -1,0 +1,148 @@
+/** Finds a text file's time, in one column or two, and reads it as seconds. */
+import { InputError, printable } from "../../samples/input-error";
+import { type DecimalMark, looksLikeTime } from "../cells";
+import { orderOf, parseClock, parseDateTime } from "../dates";
+import type { ReadOptions } from "../table";
+import { type Heading, isTimeName } from "./header";
+import type { Row } from "./row";
+import { numberAt } from "./rows";
+
+export interface TimeReader {
+  columns: number[];
+  note: string;
+  /** Null for a cell that is no time. Called once for each row, in order. */
+  read(row: Row): number | null;
+}
+
+const SECONDS_BY_UNIT: Record<string, number> = { ms: 1e-3, us: 1e-6, µs: 1e-6, ns: 1e-9, min: 60 };
+/** By its size, a large number is Unix time in one of these, or .NET's ticks since the year 1. */
+const EPOCHS = [
+  { from: 6.2e17, to: 6.7e17, seconds: 1e-7, origin: -62_135_596_800, name: ".NET ticks" },
+  { from: 1e17, to: Number.POSITIVE_INFINITY, seconds: 1e-9, origin: 0, name: "Unix nanoseconds" },
+  { from: 1e14, to: 1e17, seconds: 1e-6, origin: 0, name: "Unix microseconds" },
+  { from: 1e11, to: 1e14, seconds: 1e-3, origin: 0, name: "Unix milliseconds" },
+];
+const SPREADSHEET_DAYS = { seconds: 86_400, origin: -25_569 * 86_400, name: "a spreadsheet's days" };
+const MINUTES_AND_SECONDS = /^(\d\d?):(\d\d[.,]\d+)$/;
+
+const FRACTION_NAME =
+  /^(frac(tion)?[_ ]?(sec|of[_ ]sec(ond)?)?|(?<ms>ms|msec|milli(sec(ond)?)?s?)|(?<us>us|µs|usec|micro(sec(ond)?)?s?))$/i;
+/** FRACSEC counts parts of a time base that files do not give. These are the ones in use. */
+const TIME_BASES = [1, 1000, 1_000_000, 16_777_215];
+
+/** Adds a column of fractions, where there is one, to a time in whole seconds. */
+export function findTime(
+  path: string,
+  headings: Heading[],
+  rows: Row[],
+  marks: (DecimalMark | null)[],
+  options: ReadOptions,
+): TimeReader | null {
+  const whole = findMainTime(path, headings, rows, marks, options);
+  const index = headings.findIndex(({ name }, at) => FRACTION_NAME.test(name) && !whole?.columns.includes(at));
+  if (!whole || index < 0) return whole;
+  const trial = findMainTime(path, headings, rows, marks, options);
+  if (!rows.every((row) => Number.isInteger(trial?.read(row) ?? 0))) return whole;
+  const fractionOf = (row: Row): number => numberAt(row, index, marks[index] ?? ".") ?? Number.NaN;
+  const { ms, us } = FRACTION_NAME.exec(headings[index].name)?.groups ?? {};
+  const base = ms ? 1e3 : us ? 1e6 : TIME_BASES.find((parts) => rows.every((row) => !(fractionOf(row) >= parts)));
+  if (!base) return whole;
+  return {
+    columns: [index, ...whole.columns],
+    note: `${whole.note}, plus column ${index + 1} in parts of ${base}`,
+    read(row) {
+      const time = (whole.read(row) ?? Number.NaN) + fractionOf(row) / base;
+      return Number.isFinite(time) ? time : null;
+    },
+  };
+}
+
+function findMainTime(
+  path: string,
+  headings: Heading[],
+  rows: Row[],
+  marks: (DecimalMark | null)[],
+  options: ReadOptions,
+): TimeReader | null {
+  const first = rows[0].cells;
+  const stamps = [...headings.keys()].filter((index) => looksLikeTime(first[index] ?? ""));
+  if (stamps.length > 0) return stampReader(path, stamps, rows, options);
+
+  const valuesOf = (index: number): number[] =>
+    rows.map((row) => numberAt(row, index, marks[index] ?? ".") ?? Number.NaN);
+  const named = [...headings.keys()].filter(
+    (index) => headings[index].type === "T" || isTimeName(headings[index].name),
+  );
+  const rises = (values: number[]): boolean =>
+    values.every((value, at) => at === 0 || value > values[at - 1]) && !values.every(Number.isInteger);
+  const index =
+    named.find((at) => marks[at] !== null) ?? named[0] ?? (!options.rate && rises(valuesOf(0)) ? 0 : undefined);
+  if (index === undefined) return null;
+
+  const values = valuesOf(index);
+  const ownUnit = SECONDS_BY_UNIT[headings[index].unit.toLowerCase()];
+  const perRow = (values[values.length - 1] - values[0]) / values.length;
+  const isDays = values[0] > 20_000 && values[0] < 80_000 && perRow > 0 && perRow < 1e-5;
+  const form =
+    (ownUnit ? undefined : EPOCHS.find(({ from, to }) => values[0] >= from && values[0] < to)) ??
+    (isDays
+      ? SPREADSHEET_DAYS
+      : { seconds: ownUnit ?? 1, origin: 0, name: ownUnit ? headings[index].unit : "seconds" });
+  return {
+    columns: [index],
+    note: `time from column ${index + 1}, in ${form.name}`,
+    read(row) {
+      const value = numberAt(row, index, marks[index] ?? ".");
+      return value !== null && Number.isFinite(value) ? value * form.seconds + form.origin : null;
+    },
+  };
+}
+
+function stampReader(path: string, stamps: number[], rows: Row[], options: ReadOptions): TimeReader {
+  const first = rows[0].cells;
+  const isClock = (index: number): boolean => /^\d+:/.test(first[index]);
+  const date = stamps.find((index) => !isClock(index));
+  const clock = date !== undefined && first[date].includes(":") ? undefined : stamps.find(isClock);
+  if (date === undefined) return clockReader(stamps[0], first);
+
+  const order = options.dates ?? orderOf(rows.map(({ cells }) => cells[date] ?? ""));
+  if (!order) {
+    const where = `${path}: line ${rows[0].line}, column ${date + 1}`;
+    throw new InputError(
+      `${where}: "${printable(first[date])}" could have its day or its month first; add --dates dmy or --dates mdy`,
+    );
+  }
+  const columns = clock === undefined ? [date] : [date, clock];
+  return {
+    columns,
+    note: `dates from column ${columns.map((index) => index + 1).join(" and ")}, as UTC unless they name a zone`,
+    read: ({ cells }) =>
+      columns.every((index) => cells[index])
+        ? parseDateTime(columns.map((index) => cells[index]).join(" "), order)
+        : null,
+  };
+}
+
+/** A time of day, or the minutes and seconds that a spreadsheet leaves of one. Either comes round again. */
+function clockReader(index: number, first: string[]): TimeReader {
+  const periodS = MINUTES_AND_SECONDS.test(first[index]) ? 3600 : 86_400;
+  let last = Number.NaN;
+  let turnedS = 0;
+  return {
+    columns: [index],
+    note: `time from column ${index + 1}, in seconds since ${periodS === 3600 ? "the hour" : "midnight"}`,
+    read({ cells }) {
+      const time = parseClock(periodS === 3600 ? `0:${cells[index]}` : cells[index]);
+      if (time === null) return null;
+      if (time < last - periodS / 2) turnedS += periodS;
+      last = time;
+      return time + turnedS;
+    },
+  };
+}
+
+/** For a file without times. */
+export function countedTime(rateHz: number): TimeReader {
+  let count = 0;
+  return { columns: [], note: `time from --rate ${rateHz}`, read: () => count++ / rateHz };
+}

@@ -1,0 +1,82 @@
+import { SerialPortMock } from "serialport";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { settingsSchema } from "../../../../config/schema";
+import { startRelays } from "../../../../daemon/gateway/outputs/relays";
+import { dataAlarm, oscillationAlarm } from "../../../support/alarms";
+import { until } from "../../../support/processes";
+
+/** A pty has no modem lines, so these are the library's mock ports, watched below its own defaults. */
+const wires = vi.hoisted(() => ({ dtr: null, rts: null, unplugged: false }));
+vi.mock("serialport", async (original) => {
+  const library = await original();
+  const { binding } = library.SerialPortMock;
+  const open = binding.open;
+  binding.open = async (options) =>
+    Object.assign(await open(options), {
+      async set({ dtr, rts }) {
+        if (wires.unplugged) throw new Error("Error: Input/output error, cannot set");
+        Object.assign(wires, { dtr, rts });
+      },
+    });
+  return { ...library, SerialPort: library.SerialPortMock };
+});
+
+const PATH = "/dev/mock-relay";
+
+function relaysOn(lines, warn = expect.unreachable) {
+  Object.assign(wires, { dtr: null, rts: null, unplugged: false });
+  SerialPortMock.binding.createPort(PATH);
+  const list = Object.entries(lines).map(([line, settings]) => ({ serial: { path: PATH, line }, ...settings }));
+  const relays = startRelays(settingsSchema.parse({ outputs: { relays: list } }).outputs.relays, warn);
+  onTestFinished(() => relays.close());
+  const show = (...alarms) =>
+    relays.show(
+      alarms.map((alarm) => ({ shelvedUntil: null, ...alarm })),
+      false,
+    );
+  return { ...relays, show };
+}
+
+const wiresAre = (dtr, rts) => until(() => wires.dtr === dtr && wires.rts === rts);
+
+test("DTR and RTS of one port are two relays, and both drop at shutdown", async () => {
+  const relays = relaysOn({ dtr: { follows: "alarm" }, rts: { follows: "data", invert: true } });
+  relays.show();
+  await wiresAre(false, true);
+  relays.show(oscillationAlarm(1), dataAlarm(2, "bay"));
+  await wiresAre(true, false);
+  relays.show(oscillationAlarm(1));
+  await wiresAre(true, true);
+  await relays.close();
+  expect(wires).toMatchObject({ dtr: false, rts: false });
+});
+
+test.each([
+  [{ follows: "alarm" }, oscillationAlarm(1, { level: "alert" }), false],
+  [{ follows: "alarm" }, dataAlarm(1, "bay"), false],
+  [{ follows: "alarm" }, oscillationAlarm(1, { acknowledgedAt: 5 }), true],
+  [{ follows: "alarm", releaseOnAcknowledge: true }, oscillationAlarm(1, { acknowledgedAt: 5 }), false],
+  [{ follows: "alarm", releaseOnAcknowledge: true }, oscillationAlarm(1), true],
+  [{ follows: "alert" }, oscillationAlarm(1, { level: "alert", kind: "band" }), true],
+  [{ follows: "alert" }, oscillationAlarm(1, { shelvedUntil: 5 }), false],
+  [{ follows: "alert" }, oscillationAlarm(1, { clearedAt: 5 }), false],
+  [{ follows: "data" }, dataAlarm(1, "bay", { level: "alert" }), true],
+  [{ follows: "data" }, oscillationAlarm(1), false],
+])("a relay with %j, case %#, and the unused line stays low", async (settings, alarm, energised) => {
+  relaysOn({ rts: settings }).show(alarm);
+  await until(() => wires.rts !== null);
+  expect(wires).toMatchObject({ dtr: false, rts: energised });
+});
+
+test("an adapter that is unplugged while nothing changes is reported, and set again when it returns", async () => {
+  const warn = vi.fn();
+  const relays = relaysOn({ dtr: { name: "horn" } }, warn);
+  relays.show(oscillationAlarm(1));
+  await wiresAre(true, false);
+  Object.assign(wires, { dtr: null, unplugged: true });
+  await until(() => relays.health()[0].problem);
+  expect(warn).toHaveBeenCalledWith("relay horn: Input/output error, cannot set");
+  wires.unplugged = false;
+  await wiresAre(true, false);
+  await until(() => relays.health()[0].problem === null);
+});

@@ -1,0 +1,94 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { settingsSchema } from "../../../../config/schema";
+import { twoStep } from "../../../../daemon/analysis/ringdown/two-step/method";
+import { rms } from "../../../../daemon/numerics/statistics";
+import { fitCurves } from "../../../../daemon/page/documents/fit-curves";
+import { reportOf } from "../../../../daemon/page/documents/recording-report";
+import { SpectrogramLog, spectrogramOf } from "../../../../daemon/page/documents/spectrogram";
+import { TrendLog } from "../../../../daemon/page/documents/trend-log";
+import { damped, gaussian, scenario, windowOf } from "../../../support/scenario";
+
+const cellsOf = ({ cells, bins }) => {
+  const bytes = Buffer.from(cells, "base64");
+  return Array.from({ length: bytes.length / bins }, (_, column) => bytes.subarray(column * bins, (column + 1) * bins));
+};
+
+test("a spectrogram has a sinusoid at its frequency and amplitude, and shows a gap as one", () => {
+  const between = (min, max) => fc.double({ min, max, noNaN: true });
+  fc.assert(
+    fc.property(between(0.2, 2.5), between(1e-3, 1e4), (hz, amplitude) => {
+      const [values] = windowOf(200, [(time) => 500 + amplitude * Math.sin(2 * Math.PI * hz * time)]).series;
+      const spectrogram = spectrogramOf({
+        channel: "a",
+        unit: "",
+        start: 0,
+        rateHz: 10,
+        values: values.fill(Number.NaN, 1000, 1010),
+      });
+      const columns = cellsOf(spectrogram);
+      expect(spectrogram.top / amplitude).toBeCloseTo(1, 1);
+      expect(Math.abs(columns[5].indexOf(Math.max(...columns[5])) * spectrogram.binHz - hz)).toBeLessThan(0.03);
+      expect(Math.max(...columns[Math.round((100 - spectrogram.start) / spectrogram.stepS)])).toBe(0);
+    }),
+    { numRuns: 20 },
+  );
+});
+
+test("a long spectrogram stays small, and keeps a short burst in its place", () => {
+  const log = new SpectrogramLog({ channel: "a", unit: "" });
+  const [quiet, loud] = windowOf(20, [gaussian(1), (time) => 100 * Math.sin(5 * time)]).series;
+  for (let time = 20; time < 20_000; time += 2) log.add(time, time === 7000 ? loud : quiet);
+  const spectrogram = log.document();
+  const columns = cellsOf(spectrogram);
+  expect(columns.length).toBeLessThanOrEqual(300);
+  expect(columns.findIndex((column) => column.includes(255))).toBe(
+    Math.floor((6990 - spectrogram.start) / spectrogram.stepS),
+  );
+});
+
+test.each([Infinity, 86_400])("a log of trends that keeps %f s stays bounded, and keeps a peak", (keptS) => {
+  const log = new TrendLog(keptS);
+  const channel = { name: "a", unit: "MW" };
+  for (let time = 0; time < 60_000; time += 2) {
+    const latest = {
+      time,
+      channel,
+      frequencyHz: 0.5,
+      dampingPct: 5,
+      dampingInterval: null,
+      shape: [],
+      amplitude: time === 9000 ? 80 : 1,
+    };
+    log.takeUpdate({ time, modes: [{ id: 1, firstSeen: 0, methods: [], latest }], outliers: [], flows: [] });
+  }
+  const { points } = log.document();
+  expect(points.length).toBeLessThanOrEqual(3000);
+  expect(points[0][0]).toBeLessThan(600);
+  expect(points.filter((point) => point[6] === 80)).toMatchObject([{ 0: 9000 }]);
+});
+
+test("a report has the flow of every line, the alarm's trace, and the estimates that joined no mode", async () => {
+  const recording = scenario({ seconds: 400, forcing: [{ hz: 0.8, mw: 15, from: 200, to: 300, line: "East" }] });
+  const { trends, traces, analysis } = await reportOf(
+    [{ ...recording, name: "a" }],
+    settingsSchema.parse({ analysis: { methods: ["pencil", "ssi", "cpca"] } }),
+    ["a"],
+  );
+  const [{ lines }] = trends.flows;
+  expect(lines.filter(({ energyFlow }) => energyFlow > 0)).toMatchObject([{ line: "SIM.East" }]);
+  expect(lines).toHaveLength(3);
+  const [{ channel, values }] = traces[`alarm ${analysis.alarms[0].id}`];
+  expect(channel).toBe("SIM.East.P");
+  expect((Math.max(...values) - Math.min(...values)) / 2).toBeGreaterThan(14);
+  expect(trends.points.some(([, id]) => id === null)).toBe(true);
+});
+
+test.each([4, -1])("the fitted curve of a mode damped %i% lies on the measured one", (dampingPct) => {
+  const noise = gaussian(2);
+  const swing = damped(0.6, dampingPct, 10);
+  const window = windowOf(18, [(time) => 40 + 0.3 * time + 20 * Math.exp(-time / 4) + swing(time) + 0.01 * noise()]);
+  const [{ measured, fitted }] = fitCurves(twoStep([window], { from: 0 }));
+  expect(rms(fitted)).toBeGreaterThan(2);
+  expect(rms(fitted.map((value, at) => value - measured.values[at]))).toBeLessThan(0.05);
+});
