@@ -53,7 +53,7 @@ test("the demo's oscillation grows, alarms, is acknowledged by keyboard, clears,
   expect(readFileSync(await (await saved).path(), "utf8")).toContain("North");
   await press("Replay", event);
   await page.getByRole("heading", { name: /^Replay of/ }).waitFor();
-  expect(await card("Alarms").innerText()).toMatch(/0\.77 Hz .*coming in by SIM\.North/);
+  expect(await card("Alarms").innerText()).toMatch(/0\.77 Hz .*source towards SIM\.North/);
   await press("End the replay");
 
   await stop();

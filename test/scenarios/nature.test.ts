@@ -40,7 +40,9 @@ test("a mode that grows into a limit cycle stays natural, however steady it beco
 
 test.each(["North", "East", "South"])("forcing that comes in by %s is traced to it", async (line) => {
   const { alarms } = await analyze(scenario({ seconds: 180, forcing: [{ hz: 0.8, mw: 15, from: 100, line }] }));
-  expect(alarms).toMatchObject([{ source: { line: `SIM.${line}` }, message: expect.stringContaining("coming in by") }]);
+  expect(alarms).toMatchObject([
+    { source: { line: `SIM.${line}` }, message: expect.stringContaining("source towards") },
+  ]);
   expect(alarms[0].source.confidence).toBeGreaterThan(0.8);
 });
 

@@ -9,7 +9,7 @@ export function describe(evidence: Evidence, { nature, source }: Pick<Alarm, "na
   const swing = `${nature === "undetermined" ? "" : `${nature} `}oscillation ${reason}`;
   const what = reason === "low-damping" ? `mode damped only ${dampingPct?.toFixed(1)}%` : swing;
   const size = `${amountOf(amplitude, channel.unit)} on ${placeOf(channel)}`;
-  return `${frequencyHz.toFixed(frequencyHz < 0.1 ? 3 : 2)} Hz ${what}, ${size}${source ? `, coming in by ${source.line}` : ""}`;
+  return `${frequencyHz.toFixed(frequencyHz < 0.1 ? 3 : 2)} Hz ${what}, ${size}${source ? `, source towards ${source.line}` : ""}`;
 }
 
 export function amountOf(amplitude: number, unit: string): string {
