@@ -1,13 +1,14 @@
+/** The default thresholds, and which amplitude threshold applies to each kind of channel. */
 import { validMean } from "../../numerics/statistics";
-import type { Channel } from "../signals/channel";
+import { CHANNEL_KINDS, type Channel, type ChannelKind } from "../signals/channel";
 
-/** Below these amplitudes, zero to peak, a swing is harmless however far it stands above a quiet channel's noise. */
+/** An oscillation under these amplitudes, zero to peak, is harmless however far it stands above the channel's noise. */
 export interface AmplitudeThresholds {
   powerMw: number;
   reactiveMvar: number;
   frequencyMhz: number;
   voltagePct: number;
-  /** For a channel of unknown kind, in its own unit. */
+  /** Applies to a channel of unknown kind, in that channel's own unit. */
   signal: number;
 }
 
@@ -19,21 +20,33 @@ export const DEFAULT_AMPLITUDE_THRESHOLDS: AmplitudeThresholds = {
   signal: 0,
 };
 
-/** The deadband: a swing that has raised an alarm keeps it up down to this share of the floor. */
+/** By default, a mode raises an alert or an alarm when its damping is under these. */
+export const DEFAULT_DAMPING_LIMITS = { alertPct: 5, alarmPct: 3 };
+
+/** The deadband: an alarm stays active until its oscillation falls under this share of the amplitude threshold. */
 export const HOLD_SHARE_OF_THRESHOLD = 0.7;
 
-/** In the channel's unit. `recent` gives a voltage its level. */
-export function amplitudeThresholdOf({ kind }: Channel, recent: Float64Array, floors: AmplitudeThresholds): number {
-  switch (kind) {
-    case "power":
-      return floors.powerMw;
-    case "reactive":
-      return floors.reactiveMvar;
-    case "frequency":
-      return floors.frequencyMhz;
-    case "voltage":
-      return (floors.voltagePct / 100) * validMean(recent);
-    case "signal":
-      return floors.signal;
-  }
+/** The threshold and the unit of each kind of channel. A plain signal has no fixed unit. */
+const BY_KIND: Record<ChannelKind, { key: keyof AmplitudeThresholds; unit: string | null }> = {
+  power: { key: "powerMw", unit: "MW" },
+  reactive: { key: "reactiveMvar", unit: "Mvar" },
+  frequency: { key: "frequencyMhz", unit: "mHz" },
+  voltage: { key: "voltagePct", unit: "kV" },
+  signal: { key: "signal", unit: null },
+};
+
+/** Returns the threshold in the channel's unit. A voltage's threshold is a percentage of the mean of `recent`. */
+export function amplitudeThresholdOf(
+  { kind }: Pick<Channel, "kind">,
+  recent: Float64Array,
+  thresholds: AmplitudeThresholds,
+): number {
+  const threshold = thresholds[BY_KIND[kind].key];
+  return kind === "voltage" ? (threshold / 100) * validMean(recent) : threshold;
+}
+
+/** Returns the default threshold of the channels that have this unit, or null if no kind of channel has it. */
+export function defaultAmplitudeThresholdIn(unit: string, busKv: number): number | null {
+  const kind = CHANNEL_KINDS.find((each) => BY_KIND[each].unit === unit);
+  return kind ? amplitudeThresholdOf({ kind }, Float64Array.of(busKv), DEFAULT_AMPLITUDE_THRESHOLDS) : null;
 }

@@ -2,7 +2,7 @@
 
 import { maxBy } from "../../numerics/statistics";
 import type { SiteAlarm } from "./messages";
-import { severityOf } from "./severity";
+import { relativeAmplitude } from "./relative-amplitude";
 
 export interface IncidentSite
   extends Pick<SiteAlarm, "level" | "raisedAt" | "clearedAt" | "amplitude" | "unit" | "channel" | "source"> {
@@ -124,7 +124,7 @@ export class Incidents {
 }
 
 function worseOf(before: SiteAlarm, alarm: SiteAlarm): SiteAlarm {
-  const larger = severityOf(alarm) >= severityOf(before) ? alarm : before;
+  const larger = relativeAmplitude(alarm) >= relativeAmplitude(before) ? alarm : before;
   const sources = [before.source, alarm.source].flatMap((source) => source ?? []);
   return {
     ...larger,
@@ -137,7 +137,7 @@ function worseOf(before: SiteAlarm, alarm: SiteAlarm): SiteAlarm {
 }
 
 function recordOf({ id, from, to, members, activeCount }: Open): Incident {
-  const ranked = [...members.values()].sort((a, b) => severityOf(b.worst) - severityOf(a.worst));
+  const ranked = [...members.values()].sort((a, b) => relativeAmplitude(b.worst) - relativeAmplitude(a.worst));
   const sites = ranked.map(({ site, worst, isActive, lastTime }): IncidentSite => {
     const { level, raisedAt, amplitude, unit, channel, source } = worst;
     return {

@@ -6,7 +6,7 @@ import { clustersOf } from "../../numerics/clustering/dbscan";
 import { maxBy, sum, weightedMedian } from "../../numerics/statistics";
 import { rounded, scopeOf } from "../../reports/records";
 import type { SiteMode } from "./messages";
-import { severityOf } from "./severity";
+import { relativeAmplitude } from "./relative-amplitude";
 
 export type Sighted = SiteMode & { site: string };
 
@@ -78,7 +78,7 @@ function isSteady({ nature, dampingPct }: Pick<SiteMode, "nature" | "dampingPct"
 
 /** Medians, so that one site's wild figure moves nothing. A site that knows the damping better counts for more. */
 function wideModeOf(all: Sighted[]): WideMode {
-  const members = all.toSorted((a, b) => severityOf(b) - severityOf(a));
+  const members = all.toSorted((a, b) => relativeAmplitude(b) - relativeAmplitude(a));
   const sureness = ({ dampingLowPct, dampingHighPct }: Sighted): number =>
     1 / Math.max(0.5, dampingHighPct === null ? UNKNOWN_INTERVAL_PCT : dampingHighPct - (dampingLowPct ?? 0));
   const damped = members.filter(({ dampingPct }) => dampingPct !== null);

@@ -1,4 +1,5 @@
 /** When the list of modes has changed enough to be published again. */
+import { DEFAULT_DAMPING_LIMITS } from "../../analysis/detection/amplitude-thresholds";
 import type { Mode } from "../records";
 
 /** Modes are published at least this often in frame time, so that a subscriber can tell quiet from dead. */
@@ -9,7 +10,7 @@ const DEADBAND = { frequencyShare: 0.01, dampingPoints: 0.5, amplitudeShare: 0.2
 /** A move within this share of an estimate's own interval is noise. */
 const SHARE_OF_INTERVAL = 0.25;
 /** Any change to a mode that is surely damped less than this goes out at once. */
-const URGENT_BELOW_PCT = 5;
+const URGENT_BELOW_PCT = DEFAULT_DAMPING_LIMITS.alertPct;
 /** A steady oscillation's phasors go out on the minute, when every site's do. */
 const PHASORS_EVERY_S = 60;
 

@@ -2,6 +2,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { amountOf } from "../../../analysis/alarms/message";
+import { DEFAULT_DAMPING_LIMITS } from "../../../analysis/detection/amplitude-thresholds";
 import type { RingdownCase } from "../../../offline/ringdown-case";
 import type { FitCurve } from "../../documents/documents";
 import { Compass } from "../charts/compass";
@@ -9,9 +10,6 @@ import { DampingPlot } from "../charts/damping-plot";
 import { TimeChart } from "../charts/time-chart";
 import { Card, Empty, Table } from "../frame";
 import { hertzText } from "../words";
-
-/** `ringdown` raises no alarm, so its plots show the usual lines. */
-export const USUAL_LIMITS = { alertPct: 5, alarmPct: 3 };
 
 export const percent = (pct: number): string => `${pct.toFixed(1)}%`;
 
@@ -68,7 +66,7 @@ export function CaseView({
         {groups.length > 0 ? (
           <>
             <Table headings={["Group", "Least damped mode", "Medoid", "Channels"]} rows={groupRows} />
-            <DampingPlot clusters={clusters} limits={USUAL_LIMITS} />
+            <DampingPlot clusters={clusters} limits={DEFAULT_DAMPING_LIMITS} />
           </>
         ) : (
           <Empty>Too few channels have a mode.</Empty>

@@ -1,12 +1,13 @@
 /** The report of `ringdown`. */
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { DEFAULT_DAMPING_LIMITS } from "../../../analysis/detection/amplitude-thresholds";
 import { maxBy } from "../../../numerics/statistics";
 import { timeText } from "../../../reports/text";
 import type { StudyReport } from "../../documents/documents";
 import { Card, Chooser, Frame, StateLine, type Tone, useTab } from "../frame";
 import { counted, hertzText } from "../words";
-import { CaseView, percent, USUAL_LIMITS } from "./case-view";
+import { CaseView, percent } from "./case-view";
 import { StudyView } from "./study-view";
 
 export function StudyPage({ study: { report, curves, version } }: { study: StudyReport }): VNode {
@@ -22,7 +23,9 @@ export function StudyPage({ study: { report, curves, version } }: { study: Study
   );
   const least = maxBy(modes, ({ dampingPct }) => -dampingPct);
   const pct = least?.dampingPct ?? Number.NaN;
-  const tone: Tone = pct < USUAL_LIMITS.alarmPct ? "alarm" : pct < USUAL_LIMITS.alertPct ? "alert" : "calm";
+  // `ringdown` has no alarm settings, so its report judges damping by the default limits.
+  const tone: Tone =
+    pct < DEFAULT_DAMPING_LIMITS.alarmPct ? "alarm" : pct < DEFAULT_DAMPING_LIMITS.alertPct ? "alert" : "calm";
   const text = least
     ? `The least damped mode${showsStudy ? " of any case" : ""} is at ${hertzText(least.frequencyHz)}, damped ${percent(pct)}.`
     : "No ringdown was found.";

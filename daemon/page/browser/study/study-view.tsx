@@ -1,10 +1,11 @@
 /** Statistics over many ringdowns. */
 import type { VNode } from "preact";
+import { DEFAULT_DAMPING_LIMITS } from "../../../analysis/detection/amplitude-thresholds";
 import type { RingdownCase } from "../../../offline/ringdown-case";
 import type { Spread, Study } from "../../../offline/study";
 import { DampingPlot } from "../charts/damping-plot";
 import { Card, Empty, Table } from "../frame";
-import { percent, USUAL_LIMITS } from "./case-view";
+import { percent } from "./case-view";
 
 const GROUPINGS_SHOWN = 10;
 
@@ -16,7 +17,7 @@ export function StudyView({
   ringdowns: RingdownCase[];
 }): VNode {
   const low = Math.min(0, ...channels.map(({ dampingPct }) => dampingPct.min));
-  const high = Math.max(USUAL_LIMITS.alertPct, ...channels.map(({ dampingPct }) => dampingPct.max));
+  const high = Math.max(DEFAULT_DAMPING_LIMITS.alertPct, ...channels.map(({ dampingPct }) => dampingPct.max));
   const channelRows = channels.map(({ channel, cases, dampingPct, instabilityChance, meanError }) => ({
     key: channel,
     cells: [
@@ -59,7 +60,7 @@ export function StudyView({
         <Table headings={["Cases", "Groups, the least damped first"]} rows={groupingRows} />
       </Card>
       <Card title="The groups of every case">
-        <DampingPlot clusters={clusters} limits={USUAL_LIMITS} />
+        <DampingPlot clusters={clusters} limits={DEFAULT_DAMPING_LIMITS} />
       </Card>
     </>
   );

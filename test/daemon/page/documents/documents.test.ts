@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { settingsSchema } from "../../../../config/schema";
+import { DEFAULT_DAMPING_LIMITS } from "../../../../daemon/analysis/detection/amplitude-thresholds";
 import { twoStep } from "../../../../daemon/analysis/ringdown/two-step/method";
 import { rms } from "../../../../daemon/numerics/statistics";
 import { fitCurves } from "../../../../daemon/page/documents/fit-curves";
@@ -82,6 +83,10 @@ test("a report has the flow of every line, the alarm's trace, and the estimates 
   expect(channel).toBe("SIM.East.P");
   expect((Math.max(...values) - Math.min(...values)) / 2).toBeGreaterThan(14);
   expect(trends.points.some(([, id]) => id === null)).toBe(true);
+});
+
+test("a ringdown report judges damping by the same limits as the default configuration", () => {
+  expect(settingsSchema.parse({}).alarms.lowDamping).toMatchObject(DEFAULT_DAMPING_LIMITS);
 });
 
 test.each([4, -1])("the fitted curve of a mode damped %i% lies on the measured one", (dampingPct) => {
