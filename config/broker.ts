@@ -36,7 +36,7 @@ export const brokerKeys = {
 
 export type BrokerSettings = z.output<z.ZodObject<typeof brokerKeys>>;
 
-/** In order of preference. */
+/** The brokers, in order of preference. */
 export function brokerUrls({ url }: Pick<BrokerSettings, "url">): string[] {
   return [url].flat();
 }

@@ -5,7 +5,7 @@
 site: north-ridge # topics are modewatch/north-ridge/...
 # location: { latitude: 59.91, longitude: 10.75 }
 
-sources:
+sources: # one entry for each stream
   - url: tcp://127.0.0.1:4712?id=1 # id is the stream's IDCODE
     name: bay-1 # optional; shown in alarms and health
   # - url: serial:///dev/serial/by-id/usb-adapter?baud=115200&id=1
@@ -13,7 +13,7 @@ sources:
 # mqtt:                               # without it, alarms stay on the gateway
 #   url: mqtts://broker.example:8883  # or a list, to fail over
 #   encoding: json
-#   protocolVersion: 5                # 3.1.1 unless given; only 5 tells of a refused event
+#   protocolVersion: 5                # 3.1.1 unless given; only 5 reports a refused event
 #   caFile: /etc/modewatch/ca.crt     # see docs/security.md
 #   username: north-ridge
 #   passwordFile: /etc/modewatch/password # or passwordEnv: NAME
@@ -31,7 +31,7 @@ sources:
 #     flip: true
 #     voltage: Bay1.V1
 #   - match: "Bay1.Gen"
-#     source: bay-1                   # only in the source of this name
+#     source: bay-1                   # only in the stream of this name
 #     use: true
 #     unit: MW                        # for an analog
 #   - match: "*.Spare*"
@@ -56,14 +56,14 @@ sources:
 # http:                               # the page, its API and /metrics
 #   listen: 127.0.0.1:8080
 #   tokenFile: /etc/modewatch/token   # needed beyond loopback; otherwise one is made in stateDir/http-token
-#   hosts: [gateway.example]          # names that it is reached by
+#   hosts: [gateway.example]          # the host names by which the page is reached
 #   certFile: /etc/modewatch/page.crt # for HTTPS
 #   keyFile: /etc/modewatch/page.key
 
 stateDir: /var/lib/modewatch
 logLevel: info
 
-captures: # full-rate COMTRADE round each alarm and ringdown, in stateDir/captures
+captures: # full-rate COMTRADE around each alarm and ringdown, in stateDir/captures
   enabled: true
   beforeS: 300
   afterS: 60
@@ -72,19 +72,19 @@ captures: # full-rate COMTRADE round each alarm and ringdown, in stateDir/captur
 
 analysis:
   methods: [pencil, ffdd]
-  workers: 1 # more threads shorten a step over hundreds of channels
+  workers: 1 # more threads shorten an update over hundreds of channels
 
 alarms:
-  swing: # growing and sustained oscillations
+  oscillation: # growing and sustained oscillations
     onDelayS: 6
     offDelayS: 15
-    floors: # zero to peak; a smaller swing raises no alarm
+    amplitudeThresholds: # zero to peak; a smaller oscillation raises no alarm
       powerMw: 5
       reactiveMvar: 10
       frequencyMhz: 10
       voltagePct: 1
       signal: 0
-    alarmFactor: 1 # from the floor up to this many times it, a swing is only an alert
+    alarmFactor: 1 # an oscillation under this many times its threshold is only an alert
     ambientFactor: 3 # how far a band's energy must stand above its learned level
   lowDamping:
     alertPct: 5
@@ -97,4 +97,4 @@ alarms:
     offDelayS: 6
   # thresholds:                       # for some frequencies or channels; a later entry wins
   #   - { fromHz: 0.1, toHz: 0.3, alertPct: 4, alarmPct: 2 }
-  #   - { channel: "*.North.P", floors: { powerMw: 20 }, alarmFactor: 2 }
+  #   - { channel: "*.North.P", amplitudeThresholds: { powerMw: 20 }, alarmFactor: 2 }

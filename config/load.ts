@@ -13,14 +13,14 @@ export function loadConfig<Schema extends z.ZodType>(path: string, schema: Schem
   return checked(path, schema, parseYaml(path, readText(path)));
 }
 
-/** The same for a value from elsewhere, which `origin` names. */
+/** Checks a value as `loadConfig` checks a file. `origin` names the value in the error. */
 export function checked<Schema extends z.ZodType>(origin: string, schema: Schema, value: unknown): z.output<Schema> {
   const result = schema.safeParse(value, { error: plainMessage });
   if (result.success) return result.data;
   throw listOfFaults(origin, result.error.issues.flatMap(describeIssue));
 }
 
-/** The `stateDir` line of a file that is no valid YAML, read alone. Null if it may name one in another way. */
+/** Parses only the `stateDir` line of a file that is not valid YAML. Null if the key also appears in another form. */
 export function stateDirLine(path: string): unknown {
   const text = readText(path).replace(/^\s*#.*/gm, "");
   const lines = text.match(/^stateDir:.*/gm) ?? [];
@@ -30,7 +30,7 @@ export function stateDirLine(path: string): unknown {
 function readText(path: string): string {
   try {
     if (statSync(path).size > MAX_CONFIG_BYTES)
-      throw new Error(`it is over ${MAX_CONFIG_BYTES} bytes, so it is no configuration`);
+      throw new Error(`it is over ${MAX_CONFIG_BYTES} bytes, which is too large for a configuration`);
     const bytes = readFileSync(path);
     // A legacy code page cannot be told from another, and a wrong guess would rename the site's topics.
     const encoding = encodingOf(bytes).startsWith("utf-16") ? encodingOf(bytes) : "utf-8";

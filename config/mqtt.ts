@@ -12,7 +12,7 @@ export const mqtt = z
     keepaliveS: z.int().min(2).max(3600).default(60),
     budgetBytesPerS: z.number().min(1).max(1e9).optional(),
     backlog: section({
-      // What waits is held in memory as well.
+      // The upper limit is low because the backlog is held in memory as well as on disk.
       quotaMb: z.number().min(0.1).max(64).default(DEFAULT_QUOTA_MB),
       bytesPerS: z.number().min(10).max(1e9).default(2000),
       historyEveryS: z.number().min(10).max(86_400).default(300),

@@ -11,7 +11,7 @@ const LOOPBACK = "127.0.0.1";
 const DEFAULT_LISTEN = `${LOOPBACK}:1502`;
 
 const gpio = z.strictObject({
-  // It becomes an argument of gpioset, which would take a leading dash for an option.
+  // The name becomes an argument of gpioset, which would take a leading dash for an option.
   chip: text.pipe(z.string().regex(/^[\w/][\w/.:@-]{0,127}$/, "write it as gpiochip0, as gpiodetect lists it")),
   line: z.int().min(0).max(65_535),
   activeLow: z.boolean().default(false),
@@ -39,7 +39,7 @@ const relay = z
 
 export type RelaySettings = z.output<typeof relay>;
 
-/** Which line a relay is on. */
+/** Names the GPIO or modem line that a relay is on. */
 export function placeOf({ gpio, serial }: RelaySettings): string {
   return gpio
     ? `${gpio.chip.replace(/^\/dev\/|^(?=\d+$)/, (lead) => (lead ? "" : "gpiochip"))} line ${gpio.line}`
@@ -100,7 +100,7 @@ export const captures = section({
   memoryMb: z.number().min(1).max(1024).default(32),
 });
 
-/** A port is locked by whoever opens it first, so a relay there would starve the source, or the reverse. */
+/** A serial port is locked by whoever opens it first, so a relay and a stream cannot share one. */
 export function refuseSharedPorts(
   config: { sources: { url: string }[]; outputs: z.output<typeof outputs> },
   context: z.RefinementCtx,
@@ -118,7 +118,7 @@ function serialPathOf(url: string): string | null {
     const address = parseAddress(url);
     return address.transport === "serial" ? address.path : null;
   } catch {
-    // The source's own check reports it.
+    // The check of `sources` reports a bad URL.
     return null;
   }
 }

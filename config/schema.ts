@@ -10,7 +10,7 @@ import { captures, modbus, outputs, refuseSharedPorts } from "./outputs";
 import { label, lowerCased, section, text } from "./values";
 
 const MAX_STREAMS = 64;
-/** One thread reads and clips for all, and more than this would only wait for it. */
+/** One thread prepares the data for all the workers, so further workers would only wait for it. */
 const MAX_WORKERS = 8;
 const MAX_CHANNEL_RULES = 2000;
 
@@ -23,7 +23,7 @@ const site = text.pipe(
     ),
 );
 
-const source = z.strictObject({
+const stream = z.strictObject({
   url: text.superRefine((url, context) => {
     try {
       parseAddress(url);
@@ -34,9 +34,9 @@ const source = z.strictObject({
   name: label.optional(),
 });
 
-const sources = z
-  .array(source)
-  .min(1, "list at least one source")
+const streams = z
+  .array(stream)
+  .min(1, "list at least one stream")
   .max(MAX_STREAMS)
   .superRefine((list, context) => {
     for (const [index, { url }] of list.entries()) {
@@ -77,7 +77,7 @@ const sections = z.strictObject({
   location: z
     .strictObject({ latitude: z.number().min(-90).max(90), longitude: z.number().min(-180).max(180) })
     .nullish(),
-  sources,
+  sources: streams,
   stateDir: text.default("/var/lib/modewatch"),
   logLevel: z.preprocess(lowerCased, z.enum(["debug", "info", "warn", "error", "silent"]).default("info")),
   mqtt: mqtt.nullish(),
@@ -95,10 +95,10 @@ const sections = z.strictObject({
 
 export const configSchema = sections.superRefine(refuseSharedPorts);
 
-/** A recording needs neither site nor sources, but the daemon's own file must do for it too. */
+/** For recordings, which need neither `site` nor `sources`. Both are allowed, so that the daemon's own file can be used. */
 export const settingsSchema = sections.partial({ site: true, sources: true });
 
-/** To find a running daemon, which must work while the rest of its file is being mended. */
+/** For finding a running daemon, which must work even while the rest of its file has errors. */
 export const stateDirSchema = z.object({ stateDir: sections.shape.stateDir });
 
 export type Config = z.output<typeof configSchema>;

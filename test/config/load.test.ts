@@ -20,7 +20,7 @@ function faultsOf(content) {
   return [];
 }
 
-test("a site and a source are a whole configuration", () => {
+test("a site and a stream are a whole configuration", () => {
   expect(load(MINIMAL)).toMatchObject({
     stateDir: "/var/lib/modewatch",
     analysis: { methods: ["pencil", "ffdd"] },

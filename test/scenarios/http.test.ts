@@ -84,7 +84,7 @@ test("a change of thresholds is validated, applied, recorded and kept, until the
     thresholds: { changes: [{ key: "swing.floors.powerMw", from: 5, to: 40 }, { to: 50 }] },
   };
 
-  // The scenario's 18 MW of forcing now passes, and its growing swing does not.
+  // The scenario's 18 MW of forcing now passes, and its growing oscillation does not.
   modewatch("simulate", first.pmu, "--speed", "60");
   const raised = await until(() => first.daemon.events().find(({ alarm }) => alarm?.kind === "oscillation"));
   expect(raised.alarm.frequencyHz).toBeCloseTo(0.42, 1);
@@ -96,9 +96,38 @@ test("a change of thresholds is validated, applied, recorded and kept, until the
   expect((await second.read("/api/events?q=powermw")).events).toMatchObject([changed]);
   await second.daemon.stop();
 
-  const third = await served({ stateDir, alarms: { swing: { floors: { powerMw: 7 } } } });
+  const third = await served({ stateDir, alarms: { oscillation: { amplitudeThresholds: { powerMw: 7 } } } });
   expect((await third.read("/api/thresholds")).thresholds.swing.floors).toMatchObject({ powerMw: 7, frequencyMhz: 10 });
   expect(third.daemon.output.stdout).toContain("replaces what was set from the page");
+});
+
+test("thresholds may be set under their documented names, and are shown, stored and recorded under the older ones", async () => {
+  const { daemon, stateDir, read, write } = await served({ alarms: { swing: { floors: { powerMw: 7 } } } });
+  const put = (thresholds) => write("PUT", "/api/thresholds", { thresholds });
+  for (const [bad, words] of [
+    [{ oscillation: { amplitudeThresholds: { powerMw: -1 } } }, "thresholds.oscillation.amplitudeThresholds.powerMw"],
+    [{ oscillation: {}, swing: {} }, "thresholds.swing: is the older name of oscillation"],
+  ]) {
+    const answer = await put(bad);
+    expect([answer.status, await answer.text()]).toEqual([400, expect.stringContaining(words)]);
+  }
+
+  const amplitudeThresholds = { powerMw: 9 };
+  const answer = await put({ oscillation: { amplitudeThresholds }, thresholds: [{ toHz: 1, amplitudeThresholds }] });
+  const stored = JSON.parse(readFileSync(join(stateDir, "thresholds.json"), "utf8"));
+  for (const document of [await answer.json(), await read("/api/thresholds"), stored]) {
+    expect(document.thresholds).toMatchObject({
+      swing: { floors: { powerMw: 9 } },
+      thresholds: [{ toHz: 1, floors: { powerMw: 9 } }],
+    });
+    expect(JSON.stringify(document)).not.toMatch(/oscillation|amplitudeThresholds/);
+  }
+  const event = await until(() => daemon.events().find(({ type }) => type === "thresholds"));
+  expect(event.thresholds.changes.map(({ key }) => key)).toEqual([
+    "swing.floors.powerMw",
+    "thresholds[0].toHz",
+    "thresholds[0].floors.powerMw",
+  ]);
 });
 
 test("it serves HTTPS, and refuses to start with a key that is not the certificate's", async ({ skip }) => {
@@ -145,7 +174,7 @@ test("it serves HTTPS, and refuses to start with a key that is not the certifica
 
 test("a report is never written over a recording, and holds no markup of the data's", async () => {
   const rows = Array.from({ length: 300 }, (_, row) => `${row / 10},${Math.sin(row / 2)}`);
-  const path = scratchFile("swing", ["time,</script><b>x", ...rows].join("\n"));
+  const path = scratchFile("recording", ["time,</script><b>x", ...rows].join("\n"));
   for (const out of [path, `${path}.csv`, join(path, "none", "a.html")])
     expect(await modewatch("analyze", path, "--html", out).ended).toMatchObject({
       code: 2,

@@ -4,21 +4,24 @@ import { analyze, scenario } from "../support/scenario";
 const forced = (hz, mw) => scenario({ seconds: 150, forcing: [{ hz, mw, from: 100 }] });
 const alarmsWith = async (recording, alarms) => (await analyze(recording, { alarms })).alarms;
 
-test("a floor for one band of frequencies leaves the others as they were", async () => {
-  const thresholds = [{ fromHz: 0.7, toHz: 1, floors: { powerMw: 30 } }];
+test("an amplitude threshold for one band of frequencies leaves the others as they were", async () => {
+  const thresholds = [{ fromHz: 0.7, toHz: 1, amplitudeThresholds: { powerMw: 30 } }];
   expect(await alarmsWith(forced(0.8, 15), { thresholds })).toEqual([]);
   expect(await alarmsWith(forced(1.5, 15), { thresholds })).toHaveLength(1);
 });
 
-test("a floor for one line holds there, even where another line swings more", async () => {
-  const thresholds = [{ floors: { powerMw: 30 } }, { channel: "sim.east", floors: { powerMw: 5 } }];
+test("an amplitude threshold for one line holds there, even where another line oscillates more", async () => {
+  const thresholds = [
+    { amplitudeThresholds: { powerMw: 30 } },
+    { channel: "sim.east", amplitudeThresholds: { powerMw: 5 } },
+  ];
   expect(await alarmsWith(forced(0.8, 15), { thresholds })).toMatchObject([{ channel: "SIM.East.P" }]);
 });
 
-test("with an alarm factor, a swing has two levels", async () => {
-  const swing = { alarmFactor: 4 };
-  expect(await alarmsWith(forced(0.8, 12), { swing })).toMatchObject([{ level: "alert" }]);
-  expect(await alarmsWith(forced(0.8, 25), { swing })).toMatchObject([{ level: "alarm" }]);
+test("with an alarm factor, an oscillation has two levels", async () => {
+  const oscillation = { alarmFactor: 4 };
+  expect(await alarmsWith(forced(0.8, 12), { oscillation })).toMatchObject([{ level: "alert" }]);
+  expect(await alarmsWith(forced(0.8, 25), { oscillation })).toMatchObject([{ level: "alarm" }]);
 });
 
 test("damping limits go by frequency too", async () => {
