@@ -4,7 +4,9 @@ import { DAMPING_STUDIES } from "../../scripts/accuracy/damping";
 import { NATURE_STUDIES } from "../../scripts/accuracy/nature";
 import { needs, shared } from "../support/needs";
 
-/** A slice is too small for the studies' own shares, so it is held to what no single trial may do. */
+/**
+ * A slice has too few trials to check the studies' percentages, so it checks limits that every single trial must meet.
+ */
 const LIMITS = {
   damping: (trial) => !trial.found || (Math.abs(trial.bounds) < 8 && Math.abs(trial.frequencyPct) < 5),
   quiet: (trial) => trial.count === 0,

@@ -18,17 +18,17 @@ test.each([
   expect(alarms[0].clearedAt).toBeGreaterThan(to);
 });
 
-test("a tone far above a quiet channel's level, but under the floor, is harmless", async () => {
+test("a spectral line far above a quiet channel's level, but under the amplitude threshold, is harmless", async () => {
   expect((await analyze(scenario({ seconds: 160, forcing: [{ hz: 7, mw: 2, from: 100 }] }))).alarms).toEqual([]);
 });
 
-test("a tone that is older than the data is alarmed, and never becomes the ambient level", async () => {
+test("a spectral line that is older than the data is alarmed, and never becomes the ambient level", async () => {
   const { alarms } = await analyze(scenario({ seconds: 1500, forcing: [{ hz: 7, mw: 10, from: 0 }] }));
   expect(alarms).toMatchObject([{ kind: "band", clearedAt: null }]);
   expect(alarms[0].raisedAt).toBeLessThan(60);
 });
 
-test("a tone that wanders in frequency, with frames lost, is one alarm", async () => {
+test("a spectral line that wanders in frequency, with frames lost, is one alarm", async () => {
   const noise = gaussian(2);
   const wandering = (time) => (time > 100 ? Math.sin(2 * Math.PI * 8 * time + 12 * Math.sin(0.15 * time)) : 0);
   const recording = signals(240, [(time) => wandering(time) + 0.05 * noise()], 60);
@@ -36,7 +36,7 @@ test("a tone that wanders in frequency, with frames lost, is one alarm", async (
   expect(alarms).toMatchObject([{ kind: "band", frequencyHz: expect.closeTo(8, 0), clearedAt: null }]);
 });
 
-test("a swing's harmonic in a higher band does not double its alarm, and an unrelated tone is its own", async () => {
+test("an oscillation's harmonic in a higher band does not double its alarm, and an unrelated spectral line gets its own", async () => {
   const kindsWith = async (hz) => {
     const forcing = [
       { hz: 0.9, mw: 40, from: 100 },

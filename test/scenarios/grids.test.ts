@@ -20,7 +20,7 @@ test.each([
   expect(ringdowns).toEqual([]);
 });
 
-test("a swing that was there before the data began is alarmed, and stays so after it has filled the history", async () => {
+test("an oscillation that was there before the data began is alarmed, and stays so after it has filled the history", async () => {
   const { alarms } = await analyze(scenario({ seconds: 800, forcing: [{ hz: 0.7, mw: 12, from: 0 }] }));
   expect(alarms).toMatchObject([{ reasons: ["sustained"], clearedAt: null }]);
   expect(alarms[0].raisedAt).toBeLessThan(45);
@@ -31,7 +31,7 @@ test("two close frequencies that beat are one alarm", async () => {
   expect((await analyze(scenario({ seconds: 260, forcing }))).alarms).toMatchObject([{ clearedAt: null }]);
 });
 
-test("a line under the floor is a mode but no alarm, until the floor is lowered", async () => {
+test("a forced line under the amplitude threshold is a mode but no alarm, until the threshold is lowered", async () => {
   const faint = () => scenario({ seconds: 300, forcing: [{ hz: 1.7, mw: 2, from: 0 }] });
   const result = await analyze(faint());
   expect(modeNear(result, 1.7).amplitude).toBeCloseTo(2, 0);
@@ -74,7 +74,7 @@ test("a mode that turns unstable keeps its id, and is one growing alarm", async 
   expect(result.alarms).toMatchObject([{ reasons: expect.arrayContaining(["growing"]) }]);
 });
 
-test("a short recording of a growing swing keeps its negative damping", async () => {
+test("a short recording of a growing oscillation keeps its negative damping", async () => {
   expect((await analyze(signals(15, [damped(0.7, -2)]))).modes).toMatchObject([{ dampingPct: expect.closeTo(-2, 1) }]);
 });
 
@@ -89,7 +89,7 @@ test("damping that falls with no event is alarmed within five minutes, and clear
   expect(alarms[0].raisedAt).toBeLessThan(700);
 });
 
-test("steps, well-damped ringdowns and a second blow raise no alarm", async () => {
+test("steps, well-damped ringdowns and a second disturbance raise no alarm", async () => {
   const steps = [
     { at: 100, mw: 40 },
     { at: 300, mw: -70 },
@@ -104,7 +104,7 @@ test("steps, well-damped ringdowns and a second blow raise no alarm", async () =
   expect((await analyze(scenario({ seconds: 1200, repeatS: 600, steps, kicks }))).alarms).toEqual([]);
 });
 
-test("a well-damped mode whose ambient swing is above the floor raises no alarm", async () => {
+test("a well-damped mode whose ambient oscillation is above the amplitude threshold raises no alarm", async () => {
   const result = await analyze(scenario({ seconds: 1500, modes: [{ hz: 0.3, dampingPct: 8, ambientMw: 10 }] }));
   expect(modeNear(result, 0.3).amplitude).toBeGreaterThan(5);
   expect(result.alarms).toEqual([]);
@@ -126,13 +126,13 @@ test.each([20, 200])("a gap of %i s is one data alarm, and does not end the osci
   );
   expect(result.alarms).toMatchObject([
     { kind: "oscillation", clearedAt: null },
-    { kind: "data", message: "No usable data from source1" },
+    { kind: "data", message: "No usable data from stream1" },
   ]);
   expect(Math.abs(result.alarms[1].raisedAt - 130)).toBeLessThanOrEqual(2);
   expect(result.alarms[1].clearedAt).toBeGreaterThan(120 + gapS);
 });
 
-test("one source's flagged data is its own alarm, and the other is still watched", async () => {
+test("one stream's flagged data is its own alarm, and the other is still watched", async () => {
   const flagged = altered(scenario({ seconds: 160, seed: 2 }), (sample) =>
     sample.time > 30 ? { ...sample, values: sample.values.fill(Number.NaN) } : sample,
   );
@@ -141,7 +141,7 @@ test("one source's flagged data is its own alarm, and the other is still watched
     scenario({ seconds: 160, rateHz: 30, forcing: [{ hz: 1.4, mw: 15, from: 90 }] }),
   ]);
   expect(alarms).toMatchObject([
-    { kind: "data", message: "No usable data from source1: missing values" },
+    { kind: "data", message: "No usable data from stream1: missing values" },
     { channel: "SIM.North.P#2" },
   ]);
 });
@@ -164,7 +164,7 @@ test("each method can run alone", async () => {
   }
 });
 
-test("a fast growth after a flat second is a growing alarm, not a blow", async () => {
+test("a fast growth after a flat second is a growing alarm, not a disturbance", async () => {
   const { alarms } = await analyze(
     signals(15, [(time) => 300 + (time < 1 ? 0 : damped(1, -5, 2, Math.PI / 2)(time - 1))]),
   );
@@ -172,7 +172,7 @@ test("a fast growth after a flat second is a growing alarm, not a blow", async (
 });
 
 test.each([7, 12.5, 17.2, 18.6, 19.3])(
-  "a well-damped ringdown %f s after the data begins is no growing swing",
+  "a well-damped ringdown %f s after the data begins is no growing oscillation",
   async (at) => {
     expect((await analyze(scenario({ seconds: 60, kicks: [{ at, mw: 100 }] }))).alarms).toEqual([]);
   },
@@ -195,7 +195,7 @@ test.each([
   [0.3, 7],
   [0.9, 15],
   [3, 25],
-])("gaps of %f s every %i s neither hide a swing nor invent one", async (gapS, everyS) => {
+])("gaps of %f s every %i s neither hide an oscillation nor invent one", async (gapS, everyS) => {
   const { alarms } = await analyze(
     withGaps(scenario({ seconds: 400, forcing: [{ hz: 0.7, mw: 20, from: 300 }] }), gapS, everyS),
   );
@@ -204,7 +204,7 @@ test.each([
   expect(alarms[0].raisedAt).toBeLessThan(330);
 });
 
-test("gaps so frequent that no swing could be seen are a data alarm", async () => {
+test("gaps so frequent that no oscillation could be seen are a data alarm", async () => {
   const { alarms } = await analyze(withGaps(scenario({ seconds: 120 }), 0.5, 3));
   expect(alarms).toMatchObject([{ kind: "data", level: "alarm", message: expect.stringContaining("too many gaps") }]);
 });
@@ -215,7 +215,7 @@ test.each([
   [28, 0, "sustained"],
   [200, 0, "sustained"],
 ])(
-  "a recording of %i s that swings from its start at %i per cent is one alarm",
+  "a recording of %i s that oscillates from its start at %i per cent is one alarm",
   async (seconds, dampingPct, reason) => {
     const noise = gaussian(1);
     const { alarms } = await analyze(signals(seconds, [(time) => damped(0.3, dampingPct, 10)(time) + 0.1 * noise()]));

@@ -26,7 +26,7 @@ test("a square wave's harmonics are listed with its fundamental, and make one al
   expect(alarms).toMatchObject([{ frequencyHz: expect.closeTo(0.31, 2), nature: "forced" }]);
 });
 
-test("a swing is undetermined until there is evidence", async () => {
+test("an oscillation is undetermined until there is evidence", async () => {
   const { alarms } = await analyze(scenario({ seconds: 128, forcing: [{ hz: 0.8, mw: 15, from: 100 }] }));
   expect(alarms).toMatchObject([{ nature: "undetermined" }]);
 });
@@ -38,7 +38,7 @@ test("a mode that grows into a limit cycle stays natural, however steady it beco
   expect(result.modes.map(({ nature }) => nature)).not.toContain("forced");
 });
 
-test.each(["North", "East", "South"])("forcing that comes in by %s is traced to it", async (line) => {
+test.each(["North", "East", "South"])("forcing behind the line %s is traced to that line", async (line) => {
   const { alarms } = await analyze(scenario({ seconds: 180, forcing: [{ hz: 0.8, mw: 15, from: 100, line }] }));
   expect(alarms).toMatchObject([
     { source: { line: `SIM.${line}` }, message: expect.stringContaining("source towards") },
@@ -57,7 +57,7 @@ test("a reversed current transformer hides the source until it is flipped", asyn
   expect(flipped.alarms).toMatchObject([{ source: { line: "SIM.North" } }]);
 });
 
-test("no line is named where none is measured, or where the source's own is not", async () => {
+test("no line is named where none is measured, or where the line towards the source is not", async () => {
   const forcing = [{ hz: 0.8, mw: 80, from: 100 }];
   expect((await analyze(scenario({ seconds: 180, forcing, voltageOnly: true }))).alarms).toMatchObject([
     { unit: "mHz", nature: "forced", source: null },

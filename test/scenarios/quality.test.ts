@@ -28,7 +28,7 @@ const FAULTS = {
   dead: [(values) => values.set([40 + noise(), 3 * noise()], VOLTS), "SIM.V", "alarm"],
   "switched-out": [(values) => values.set([0.5 + 0.1 * noise(), 3 * noise()], NORTH_AMPS), "SIM.North.P", "alert"],
   frozen: [(values, past) => values.set(past[2500].subarray(2, 4), NORTH_AMPS), "SIM.North.P", "alert"],
-  // Left alone, this is a sawtooth at 0.5 Hz.
+  // If it were not screened out, this would be a sawtooth at 0.5 Hz.
   repeated: [(values, past) => values.set(past[2450 + ((past.length - 1) % 50)]), "SIM.North.P", "alarm"],
   flagged: [
     (values, _, time) => values.set([600 + 90 * Math.sin(5 * time), 0, 1, 0, 1, 0, 50, 0x8000], NORTH_AMPS),
@@ -108,7 +108,7 @@ test("an oscillation is still alarmed while time sync is lost, and while another
   ]);
 });
 
-test("switching out the line that swings clears its alarm", async () => {
+test("switching out the line that oscillates clears its alarm", async () => {
   const recording = altered(scenario({ seconds: 200, forcing: [{ hz: 0.9, mw: 15, from: 60, to: 120 }] }), (sample) => {
     if (sample.time >= 120) sample.values.fill(0, 2, 4);
     return sample;
@@ -150,7 +150,7 @@ test("a frequency that drops to 0 is kept out", async () => {
   expect(result.warnings.join()).toMatch(/dead/);
 });
 
-test("an analog in megawatts is analysed as power, with power's floor", async () => {
+test("an analog in megawatts is analysed as power, with the amplitude threshold for power", async () => {
   const recordingOf = (mw) => ({
     ...signals(150, [(time) => 300 + 0.2 * noise() + (time > 80 ? mw * Math.sin(6 * time) : 0)]),
     layout: layoutOf(20, [{ name: "G1", station: "", kind: "signal", unit: "MW" }]),
@@ -174,7 +174,7 @@ test.each([
   ["jumps ahead", 50, 400_000, "400000 s ahead of"],
   ["is behind, and heard first", 0, -30_000_000, "30000000 s behind"],
 ])(
-  "a source whose clock %s is one data alarm, and its oscillation is still found on the others' time",
+  "a stream whose clock %s is one data alarm, and its oscillation is still found on the others' time",
   async (_, from, offsetS, words) => {
     const pipelineEvents = [];
     const pipeline = new Pipeline(
@@ -187,15 +187,15 @@ test.each([
       scenario({ seconds: 220 }),
       scenario({ seconds: 220, seed: 2, rateHz: 30, forcing: [{ hz: 1.4, mw: 15, from: 150 }] }),
     ];
-    const blocks = recordings.map(({ layout, blocks }, source) => {
-      pipeline.setLayout(source, layout);
+    const blocks = recordings.map(({ layout, blocks }, stream) => {
+      pipeline.setLayout(stream, layout);
       return blocks[Symbol.asyncIterator]();
     });
     for (let second = 0; second < 220; second++) {
       pipeline.supervise(0, { silentS: 0, problem: null, hostTime: second, uptimeS: second });
-      for (const [source, iterator] of [...blocks.entries()].reverse()) {
+      for (const [stream, iterator] of [...blocks.entries()].reverse()) {
         for (const { time, values } of (await iterator.next()).value)
-          pipeline.push(source, { time: time + (source && second >= from ? offsetS : 0), values });
+          pipeline.push(stream, { time: time + (stream && second >= from ? offsetS : 0), values });
       }
     }
     expect(pipelineEvents.filter(({ type }) => type === "raised").map(({ alarm }) => alarm)).toMatchObject([
@@ -212,7 +212,7 @@ test.each([
 test.each([
   ["stand still", (time) => Math.min(time, 20)],
   ["are bunched into the start of each second", (time) => (time < 20 ? time : Math.floor(time) + 0.24 * (time % 1))],
-])("a lone source whose stamps %s is alarmed, though its frames keep coming", async (_, stampOf) => {
+])("a lone stream whose stamps %s is alarmed, though its frames keep coming", async (_, stampOf) => {
   const raised = [];
   const options = { ...settingsSchema.parse({}), methods: [], streamNames: ["pmu"], firstAlarmId: 1 };
   const pipeline = new Pipeline(

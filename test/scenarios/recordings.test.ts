@@ -68,7 +68,7 @@ test.each([
   ["events/iso-ne-sub5", /^Sub:5:Ln:12$/],
   ["simulated/forced-area1", /^B7.toB6$/],
   ["simulated/forced-near-mode", /^B7.toB8b?$/],
-])("the energy of %s comes in by %s", async (name, line) => {
+])("the source of %s is towards %s", async (name, line) => {
   expect((await analyzeShared(name)).alarms).toMatchObject([{ source: { line: expect.stringMatching(line) } }]);
 });
 

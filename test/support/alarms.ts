@@ -21,5 +21,5 @@ export const dataAlarm = (id, stream, overrides = {}) => ({
 
 export const HOST_TIME = 1_800_000_000;
 
-/** So many seconds on, with the host's clock perhaps set meanwhile. */
+/** The real time `uptimeS` seconds after the start, with the host's clock set forward by `stepS` meanwhile. */
 export const after = (uptimeS, stepS = 0) => ({ uptimeS, hostTime: HOST_TIME + uptimeS + stepS });

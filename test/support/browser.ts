@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { expect, onTestFinished } from "vitest";
 
-/** Opens the address in Debian's Chromium. A script error, or a request to any other place, fails the test. */
+/** Opens the address in Debian's Chromium. A script error, or a request to any other origin, fails the test. */
 export async function browse(url, options = {}) {
   const executablePath = process.env.PATH.split(":")
     .map((folder) => join(folder, "chromium"))

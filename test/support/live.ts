@@ -51,16 +51,16 @@ export async function mbpoll(port, table, first, count) {
 }
 
 async function modesByTime(path) {
-  const [recording, steps] = [await openRecording(path), new Map()];
+  const [recording, updates] = [await openRecording(path), new Map()];
   const { analysis, channels, alarms } = settingsSchema.parse({});
   const options = { streamNames: ["file"], methods: analysis.methods, channels, alarms, firstAlarmId: 1 };
   const pipeline = new Pipeline(
     options,
-    (outcome) => outcome.type === "update" && steps.set(outcome.time, outcome.modes),
+    (outcome) => outcome.type === "update" && updates.set(outcome.time, outcome.modes),
   );
   pipeline.setLayout(0, recording.layout);
   for await (const block of recording.blocks) for (const sample of block) pipeline.push(0, sample);
-  return steps;
+  return updates;
 }
 
 /** Plays the New England event into a daemon, and compares what mosquitto_sub receives with what `analyze` gives. */
@@ -91,10 +91,10 @@ export async function expectLiveToMatchAnalyze(transport, command = MODEWATCH, o
   expect(new Set(modes.map((mode) => mode.id))).toEqual(new Set(offline.modes.map((mode) => mode.id)));
   const largest = modes.reduce((a, b) => (b.amplitude > a.amplitude ? b : a));
   expect(largest).toMatchObject({ channel: offline.modes[0].channel, firstSeen: START + offline.modes[0].firstSeen });
-  // Which summaries get through depends on the link's pace, so each is held to the analysis of its own instant.
-  const steps = await modesByTime(recording);
+  // Which summaries get through depends on the link's pace, so each is compared with the analysis at its own time.
+  const updates = await modesByTime(recording);
   for (const document of received("modes").filter(({ time }) => time !== null)) {
-    const expected = steps.get(document.time - START).map(({ latest }) => expect.closeTo(latest.frequencyHz, 2.5));
+    const expected = updates.get(document.time - START).map(({ latest }) => expect.closeTo(latest.frequencyHz, 2.5));
     expect(document.modes.map((mode) => mode.frequencyHz)).toEqual(expected);
   }
   expect(received("meta").at(-1).channels).toEqual(offline.input.channels);

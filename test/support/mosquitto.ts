@@ -12,7 +12,7 @@ export async function startMosquitto(port?: number, settings = "allow_anonymous 
   return { ...broker, port: chosen, url: `mqtt://127.0.0.1:${chosen}` };
 }
 
-/** mosquitto_sub on every topic. `received(topic)` gives the payloads so far of the topics that end so. */
+/** Runs mosquitto_sub on every topic. `received(topic)` gives the payloads so far of the topics with that ending. */
 export async function subscribe(broker) {
   const subscriptions = () => broker.output.stderr.split("Sending SUBACK").length;
   const before = subscriptions();

@@ -1,6 +1,6 @@
 import { ResidueFitter } from "../../daemon/numerics/poles/residue-fitter";
 
-/** For each series, each pole's part in it, and its trend. */
+/** For each series, returns each pole's residue and waveform, and the trend. */
 export function fitResidues(series, poles) {
   const fitter = new ResidueFitter(poles, series[0].length, 1);
   const [row] = fitter.rows;

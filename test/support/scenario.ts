@@ -45,7 +45,7 @@ export function signals(seconds, functions, rateHz = 20) {
 }
 
 export function analyze(recordings, settings = {}) {
-  const named = [recordings].flat().map((recording, index) => ({ name: `source${index + 1}`, ...recording }));
+  const named = [recordings].flat().map((recording, index) => ({ name: `stream${index + 1}`, ...recording }));
   return replay(named, settingsSchema.parse(settings));
 }
 

@@ -27,7 +27,9 @@ export function certificates() {
   return (name = "") => join(folder, name);
 }
 
-/** Mosquitto with the shipped files, but for their paths and ports. Each user's password is `NAME-secret`. */
+/**
+ * Starts Mosquitto with the shipped files, changing only their paths and ports. Each user's password is `NAME-secret`.
+ */
 export async function startShippedBroker() {
   const path = certificates();
   const [port, certificatePort] = [await freePort(), await freePort()];

@@ -51,7 +51,7 @@ export const dataBytes = (overrides = {}, config = streamConfig(), time = 1e9) =
 
 export const frameOf = (bytes) => new Framer().push(bytes)[0];
 
-/** Feeds the bytes in pieces of the given sizes, round and round. */
+/** Feeds the bytes in pieces of the given sizes, repeating the list of sizes as needed. */
 export function framesInPieces(bytes, sizes) {
   const framer = new Framer();
   const frames = [];

@@ -21,7 +21,7 @@ export interface Alarm {
   channel: string | null;
   nature: Nature;
   source: { line: string; confidence: number; energyFlow: number } | null;
-  /** For a data alarm, the name of the source that it is about. */
+  /** For a data alarm, the name of the stream that it is about. */
   stream: string | null;
   message: string;
 }
@@ -38,20 +38,21 @@ export interface Delays {
 }
 
 export interface AlarmSettings {
+  /** The settings under `alarms.oscillation`, by their released name. */
   swing: Delays & Pick<Limits, "floors" | "alarmFactor" | "ambientFactor">;
   lowDamping: Delays & Pick<Limits, "alertPct" | "alarmPct"> & { minProminence: number };
   lostData: Delays;
   thresholds: ThresholdRule[];
 }
 
-/** One step of frame time, and the means to number a new alarm. */
+/** One update in frame time, and a function that numbers a new alarm. */
 export interface Tick {
   time: number;
   elapsedS: number;
   newId(): number;
 }
 
-/** An alarm of which nothing is known but that it is raised. */
+/** A newly raised alarm, with none of its figures filled in. */
 export function newAlarm(kind: Alarm["kind"], { time, newId }: Omit<Tick, "elapsedS">): Alarm {
   return {
     id: newId(),

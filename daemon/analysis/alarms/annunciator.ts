@@ -19,7 +19,7 @@ export function isUnacknowledged({ acknowledgedAt }: BoardAlarm): boolean {
   return acknowledgedAt === null;
 }
 
-/** Whether any source still gives usable data. Shelving quiets an alarm, but does not make data good. */
+/** Whether any stream still gives usable data. A shelved alarm counts too, because shelving does not make data good. */
 export function isAnyStreamUsable(alarms: BoardAlarm[], streamNames: string[]): boolean {
   const lost = alarms.filter(({ reasons, clearedAt }) => clearedAt === null && reasons.includes("lost-data"));
   return streamNames.some((name) => !lost.some(({ stream }) => stream === name));

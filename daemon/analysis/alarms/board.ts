@@ -1,9 +1,9 @@
-/** The operator's view: the pipeline's alarms, with what has been acknowledged and shelved laid over them. */
+/** The operator's view of the pipeline's alarms, including which are acknowledged and which are shelved. */
 import type { Alarm, AlarmEvent, Level } from "./alarm";
 import { SAME_OSCILLATION_SHARE } from "./oscillation";
 
 export interface BoardAlarm extends Alarm {
-  /** By the host's clock. */
+  /** When the shelf ends, by the host's clock. */
   shelvedUntil: number | null;
 }
 
@@ -13,19 +13,19 @@ export interface BoardEvent {
   alarm: BoardAlarm;
 }
 
-/** Real time. The host's clock may be set at any moment; the uptime never is. */
+/** Real time. The host's clock can be set at any moment, but the uptime never jumps. */
 export interface Now {
   hostTime: number;
   uptimeS: number;
 }
 
-/** A shelf outlives its alarm, so that one which comes and goes stays quiet. */
+/** A shelf outlives its alarm, so that an alarm which comes and goes stays quiet. */
 export interface Shelf {
-  /** The one that the operator shelved, as last seen. */
+  /** The alarm that the operator shelved, as last seen. */
   alarm: Alarm;
-  /** Anything graver ends the shelf. */
+  /** An alarm of a higher level than this ends the shelf. */
   level: Level;
-  /** The listed alarms that lie on it. */
+  /** The listed alarms that this shelf covers. */
   alarmIds: number[];
   until: number;
 }
@@ -39,12 +39,12 @@ export interface BoardState {
 /** An operator's action that cannot be carried out. Its message says why. */
 export class Refusal extends Error {}
 
-/** A day, so that no alarm stays hidden from more than the next shifts. */
+/** One day, so that an alarm cannot stay hidden for more than the next few shifts. */
 export const MAX_SHELF_S = 86_400;
 const MAX_SHELVES = 100;
 /** Cleared alarms stay listed while unacknowledged, up to this many of the newest. */
 const MAX_CLEARED_ALARMS = 20;
-/** A shelf's end is restated once the host's clock has been set by more than this. */
+/** A shelf's end time is recomputed if the host's clock has been set by more than this. */
 const CLOCK_STEP_S = 5;
 
 type RunningShelf = Shelf & { endsAtUptimeS: number };
@@ -55,14 +55,14 @@ export class AlarmBoard {
   private running: RunningShelf[] = [];
   private frameTime: number | null = null;
 
-  /** Shelves that ran out meanwhile end at the first `advance`. */
+  /** Shelves that ran out while the daemon was down end at the first `advance`. */
   static restored({ frameTime, alarms, shelves }: BoardState, now: Now): AlarmBoard {
     const board = new AlarmBoard();
     board.frameTime = frameTime;
     for (const alarm of alarms) board.place(alarm);
     board.running = shelves.map(({ remainingS, ...shelf }) => ({
       ...shelf,
-      // A gateway without a clock battery wakes in the past, which must not lengthen a shelf.
+      // A gateway without a clock battery starts with its clock in the past, which must not lengthen a shelf.
       endsAtUptimeS: now.uptimeS + Math.min(remainingS, shelf.until - now.hostTime, MAX_SHELF_S),
     }));
     return board;
@@ -88,19 +88,21 @@ export class AlarmBoard {
     return this.running;
   }
 
-  /** The active alarms as a pipeline knows them, for the next one to take over. */
+  /** The active alarms without their acknowledgements, for a new pipeline to take over. */
   carried(): Alarm[] {
     return [...this.active.values()].map((alarm) => ({ ...alarm, acknowledgedAt: null }));
   }
 
   takeEvent({ type, time, alarm }: AlarmEvent): BoardEvent[] {
-    // A cleared alarm shows the highest level that it reached, which is no escalation.
+    // A cleared alarm shows the highest level that it reached, which must not count as an escalation.
     const freed = type === "cleared" ? [] : this.noteLevel(alarm, time);
     const own = this.update(alarm);
     return [{ type, time, alarm: this.shown(own) }, ...freed.filter((event) => event.alarm.id !== alarm.id)];
   }
 
-  /** Refreshes the figures. An alarm that the pipeline no longer knows is cleared, so that none hangs for ever. */
+  /**
+   * Refreshes the figures. An alarm that the pipeline no longer reports is cleared, so that none stays active for ever.
+   */
   takeUpdate(time: number, alarms: Alarm[]): BoardEvent[] {
     this.frameTime = time;
     const ids = new Set(alarms.map(({ id }) => id));
@@ -116,7 +118,7 @@ export class AlarmBoard {
     return events;
   }
 
-  /** Ends the shelves that have run out, and restates the others' ends if the host's clock was set. */
+  /** Ends the shelves that have run out, and recomputes the other shelves' end times if the host's clock was set. */
   advance(now: Now): BoardEvent[] {
     return this.running.flatMap((shelf) => {
       const remainingS = shelf.endsAtUptimeS - now.uptimeS;
@@ -127,7 +129,7 @@ export class AlarmBoard {
     });
   }
 
-  /** All of them, or none if one is unknown. To acknowledge twice is harmless. */
+  /** Acknowledges all of the alarms, or none if any id is unknown. Acknowledging twice is harmless. */
   acknowledge(ids: number[] | "all", now: Now): BoardEvent[] {
     const alarms = ids === "all" ? this.all() : [...new Set(ids)].map((id) => this.find(id));
     return alarms
@@ -154,7 +156,7 @@ export class AlarmBoard {
       until: Math.round(now.hostTime + durationS),
       endsAtUptimeS: now.uptimeS + durationS,
     };
-    // The operator may name a cleared alarm whose successor is already up.
+    // The operator may shelve a cleared alarm after a new alarm with the same cause has been raised.
     if (alarm.clearedAt !== null) {
       const successors = [...this.active.values()].filter(
         (other) => isSameCause(alarm, other) && !outranks(other.level, alarm.level) && !this.shelfOf(other.id),
@@ -189,12 +191,15 @@ export class AlarmBoard {
     return { ...alarm, shelvedUntil: this.shelfOf(alarm.id)?.until ?? null };
   }
 
-  /** As for a data alarm, the host's time stands in until there has been a frame. */
+  /** The host's time is used until the first frame arrives, as it is for a data alarm. */
   private timeAt(now: Now): number {
     return this.frameTime ?? now.hostTime;
   }
 
-  /** Puts a new alarm on the shelves of its cause, and undoes what the operator decided at a lower level. */
+  /**
+   * Adds a new alarm to a shelf with the same cause. An escalation undoes any acknowledgement or shelf from the lower
+   * level.
+   */
   private noteLevel(alarm: Alarm, time: number): BoardEvent[] {
     const known = this.active.get(alarm.id);
     if (known && outranks(alarm.level, known.level)) this.place({ ...known, acknowledgedAt: null });
@@ -220,7 +225,7 @@ export class AlarmBoard {
     this.active.delete(alarm.id);
     const others = this.cleared.filter(({ id }) => id !== alarm.id);
     this.cleared = alarm.acknowledgedAt === null ? [...others, alarm].slice(-MAX_CLEARED_ALARMS) : others;
-    // This one stays, for the event that tells of it.
+    // This alarm's id stays on its shelf for now, so that the event about it still shows it as shelved.
     const kept = new Set([alarm.id, ...this.all().map(({ id }) => id)]);
     for (const shelf of this.running) shelf.alarmIds = shelf.alarmIds.filter((id) => kept.has(id));
   }
@@ -230,7 +235,10 @@ export class AlarmBoard {
     return this.changesOn(shelf, time);
   }
 
-  /** One event for each active alarm on the shelf. With none, the shelved alarm stands for it, though cleared. */
+  /**
+   * One event for each active alarm on the shelf. If none is active, the event is about the cleared alarm that was
+   * shelved.
+   */
   private changesOn(shelf: Shelf, time: number): BoardEvent[] {
     const active = shelf.alarmIds.flatMap((id) => this.active.get(id) ?? []);
     return (active.length > 0 ? active : [shelf.alarm]).map((alarm) => ({
@@ -251,7 +259,7 @@ function isSameCause(a: Alarm, b: Alarm): boolean {
   return Math.abs(b.frequencyHz / a.frequencyHz - 1) <= SAME_OSCILLATION_SHARE;
 }
 
-/** A data alarm may be stamped after the last step. */
+/** A data alarm may be stamped later than the last update. */
 function notBefore({ raisedAt, clearedAt }: Alarm, time: number): number {
   return Math.max(time, clearedAt ?? raisedAt);
 }

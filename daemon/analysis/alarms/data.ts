@@ -1,12 +1,12 @@
-/** One alarm for each source whose data is lost or faulty, however many of its channels and faults are involved. */
+/** One alarm for each stream whose data is lost or faulty, however many of its channels and faults are involved. */
 import { shortList } from "../../../drivers/samples/input-error";
 import { type Alarm, type AlarmEvent, type DataReason, type Delays, newAlarm, type Tick } from "./alarm";
 
 export interface Trouble {
   reason: DataReason;
-  /** Null where it concerns the whole source. */
+  /** Null if the trouble concerns the whole stream. */
   channel: string | null;
-  /** Said in the message, where more is known than the reason. */
+  /** Further detail for the message, if more is known than the reason. */
   detail?: string | null;
 }
 
@@ -19,7 +19,7 @@ export interface StreamWatch {
   name: string;
   timers: Timer[];
   alarm: Alarm | null;
-  /** What is recorded when it clears. */
+  /** The highest level and all reasons so far, which are recorded when the alarm clears. */
   worst: Pick<Alarm, "level" | "reasons"> | null;
 }
 
@@ -40,7 +40,7 @@ export function watchStream(name: string): StreamWatch {
   return { name, timers: [], alarm: null, worst: null };
 }
 
-/** One step, in which these troubles and no others were present. */
+/** Advances by one update, in which exactly these troubles were present. */
 export function advanceStream(
   watch: StreamWatch,
   troubles: Trouble[],
@@ -65,7 +65,7 @@ export function advanceStream(
   return settle({ ...watch, timers: [...running, ...fading] }, tick, delays);
 }
 
-/** The source is known to have given nothing for `silentS`, which steps of frame time cannot show while it stands still. */
+/** Records that the stream has given nothing for `silentS`. Updates cannot show that while frame time stands still. */
 export function noteLost(
   watch: StreamWatch,
   silentS: number,
@@ -98,7 +98,7 @@ function settle(watch: StreamWatch, tick: Omit<Tick, "elapsedS">, { onDelayS }: 
   const reasons = [...new Set(lasting.map((timer) => timer.reason))].sort();
   const alarm: Alarm = {
     ...(watch.alarm ?? newAlarm("data", tick)),
-    // While any channel is left, the site is still watched.
+    // While any channel is usable, the site is still watched, so the level is only an alert.
     level: reasons.includes("lost-data") ? "alarm" : "alert",
     reasons,
     stream: watch.name,
@@ -109,7 +109,7 @@ function settle(watch: StreamWatch, tick: Omit<Tick, "elapsedS">, { onDelayS }: 
     level: watch.worst?.level === "alarm" ? "alarm" : alarm.level,
     reasons: [...new Set([...(watch.worst?.reasons ?? []), ...reasons])],
   };
-  // A spare input that is always dead must not hide the next one that dies, so more channels are news too.
+  // A spare input that is always dead must not hide the next one that dies, so a change of channels is also an event.
   const isNews =
     `${watch.alarm?.reasons}` !== `${reasons}` || (alarm.level === "alert" && alarm.message !== watch.alarm?.message);
   return [{ ...watch, alarm, worst }, isNews ? [{ type: watch.alarm ? "changed" : "raised", time, alarm }] : []];

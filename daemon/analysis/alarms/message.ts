@@ -3,11 +3,11 @@ import { withoutPowerSuffix } from "../signals/channels/buses";
 import type { Alarm } from "./alarm";
 import type { Evidence } from "./rules";
 
-/** An oscillation in one line, as an operator would say it. */
+/** Describes an oscillation in one sentence, as an operator would say it. */
 export function describe(evidence: Evidence, { nature, source }: Pick<Alarm, "nature" | "source">): string {
   const { reason, frequencyHz, dampingPct, amplitude, channel } = evidence;
-  const swing = `${nature === "undetermined" ? "" : `${nature} `}oscillation ${reason}`;
-  const what = reason === "low-damping" ? `mode damped only ${dampingPct?.toFixed(1)}%` : swing;
+  const oscillation = `${nature === "undetermined" ? "" : `${nature} `}oscillation ${reason}`;
+  const what = reason === "low-damping" ? `mode damped only ${dampingPct?.toFixed(1)}%` : oscillation;
   const size = `${amountOf(amplitude, channel.unit)} on ${placeOf(channel)}`;
   return `${frequencyHz.toFixed(frequencyHz < 0.1 ? 3 : 2)} Hz ${what}, ${size}${source ? `, source towards ${source.line}` : ""}`;
 }

@@ -48,7 +48,7 @@ export function advanceWatches(
   return [next, events];
 }
 
-/** Whether one more step of the same evidence would raise an alarm, or its level, for a swing that is under way. */
+/** Whether one more update with the same evidence would raise an alarm, or its level, for an oscillation under way. */
 export function isAboutToTrip(watches: Watch[], elapsedS: number): boolean {
   return watches
     .filter(({ raised }) => raised?.alarm.level !== "alarm")
@@ -122,7 +122,7 @@ function advanceTimers(
       const metS = timer ? timer.metS + elapsedS : 0;
       next[rule] = { evidence: raising, metS, holdS: metS >= raising.onDelayS ? raising.offDelayS : null };
     } else if (timer && timer.metS >= elapsedS) {
-      // The delay runs back rather than starting again, so that a swing which beats still gets through.
+      // The delay runs back rather than starting again, so that an oscillation which beats still gets through.
       next[rule] = { ...timer, metS: timer.metS - elapsedS };
     }
   }

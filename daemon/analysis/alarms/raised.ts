@@ -16,7 +16,7 @@ export interface Raised {
 
 /** Growth by this factor is worth telling again. */
 const ANNOUNCED_GROWTH = 2;
-/** A swing that has fallen below this share of its peak may be ringing out, which says nothing of its source. */
+/** An oscillation that has fallen below this share of its peak may be ringing out, which says nothing of its source. */
 const MIN_TELLING_SHARE = 0.7;
 
 export function highestPriority(evidence: Evidence[]): Evidence | undefined {
@@ -26,14 +26,17 @@ export function highestPriority(evidence: Evidence[]): Evidence | undefined {
   );
 }
 
-/** A swing before a damping estimate, the more telling kind of channel first, and then the larger. */
+/**
+ * An oscillation outranks a damping estimate. After that the preferred kind of channel wins, and then the larger
+ * amplitude.
+ */
 function outranks(a: Evidence, b: Evidence): boolean {
   const order = ({ reason, channel }: Evidence): number =>
     (reason === "low-damping" ? CHANNEL_KINDS.length : 0) + CHANNEL_KINDS.indexOf(channel.kind);
   return order(a) === order(b) ? a.amplitude > b.amplitude : order(a) < order(b);
 }
 
-/** `fresh` is all of this step's evidence for the oscillation, whether or not its delay has run out. */
+/** `fresh` is all of this update's evidence for the oscillation, whether or not its delay has run out. */
 export function advanceAlarm(
   raised: Raised | null,
   tripped: Evidence[],
@@ -72,7 +75,10 @@ export function advanceAlarm(
   ];
 }
 
-/** A verdict stands until another replaces it. The mode under a swing says nothing of the swing's nature. */
+/**
+ * A verdict stands until another replaces it. The mode under an oscillation says nothing about the oscillation's
+ * nature.
+ */
 function causeOf(
   before: Alarm,
   fresh: Evidence[],
@@ -101,7 +107,7 @@ function causeOf(
   return { nature: judged?.nature ?? before.nature, source: source ?? (isSettled ? null : before.source) };
 }
 
-/** A swing is described at its peak. Ambient damping is known best at the last, when the window has caught up. */
+/** An oscillation is described at its peak. Ambient damping is known best at the last, when the window has caught up. */
 function worseOf(worst: Evidence, current: Evidence): Evidence {
   const higher = outranks(current, worst) ? current : worst;
   if (higher.reason !== "low-damping") return { ...higher, dampingPct: higher.dampingPct ?? current.dampingPct };

@@ -53,7 +53,7 @@ export function restoredWatch(alarm: Alarm, { swing, lowDamping }: AlarmSettings
   };
 }
 
-/** Its troubles are taken to have been absent for less than no time, so that those still there have time to show again. */
+/** The troubles start with a negative `absentS`, which gives those that are still present time to be detected again. */
 export function restoredStream(name: string, alarm: Alarm, { lostData }: AlarmSettings): StreamWatch {
   const timers = (alarm.reasons as DataReason[]).map((reason) => ({
     reason,

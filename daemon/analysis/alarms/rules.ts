@@ -1,4 +1,4 @@
-/** What in one step's findings speaks for an oscillation alarm. */
+/** The evidence for an oscillation alarm in one update's findings. */
 
 import { HOLD_SHARE_OF_THRESHOLD } from "../detection/amplitude-thresholds";
 import { STEADY_CYCLES, type Trend } from "../detection/oscillation";
@@ -33,7 +33,7 @@ const HOLD_MARGIN_PCT = 1;
 const MIN_SHARE_OF_RESONANT_GAIN = 0.03;
 /** The weaker modes of a ringdown are too uncertain to alarm on. */
 const MIN_RINGDOWN_ENERGY = 0.2;
-/** A slow tone must outlast its window by this, since six cycles of noise can look like one. */
+/** A slow spectral line must outlast its window by this, since six cycles of noise can look like one. */
 const SPECTRAL_LINE_DELAY_CYCLES = 3;
 const SAME_FREQUENCY_SHARE = 0.05;
 
@@ -42,14 +42,14 @@ export function gatherEvidence(
   settings: Settings,
 ): Evidence[] {
   return [
-    ...oscillations.flatMap((swing) => oscillationEvidence(swing, settings)),
+    ...oscillations.flatMap((oscillation) => oscillationEvidence(oscillation, settings)),
     ...spectralLines.flatMap((spectralLine) => spectralLineEvidence(spectralLine, oscillations, settings)),
     ...ambientModes.flatMap((mode) => ambientEvidence(mode, settings)),
     ...(ringdown ? [...ringdownEvidence(ringdown, settings), ...undampedEvidence(ringdown, settings)] : []),
   ];
 }
 
-/** `thresholdRatio` is the amplitude as a multiple of the floor. */
+/** `thresholdRatio` is the amplitude as a multiple of the amplitude threshold. */
 function amplitudeEvidence(
   rule: Rule,
   figures: Figures,
@@ -73,14 +73,14 @@ function amplitudeEvidence(
 }
 
 function oscillationEvidence(
-  swing: Findings["oscillations"][0],
+  oscillation: Findings["oscillations"][0],
   { swing: { onDelayS, offDelayS }, limits }: Settings,
 ): Evidence[] {
-  const { amplitude, amplitudeThreshold, trend } = swing;
-  const dampingPct = swing.clean ? swing.estimate.dampingPct : null;
-  const figures = { ...figuresOf(swing.estimate, swing.lead, swing), dampingPct, amplitude };
+  const { amplitude, amplitudeThreshold, trend } = oscillation;
+  const dampingPct = oscillation.clean ? oscillation.estimate.dampingPct : null;
+  const figures = { ...figuresOf(oscillation.estimate, oscillation.lead, oscillation), dampingPct, amplitude };
   // While a ringdown's start passes through one block, its envelope looks level.
-  const delays = { onDelayS: Math.max(onDelayS, swing.envelope.blockS), offDelayS };
+  const delays = { onDelayS: Math.max(onDelayS, oscillation.envelope.blockS), offDelayS };
   return amplitudeEvidence("swing", figures, { thresholdRatio: amplitude / amplitudeThreshold, trend }, delays, limits);
 }
 
@@ -110,16 +110,16 @@ function spectralLineEvidence(
 function ambientEvidence(mode: Findings["ambientModes"][0], settings: Settings): Evidence[] {
   const { estimate, lead, present, overThreshold } = mode;
   const { lowDamping, swing, limits } = settings;
-  const isLine = estimate.dampingPct < FORCED_BELOW_PCT;
+  const isSpectralLine = estimate.dampingPct < FORCED_BELOW_PCT;
   // One estimate is too uncertain to alarm on, so its whole interval must lie under the threshold.
-  const believed = present && !isLine && isResonance(estimate, lowDamping.minProminence);
+  const believed = present && !isSpectralLine && isResonance(estimate, lowDamping.minProminence);
   const upperBoundPct = believed ? (estimate.dampingInterval?.highPct ?? estimate.dampingPct) : Infinity;
   const evidence =
     mode.nature === "forced"
       ? []
       : lowDampingEvidence(figuresOf(estimate, lead, mode), upperBoundPct, lowDamping, limits);
-  if (!isLine || !overThreshold) return evidence;
-  // A large line that neither began within the history nor stands clear of the noise escapes the other rules.
+  if (!isSpectralLine || !overThreshold) return evidence;
+  // A large spectral line that neither began within the history nor stands clear of the noise escapes the other rules.
   const delays = { onDelayS: lowDamping.onDelayS, offDelayS: swing.offDelayS };
   const size = { thresholdRatio: overThreshold.thresholdRatio, trend: "sustained" as const };
   return [...evidence, ...amplitudeEvidence("line", figuresOf(estimate, overThreshold, mode), size, delays, limits)];
@@ -156,7 +156,7 @@ function ringdownEvidence(
 function undampedEvidence({ modes: [main] }: RingdownFit, { swing, limits }: Settings): Evidence[] {
   if (!(main.thresholdRatio >= 1) || main.dampingPct >= FORCED_BELOW_PCT) return [];
   const trend = main.dampingPct <= -FORCED_BELOW_PCT ? "growing" : "sustained";
-  // Without a quiet past, the swing rule needs this long before it can take over.
+  // Without a quiet past, the oscillation rule needs this long before it can take over.
   const delays = { onDelayS: 0, offDelayS: swing.offDelayS + STEADY_CYCLES / main.frequencyHz };
   const figures = figuresOf(main, main, { nature: "undetermined", source: null });
   return amplitudeEvidence("swing", figures, { thresholdRatio: main.thresholdRatio, trend }, delays, limits);

@@ -1,4 +1,4 @@
-/** Each channel's RMS in the four usual bands, against the level that it has learned to be ambient. */
+/** Measures each channel's RMS in the four usual bands, and learns the ambient level of each. */
 import { BandPower, HIGHEST_EDGE } from "../../numerics/spectral/band-power";
 import { ANALYSIS_RATE_HZ, type Channel } from "../signals/channel";
 import type { Site } from "../signals/site";
@@ -15,13 +15,16 @@ const BANDS = [
 ];
 
 const LEARNING_S = 600;
-/** A level is believed once its band has been watched for this many of its averaging times. */
+/** A level is trusted once its band has been watched for this many of its averaging times. */
 const KNOWN_AFTER_AVERAGES = 1.5;
-/** A fault counts as no more than this many times the level, or one blow would deafen its band for an hour. */
+/**
+ * The level learns from values of at most this many times itself. Otherwise one disturbance would make its band
+ * insensitive for an hour.
+ */
 const MAX_LEARNED_RISE = 5;
-/** A noiseless simulation has no level, and its logarithm would never recover. */
+/** A noiseless simulation has a level of zero, and the mean of the logarithm would never recover from that. */
 const MIN_LEVEL = 1e-6;
-/** Levels are kept for channels that have left, in case they return, up to this many channels. */
+/** The levels of removed channels are kept in case they return, up to this many channels in all. */
 const MAX_REMEMBERED_CHANNELS = 8000;
 
 export class BandGauge {
@@ -50,7 +53,7 @@ export class BandGauge {
     return Math.sqrt(this.meanSquare);
   }
 
-  /** NaN until it is known. */
+  /** The ambient RMS, or NaN until it is known. */
   get level(): number {
     return this.learnedS >= KNOWN_AFTER_AVERAGES * this.band.averageS ? Math.exp(this.logLevel) : Number.NaN;
   }
@@ -61,7 +64,7 @@ export class BandGauge {
       : (lengthS) => ({ rateHz: ANALYSIS_RATE_HZ, values: site.series(channel, time, lengthS) });
   }
 
-  /** Takes the next step's samples, at both rates. Returns false if they are missing. */
+  /** Takes the next update's samples, at both rates. Returns false if they are missing. */
   measure(decimated: Float64Array, fullRate: Float64Array, elapsedS: number): boolean {
     const meanSquare = this.power.next(this.band.fullRate ? fullRate : decimated);
     if (Number.isNaN(meanSquare)) return false;
@@ -73,7 +76,7 @@ export class BandGauge {
     return true;
   }
 
-  /** Counts the step just measured as ambient. */
+  /** Counts the update just measured as ambient. */
   learn(elapsedS: number): void {
     this.learnedS = Math.min(LEARNING_S, this.learnedS + elapsedS);
     const logRms = Math.log(Math.max(MIN_LEVEL, Math.sqrt(this.calmMeanSquare)));
@@ -81,7 +84,7 @@ export class BandGauge {
   }
 }
 
-/** The gauges of every channel. Their levels go by the channel's name, so they outlast a new layout or a restart. */
+/** The gauges of every channel. Levels are stored by channel name, so they survive a new layout or a restart. */
 export class BandEnergy {
   private readonly gauges = new Map<Channel, BandGauge[]>();
   private readonly remembered: Map<string, (number | null)[]>;

@@ -1,4 +1,4 @@
-/** Where a band's energy has risen, looks for the lasting tone behind it. A step, a ringdown or mere noise has none. */
+/** Where a band's energy has risen, looks for the lasting spectral line behind it. A step, a ringdown or mere noise has none. */
 import { inModalBand } from "../estimators/estimate";
 import { ANALYSIS_RATE_HZ, type Channel } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
@@ -15,21 +15,24 @@ export interface SpectralLine {
   frequencyHz: number;
   amplitude: number;
   amplitudeThreshold: number;
-  /** The amplitude at this frequency when nothing swings, or NaN. */
+  /** The amplitude at this frequency when nothing oscillates, or NaN. */
   background: number;
   trend: Trend;
   spanS: number;
 }
 
-/** A band is searched when its RMS passes this many times its level, and this share of the floor. */
+/** A band is searched when its RMS passes this many times its level, and this share of the amplitude threshold. */
 const STIRRED = { overLevel: 1.5, shareOfThreshold: 0.25 };
-/** One that is only over the floor is searched this often, in case its level was learned with the tone in it. */
+/**
+ * A band that is only over the amplitude threshold is searched this often, in case its level was learned with the
+ * spectral line in it.
+ */
 const RECHECK_S = 30;
-/** Such a tone must be this pure and this level for 25 cycles, and 20 s if that is longer. */
+/** Such a spectral line must be this pure and this level for 25 cycles, and 20 s if that is longer. */
 const UNMISTAKABLE = { minS: 20, minPurity: 0.93, minLevelness: 0.8 };
 /** The median of a noise's envelope over its RMS. */
 const MEDIAN_ENVELOPE_OVER_RMS = Math.sqrt(2 * Math.LN2);
-/** The newest block against the largest, below which a tone is dying away. */
+/** The newest block against the largest, below which a spectral line is dying away. */
 const MIN_SUSTAINED_SHARE = 0.75;
 /** The oldest block against the newest, below which it has only just begun. */
 const MIN_FILLED_SHARE = 0.25;
@@ -48,7 +51,7 @@ export class BandWatch {
   ) {}
 
   /** `ambient` reads a channel with its disturbances blanked out. */
-  step(time: number, elapsedS: number, ambient: ReadBack): SpectralLine[] {
+  update(time: number, elapsedS: number, ambient: ReadBack): SpectralLine[] {
     const measured: BandGauge[] = [];
     const searches: { channel: Channel; gauge: BandGauge; amplitudeThreshold: number; rank: number }[] = [];
     this.stirred = false;

@@ -8,7 +8,7 @@ import { spectralLineSpanS } from "./spectral-line";
 /** With less ambient data than this in the history, a mode that is still poorly damped may not show. */
 const ENOUGH_AMBIENT_S = 180;
 
-/** Whether a channel has too little data to show a swing of this frequency or, for null, an ambient mode. */
+/** Whether a channel has too little data to show an oscillation of this frequency or, for null, an ambient mode. */
 export function isBlind(site: Site, channel: Channel, time: number, frequencyHz: number | null): boolean {
   const hasGap = (lengthS: number): boolean =>
     withShortGapsFilled(site.window(time, lengthS, channel)).series[0].includes(Number.NaN);

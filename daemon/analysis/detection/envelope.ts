@@ -1,4 +1,4 @@
-/** The size of one frequency in one channel over time, measured directly rather than through a fitted model. */
+/** The amplitude of one frequency in one channel over time, measured directly and not through a fitted model. */
 
 import { bandPassed } from "../../numerics/spectral/band-pass";
 import { coherentEnergy } from "../../numerics/spectral/baseband";
@@ -16,7 +16,7 @@ export interface Envelope {
   amplitudes: number[];
 }
 
-/** The same with its phase: the amplitudes of a cosine and a sine that start with each block. */
+/** An envelope with its phase: the amplitudes of a cosine and a sine that start with each block. */
 export interface Phasors {
   blockS: number;
   cosines: number[];
@@ -27,7 +27,7 @@ export interface Phasors {
 const MIN_BLOCK_CYCLES = 2;
 const MIN_BLOCK_S = 4;
 
-/** A background taken from fewer blocks may be low by chance, so it counts double. */
+/** A background taken from fewer blocks than this may be low by chance, so it is doubled. */
 const SURE_BACKGROUND_BLOCKS = 4;
 const MIN_BACKGROUND_BLOCKS = 2;
 
@@ -36,7 +36,7 @@ export function envelopeOf(series: Float64Array, frequencyHz: number): Envelope 
   return { blockS, amplitudes: cosines.map((cosine, block) => Math.hypot(cosine, sines[block])) };
 }
 
-/** The envelope's usual size, leaving out the last `beforeS`. NaN while too little is known. */
+/** The envelope's median, leaving out the last `beforeS` seconds. NaN while there are too few blocks. */
 export function backgroundOf({ amplitudes, blockS }: Envelope, beforeS: number): number {
   const known = amplitudes.slice(Math.ceil(beforeS / blockS)).filter((amplitude) => !Number.isNaN(amplitude));
   if (known.length < MIN_BACKGROUND_BLOCKS) return Number.NaN;

@@ -22,7 +22,7 @@ export interface Oscillation {
   clean: boolean;
   trend: Trend;
   envelope: Envelope;
-  /** The envelope's size when nothing swings. */
+  /** The envelope's size when nothing oscillates. */
   background: number;
   /** How long it has stood above the background. */
   lastedS: number;
@@ -36,12 +36,12 @@ export interface Past {
 
 /** A burst of noise also stands above the past, but no one pole describes this much of it. */
 const MIN_PURITY = 0.7;
-/** The same test over the last two blocks alone, for a swing that does not yet fill the window. */
+/** The same test over the last two blocks alone, for an oscillation that does not yet fill the window. */
 const MIN_TONALITY = 0.8;
 const MIN_CLEAN_PURITY = 0.9;
 /** An ambient mode's envelope passes four times its median in one block of 65,000. */
 const MIN_PROMINENCE = 4;
-/** A swing is taken to have begun where it last rose through this many times the background. */
+/** An oscillation is taken to have begun where it last rose through this many times the background. */
 const EDGE_PROMINENCE = 2;
 export const STEADY_CYCLES = 25;
 /** Noise moves even a 2% mode's envelope by far more than these. The shorter the run, the smoother it must be. */
@@ -103,7 +103,7 @@ function oscillationIn(lead: Sighting, estimate: Estimate, past: Past, threshold
 function trendOf(steps: number[], cyclesPerStep: number): Trend {
   const dampingPct = (growth: number): number => (-100 * growth) / (2 * Math.PI * cyclesPerStep);
   if (dampingPct(steps[0]) > DECAYING_ABOVE_PCT) return "decaying";
-  // A swing that has just switched on rises once. Growth shows in both steps.
+  // An oscillation that has just switched on rises once. Growth shows in both steps.
   const growing = steps.every((growth) => growth >= MIN_GROWTH_PER_STEP && dampingPct(growth) < GROWING_BELOW_PCT);
   return growing ? "growing" : "sustained";
 }
@@ -117,7 +117,7 @@ function beatAmplitude({ amplitudes, blockS }: Envelope, spanS: number): number 
 }
 
 /**
- * The length in blocks of the steady run that ends now, or 0. It needs no quiet past, so it finds a swing that was
+ * The length in blocks of the steady run that ends now, or 0. It needs no quiet past, so it finds an oscillation that was
  * there before the data began, or that has outlasted the history.
  */
 function steadyRun({ amplitudes, blockS }: Envelope, frequencyHz: number): number {

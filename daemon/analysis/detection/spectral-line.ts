@@ -36,7 +36,10 @@ export function spectralLineSpanS(frequencyHz: number): number {
   return Math.max(SPAN.minS, SPAN.cycles / frequencyHz);
 }
 
-/** The largest pure tone of at least `minAmplitude`. Each half octave is searched in as short a window as it allows. */
+/**
+ * The largest pure spectral line of at least `minAmplitude`. Each half octave is searched in as short a window as it
+ * allows.
+ */
 export function findSpectralLine(
   read: ReadSeries,
   lowHz: number,
@@ -52,7 +55,7 @@ export function findSpectralLine(
     const { amplitudes, binHz } = taken;
     const toHz = Math.min(highHz, fromHz * Math.SQRT2);
     const bin = peakBetween(amplitudes, fromHz / OVERLAP / binHz, (toHz * OVERLAP) / binHz);
-    // A tone that does not yet fill the window shows at half its size.
+    // A spectral line that does not yet fill the window shows at half its size.
     if (bin === null || amplitudes[Math.round(bin)] < minAmplitude / 2) continue;
     if (!isDominant(amplitudes, Math.round(bin))) continue;
     const spectralLine = measureSpectralLine(read, bin * binHz, spectralLineSpanS(bin * binHz));
@@ -62,12 +65,12 @@ export function findSpectralLine(
   return maxBy(spectralLines, (spectralLine) => spectralLine.amplitudes[0]);
 }
 
-/** A pure tone is the largest thing within half an octave or so, which is quick to see. */
+/** A pure spectral line is the largest thing within half an octave or so, which is quick to see. */
 function isDominant(amplitudes: Float64Array, bin: number): boolean {
   return amplitudes.subarray(0.65 * bin, 1.5 * bin).every((amplitude) => amplitude <= 1.2 * amplitudes[bin]);
 }
 
-/** By block means. What folds down can only propose a tone, which is then measured in the whole series. */
+/** By block means. What folds down can only propose a spectral line, which is then measured in the whole series. */
 function thinned({ values, rateHz }: Series, nearHz: number): Series {
   const stride = Math.max(1, Math.floor(rateHz / (SEARCH_SAMPLES_A_CYCLE * nearHz)));
   const whole = bridged(values);
@@ -112,7 +115,7 @@ function piecesOf(values: Float64Array, count: number): Float64Array[] {
   return Array.from({ length: count }, (_, piece) => values.subarray(edge(piece), edge(piece + 1)));
 }
 
-/** A straight line over each gap. It can weaken a tone, but not make one. */
+/** Interpolates linearly over each gap. That can weaken a spectral line, but cannot create one. */
 function bridged(values: Float64Array): Float64Array {
   if (!values.includes(Number.NaN)) return values;
   const whole = values.slice();

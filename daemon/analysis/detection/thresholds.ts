@@ -4,16 +4,17 @@ import { matches } from "../signals/channels/channel-rules";
 import { type AmplitudeThresholds, amplitudeThresholdOf } from "./amplitude-thresholds";
 
 export interface Limits {
+  /** The amplitude thresholds, under their released name. */
   floors: AmplitudeThresholds;
-  /** From the floor up to this many times it, a swing is only an alert. */
+  /** Between the amplitude threshold and this many times it, an oscillation is only an alert. */
   alarmFactor: number;
-  /** How many times its band's learned RMS a tone must be. */
+  /** A spectral line's RMS must be this many times its band's learned RMS. */
   ambientFactor: number;
   alertPct: number;
   alarmPct: number;
 }
 
-/** Other limits for some channels, some frequencies, or both. */
+/** Overrides the limits for some channels, some frequencies, or both. */
 export interface ThresholdRule extends Partial<Omit<Limits, "floors">> {
   channel?: string;
   fromHz?: number;
@@ -49,7 +50,7 @@ export class Thresholds {
     return limits;
   }
 
-  /** In the channel's unit. `recent` gives a voltage its level. */
+  /** In the channel's unit. For a voltage, the threshold is a percentage of the mean of `recent`. */
   amplitudeThreshold(channel: Channel, frequencyHz: number, recent: Float64Array): number {
     return amplitudeThresholdOf(channel, recent, this.at(channel, frequencyHz).floors);
   }

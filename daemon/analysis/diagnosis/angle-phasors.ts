@@ -7,13 +7,19 @@ import { ANALYSIS_RATE_HZ } from "../signals/channel";
 import type { Site } from "../signals/site";
 
 const PHASOR_GRID_S = 10;
-/** The same at every site, and centred on the instant, so that neither decay nor a slightly different frequency turns the phase. */
+/**
+ * The window is the same at every site and is centred on the instant, so that neither decay nor a slightly different
+ * frequency shifts the phase.
+ */
 const WINDOW_S = 20;
-/** Sites may see a mode for different times. All of them have the instant at which it was strongest, and most the newest. */
+/**
+ * Sites may see a mode for different periods. Each keeps the phasor from when the mode was strongest, which all sites
+ * should share, and this many of the newest, which most should share.
+ */
 const NEWEST_KEPT = 2;
 const KEPT_S = 300;
 const MIN_SHARE_OF_THRESHOLD = 0.2;
-/** A ringdown is fitted 20 s after its blow, which must lie out in the window's taper. */
+/** A ringdown is fitted 20 s after its disturbance. The disturbance itself must lie far out in the window's taper. */
 const RINGDOWN_REACH_S = 16;
 
 export class AnglePhasorLog {
@@ -24,7 +30,7 @@ export class AnglePhasorLog {
     private readonly thresholds: Thresholds,
   ) {}
 
-  /** The modes, each with its phasors if it is excited or lately was. */
+  /** Returns the modes, with phasors attached to those that are excited or recently were. */
   attach(modes: TrackedMode[], time: number): TrackedMode[] {
     for (const [id, { lastTime }] of this.byMode)
       if (time < lastTime || time - lastTime > KEPT_S) this.byMode.delete(id);
@@ -49,7 +55,8 @@ export class AnglePhasorLog {
     const centre = Math.floor((time - WINDOW_S / 2) / PHASOR_GRID_S) * PHASOR_GRID_S;
     const before = this.byMode.get(id);
     if (before?.lastTime === centre || (latest.basis === "ringdown" && centre < latest.time - RINGDOWN_REACH_S)) return;
-    // Lost time sync leaves a gap in an angle's channel, and a clock that differs from the site's marks it.
+    // Only well-timed angles are used. Lost time sync leaves a gap, and a clock that differs from the site's sets
+    // `skewS`.
     for (const channel of this.site.voltageAngles) {
       const series = this.site.series(channel, centre + WINDOW_S / 2, WINDOW_S + 1 / ANALYSIS_RATE_HZ);
       if (channel.skewS || series.includes(Number.NaN)) continue;
@@ -65,7 +72,7 @@ export class AnglePhasorLog {
   }
 }
 
-/** From the angle's rate of change in millihertz, whose phase is a quarter turn ahead. */
+/** Computes the angle's phasor from its rate of change in millihertz, whose phase leads the angle by a quarter turn. */
 function phasorOf(frequencyMhz: Float64Array, hz: number, time: number): AnglePhasor {
   const taper = hannWeights(frequencyMhz.length);
   const oscillation = detrended(frequencyMhz);

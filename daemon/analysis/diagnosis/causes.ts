@@ -1,4 +1,4 @@
-/** What lies behind each oscillation: forcing or a mode, and by which line it comes in. */
+/** Diagnoses each oscillation: whether it is forced or natural, and its source direction. */
 
 import type { SpectralLine } from "../detection/band-watch";
 import type { ReadBack } from "../detection/envelope";
@@ -12,23 +12,23 @@ import { NatureWatch } from "./nature";
 const SAME_FREQUENCY_SHARE = 0.03;
 
 export class Causes {
-  readonly lines: ForcedLineWatch;
+  readonly forcedLines: ForcedLineWatch;
   readonly natures = new NatureWatch();
-  /** Of the latest step, since many channels and methods show one oscillation. */
+  /** The flows of the latest update. They are cached because many channels and methods show the same oscillation. */
   private flows: (Flows & { time: number })[] = [];
 
   constructor(private readonly site: Site) {
-    this.lines = new ForcedLineWatch(site);
+    this.forcedLines = new ForcedLineWatch(site);
   }
 
   findForcedLines(time: number): void {
-    this.lines.step(time, (frequencyHz) => this.natures.of(frequencyHz, time) === "natural");
+    this.forcedLines.update(time, (frequencyHz) => this.natures.of(frequencyHz, time) === "natural");
   }
 
   ofOscillation(oscillation: Oscillation, time: number, read: ReadBack): Cause {
     const { frequencyHz } = oscillation.estimate;
     return {
-      nature: this.natures.judge(oscillation, time, this.lines.isForced(frequencyHz)),
+      nature: this.natures.judge(oscillation, time, this.forcedLines.isForced(frequencyHz)),
       source:
         oscillation.amplitude >= oscillation.amplitudeThreshold
           ? this.sourceOf(frequencyHz, oscillation.lastedS, time, read)
@@ -38,7 +38,7 @@ export class Causes {
 
   ofSpectralLine({ frequencyHz, spanS }: SpectralLine, time: number, read: ReadBack): Cause {
     return {
-      nature: this.lines.isForced(frequencyHz) ? "forced" : this.natures.of(frequencyHz, time),
+      nature: this.forcedLines.isForced(frequencyHz) ? "forced" : this.natures.of(frequencyHz, time),
       source: this.sourceOf(frequencyHz, spanS, time, read),
     };
   }
@@ -49,13 +49,13 @@ export class Causes {
       Math.abs(other.frequencyHz / frequencyHz - 1) < SAME_FREQUENCY_SHARE;
     const known = this.flows.find(isSame);
     if (known) return known.source;
-    const spanS = Math.max(lastedS, time - (this.lines.present.find(isSame)?.from ?? time));
+    const spanS = Math.max(lastedS, time - (this.forcedLines.present.find(isSame)?.from ?? time));
     const found = findFlows(this.site.buses, read, frequencyHz, spanS);
     this.flows.push({ ...found, time });
     return found.source;
   }
 
-  /** Those that were measured for this step. */
+  /** The flows that were measured at this update. */
   flowsAt(time: number): Flows[] {
     return this.flows.filter((known) => known.time === time && known.lines.length > 0);
   }

@@ -1,4 +1,4 @@
-/** The line by which an oscillation's energy comes in: dissipating energy flow. */
+/** Finds the source direction by dissipating energy flow: the line that brings an oscillation's energy to the bus. */
 import { dot, maxBy, mean, rms, sum, validMean } from "../../numerics/statistics";
 import { type Phasors, phasorMeter, type ReadBack } from "../detection/envelope";
 import type { Channel } from "../signals/channel";
@@ -6,13 +6,13 @@ import type { Bus } from "../signals/channels/buses";
 
 export interface Source {
   line: string;
-  /** It and the lines that run parallel to it. */
+  /** This line and the lines that run parallel to it. */
   alike: string[];
-  /** From 0 to 1: the line's share of what comes in, less what noise leaves in doubt. */
+  /** From 0 to 1: the line's share of the total inflow, reduced for the uncertainty from noise. */
   confidence: number;
-  /** What comes in by it, in MW rad/s. */
+  /** The inflow on this line, in MW rad/s. */
   energyFlow: number;
-  /** False where it is enough to keep a name, but not to give one. */
+  /** False if the evidence is enough to keep naming this line, but not to name it for the first time. */
   isSure: boolean;
 }
 
@@ -22,7 +22,7 @@ export interface LineFlow {
   energyFlow: number;
 }
 
-/** At the bus through which most passes. */
+/** The flows at the bus through which the most energy passes. */
 export interface Flows {
   frequencyHz: number;
   lines: LineFlow[];
@@ -30,24 +30,27 @@ export interface Flows {
 }
 
 interface Flow {
-  /** The one that carries most comes first. */
+  /** The line that carries the most energy comes first. */
   lines: string[];
   power: Phasors;
-  /** Into the bus, in each block, and what it would be if power and frequency were in phase. Zero where data is missing. */
+  /**
+   * For each block, the flow into the bus, and the greatest possible flow (with power and frequency in phase). Both are
+   * zero where data is missing.
+   */
   inflows: number[];
   greatest: number[];
 }
 
 const SPAN = { minCycles: 8, minS: 16, maxCycles: 30, maxS: 120 };
 const MIN_BLOCKS = 4;
-/** The inflow over its standard error. */
+/** Certainty is the inflow divided by its standard error. */
 const MIN_CERTAINTY = { toName: 4, toKeep: 1.5 };
 const MIN_SHARE_OF_INFLOW = 0.65;
-/** With much more leaving than entering, the source is at this bus or behind a line that is not measured. */
+/** If much more energy leaves than enters, the source is at this bus or behind a line that is not measured. */
 const MIN_SHARE_OF_OUTFLOW = 0.4;
-/** Below a degree or so, the angle between power and frequency is within the PMU's own timing. */
+/** Within about a degree of quadrature, the angle between power and frequency is within the PMU's own timing error. */
 const MIN_SHARE_OF_GREATEST = 0.02;
-/** Parallel lines swing with this correlation, and their sizes differ by no more than this factor. */
+/** The powers of parallel lines have at least this correlation, and amplitudes within this factor. */
 const PARALLEL = { minCorrelation: 0.998, maxRatio: 3 };
 const SAME_BUS = { minCorrelation: 0.95, maxRatio: 1.15 };
 
@@ -62,7 +65,7 @@ export function findFlows(buses: Bus[], read: ReadBack, frequencyHz: number, las
   for (const bus of buses) {
     const speed = phasorsOf(readSpan(bus.frequency));
     const flows = flowsAt(bus, speed, readSpan, phasorsOf, frequencyHz);
-    // Where each line has its own voltage transformer, those whose frequencies swing as one are at one bus.
+    // Where each line has its own voltage transformer, lines whose frequencies oscillate alike are at the same bus.
     const isTerminals = bus.lines.length === 1;
     const group = groups.find(
       (other) => isTerminals && other.isTerminals && oscillateAlike(other.speed, speed, SAME_BUS),
@@ -77,7 +80,7 @@ export function findFlows(buses: Bus[], read: ReadBack, frequencyHz: number, las
   return { frequencyHz, lines, source: leadingInflow(withParallelsJoined(flows)) };
 }
 
-/** The rate of the integral of dP d(angle) + dQ d(ln V). Currents flow out of the bus, so its sign is turned. */
+/** The rate of the integral of dP d(angle) + dQ d(ln V). Currents flow out of the bus, so the sign is reversed. */
 function flowsAt(
   { voltage, lines }: Bus,
   speed: Phasors,
@@ -136,7 +139,8 @@ function leadingInflow(flows: Flow[]): Source | null {
   if (!leader) return null;
   const inflow = mean(leader.inflows);
   const total = (sign: number): number => sum(flows.map(({ inflows }) => Math.max(0, sign * mean(inflows))));
-  // A swing that grows carries more in each block. Only what its size does not explain is noise.
+  // A growing oscillation carries more energy in each block. Only the scatter that its amplitude does not explain is
+  // noise.
   const { inflows, greatest } = leader;
   const shareOfGreatest = inflow / mean(greatest);
   const noise = rms(inflows.map((each, block) => each - shareOfGreatest * greatest[block]));

@@ -11,11 +11,11 @@ export interface Cause {
   source: Source | null;
 }
 
-/** What the methods make of the site at one instant. */
+/** What the methods have found at the site at one instant. */
 export interface Findings {
-  /** New since the last step, for the tracker. */
+  /** The observations that are new since the last update, for the tracker. */
   observations: Observation[];
-  /** These two stand until their method runs again. */
+  /** The oscillations and ambient modes stay valid until their method runs again. */
   oscillations: (Oscillation & Cause)[];
   ambientModes: (AmbientMode & Cause)[];
   spectralLines: (SpectralLine & Cause)[];

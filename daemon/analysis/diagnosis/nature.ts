@@ -1,4 +1,4 @@
-/** Whether a swing is forced or the grid's own, from the course of its envelope. */
+/** Whether an oscillation is forced or the grid's own, from the course of its envelope. */
 
 import { detrended, mean, rms } from "../../numerics/statistics";
 import type { Oscillation } from "../detection/oscillation";
@@ -16,7 +16,7 @@ interface KnownMode extends Pick<Estimate, "frequencyHz" | "dampingPct" | "sight
 }
 
 const SAME_OSCILLATION_SHARE = 0.04;
-/** A verdict lasts while its swing does, and through a lapse of this long. */
+/** A verdict lasts while its oscillation does, and through a lapse of this long. */
 const LAPSE_S = 30;
 /** Below this many times the background, an envelope is mostly noise. */
 const CLEAR_OF_BACKGROUND = 2;
@@ -25,13 +25,16 @@ const CLEAR_OF_BACKGROUND = 2;
  * ramp does. So the rate in the second half, over that in the first, must be this many times a ramp's.
  */
 const FREE = { minBlocks: 4, minRise: 4, overRamp: 1.4, maxLogScatter: 0.2 };
-/** A fading swing may be fading forcing, so it is natural only while it follows a ringdown, and stays under its start. */
+/**
+ * A fading oscillation may be fading forcing, so it is natural only while it follows a ringdown, and stays under its
+ * start.
+ */
 const RINGING = { forS: 300, maxShareOfStart: 0.85 };
 /** A failing controller also grows like that for a while. So growth counts soon only where the grid is known to have a mode. */
 const KNOWN_MODE = { share: 0.1, forS: 3600 };
 const CREST = { maxFactor: 3, maxDampingPct: 4 };
 const MIN_GROWTH_OF_UNKNOWN_S = 80;
-/** Forcing whose frequency wanders makes no line, but keeps its size as no mode does. */
+/** Forcing whose frequency wanders makes no spectral line, but keeps its size as no mode does. */
 const LEVEL = { minS: 40, minCycles: 20, maxVariation: 0.04 };
 
 export class NatureWatch {
@@ -45,13 +48,16 @@ export class NatureWatch {
     this.modes = [...others, { frequencyHz, dampingPct, sightings, lastSeen: time }];
   }
 
-  /** `isLine` says that the swing is a forced line. Growth is remembered, since a limit cycle is as steady as any forcing. */
-  judge(oscillation: Oscillation, time: number, isLine: boolean): Nature {
+  /**
+   * `isForcedLine` says that the oscillation is a forced line. Growth is remembered, since a limit cycle is as steady
+   * as any forcing.
+   */
+  judge(oscillation: Oscillation, time: number, isForcedLine: boolean): Nature {
     const { frequencyHz } = oscillation.estimate;
     const modes = this.modes.filter((mode) => isAbout(mode, frequencyHz, KNOWN_MODE.share));
     let nature = this.of(frequencyHz, time);
     if (nature !== "natural") {
-      if (isLine || isLevel(oscillation)) nature = "forced";
+      if (isForcedLine || isLevel(oscillation)) nature = "forced";
       else if (hasGrownFreely(oscillation, modes.length > 0)) nature = "natural";
       // What rings on after forcing has stopped is the mode.
       else if (oscillation.trend === "decaying") nature = "undetermined";
@@ -93,7 +99,7 @@ function isAbout(known: { frequencyHz: number }, frequencyHz: number, share = SA
   return Math.abs(known.frequencyHz / frequencyHz - 1) <= share;
 }
 
-/** Whether a swing is no more than a lightly damped mode reaches now and then by noise. */
+/** Whether an oscillation is no more than a lightly damped mode reaches now and then by noise. */
 function isCrestOf(mode: KnownMode, { estimate, lead, amplitude }: Oscillation, time: number): boolean {
   const usual = mode.sightings.find(({ channel }) => channel === lead.channel)?.amplitude ?? 0;
   return (

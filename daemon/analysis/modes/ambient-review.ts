@@ -1,4 +1,7 @@
-/** Two things that make an estimate from a long window wrong, each mended by running its method again. */
+/**
+ * An estimate from a long window is wrong if the grid changed within the window, or if a faint forced line narrows the
+ * peak. Each case is fixed by running the method again on amended data.
+ */
 
 import { type Baseband, basebandOf } from "../../numerics/spectral/baseband";
 import { peakBetween, powerSpectrum } from "../../numerics/spectral/fourier";
@@ -22,35 +25,44 @@ import { forcedLineNear } from "./forced-lines";
 export interface Reviewed extends Estimate {
   /** When the grid changed, if only the data since then was used. */
   changedAt: number | null;
-  /** Its narrowness may be that of a forced line too faint to be sure of. */
+  /** The peak may be narrow because of a forced line that is too faint to confirm. */
   mayBeForced: boolean;
 }
 
 const BLOCK_CYCLES = 2;
 const MIN_SIDE = { blocks: 8, seconds: 40 };
-/** A steady grid seldom passes the first. Once a change has been found, the second keeps it. */
+/** A steady grid seldom passes `toFind`. Once a change has been found, it needs only `toKeep`. */
 const CHANGE_SIGNIFICANCE = { toFind: 26, toKeep: 14 };
-/** The ambient methods need 90 s, and a gap or two may fall in it. */
+/** The ambient methods need 90 s of data, and this leaves room for a gap or two. */
 const MIN_MEMORY_S = 100;
-/** Forcing that has just begun looks like a fall in damping until it has lasted long enough to be a line. */
+/**
+ * Forcing that has just begun looks like a fall in damping, until it has lasted long enough to count as a forced line.
+ */
 const TOO_SOON_TO_TELL_S = 75;
-/** A new change is placed too early or missed, so a peak is also doubted while most of its energy is new. */
+/** A very recent change is dated too early or missed, so a peak is also doubted while most of its energy is recent. */
 const NEWEST = { spanS: 35, shareOfEnergy: 0.65 };
 const SAME_MODE_SHARE = 0.12;
-/** Above this, a faint line could not have made a mode seem poorly damped. */
+/** Above this damping, a faint forced line cannot have made a mode seem poorly damped. */
 const DOUBTED_BELOW_PCT = 6;
 const SUSPECT = { minSharpness: 28, reachShare: 0.03, spanS: 200 };
-/** Taking out a poorly damped mode's luckiest stretch seldom leaves it damped this well. */
+/**
+ * Forcing is suspected if the mode is this well damped once the suspected forced line is removed. Removing a poorly
+ * damped mode's steadiest stretch seldom has that effect.
+ */
 const UNDER_FORCING = { minPct: 4.5, minFactor: 2 };
-/** A wide site's method is run again on only so many channels, those that show the mode best. */
+/** At a site with many channels, the method is run again on only this many, those that show the mode best. */
 const MAX_REVIEWED_CHANNELS = 64;
-/** An ordinary site needs two or three. A load that cycles leaves dozens of narrow peaks, which would take seconds. */
+/**
+ * An ordinary site needs two or three reruns. A cycling load leaves dozens of narrow peaks, which would take seconds.
+ */
 const MAX_RERUNS = 8;
 
-/** Null once the step has had its share of reruns. */
+/** Returns null once the update has used up its reruns. */
 type Rerun = (window: AmbientWindow, wanted: Estimate) => Estimate | undefined | null;
 
-/** `previous` are the results of the step before. A mode that is gone since the grid changed is left out. */
+/**
+ * `previous` are the results of the method's previous run. A mode that has vanished since the grid changed is left out.
+ */
 export function reviewAmbient(
   estimates: Estimate[],
   previous: (Estimate & Partial<Reviewed>)[],
@@ -66,7 +78,8 @@ export function reviewAmbient(
     const minSignificance = sameMode(changed, estimate) ? CHANGE_SIGNIFICANCE.toKeep : CHANGE_SIGNIFICANCE.toFind;
     return review(estimate, window, rerun, minSignificance) ?? [];
   });
-  // A peak that mixes two grids may fit as no mode at all, though the data since the change show one clearly.
+  // A peak that mixes data from before and after a change may fit no mode, though the data since the change show one
+  // clearly.
   const lost = changed
     .filter((estimate) => !sameMode(estimates, estimate))
     .flatMap((estimate) => review(estimate, window, rerun, CHANGE_SIGNIFICANCE.toKeep) ?? [])
@@ -95,7 +108,7 @@ function review(estimate: Estimate, whole: AmbientWindow, rerun: Rerun, minSigni
   return doubted(reviewed, estimate.dampingInterval?.highPct);
 }
 
-/** Listed, but with an interval that raises no alarm. */
+/** Keeps the estimate listed, but widens its interval so that it raises no alarm. */
 function doubted(estimate: Reviewed, leastHighPct = 0): Reviewed {
   const { dampingInterval } = estimate;
   if (!dampingInterval) return estimate;
@@ -149,7 +162,7 @@ function sameMode(estimates: Estimate[], wanted: Estimate): Estimate | undefined
   return nearest && { ...nearest, energy: wanted.energy };
 }
 
-/** If the peak may be a line on a better damped mode, the interval is widened to hold that mode too. */
+/** If the peak may be a forced line on top of a better damped mode, widens the interval to include that mode too. */
 function allowingForForcing(estimate: Reviewed, window: AmbientWindow, channel: Channel, rerun: Rerun): Reviewed {
   const { dampingInterval, dampingPct, frequencyHz } = estimate;
   if (!dampingInterval) return estimate;
@@ -162,7 +175,7 @@ function allowingForForcing(estimate: Reviewed, window: AmbientWindow, channel: 
     if (bin === null) return [];
     return forcedLineNear(series, time, { channel, frequencyHz: (bin * window.rateHz) / size, from: time - spanS });
   });
-  const suspect = maxBy(suspects, (line) => line.sharpness);
+  const suspect = maxBy(suspects, (forcedLine) => forcedLine.sharpness);
   if (!suspect || suspect.sharpness < SUSPECT.minSharpness) return estimate;
 
   const without = rerun(withoutForcedLine(window, suspect), estimate);

@@ -9,23 +9,31 @@ import { forcedLineEstimate, forcedLineSpanS } from "./forced-line-estimate";
 import { type ForcedLine, resolutionHz } from "./forced-lines";
 import type { Nature } from "./observation";
 
-/** An estimate from a long window, and what has become of it lately. */
+/** An estimate from a long window, checked against the most recent data. */
 export interface AmbientMode {
   estimate: Estimate;
   lead: Sighting;
   /** False for a burst that is over but still fills the window. */
   present: boolean;
-  /** The channel, if any, where it passes the floor both over the window and lately, and by what factor. */
+  /**
+   * The channel, if any, on which the mode passes the amplitude threshold both over the window and recently, and by
+   * what factor.
+   */
   overThreshold: (Sighting & { thresholdRatio: number }) | null;
 }
 
-/** Long enough to ride through the fades of a lightly damped mode. */
+/** This is long enough to average over the fades of a lightly damped mode. */
 const LATELY_S = 60;
 const MIN_PRESENT_SHARE = 0.5;
-/** A peak narrower than this is a spectral line, most likely forced. Its width says nothing of the grid's damping. */
+/**
+ * A peak narrower than this is a spectral line, most likely forced. Its width says nothing about the grid's damping.
+ */
 export const FORCED_BELOW_PCT = 0.5;
-/** What a wandering line leaves behind, or a faint harmonic, is this narrow, this near to it and this much smaller. */
-const REMNANT = { belowPct: 3, nearShare: 0.02, nearResolutions: 3, shareOfLine: 0.5 };
+/**
+ * Removing a forced line leaves a remnant if its frequency wanders or it has a faint harmonic. A peak counts as a
+ * remnant if it is this narrow, this near to the forced line or a harmonic, and this much smaller.
+ */
+const REMNANT = { belowPct: 3, nearShare: 0.02, nearResolutions: 3, shareOfForcedLine: 0.5 };
 
 export function assessAmbient(estimate: Estimate, read: ReadBack, thresholds: Thresholds): AmbientMode | null {
   const leads = leadingSightings(estimate);
@@ -48,17 +56,19 @@ export function assessAmbient(estimate: Estimate, read: ReadBack, thresholds: Th
   return { estimate, lead: leads[0], present, overThreshold: overThreshold || null };
 }
 
-/** Forcing gives a line of no width, so a peak that surely has some is the grid's own. */
+/**
+ * Forcing gives a spectral line of no width, so a peak whose lower confidence bound shows some width is a natural mode.
+ */
 export function natureOfAmbient({ dampingInterval, dampingPct, mayBeForced }: Reviewed): Nature {
   const isWide = dampingPct >= FORCED_BELOW_PCT && (dampingInterval?.lowPct ?? dampingPct) >= FORCED_BELOW_PCT / 2;
   return isWide && !mayBeForced ? "natural" : "undetermined";
 }
 
-export function isRemnant({ estimate, lead }: AmbientMode, line: ForcedLine, site: Site): boolean {
-  const order = Math.max(1, Math.round(estimate.frequencyHz / line.frequencyHz));
-  const reachHz = REMNANT.nearShare * estimate.frequencyHz + REMNANT.nearResolutions * resolutionHz(line);
-  if (Math.abs(estimate.frequencyHz - order * line.frequencyHz) > reachHz) return false;
+export function isRemnant({ estimate, lead }: AmbientMode, forcedLine: ForcedLine, site: Site): boolean {
+  const order = Math.max(1, Math.round(estimate.frequencyHz / forcedLine.frequencyHz));
+  const reachHz = REMNANT.nearShare * estimate.frequencyHz + REMNANT.nearResolutions * resolutionHz(forcedLine);
+  if (Math.abs(estimate.frequencyHz - order * forcedLine.frequencyHz) > reachHz) return false;
   if (estimate.dampingPct >= (order === 1 ? REMNANT.belowPct : FORCED_BELOW_PCT)) return false;
-  const end = site.window(line.to, forcedLineSpanS(line), lead.channel);
-  return lead.amplitude < REMNANT.shareOfLine * forcedLineEstimate(line, end).sightings[0].amplitude;
+  const end = site.window(forcedLine.to, forcedLineSpanS(forcedLine), lead.channel);
+  return lead.amplitude < REMNANT.shareOfForcedLine * forcedLineEstimate(forcedLine, end).sightings[0].amplitude;
 }

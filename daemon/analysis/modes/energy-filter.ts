@@ -7,10 +7,10 @@ import type { Estimate } from "../estimators/estimate";
 const MIN_ENERGY_SHARE = 0.01;
 /** Bian et al. take frequencies within 3% for the same mode. */
 const SAME_FREQUENCY_SHARE = 0.03;
-/** At the slow end 3% is finer than a short window can measure. */
+/** At low frequencies, 3% is finer than a short window can measure. */
 const SAME_FREQUENCY_HZ = 0.02;
 
-/** Keeps the estimates that matter, strongest first, with `energy` as a share of the whole. */
+/** Keeps the estimates with enough energy, strongest first, with `energy` as a share of the total. */
 export function energyFilter(estimates: Estimate[]): Estimate[] {
   const total = sum(estimates.map((estimate) => estimate.energy));
   return estimates

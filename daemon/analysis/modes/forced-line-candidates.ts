@@ -1,4 +1,4 @@
-/** The narrow peaks that are worth fitting as lines. */
+/** Finds the narrow peaks that are worth fitting as forced lines. */
 
 import { peakBetween, powerOf, spectrumOf, transformSize } from "../../numerics/spectral/fourier";
 import { median } from "../../numerics/statistics";
@@ -13,7 +13,10 @@ interface Candidate {
   height: number;
 }
 
-/** Each stretch of the spectrum this wide offers its highest peak, if that is this many times its median. */
+/**
+ * Each stretch of the spectrum this wide gives its highest peak as a candidate, if that peak is `MIN_HEIGHT` times the
+ * stretch's median.
+ */
 const STRETCH_HZ = 0.21;
 const MIN_HEIGHT = 20;
 
@@ -43,7 +46,10 @@ export function forcedLineCandidates({ channels, length, rateHz, read }: LongWin
   return best.filter(({ frequencyHz }) => inModalBand(frequencyHz));
 }
 
-/** Whether any bin in or just after the stretch can be so many times its median. Counting is quicker than finding that. */
+/**
+ * Whether any bin in or just after the stretch can be `height` times the stretch's median. Counting bins is quicker
+ * than finding the median.
+ */
 function mayReach(power: Float64Array, first: number, end: number, height: number): boolean {
   let highest = 0;
   for (let bin = first; bin <= end + 1; bin++) if (power[bin] > highest) highest = power[bin];

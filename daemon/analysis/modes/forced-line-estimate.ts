@@ -5,7 +5,10 @@ import type { Estimate, Sighting } from "../estimators/estimate";
 import type { Window } from "../signals/channel";
 import type { ForcedLine } from "./forced-lines";
 
-/** A faint line needs a long look, and a sharp one shows its present size in this. */
+/**
+ * The amplitude is measured over a longer window for a weak spectral line, so that noise averages out. A sharp one uses
+ * the shortest window, which shows its present amplitude.
+ */
 const SPAN = { minS: 30, minCycles: 14, sharpness: 300 };
 const BLOCKS = 10;
 
@@ -16,10 +19,10 @@ export function forcedLineSpanS({ from, to, sharpness, frequencyHz }: ForcedLine
   );
 }
 
-/** A line's size and angle in every channel, as an estimate without damping. */
+/** A forced line's amplitude and angle in every channel, as an estimate with zero damping. */
 export function forcedLineEstimate({ frequencyHz }: ForcedLine, { channels, series, rateHz }: Window): Estimate {
   const spanS = series[0].length / rateHz;
-  // In a whole number of cycles, the line's mirror image at minus its frequency sums to nothing.
+  // Over a whole number of cycles, the sinusoid's mirror image at the negative frequency sums to zero.
   const blockLength = Math.round((Math.max(1, Math.floor((spanS * frequencyHz) / BLOCKS)) * rateHz) / frequencyHz);
   const sightings = channels.map((channel, position): Sighting => {
     const steps = clippedDifferences(series[position]).values;

@@ -1,13 +1,14 @@
-/** One figure from several methods' latest word on a mode. */
+/** Combines the latest estimates of one mode from several methods. */
 import { dot, sum } from "../../numerics/statistics";
 import type { Observation } from "./observation";
 
-/** Methods step at different times, and one that has been silent for longer no longer has a say. */
+/** Methods run at different times. An estimate that is older than the newest by this much is left out. */
 const CURRENT_S = 10;
 
 /**
- * `members` come with the most current first. Those of its basis that know their own uncertainty are weighted by it.
- * They all saw the same data, so their interval is averaged too, and is never narrower than the best one's.
+ * `members` are sorted with the most current first. Those that share the first one's basis and have a damping interval
+ * are averaged, weighted by their precision. They all rest on the same data, so the interval is averaged too, and is
+ * never narrower than the best member's.
  */
 export function fused(members: Observation[]): Observation {
   const [first] = members;
@@ -21,15 +22,15 @@ export function fused(members: Observation[]): Observation {
     dampingInterval ? { ...rest, ...dampingInterval } : [],
   );
   const weights = known.map(({ lowPct, highPct, dampingPct }) => (Math.max(1, dampingPct) / (highPct - lowPct)) ** 2);
-  const speaker = current.find(({ dampingInterval }) => dampingInterval) ?? current.find(hasDamping) ?? first;
-  if (known.length < 2 || !Number.isFinite(sum(weights))) return speaker;
+  const representative = current.find(({ dampingInterval }) => dampingInterval) ?? current.find(hasDamping) ?? first;
+  if (known.length < 2 || !Number.isFinite(sum(weights))) return representative;
   const weighted = (key: "frequencyHz" | "dampingPct" | "lowPct" | "highPct"): number =>
     dot(
       known.map((member) => member[key]),
       weights,
     ) / sum(weights);
   return {
-    ...speaker,
+    ...representative,
     frequencyHz: weighted("frequencyHz"),
     dampingPct: weighted("dampingPct"),
     dampingInterval: { lowPct: weighted("lowPct"), highPct: weighted("highPct") },

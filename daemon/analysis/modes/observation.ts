@@ -1,4 +1,4 @@
-/** An estimate as the tracker and the alarms take it: placed in time, on the channel that shows it best. */
+/** An estimate in the form that the tracker and the alarms use: with a time, and on the channel that shows it best. */
 
 import { DEGREES_PER_RAD, wrapAngle } from "../../../drivers/samples/layout";
 import { type Polar, polarLikeness } from "../../numerics/complex";
@@ -20,9 +20,9 @@ export interface Observation extends Omit<Estimate, "sightings"> {
   method: string;
   basis: Basis;
   nature: Nature;
-  /** Of a forced line. */
+  /** Only a forced line has harmonics. */
   harmonicsHz?: number[];
-  /** When the grid changed, for an ambient estimate that uses only the data since. */
+  /** When the grid changed, for an ambient estimate that uses only the data since then. */
   changedAt?: number | null;
   channel: Channel;
   amplitude: number;
@@ -31,10 +31,10 @@ export interface Observation extends Omit<Estimate, "sightings"> {
 
 type Origin = Pick<Observation, "time" | "method" | "basis" | "nature">;
 
-/** Bounds the records of a site with hundreds of lines. The smallest entries go. */
+/** Limits the size of the records at a site with hundreds of lines. The smallest entries are dropped. */
 const MAX_SHAPE_ENTRIES = 64;
 
-/** Of those estimates that some channel shows clearly. */
+/** Makes an observation of each estimate that some channel shows clearly. */
 export function observationsOf(estimates: Estimate[], origin: Origin): Observation[] {
   return estimates.flatMap((estimate) => {
     const [lead] = leadingSightings(estimate);
@@ -46,7 +46,10 @@ export function observationOf({ sightings, ...estimate }: Estimate, lead: Sighti
   return { ...estimate, ...origin, channel: lead.channel, amplitude: lead.amplitude, shape: shapeOf(sightings, lead) };
 }
 
-/** Relative to the leading channel, and only over channels of its unit, since megawatts and kilovolts have no ratio. */
+/**
+ * The shape is relative to the leading channel. It covers only channels of the same unit, because megawatts and
+ * kilovolts have no ratio.
+ */
 function shapeOf(sightings: Sighting[], lead: Sighting): ShapeEntry[] {
   return sightings
     .filter(({ channel }) => channel.kind === lead.channel.kind && channel.unit === lead.channel.unit)
@@ -60,12 +63,12 @@ function shapeOf(sightings: Sighting[], lead: Sighting): ShapeEntry[] {
     }));
 }
 
-/** From 0 to 1, over the channels that both shapes hold. 1 where there is nothing to compare. */
+/** From 0 to 1, over the channels that both shapes hold. It is 1 if there is nothing to compare. */
 export function likenessOfShapes(a: ShapeEntry[], b: ShapeEntry[]): number {
   return polarLikeness(polarsOf(a), polarsOf(b));
 }
 
-/** The tracker compares the same few dozen shapes with each other at every step. */
+/** A cache, because the tracker compares the same few dozen shapes with each other at every update. */
 const polarsByShape = new WeakMap<ShapeEntry[], Map<string, Polar>>();
 
 function polarsOf(shape: ShapeEntry[]): Map<string, Polar> {

@@ -10,7 +10,7 @@ import { type Basis, likenessOfShapes, type Nature, type Observation } from "./o
 export interface AnglePhasor {
   time: number;
   amplitudeRad: number;
-  /** Of the cosine, at `time`. */
+  /** The phase of the cosine at `time`. */
   angleRad: number;
 }
 
@@ -25,19 +25,19 @@ export interface TrackedMode {
   firstSeen: number;
   methods: string[];
   latest: Observation;
-  /** The last that was determined. A forced line and the mode under it never share an id. */
+  /** The last nature that was determined. It keeps a forced line and the mode under it from sharing an id. */
   lineage: Nature;
   angle?: AnglePhasors;
 }
 
 export interface TrackerState {
   recent: Observation[];
-  /** Listed now or lately, so that a mode which fades and returns has the same id. */
+  /** The modes that are listed now or were recently, so that a mode which fades and returns has the same id. */
   known: TrackedMode[];
   nextId: number;
   /** The recent observations that have been in no cluster so far. */
   strays: Observation[];
-  /** Those that the last step forgot without their ever having been in one. */
+  /** The observations that expired at the last update without ever having been in a cluster. */
   outliers: Observation[];
 }
 
@@ -45,21 +45,26 @@ export const EMPTY_TRACKER: TrackerState = { recent: [], known: [], nextId: 1, s
 
 const RECENT_S = 40;
 const MAX_KNOWN_MODES = 64;
-/** Three short windows, two long ones, one line or one ringdown make a cluster. */
+/** Three short windows, two long windows, one forced line or one ringdown make a cluster. */
 const CLUSTER_WEIGHT = 3;
 const WEIGHTS: Record<Basis, number> = { swing: 1, shape: 1.5, ambient: 1.5, line: 3, ringdown: 3 };
-/** A long window describes the past. What is swinging now goes first for this long. */
+/** A long window describes the past, so estimates of a present oscillation take precedence over it for this long. */
 const PRECEDENCE_S: Record<Basis, number> = { ambient: 0, shape: 0, line: 10, swing: 15, ringdown: 30 };
 
 /**
- * Both axes are in units of an estimate's own scatter, which is relative in frequency, and relative in damping except
- * near zero. So one radius serves every site and every mode, where hertz and percent need tuning for each.
+ * Both axes are scaled by an estimate's own scatter. That scatter is relative in frequency, and relative in damping
+ * except near zero. So one radius suits every site and mode, whereas hertz and percent would need tuning for each.
  */
 const FREQUENCY_SCATTER = 0.03;
 const DAMPING_SCATTER = { relative: 0.6, nearZeroPct: 2 };
-/** How far a mode may move between two clusters and stay itself; a well-damped one, most of its damping ratio. */
+/**
+ * A mode keeps its id if its frequency moves by up to this share between two clusters. A well-damped mode may move
+ * further, by `DRIFT_SHARE_OF_DAMPING` of its damping ratio.
+ */
 const MIN_DRIFT_SHARE = 0.04;
-/** A method that gives no damping looks at a few cycles, and knows a frequency no better than a peak this wide. */
+/**
+ * A method that gives no damping sees only a few cycles, so its frequency is as uncertain as that of a peak this wide.
+ */
 const UNKNOWN_WIDTH_PCT = 12;
 const DRIFT_SHARE_OF_DAMPING = 0.85;
 
@@ -69,7 +74,7 @@ function distance(a: Observation, b: Observation): number {
     Math.log(a.frequencyHz / b.frequencyHz) / FREQUENCY_SCATTER,
     (dampingOf(a) - dampingOf(b)) / DAMPING_SCATTER.relative,
   );
-  // An estimate without damping would join every mode at its frequency into one, so it keeps to its own kind.
+  // An estimate without damping would merge all modes at its frequency, so it clusters only with others that have none.
   if (Number.isNaN(apart))
     return hasDamping(a) || hasDamping(b)
       ? Infinity
@@ -77,7 +82,7 @@ function distance(a: Observation, b: Observation): number {
   return apart <= 1 && differInShape(a, b) ? Infinity : apart;
 }
 
-/** Methods differ in how much of the noise gets into a shape, so only one method's own are compared. */
+/** Methods differ in how much noise gets into a shape, so only shapes from the same method are compared. */
 function differInShape(a: Observation, b: Observation): boolean {
   return (
     hasDamping(a) &&
@@ -91,7 +96,7 @@ function rank(observation: Observation): number {
   return observation.time + PRECEDENCE_S[observation.basis];
 }
 
-/** Returns the next state and the modes that are there now, by rising frequency. */
+/** Returns the next state and the modes that are present now, by rising frequency. */
 export function trackModes(
   state: TrackerState,
   observations: Observation[],
@@ -130,7 +135,7 @@ export function trackModes(
   ];
 }
 
-/** The most current first, so that it speaks for a mode whose damping has just moved to another cluster. */
+/** The most current cluster comes first, so that it represents a mode whose damping has just moved to a new cluster. */
 function modesIn(clusters: Observation[][]): Pick<TrackedMode, "latest" | "methods">[] {
   return clusters
     .map((members) => {
@@ -151,7 +156,7 @@ function isSteady({ dampingPct, dampingInterval }: Observation): boolean {
   return Math.abs(dampingPct) < FORCED_BELOW_PCT && (dampingInterval?.highPct ?? 0) < DAMPING_SCATTER.nearZeroPct;
 }
 
-/** What is steady may be forced, and what is not cannot be. */
+/** Whether the observation may continue this mode. A steady observation may be forced, and any other cannot be. */
 function mayContinue({ lineage }: TrackedMode, observation: Observation): boolean {
   if (!hasDamping(observation)) return true;
   const looksForced = observation.nature === "forced" || (observation.nature !== "natural" && isSteady(observation));
@@ -161,7 +166,10 @@ function mayContinue({ lineage }: TrackedMode, observation: Observation): boolea
   );
 }
 
-/** `either` picks the damping that sets the reach: two that are there at once must be close by the measure of both. */
+/**
+ * `either` picks which of the two dampings sets the reach. Two modes that are present at once are merged only if they
+ * are close by both dampings.
+ */
 function nearest(
   modes: TrackedMode[],
   observation: Observation,

@@ -26,23 +26,28 @@ type Standing = Pick<Findings, "oscillations" | "ambientModes">;
 
 type Work = (findings: Findings) => Partial<Standing>;
 
-/** Steps fall on whole multiples of this in frame time, and every method's own step is a multiple of it. */
+/** Updates fall on whole multiples of this in frame time. Every method's own interval is a multiple of it. */
 export const UPDATE_S = 2;
-/** While no band's energy has risen and nothing swings, the swing methods need only look for faint steady ones. */
+/**
+ * While no band's energy has risen and nothing oscillates, the methods that fit oscillations run only this often, to
+ * look for faint steady ones.
+ */
 const RESTING_EVERY_S = 30;
-/** A swing's tail is still above the noise when it is no longer recognised. */
+/** An oscillation's tail stays above the noise for about this long after it is no longer recognised. */
 const OSCILLATION_TAIL_S = 10;
 /** When a mode's damping falls from 10% to 1%, its crests reach this many times its former median. */
 const MAX_MILD_FACTOR = 10;
 /** A ringdown has no second window in which its modes could recur, so only the strong ones are tracked. */
 const MIN_TRACKED_ENERGY = 0.06;
 
-/** Runs the methods over a site's history, step after step, and keeps disturbances and forcing out of the ambient ones. */
+/**
+ * Runs the methods over a site's history at each update, and keeps disturbances and forcing out of the ambient methods.
+ */
 export class AnalysisCycle {
-  /** By method, and "lines". */
+  /** The latest findings of each task: one for each method, and one for the forced lines. */
   private readonly standing = new Map<string, Standing>();
   private readonly previous = new Map<Method, Estimate[]>();
-  private readonly record: AmbientHistory;
+  private readonly ambientHistory: AmbientHistory;
   private readonly bands: BandWatch;
   private readonly causes: Causes;
   private disturbances: DisturbanceWatch;
@@ -57,19 +62,19 @@ export class AnalysisCycle {
     private readonly bank: SpectrumBank,
     start: number,
   ) {
-    this.record = new AmbientHistory(site);
+    this.ambientHistory = new AmbientHistory(site);
     this.bands = new BandWatch(site, energy, thresholds);
     this.causes = new Causes(site);
     this.disturbances = new DisturbanceWatch(site, thresholds, start);
   }
 
-  step(time: number, isBehind = false, isUrgent = false): Findings {
+  update(time: number, isBehind = false, isUrgent = false): Findings {
     const findings = noFindings();
     const pace = { isBehind, isUrgent };
     this.run(this.schedule.overdue(time, pace), findings);
     const past = this.pastAt(time);
     guarded("ringdown", findings, () => this.takeResponse(this.disturbances.step(time), findings));
-    const spectralLines = guarded("band energy", findings, () => this.bands.step(time, UPDATE_S, past.ambient)) ?? [];
+    const spectralLines = guarded("band energy", findings, () => this.bands.update(time, UPDATE_S, past.ambient)) ?? [];
     const { tasks, skipped } = this.schedule.choose(time, this.tasksAt(time), pace);
     findings.skipped = skipped;
     this.run(tasks, findings);
@@ -86,7 +91,7 @@ export class AnalysisCycle {
     return findings;
   }
 
-  /** What a method that has left had found no longer stands. */
+  /** The findings of a method that has been removed are discarded. */
   setMethods(methods: Method[]): void {
     for (const method of this.methods.filter((each) => !methods.includes(each))) {
       this.standing.delete(method);
@@ -96,7 +101,7 @@ export class AnalysisCycle {
     this.methods = methods;
   }
 
-  /** Time has leapt forward. What was disturbed stays so, but nothing that was under way can be finished. */
+  /** Called when time has leapt forward. Disturbed spans stay marked, but work that was under way is abandoned. */
   resume(time: number): void {
     this.standing.clear();
     this.previous.clear();
@@ -104,7 +109,7 @@ export class AnalysisCycle {
     this.disturbances = new DisturbanceWatch(this.site, this.thresholds, time);
   }
 
-  /** At the end of a recording, fits what there is of a ringdown. */
+  /** At the end of a recording, fits whatever part of a ringdown was recorded. */
   finish(time: number): Findings {
     const findings = noFindings();
     guarded("ringdown", findings, () => this.takeResponse(this.disturbances.finish(time), findings));
@@ -128,13 +133,18 @@ export class AnalysisCycle {
         name,
         everyS: isResting ? RESTING_EVERY_S : estimator.everyS,
         isLong: false,
-        // A swing that stood unrenewed could outlast its on-delay.
+        // If this were skipped, an old finding of an oscillation could outlast its on-delay and raise an alarm.
         maySkip: !isOscillating && !isResting,
         work: (found) => this.runShortWindow(name, estimator, time, found),
       };
     });
     return [
-      { ...long, name: "lines", everyS: FORCED_LINES_EVERY_S, work: (found) => this.runForcedLines(time, found) },
+      {
+        ...long,
+        name: "forced lines",
+        everyS: FORCED_LINES_EVERY_S,
+        work: (found) => this.runForcedLines(time, found),
+      },
       ...methods,
     ];
   }
@@ -156,15 +166,15 @@ export class AnalysisCycle {
       findings.observations.push(...observationsOf(estimates, { time, method, basis, nature: "undetermined" }));
     const past = this.pastAt(time);
     const found = estimates.flatMap((each) => assessOscillation(each, past, this.thresholds) ?? []);
-    const fundamentals = [...found.map((oscillation) => oscillation.estimate), ...this.causes.lines.present];
+    const fundamentals = [...found.map((oscillation) => oscillation.estimate), ...this.causes.forcedLines.present];
     const oscillations = found.map((oscillation) => {
       const { frequencyHz } = oscillation.estimate;
       const cause = this.causes.ofOscillation(oscillation, time, past.all);
       this.markOscillation(oscillation, frequencyHz, oscillation.lastedS, time);
-      const isOvertone =
+      const isSteadyHarmonic =
         oscillation.trend === "sustained" && fundamentals.some((other) => isHarmonic(frequencyHz, other.frequencyHz));
-      // A window that holds the blow itself gives a false damping.
-      if (oscillation.clean && !isOvertone && this.disturbances.unfitted(time).length === 0) {
+      // A window that contains the disturbance itself gives a false damping.
+      if (oscillation.clean && !isSteadyHarmonic && this.disturbances.unfitted(time).length === 0) {
         const observation = observationOf(oscillation.estimate, oscillation.lead, {
           time,
           method,
@@ -184,9 +194,9 @@ export class AnalysisCycle {
     time: number,
     findings: Findings,
   ): Partial<Standing> {
-    const { lines } = this.causes.lines;
+    const forcedLines = this.causes.forcedLines.all;
     const window = {
-      ...this.record.withoutForcedLines(time, windowS, lines, this.disturbances.unfitted(time)),
+      ...this.ambientHistory.withoutForcedLines(time, windowS, forcedLines, this.disturbances.unfitted(time)),
       bank: this.bank,
     };
     const estimates = reviewAmbient(
@@ -197,7 +207,7 @@ export class AnalysisCycle {
     );
     const ambientModes = this.recurring(method, estimates).flatMap((each) => {
       const mode = assessAmbient(each, this.pastAt(time).all, this.thresholds);
-      if (!mode || lines.some((line) => isRemnant(mode, line, this.site))) return [];
+      if (!mode || forcedLines.some((forcedLine) => isRemnant(mode, forcedLine, this.site))) return [];
       const nature = natureOfAmbient(each);
       if (nature === "natural") this.causes.natures.noteMode(each, time);
       findings.observations.push(observationOf(each, mode.lead, { time, method, basis: "ambient", nature }));
@@ -206,21 +216,28 @@ export class AnalysisCycle {
     return { ambientModes };
   }
 
-  /** Lines are the first stage of the ambient methods, and are listed as modes under their names. */
+  /**
+   * Finding forced lines is the first stage of the ambient methods, so they are listed as modes under those methods'
+   * names.
+   */
   private runForcedLines(time: number, findings: Findings): Partial<Standing> {
     this.causes.findForcedLines(time);
     const { all } = this.pastAt(time);
     const oscillations = [...this.standing.values()].flatMap((standing) => standing.oscillations);
-    const ambientModes = this.causes.lines.present.flatMap((line) => {
-      const estimate = forcedLineEstimate(line, this.site.window(time, forcedLineSpanS(line)));
+    const ambientModes = this.causes.forcedLines.present.flatMap((forcedLine) => {
+      const estimate = forcedLineEstimate(forcedLine, this.site.window(time, forcedLineSpanS(forcedLine)));
       const mode = assessAmbient(estimate, all, this.thresholds);
-      if (!mode || oscillations.some((oscillation) => isHarmonic(line.frequencyHz, oscillation.estimate.frequencyHz)))
+      if (
+        !mode ||
+        oscillations.some((oscillation) => isHarmonic(forcedLine.frequencyHz, oscillation.estimate.frequencyHz))
+      )
         return [];
       for (const method of this.methods.filter((each) => ESTIMATORS[each].basis === "ambient")) {
         const observation = observationOf(estimate, mode.lead, { time, method, basis: "line", nature: "forced" });
-        findings.observations.push({ ...observation, harmonicsHz: line.harmonicsHz });
+        findings.observations.push({ ...observation, harmonicsHz: forcedLine.harmonicsHz });
       }
-      const source = mode.overThreshold && this.causes.sourceOf(line.frequencyHz, time - line.from, time, all);
+      const source =
+        mode.overThreshold && this.causes.sourceOf(forcedLine.frequencyHz, time - forcedLine.from, time, all);
       return [{ ...mode, nature: "forced" as const, source }];
     });
     return { ambientModes };
@@ -232,7 +249,10 @@ export class AnalysisCycle {
     return recurring(estimates, previous);
   }
 
-  /** Matrix Pencil finds where the free swing lies, whichever methods are chosen. Each that can then measures it. */
+  /**
+   * Matrix Pencil finds the window of the free response, whichever methods are chosen. Each chosen method that can fit
+   * a ringdown then measures it.
+   */
   private takeResponse(response: DisturbanceResponse | null, findings: Findings): void {
     if (!response) return;
     const { onset, ringdown, step } = response;
@@ -240,7 +260,12 @@ export class AnalysisCycle {
     if (!ringdown) return;
     const { start, end, modes, free } = ringdown;
     if (free)
-      this.record.markDisturbed({ from: onset - 1, to: start + lifetimeS(modes[0]), frequencyHz: null, isMild: false });
+      this.ambientHistory.markDisturbed({
+        from: onset - 1,
+        to: start + lifetimeS(modes[0]),
+        frequencyHz: null,
+        isMild: false,
+      });
     this.causes.natures.noteRingdown(modes);
     const isStrong = ({ energy }: { energy: number }): boolean => energy >= MIN_TRACKED_ENERGY;
     if (this.methods.includes("pencil")) findings.observations.push(...modes.filter(isStrong));
@@ -261,16 +286,17 @@ export class AnalysisCycle {
     time: number,
   ): void {
     if (size.amplitude < size.amplitudeThreshold) return;
-    // Where only ambient methods are chosen, they are all that can measure it.
+    // If only ambient methods are chosen, nothing else can measure the oscillation, so it is not blanked.
     if (this.methods.every((method) => ESTIMATORS[method].basis === "ambient")) return;
     const isMild = size.amplitude <= MAX_MILD_FACTOR * size.background && this.causes.natures.hasModeAt(frequencyHz);
-    this.record.markDisturbed({ from: time - lastedS, to: time + OSCILLATION_TAIL_S, frequencyHz, isMild });
+    this.ambientHistory.markDisturbed({ from: time - lastedS, to: time + OSCILLATION_TAIL_S, frequencyHz, isMild });
   }
 
   private pastAt(time: number): Past {
     return {
       all: (channel, lengthS) => withShortGapsFilled(this.site.window(time, lengthS, channel)).series[0],
-      ambient: (channel, lengthS) => this.record.quiet(time, lengthS, channel, this.disturbances.unfitted(time)),
+      ambient: (channel, lengthS) =>
+        this.ambientHistory.quiet(time, lengthS, channel, this.disturbances.unfitted(time)),
     };
   }
 }

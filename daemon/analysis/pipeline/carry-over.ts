@@ -5,7 +5,7 @@ export type { LearnedLevels };
 
 /** What a pipeline takes over from the one before it, across a restart of the daemon or of its thread. */
 export interface CarryOver {
-  /** Those that were active, as last reported. */
+  /** The alarms that were active, as last reported. */
   alarms: Alarm[];
   levels: LearnedLevels;
 }

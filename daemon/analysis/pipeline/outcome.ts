@@ -7,7 +7,7 @@ import type { Step } from "../ringdown/level-step";
 import type { ChannelInfo } from "../signals/channel";
 import type { LearnedLevels } from "./carry-over";
 
-/** What the pipeline tells whoever reports on it. `alarms` are all that are active at that moment. */
+/** The pipeline's output, from which all reports are made. `alarms` lists every alarm that is active at that moment. */
 export type Outcome =
   | { type: "channels"; channels: ChannelInfo[] }
   | { type: "update"; time: number; modes: TrackedMode[]; alarms: Alarm[]; outliers: Observation[]; flows: Flows[] }

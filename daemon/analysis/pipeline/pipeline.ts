@@ -32,19 +32,24 @@ import { setupWarnings } from "./setup-warnings";
 import { type LinkReport, StreamSupervision } from "./stream-supervision";
 import { type RawTrace, seriesOf, type TraceRequest } from "./traces";
 
-/** Learned levels are reported for safe keeping this long after the start, and then this often. */
+/** Learned levels are emitted for saving this long after the start, and then this often. */
 const LEVELS_DUE_S = { first: 70, later: 600 };
-/** No step is skipped this long before an alarm would clear: time for every method to look again. */
+/** No method is skipped within this time before an alarm would clear, so that every method can run again first. */
 const DECIDING_S = 10;
 
-/** Samples in, outcomes out. It has no clock but the samples' own, so a recording and a live stream fare alike. */
+/**
+ * Takes samples and emits outcomes. Its only clock is the samples' own, so a recording and a live stream give the same
+ * results.
+ */
 export class Pipeline {
   readonly counters: MethodCounters = {};
-  /** Set by a caller with a clock, while samples wait too long. Then the methods run less often. */
+  /** Set by a caller with a real clock while samples wait too long. The methods then run less often. */
   isBehind = false;
-  /** Steps at which a method was put off for that. */
+  /**
+   * The number of updates at which a method was skipped because the analysis was behind. It keeps its released name.
+   */
   skippedSteps = 0;
-  /** For reading only. */
+  /** Callers may read the site, but must not change it. */
   readonly site = new Site();
   private cycle: AnalysisCycle | null = null;
   private tracker: TrackerState = EMPTY_TRACKER;
@@ -54,7 +59,7 @@ export class Pipeline {
   private readonly limits: Thresholds;
   private readonly phasors: AnglePhasorLog;
   private readonly bank: SpectrumBank;
-  /** Those of restored alarms, until a source describes them. */
+  /** The channels of restored alarms that no stream's layout has listed yet. */
   private readonly awaitedChannels: Set<string | null>;
   private lastUpdate = Number.NaN;
   private levelsDueS = LEVELS_DUE_S.first;
@@ -89,7 +94,7 @@ export class Pipeline {
     this.warn(setupWarnings(this.site, this.options, [stream]));
   }
 
-  /** History and modes carry on. Alarms that stand are judged by the new settings from the next step on. */
+  /** History and modes are kept. Active alarms are judged by the new settings from the next update on. */
   reconfigure(settings: PipelineSettings, formerStreams: FormerStreams): void {
     const { streamNames, methods, alarms } = settings;
     const channelsBefore = JSON.stringify(this.site.channels.map(infoOf));
@@ -105,7 +110,7 @@ export class Pipeline {
     this.warn(setupWarnings(this.site, settings, [...streamNames.keys()]));
   }
 
-  /** Up to the last step. */
+  /** The traces end at the last update. */
   traces(request: TraceRequest): RawTrace[] {
     return this.cycle ? seriesOf(this.site, this.lastUpdate, request) : [];
   }
@@ -136,7 +141,10 @@ export class Pipeline {
     return this.site.track(stream)?.quality() ?? null;
   }
 
-  /** The frame time from which a sample of this source may complete the next step. Infinite if none is awaited. */
+  /**
+   * The earliest frame time at which a sample of this stream may trigger the next update. It is infinite if the update
+   * is not waiting for this stream.
+   */
   dueTime(stream: number): number {
     const track = this.site.track(stream);
     const nextUpdate = this.lastUpdate + UPDATE_S + this.site.clock.skewOf(stream);
@@ -160,10 +168,10 @@ export class Pipeline {
     while (this.cycle && this.lastUpdate + UPDATE_S <= time) {
       this.lastUpdate += UPDATE_S;
       const tick = { time: this.lastUpdate, elapsedS: UPDATE_S, newId: this.newId };
-      this.streams.step(tick);
+      this.streams.update(tick);
       // An alarm is raised or cleared only on findings as fresh as they would be without a backlog.
       const maySkip = this.isBehind && !isDeciding(this.watches, DECIDING_S);
-      const findings = this.cycle.step(tick.time, maySkip, isAboutToTrip(this.watches, UPDATE_S));
+      const findings = this.cycle.update(tick.time, maySkip, isAboutToTrip(this.watches, UPDATE_S));
       if (findings.skipped) this.skippedSteps++;
       this.conclude(findings, tick);
       this.levelsDueS -= UPDATE_S;
@@ -173,7 +181,7 @@ export class Pipeline {
     }
   }
 
-  /** At the start, and when time leaps. Alarms, learned levels and the ids of modes carry on. */
+  /** Called at the start and when time leaps. Alarms, learned levels and the ids of modes are kept. */
   private startOver(time: number): void {
     const { methods, alarms } = this.options;
     const gapS = time - this.lastUpdate;
@@ -205,7 +213,10 @@ export class Pipeline {
     });
   }
 
-  /** A channel that has left the layout, or whose line is switched out, is not blind but gone, and its alarm may clear. */
+  /**
+   * Whether missing data keeps the evidence from being renewed. A channel that was removed from the layout, or whose
+   * line is switched out, does not count as missing, so its alarm may clear.
+   */
   private cannotRenew({ channel: { name }, rule, frequencyHz }: Evidence, time: number): boolean {
     if (this.streams.isSwitchedOut(name)) return false;
     const channel = this.site.channels.find((candidate) => candidate.name === name);

@@ -1,10 +1,13 @@
-/** Which methods run at a step: those that are due, less what a late or an urgent step leaves. */
+/**
+ * Chooses the methods to run at an update. A method that is due may be skipped if the analysis is behind, or put off if
+ * the update is urgent.
+ */
 
 /** One method's work at one instant. */
 export interface Task<Work> {
   name: string;
   everyS: number;
-  /** It reads minutes of every channel. */
+  /** A long task reads minutes of data from every channel. */
   isLong: boolean;
   maySkip: boolean;
   work: Work;
@@ -12,20 +15,26 @@ export interface Task<Work> {
 
 export interface Pace {
   isBehind: boolean;
-  /** This step may raise an alarm, which should not wait for the long tasks. */
+  /** This update may raise an alarm, which should not wait for the long tasks. */
   isUrgent: boolean;
 }
 
-/** An analysis that is behind runs each method this much less often. Any less, and the tracker would lose its modes. */
+/**
+ * An analysis that is behind runs each method this many times less often. With a larger factor the tracker would lose
+ * its modes.
+ */
 const BEHIND_FACTOR = 3;
-/** Less than any long method's step, so that a swing which hovers at its on-delay costs none of their runs. */
+/**
+ * This is shorter than any long method's interval, so that none of their runs is lost while an oscillation hovers at
+ * its on-delay.
+ */
 const MAX_PUT_OFF_S = 6;
 
 export class Schedule<Work> {
   private putOff: Task<Work>[] = [];
   private putOffAt = 0;
 
-  /** What earlier steps put off, if it is to run now. */
+  /** The tasks that earlier updates put off, if they are to run now. */
   overdue(time: number, { isUrgent }: Pace): Task<Work>[] {
     return !isUrgent || time - this.putOffAt >= MAX_PUT_OFF_S ? this.putOff.splice(0) : [];
   }

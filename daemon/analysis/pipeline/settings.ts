@@ -3,7 +3,7 @@ import type { Method } from "../estimators/methods";
 import type { ChannelRule } from "../signals/channels/channel-rules";
 import type { CarryOver } from "./carry-over";
 
-/** What can be changed while it runs. */
+/** The settings that can be changed while the pipeline runs. */
 export interface PipelineSettings {
   streamNames: string[];
   methods: Method[];

@@ -1,11 +1,11 @@
-/** Where the settings do not fit what the sources send. */
+/** Warns where the settings do not fit what the streams send. */
 
 import { coversChannel } from "../detection/thresholds";
 import { shortfalls } from "../estimators/methods";
 import type { Site } from "../signals/site";
 import type { PipelineSettings } from "./settings";
 
-/** Of the `changedStreams`, and of the whole site once every source has described itself. */
+/** Covers the `changedStreams`, and the whole site once every stream has sent its layout. */
 export function setupWarnings(site: Site, settings: PipelineSettings, changedStreams: number[]): string[] {
   const { streamNames } = settings;
   const isComplete = streamNames.every((_, stream) => site.track(stream));

@@ -1,4 +1,4 @@
-/** The data alarms of a pipeline's sources, from what the site has received and what the links report. */
+/** Raises the data alarms of a pipeline's streams, from what the site has received and what the links report. */
 import { type FormerStreams, renumbered } from "../../../drivers/samples/renumbering";
 import type { Alarm, AlarmEvent, AlarmSettings, Tick } from "../alarms/alarm";
 import { advanceStream, noteLost, type StreamWatch, type Trouble, watchStream } from "../alarms/data";
@@ -11,7 +11,7 @@ export interface LinkReport {
   silentS: number;
   problem: string | null;
   hostTime: number;
-  /** Unlike the host's time, it is never set. */
+  /** Unlike the host's time, the uptime never jumps. */
   uptimeS: number;
 }
 
@@ -23,7 +23,7 @@ const MAX_HARMLESS_SKEW_S = 15;
 export class StreamSupervision {
   private watches: StreamWatch[];
   private streamCount: number;
-  /** For each source, how far its history had come, and since when. */
+  /** For each stream, the time that its history has reached, and the uptime at which it got there. */
   private progress = new Map<number, { trackTime: number | undefined; uptimeS: number }>();
 
   constructor(
@@ -39,13 +39,13 @@ export class StreamSupervision {
       return alarm && unclaimed.delete(alarm) ? restoredStream(name, alarm, settings) : watchStream(name);
     };
     this.watches = names.map(claim);
-    // The alarm of a source that is no longer configured has no troubles to keep it up, and so clears.
+    // The alarm of a stream that is no longer configured gets no timers, so it clears.
     for (const alarm of unclaimed)
       this.watches.push({ ...restoredStream(alarm.stream ?? "", alarm, settings), timers: [] });
     this.streamCount = names.length;
   }
 
-  /** The alarm of a source that has left clears at the next step. */
+  /** The alarm of a stream that has been removed clears at the next update. */
   renumber(names: string[], formerStreams: FormerStreams): void {
     const left = this.watches.filter(({ alarm }, stream) => alarm && !formerStreams.includes(stream));
     this.watches = [
@@ -72,14 +72,14 @@ export class StreamSupervision {
     );
   }
 
-  step(tick: Tick): void {
+  update(tick: Tick): void {
     for (const [stream, watch] of this.watches.entries()) {
       const troubles = stream < this.streamCount ? this.troublesOf(stream, tick.time) : [];
       this.apply(stream, advanceStream(watch, troubles, tick, this.settings.lostData));
     }
   }
 
-  /** Frame time stands still when every source is silent or stuck, so links are reported in real time. */
+  /** Frame time stands still when every stream is silent or stuck, so links are reported in real time. */
   takeReport(stream: number, { silentS, problem, uptimeS }: LinkReport, instant: Instant): void {
     const trackTime = this.site.track(stream)?.time;
     const known = this.progress.get(stream);
@@ -93,7 +93,7 @@ export class StreamSupervision {
   /** Frame time has leapt forward to `time`. */
   takeLeap(time: number, instant: Instant): void {
     for (const [stream, watch] of this.watches.entries()) {
-      // The clock also leaps when it passes to another source, and then nothing was lost.
+      // The site's clock also leaps when another stream takes it over, and then no data was lost.
       const gap = this.site.track(stream)?.lastGap;
       if (gap && Math.abs(time - gap.end) <= MAX_GAP_S)
         this.apply(stream, noteLost(watch, gap.lengthS, null, instant, this.settings.lostData));

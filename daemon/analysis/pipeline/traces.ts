@@ -3,14 +3,14 @@ import { ANALYSIS_RATE_HZ } from "../signals/channel";
 import type { Site } from "../signals/site";
 
 export interface TraceRequest {
-  /** None stands for the site's first. */
+  /** An empty list asks for the site's first channel. */
   channels: string[];
   seconds: number;
-  /** Before decimation, which is kept for half a minute. */
+  /** Asks for the data before decimation, which is kept for half a minute. */
   isFullRate: boolean;
 }
 
-/** Not yet rounded, so that the analysis thread spends no time on digits. */
+/** The values are not yet rounded, so that the analysis thread spends no time on that. */
 export interface RawTrace {
   channel: string;
   unit: string;
@@ -19,7 +19,7 @@ export interface RawTrace {
   values: Float64Array;
 }
 
-/** Up to `end`. A name that is no channel is left out. */
+/** The traces end at `end`. Unknown channel names are left out. */
 export function seriesOf(site: Site, end: number, { channels, seconds, isFullRate }: TraceRequest): RawTrace[] {
   const named = channels.flatMap((name) => site.channels.find((channel) => channel.name === name) ?? []);
   return (channels.length > 0 ? named : site.channels.slice(0, 1)).map((channel) => {

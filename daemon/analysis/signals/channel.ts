@@ -1,7 +1,7 @@
-/** Every signal is brought to this rate, on whole multiples of its period, so that all sources line up. */
+/** Every signal is resampled to this rate, at whole multiples of its period, so that all streams line up. */
 export const ANALYSIS_RATE_HZ = 10;
 
-/** In the order in which an operator would rather be told about a swing. */
+/** In order of preference for the channel on which an oscillation is reported. */
 export const CHANNEL_KINDS = ["power", "frequency", "voltage", "reactive", "signal"] as const;
 export type ChannelKind = (typeof CHANNEL_KINDS)[number];
 
@@ -9,7 +9,7 @@ export interface Channel {
   name: string;
   kind: ChannelKind;
   unit: string;
-  /** Set while its source is off the site's clock and is analysed on its own, so that its phases mean nothing to the others. */
+  /** Set while the channel's stream is off the site's clock. Its phases cannot then be compared with other streams'. */
   skewS?: number;
 }
 
@@ -19,7 +19,7 @@ export function infoOf({ name, kind, unit }: Channel): ChannelInfo {
   return { name, kind, unit };
 }
 
-/** Equal stretches of several channels. NaN marks missing data. */
+/** The same span of time in several channels. NaN marks missing data. */
 export interface Window {
   start: number;
   rateHz: number;

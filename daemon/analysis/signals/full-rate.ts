@@ -1,6 +1,6 @@
 import { History } from "./history";
 
-/** Room for the longest window that is read, and for a source that runs ahead of the others. */
+/** Room for the longest window that is read, and for a stream that runs ahead of the others. */
 const KEPT_S = 36;
 /** Faster streams are averaged down to this or less. Phasors hold nothing above the mains frequency. */
 const MAX_RATE_HZ = 240;
@@ -11,7 +11,7 @@ export interface Series {
   values: Float64Array;
 }
 
-/** The last half minute of a source's channels before decimation, for what lies above the modal band. */
+/** The last half minute of a stream's channels before decimation, for oscillations above the modal band. */
 export class FullRateHistory {
   readonly rateHz: number;
   private readonly stride: number;

@@ -1,14 +1,20 @@
-/** A link that drops a few frames every half minute would never give a whole window, and so would hide any swing. */
+/**
+ * Fills short gaps. Otherwise a link that drops a few frames every half minute would never give a complete window, and
+ * would hide every oscillation.
+ */
 import { extrapolate } from "../../numerics/poles/prediction";
 import type { Window } from "./channel";
 
-/** A gap of a second, widened by the filter. */
+/** A gap of one second, after the resampling filter has widened it. */
 const MAX_FILLED_GAP_S = 2.2;
 const CONTEXT_S = { most: 12, least: 2.5 };
-/** Room for four modes and the drift. */
+/** High enough for four modes and the drift. */
 const PREDICTOR_ORDER = 12;
 
-/** Fills short holes, in place, by predicting from both sides. That carries on a swing that is there, and starts none. */
+/**
+ * Fills short gaps in place, by linear prediction from both sides. Prediction continues an oscillation that is present,
+ * and cannot start one.
+ */
 export function withShortGapsFilled(window: Window): Window {
   const { rateHz } = window;
   for (const series of window.series.filter((values) => values.includes(Number.NaN))) {
@@ -36,7 +42,7 @@ export function withShortGapsFilled(window: Window): Window {
   return window;
 }
 
-/** Where every channel still has a gap, the window is cut to the longest stretch that one has had since. */
+/** If every channel has a gap, shortens the window to the longest final stretch that is complete in some channel. */
 export function sinceLastGap(window: Window): Window {
   const first = Math.min(...window.series.map((series) => series.findLastIndex(Number.isNaN) + 1));
   if (!(first > 0 && Number.isFinite(first))) return window;

@@ -2,12 +2,12 @@ import { ANALYSIS_RATE_HZ } from "./channel";
 
 /** The longest window that an estimator may ask for. */
 export const HISTORY_S = 600;
-/** The analysis steps through a gap of up to this, and starts again after a longer one. */
+/** The analysis keeps updating through a gap up to this long, and starts again after a longer one. */
 export const MAX_GAP_S = 60;
 
-/** The recent past of one source's channels, in fixed rings addressed by time. */
+/** The recent past of one stream's channels, in fixed ring buffers addressed by time. */
 export class History {
-  /** The index of the newest row; its time is this over the rate. */
+  /** The index of the newest row. Its time is the index divided by the rate. */
   latest = Number.NEGATIVE_INFINITY;
   private readonly rings: Float64Array[];
 
@@ -18,7 +18,7 @@ export class History {
     this.rings = Array.from({ length: channelCount }, () => new Float64Array(capacity));
   }
 
-  /** Rows that were skipped read as missing. Going back in time forgets everything. */
+  /** Skipped rows read as missing. Writing at an earlier time erases the whole history. */
   write(index: number, row: Float64Array): void {
     const { rings } = this;
     if (index <= this.latest || index - this.latest >= this.capacity) for (const ring of rings) ring.fill(Number.NaN);
@@ -28,7 +28,7 @@ export class History {
     this.latest = index;
   }
 
-  /** Starts from another's past. `formerChannels` has each channel's place there, if it had one. */
+  /** Copies another history. `formerChannels` gives each channel's position there, or undefined for a new channel. */
   takeOver(other: History, formerChannels: (number | undefined)[]): void {
     this.latest = other.latest;
     for (const [channel, former] of formerChannels.entries()) {

@@ -4,9 +4,9 @@ import type { Channel, Span, Window } from "./channel";
 export interface LongWindow extends Omit<Window, "series"> {
   /** In samples. */
   length: number;
-  /** One channel, in an array that the caller may change and that the next read overwrites. */
+  /** Reads one channel into an array that the caller may change and that the next read overwrites. */
   read(position: number): Float64Array;
-  /** Where a forced line was taken out, and the noise with it. */
+  /** The frequency ranges from which a forced line was removed, together with the noise there. */
   notches?: { lowHz: number; highHz: number }[];
 }
 
@@ -39,12 +39,12 @@ export function since<Long extends LongWindow>(window: Long, time: number): Long
   return { ...window, start: window.start + first / window.rateHz, length: window.length - first, read };
 }
 
-/** The first for a time before the window. */
+/** The index of the sample at `time`, or 0 if that time is before the window. */
 export function sampleAt({ start, rateHz }: Pick<Window, "start" | "rateHz">, time: number): number {
   return Math.max(0, Math.round((time - start) * rateHz));
 }
 
-/** With the spans marked as missing. */
+/** Returns the window with the spans marked as missing. */
 export function blanked<Long extends LongWindow>(window: Long, spans: Span[]): Long {
   return amended(window, (series) => {
     for (const { from, to } of spans)
@@ -58,7 +58,7 @@ export function narrowed<Long extends LongWindow>(window: Long, kept: Set<Channe
   return { ...window, channels: positions.map((position) => window.channels[position]), read };
 }
 
-/** Keeps each channel that is read, for a window whose amendments are costly and that is read again and again. */
+/** Caches each channel as it is read, for a window whose amendments are costly and that is read many times. */
 export function remembered<Long extends LongWindow>(window: Long): Long {
   const kept = new Map<number, Float64Array>();
   const values = new Float64Array(window.length);

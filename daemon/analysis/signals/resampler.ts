@@ -1,14 +1,14 @@
 import { ANALYSIS_RATE_HZ } from "./channel";
 import { halfWidthSamples, SincWeights } from "./sinc-weights";
 
-/** A straight line over more than half a period of the fastest mode would invent data. */
+/** Interpolating linearly over more than half a period of the fastest mode would invent data. */
 const MAX_BRIDGED_GAP_S = 0.2;
 
 export interface ResamplerOptions {
   /** The time of input sample 0. */
   origin: number;
   rateHz: number;
-  /** For each channel, whether a value is the mean since the one before it, and so half a sample late. */
+  /** For each channel, whether a value is the mean since the previous sample, and so half a sample late. */
   late: boolean[];
   /** Receives the row for time `index / ANALYSIS_RATE_HZ`. The row is reused. */
   emit(index: number, row: Float64Array): void;
@@ -29,7 +29,7 @@ export class Resampler {
   private readonly halfWidth: number;
   private readonly maxGap: number;
   private readonly ringLength: number;
-  /** One ring after another, a channel to each. */
+  /** One ring buffer for each channel, laid end to end. */
   private readonly rings: Float64Array;
   private readonly weights: SincWeights;
   private readonly lastValid: Float64Array;
@@ -68,7 +68,10 @@ export class Resampler {
     this.emitUpTo(this.latest);
   }
 
-  /** Writes the samples before `index` that a channel lacks: as a bridge to `value` if it can, or else as missing. */
+  /**
+   * Fills in a channel's missing samples before `index`. It interpolates to `value` over a short gap, and writes NaN
+   * otherwise.
+   */
   private fillGap(channel: number, index: number, value: number): void {
     const { rings, ringLength } = this;
     const start = channel * ringLength;
@@ -106,7 +109,7 @@ export class Resampler {
       const weights = late[channel] ? delayed : onTime;
       const start = (channel * ringLength + firstSlot) | 0;
       const wrapped = (start - ringLength) | 0;
-      // Summing departures from one sample keeps a large level from costing precision.
+      // Summing the differences from one sample keeps a large constant level from costing precision.
       const base = rings[start];
       let sum = 0;
       let tap = 0;

@@ -2,20 +2,23 @@ import { ANALYSIS_RATE_HZ } from "./channel";
 
 /** Half the filter's length, in periods of the slower rate. Flat to 2.5 Hz, and 70 dB down from 7.5 Hz. */
 const HALF_WIDTH_PERIODS = 5;
-/** At the usual frame rates, output instants fall between the samples in fewer ways than this. */
+/**
+ * The size of the cache. At the usual frame rates, output instants have fewer distinct offsets from the samples than
+ * this.
+ */
 const MAX_KEPT = 32;
 
 export function halfWidthSamples(rateHz: number): number {
   return (HALF_WIDTH_PERIODS * rateHz) / Math.min(rateHz, ANALYSIS_RATE_HZ);
 }
 
-/** Blackman-windowed sincs with unit gain, kept for when the same one is needed again. */
+/** A cache of Blackman-windowed sinc filters with unit gain. */
 export class SincWeights {
   private readonly kept: { offset: number; weights: Float64Array }[] = [];
 
   constructor(private readonly halfWidth: number) {}
 
-  /** For taps that start `offset` samples from the output instant, give or take `tolerance`. */
+  /** The weights for taps that start `offset` samples from the output instant, give or take `tolerance`. */
   at(offset: number, count: number, tolerance: number): Float64Array {
     for (const known of this.kept)
       if (known.weights.length === count && Math.abs(known.offset - offset) <= tolerance) return known.weights;

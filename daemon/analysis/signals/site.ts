@@ -11,21 +11,24 @@ import type { LongWindow } from "./long-window";
 import { SiteClock } from "./site-clock";
 import { channelNames, Track } from "./track";
 
-/** A swing can be confirmed in one stretch this long, or in shorter ones with little between them. */
+/**
+ * Confirming an oscillation needs one unbroken stretch of `enoughS`, or shorter stretches that cover `enoughShare` of
+ * the time.
+ */
 const PATCHY = { overS: 60, enoughS: 16, enoughShare: 0.75, minRuns: 3 };
 
-/** All sources of a site, aligned on frame time. */
+/** All streams of a site, aligned on frame time. */
 export class Site {
   readonly clock = new SiteClock();
-  /** In the order of the sources. These three lists are replaced when a layout changes, and never altered. */
+  /** In the order of the streams. These three lists are replaced when a layout changes, and never altered. */
   channels: Channel[] = [];
-  /** The frequencies that are made from a voltage's angle. */
+  /** The frequency channels that are derived from a voltage's angle. */
   voltageAngles: Channel[] = [];
   buses: Bus[] = [];
   private tracks = new Map<number, Track>();
   private places = new Map<Channel, { stream: number; track: Track; position: number }>();
 
-  /** Every source that is keeping up has history up to this time. */
+  /** Every stream that is keeping up has history up to this time. */
   get time(): number {
     return this.clock.time;
   }
@@ -34,7 +37,7 @@ export class Site {
     return this.tracks.get(stream);
   }
 
-  /** A source that reconnects with the same layout keeps its history. Returns whether the layout was new. */
+  /** A stream that reconnects with the same layout keeps its history. Returns whether the layout was new. */
   setLayout(stream: number, layout: Layout, rules: ChannelRule[] = []): boolean {
     if (JSON.stringify(this.tracks.get(stream)?.layout) === JSON.stringify(layout)) return false;
     this.tracks.set(stream, new Track(layout, planChannels(layout, rules), this.namesBefore(stream)));
@@ -42,7 +45,7 @@ export class Site {
     return true;
   }
 
-  /** The channels whose values the new rules leave alone keep their history. */
+  /** A channel keeps its history if the new rules do not change its values. */
   setRules(stream: number, rules: ChannelRule[]): void {
     const track = this.tracks.get(stream);
     if (!track) return;
@@ -60,7 +63,7 @@ export class Site {
 
   push(stream: number, sample: Sample): void {
     const track = this.tracks.get(stream);
-    if (!track) throw new Error(`source ${stream} sent a sample before its layout`);
+    if (!track) throw new Error(`stream ${stream} sent a sample before its layout`);
     const before = track.time;
     track.push(sample);
     if (track.time !== before) this.clock.note(stream, track.time, 1 / Math.min(ANALYSIS_RATE_HZ, track.layout.rateHz));
@@ -82,7 +85,7 @@ export class Site {
     return { start: rowsOf(end, lengthS).first / ANALYSIS_RATE_HZ, rateHz: ANALYSIS_RATE_HZ, channels, series };
   }
 
-  /** The same, read as it is needed. It holds until the next sample is pushed. */
+  /** Like `window`, but each channel is read on demand. The result is valid until the next sample is pushed. */
   longWindow(end: number, lengthS: number, only?: Channel): LongWindow {
     const channels = only ? [only] : this.channels;
     const { first, count } = rowsOf(end, lengthS);
@@ -91,7 +94,7 @@ export class Site {
     return { start: first / ANALYSIS_RATE_HZ, rateHz: ANALYSIS_RATE_HZ, channels, length: count, read };
   }
 
-  /** All missing for a channel that has left the layout. */
+  /** Every value is missing for a channel that is no longer in the layout. */
   series(channel: Channel, end: number, lengthS: number, into?: Float64Array): Float64Array {
     const { first, count } = rowsOf(end, lengthS);
     const place = this.places.get(channel);
@@ -101,14 +104,14 @@ export class Site {
     return place.track.history.read(place.position, first + skewS * ANALYSIS_RATE_HZ, count, into);
   }
 
-  /** Before decimation. Only the last half minute is kept. */
+  /** The channel before decimation. Only the last half minute is kept. */
   fullRate(channel: Channel, end: number, lengthS: number): Series {
     const place = this.places.get(channel);
-    if (!place) throw new Error(`${channel.name} is no channel of the site`);
+    if (!place) throw new Error(`${channel.name} is not a channel of the site`);
     return place.track.fullRate.read(place.position, end + this.clock.skewOf(place.stream), lengthS);
   }
 
-  /** Whether any channel of the source has a value in the `lengthS` seconds up to `end`. */
+  /** Whether any channel of the stream has a value in the `lengthS` seconds up to `end`. */
   hasData(stream: number, end: number, lengthS: number): boolean {
     const track = this.tracks.get(stream);
     const { first, count } = rowsOf(end + this.clock.skewOf(stream), lengthS);
@@ -117,7 +120,7 @@ export class Site {
     );
   }
 
-  /** Whether a source's data keeps coming, but never in a stretch long enough to see a swing in. */
+  /** Whether a stream's data keeps coming, but never in a stretch that is long enough to show an oscillation. */
   isPatchy(stream: number, end: number): boolean {
     const track = this.tracks.get(stream);
     const { first, count } = rowsOf(end + this.clock.skewOf(stream), PATCHY.overS);
@@ -136,7 +139,9 @@ export class Site {
     return mostRuns >= PATCHY.minRuns;
   }
 
-  /** A name that two sources share stays plain in the one that is listed first, whichever was heard first. */
+  /**
+   * If two streams share a channel name, the stream listed first keeps the plain name, no matter which was heard first.
+   */
   private settleNames(): void {
     const takenNames: string[] = [];
     for (const [stream, track] of this.allTracks()) {
@@ -168,7 +173,7 @@ export class Site {
     );
   }
 
-  /** In the order of the sources, so that results do not depend on which connected first. */
+  /** In the order of the streams, so that results do not depend on which connected first. */
   private allTracks(): [number, Track][] {
     return [...this.tracks].sort(([a], [b]) => a - b);
   }
@@ -183,7 +188,7 @@ function rowsOf(end: number, lengthS: number): { first: number; count: number } 
   return { first: Math.round(end * ANALYSIS_RATE_HZ) - count + 1, count };
 }
 
-/** Of each stretch without a gap. */
+/** The length of each stretch without a gap. */
 function runLengths(series: Float64Array): number[] {
   const runs = [0];
   for (const value of series) {

@@ -11,12 +11,16 @@ import { type Fault, Screen } from "./quality/screen";
 import { bridgeableSamples, Resampler } from "./resampler";
 import { halfWidthSamples } from "./sinc-weights";
 
-/** A leap in time is believed when this many samples in a row agree on it. One wild stamp moves nothing. */
+/**
+ * A leap in time is accepted when this many samples in a row agree on it, so that one wild time stamp moves nothing.
+ */
 const SAMPLES_TO_BELIEVE_LEAP = 3;
-/** A clock that repeats this much, as at a leap second, has cut real time out, and no window may span the cut. */
+/**
+ * If time stamps repeat for this long, as at a leap second, real time has been cut out, and no window may span the cut.
+ */
 const MIN_REPEATED_S = 0.5;
 
-/** Samples without a break. */
+/** A run of samples without a break. */
 interface Run {
   origin: number;
   latest: number;
@@ -24,12 +28,12 @@ interface Run {
   resampler: Resampler;
 }
 
-/** The history reaches an instant with the sample that is this much later, or by rounding with the one before. */
+/** How far the history lags behind the newest sample. Rounding can make the lag one sample shorter. */
 export function historyDelayS(rateHz: number): number {
   return (despikerDelaySamples(rateHz) + bridgeableSamples(rateHz) + halfWidthSamples(rateHz)) / rateHz;
 }
 
-/** `takenNames` are other sources' channels; a name that is among them gets a number. */
+/** `takenNames` are the other streams' channel names. A name that is among them gets a number. */
 export function channelNames({ derivations }: Plan, takenNames: string[]): string[] {
   return uniqueNames(
     derivations.map(({ channel }) => channel.name),
@@ -37,7 +41,7 @@ export function channelNames({ derivations }: Plan, takenNames: string[]): strin
   );
 }
 
-/** One source on its way from samples to history. */
+/** Turns one stream's samples into history: it screens, derives, despikes and resamples them. */
 export class Track {
   readonly channels: Channel[];
   readonly history: History;
@@ -79,7 +83,7 @@ export class Track {
     return this.history.latest / ANALYSIS_RATE_HZ;
   }
 
-  /** A track of the same layout, which keeps the history of the channels that it makes in the same way. */
+  /** Makes a track for a new plan of the same layout. Channels that are derived in the same way keep their history. */
   successor(plan: Plan, takenNames: string[]): Track {
     const next = new Track(this.layout, plan, takenNames);
     const places = new Map(this.plan.derivations.map((derivation, position) => [recipeOf(derivation), position]));
@@ -88,7 +92,7 @@ export class Track {
       plan.derivations.map((derivation) => places.get(recipeOf(derivation))),
     );
     Object.assign(next.counters, this.counters);
-    // A plan that is used again remembers its last angles by this count.
+    // A reused plan remembers the tick of its last angles, so the count must continue.
     next.tick = this.tick;
     return next;
   }
@@ -101,7 +105,7 @@ export class Track {
     return this.ledger.troubles(this.tick);
   }
 
-  /** The caller may use the sample and its values again. */
+  /** The caller may reuse the sample and its values afterwards. */
   push(sample: Sample): void {
     const { rateHz } = this.layout;
     this.counters.samples++;

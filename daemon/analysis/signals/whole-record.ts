@@ -1,4 +1,4 @@
-/** All of one recording at the analysis rate, for a method that looks back and forth in it. */
+/** A whole recording at the analysis rate, for a method that needs to look both back and ahead. */
 import { DEGREES_PER_RAD, type Layout, type Sample, wrapAngle } from "../../../drivers/samples/layout";
 import { ANALYSIS_RATE_HZ, type Window, windowEnd } from "./channel";
 import { type ChannelRule, choiceFor } from "./channels/channel-rules";
@@ -6,12 +6,12 @@ import type { Derivation } from "./channels/derive";
 import { planChannels } from "./channels/plan";
 import { Track } from "./track";
 
-/** A longer silence in all channels than can be filled by prediction begins a new stretch. */
+/** A gap in all channels that is too long to fill by prediction starts a new stretch. */
 const MAX_INNER_GAP_S = 2.2;
-/** One sample releases a second or so of rows at most, so what lies further back is a gap. */
+/** One sample makes the filter emit about a second of rows at most, so any unread rows further back are a gap. */
 const REACH = 2 * ANALYSIS_RATE_HZ;
 
-/** Screens, derives and decimates as the daemon does, and keeps what comes of it. */
+/** Screens, derives and decimates as the daemon does, and keeps all of the result. */
 export class WholeRecord {
   readonly track: Track;
   /** How many values are kept. */
@@ -79,12 +79,15 @@ export class WholeRecord {
   }
 }
 
-/** The daemon takes a lone angle's rate of change, which would weigh each mode's energy by its frequency squared. */
+/**
+ * Uses the angle itself. The daemon uses a lone angle's rate of change, which would weight each mode's energy by its
+ * frequency squared.
+ */
 function unwrappedAngle({ channel, inputs }: Derivation, rules: ChannelRule[]): Derivation {
   const [{ name, offset }] = inputs;
   const { scale = 1, flip } = choiceFor([name], rules, new Set());
   const factor = DEGREES_PER_RAD * scale * (flip ? -1 : 1);
-  // In a field, since a variable that a closure holds is boxed anew for every sample.
+  // This is kept in a field, because a number that a closure captures is allocated again for every sample.
   const latest = { angleRad: Number.NaN };
   return {
     channel: { name: channel.name, kind: "signal", unit: "deg" },
@@ -100,7 +103,7 @@ function unwrappedAngle({ channel, inputs }: Derivation, rules: ChannelRule[]): 
   };
 }
 
-/** A copy of what the window holds of the times from `from` to `to`, both included. */
+/** Copies the part of the window between the times `from` and `to`, both included. */
 export function between(window: Window, from: number, to: number): Window {
   const { start, rateHz } = window;
   const SLACK = 1e-3;

@@ -13,7 +13,7 @@ const alarm: z.ZodType<Alarm> = z.object({
   id,
   kind: z.enum(["oscillation", "band", "data"]),
   level,
-  // A reason that a later release added is no cause to lose the alarm.
+  // Any reason is accepted, so that one which a later release added does not cause the alarm to be lost.
   reasons: z.array(z.custom<Reason>((reason) => typeof reason === "string")),
   raisedAt: z.number(),
   clearedAt: figure,

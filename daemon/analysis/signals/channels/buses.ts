@@ -15,7 +15,7 @@ export function withoutPowerSuffix(name: string): string {
   return name.replace(POWER_SUFFIX, "");
 }
 
-/** `channels` has one entry for each derivation. A bus is a voltage phasor, and a line a current that is paired with it. */
+/** `channels` has one entry for each derivation. A bus is a voltage phasor, and a line is a current paired with it. */
 export function busesOf(derivations: Derivation[], channels: Channel[]): Bus[] {
   const all = derivations.map((derivation, position) => ({ ...derivation, channel: channels[position] }));
   return all

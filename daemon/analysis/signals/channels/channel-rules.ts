@@ -1,9 +1,9 @@
-/** The configuration's say in which channels there are. */
+/** The configuration's rules for selecting, naming and scaling channels. */
 
 export interface ChannelRule {
   /** A name, in any letter case, where * stands for any text. */
   match: string;
-  /** Limits the rule to the source of this name. */
+  /** Limits the rule to the stream with this name. The released configuration calls a stream a source. */
   source?: string;
   use?: boolean;
   name?: string;
@@ -11,7 +11,7 @@ export interface ChannelRule {
   flip?: boolean;
   /** For a current, the voltage to pair it with. */
   voltage?: string;
-  /** For an analog channel. MW, Mvar, kV and Hz also give it that kind's floor. */
+  /** For an analog channel. MW, Mvar, kV and Hz also select the amplitude threshold of that kind of channel. */
   unit?: string;
 }
 
@@ -22,7 +22,7 @@ export function matches(pattern: string, name: string): boolean {
   const text = name.toLowerCase();
   const last = parts.pop();
   if (last === undefined) return text === first;
-  // Taking each part at its first place cannot backtrack, as a regular expression could.
+  // Matching each part at its first occurrence needs no backtracking, which a regular expression could fall into.
   if (!text.startsWith(first)) return false;
   let at = first.length;
   for (const part of parts) {

@@ -1,18 +1,18 @@
-/** The signals in which modes show, from what a source measures. */
+/** Derives the signals in which modes show (P, Q, frequency and voltage) from a stream's measurements. */
 import { type Measurement, wrapAngle } from "../../../../drivers/samples/layout";
 import type { Channel, ChannelKind } from "../channel";
 import { describeGroup, type PhasorGroup, phasorReader } from "./phases";
 
 export interface Derivation {
   channel: Channel;
-  /** How it is made, in words. */
+  /** A description of how the channel is derived, for the user. */
   origin: string;
   inputs: Measurement[];
   /** What the inputs' quantity is multiplied by. */
   factor: number;
-  /** Called in order for each sample whose inputs are sound. `tick` counts sample periods. */
+  /** Called in order for each sample whose inputs have no fault. `tick` counts sample periods. */
   read(values: Float64Array, tick: number): number;
-  /** It is an angle's rate of change: half a sample late, and only as good as the device's clock. */
+  /** The value is an angle's rate of change, so it is half a sample late and only as good as the device's clock. */
   fromAngle?: boolean;
 }
 
@@ -27,7 +27,7 @@ const MILLICYCLES_PER_RAD = 1000 / (2 * Math.PI);
 /** Over a longer gap, an angle may have turned by more than can be unwrapped. */
 const MAX_UNWRAPPED_GAP_S = 0.3;
 
-/** Equal for two derivations of one layout that give the same values, whatever they are named. */
+/** A key that is equal for two derivations of one layout if they give the same values, whatever their names. */
 export function recipeOf({ channel: { kind, unit }, inputs, factor }: Derivation): string {
   return JSON.stringify([kind, unit, inputs.map(({ offset }) => offset), factor]);
 }
@@ -37,7 +37,7 @@ export function linePower(voltage: ScaledGroup, current: ScaledGroup): Derivatio
   const factor = (perUnit ? 1 : MEGA_PER_PHASE_VA) * voltage.scale * current.scale;
   const [readVoltage, readCurrent] = [voltage, current].map(phasorReader);
   const part = (suffix: string, kind: ChannelKind, unit: string): Derivation => ({
-    // Without a base, a per-unit power cannot be held against a floor in megawatts.
+    // Without a base, a per-unit power cannot be compared with an amplitude threshold in megawatts.
     channel: { name: `${current.name}.${suffix}`, kind: perUnit ? "signal" : kind, unit: perUnit ? "pu" : unit },
     origin: `${describeGroup(current)}, with ${describeGroup(voltage)}`,
     inputs: [...voltage.used, ...current.used],
@@ -96,7 +96,9 @@ function turningRate(angleOf: (values: Float64Array) => number, rateHz: number):
   };
 }
 
-/** By unit, in lower case: the kind, the unit that it is shown in, and the factor to that. */
+/**
+ * Maps a unit in lower case to its kind of channel, the unit that is displayed, and the factor between the two units.
+ */
 const QUANTITIES = new Map<string, [ChannelKind, string, number]>([
   ["gw", ["power", "MW", 1e3]],
   ["mw", ["power", "MW", 1]],
@@ -110,7 +112,7 @@ const QUANTITIES = new Map<string, [ChannelKind, string, number]>([
   ["mhz", ["frequency", "mHz", 1]],
 ]);
 
-/** Any measurement but a phasor, under the name, unit and factor that the configuration gives it. */
+/** Derives a channel from any measurement but a phasor, with the configured name, unit and scale. */
 export function single(
   measurement: Measurement,
   { name, unit, scale }: { name: string; unit: string; scale: number },

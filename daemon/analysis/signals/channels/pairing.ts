@@ -1,10 +1,11 @@
-/** Which voltage goes with a current. */
+/** Chooses the voltage to pair with a current. */
 import { ownName } from "../../../../drivers/samples/layout";
 import type { PhasorGroup } from "./phases";
 
 /**
- * One of its own station's, or the source's only one. Among several, that with the most words of its name in
- * common, and then the nearest before it, which is how devices and files list a bus and its lines.
+ * Picks a voltage of the current's own station, or else the stream's only voltage. Among several, it prefers the one
+ * whose name shares the most words with the current's, and then the nearest one listed before the current, because
+ * devices and files list a bus before its lines.
  */
 export function voltageFor(current: PhasorGroup, voltages: PhasorGroup[]): PhasorGroup | undefined {
   // A voltage between two phases is turned by 30 degrees, so it would give the wrong power.
@@ -21,7 +22,7 @@ export function voltageFor(current: PhasorGroup, voltages: PhasorGroup[]): Phaso
   return (interleaved && alike.findLast((voltage) => voltage.used[0].offset < current.used[0].offset)) || alike[0];
 }
 
-/** Whether something else stands between the last two voltages. */
+/** Whether another measurement is listed between the last two voltages. */
 function followsCurrent(voltages: PhasorGroup[]): boolean {
   const [before, last] = voltages.slice(-2).map(({ members }) => members.map(({ offset }) => offset));
   return last !== undefined && Math.min(...last) > Math.max(...before) + 2;

@@ -9,15 +9,15 @@ export interface PhasorGroup {
   unit: string;
   /** The positive sequence, or phases A, B and C in order, or one phase. */
   used: Measurement[];
-  /** These and the ones that it makes needless. */
+  /** The used measurements, and the circuit's other phasors that they make redundant. */
   members: Measurement[];
   phase: Phase | undefined;
 }
 
-/** VA, IBWPM, V1LPM, ULC, IL2, 3U0, VAN, VAB, I_pos: a quantity's letter, then a mark. */
+/** Matches a quantity's letter followed by a phase mark: VA, IBWPM, V1LPM, ULC, IL2, 3U0, VAN, VAB, I_pos. */
 const AFTER_LETTER =
   /(?<=(?:^|[^a-z])[viu][_ ]?)(l[123abc]|ab|bc|ca|[abcryst]n?|[012n]|\+|-(?!\w)|pos|neg|zero)(?=$|[^a-z0-9]|[a-z]?pm$)/i;
-/** "Line 4 phase B", "Bus_C", "Feeder PosSeq". */
+/** Matches a phase mark that is a word of its own: "Line 4 phase B", "Bus_C", "Feeder PosSeq". */
 const AS_WORD =
   /(?<=^|[^a-z0-9])(?:ph(?:ase)?[_ ]?)?([abcryst]|pos(?:itive)?|neg(?:ative)?|zero)(?:[_ .]?seq(?:uence)?)?$/i;
 
@@ -46,12 +46,15 @@ function marked(measurement: Measurement): Marked {
   return { measurement, mark: match[1].toLowerCase(), stem };
 }
 
-/** In the order of the source. Unbalance phasors are left out, since modes hardly show in them and their angles are noise. */
+/**
+ * The groups keep the stream's order. Unbalance phasors are left out, because modes hardly show in them and their
+ * angles are noise.
+ */
 export function groupPhasors(phasors: Measurement[]): PhasorGroup[] {
   const circuits = new Map<string, Marked[]>();
   for (const item of phasors.map(marked)) {
     const { station, kind, phase } = item.measurement;
-    // Where the source gives the phases, names without a mark are no sign of different circuits.
+    // If the stream declares the phases, different names without a phase mark may still belong to one circuit.
     const key = JSON.stringify([station, kind, phase && /^[ryst]?$/.test(item.mark) ? "" : item.stem]);
     circuits.set(key, [...(circuits.get(key) ?? []), item]);
   }
@@ -61,7 +64,7 @@ export function groupPhasors(phasors: Measurement[]): PhasorGroup[] {
     .sort((a, b) => a.used[0].offset - b.used[0].offset);
 }
 
-/** Other countries' letters count only as a whole set, since VS alone is a synchronising voltage. */
+/** Maps R-Y-B and R-S-T to A-B-C, but only as a complete set, because VS alone is a synchronising voltage. */
 function withUsualLetters(items: Marked[]): Marked[] {
   const letterOf = ({ mark }: Marked): string => mark.replace(/(?<=.)n$/, "");
   const letters = ["ryb", "rst"].find((set) =>
@@ -74,7 +77,7 @@ function withUsualLetters(items: Marked[]): Marked[] {
 }
 
 function groupsOfCircuit(items: Marked[]): PhasorGroup[] {
-  // I1 and I2 may be two feeders. They are sequences only beside a zero sequence or phases.
+  // I1 and I2 may be two feeders. They count as sequences only if the circuit also has a zero sequence or phases.
   const numbered = items.every(({ mark }) => /^[12]$/.test(mark));
   const phaseOf = ({ measurement, mark }: Marked): Phase | undefined =>
     measurement.phase ?? (mark && !numbered ? PHASES_BY_MARK.find(([pattern]) => pattern.test(mark))?.[1] : undefined);
@@ -110,7 +113,7 @@ const THIRD_TURN_RAD = (2 * Math.PI) / 3;
 const TURN_COSINES = [0, 1, 2].map((thirds) => Math.cos(thirds * THIRD_TURN_RAD));
 const TURN_SINES = [0, 1, 2].map((thirds) => Math.sin(thirds * THIRD_TURN_RAD));
 
-/** The phasor that it returns is the same object each time. */
+/** The reader returns the same object each time, with new values. */
 export function phasorReader({ used, phase }: PhasorGroup): (values: Float64Array) => Polar {
   const phasor: Polar = { magnitude: Number.NaN, angleRad: Number.NaN };
   const offsets = used.map(({ offset }) => offset);
@@ -139,7 +142,7 @@ function readSequence(offsets: number[], values: Float64Array, phasor: Polar): P
     oddReal -= TURN_SINES[position] * imaginary;
     oddImaginary += TURN_SINES[position] * real;
   }
-  // Some grids run A-C-B, and then the sequence that carries the power is the other one.
+  // Some grids have the phase order A-C-B, and then the negative sequence carries the power.
   const direction = evenReal * oddReal + evenImaginary * oddImaginary >= 0 ? 1 : -1;
   const real = evenReal + direction * oddReal;
   const imaginary = evenImaginary + direction * oddImaginary;

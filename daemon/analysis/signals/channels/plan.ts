@@ -1,4 +1,4 @@
-/** The channels that a source's layout gives, by default and as the configuration amends it. */
+/** Plans the channels for a stream's layout, from the defaults and the configuration's rules. */
 import { isPhasor, type Layout, type Measurement } from "../../../../drivers/samples/layout";
 import { type ChannelRule, type Choice, choiceFor, matches } from "./channel-rules";
 import { type Derivation, linePower, magnitude, type ScaledGroup, single, voltageFrequency } from "./derive";
@@ -20,7 +20,7 @@ export function planChannels({ measurements, rateHz }: Layout, rules: ChannelRul
   const choices = new Map(groups.map((group) => [group, choose(...namesOf(group))]));
   const scaled = (group: PhasorGroup): ScaledGroup => ({ ...group, ...amended(group, choices.get(group) ?? {}) });
 
-  /** A rule may name an input, or one of the channels that come of it. */
+  /** A rule may name either an input or a channel that is derived from it. */
   const wanted = (inputNames: string[], derivations: Derivation[], byDefault = true): Derivation[] =>
     derivations.filter(({ channel }) => choose(...inputNames, channel.name).use ?? byDefault);
 
@@ -30,7 +30,7 @@ export function planChannels({ measurements, rateHz }: Layout, rules: ChannelRul
     const named = voltages.find(
       (voltage) => asked && [...namesOf(voltage), scaled(voltage).name].some((name) => matches(asked, name)),
     );
-    if (asked && !named) problems.push(`${current.name} is left out: no voltage of its source is named "${asked}"`);
+    if (asked && !named) problems.push(`${current.name} is left out: no voltage of its stream is named "${asked}"`);
     const voltage = asked ? named : (voltageFor(current, inUse) ?? voltageFor(current, voltages));
     if (asked && !voltage) return [];
     return wanted(

@@ -3,24 +3,24 @@ import type { Fault } from "./screen";
 
 export interface StreamQuality {
   samples: number;
-  /** Absent between two samples that did arrive. */
+  /** Samples that are absent between two that did arrive. */
   missingSamples: number;
-  /** With a value that was kept out of some channel. */
+  /** Samples in which a faulty value was kept out of some channel. */
   incompleteSamples: number;
-  /** Dropped for a repeated, backward or stray time. */
+  /** Samples that were dropped for a repeated, backward or stray time stamp. */
   mistimedSamples: number;
-  /** The samples kept out for each fault, of each channel that has had one. */
+  /** For each channel that has had a fault, the number of samples kept out, by fault. */
   channels: ({ name: string } & Partial<Record<Fault, number>>)[];
 }
 
-/** A channel is in trouble while over this share of its last second or so is faulty. */
+/** A channel is in trouble while more than this share of roughly its last second is faulty. */
 const TROUBLED_SHARE = 0.25;
 const SHARE_TIME_CONSTANT_S = 1;
 
 interface Entry {
   counts: Partial<Record<Fault, number>>;
   last: Fault;
-  /** As it stood at `tick`, the time of the last fault. */
+  /** The faulty share as it was at `tick`, the time of the last fault. */
   share: number;
   tick: number;
 }

@@ -1,13 +1,18 @@
-/** A spike lasts no longer than this. The fastest mode takes twice as long over one crest. */
+/** A spike lasts no longer than this. One crest of the fastest mode lasts twice as long. */
 const MAX_SPIKE_S = 0.1;
 const MAX_SPIKE_SAMPLES = 6;
-/** In usual steps between samples. Gaussian noise never strays this far from its neighbours. */
+/** In multiples of the usual step between samples. Gaussian noise never strays this far from its neighbours. */
 const MIN_SPIKE_STEPS = 8;
 const USUAL_STEP_S = 10;
-/** One step counts for at most this many usual ones, so that a huge spike does not hide the next. */
+/**
+ * When the usual step is learned, a step counts as at most this many usual ones, so that a huge spike does not hide the
+ * next.
+ */
 const MAX_LEARNED_STEPS = 20;
 
-/** Until this many samples have shown the usual step, it may be small by chance. */
+/**
+ * With fewer samples than this, the usual step may be small by chance, so a spike must be `EARLY_CAUTION` times larger.
+ */
 const MIN_LEARNED_SAMPLES = 20;
 const EARLY_CAUTION = 4;
 
@@ -23,14 +28,15 @@ function spikeSamples(rateHz: number): number {
   return Math.max(1, Math.min(MAX_SPIKE_SAMPLES, Math.round(MAX_SPIKE_S * rateHz)));
 }
 
-/** A value is judged once this many more have come. */
+/** A value is judged once this many further samples have arrived. */
 export function despikerDelaySamples(rateHz: number): number {
   return Math.max(4, 2 * spikeSamples(rateHz));
 }
 
 /**
- * Removes values that leave their neighbours on both sides and come straight back. A step stays, since the median
- * of its neighbours follows it. So does the first swing of an event, since the steps around it are large too.
+ * Removes values that jump away from their neighbours on both sides and come straight back. A step is kept, because the
+ * median of its neighbours follows it. The first swing after a disturbance is kept too, because the differences between
+ * the samples around it are also large.
  */
 export class Despiker {
   private readonly width: number;
@@ -99,14 +105,15 @@ export class Despiker {
     const value = this.row[channel];
     const caution = MIN_SPIKE_STEPS * (centre < MIN_LEARNED_SAMPLES ? EARLY_CAUTION : 1);
     const around = this.stretch(channel, centre - this.width, centre + this.width);
-    // The median cannot be far off unless half of the values are, which spares nearly every sort.
+    // The median can be far from the value only if half of the neighbours are. This check avoids nearly every sort.
     let farCount = 0;
     for (const other of around) if (Math.abs(value - other) > caution * usual) farCount++;
     if (2 * farCount < around.length) return false;
 
     const before = this.stretch(channel, centre - this.reach, centre);
     const after = this.stretch(channel, centre, centre + this.reach);
-    // An event is quiet before its first sample and lively after it, so each side speaks for itself.
+    // A signal is quiet before a disturbance and lively after it, so the usual step is measured on each side
+    // separately.
     const scale = Math.max(usual, usualStepOf(before), usualStepOf(after));
     return Math.abs(value - middleOf(around, value)) > caution * scale;
   }
@@ -122,11 +129,14 @@ export class Despiker {
 }
 
 function usualStepOf(values: number[]): number {
-  // Too few steps may be the spike's own.
+  // With so few values, the steps may be those of the spike itself.
   return values.length < 4 ? 0 : middleOf(values.slice(1).map((next, index) => Math.abs(next - values[index])));
 }
 
-/** The median. Of two middle values, the one nearer to `near`, so that a step beside a gap is given the benefit. */
+/**
+ * The median. Of two middle values it takes the one nearer to `near`, so that a step beside a gap is not taken for a
+ * spike.
+ */
 function middleOf(values: number[], near = 0): number {
   const sorted = values.toSorted((a, b) => a - b);
   const [low, high] = [sorted[(sorted.length - 1) >> 1], sorted[sorted.length >> 1]];

@@ -25,14 +25,14 @@ export type Fault = (typeof FAULTS)[number];
 const MAX_MAGNITUDE = 1e12;
 /** No grid runs outside this range, but dead inputs report 0 Hz or 65.536 Hz. */
 const LIVE_FREQUENCY_HZ = { low: 40, high: 65 };
-/** Of a phasor's usual magnitude. What is left below these is induced voltage or the converter's noise. */
+/** Shares of a phasor's usual magnitude. Anything smaller is induced voltage or the converter's noise. */
 const MIN_LIVE_SHARE = { voltage: 0.1, current: 0.01 };
 const USUAL_LEVEL_S = 30;
-/** A level is believed once it has been watched this long, so that a wild first value cannot make the rest look dead. */
+/** The usual level is trusted only after this long, so that a wild first value cannot make the rest look dead. */
 const MIN_LEARNING_S = 2;
 
 interface Watched {
-  /** The measurement's, copied since layouts hold objects of many shapes, which are slow to read. */
+  /** Copied from the measurement, because layouts hold objects of many shapes, which are slow to read. */
   kind: MeasurementKind;
   offset: number;
   statusOffset: number | undefined;
@@ -40,7 +40,7 @@ interface Watched {
   logLevel: number;
   /** The lowest that `logLevel` has been, so that a spell of huge garbage cannot make good values look dead. */
   lowestLogLevel: number;
-  /** The magnitude below which it is not live, from `lowestLogLevel`. */
+  /** The input is not live below this magnitude, which follows from `lowestLogLevel`. */
   minLive: number;
   levelSamples: number;
   fault: Fault | null;
@@ -78,7 +78,7 @@ export class Screen {
     this.inputsByChannel = derivations.map(({ inputs }) => inputs.flatMap((input) => byMeasurement.get(input) ?? []));
   }
 
-  /** Returns whether every measurement is sound. */
+  /** Returns true if no measurement has a fault. */
   push(values: Float64Array): boolean {
     let isSound = true;
     for (const input of this.watched) {
@@ -88,10 +88,10 @@ export class Screen {
     return isSound;
   }
 
-  /** For the sample last pushed. */
+  /** The channel's fault in the sample that was pushed last. */
   faultOf(channel: number): Fault | null {
     for (const { fault } of this.inputsByChannel[channel]) {
-      // Power and magnitudes are made of one device's simultaneous phasors, so they need no clock.
+      // Power and magnitudes come from one device's simultaneous phasors, so they stay valid without time sync.
       if (fault && (fault !== "unsynchronised" || this.derivations[channel].fromAngle)) return fault;
     }
     return null;

@@ -1,12 +1,12 @@
 import { isPhasor, type Measurement } from "../../../../drivers/samples/layout";
 
-/** A value that changed with nearly every sample and then stands this long has frozen. */
+/** A value is frozen if it used to change with nearly every sample and then stays constant for this long. */
 const FROZEN_S = 1;
 const MIN_LIVELY_SHARE = 0.9;
 /** A simulation may start flat, and a coarse value may rest, but no real phasor stands still for this long. */
 const NEVER_LIVELY_FROZEN_S = 60;
 
-/** Over a minute at 30 a second. A replay from further back has no period in the modal band. */
+/** More than a minute at 30 samples a second. A replay from further back repeats too slowly to be in the modal band. */
 const MEMORY_SAMPLES = 2048;
 const MASK = MEMORY_SAMPLES - 1;
 const HASHES = 2 * MEMORY_SAMPLES;
@@ -20,13 +20,13 @@ export class Staleness {
   /** Pairs of a phasor's magnitude and angle; the second stays zero for anything else. */
   private readonly ring = new Float32Array(2 * MEMORY_SAMPLES);
   private readonly bits = new Int32Array(this.ring.buffer);
-  /** By hash of two samples running, the slot where they were last seen. */
+  /** Maps the hash of two consecutive samples to the slot where that pair was last seen. */
   private readonly lastSeen = new Uint16Array(HASHES);
   private count = 0;
   private stillFor = 0;
   private livelyShare = 0;
   private usualStep = 0;
-  /** Samples that changed, since the measurement last showed itself to be periodic. */
+  /** The number of samples that have changed since the measurement was last found to be periodic. */
   private freshFor = 0;
   private repeat: { lag: number; isReplay: boolean } | null = null;
   private readonly offset: number;
@@ -66,7 +66,10 @@ export class Staleness {
     return this.repeat?.isReplay ? "repeated" : null;
   }
 
-  /** Historians fill gaps with zeros, which no value that was moving in small steps could have reached. */
+  /**
+   * Historians fill gaps with zeros. A value that was moving in small steps far from zero cannot really have reached
+   * it.
+   */
   private isFarFromZero(): boolean {
     const last = Math.abs(this.ring[slotOf(this.count - 1)]);
     return this.isSignal && this.livelyShare >= MIN_LIVELY_SHARE && last > MIN_STEPS_FROM_ZERO * this.usualStep;
@@ -104,7 +107,7 @@ export class Staleness {
       this.ring.subarray(slotOf(now - back), slotOf(now - back) + 2).join(),
     );
     if (new Set(recent).size < Math.min(MATCH.distinct, lag)) return;
-    // A noiseless sinusoid repeats too, but from its first period on, or by settling into it.
+    // A noiseless sinusoid also repeats, but it does so from its first period or settles into it, with no splice.
     const isReplay = this.freshFor > run + lag + this.rateHz && lag >= MATCH.distinct && this.isSpliced(now - run, lag);
     this.repeat = { lag, isReplay };
   }

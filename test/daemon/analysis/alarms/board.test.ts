@@ -46,7 +46,7 @@ test("escalation undoes an acknowledgement and ends a shelf, in one event", () =
   expect(board.shelves()).toEqual([]);
 });
 
-test("easing is no escalation, and nor is the highest level that a cleared alarm shows", () => {
+test("a lower level is not an escalation, and neither is the highest level that a cleared alarm shows", () => {
   const board = boardWith(oscillationAlarm(1));
   tell(board, "changed", oscillationAlarm(1, { level: "alert" }));
   board.acknowledge([1], after(0));
@@ -60,11 +60,11 @@ test.each([
   ["the same oscillation", oscillationAlarm(1), oscillationAlarm(2, { frequencyHz: 0.91 }), true],
   ["a band alarm at its frequency", oscillationAlarm(1), oscillationAlarm(2, { kind: "band", level: "alert" }), true],
   ["another frequency", oscillationAlarm(1), oscillationAlarm(2, { frequencyHz: 0.93 }), false],
-  ["a graver level", oscillationAlarm(1, { level: "alert" }), oscillationAlarm(2), false],
+  ["a higher level", oscillationAlarm(1, { level: "alert" }), oscillationAlarm(2), false],
   ["the same stream", dataAlarm(1, "bay"), dataAlarm(2, "bay"), true],
   ["another stream", dataAlarm(1, "bay"), dataAlarm(2, "yard"), false],
   ["an oscillation after lost data", dataAlarm(1, "bay"), oscillationAlarm(2), false],
-])("whether a new alarm is born shelved: %s", (_, first, second, isShelved) => {
+])("whether a new alarm starts out shelved: %s", (_, first, second, isShelved) => {
   const board = boardWith(first);
   board.shelve(1, 600, after(0));
   board.acknowledge([1], after(0));

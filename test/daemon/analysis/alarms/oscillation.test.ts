@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { advanceWatches } from "../../../../daemon/analysis/alarms/oscillation";
 
 const channel = { name: "B7.toB8.P", kind: "power", unit: "MW" };
-const swing = (overrides = {}) => ({
+const oscillation = (overrides = {}) => ({
   rule: "swing",
   reason: "sustained",
   level: "alarm",
@@ -17,7 +17,7 @@ const swing = (overrides = {}) => ({
   source: null,
   ...overrides,
 });
-const lowDamping = swing({ rule: "damping", reason: "low-damping", level: "alert", dampingPct: 4, amplitude: 1 });
+const lowDamping = oscillation({ rule: "damping", reason: "low-damping", level: "alert", dampingPct: 4, amplitude: 1 });
 const during = (time, from, to, ...evidence) => (time >= from && time < to ? evidence : []);
 
 function play(evidenceAt, isBlind = (_time) => false) {
@@ -39,33 +39,36 @@ function play(evidenceAt, isBlind = (_time) => false) {
 }
 
 test("an alarm waits out its on-delay and its off-delay, and leaves nothing behind", () => {
-  const { story, events, watches } = play((time) => during(time, 10, 50, swing()));
+  const { story, events, watches } = play((time) => during(time, 10, 50, oscillation()));
   expect(story).toEqual(["16 raised 1 alarm", "58 cleared 1 alarm"]);
   expect(events[0].alarm.message).toBe("0.80 Hz oscillation sustained, 19 MW on B7.toB8");
   expect(watches).toEqual([]);
 });
 
 test("brief evidence raises nothing, and a brief lull clears nothing", () => {
-  expect(play((time) => during(time % 20, 0, 6, swing())).story).toEqual([]);
-  expect(play((time) => during(time % 20, 0, 14, swing())).story).toEqual(["6 raised 1 alarm"]);
+  expect(play((time) => during(time % 20, 0, 6, oscillation())).story).toEqual([]);
+  expect(play((time) => during(time % 20, 0, 14, oscillation())).story).toEqual(["6 raised 1 alarm"]);
 });
 
 test("the deadband holds an alarm that it would not raise", () => {
-  expect(play(() => [swing({ raises: false })]).story).toEqual([]);
-  expect(play((time) => [swing({ raises: time < 20 })]).story).toEqual(["6 raised 1 alarm"]);
+  expect(play(() => [oscillation({ raises: false })]).story).toEqual([]);
+  expect(play((time) => [oscillation({ raises: time < 20 })]).story).toEqual(["6 raised 1 alarm"]);
 });
 
 test("harmonics and a wandering frequency are one alarm, and an unrelated frequency is another", () => {
   const square = (time) =>
-    [1, 3, 5].map((order) => swing({ frequencyHz: order * (0.3 + time / 2000), amplitude: 30 / order }));
+    [1, 3, 5].map((order) => oscillation({ frequencyHz: order * (0.3 + time / 2000), amplitude: 30 / order }));
   expect(play(square).story).toEqual(["6 raised 1 alarm"]);
-  expect(play(() => [swing(), swing({ frequencyHz: 1.15 })]).story).toEqual(["6 raised 1 alarm", "6 raised 2 alarm"]);
+  expect(play(() => [oscillation(), oscillation({ frequencyHz: 1.15 })]).story).toEqual([
+    "6 raised 1 alarm",
+    "6 raised 2 alarm",
+  ]);
 });
 
-test("an alert that turns into a swing is the same alarm, and is recorded at its worst", () => {
+test("an alert that turns into an oscillation is the same alarm, and is recorded at its worst", () => {
   const { story, events } = play((time) => [
     ...during(time, 0, 120, lowDamping),
-    ...during(time, 40, 80, swing({ reason: "growing" })),
+    ...during(time, 40, 80, oscillation({ reason: "growing" })),
   ]);
   expect(story).toEqual(["6 raised 1 alert", "46 changed 1 alarm", "88 changed 1 alert", "128 cleared 1 alarm"]);
   expect(events.at(-1).alarm).toMatchObject({
@@ -78,7 +81,7 @@ test("an alert that turns into a swing is the same alarm, and is recorded at its
 
 test("lost data does not clear an alarm", () => {
   const { story } = play(
-    (time) => during(time, 0, 20, swing()),
+    (time) => during(time, 0, 20, oscillation()),
     (time) => time >= 20 && time < 100,
   );
   expect(story).toEqual(["6 raised 1 alarm", "108 cleared 1 alarm"]);

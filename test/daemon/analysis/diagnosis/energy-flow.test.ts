@@ -10,7 +10,7 @@ const HZ = 0.7;
 const wave = (amplitude, angleRad, level = 0) =>
   Array.from({ length: 1200 }, (_, index) => level + amplitude * Math.cos((2 * Math.PI * HZ * index) / 10 + angleRad));
 
-/** The bus angle swings by 4 mrad with the phase 0, so its frequency leads by a quarter turn. */
+/** The bus angle oscillates by 4 mrad with the phase 0, so its frequency leads by a quarter turn. */
 function sourceOf(lines, volts = wave(0, 0, 230)) {
   const channel = (values) => ({ values: Float64Array.from(values) });
   const bus = {
@@ -28,12 +28,12 @@ test("power that flows in while the bus runs fast brings energy in", () => {
   expect(sourceOf([comingIn(-10), comingIn(10)])).toMatchObject({ line: "L1", confidence: expect.closeTo(1, 1) });
 });
 
-test("parallel lines count as one, and two unlike lines that share the inflow are no answer", () => {
+test("parallel lines count as one, and two unlike lines that share the inflow give no source direction", () => {
   expect(sourceOf([comingIn(-10), comingIn(4), comingIn(6)])).toMatchObject({ line: "L2", alike: ["L2", "L1"] });
   expect(sourceOf([comingIn(-10), comingIn(5, 0.5), comingIn(5, -0.5)])).toBeNull();
 });
 
-test("a swing that carries no energy, or only noise, has no source", () => {
+test("an oscillation that carries no energy, or only noise, has no source", () => {
   expect(sourceOf([{ P: wave(10, 0.005) }, { P: wave(-10, 0.005) }])).toBeNull();
   const noise = gaussian(1);
   expect(sourceOf([{ P: wave(0, 0).map(noise) }, { P: wave(0, 0).map(noise) }])).toBeNull();

@@ -45,16 +45,19 @@ test("two modes each get their own shape", () => {
   expect(shapes).toEqual([expect.closeTo(-0.5, 1), expect.closeTo(2, 1)]);
 });
 
-test.each([100, 270, 600])("over %i s, a steady line has its true amplitude and next to no damping", (seconds) => {
-  for (const noiseSize of [1, 0.01]) {
-    const [line] = estimate(windowOf(seconds, [noisy(damped(0.8123, 0, 3), 1, noiseSize)]));
-    expect(line.frequencyHz).toBeCloseTo(0.8123, 3);
-    expect(line.dampingPct).toBeLessThan(0.1);
-    expect(Math.abs(line.sightings[0].amplitude - 3)).toBeLessThan(0.3);
-  }
-});
+test.each([100, 270, 600])(
+  "over %i s, a steady spectral line has its true amplitude and next to no damping",
+  (seconds) => {
+    for (const noiseSize of [1, 0.01]) {
+      const [spectralLine] = estimate(windowOf(seconds, [noisy(damped(0.8123, 0, 3), 1, noiseSize)]));
+      expect(spectralLine.frequencyHz).toBeCloseTo(0.8123, 3);
+      expect(spectralLine.dampingPct).toBeLessThan(0.1);
+      expect(Math.abs(spectralLine.sightings[0].amplitude - 3)).toBeLessThan(0.3);
+    }
+  },
+);
 
-test("gaps and spikes leave the estimate standing", () => {
+test("gaps and spikes hardly change the estimate", () => {
   const mode = ambient(5, 0.6, 3);
   const marred = (time) => (time % 100 > 85 ? Number.NaN : mode(time) + (time % 37 === 0 ? 80 : 0));
   const [[clean], [rough]] = [mode, marred].map((signal) => estimate(windowOf(600, [noisy(signal, 6)])));

@@ -34,7 +34,7 @@ test("copies of a channel do not give its mode more energy", () => {
   expect(shares([a, a, a, b])).toEqual(shares([a, b]));
 });
 
-test("one swinging channel is found among 63 that only wander", () => {
+test("one oscillating channel is found among 63 that only wander", () => {
   const wandering = Array.from({ length: 63 }, (_, seed) => {
     const noise = gaussian(seed + 1);
     let level = 0;

@@ -3,13 +3,13 @@ import { ffdd } from "../../../../daemon/analysis/estimators/ffdd";
 import { reviewAmbient } from "../../../../daemon/analysis/modes/ambient-review";
 import { ambientOf, gaussian, windowOf } from "../../../support/scenario";
 
-test("however many narrow peaks there are, a step runs its method again only a few times, and doubts the rest", () => {
+test("however many narrow peaks there are, an update runs its method again only a few times, and doubts the rest", () => {
   const noise = gaussian(3);
-  const linesHz = Array.from({ length: 20 }, (_, rank) => 0.3 * 1.1 ** rank);
-  const comb = (time) => linesHz.reduce((total, hz) => total + Math.sin(2 * Math.PI * hz * time), noise());
+  const peaksHz = Array.from({ length: 20 }, (_, rank) => 0.3 * 1.1 ** rank);
+  const comb = (time) => peaksHz.reduce((total, hz) => total + Math.sin(2 * Math.PI * hz * time), noise());
   const window = ambientOf(windowOf(600, [comb]));
   const [model] = ffdd.estimate(window);
-  const estimates = linesHz.map((frequencyHz) => ({
+  const estimates = peaksHz.map((frequencyHz) => ({
     ...model,
     frequencyHz,
     dampingPct: 1,

@@ -11,13 +11,13 @@ const seen = (method, dampingPct, margin, overrides = {}) => ({
   ...overrides,
 });
 
-test("the surer method counts for more, and the interval is not narrowed by seeing the same data twice", () => {
+test("the more precise method counts for more, and the interval is not narrowed by seeing the same data twice", () => {
   const { dampingPct, dampingInterval } = fused([seen("ssi", 6, 3.6), seen("n4sid", 5, 1)]);
   expect(dampingPct).toBeCloseTo(5.1, 2);
   expect(dampingInterval.highPct - dampingInterval.lowPct).toBeGreaterThan(2);
 });
 
-test("old estimates, and those of another basis or without an interval, have no say", () => {
+test("old estimates, and those of another basis or without an interval, are left out", () => {
   const others = [seen("ffdd", 9, 1), seen("ssi", 9, 1, { time: 80 }), seen("pencil", 9, 1, { basis: "swing" })];
   expect(fused([seen("vote", 9, null), seen("ffdd", 5, 1), ...others]).dampingPct).toBe(5);
 });

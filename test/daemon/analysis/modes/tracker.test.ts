@@ -3,10 +3,10 @@ import { energyFilter, recurring } from "../../../../daemon/analysis/modes/energ
 import { EMPTY_TRACKER, trackModes } from "../../../../daemon/analysis/modes/tracker";
 import { gaussian } from "../../../support/scenario";
 
-/** Steps every two seconds. `seenAt` gives [frequency, damping] pairs. */
+/** Updates every two seconds. `seenAt` gives [frequency, damping] pairs. */
 function track(seconds, seenAt) {
   let state = EMPTY_TRACKER;
-  const steps = [];
+  const updates = [];
   for (let time = 0; time < seconds; time += 2) {
     const observations = seenAt(time).map(([frequencyHz, dampingPct]) => ({
       time,
@@ -18,9 +18,9 @@ function track(seconds, seenAt) {
     }));
     const [next, modes] = trackModes(state, observations, time);
     state = next;
-    steps.push(modes);
+    updates.push(modes);
   }
-  return { ids: [...new Set(steps.flat().map((mode) => mode.id))], steps, state };
+  return { ids: [...new Set(updates.flat().map((mode) => mode.id))], updates, state };
 }
 
 test("the energy filter drops what holds under 1%, and gives shares", () => {
@@ -35,28 +35,28 @@ test("a mode counts only if the window before had it too", () => {
 
 test.each([0.12, 0.6, 2.3])("a mode at %f Hz keeps its id while it drifts by a fifth and loses its damping", (hz) => {
   const noise = gaussian(1);
-  const { ids, steps } = track(600, (time) => [
+  const { ids, updates } = track(600, (time) => [
     [hz * (1 + time / 3000 + 0.005 * noise()), 10 - time / 50 + 0.3 * noise()],
   ]);
   expect(ids).toEqual([1]);
-  expect(steps.slice(2).every((modes) => modes.length === 1)).toBe(true);
+  expect(updates.slice(2).every((modes) => modes.length === 1)).toBe(true);
 });
 
 test("a sudden change of damping keeps the id and shows at once", () => {
-  const { ids, steps } = track(110, (time) => [[0.6, time < 100 ? 9 : -1]]);
+  const { ids, updates } = track(110, (time) => [[0.6, time < 100 ? 9 : -1]]);
   expect(ids).toEqual([1]);
-  expect(steps.at(-1).map((mode) => mode.latest.dampingPct)).toEqual([-1]);
+  expect(updates.at(-1).map((mode) => mode.latest.dampingPct)).toEqual([-1]);
 });
 
 test("close modes stay two, and stray estimates make none", () => {
-  const { ids, steps } = track(200, (time) => [[0.6, 0], [0.64, 7], ...(time % 50 === 0 ? [[1.9, 3]] : [])]);
+  const { ids, updates } = track(200, (time) => [[0.6, 0], [0.64, 7], ...(time % 50 === 0 ? [[1.9, 3]] : [])]);
   expect(ids).toHaveLength(2);
-  expect(steps.at(-1).map((mode) => mode.latest.frequencyHz)).toEqual([0.6, 0.64]);
+  expect(updates.at(-1).map((mode) => mode.latest.frequencyHz)).toEqual([0.6, 0.64]);
 });
 
 test("a mode that fades is unlisted, and returns under its old id", () => {
-  const { ids, steps } = track(1000, (time) => (time < 50 || time > 900 ? [[0.8, 4]] : []));
-  expect(steps[200]).toEqual([]);
+  const { ids, updates } = track(1000, (time) => (time < 50 || time > 900 ? [[0.8, 4]] : []));
+  expect(updates[200]).toEqual([]);
   expect(ids).toEqual([1]);
-  expect(steps.at(-1)[0].firstSeen).toBe(4);
+  expect(updates.at(-1)[0].firstSeen).toBe(4);
 });

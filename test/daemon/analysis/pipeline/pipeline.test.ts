@@ -25,7 +25,11 @@ async function play(recording, carryOver = undefined, streamNames = ["bay"], isB
 const poorMode = [{ hz: 0.9, dampingPct: 1.5 }];
 
 test.each([
-  ["a swing", { seconds: 140, forcing: [{ hz: 0.8, mw: 15, from: 100 }] }, { forcing: [{ hz: 0.8, mw: 15, from: 0 }] }],
+  [
+    "an oscillation",
+    { seconds: 140, forcing: [{ hz: 0.8, mw: 15, from: 100 }] },
+    { forcing: [{ hz: 0.8, mw: 15, from: 0 }] },
+  ],
   ["a band", { seconds: 140, forcing: [{ hz: 7, mw: 15, from: 100 }] }, { forcing: [{ hz: 7, mw: 15, from: 0 }] }],
   ["low damping", { seconds: 500, modes: poorMode }, { modes: poorMode }],
 ])(
@@ -48,10 +52,10 @@ test("learned levels spare a new pipeline the wait", async () => {
   expect(await raisedAt(undefined)).toBeGreaterThan(20);
 });
 
-test("a restored alarm waits for a source that has not connected, and a removed source's alarm clears", async () => {
-  const [swing] = (await play(scenario({ seconds: 140, forcing: [{ hz: 0.8, mw: 15, from: 100 }] }))).alarms;
-  const lost = { ...swing, id: 2, kind: "data", reasons: ["lost-data"], stream: "old" };
-  const carryOver = { alarms: [{ ...swing, channel: "Other.P" }, lost], levels: [] };
+test("a restored alarm waits for a stream that has not connected, and a removed stream's alarm clears", async () => {
+  const [oscillation] = (await play(scenario({ seconds: 140, forcing: [{ hz: 0.8, mw: 15, from: 100 }] }))).alarms;
+  const lost = { ...oscillation, id: 2, kind: "data", reasons: ["lost-data"], stream: "old" };
+  const carryOver = { alarms: [{ ...oscillation, channel: "Other.P" }, lost], levels: [] };
   const { raisedOrCleared } = await play(scenario({ seconds: 200 }), carryOver, ["bay", "silent"]);
   expect(raisedOrCleared).toEqual(["cleared 2", "raised 3"]);
 });
@@ -67,11 +71,11 @@ test.each([40, 900])("a gap of %i s does not clear a low-damping alarm", async (
 });
 
 test.each([
-  ["a swing", { seconds: 300, forcing: [{ hz: 0.8, mw: 15, from: 100, to: 200 }] }, ["raised 1", "cleared 1"]],
+  ["an oscillation", { seconds: 300, forcing: [{ hz: 0.8, mw: 15, from: 100, to: 200 }] }, ["raised 1", "cleared 1"]],
   ["low damping", { seconds: 700, modes: poorMode }, ["raised 1"]],
   ["a ringdown", { seconds: 300, kicks: [{ at: 150, mw: 60 }] }, []],
 ])(
-  "an analysis that is behind skips steps, takes every sample, and tells the same story of %s",
+  "an analysis that is behind skips methods, takes every sample, and gives the same alarms for %s",
   async (_, grid, story) => {
     const [prompt, behind] = [await play(scenario(grid)), await play(scenario(grid), undefined, ["bay"], true)];
     expect(prompt).toMatchObject({ skippedSteps: 0, raisedOrCleared: story });
@@ -80,7 +84,7 @@ test.each([
   },
 );
 
-test.each([25, 30, 60])("at %i frames a second, a step comes within two frames of its due time", async (rateHz) => {
+test.each([25, 30, 60])("at %i frames a second, an update comes within two frames of its due time", async (rateHz) => {
   const { analysis, channels, alarms } = settingsSchema.parse({});
   const options = { streamNames: ["bay"], methods: analysis.methods, channels, alarms, firstAlarmId: 1 };
   const recording = scenario({ seconds: 20, rateHz });
@@ -98,7 +102,7 @@ test.each([25, 30, 60])("at %i frames a second, a step comes within two frames o
   expect(framesLate.filter((frames) => !(frames >= 0 && frames < 2))).toEqual([]);
 });
 
-test("the alarm of a channel that a reload has dropped clears, though another source has never connected", async () => {
+test("the alarm of a channel that a reload has dropped clears, though another stream has never connected", async () => {
   const { analysis, alarms } = settingsSchema.parse({});
   const settings = { streamNames: ["bay", "silent"], methods: analysis.methods, channels: [], alarms };
   const events = [];

@@ -19,7 +19,7 @@ test("one growing machine stands alone, even between two large stable families",
   expect(familiesOf(groupsOf(members, 3))).toEqual(["g", "a", "b"]);
 });
 
-test("poor damping parts a group before differences among the well damped do, and frequency where damping is alike", () => {
+test("groups are split first by poor damping, and by frequency where damping is alike", () => {
   const spread = [...family("a", 5, 0.8, 20), ...family("b", 5, 0.8, 7), ...family("c", 5, 0.8, 1)];
   expect(familiesOf(groupsOf(spread, 2))).toEqual(["c", "ab"]);
   const groups = groupsOf([...family("a", 12, 0.57, 4.3), ...family("b", 2, 0.86, 3.87)], 2);

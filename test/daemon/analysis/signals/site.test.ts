@@ -102,7 +102,7 @@ function twoStreams(seconds, secondSpan) {
   return site;
 }
 
-test("sources of different rates and delays line up, under names of their own", () => {
+test("streams of different rates and delays line up, under names of their own", () => {
   const site = twoStreams(30, (second) => second - 3);
   const window = site.window(site.time, 10);
   expect(window.channels.map(({ name }) => name)).toEqual(["S.x", "S.x#2"]);
@@ -115,12 +115,12 @@ test.each([
   ["is 9 s late", (second) => second - 9],
   ["is days ahead", (second) => second + 400_000],
   ["is days behind", (second) => second - 400_000],
-])("a source that %s does not hold back the other", (_, secondSpan) => {
+])("a stream that %s does not hold back the other", (_, secondSpan) => {
   expect(twoStreams(40, secondSpan).time).toBeCloseTo(39.2, 0);
 });
 
 test.each([-400_000, -9, 18, 400_000])(
-  "a source that is %i s off is still analysed, at its own newest data",
+  "a stream that is %i s off is still analysed, at its own newest data",
   (offsetS) => {
     const site = twoStreams(60, (second) => second + offsetS);
     const { channels, series } = site.window(site.time, 20);
@@ -131,7 +131,7 @@ test.each([-400_000, -9, 18, 400_000])(
 );
 
 test.each([
-  ["two sources that agree", [86_400, 0, 0], Number.NaN],
+  ["two streams that agree", [86_400, 0, 0], Number.NaN],
   ["the one that agrees with the host", [86_400, 0], 20],
 ])("a wrong clock that came first gives way to %s", (_, offsetsS, hostTime) => {
   const site = new Site();
@@ -150,7 +150,7 @@ test("history keeps ten minutes and no more", () => {
   expect(site.window(800, 10).series[0].every(Number.isNaN)).toBe(true);
 });
 
-test("a source on a clock of its own carries the site's through the other's pause, without a leap", () => {
+test("a stream on a clock of its own keeps the site's clock running while the other pauses, without a leap", () => {
   const site = new Site();
   for (const stream of [0, 1]) site.setLayout(stream, plain(10));
   const times = [];
@@ -160,7 +160,7 @@ test("a source on a clock of its own carries the site's through the other's paus
     times.push(site.time - second);
     if (second === 55) expect(site.window(site.time, 20).series[1]).not.toContain(Number.NaN);
   }
-  // The wait of 4 s for the silent one, and the filters' own delay.
+  // This allows for the wait of 4 s for the silent stream, and for the filters' own delay.
   expect(Math.max(...times.slice(3).map(Math.abs))).toBeLessThan(6);
   expect([site.clock.skewOf(0), Math.round(site.clock.skewOf(1) / 10)]).toEqual([0, -40_000]);
 });
@@ -190,7 +190,7 @@ test("new rules keep the history of the channels whose values they leave alone, 
   expect(site.channels).toEqual([]);
 });
 
-test("a name that two sources share goes by their order in the list, whichever is heard first", async () => {
+test("a name that two streams share goes by their order in the list, whichever is heard first", async () => {
   const { layout, blocks } = scenario({ seconds: 30 });
   const site = new Site();
   site.setLayout(1, layout);

@@ -12,11 +12,11 @@ const noiseOf = (seed, size) => {
 };
 const MAIN = { frequencyHz: near(0.6, 0.006), dampingPct: near(5, 0.3) };
 
-/** Four channels that rest, are faulted for 0.2 s, and swing from `clearedAt` on. */
+/** Four channels that rest, are faulted for 0.2 s, and oscillate from `clearedAt` on. */
 function faulted(seconds, clearedAt, { noise = 0.01, also = () => 0 } = {}) {
   const channels = [0, 1, 2, 3].map((at) => {
-    const swing = added(damped(0.6, 5, 1, 2 * at + 2), damped(1.2, 9, 0.7, at), also);
-    const level = (time) => (time >= 0 ? swing(time) : time >= -0.2 ? -4 : 0);
+    const oscillation = added(damped(0.6, 5, 1, 2 * at + 2), damped(1.2, 9, 0.7, at), also);
+    const level = (time) => (time >= 0 ? oscillation(time) : time >= -0.2 ? -4 : 0);
     return added((time) => 1 + level(time - clearedAt), noiseOf(at + 1, noise));
   });
   return signals(seconds, channels, 30);
@@ -61,7 +61,7 @@ test.for([0, 0.5, 1, 2, 3, 10, 700])("the fit starts after a fault that clears a
   expect(channels.map(({ leastDamped }) => leastDamped)).toMatchObject(Array(4).fill(MAIN));
 });
 
-test("a common drift fifty times the swing is no mode", async () => {
+test("a common drift fifty times the oscillation is no mode", async () => {
   const also = (time) => 50 * (1 - Math.exp(-time / 6) + 0.5 * Math.exp(-time / 15) * Math.sin(0.25 * time));
   const { modes } = await ringdownOf(faulted(25, 2, { also, noise: 0.005 }));
   expect(modes).toMatchObject([MAIN, { frequencyHz: near(1.2, 0.01), dampingPct: near(9, 0.5) }]);
@@ -71,7 +71,7 @@ test.for([
   [30, -1.9, 0.001],
   [80, -0.3, 0.015],
 ])(
-  "in %i s, the sliding window catches a mode damped %f per cent that the first hides",
+  "in %i s, the sliding window catches a mode damped %f per cent that the first window misses",
   async ([seconds, pct, size]) => {
     const recording = () => faulted(seconds, 0, { also: damped(1.5, pct, size), noise: 0.003 });
     const { modes, channels, groups } = await ringdownOf(recording());
@@ -98,7 +98,7 @@ test("a short record of noise is never fitted without a warning", async () => {
   }
 });
 
-test("a swing that grows out of the noise is fitted where it does", async () => {
+test("an oscillation that grows out of the noise is fitted where it does", async () => {
   const modes = [{ hz: 0.7, dampingPct: 8, changes: [{ at: 150, dampingPct: -2 }] }];
   const result = await ringdownOf(scenario({ seconds: 200, modes }));
   expect(result.start).toBeGreaterThan(140);
@@ -118,8 +118,8 @@ test("of several disturbances the largest is fitted and the others listed, and f
 });
 
 test.for([
-  ["a short gap in the swing", 15, 15.6],
-  ["a long gap in the swing", 21, 26],
+  ["a short gap in the oscillation", 15, 15.6],
+  ["a long gap in the oscillation", 21, 26],
   ["a gap over the fault", 7, 12],
   ["a gap in the lead-in", 2, 6],
 ])("%s leaves the mode as it is", async ([, from, to]) => {
@@ -128,22 +128,22 @@ test.for([
 });
 
 test("flat, empty and noisy channels join no group, and one that drops out is fitted on what it has", async () => {
-  const swing = damped(0.6, 5);
-  const cut = (time) => (time < 12 ? swing(time) : Number.NaN);
-  const result = await ringdownOf(signals(20, [swing, () => 0, () => 1.02, () => Number.NaN, gaussian(3), cut]));
+  const oscillation = damped(0.6, 5);
+  const cut = (time) => (time < 12 ? oscillation(time) : Number.NaN);
+  const result = await ringdownOf(signals(20, [oscillation, () => 0, () => 1.02, () => Number.NaN, gaussian(3), cut]));
   expect(result.channels.map(({ leastDamped }) => leastDamped)).toMatchObject([MAIN, null, null, null, null, MAIN]);
   expect(result.warnings[0]).toMatch(/in no group.*s2, s3, s4, s5$/);
 });
 
-test("too few channels give no groups, and too few samples nothing, and each says so", async () => {
-  const swing = damped(0.6, 5);
-  expect(await ringdownOf(signals(20, [swing, swing]), { groupCount: 3 })).toMatchObject({
+test("too few channels give no groups, and too few samples give nothing, and each says so", async () => {
+  const oscillation = damped(0.6, 5);
+  expect(await ringdownOf(signals(20, [oscillation, oscillation]), { groupCount: 3 })).toMatchObject({
     modes: [MAIN],
     groups: [],
     warnings: [expect.stringMatching(/too few channels/)],
   });
   for (const seconds of [0.5, 5])
-    expect((await ringdownOf(signals(seconds, [swing]))).reason).toMatch(/too few samples/);
+    expect((await ringdownOf(signals(seconds, [oscillation]))).reason).toMatch(/too few samples/);
   expect((await ringdownOf(faulted(33, 30))).reason).toMatch(/too few samples/);
   expect((await ringdownOf(signals(20, [() => 1]))).reason).toMatch(/no disturbance/);
 });

@@ -63,7 +63,7 @@ test.each([
   }
 });
 
-test("one phase does where there is no more, turned to match the voltage", () => {
+test("a single phase is enough, and is rotated to match the voltage", () => {
   expect(channelsOf({ V1: volts(), IB: amps(B) })["IB.P"]).toBe(30);
   expect(channelsOf({ VC: volts(C), IA: amps(A) })["IA.P"]).toBe(30);
 });
