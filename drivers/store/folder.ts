@@ -1,7 +1,10 @@
 import { existsSync, mkdirSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 
-/** With its parents. Node's own `recursive` spins for good where a parent exists but takes no entry, as a removed one does. */
+/**
+ * Makes a folder and its parents. Node's `recursive` option is not used, because it loops for ever where a parent exists
+ * but accepts no new entry, as a removed folder does.
+ */
 export function makeFolder(path: string): void {
   const parent = dirname(path);
   if (parent !== path && !existsSync(parent)) makeFolder(parent);

@@ -1,6 +1,11 @@
 /** The bytes of a log's records. docs/delivery.md draws them. */
 import { crc32 } from "node:zlib";
 
+export interface Entry {
+  readonly seq: number;
+  readonly payload: Buffer;
+}
+
 export interface LogRecord {
   /** `released` says that every entry up to `seq` has left the log. */
   kind: "entry" | "released";
@@ -12,7 +17,7 @@ export interface Scan {
   records: LogRecord[];
   /** Where the last whole record ends. What follows is a write that was cut short. */
   endBytes: number;
-  /** Before `endBytes`, and in no whole record. */
+  /** The bytes before `endBytes` that are in no whole record. */
   damagedBytes: number;
   isLaterVersion: boolean;
 }
@@ -39,7 +44,7 @@ export function encodeRecord({ kind, seq, payload }: LogRecord): Buffer {
   return bytes;
 }
 
-/** Takes any bytes, in linear time, and gives every whole record, those after damage too. */
+/** Takes any bytes, in linear time, and gives every whole record, even those that follow damage. */
 export function scanRecords(bytes: Buffer): Scan {
   const scan: Scan = { records: [], endBytes: 0, damagedBytes: 0, isLaterVersion: false };
   let start = bytes.indexOf(MARKER);

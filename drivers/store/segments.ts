@@ -13,19 +13,19 @@ import {
 import { dirname, join } from "node:path";
 import { messageOf } from "../samples/input-error";
 import { makeFolder } from "./folder";
-import { type LogRecord, scanRecords } from "./log-record";
+import { type Entry, encodeRecord, type LogRecord, scanRecords } from "./log-record";
 import { flush } from "./state-file";
 
 export interface Segment {
   number: number;
-  /** Up to the end of its last whole record. */
+  /** The file's length up to the end of its last whole record. */
   bytes: number;
-  /** Of its last entry, or 0. */
+  /** The number of its last entry, or 0. */
   lastSeq: number;
 }
 
 const FILE_NAME = /^\d{12}\.log$/;
-/** Above what the largest log can put in one. */
+/** More than the largest log puts in one file. */
 const MAX_SEGMENT_BYTES = 32 << 20;
 
 export function segmentPath(folder: string, number: number): string {
@@ -56,7 +56,7 @@ export function readSegment(
     const scan = stats.isFile() && stats.size <= MAX_SEGMENT_BYTES ? scanRecords(readFileSync(path)) : null;
     if (!scan || scan.isLaterVersion) {
       renameSync(path, `${path}.unreadable`);
-      warn(`${path} is no log, or is from a later release; it is kept as ${path}.unreadable, and is not sent`);
+      warn(`${path} is not a log, or is from a later release; it is kept as ${path}.unreadable, and is not used`);
       return null;
     }
     const lostBytes = scan.damagedBytes + stats.size - scan.endBytes;
@@ -64,9 +64,22 @@ export function readSegment(
     const lastSeq = scan.records.findLast(({ kind }) => kind === "entry")?.seq ?? 0;
     return [{ number, bytes: scan.endBytes, lastSeq }, scan.records];
   } catch (error) {
-    warn(`${path} cannot be read, so what it holds is not sent: ${messageOf(error)}`);
+    warn(`${path} cannot be read, so what it holds is not used: ${messageOf(error)}`);
     return null;
   }
+}
+
+/** Appends entries, with one sync, until the segment reaches `fullBytes`. Returns how many it took, or throws. */
+export function fillSegment(folder: string, segment: Segment, entries: readonly Entry[], fullBytes: number): number {
+  const records: Buffer[] = [];
+  for (let bytes = segment.bytes; records.length < entries.length && bytes < fullBytes; ) {
+    const record = encodeRecord({ kind: "entry", ...entries[records.length] });
+    records.push(record);
+    bytes += record.length;
+  }
+  appendToSegment(folder, segment, Buffer.concat(records), true);
+  segment.lastSeq = entries[records.length - 1].seq;
+  return records.length;
 }
 
 /** Writes over whatever a failed or interrupted write left at the end. Throws if the bytes may not be there. */

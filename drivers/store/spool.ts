@@ -1,42 +1,16 @@
 /** A bounded queue that survives power loss. All of it is in memory too, so it carries on without a disk. */
 import { rmSync } from "node:fs";
 import { messageOf } from "../samples/input-error";
-import { encodeRecord, MAX_SEQ, RECORD_OVERHEAD_BYTES } from "./log-record";
-import { appendToSegment, readSegment, type Segment, segmentNumbers, segmentPath } from "./segments";
+import { type Entry, encodeRecord, MAX_SEQ, RECORD_OVERHEAD_BYTES } from "./log-record";
+import { appendToSegment, fillSegment, readSegment, type Segment, segmentNumbers, segmentPath } from "./segments";
 import { flush } from "./state-file";
-
-export interface Entry {
-  readonly seq: number;
-  readonly payload: Buffer;
-}
-
-/**
- * For an entry that stays for weeks. V8 can move text to close the gaps in its heap. Small buffers lie scattered over the
- * C library's, and keep it from shrinking after a burst.
- */
-class LastingEntry implements Entry {
-  private readonly text: string;
-
-  constructor(
-    readonly seq: number,
-    payload: Buffer,
-  ) {
-    this.text = payload.toString("latin1");
-  }
-
-  get payload(): Buffer {
-    return Buffer.from(this.text, "latin1");
-  }
-}
 
 export interface SpoolOptions {
   folder: string;
-  /** Of the files, give or take one entry. Past it the oldest entries go. */
+  /** The most that the files may take, give or take one entry. The oldest entries are dropped to make room. */
   maxBytes: number;
-  /** For the warnings. */
+  /** What the spool holds, for the warnings. */
   holds: string;
-  /** Nothing ever leaves it but by age, so that is no cause for a warning. */
-  isRing?: boolean;
   warn(message: string): void;
 }
 
@@ -44,12 +18,12 @@ export interface SpoolOptions {
 const SEGMENTS_IN_BOUND = 16;
 const NOTHING = Buffer.alloc(0);
 
-/** Its own record, and the one that will release it. */
+/** An entry takes the space of its own record, and of the record that will release it. */
 const costBytes = ({ payload }: Entry): number => payload.length + 2 * RECORD_OVERHEAD_BYTES;
 
 /** Never throws, and writes nothing until it is given an entry. */
 export class Spool {
-  /** The highest ever seen, whether it is still here or not. */
+  /** The highest number ever seen, even if its entry has left. */
   lastSeq = 0;
   dropped = 0;
   /** Why the last write failed, or null. */
@@ -68,7 +42,7 @@ export class Spool {
     this.load();
   }
 
-  /** A lower one takes effect with the next entry. */
+  /** A lower bound takes effect with the next entry. */
   setBound(maxBytes: number): void {
     this.segmentBytes = maxBytes / SEGMENTS_IN_BOUND;
     this.roomBytes = maxBytes - 2 * this.segmentBytes;
@@ -79,11 +53,11 @@ export class Spool {
     return this.entries;
   }
 
-  /** Each `seq` must be above the last. On return they are on disk, after one sync, unless there is a `problem`. */
+  /** Each `seq` must be above the last. On return the entries are on disk, after one sync, unless there is a `problem`. */
   append(entries: { seq: number; payload: string | Buffer }[]): void {
     const droppedBefore = this.dropped;
     for (const { seq, payload } of entries) {
-      // Not from Node's pool, where a small buffer that is kept through an outage would pin a whole slab.
+      // The buffer is not taken from Node's pool, where a small buffer that is kept through an outage would pin a whole slab.
       const entry = { seq, payload: Buffer.alloc(Buffer.byteLength(payload), payload) };
       if (seq > MAX_SEQ || costBytes(entry) > this.roomBytes) {
         this.dropped++;
@@ -97,7 +71,7 @@ export class Spool {
     this.write(this.dropped > droppedBefore);
   }
 
-  /** Takes out the entries up to this one. It costs no sync: if a power cut undoes it, they are only sent again. */
+  /** Takes out the entries up to `seq`. There is no sync: if a power cut undoes it, the entries are only sent again. */
   release(seq: number): void {
     if (seq <= this.releasedSeq) return;
     this.forget(seq);
@@ -110,7 +84,7 @@ export class Spool {
     if (this.problem) this.write(true);
   }
 
-  /** Newest first, so that what was released is known before its entries are met, and memory stays bounded. */
+  /** Reads the newest file first, so that a release is seen before the entries that it covers, and memory stays bounded. */
   private load(): void {
     const { folder, warn } = this.options;
     const numbers = segmentNumbers(folder, warn);
@@ -148,7 +122,7 @@ export class Spool {
   }
 
   private hold(entry: Entry): void {
-    this.entries.push(this.options.isRing ? new LastingEntry(entry.seq, entry.payload) : entry);
+    this.entries.push(entry);
     this.entryBytes += costBytes(entry);
   }
 
@@ -162,7 +136,7 @@ export class Spool {
 
   private write(withRelease: boolean): void {
     const { holds, warn } = this.options;
-    // First too, since on a full disk this is what makes room.
+    // Before the write as well as after it, since on a full disk this is what makes room.
     this.removeSpentSegments();
     try {
       this.writeEntries();
@@ -180,7 +154,7 @@ export class Spool {
         );
       this.problem = messageOf(error);
       if ((error as NodeJS.ErrnoException).code !== "ENOENT" || !this.segments.at(-1)?.bytes) return;
-      // Someone has removed the file, and perhaps the others, so all is written anew. Loading passes over repeats.
+      // Someone has removed the file, and perhaps the others, so every entry is written again. Loading skips repeats.
       this.savedSeq = 0;
       this.newSegment();
     }
@@ -191,14 +165,7 @@ export class Spool {
     while (index < this.entries.length) {
       const last = this.segments.at(-1);
       const segment = last && last.bytes < this.segmentBytes ? last : this.newSegment();
-      const records: Buffer[] = [];
-      for (let bytes = segment.bytes; index < this.entries.length && bytes < this.segmentBytes; index++) {
-        const { seq, payload } = this.entries[index];
-        records.push(encodeRecord({ kind: "entry", seq, payload }));
-        bytes += records[records.length - 1].length;
-      }
-      appendToSegment(this.options.folder, segment, Buffer.concat(records), true);
-      segment.lastSeq = this.entries[index - 1].seq;
+      index += fillSegment(this.options.folder, segment, this.entries.slice(index), this.segmentBytes);
       this.savedSeq = segment.lastSeq;
     }
   }
@@ -223,7 +190,6 @@ export class Spool {
   }
 
   private warnOfDrops(): void {
-    if (this.options.isRing) return;
     this.options.warn(`the log of ${this.options.holds} is full, so the oldest are dropped; see mqtt.backlog.quotaMb`);
   }
 }

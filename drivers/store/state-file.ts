@@ -5,7 +5,7 @@ import type { z } from "zod";
 import { messageOf } from "../samples/input-error";
 import { makeFolder } from "./folder";
 
-/** Many times the levels of the largest site. */
+/** Many times the size of the largest file, which is levels.json at the largest site. */
 const MAX_FILE_BYTES = 32 << 20;
 
 export interface StateFileOptions<Content> {
@@ -18,7 +18,7 @@ export interface StateFileOptions<Content> {
 }
 
 export interface StateFile<Content> {
-  /** Null if there was no file, or none that could be understood. */
+  /** Null if there was no file, or if it could not be understood. */
   initial: Content | null;
   save(content: Content): void;
   /** Why the last save failed, or null. */
@@ -68,7 +68,7 @@ export function openStateFile<Content>(options: StateFileOptions<Content>): Stat
   return { initial: read(), save, problem: () => problem };
 }
 
-/** Of a file or a folder. A new name lasts through a power cut only once its folder is on disk. */
+/** Syncs a file or a folder. A new name survives a power cut only once its folder is on disk. */
 export function flush(path: string): void {
   const handle = openSync(path, "r");
   try {

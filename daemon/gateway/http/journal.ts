@@ -1,56 +1,62 @@
 /** The site's past events, kept on disk for the page whether or not a broker has them. */
 import { join } from "node:path";
-import { type Entry, Spool } from "../../../drivers/store/spool";
+import { RingLog } from "../../../drivers/store/ring-log";
 import type { SiteEvent } from "../../page/documents/documents";
 import { matcherOf, searchText } from "../../page/documents/event-text";
 
-/** Some three thousand events. The oldest make room. */
+/** About three thousand events. The oldest are removed to make room. */
 const MAX_BYTES = 2e6;
 
+interface Found {
+  /** Oldest first. */
+  events: SiteEvent[];
+  /** Whether older events match too. */
+  more: boolean;
+}
+
 export class Journal {
-  private readonly spool: Spool;
-  private readonly texts = new WeakMap<Entry, string | null>();
+  private readonly log: RingLog;
+  private lastSearch: Promise<unknown> = Promise.resolve();
 
   constructor(stateDir: string, warn: (message: string) => void) {
-    this.spool = new Spool({
-      folder: join(stateDir, "journal"),
-      maxBytes: MAX_BYTES,
-      holds: "past events",
-      isRing: true,
-      warn,
-    });
+    this.log = new RingLog({ folder: join(stateDir, "journal"), maxBytes: MAX_BYTES, holds: "past events", warn });
   }
 
-  /** By its own count, since the events' numbers start again if the daemon's other files are lost. */
+  /** The log numbers its entries itself, since the events' numbers start again if the daemon's other files are lost. */
   add(events: SiteEvent[]): void {
-    const { lastSeq } = this.spool;
-    this.spool.append(events.map((event, at) => ({ seq: lastSeq + 1 + at, payload: JSON.stringify(event) })));
+    this.log.append(events.map((event) => Buffer.from(JSON.stringify(event))));
   }
 
-  /** The newest that match and are numbered below `beforeSeq`, oldest first. */
-  search(query: string, limit: number, beforeSeq: number): { events: SiteEvent[]; more: boolean } {
-    const matches = matcherOf(query);
+  /**
+   * Finds the newest events that match and are numbered below `beforeSeq`. Searches run one at a time, so that many
+   * requests hold no more of the journal in memory than one does, and a disk that hangs takes only one file thread.
+   */
+  search(query: string, limit: number, beforeSeq: number): Promise<Found> {
+    const search = this.lastSearch.then(() => this.find(matcherOf(query), limit, beforeSeq));
+    this.lastSearch = search;
+    return search;
+  }
+
+  private async find(matches: (text: string) => boolean, limit: number, beforeSeq: number): Promise<Found> {
     const events: SiteEvent[] = [];
-    for (const entry of this.spool.waiting.toReversed()) {
-      const text = this.textOf(entry);
-      if (text === null || !matches(text)) continue;
-      const event: SiteEvent = JSON.parse(entry.payload.toString());
-      if (event.seq >= beforeSeq) continue;
-      if (events.length === limit) return { events: events.reverse(), more: true };
-      events.push(event);
+    for await (const payloads of this.log.newestFirst()) {
+      for (const payload of payloads) {
+        const event = eventIf(payload, (each) => each.seq < beforeSeq && matches(searchText(each)));
+        if (!event) continue;
+        if (events.length === limit) return { events: events.reverse(), more: true };
+        events.push(event);
+      }
     }
     return { events: events.reverse(), more: false };
   }
+}
 
-  /** Null for an event that only a later release can put into words. */
-  private textOf(entry: Entry): string | null {
-    if (!this.texts.has(entry)) {
-      try {
-        this.texts.set(entry, searchText(JSON.parse(entry.payload.toString())));
-      } catch {
-        this.texts.set(entry, null);
-      }
-    }
-    return this.texts.get(entry) ?? null;
+function eventIf(payload: Buffer, isWanted: (event: SiteEvent) => boolean): SiteEvent | null {
+  try {
+    const event: SiteEvent = JSON.parse(payload.toString());
+    return isWanted(event) ? event : null;
+  } catch {
+    // The event is of a type that only a later release can put into words.
+    return null;
   }
 }

@@ -52,10 +52,10 @@ export function gatewayRoutes(gateway: GatewayParts, seen: Seen): Routes {
     return { status: isAdvancing ? 200 : 503, body: { v: 1, advancing: isAdvancing, ageS, lagS } };
   }
 
-  function events({ query }: Ask): Answer {
+  async function events({ query }: Ask): Promise<Answer> {
     const limit = Math.ceil(numberIn(query, "limit", EVENTS.usual, EVENTS.most));
     const beforeSeq = numberIn(query, "before", Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
-    return { body: { v: 1, ...seen.journal.search(query.get("q") ?? "", limit, beforeSeq) } };
+    return { body: { v: 1, ...(await seen.journal.search(query.get("q") ?? "", limit, beforeSeq)) } };
   }
 
   async function traced(request: TraceRequest, bodyOf: (traces: RawTrace[]) => object): Promise<Answer> {

@@ -1,6 +1,6 @@
 /** An event is logged before alarms.json is written, so after a crash between the two the log knows better. */
 import * as z from "zod";
-import type { Entry } from "../../../drivers/store/spool";
+import type { Entry } from "../../../drivers/store/log-record";
 import { savedAlarmsSchema } from "./saved-state";
 
 /** `lastEventSeq` is the last event that the file reflects. Releases without the log neither write nor mind it. */

@@ -20,7 +20,7 @@ test("a file in the way is an error", () => {
 });
 
 test.runIf(process.platform === "linux")(
-  "a parent that was removed while in use is an error, and no endless loop",
+  "a parent that was removed while in use is an error, not an endless loop",
   () => {
     const parent = scratchFolder();
     const handle = openSync(parent, "r");

@@ -73,14 +73,14 @@ test("records are found among any rubbish", () => {
 });
 
 test("through any run of appends, releases and restarts it is a queue within its bound", () => {
-  const step = fc.oneof(fc.integer({ min: 1, max: 400 }), fc.constantFrom("release", "restart"));
+  const action = fc.oneof(fc.integer({ min: 1, max: 400 }), fc.constantFrom("release", "restart"));
   fc.assert(
-    fc.property(fc.array(step, { maxLength: 80, size: "max" }), (steps) => {
+    fc.property(fc.array(action, { maxLength: 80, size: "max" }), (actions) => {
       const folder = scratchFolder();
       let spool = open(folder, undefined, 3200);
       let lastSeq = 0;
       const model = [];
-      for (const next of steps) {
+      for (const next of actions) {
         if (next === "restart") spool = open(folder, undefined, 3200);
         else if (next === "release") spool.release(model.shift()?.seq ?? 0);
         else {
@@ -138,25 +138,4 @@ test("a folder that is removed under it is written anew", () => {
   add(spool);
   spool.retry();
   expect([seqs(open(folder)), spool.problem]).toEqual([[1, 2], null]);
-});
-
-test("a ring gives back the newest entries byte for byte, before a restart and after it", () => {
-  fc.assert(
-    fc.property(fc.array(fc.uint8Array({ minLength: 100, maxLength: 200 }), { minLength: 20 }), (payloads) => {
-      const options = {
-        folder: scratchFolder(),
-        maxBytes: 2000,
-        holds: "past",
-        isRing: true,
-        warn: expect.unreachable,
-      };
-      const ring = new Spool(options);
-      ring.append(payloads.map((bytes, at) => ({ seq: at + 1, payload: Buffer.from(bytes) })));
-      expect(ring.waiting.length).toBeGreaterThan(5);
-      const newest = payloads.slice(-ring.waiting.length).map((bytes) => Buffer.from(bytes));
-      for (const { waiting } of [ring, new Spool(options)])
-        expect(waiting.map(({ payload }) => payload)).toEqual(newest);
-    }),
-    { numRuns: 20 },
-  );
 });
