@@ -1,4 +1,4 @@
-/** Keeps one source connected for as long as the daemon runs. */
+/** Keeps one stream connected for as long as the daemon runs. */
 import { type Address, DEFAULT_ID_CODE } from "../links/address";
 import { retryDelayMs } from "../links/back-off";
 import { openLink } from "../links/open";
@@ -14,7 +14,7 @@ export interface LinkStatus extends FrameCounters {
   state: LinkState;
   /** Real time since the last data frame, or since the start if there was none. */
   silentS: number;
-  /** The last frame's time less the host's when it came. */
+  /** The last frame's timestamp minus the host's time when the frame arrived. */
   clockOffsetS: number | null;
   reconnections: number;
   problem: string | null;
@@ -28,9 +28,9 @@ export interface ClientEvents {
 }
 
 export interface ClientOptions {
-  /** A saved configuration, which stands until the device sends one. */
+  /** A saved configuration, which is used until the device sends its own. */
   configFrames?: Frame[];
-  /** `onSample` copies what it keeps of the values. */
+  /** True if `onSample` copies any values that it keeps, so that their array can be reused. */
   reusesValues?: boolean;
   watchdogMs?: number;
   open?: typeof openLink;
@@ -41,11 +41,11 @@ export interface PmuClient {
   stop(): void;
 }
 
-/** Long enough for a device to answer a command, which takes some of them over a second. */
+/** Long enough for a device to answer a command. Some devices take over a second. */
 const TICK_MS = 2000;
 /** An unplugged USB adapter or a rebooted router gives no error, only silence. */
 const WATCHDOG_MS = 10_000;
-/** Kept short: the PMU is next door, and every second of waiting is a second unwatched. */
+/** Kept short, because the PMU is local and the grid is not monitored during the wait. */
 const MAX_RETRY_DELAY_MS = 10_000;
 
 export function startClient(address: Address, events: ClientEvents, options: ClientOptions = {}): PmuClient {
@@ -95,7 +95,7 @@ export function startClient(address: Address, events: ClientEvents, options: Cli
       clockOffsetS = sample.time - Date.now() / 1000;
       failures = 0;
       diagnosis = null;
-      // A stream that we may not ask describes itself only now and then, so what it said outlasts the connection.
+      // A stream that takes no commands sends its configuration only occasionally, so keep it for the next connection.
       if (!commanded) configFrames = session.configFrames;
       enter("streaming", null);
       events.onSample(sample);
@@ -112,7 +112,7 @@ export function startClient(address: Address, events: ClientEvents, options: Cli
         (hadData
           ? "the data has stopped"
           : explainSilence(address, state === "connecting" ? "unconnected" : session.progress));
-      // Reopening cannot help a stream that is arriving unasked, and could miss its configuration.
+      // Reopening cannot help while a spontaneous stream is arriving, and its configuration frame could be missed.
       if (commanded || (address.transport !== "udp" && performance.now() - lastBytesMs >= watchdogMs)) fail(reason);
       else {
         session.tick();

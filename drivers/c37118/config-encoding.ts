@@ -30,7 +30,7 @@ export function config2Bytes(config: StreamConfig): number {
   return ENVELOPE_BYTES + bodyOf(config, false).length;
 }
 
-/** One frame, or as many fragments as it takes, each with its own CRC. */
+/** Returns one frame, or as many fragments as are needed, each with its own CRC. */
 export function encodeConfig3(config: StreamConfig, time: number, fragmentBytes = MAX_FRAGMENT_BYTES): Buffer[] {
   const whole = bodyOf(config, true);
   const count = Math.ceil(whole.length / fragmentBytes);

@@ -15,7 +15,7 @@ export interface PhasorConfig {
   kind: "voltage" | "current";
   /** Volts or amps for one count of an integer phasor. */
   unitsPerCount: number;
-  /** These three come only from CFG-3. The offset is taken from the angle. */
+  /** This field and the next two come only from CFG-3. The offset is subtracted from the angle. */
   floatScale: number;
   angleOffsetRad: number;
   phase?: Phase;
@@ -26,7 +26,7 @@ export interface PmuConfig {
   idCode: number;
   format: NumberFormat;
   phasors: PhasorConfig[];
-  /** Only CFG-3 scales them; what CFG-2 gives instead is left to the user by the standard. */
+  /** Only CFG-3 scales analogs. The standard leaves the meaning of CFG-2's scale factor to the user. */
   analogs: { name: string; scale: number; offset: number }[];
   digitalWords: number;
   nominalHz: 50 | 60;
@@ -49,7 +49,7 @@ export interface StreamConfig {
 export const NAME_BYTES = 16;
 export const BITS_PER_DIGITAL_WORD = 16;
 export const PHUNIT_STEP = 1e-5;
-/** By the low three bits of a CFG-3 phasor's type. */
+/** Indexed by the low three bits of a CFG-3 phasor's type. */
 export const PHASES_BY_CODE: (Phase | undefined)[] = ["unbalance", "positive", "unbalance", undefined, "a", "b", "c"];
 export const CURRENT_BIT = 8;
 export const GLOBAL_ID_BYTES = 16;
@@ -113,7 +113,7 @@ export function decodeConfig({ body, idCode, type }: Pick<Frame, "body" | "idCod
   return { idCode, timeBase, rateHz: rate > 0 ? rate : -1 / rate, pmus };
 }
 
-/** The standard marks an unknown place with infinities, and many devices with zeros. */
+/** The standard marks an unknown location with infinities. Many devices use zeros instead. */
 function locationIn(field: Buffer): Location | undefined {
   const [latitude, longitude] = [0, 4].map((at) => Number(field.readFloatBE(at).toFixed(5)));
   const isKnown = Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 && (latitude !== 0 || longitude !== 0);
@@ -143,7 +143,7 @@ function phasorScale(field: Buffer): Omit<PhasorConfig, "name"> {
     unitsPerCount: scale,
     floatScale: scale,
     angleOffsetRad: field.readFloatBE(8) || 0,
-    // A device that does not fill in the type leaves it zero, so the name must tell a true zero sequence.
+    // A device that does not fill in the type leaves it zero, so a true zero sequence is recognised by its name.
     phase: (field[2] & 7) === 0 ? undefined : PHASES_BY_CODE[field[2] & 7],
   };
 }

@@ -23,7 +23,7 @@ export function crc(bytes: Uint8Array): number {
   return bytes.reduce(crcStep, CRC_START);
 }
 
-/** Entry n is x^(8n) modulo the polynomial: what n zero bytes do to a remainder. */
+/** Entry n is x^(8n) modulo the polynomial. Multiplying a remainder by it has the effect of n zero bytes. */
 const ZERO_RUNS = new Uint16Array(0x10000);
 ZERO_RUNS[0] = 1;
 for (let length = 1; length < ZERO_RUNS.length; length++) ZERO_RUNS[length] = crcStep(ZERO_RUNS[length - 1], 0);

@@ -13,7 +13,7 @@ import { BadFrame, type Frame } from "./frame";
 /** Reads one stream's data frames straight into values, in the order of `streamLayout`. */
 export class DataDecoder {
   readonly valueCount: number = 0;
-  /** Where each PMU's STAT word stands among the values. */
+  /** The index of each PMU's STAT word among the values. */
   readonly statOffsets: number[] = [];
   private readonly body: Uint8Array;
   private readonly view: DataView;
@@ -28,7 +28,7 @@ export class DataDecoder {
     }
   }
 
-  /** Returns the frame's time. `radPerFloatAngle` is other than 1 for a device that sends degrees, against the standard. */
+  /** Returns the frame's time. `radPerFloatAngle` is 1, unless the device sends degrees against the standard. */
   read({ body, second, fraction }: Frame, values: Float64Array, radPerFloatAngle: number): number {
     if (body.length !== this.body.length) {
       throw new BadFrame(`a data frame holds ${body.length} bytes where the configuration gives ${this.body.length}`);
@@ -87,7 +87,7 @@ export class DataDecoder {
   }
 }
 
-/** One frame with its parts named, for a closer look than the stream's values allow. */
+/** Decodes one frame into named parts, for callers that need more detail than the flat array of values. */
 export function decodeData(frame: Frame, config: StreamConfig): DataFrame {
   const decoder = new DataDecoder(config);
   const values = new Float64Array(decoder.valueCount);

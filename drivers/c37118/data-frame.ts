@@ -1,4 +1,4 @@
-/** What a data frame holds, and how volts, amps, radians and hertz go into it in every number format. */
+/** The contents of a data frame, and how volts, amps, radians and hertz are encoded in each number format. */
 import { wrapAngle } from "../samples/layout";
 import type { NumberFormat, PhasorConfig, StreamConfig } from "./config-frame";
 import { encodeFrame, FrameType } from "./frame";

@@ -1,4 +1,4 @@
-/** Which step of connecting failed, and what to try. */
+/** Explains which stage of connecting failed, and what to try. */
 import { type Address, DEFAULT_ID_CODE } from "../links/address";
 import type { Progress } from "./session";
 
@@ -14,7 +14,7 @@ export function explainSilence(address: Address, progress: Progress | "unconnect
       }
       return transport === "udp"
         ? "no datagram arrives; check where the device sends, or add pmu=HOST:PORT if it waits for commands"
-        : "no byte arrives; check that the device is streaming, or remove listen=true so that it is asked to";
+        : "no byte arrives; check that the device is streaming, or remove listen=true so that a start command is sent";
     case "bytes":
       return transport === "serial"
         ? `bytes arrive, but no valid frame; the baud rate is probably not ${address.baud}`
@@ -24,7 +24,7 @@ export function explainSilence(address: Address, progress: Progress | "unconnect
       const what = `${progress === "data" ? "data arrives" : "frames arrive"}, but no configuration`;
       return commanded
         ? `${what}; check id= and that the device accepts commands, or give cfgfile=CAPTURE`
-        : `${what}; wait, since some devices send it once a minute, or let it be asked for, or give cfgfile=CAPTURE`;
+        : `${what}; wait, since some devices send it once a minute, or use a URL that sends commands, or give cfgfile=CAPTURE`;
     }
     case "configuration":
       return transport === "tcp" && !address.udp
@@ -38,14 +38,17 @@ const ADVICE: [RegExp, string][] = [
   [/ENOTFOUND|EAI_AGAIN/, "check the host's name"],
   [/EHOSTUNREACH|ENETUNREACH/, "check the address and the route"],
   [/EADDRINUSE/, "another program, perhaps the daemon, has this port"],
-  [/EADDRNOTAVAIL/, "a UDP address is this machine's own, where the data arrives; the device's goes in pmu="],
+  [
+    /EADDRNOTAVAIL/,
+    "the UDP address must be this machine's own, where the data arrives; put the device's address in pmu=",
+  ],
   [/No such file/, "check the path, and prefer one under /dev/serial/by-id"],
   [/Permission denied/, "add this user to the port's group, usually dialout"],
   [/lock port/, "another program, perhaps the daemon, has this port"],
 ];
 
 export function explainFailure(reason: string, progress: Progress): string {
-  // Some devices hang up on a wrong IDCODE, or on one client too many.
+  // Some devices close the connection if the IDCODE is wrong, or if they already have too many clients.
   const hungUp = progress === "nothing" && /closed the connection|ECONNRESET|EPIPE/.test(reason);
   const advice = hungUp
     ? "check id= (the IDCODE) in the URL, and that the device has room for another client"

@@ -2,11 +2,11 @@ import { crc } from "./crc";
 import { BadFrame, type Frame, HEADER_BYTES } from "./frame";
 
 export const LAST_FRAGMENT = 0xffff;
-/** Several times what the widest stream that can be analysed needs. */
+/** Several times the size of the configuration of the widest stream that can be analysed. */
 const MAX_CONFIG_BYTES = 1 << 21;
 const FRAGMENT_HEADER_BYTES = HEADER_BYTES + 2;
 
-/** Puts a CFG-3 together from its fragments. */
+/** Reassembles a CFG-3 from its fragments. */
 export class Fragments {
   private frames: Frame[] = [];
   private size = 0;

@@ -1,4 +1,4 @@
-/** The envelope that all frames share, and the command frame, which is little more. */
+/** The envelope that all frames share, and the command frame, which adds little to it. */
 import { InputError } from "../samples/input-error";
 import { crc } from "./crc";
 
@@ -19,16 +19,16 @@ export const Command = {
 
 export interface Frame {
   type: number;
-  /** 1 for 2005 and 2011 alike, 2 for CFG-3, and 3 for the 2024 edition. */
+  /** 1 for the 2005 and 2011 editions, 2 for CFG-3, and 3 for the 2024 edition. */
   version: number;
   idCode: number;
   second: number;
-  /** In counts of the configuration's time base. */
+  /** The fraction of the second, in counts of the configuration's time base. */
   fraction: number;
   /** 0 when the clock is locked, n when it is within 10^(n - 10) s, and 15 when it has failed. */
   timeQuality: number;
   body: Buffer;
-  /** All of it, for a CFG-3 fragment, whose last two bytes may or may not be a CRC. */
+  /** The whole frame. It is needed for a CFG-3 fragment, whose last two bytes may or may not be a CRC. */
   bytes: Buffer;
 }
 
@@ -56,7 +56,7 @@ export function decodeFrame(bytes: Buffer): Frame {
 export function encodeFrame(frame: FrameContent): Buffer {
   const size = frame.body.length + ENVELOPE_BYTES;
   if (size > MAX_FRAME_BYTES)
-    throw new InputError(`so many channels need a frame of ${size} bytes; C37.118 allows ${MAX_FRAME_BYTES}`);
+    throw new InputError(`this many channels need a frame of ${size} bytes; C37.118 allows ${MAX_FRAME_BYTES}`);
   const bytes = Buffer.alloc(size);
   bytes[0] = SYNC_BYTE;
   bytes[1] = (frame.type << 4) | (frame.version ?? 1);

@@ -25,7 +25,10 @@ export class Framer {
 
   private readonly ring = Buffer.alloc(RING_BYTES);
   private readonly remainderBefore = new Uint16Array(RING_BYTES);
-  /** Candidates as linked lists of their sizes, one list for each slot where some end. The links are kept by start. */
+  /**
+   * For each slot, a linked list of the candidates that end there. A candidate is identified by its size, and its link
+   * to the next one is stored at the slot where it starts.
+   */
   private readonly firstEndingAt = new Uint16Array(RING_BYTES);
   private readonly nextCandidate = new Uint16Array(RING_BYTES);
   private slot = 0;
@@ -48,7 +51,7 @@ export class Framer {
     return frames;
   }
 
-  /** Goes on to where a candidate may end or start, or else to the chunk's end. Returns how far that is. */
+  /** Reads up to the next place where a candidate may end or start, or to the chunk's end. Returns that index. */
   private takeBytes(chunk: Uint8Array, from: number): number {
     const { ring, remainderBefore, firstEndingAt } = this;
     let { slot, remainder } = this;
@@ -76,7 +79,7 @@ export class Framer {
     const size = this.lastFourBytes & 0xffff;
     // The standard has version 2 only on CFG-3, but some devices put it on every frame.
     const known = type <= FrameType.config3 && (version === 1 || version === 2);
-    // Frames of the 2024 edition are cut out too, so that they can be refused by name.
+    // Frames of the 2024 edition are extracted too, so that the refusal can name the edition.
     if (!(known || version === EDITION_2024_VERSION) || size < ENVELOPE_BYTES) return;
     const start = (this.slot - 4) & RING_MASK;
     const end = (start + size) & RING_MASK;
@@ -103,7 +106,7 @@ export class Framer {
     this.firstEndingAt[this.slot] = NONE;
   }
 
-  /** Some concentrators give CFG-3 fragments no CRC of their own. One that follows a frame directly is let through. */
+  /** Some concentrators give CFG-3 fragments no CRC. Such a fragment is accepted if it directly follows a frame. */
   private isFragment(start: number, size: number): boolean {
     const byte = (offset: number): number => this.ring[(start + offset) & RING_MASK];
     return (

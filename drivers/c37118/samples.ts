@@ -1,13 +1,13 @@
-/** From the protocol's PMU blocks to the layout that all sources share. */
+/** Converts the protocol's PMU blocks to the layout that all streams share. */
 import { type Layout, layoutOf, type Measurement, uniqueNames } from "../samples/layout";
 import type { PmuConfig, StreamConfig } from "./config-frame";
 
-/** An analog beside phasors may be a temperature or a tap position. These names say that it is not. */
+/** An analog value may be a temperature or a tap position. These names mark the analogs that can oscillate. */
 const OSCILLATING_ANALOG = /(?<![a-z])(mw|mvar|speed|rpm)(?![a-z])/i;
 const UNITS_BY_WORD: Record<string, string> = { mw: "MW", mvar: "Mvar", rpm: "rpm" };
 
 export function streamLayout(config: StreamConfig): Layout {
-  // Devices left at their factory name must not have their phasors paired with each other's.
+  // Devices may share a factory-default name. Unique names stop their phasors from being paired across devices.
   const stations = uniqueNames(config.pmus.map((pmu) => pmu.station || `PMU${pmu.idCode}`));
   return layoutOf(
     config.rateHz,

@@ -6,7 +6,7 @@ import { type Quirks, type Stream, StreamReader } from "./stream-reader";
 export interface FrameCounters {
   dataFrames: number;
   badFrames: number;
-  /** Sound frames of another stream, or data that came before its configuration. */
+  /** Valid frames of another stream, or data that arrived before its configuration. */
   ignoredFrames: number;
   flaggedFrames: number;
   unsynchronisedFrames: number;
@@ -16,30 +16,33 @@ export type SessionEffect =
   | { type: "send"; command: number; version: number }
   | { type: "stream"; stream: Stream }
   | { type: "sample"; sample: Sample }
-  /** `lasting` if no amount of waiting will mend it. */
+  /** `lasting` is true if waiting will not fix the problem. */
   | { type: "problem"; message: string; lasting: boolean }
   | { type: "note"; message: string };
 
 export interface SessionOptions extends Quirks {
-  /** Null takes the first stream that describes itself. */
+  /** If null, the first stream that sends a configuration is used. */
   idCode: number | null;
-  /** False for a spontaneous stream, or a line on which we only listen. */
+  /** False for a spontaneous stream, or for a listen-only link. */
   commanded: boolean;
   /** Which configuration to ask for first. */
   configNumber?: 2 | 3;
-  /** The caller has done with a sample's values before it passes more bytes, so their array may be filled again. */
+  /** True if the caller finishes with a sample's values before it passes more bytes, so their array can be reused. */
   reusesValues?: boolean;
 }
 
-/** How far a connection has got, for saying which step failed. */
+/** How far a connection has got, so that a message can say which stage failed. */
 export type Progress = "nothing" | "bytes" | "frames" | "data" | "configuration";
 
 export const EDITION_2024_MESSAGE =
   "the frames are of the 2024 edition of C37.118.2 (version 3), which is not supported; set the stream to the 2011 or 2005 edition";
 
-/** Each new layout costs a new history, so a device may not change it without end. */
+/** Each new layout restarts the stream's history, so the rate of layout changes is limited. */
 const MAX_LAYOUTS_PER_TICK = 4;
-/** CFG-3 waits, since a request for it makes some devices hang up. Version 2 comes last, for those that want no other. */
+/**
+ * CFG-3 is not requested at first, because the request makes some devices disconnect. Version 2 commands are tried
+ * last, for devices that accept no others.
+ */
 const TICKS_BEFORE = { otherConfig: 2, otherVersion: 3 };
 
 export function noFramesCounted(): FrameCounters {
@@ -50,16 +53,19 @@ export function isConfigFrame({ type }: Frame): boolean {
   return type === FrameType.config2 || type === FrameType.config3;
 }
 
-/** The receiving side of one connection, without socket or clock: bytes and ticks in, effects out. */
+/** The receiving end of one connection. It has no socket or clock: it takes bytes and ticks, and returns effects. */
 export class Session {
-  /** Commands and data may come by different ways, whose bytes must not mingle. */
+  /** Commands and data may use separate transports, so each transport has its own framer. */
   private readonly framers: Framer[] = [];
   private readonly reader: StreamReader;
   private heard: Progress = "nothing";
   private announced = "";
   private needsConfig = true;
   private configChanging = false;
-  /** If a spontaneous stream has described itself since this, it has already told its new layout. */
+  /**
+   * The configuration in force when STAT last announced a change. If a spontaneous stream has sent a configuration
+   * since then, that one already describes the new layout.
+   */
   private streamWhileChanging: Stream | null = null;
   private dataSinceTick = false;
   private layoutsSinceTick = 0;
@@ -88,7 +94,7 @@ export class Session {
     return [...this.commands(Command.dataOff), ...this.requestConfig()];
   }
 
-  /** Repeats the step that has had no answer, since a device drops a command without a word. */
+  /** Repeats the command that has had no answer, because devices drop commands silently. */
   tick(): SessionEffect[] {
     const flowing = this.dataSinceTick;
     this.dataSinceTick = false;
@@ -97,7 +103,7 @@ export class Session {
     if (!this.needsConfig) return flowing ? [] : this.commands(Command.dataOn);
     if (++this.unansweredTicks !== TICKS_BEFORE.otherVersion) return this.requestConfig();
     if (this.heard === "nothing") this.commandVersion = 2;
-    // A device that streams on and will not answer may need stopping again, and starting after its answer.
+    // A device that keeps streaming and does not answer may need to be stopped again, and started after it answers.
     this.reader.stream = null;
     return this.start();
   }
@@ -122,7 +128,7 @@ export class Session {
       this.needsConfig = true;
       const problem: SessionEffect = { type: "problem", message: error.message, lasting: false };
       if (!this.configChanging || frame.type !== FrameType.data) return [problem];
-      // The change that was announced has come, with frames of another size.
+      // The announced change has taken effect, and the frames have another size.
       this.configChanging = false;
       return [problem, ...this.requestConfig()];
     }
@@ -202,7 +208,7 @@ export class Session {
     return this.configChanging && !wasChanging ? [...effects, ...this.requestConfig()] : effects;
   }
 
-  /** Large frames come one to a read, so one array serves them. Further frames of a read get their own. */
+  /** Large frames arrive one per read, so one array is reused for them. Any further frames in a read get new arrays. */
   private valuesFor({ layout: { valueCount } }: Stream): Float64Array {
     if (!this.isReusedFree) return new Float64Array(valueCount);
     this.isReusedFree = false;

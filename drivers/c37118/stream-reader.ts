@@ -8,9 +8,9 @@ import { streamLayout } from "./samples";
 
 /** Ways to read a device that departs from the standard. */
 export interface Quirks {
-  /** Of float polar phasors. By default, degrees if the first frame has an angle that no radian could be. */
+  /** The unit of float polar angles. By default it is degrees if the first frame has an angle too large for radians. */
   angles?: "deg" | "rad";
-  /** Whether CFG-3's factors apply to float phasors, as the standard says and some devices do not mean. */
+  /** Whether CFG-3's factors apply to float phasors. The standard says that they do, but some devices disagree. */
   scaleFloats?: boolean;
   /** For a concentrator that marks a whole PMU invalid when one value is absent. */
   ignoreStat?: boolean;
@@ -21,16 +21,16 @@ export interface Stream {
   layout: Layout;
   /** 2 or 3. */
   configNumber: number;
-  /** What it was read from, by which another connection or reader can be primed. */
+  /** The frames that the configuration was read from. They can initialise another connection or reader. */
   frames: Frame[];
 }
 
 /** A little over a full turn, since some devices count radians from 0 to 2 pi. */
 const MAX_RADIANS = 6.5;
-/** From this code on, a clock may be a tenth of a second out. */
+/** At this time-quality code or above, the clock may be wrong by a tenth of a second. */
 const UNSYNCHRONISED_QUALITY = 9;
 
-/** Reads one stream's frames, live or recorded, by the configuration that it last gave. Throws BadFrame. */
+/** Decodes one stream's frames, live or recorded, using its latest configuration. Throws BadFrame. */
 export class StreamReader {
   stream: Stream | null = null;
   anglesInDegrees: boolean | null;
@@ -52,13 +52,13 @@ export class StreamReader {
         Object.assign(phasor, { floatScale: 1, angleOffsetRad: 0 });
       }
     }
-    // A device that sends both says more in CFG-3, and going back and forth would restart the history each time.
+    // If a device sends both, keep CFG-3. It says more, and switching between the two would restart the history.
     const keep = this.stream && this.stream.configNumber > configNumber && sameFrames(this.stream.config, config);
     if (!keep) this.stream = { config, layout: streamLayout(config), configNumber, frames: whole.frames };
     return true;
   }
 
-  /** `stat` holds the bits that any PMU of the frame has set. */
+  /** `stat` is the bitwise OR of the STAT words of all PMUs in the frame. */
   takeData(
     frame: Frame,
     { config, layout }: Stream,
@@ -88,7 +88,7 @@ function sameFrames(a: StreamConfig, b: StreamConfig): boolean {
   );
 }
 
-/** Null while the frame has no usable angle to tell by. */
+/** Returns null if the frame has no usable angle from which to judge. */
 function looksLikeDegrees(frame: Frame, config: StreamConfig): boolean | null {
   const angles = decodeData(frame, config).pmus.flatMap(({ phasors, stat }, index) => {
     const { format, phasors: configs } = config.pmus[index];

@@ -11,7 +11,7 @@ import { makeFolder } from "../store/folder";
 import type { Excerpt } from "./ring";
 
 export interface Trigger {
-  /** Null for a ringdown, whose capture is the first to go when the quota is full. */
+  /** Null for a ringdown. Ringdown captures are deleted first when the quota is full. */
   alarmId: number | null;
   time: number;
 }
@@ -20,7 +20,7 @@ export interface Part {
   stream: number;
   streamName: string;
   nominalHz?: number;
-  /** By the source's own clock. */
+  /** The trigger's time on the stream's own clock. */
   triggerTime: number;
   excerpt: Excerpt;
 }
@@ -37,18 +37,18 @@ interface Stored {
   bytes: number;
 }
 
-/** The number tells their age, since neither the frames' clock nor the host's need rise. */
+/** The leading number orders captures by age, because both frame time and the host's clock can go backwards. */
 const FILE_NAME = /^(\d{6,12})-\d{8}T\d{6}Z-(alarm\d+|ringdown)-[\w-]+\.(cfg|dat)(\.\d+\.part)?$/;
 const MAX_NAME_LENGTH = 40;
 const MAX_CAPTURES = 1000;
-/** Left free on the disk whatever the quota, for the alarms' state and the system. */
+/** This much of the disk is left free whatever the quota, for the alarm state and the operating system. */
 const RESERVE_BYTES = 16e6;
-/** All that single precision holds. More would be noise, and fill the quota. */
+/** Single precision holds this many digits. More would be noise, and would fill the quota. */
 const DIGITS = 8;
-/** On the high side of what the text takes. */
+/** Upper estimates of the size of the text. */
 const TEXT_BYTES = { value: 12, row: 20, channel: 300 };
 
-/** The name of a finished file, and so no path. */
+/** True only for the name of a finished capture file. Such a name cannot be a path. */
 export function isCaptureFile(name: string): boolean {
   return FILE_NAME.test(name) && !name.endsWith(".part");
 }
@@ -67,7 +67,7 @@ export async function tidyArchive(folder: string, quotaBytes: number): Promise<U
   return prune(folder, await list(folder), quotaBytes, MAX_CAPTURES);
 }
 
-/** Returns the paths of the configuration files. Throws if it cannot be saved whole, and then none of it stays. */
+/** Returns the paths of the configuration files. If the whole capture cannot be saved, it removes it and throws. */
 export async function saveCapture(
   folder: string,
   quotaBytes: number,
@@ -116,7 +116,7 @@ function tableOf({ excerpt, streamName, nominalHz, triggerTime }: Part): Table {
       for (const { values } of inDegrees(block, columns))
         for (let index = 0; index < values.length; index++) values[index] = toDigits(values[index], DIGITS);
       yield block;
-      // The links are read between blocks, however fast the disk takes them.
+      // Yield between blocks so that the PMU links are read, however fast the disk is.
       await nextTurn();
     }
   }
@@ -134,13 +134,13 @@ function tableOf({ excerpt, streamName, nominalHz, triggerTime }: Part): Table {
   };
 }
 
-/** Oldest first. Removes drafts, and data without its configuration, on the way. */
+/** Lists captures, oldest first. It also removes partly written files, and data files without a configuration. */
 async function list(folder: string): Promise<Stored[]> {
   const names = new Set(await readdir(folder));
   const captures = new Map<number, Stored>();
   for (const name of names) {
     const [, digits, cause, , draft] = FILE_NAME.exec(name) ?? [];
-    // A user may be moving files away just now.
+    // A user may have just moved the file away.
     const stats = digits ? await stat(join(folder, name)).catch(() => null) : null;
     if (!stats?.isFile()) continue;
     if (draft || !names.has(name.replace(/dat$/, "cfg"))) {
@@ -159,7 +159,7 @@ async function list(folder: string): Promise<Stored[]> {
 async function prune(folder: string, stored: Stored[], maxBytes: number, maxCount: number): Promise<Usage> {
   const kept = stored.toSorted((a, b) => Number(b.isAlarm) - Number(a.isAlarm) || b.number - a.number);
   while (kept.length > 0 && (kept.length > maxCount || bytesOf(kept) > maxBytes)) {
-    // The configuration goes first, so that a power cut leaves only what `list` clears away.
+    // Remove the configuration first, so that a power cut leaves only files that `list` cleans up.
     for (const name of kept.pop()?.names.toSorted() ?? []) await rm(join(folder, name), { force: true });
   }
   return { stored: kept.length, storedBytes: bytesOf(kept) };

@@ -1,4 +1,4 @@
-/** Keeps every source's recent samples, and saves those round a trigger once the ones after it have come. */
+/** Keeps each stream's recent samples, and saves those around a trigger once the later ones have arrived. */
 import { messageOf } from "../samples/input-error";
 import { type Layout, layoutProblem, type Sample } from "../samples/layout";
 import { type FormerStreams, renumbered } from "../samples/renumbering";
@@ -17,20 +17,20 @@ export interface RecorderOptions {
 }
 
 export interface CaptureStatus extends Usage {
-  /** Less than was asked for where the memory or the quota holds no more. */
+  /** The span in force. It is shorter than configured if the memory or the quota cannot hold more. */
   beforeS: number;
   afterS: number;
   pending: number;
   saved: number;
   dropped: number;
-  /** Why the last one was not saved, or null. */
+  /** Why the last capture was not saved, or null. */
   problem: string | null;
 }
 
-/** A source whose rows after the trigger are still coming. */
+/** A stream whose rows after the trigger are still arriving. */
 interface Wait {
   triggerTime: number;
-  /** The ring's count at which to give up, for a source whose stamps stand still. */
+  /** The ring's row count at which to stop waiting, in case the stream's timestamps do not advance. */
   lastRow: number;
 }
 
@@ -38,33 +38,33 @@ interface Capture {
   trigger: Trigger;
   waits: Map<number, Wait>;
   parts: Part[];
-  /** In real time, for a source that only trickles. */
+  /** When to stop waiting, in real time, in case a stream delivers frames very slowly. */
   deadlineMs: number;
 }
 
-interface Source {
+interface RecordedStream {
   ring: Ring;
   nominalHz?: number;
   latestTime: number;
 }
 
-/** Ringdowns may take half of these places, so that a spate of them leaves room for the alarm that follows. */
+/** Ringdowns may use only half of these, so that a series of them leaves room for the alarm that follows. */
 const MAX_PENDING = 8;
-/** A trigger is known only some time after it: a ringdown once it has been fitted, and any while the analysis lags. */
+/** Triggers arrive late: a ringdown is known only after its fit, and any trigger is late while the analysis lags. */
 const LATE_TRIGGER_S = 60;
 const STOPPED_AFTER_S = 10;
-/** More than a leap second, or frames that overtake each other. */
+/** A backward jump larger than this is not a leap second, or frames arriving out of order. */
 const CLOCK_SET_BACK_S = 5;
-/** Captures that wait for the disk may hold this many times the rings' memory. */
+/** Captures that are waiting to be written may use this many times the memory of the rings. */
 const WAITING_MEMORY_FACTOR = 2;
-/** No capture takes more of the quota, so that a new one never wipes out all others. */
+/** One capture may use at most this share of the quota, so that a new capture never displaces all the others. */
 const MAX_QUOTA_SHARE = 0.5;
 
 export class Recorder {
-  private streams = new Map<number, Source>();
+  private streams = new Map<number, RecordedStream>();
   private pending: Capture[] = [];
   private writing: Promise<void>;
-  /** The share of the wanted span that fits. */
+  /** The share of the configured span that fits in the memory and the quota. */
   private scale = 1;
   private usage: Usage = { stored: 0, storedBytes: 0 };
   private readonly counts = { saved: 0, dropped: 0 };
@@ -74,13 +74,13 @@ export class Recorder {
     this.writing = this.tidy();
   }
 
-  /** A source that reconnects with the same layout keeps its samples. */
+  /** A stream that reconnects with the same layout keeps its samples. */
   setLayout(stream: number, layout: Layout, nominalHz?: number): void {
     if (JSON.stringify(this.streams.get(stream)?.ring.layout) === JSON.stringify(layout)) return;
     this.restart(stream, layout, nominalHz);
   }
 
-  /** The samples are kept. If the sources have new places, what is pending is saved with the samples that there are. */
+  /** Keeps the samples. If the streams have been reordered, pending captures are saved with the samples so far. */
   reconfigure(options: RecorderOptions, formerStreams: FormerStreams): void {
     if ([...this.streams.keys()].some((stream) => formerStreams[stream] !== stream)) void this.flush();
     this.streams = renumbered(this.streams, formerStreams);
@@ -107,31 +107,31 @@ export class Recorder {
     }
   }
 
-  /** `skewOf` gives what to add to the trigger's time to get a source's own. */
+  /** `skewOf` gives the offset from the trigger's time to a stream's own clock. */
   trigger(trigger: Trigger, skewOf: (stream: number) => number): void {
     const { alarmId } = trigger;
     if (alarmId !== null && this.pending.some((other) => other.trigger.alarmId === alarmId && other.waits.size > 0))
       return;
     if (this.streams.size === 0) return;
     if (this.pending.length >= (alarmId === null ? MAX_PENDING / 2 : MAX_PENDING)) {
-      this.drop("too many are waiting");
+      this.drop("too many captures are waiting");
       return;
     }
-    const patienceS = this.afterS + (this.scale * LATE_TRIGGER_S) / 2;
+    const maxWaitS = this.afterS + (this.scale * LATE_TRIGGER_S) / 2;
     const capture: Capture = {
       trigger,
       waits: new Map(),
       parts: [],
-      deadlineMs: performance.now() + 1000 * (patienceS + STOPPED_AFTER_S),
+      deadlineMs: performance.now() + 1000 * (maxWaitS + STOPPED_AFTER_S),
     };
     for (const [stream, { ring }] of this.streams) {
-      const lastRow = ring.pushedRows + patienceS * ring.layout.rateHz;
+      const lastRow = ring.pushedRows + maxWaitS * ring.layout.rateHz;
       capture.waits.set(stream, { triggerTime: trigger.time + skewOf(stream), lastRow });
     }
     this.pending.push(capture);
   }
 
-  /** Stops waiting for the sources that have fallen silent. */
+  /** Stops waiting for streams that have gone silent. */
   supervise(silentS: number[]): void {
     this.cutWhere((capture, stream) => silentS[stream] >= STOPPED_AFTER_S || performance.now() >= capture.deadlineMs);
   }
@@ -141,7 +141,7 @@ export class Recorder {
     return { ...spans, pending: this.pending.length, ...this.counts, ...this.usage, problem: this.problem };
   }
 
-  /** Saves what is pending with the samples that there are. */
+  /** Saves the pending captures with the samples so far. */
   flush(): Promise<void> {
     this.cutWhere(() => true);
     return this.writing;
@@ -155,7 +155,7 @@ export class Recorder {
     return this.scale * this.options.afterS;
   }
 
-  /** One file has one layout and one run of time, so what is pending ends here for this source. */
+  /** A file holds one layout and one continuous time span, so this stream's part of each pending capture ends here. */
   private restart(stream: number, layout: Layout, nominalHz?: number): void {
     this.cutWhere((_, waited) => waited === stream);
     if (layoutProblem(layout)) this.streams.delete(stream);
@@ -163,7 +163,7 @@ export class Recorder {
     this.shareMemory();
   }
 
-  /** Every source keeps the same span, and the time before and after a trigger shrink alike. */
+  /** Every stream keeps the same span. The times before and after a trigger shrink in the same proportion. */
   private shareMemory(): void {
     const { beforeS, afterS, memoryBytes, quotaBytes, warn } = this.options;
     const rings = [...this.streams.values()].map(({ ring }) => ring);
@@ -212,7 +212,7 @@ export class Recorder {
   private async write(capture: Capture): Promise<void> {
     const { folder, quotaBytes, onSaved } = this.options;
     try {
-      if (capture.parts.length === 0) throw new Error("no samples of that time are held");
+      if (capture.parts.length === 0) throw new Error("no samples from that time are in memory");
       const parts = capture.parts.toSorted((a, b) => a.stream - b.stream);
       const paths = await saveCapture(folder, quotaBytes, capture.trigger, parts);
       this.counts.saved++;

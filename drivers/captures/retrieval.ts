@@ -1,4 +1,4 @@
-/** Reads the folder of captures for someone far away. It changes nothing, since a capture may be half written. */
+/** Reads the folder of captures for a remote client. It changes nothing, because a capture may be half written. */
 import { constants } from "node:fs";
 import { type FileHandle, lstat, open, readdir } from "node:fs/promises";
 import { join } from "node:path";
@@ -9,7 +9,7 @@ import { isCaptureFile } from "./archive";
 export interface CaptureList {
   /** Newest first. */
   files: { name: string; bytes: number }[];
-  /** Whether there are older ones. */
+  /** Whether there are older files. */
   more: boolean;
 }
 
@@ -17,7 +17,7 @@ export interface CapturePiece {
   name: string;
   offsetBytes: number;
   totalBytes: number;
-  /** Base64, and the checksum of what it decodes to. */
+  /** The bytes in Base64. The checksum is of the decoded bytes. */
   data: string;
   crc32: number;
 }
@@ -38,7 +38,7 @@ export async function listCaptures(folder: string, after?: string): Promise<Capt
   const files: CaptureList["files"] = [];
   for (const name of names) {
     if (files.length === FILES_IN_LIST) return { files, more: true };
-    // The quota may be removing it just now.
+    // The file may have just been deleted to meet the quota.
     const stats = await lstat(join(folder, name)).catch(() => null);
     if (stats?.isFile()) files.push({ name, bytes: stats.size });
   }
@@ -50,7 +50,7 @@ export async function openCapture(
   folder: string,
   name: string,
 ): Promise<{ file: FileHandle; name: string; sizeBytes: number }> {
-  // Such a name has no slash. Nor is a link followed, or a pipe waited for.
+  // A valid name has no slash. The file is opened without following a symbolic link or blocking on a pipe.
   if (!isCaptureFile(name)) throw new InputError("name: must be a name from list-captures");
   const missing = new InputError("name: there is no such capture");
   const flags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;

@@ -1,7 +1,7 @@
-/** One source's latest samples at their full rate, in single precision. */
+/** One stream's latest samples at their full rate, in single precision. */
 import type { Layout, Sample } from "../samples/layout";
 
-/** Rows are only ever added to a chunk that an excerpt shares with the ring, so the excerpt needs no copy. */
+/** A chunk that is shared with an excerpt is appended to but never overwritten, so the excerpt needs no copy. */
 export interface Chunk {
   times: Float64Array;
   values: Float32Array;
@@ -18,7 +18,7 @@ export interface Excerpt {
   blocks(): Generator<Sample[]>;
 }
 
-/** Few enough to turn into text between two frames. */
+/** Small enough that a chunk can be converted to text between two frames. */
 const MAX_CHUNK_VALUES = 8192;
 
 export function rowBytes({ valueCount }: Layout): number {
@@ -30,7 +30,7 @@ export function chunkBytes({ times, values }: Chunk): number {
 }
 
 export class Ring {
-  /** All that it has ever been given. */
+  /** The number of rows pushed since the ring was created. */
   pushedRows = 0;
   private readonly chunks: Chunk[] = [];
   private readonly chunkRows: number;
@@ -42,7 +42,7 @@ export class Ring {
     this.chunkRows = Math.max(1, Math.min(Math.ceil(layout.rateHz), fitting));
   }
 
-  /** How far the source has come: the median of its last stamps, so that one wild stamp moves nothing. NaN at first. */
+  /** The median of the last three timestamps, so that one wild timestamp has no effect. It is NaN at first. */
   get time(): number {
     const { stamps } = this;
     const later = Math.max(stamps[0], stamps[1]);
@@ -67,7 +67,7 @@ export class Ring {
     this.stamps[this.pushedRows++ % this.stamps.length] = time;
   }
 
-  /** The oldest is used again, since the collector would let tens of megabytes of them pile up. */
+  /** Reuses the oldest chunk, because the garbage collector would let tens of megabytes of old chunks accumulate. */
   private emptyChunk(): Chunk {
     const oldest = this.chunks.length >= this.maxChunks ? this.chunks.shift() : undefined;
     if (oldest && !oldest.isShared) {
@@ -85,7 +85,7 @@ export class Ring {
     const parts = this.chunks.flatMap((chunk) => {
       const rows: number[] = [];
       for (let row = 0; row < chunk.rows; row++) {
-        // COMTRADE counts time from the first row, and has no negative stamps.
+        // COMTRADE counts time from the first row, and cannot hold negative timestamps.
         if (!(chunk.times[row] >= (firstTime ?? from) && chunk.times[row] <= to)) continue;
         firstTime ??= chunk.times[row];
         rows.push(row);

@@ -8,14 +8,14 @@ import { messageOf } from "../samples/input-error";
 import { makeFolder } from "../store/folder";
 
 const SOCKET_NAME = "control.sock";
-/** The kernel's limit. Node cuts a longer path short without a word. */
+/** The kernel's limit. Node silently truncates a longer path. */
 const MAX_PATH_BYTES = 107;
 const MAX_CONNECTIONS = 8;
 const MAX_REQUEST_BYTES = 4096;
 const MAX_REPLY_BYTES = 4 << 20;
 const TIMEOUT_MS = 10_000;
 
-/** `answer` is given whatever JSON arrived. `refusal` words the reply to what is not JSON or too long. */
+/** `answer` receives any JSON that arrives. `refusal` builds the reply to a request that is not JSON or too long. */
 export function serveControl(
   stateDir: string,
   answer: (request: unknown) => unknown,
@@ -47,9 +47,9 @@ export function serveControl(
     const { path } = address;
     if (existsSync(path) && (await isAnswering(path)))
       throw new Error(`another daemon is using ${stateDir}; give each its own stateDir`);
-    // What is left is from a daemon that was killed.
+    // Any socket file that remains belongs to a daemon that was killed.
     rmSync(path, { force: true });
-    // The mask closes it to others from its first instant, before the mode can be set.
+    // The umask keeps other users out from the moment the socket is created, before its mode can be set.
     const mask = process.umask(0o007);
     server.listen(path);
     process.umask(mask);
@@ -73,7 +73,10 @@ export function serveControl(
 export async function askDaemon(stateDir: string, request: unknown): Promise<unknown> {
   let address: Address | undefined;
   let socket: Socket | undefined;
-  const deadline = setTimeout(() => socket?.destroy(new Error(`nothing came in ${TIMEOUT_MS / 1000} s`)), TIMEOUT_MS);
+  const deadline = setTimeout(
+    () => socket?.destroy(new Error(`nothing arrived in ${TIMEOUT_MS / 1000} s`)),
+    TIMEOUT_MS,
+  );
   try {
     address = addressIn(stateDir);
     socket = connect(address.path);
@@ -92,7 +95,7 @@ function explain(error: unknown, path: string): string {
   const { code = "" } = error as NodeJS.ErrnoException;
   if (["ENOENT", "ENOTDIR", "ECONNREFUSED"].includes(code))
     return `no daemon is listening on ${path}; start it with modewatch run and the same configuration, or if it runs, see its log for why it cannot write there`;
-  if (code === "EACCES") return `no permission to use ${path}; be the daemon's user, or in its group`;
+  if (code === "EACCES") return `no permission to use ${path}; run as the daemon's user, or as a member of its group`;
   return `the daemon on ${path} gave no answer: ${messageOf(error)}`;
 }
 
@@ -101,7 +104,7 @@ interface Address {
   release(): void;
 }
 
-/** A folder whose path is too long for a socket is reached through a descriptor, which must stay open meanwhile. */
+/** If the folder's path is too long for a socket, it is reached through a file descriptor, which must stay open. */
 function addressIn(stateDir: string): Address {
   const path = resolve(stateDir, SOCKET_NAME);
   if (Buffer.byteLength(path) <= MAX_PATH_BYTES) return { path, release: () => {} };
@@ -111,7 +114,7 @@ function addressIn(stateDir: string): Address {
   return { path: join(`/proc/self/fd/${folder}`, SOCKET_NAME), release: () => closeSync(folder) };
 }
 
-/** Only a refusal shows that nobody is there. A daemon that is busy, or another user's, fails in other ways. */
+/** Only a refused connection proves that no daemon is there. A busy daemon, or another user's, gives other errors. */
 async function isAnswering(path: string): Promise<boolean> {
   const socket = connect(path);
   try {

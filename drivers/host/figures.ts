@@ -1,14 +1,14 @@
 import { statfs } from "node:fs/promises";
 import { OSUtils } from "node-os-utils";
 
-/** Null where the system does not say. */
+/** A figure is null if the system does not provide it. */
 export interface HostFigures {
   cpuPct: number | null;
   load1: number | null;
   memoryUsedPct: number | null;
   memoryAvailableBytes: number | null;
   diskFreeBytes: number | null;
-  /** Of one core, since the previous reading. */
+  /** As a percentage of one core, since the previous reading. */
   processCpuPct: number;
   processResidentBytes: number;
   uptimeS: number;

@@ -1,20 +1,23 @@
-/** Tells systemd how the service is. Node has no datagram Unix sockets, so systemd-notify carries each message. */
+/** Reports the service's state to systemd. Node has no datagram Unix sockets, so systemd-notify sends each message. */
 import { execFile } from "node:child_process";
 import { messageOf } from "../samples/input-error";
 
 export interface Notifier {
   ready(): void;
-  /** Call it as often as there is a sign of life. A few of those in each watchdog period are passed on. */
+  /** Call this at every sign of life. Only a few calls in each watchdog period are passed on to systemd. */
   alive(): void;
   stopping(): void;
 }
 
 const FEEDS_PER_PERIOD = 6;
-/** Without a watchdog, only the line of status needs refreshing. */
+/** Without a watchdog, only the status text needs refreshing. */
 const STATUS_EVERY_MS = 30_000;
 const TIMEOUT_MS = 10_000;
 
-/** Null outside a unit that expects it. Takes systemd's variables out of `env`, so that no child speaks for the daemon. */
+/**
+ * Returns null unless a systemd unit expects notifications. Removes systemd's variables from `env`, so that no child
+ * process can notify on the daemon's behalf.
+ */
 export function systemdNotifier(
   env: NodeJS.ProcessEnv,
   statusText: () => string,
@@ -41,7 +44,7 @@ export function systemdNotifier(
       });
       sending++;
     } catch (error) {
-      // Such as no memory for the child, which is thrown and not passed to the callback.
+      // Some errors, such as no memory for the child, are thrown instead of being passed to the callback.
       fail(error);
     }
   }

@@ -1,14 +1,14 @@
-/** Who may ask: the checks of Host, Origin and the token. */
+/** Access control: the checks of Host, Origin and the token. */
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { isIP } from "node:net";
 
 export interface Access {
-  /** Changes always need it. Without one, none can be made. */
+  /** Changes always need the token. If it is null, no changes can be made. */
   token: string | null;
-  /** Whether reading needs it too. */
+  /** Whether reading needs the token too. */
   guardsReads: boolean;
-  /** The names that the server goes by, beside this machine's loopback names. Null for any, where the token guards all. */
+  /** The server's host names, besides loopback names. Null accepts any name, for when the token guards all requests. */
   hosts: string[] | null;
 }
 
@@ -25,7 +25,7 @@ export function isRead({ method }: IncomingMessage): boolean {
   return method === "GET" || method === "HEAD";
 }
 
-/** A page from elsewhere can make a browser ask this server, but only under that page's own name or with its Origin. */
+/** Another site's page can make a browser call this server, but the request then has that site's Host or Origin. */
 export function strangerRefusal({ headers }: IncomingMessage, { hosts, guardsReads }: Access): Refusal | null {
   const { host = "", origin } = headers;
   const name = host.replace(/:\d+$/, "").toLowerCase();
@@ -33,13 +33,13 @@ export function strangerRefusal({ headers }: IncomingMessage, { hosts, guardsRea
   if (hosts && !(isLoopback(name) || hosts.includes(name) || (guardsReads && isAddress)))
     return {
       status: 403,
-      error: "this server does not go by that name; ask for its address, or list the name in http.hosts",
+      error: "this server does not accept that host name; use its address, or list the name in http.hosts",
     };
-  // An image or a script tag sends no Origin, but browsers mark it so. A link to the page is let through.
+  // An image or script tag sends no Origin, but browsers mark it as cross-site. A link to the page is allowed.
   const isEmbedded = headers["sec-fetch-site"] === "cross-site" && headers["sec-fetch-dest"] !== "document";
   if (origin === undefined && !isEmbedded) return null;
   const from = origin && URL.canParse(origin) ? new URL(origin) : null;
-  // A proxy may rewrite Host, and then the page's own name is one of those listed.
+  // A proxy may rewrite Host. In that case the page's own host name must be in the list.
   const isOwn = from && (from.host === host.toLowerCase() || hosts?.includes(from.hostname));
   return isOwn ? null : { status: 403, error: "requests from another site's page are refused" };
 }

@@ -1,11 +1,11 @@
-/** What a route is asked, what it may answer, and how that goes on the wire. */
+/** A route's request and answer, and how an answer is sent. */
 import type { FileHandle } from "node:fs/promises";
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 
 export interface Ask {
   query: URLSearchParams;
-  /** The JSON of a change. */
+  /** The JSON body of a request that makes a change. */
   body: unknown;
   /** The client's address. */
   from: string;
@@ -19,19 +19,19 @@ export interface Written {
 }
 
 export interface Download {
-  /** It is closed once it has been sent. */
+  /** The file is closed once it has been sent. */
   file: FileHandle;
-  /** Of letters, digits, dashes and dots. */
+  /** May contain only letters, digits, dashes and dots. */
   name: string;
   sizeBytes: number;
 }
 
 export type Answer = { status?: number; body: unknown } | Written | Download;
 
-/** An InputError that it throws is the client's fault. */
+/** If a route throws an InputError, it is reported as the client's error. */
 export type Route = (ask: Ask) => Answer | Promise<Answer>;
 
-/** By path, with the method and a space in front for any but GET. */
+/** Keyed by path. For a method other than GET, the key is the method, a space and the path. */
 export type Routes = Map<string, Route>;
 
 const ALWAYS = { "Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "no-referrer" };
@@ -66,6 +66,6 @@ export async function send(answer: Written | Download, response: ServerResponse)
     "Content-Length": answer.sizeBytes,
     "Content-Disposition": `attachment; filename="${answer.name}"`,
   });
-  // A client may leave at any moment, which is no fault. The stream closes the file either way.
+  // A client may disconnect at any moment, which is not an error. The stream closes the file either way.
   await pipeline(answer.file.createReadStream(), response).catch(() => {});
 }

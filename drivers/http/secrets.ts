@@ -1,4 +1,4 @@
-/** The token, and the certificate and its key. */
+/** Reads the access token, and the TLS certificate and key. */
 import { randomBytes } from "node:crypto";
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
@@ -26,7 +26,7 @@ export function tokenIn(path: string, setting: string): string {
   }
 }
 
-/** The daemon's own, which is made when there is none that can be read. Throws if it cannot be kept. */
+/** Returns the daemon's own token, and creates one if none can be read. Throws if it cannot be saved. */
 export function ownToken(path: string): string {
   try {
     return tokenIn(path, "stateDir");

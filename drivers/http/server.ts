@@ -1,4 +1,4 @@
-/** Serves routes over HTTP or HTTPS. What clients can hold on to, and the time that they can take, is bounded. */
+/** Serves routes over HTTP or HTTPS, with limits on the resources and the time that clients can use. */
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createSecureServer } from "node:https";
@@ -17,18 +17,21 @@ export interface HttpOptions extends Access {
   onProblem(problem: string): void;
 }
 
-/** A browser opens six. Loopback may be a proxy for many, and has no share of its own. */
+/** A browser opens six connections. Loopback has no per-address limit, because it may be a proxy for many clients. */
 const MAX_CONNECTIONS = { all: 64, oneAddress: 24 };
 const MAX_QUEUED_REQUESTS = 16;
 const IDLE_MS = 10_000;
-/** Even a client that keeps reading a little is let go after this. */
+/** A client is disconnected after this time, even if it is still reading slowly. */
 const MAX_ANSWER_MS = 600_000;
 const MAX_BODY_BYTES = 128 << 10;
-/** A document of a thousand sites takes milliseconds to write, so requests this close together share one. */
+/** A document for a thousand sites takes milliseconds to build, so requests this close together share a copy. */
 const FRESH = { ms: 200, documents: 32 };
-/** Of the thread that also reads the PMUs. Past it, reads get only what is already written. */
+/**
+ * The share of time that requests may take from the thread that also reads the PMUs. Beyond it, only cached documents
+ * are served.
+ */
 const TIME_FOR_READS = { share: 0.2, burstS: 2 };
-/** Each change is written to flash. */
+/** Changes are rate-limited because each one is written to flash. */
 const CHANGES = { perS: 1, burst: 30 };
 
 export function serveHttp(routes: Routes, options: HttpOptions): Listener {
@@ -51,7 +54,7 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
       : failure(404, `try ${[...routes.keys()].join(", ")}`);
     const refusal = route || options.guardsReads ? tokenRefusal(request, options) : null;
     const ask = { query: new URLSearchParams(search), body: null, from: request.socket.remoteAddress ?? "" };
-    // The page holds no data, and is how a browser's user can give the token.
+    // The page is served even so, because it holds no data and it is where the user enters the token.
     if (refusal && route && path === "/") return { ...(await route(ask)), status: refusal.status };
     if (refusal) return failure(refusal.status, refusal.error);
     if (!route) return unknown;
@@ -87,7 +90,8 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
 
   async function attend(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { socket } = request;
-    // A client may ask again before it has its answer. Such a request waits its turn, so that it holds no memory or file.
+    // A client may send a request before its last one is answered. The new request waits its turn, so that it holds no
+    // memory or file.
     if (!response.socket) {
       const count = (queued.get(socket) ?? 0) + 1;
       if (count > MAX_QUEUED_REQUESTS) return void socket.destroy();
@@ -97,7 +101,7 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
     }
     const deadline = setTimeout(() => socket.destroy(), MAX_ANSWER_MS);
     response.once("close", () => clearTimeout(deadline));
-    // A route may take longer than a client may be idle.
+    // A route may take longer than the idle timeout.
     socket.setTimeout(0);
     const reply = await answer(request).catch((error: unknown) => {
       if (error instanceof InputError) return failure(400, printable(error.message));
@@ -134,7 +138,7 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
   };
 }
 
-/** Where a browser finds the server. For one that listens on every address, that is loopback. */
+/** The URL for a browser. If the server listens on every address, the URL uses loopback. */
 export function urlOf({ host, port, certificate }: Pick<HttpOptions, "host" | "port" | "certificate">): string {
   const name = { "0.0.0.0": "127.0.0.1", "::": "::1" }[host] ?? host;
   return `${certificate ? "https" : "http"}://${name.includes(":") ? `[${name}]` : name}:${port}/`;

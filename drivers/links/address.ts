@@ -1,4 +1,4 @@
-/** A source's URL. docs/devices.md lists its forms and options. */
+/** A stream's URL. docs/devices.md lists its forms and options. */
 import { isIP } from "node:net";
 import { InputError } from "../samples/input-error";
 
@@ -25,7 +25,7 @@ export interface TcpAddress extends Endpoint, DeviceOptions {
   udp?: Endpoint;
 }
 
-/** The endpoint is the receiver's, or a multicast group. */
+/** The endpoint is the receiver's own address, or a multicast group. */
 export interface UdpAddress extends Endpoint, DeviceOptions {
   transport: "udp";
   /** Where commands go, if the device takes any. */

@@ -10,7 +10,7 @@ export class Allowance {
     this.balance = burst;
   }
 
-  /** Until it is out of debt; 0 if it is. */
+  /** The time until the bucket is out of debt, or 0 if it has no debt. */
   waitS(nowS: number): number {
     this.earn(nowS);
     return Math.max(0, -this.balance / this.perS);

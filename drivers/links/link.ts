@@ -7,8 +7,8 @@ export interface Link {
 
 export interface LinkEvents {
   onOpen(): void;
-  /** The bytes hold only during the call. `lane` tells apart the ways of a link that has two. */
+  /** The bytes are valid only during the call. `lane` identifies the transport, for a link that has two. */
   onBytes(bytes: Buffer, lane?: number): void;
-  /** The link is of no further use. May come more than once. */
+  /** The link can no longer be used. This may be called more than once. */
   onFailure(reason: string): void;
 }

@@ -12,7 +12,7 @@ export interface Listener {
   close(): Promise<void>;
 }
 
-/** `listen` calls the server's own, after whatever that needs. */
+/** `listen` does any preparation that is needed, and then calls the server's own `listen`. */
 export function keepListening(
   server: Server,
   listen: () => void | Promise<void>,
@@ -24,7 +24,7 @@ export function keepListening(
   let timer: NodeJS.Timeout | undefined;
 
   async function attempt(): Promise<void> {
-    // Heard from before the call, since a failure may be told before its caller goes on.
+    // Subscribe before calling `listen`, because a failure may be emitted before the caller resumes.
     const heard = new AbortController();
     try {
       await Promise.all([once(server, "listening", { signal: heard.signal }), (async () => listen())()]);
@@ -43,7 +43,7 @@ export function keepListening(
     }
   }
 
-  // Such as running out of descriptors while accepting, after which it listens on.
+  // The server keeps listening after some errors, such as running out of file descriptors while accepting.
   server.on("error", (error) => server.listening && onProblem(messageOf(error)));
   let attempting = attempt();
   return {

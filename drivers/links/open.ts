@@ -4,7 +4,7 @@ import { openSerial } from "./serial";
 import { connectTcp } from "./tcp";
 import { openUdp } from "./udp";
 
-/** The receiver's end of a source's link. */
+/** Opens the receiving end of a stream's link. */
 export function openLink(address: Address, events: LinkEvents): Link {
   if (address.transport === "serial") return openSerial(address, events);
   if (address.transport === "udp")

@@ -12,7 +12,7 @@ export function openSerial({ path, baud }: SerialAddress, events: LinkEvents): L
     if (port?.isOpen) port.close(() => {});
   };
 
-  // Loaded on demand: the bare executable unpacks the native addon to disk, which only a serial source should need.
+  // Loaded on demand, because the bare executable unpacks the native addon to disk. Only a serial stream needs that.
   import("serialport")
     .then((library) => {
       port = new library.SerialPort({ path, baudRate: baud });

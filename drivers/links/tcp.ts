@@ -4,16 +4,16 @@ import { messageOf } from "../samples/input-error";
 import type { Endpoint } from "./address";
 import type { Link, LinkEvents } from "./link";
 
-/** A peer that has let this much pile up is not reading. */
+/** If this much is waiting to be sent, the peer is not reading. */
 const MAX_UNSENT_BYTES = 16 << 20;
 const READ_BYTES = 1 << 16;
-/** Waking up costs more than a small frame does, so after a small read the next ones gather in the kernel. */
+/** Waking up costs more than a small frame does, so after a small read we pause and let the kernel buffer frames. */
 const GATHER = { underBytes: 2048, ms: 50 };
 const MAX_CLIENTS = 16;
 const FLUSH_TIMEOUT_MS = 5000;
 
 export function connectTcp({ host, port }: Endpoint, events: LinkEvents): Link {
-  // Reading into one buffer spares each frame an allocation and the way through a stream.
+  // Reading into one buffer avoids an allocation and the overhead of a Node stream for each frame.
   const buffer = Buffer.allocUnsafe(READ_BYTES);
   const callback = (length: number): boolean => {
     events.onBytes(buffer.subarray(0, length));
@@ -26,7 +26,7 @@ export function connectTcp({ host, port }: Endpoint, events: LinkEvents): Link {
   return linkOver(socket);
 }
 
-/** A loopback port that nothing listens on just now: the one given, or else any. Rejects if the one given is taken. */
+/** Returns a free loopback port: the one given, or else any. Rejects if the given port is in use. */
 export async function freePort(port = 0): Promise<number> {
   const server = createServer();
   await once(server.listen(port, "127.0.0.1"), "listening");

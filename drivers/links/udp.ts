@@ -12,7 +12,7 @@ export interface UdpEnds {
   local?: Endpoint;
   /** Where to send. Without it, nothing is sent. */
   remote?: Endpoint;
-  /** The local address by which multicast comes and goes. */
+  /** The local address of the interface that sends and receives multicast. */
   interface?: string;
 }
 
@@ -20,7 +20,7 @@ function isMulticast(host = ""): boolean {
   return /^(22[4-9]|23\d)\.\d+\.\d+\.\d+$|^ff[0-9a-f]{2}:/i.test(host);
 }
 
-/** Replies are taken from any sender, since devices often answer from another port than they listen on. */
+/** Replies are accepted from any sender, because devices often reply from a different port than they listen on. */
 export function openUdp({ local, remote, interface: via }: UdpEnds, events: LinkEvents): Link {
   const group = isMulticast(local?.host) ? local?.host : undefined;
   const type = isIPv6((local ?? remote)?.host ?? "") ? "udp6" : "udp4";
@@ -28,7 +28,7 @@ export function openUdp({ local, remote, interface: via }: UdpEnds, events: Link
   const fail = (error: unknown): void => events.onFailure(messageOf(error));
   let closed = false;
   socket.on("error", fail);
-  // Whoever only sends has asked for no listener, so what comes to its port is not read.
+  // A link without a local endpoint only sends, so datagrams that arrive at its port are not read.
   if (local) socket.on("message", (bytes) => events.onBytes(bytes));
   socket.bind(local?.port ?? 0, local?.host ?? via, () => {
     try {

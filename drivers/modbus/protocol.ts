@@ -1,9 +1,9 @@
 /**
- * The read functions of Modbus TCP, without a socket. Written by hand because of what outside bytes can do to the
+ * The read functions of Modbus TCP, without a socket. They are written by hand because bad input can exhaust the
  * libraries' servers: jsmodbus 5 buffers junk without bound, and modbus-serial 8 limits neither connections nor rate.
  */
 
-/** Coils and discrete inputs are the same bits, and holding and input registers the same words. */
+/** Coils and discrete inputs read the same bits. Holding registers and input registers read the same words. */
 export interface Image {
   bits: boolean[];
   registers: Uint16Array;
@@ -24,7 +24,7 @@ export class RequestFramer {
   private readonly frame = Buffer.alloc(MAX_FRAME_BYTES);
   private filled = 0;
 
-  /** Null stands for bytes that are not Modbus. Frames have no mark to find the next one by, so that is the end. */
+  /** Yields null for bytes that are not Modbus. Frames have no sync marker, so reading cannot continue after that. */
   *push(bytes: Uint8Array): Generator<Buffer | null> {
     for (const byte of bytes) {
       this.frame[this.filled++] = byte;

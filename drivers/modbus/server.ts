@@ -1,4 +1,4 @@
-/** A read-only Modbus TCP server, with a limit on all that a client can make it do or hold. */
+/** A read-only Modbus TCP server, with limits on the work and memory that a client can demand. */
 import { createServer, type Socket } from "node:net";
 import type { Endpoint } from "../links/address";
 import { keepListening } from "../links/listener";
@@ -20,12 +20,12 @@ export interface ModbusServer {
 
 const LIMITS = {
   connections: 16,
-  /** Without a whole request. It frees the places of masters that vanished without closing. */
+  /** The longest time without a complete request. This frees the connections of masters that vanished. */
   idleMs: 120_000,
-  /** For each connection. As many again are answered "busy", and then it is cut. */
+  /** The limit for each connection. The same number again are answered "busy", and then the connection is closed. */
   requestsPerWindow: 200,
   windowMs: 1000,
-  /** Of answers that the master has not read, beyond what the kernel holds. */
+  /** The most unread response bytes for a master, beyond what the kernel buffers. */
   backlogBytes: 16_384,
 };
 
@@ -37,7 +37,7 @@ export function startModbusServer(
 ): ModbusServer {
   const limits = { ...LIMITS, ...ownLimits };
   const sockets = new Set<Socket>();
-  /** Those that have yet to send a request, oldest first. */
+  /** Connections that have not yet sent a request, oldest first. */
   const mute = new Set<Socket>();
   const counts = { requests: 0, droppedConnections: 0 };
   let closed = false;
@@ -55,7 +55,7 @@ export function startModbusServer(
 
   function admit(socket: Socket): void {
     socket.on("error", () => socket.destroy());
-    // A port scan must neither lock the RTU out nor push it out.
+    // A port scan must neither keep the RTU from connecting nor displace its connection.
     const [oldestMute] = mute;
     if (sockets.size >= limits.connections && oldestMute) drop(oldestMute);
     if (closed || sockets.size >= limits.connections) drop(socket);

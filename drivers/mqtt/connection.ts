@@ -1,4 +1,4 @@
-/** One attempt and the connection that it makes. The library's own reconnection has no back-off, and its queues no bound. */
+/** A single connection attempt. The library's own reconnection has no back-off, and its queues are unbounded. */
 import type { Socket } from "node:net";
 import { connect, type IClientOptions } from "mqtt";
 import { diagnose, SILENT_LINK } from "./diagnosis";
@@ -9,9 +9,9 @@ export interface ConnectionEvents {
   onMessage(payload: Buffer, retained: boolean): void;
   /** MQTT bytes, sent or received, without those of TLS and TCP. */
   onTraffic(bytes: number): void;
-  /** Just before `onClose`, if that is why. */
+  /** Called just before `onClose`, if an oversized packet ended the connection. */
   onOversize(): void;
-  /** Once, and last. */
+  /** Called once, after all other events. */
   onClose(problem: string): void;
 }
 
@@ -19,15 +19,15 @@ export interface Connection {
   /** `done` gets null once the broker has acknowledged, or why it refused. It is not called if the connection ends. */
   publish(message: Message, retain: boolean, done: (refusal: string | null) => void): void;
   subscribe(topic: string, onRefusal: (refusal: string) => void): void;
-  /** With a DISCONNECT, so that the broker keeps the will to itself. */
+  /** Sends a DISCONNECT, so that the broker does not publish the will. */
   end(): void;
   cut(problem: string): void;
 }
 
-/** The library would gather a packet of up to 256 MB before looking at it. */
+/** The library would buffer a packet of up to 256 MB before checking it. */
 const MAX_INCOMING_BYTES = 1 << 16;
 const MAX_CONNECT_S = 30;
-/** A 2,400 baud line. A long message is given this much more time. */
+/** The rate of a 2,400 baud link. A long message is given extra time at this rate. */
 const SLOWEST_BYTES_PER_S = 240;
 
 /** Throws if the options cannot be used. */
@@ -38,17 +38,17 @@ export function openConnection(options: IClientOptions, keepaliveS: number, even
     keepalive: keepaliveS,
     connectTimeout: 1000 * Math.min(MAX_CONNECT_S, 2 * keepaliveS),
     reconnectPeriod: 0,
-    // Its table of 65,536 small buffers costs megabytes, to speed up a few messages a minute.
+    // The library's cache of 65,536 small buffers costs megabytes, and we send only a few messages a minute.
     writeCache: false,
     ...(isV5 && { properties: { maximumPacketSize: MAX_INCOMING_BYTES } }),
   });
   const socket = client.stream as Socket;
   let problem: string | null = null;
   let closed = false;
-  /** Until then the CONNECT packet counts as written, though it has not left. */
+  /** Until the broker is reached, the socket counts the CONNECT packet as written although it has not been sent. */
   let reached = false;
   let deadline: NodeJS.Timeout | undefined;
-  /** Until then, on the slowest line, the unacknowledged message may still be on its way. */
+  /** Until this time, the unacknowledged message may still be in transit on the slowest link. */
   let sendingUntilMs = 0;
   let countedBytes = 0;
   let unparsedBytes = 0;
@@ -80,15 +80,15 @@ export function openConnection(options: IClientOptions, keepaliveS: number, even
   });
   client.on("packetreceive", (packet) => {
     unparsedBytes = 0;
-    // The library would store these until the broker chose to release them.
+    // The library would store QoS 2 messages until the broker chose to release them.
     if (packet.cmd === "publish" && packet.qos === 2) cut("the broker sent a QoS 2 message that was not asked for");
   });
   client.on("packetsend", ({ cmd }) => {
-    // A ping waits behind that message, and the library would give up on it after half a keepalive.
+    // A ping queues behind the message in transit, and the library would time it out after half a keepalive.
     if (cmd === "pingreq" && performance.now() < sendingUntilMs) client.reschedulePing(true);
   });
   client.on("error", (error) => cut(diagnose(error)));
-  // The library passes on only errors with a code, which its own refusal to encode a packet lacks.
+  // The library forwards only errors that have a code, and its own packet-encoding errors have none.
   socket.on("error", (error) => cut(diagnose(error)));
   client.on("disconnect", ({ reasonCode }) => cut(`the broker ended the connection with reason code ${reasonCode}`));
   client.on("message", (_topic, payload, { retain }) => problem === null && events.onMessage(payload, retain));
@@ -107,7 +107,7 @@ export function openConnection(options: IClientOptions, keepaliveS: number, even
       sendingUntilMs = performance.now() + sendingMs;
       deadline = setTimeout(cut, 1000 * keepaliveS + sendingMs, SILENT_LINK);
       client.publish(topic, payload, { qos: 1, retain }, (error) => {
-        // The library also calls back, with an error, as it tears a connection down; and at times before it returns.
+        // The library also calls back with an error when it closes a connection, sometimes before `publish` returns.
         setImmediate(() => {
           if (closed || (error && socket.destroyed)) return;
           clearTimeout(deadline);

@@ -1,7 +1,7 @@
-/** The library's and OpenSSL's errors, in words that say what to mend. */
+/** Translates the MQTT library's and OpenSSL's errors into messages that say what to fix. */
 import { messageOf, printable } from "../samples/input-error";
 
-export const SILENT_LINK = "the link is silent: the broker does not acknowledge, so the connection is made anew";
+export const SILENT_LINK = "the link is silent: the broker does not acknowledge, so the connection is reopened";
 
 const ADVICE: [RegExp, string][] = [
   [
@@ -22,7 +22,7 @@ const ADVICE: [RegExp, string][] = [
 ];
 
 export function diagnose(error: unknown): string {
-  // OpenSSL's own message has addresses in it, which would make each repeat of a warning look new.
+  // OpenSSL's own message contains addresses, which would make each repeat of a warning look new.
   const { code, reason } = (error ?? {}) as { code?: unknown; reason?: unknown };
   const message = printable(typeof reason === "string" ? reason : messageOf(error)).slice(0, 300);
   const advice = ADVICE.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1];

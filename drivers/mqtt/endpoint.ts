@@ -1,4 +1,4 @@
-/** How to reach a broker and prove who we are. The gateway and the hub share it. */
+/** The options for reaching a broker and logging in. The gateway and the hub share them. */
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { unescape as unescapeText } from "node:querystring";
@@ -8,12 +8,12 @@ import { InputError, unreadableFile } from "../samples/input-error";
 export const PROTOCOL_VERSIONS = ["3.1.1", "5"] as const;
 
 export interface BrokerAccess {
-  /** A name in the URL wins, so that each broker of a list may have its own. So does a password. */
+  /** A user name or password in the URL takes precedence, so that each broker in a list can have its own. */
   username?: string;
   passwordFile?: string;
   /** The name of an environment variable. */
   passwordEnv?: string;
-  /** PEM. Only these authorities are then trusted. */
+  /** A PEM file. If it is given, only its authorities are trusted. */
   caFile?: string;
   certFile?: string;
   keyFile?: string;
@@ -21,14 +21,14 @@ export interface BrokerAccess {
   protocolVersion?: (typeof PROTOCOL_VERSIONS)[number];
 }
 
-/** Several times a system's whole bundle of authorities. */
+/** Several times the size of a system's whole CA bundle. */
 const MAX_FILE_BYTES = 1 << 20;
 /** The most that a CONNECT packet can hold. */
 const MAX_PASSWORD_BYTES = 65_535;
 
 /**
  * Reads the files anew, so call it for each attempt. Throws an InputError that names the key at fault and no secret.
- * The URL goes in parts, so that no error of the library's can quote a password.
+ * The URL is passed to the library in parts, so that its errors cannot quote a password.
  */
 export function clientOptions(url: string, access: BrokerAccess): IClientOptions {
   const parts = new URL(url);
@@ -60,16 +60,16 @@ function passwordOf({ passwordFile, passwordEnv }: BrokerAccess): string | undef
   const password = passwordFile
     ? readText("passwordFile", passwordFile).replace(/^\ufeff|(?<![\r\n])[\r\n]+$/g, "")
     : process.env[passwordEnv ?? ""];
-  // The variable is not named, since a password put there by mistake would be shown.
+  // The message does not name the variable, because that would show a password entered there by mistake.
   const origin = passwordFile ? `passwordFile: ${passwordFile}` : "passwordEnv: the variable that it names";
   if (!password) throw new InputError(`${origin} is ${passwordFile ? "empty" : "empty or not set"}`);
   if (Buffer.byteLength(password) > MAX_PASSWORD_BYTES)
-    throw new InputError(`${origin} is over ${MAX_PASSWORD_BYTES} bytes, so it is no password`);
+    throw new InputError(`${origin} is over ${MAX_PASSWORD_BYTES} bytes, which is too long for a password`);
   return password;
 }
 
 function authorityOf({ caFile }: BrokerAccess): IClientOptions {
-  // Node passes over a CA that it cannot parse, and the broker's certificate would get the blame.
+  // Node silently ignores a CA that it cannot parse, and the error would then blame the broker's certificate.
   return caFile ? { ca: readPem("caFile", caFile, "certificate", (pem) => new X509Certificate(pem))[0] } : {};
 }
 

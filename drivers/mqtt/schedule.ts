@@ -1,4 +1,4 @@
-/** Which message goes next, and when. It has no socket and no clock. */
+/** Decides which message is sent next, and when. It has no socket and no clock. */
 
 import { Allowance } from "../links/allowance";
 import { retryDelayMs } from "../links/back-off";
@@ -18,19 +18,19 @@ export interface ScheduleOptions {
   events: Backlog;
   history: Backlog;
   backlogBytesPerS: number;
-  /** For all MQTT bytes in both directions. Only summaries and history wait for it. */
+  /** The budget for all MQTT bytes in both directions. Only summaries and history wait for it. */
   budgetBytesPerS?: number;
 }
 
 export type Parcel = Message & ({ lane: "state" | "summary" | "reply" } | { lane: "events" | "history"; seq: number });
 
-/** What a quiet spell saves up, so that a change can go at once. */
+/** Unused budget accumulates for this long, so that a change after a quiet period can be sent at once. */
 const BUDGET_BURST_S = 600;
-/** So that a storm of alarms cannot silence `health` for days. */
+/** Debt is capped, so that an alarm flood cannot silence `health` for days. */
 const BUDGET_MAX_DEBT_S = 3600;
 const MAX_REPLIES = 16;
 const MAX_HOLD_MS = 300_000;
-/** A broker may close the connection on a message that it finds too large. Such a one must not hold up the events. */
+/** A broker may close the connection on a message that is too large for it. That message must not block the events. */
 const SUSPECT = { losses: 3, minBytes: 1024 };
 
 export class Schedule {
@@ -47,7 +47,7 @@ export class Schedule {
   private readonly pace: Allowance;
   private readonly budget: Allowance | null;
   private largestSummaryBytes = 0;
-  /** Events up to this one were waiting when the connection was made. */
+  /** Events up to this sequence number were waiting when the connection was made. */
   private backlogSeq = 0;
   private lastLane: Parcel["lane"] = "state";
 
@@ -63,7 +63,7 @@ export class Schedule {
     this.unsent.add(message.topic);
   }
 
-  /** False if too many are waiting. */
+  /** Returns false if too many replies are waiting. */
   reply(message: Message): boolean {
     return this.replies.length < MAX_REPLIES && this.replies.push({ ...message, lane: "reply" }) > 0;
   }
@@ -84,7 +84,7 @@ export class Schedule {
     this.budget?.spend(bytes, nowS, budgetBytesPerS * BUDGET_MAX_DEBT_S + this.largestSummaryBytes);
   }
 
-  /** The parcel to send now, or else the seconds until there may be one. Tell its fate before asking again. */
+  /** Returns the parcel to send now, or the seconds to wait. Report the parcel's outcome before calling again. */
   take(nowS: number): Parcel | number {
     const parcels = this.candidates();
     const waitsS = parcels.map((parcel) => this.waitS(parcel, nowS));
@@ -110,7 +110,7 @@ export class Schedule {
     if ("seq" in parcel) this.options[parcel.lane].spool.release(parcel.seq);
   }
 
-  /** It is tried again later, and meanwhile the other topics go on. */
+  /** A refused parcel is tried again later. Meanwhile the other topics continue. */
   noteRefused({ topic, lane }: Parcel, nowS: number): void {
     if (lane === "reply") return;
     const refusals = (this.holds.get(topic)?.refusals ?? 0) + 1;
@@ -118,7 +118,7 @@ export class Schedule {
     if (this.retained.has(topic)) this.unsent.add(topic);
   }
 
-  /** The connection ended while this was on its way. */
+  /** The connection ended while this parcel was in transit. */
   noteLost({ topic }: Parcel): void {
     this.losses.set(topic, (this.losses.get(topic) ?? 0) + 1);
   }
@@ -135,7 +135,7 @@ export class Schedule {
       ...this.replies.slice(0, 1),
       ...present.filter(({ lane }) => lane === "summary"),
     ];
-    // A backlog takes turns with the present, so that on a slow link neither shuts the other out.
+    // The backlog alternates with current messages, so that on a slow link neither blocks the other.
     const yields = this.lastLane === "events" && event.some((parcel) => this.isPaced(parcel));
     return [
       ...present.filter(({ topic }) => this.unrestored.has(topic)),
@@ -166,7 +166,7 @@ export class Schedule {
     return this.budget && isBudgeted(parcel) && !this.isOwed(parcel, nowS) ? this.budget.waitS(nowS) : 0;
   }
 
-  /** After a reconnection the present goes even on credit, but not each time that a bad link flaps. */
+  /** After a reconnection, retained topics are sent even over budget, but not every time that a bad link flaps. */
   private isOwed({ topic }: Parcel, nowS: number): boolean {
     const sinceS = nowS - (this.restoredAtS.get(topic) ?? Number.NEGATIVE_INFINITY);
     return this.unrestored.has(topic) && sinceS >= BUDGET_MAX_DEBT_S;

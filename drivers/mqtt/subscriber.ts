@@ -9,10 +9,10 @@ export interface SubscriberOptions {
   url: string;
   /** Without a version, MQTT 5 and 3.1.1 are tried in turn. */
   access: BrokerAccess;
-  /** With one, the broker keeps messages while the subscriber is away. */
+  /** With a client id, the broker keeps messages while the subscriber is disconnected. */
   clientId?: string;
   topics: string[];
-  /** An MQTT 5 broker holds back what is larger. */
+  /** An MQTT 5 broker does not send packets larger than this. */
   maxPacketBytes: number;
   onMessage(topic: string, payload: Buffer, isRetained: boolean): void;
   onState(problem: string | null): void;
@@ -35,7 +35,7 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
   function retry(problem: string): void {
     if (closed) return;
     const rounds = ++failures / versions.length;
-    // A broker that does not speak MQTT 5 is no problem until it has refused the other version too.
+    // A broker may lack MQTT 5, so report a problem only when both versions have failed.
     if (Number.isInteger(rounds)) onState(`${brokerName(url)}: ${problem}`);
     timer = setTimeout(open, Number.isInteger(rounds) ? retryDelayMs(rounds, MAX_RETRY_DELAY_MS) : 0);
   }
@@ -71,7 +71,7 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
     own.stream.on("error", fail);
     own.on("message", (topic, payload, { retain }) => onMessage(topic, payload, retain));
     own.once("connect", () => {
-      // Retained topics come again at each connection, so they need no acknowledgement, nor a place in the broker's queue.
+      // Retained topics are resent at each connection, so they need no acknowledgement or room in the broker's queue.
       const wanted = Object.fromEntries(
         topics.map((topic) => [topic, { qos: topic.endsWith("/events") ? 1 : 0 } as const]),
       );
@@ -83,7 +83,7 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
     });
     own.once("close", () => {
       own.end(true);
-      // Counted as a whole round, so that it is reported and the newer version is tried first again.
+      // Count the loss as a full round of attempts, so that it is reported and MQTT 5 is tried first again.
       if (wasSubscribed) failures = versions.length - 1;
       retry(problem);
     });

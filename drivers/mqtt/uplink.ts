@@ -1,4 +1,4 @@
-/** The link to the brokers. Callers never wait for it, and what it holds meanwhile is bounded. */
+/** The link to the brokers. Callers never wait for it, and its queues are bounded. */
 import { retryDelayMs } from "../links/back-off";
 import { type Connection, openConnection } from "./connection";
 import { diagnose } from "./diagnosis";
@@ -15,7 +15,7 @@ export interface UplinkOptions extends ScheduleOptions {
   keepaliveS: number;
   /** Retained. The broker sends it if the connection is lost; `close` sends it too. */
   disconnectMessage: Message;
-  /** Without it, nothing is subscribed to. */
+  /** Without an inbox, the uplink subscribes to nothing. */
   inbox?: { topic: string; onMessage(payload: Buffer, retained: boolean): void };
   onConnect(broker: string): void;
   onProblem(problem: string): void;
@@ -25,7 +25,7 @@ export interface UplinkStatus {
   connected: boolean;
   queuedEvents: number;
   droppedEvents: number;
-  /** The place in the list of the one that is connected, from 0. */
+  /** The index of the connected broker in the list, from 0. */
   broker: number | null;
   queuedHistory: number;
   droppedHistory: number;
@@ -37,11 +37,11 @@ export interface UplinkStatus {
 export interface Uplink {
   /** Only the newest message of a topic is kept, and it is sent again after each reconnection. */
   retain(message: Message): void;
-  /** As `retain`, but it waits for the byte budget. */
+  /** Like `retain`, but the message waits for the byte budget. */
   summarise(message: Message): void;
-  /** For this connection only. */
+  /** A reply is sent only on the current connection. */
   reply(message: Message): void;
-  /** Call it after adding to a spool. */
+  /** Call this after adding to a spool. */
   wake(): void;
   status(): UplinkStatus;
   close(): Promise<void>;
@@ -50,7 +50,7 @@ export interface Uplink {
 const MAX_RETRY_DELAY_MS = 30_000;
 const CLOSE_TIMEOUT_MS = 3000;
 /** An oversized command may be retained, and would then end every connection as soon as it subscribed. */
-const DEAF_AFTER_OVERSIZE_S = 600;
+const UNSUBSCRIBED_AFTER_OVERSIZE_S = 600;
 
 const nowS = (): number => performance.now() / 1000;
 
@@ -60,11 +60,11 @@ export function startUplink(options: UplinkOptions): Uplink {
   let connection: Connection | null = null;
   let connected = false;
   let broker = 0;
-  /** Counts the attempt under way until it proves of use, by delivering an event or all that there was to send. */
+  /** The current attempt counts as a failure until it has delivered an event, or everything that was waiting. */
   let failures = 0;
   let inFlight: Parcel | null = null;
   let mqttBytes = 0;
-  let deafUntilS = 0;
+  let unsubscribedUntilS = 0;
   let closing: (() => void) | null = null;
   let closed: Promise<void> | undefined;
   /** For the next attempt or the next message. */
@@ -87,7 +87,7 @@ export function startUplink(options: UplinkOptions): Uplink {
           schedule.noteTraffic(bytes, nowS());
         },
         onOversize() {
-          deafUntilS = nowS() + DEAF_AFTER_OVERSIZE_S;
+          unsubscribedUntilS = nowS() + UNSUBSCRIBED_AFTER_OVERSIZE_S;
         },
       });
     } catch (error) {
@@ -99,8 +99,8 @@ export function startUplink(options: UplinkOptions): Uplink {
     connected = true;
     schedule.noteConnected();
     options.onConnect(brokerName(urls[broker]));
-    if (deafUntilS > nowS()) subscribeTimer = setTimeout(subscribe, 1000 * (deafUntilS - nowS()));
-    // Before `online`, so that whoever has seen that can be heard.
+    if (unsubscribedUntilS > nowS()) subscribeTimer = setTimeout(subscribe, 1000 * (unsubscribedUntilS - nowS()));
+    // Subscribe before publishing `online`, so that a command sent in response to it is received.
     else subscribe();
     sendNext();
   }
@@ -146,7 +146,7 @@ export function startUplink(options: UplinkOptions): Uplink {
     } else {
       const problem = `${parcel.topic} was refused; check the broker's access rules and limits (${refusal})`;
       if (parcel.lane === "events" && urls.length > 1) {
-        // Another broker may take it.
+        // Another broker may accept the message.
         failures ||= broker + 1;
         connection?.cut(problem);
         return;
@@ -165,7 +165,7 @@ export function startUplink(options: UplinkOptions): Uplink {
   }
 
   function close(resolve: () => void): void {
-    // Cutting the connection short makes the broker send the will, which says the same.
+    // Dropping the connection makes the broker publish the will, which is the same disconnect message.
     const deadline = setTimeout(() => closing?.(), connected ? CLOSE_TIMEOUT_MS : 0);
     closing = () => {
       clearTimeout(deadline);
@@ -182,7 +182,7 @@ export function startUplink(options: UplinkOptions): Uplink {
     retain: (message) => retain(message, "state"),
     summarise: (message) => retain(message, "summary"),
     reply(message) {
-      if (connected && !schedule.reply(message)) report("a reply is dropped, since too many wait for the link");
+      if (connected && !schedule.reply(message)) report("a reply is dropped, since too many are waiting for the link");
       sendNext();
     },
     wake: sendNext,

@@ -1,10 +1,10 @@
-/** Prometheus metrics, each read anew at every scrape. */
+/** Prometheus metrics, whose values are read at every scrape. */
 import { Counter, Gauge, Registry } from "prom-client";
 import type { Answer } from "../http/answer";
 
 type Value = number | boolean | null | undefined;
 
-/** A name that ends in `_total` is a counter's. A value that is not known is left out. */
+/** A name that ends in `_total` makes a counter. Unknown values are left out. */
 export type Metric = [name: string, help: string, values: Value | [labels: Record<string, string>, value: Value][]];
 
 export async function metricsAnswer(metrics: Metric[]): Promise<Answer> {

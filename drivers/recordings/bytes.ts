@@ -12,12 +12,12 @@ const HEAD_BYTES = 256 << 10;
 
 export class ByteReader {
   private buffer: Buffer = Buffer.alloc(0);
-  /** How many bytes have been taken. */
+  /** How many bytes have been consumed. */
   position = 0;
 
   private constructor(
     readonly path: string,
-    private readonly source: AsyncIterator<Buffer>,
+    private readonly chunks: AsyncIterator<Buffer>,
     private readonly file: ReadStream,
     readonly size: Progress,
     readonly warnings: string[],
@@ -33,7 +33,7 @@ export class ByteReader {
       const { buffer: magic } = await handle.read(Buffer.alloc(2), 0, 2, 0).finally(() => handle.close());
       const gzipped = magic.readUInt16BE() === 0x1f8b;
       const file = createReadStream(path, { highWaterMark: CHUNK_BYTES });
-      // A failure anywhere destroys the last stream, and so surfaces where that is read.
+      // A failure at any stage destroys the last stream, so the error is raised where that stream is read.
       const stream: Readable = gzipped ? pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : file;
       return new ByteReader(
         path,
@@ -48,7 +48,7 @@ export class ByteReader {
     }
   }
 
-  /** The next bytes, without taking them. Fewer only at the end of the file. */
+  /** Returns the next bytes without consuming them. It returns fewer than `count` only at the end of the file. */
   async peek(count = HEAD_BYTES): Promise<Buffer> {
     const parts = [this.buffer];
     for (let length = this.buffer.length; length < count; ) {
@@ -83,7 +83,7 @@ export class ByteReader {
 
   private async nextChunk(): Promise<Buffer | null> {
     try {
-      const next = await this.source.next();
+      const next = await this.chunks.next();
       this.size.readBytes = this.file.bytesRead;
       return next.done ? null : next.value;
     } catch (error) {

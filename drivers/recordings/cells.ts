@@ -1,4 +1,4 @@
-/** Numbers as they stand in a cell. */
+/** Parses the numbers in cells of text. */
 
 export type DecimalMark = "." | ",";
 
@@ -9,21 +9,21 @@ const GROUPED = {
   ".": /^[+-]?[1-9]\d{0,2}([, '\u00a0\u202f]\d{3})+(\.\d*)?$/,
   ",": /^[+-]?[1-9]\d{0,2}([. '\u00a0\u202f]\d{3})+(,\d*)?$/,
 };
-/** No number is this long, and the patterns need not be tried on a page of digits. */
+/** No number is this long, so longer cells are rejected without running the patterns. */
 const MAX_NUMBER_CHARS = 64;
 
-/** Null unless it is digits with no more than a sign, a decimal point and an exponent. */
+/** Returns null unless the cell has only digits, with an optional sign, decimal point and exponent. */
 export function plainNumber(cell: string): number | null {
   return cell.length <= MAX_NUMBER_CHARS && PLAIN.test(cell) ? Number(cell) : null;
 }
 
-/** NaN for a cell that is empty or says that its value is missing, and null for one that is no number. */
+/** Returns NaN for a cell that is empty or marked as missing, and null for a cell that is not a number. */
 export function parseNumber(cell: string, mark: DecimalMark): number | null {
   if (cell.length > MAX_NUMBER_CHARS) return null;
   if (mark === "." && PLAIN.test(cell)) return Number(cell);
   if (MISSING.test(cell)) return Number.NaN;
   if (HEXADECIMAL.test(cell)) return Number(cell);
-  // Spreadsheets may write a true minus sign, and Fortran a D for the exponent.
+  // Spreadsheets may write a Unicode minus sign, and Fortran may write D for the exponent.
   let text = cell.replaceAll("\u2212", "-").replace(/(?<=\d)d(?=[+-]\d)/i, "e");
   if (GROUPED[mark].test(text)) text = text.replace(mark === "." ? /[^\d.+-]/g : /[^\d,+-]/g, "");
   if (mark === ",") text = text.includes(".") ? "" : text.replace(",", ".");
@@ -38,7 +38,7 @@ export function isMissing(cell: string): boolean {
   return MISSING.test(cell);
 }
 
-/** Whether it could be a date or a time of day, in any of the forms that people write. */
+/** Whether the cell could be a date or a time of day, in any common form. */
 export function looksLikeTime(cell: string): boolean {
   return /^(\d+[-/.]\d+[-/.]\d+([T ,]+\d+:\d[\d:.,]*)?|\d+:\d[\d:.,]*|(\d+[ -][a-z]{3,9}\.?[ -]|[a-z]{3,9}\.? \d+,? )\d+([ ,]+\d+:\d[\d:.,]*)?) ?([ap]m)? ?(z|utc|gmt|[+-]\d[\d:]*)?$/i.test(
     cell.slice(0, 80),
@@ -49,7 +49,9 @@ export function looksLikeValue(cell: string): boolean {
   return isNumber(cell) || looksLikeTime(cell) || (cell !== "" && isMissing(cell));
 }
 
-/** The one mark by which this cell is a number, "either" for the likes of 1.234, and null if it has none. */
+/**
+ * The decimal mark that makes this cell a number. It is "either" for a cell like 1.234, and null if there is no mark.
+ */
 export function markOf(cell: string): DecimalMark | "either" | null {
   if (!/[.,]/.test(cell)) return null;
   if (plainNumber(cell) !== null) return GROUPED[","].test(cell) ? "either" : ".";

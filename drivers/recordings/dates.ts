@@ -55,7 +55,7 @@ export function zoneOffsetS(zone: string): number {
   return match ? Number(`${match[1]}1`) * (Number(match[2]) * 3600 + Number(match[3] ?? 0) * 60) : 0;
 }
 
-/** What these dates show of their order. Null if they could be read either way, to different days. */
+/** Infers whether the day or the month comes first. Returns null if both orders are valid and give different days. */
 export function orderOf(texts: string[]): DateOrder | null {
   const dates = texts
     .map((text) => NUMERIC_DATE.exec(text))

@@ -1,9 +1,9 @@
 /** Rounding to significant digits. `toPrecision` goes through text, which took most of a capture's time. */
 
-/** A double holds these exactly, so one product or quotient with them is the nearest double to the decimal. */
+/** A double holds these exactly, so multiplying or dividing by one gives the double nearest to the decimal value. */
 export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
-/** For up to 12 digits. Within rounding of a tie, the last one may go either way. */
+/** Works for up to 12 digits. Very close to a tie, the last digit may round either way. */
 export function toDigits(value: number, digits: number): number {
   if (value === 0) return 0;
   const size = Math.abs(value);

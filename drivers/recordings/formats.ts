@@ -13,7 +13,7 @@ interface Format {
   open(reader: ByteReader, options: ReadOptions): Promise<Table>;
 }
 
-/** The first that recognises a file reads it. Delimited text has no mark of its own, so it takes the rest. */
+/** The first format that recognises a file reads it. Delimited text has no signature, so it is the fallback. */
 const FORMATS: Format[] = [
   { recognises: (_, head) => /^\W{0,9}--- *file type/i.test(head.toString("latin1", 0, 40)), open: openCombinedFile },
   { recognises: (path) => /\.cfg(\.gz)?$/i.test(path), open: openComtradeConfig },

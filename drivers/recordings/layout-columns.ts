@@ -1,8 +1,8 @@
-/** A stream's layout and samples as a table has them. */
+/** Converts a stream's layout and samples to the columns and rows of a table. */
 import { DEGREES_PER_RAD, isPhasor, type Layout, type Measurement, type Sample, uniqueNames } from "../samples/layout";
 import { type Column, isAngle } from "./table";
 
-/** In place. */
+/** Converts the angles to degrees in place. */
 export function inDegrees(samples: Sample[], columns: Column[]): Sample[] {
   const angles = columns.flatMap((column, index) => (isAngle(column) ? index : []));
   for (const { values } of samples) for (const index of angles) values[index] *= DEGREES_PER_RAD;

@@ -1,7 +1,7 @@
 import type { Sample } from "../samples/layout";
 import type { Recording } from "./recording";
 
-/** Visits the samples of several recordings in order of time, as live sources would deliver them. */
+/** Visits the samples of several recordings in time order, as live streams would deliver them. */
 export async function mergeOnTime(
   recordings: Recording[],
   visit: (stream: number, sample: Sample) => void,

@@ -1,15 +1,18 @@
-/** A recording's rate, from stamps that may be rounded, repeated or uneven. */
+/** Finds a recording's rate from timestamps that may be rounded, repeated or uneven. */
 
-/** A rate is whole if that would move the last row by less than this many periods, besides the stamps' rounding. */
+/**
+ * A rate is rounded to a whole number if that moves the last row by less than this many periods, apart from the
+ * rounding of the timestamps.
+ */
 const MAX_DRIFT_PERIODS = 0.3;
 const MAX_DRIFT_SHARE = 3e-4;
 const RESOLUTIONS_S = [60, 1, 0.1, 0.01, 0.001];
-/** Rounding to more than this share of the period could put a row in its neighbour's place. */
+/** If timestamps are rounded to more than this share of the period, a row could take its neighbour's time. */
 const COARSE_SHARE = 0.35;
 
 export interface Timing {
   rateHz: number;
-  /** Set where the stamps are too coarse to place each row, which must then be counted instead. */
+  /** The timestamps' resolution, if it is too coarse to place each row. The rows are then timed by counting. */
   coarseS: number | null;
 }
 
@@ -25,7 +28,7 @@ export function timingOf(times: number[]): Timing | null {
   );
 
   if (resolutionS && resolutionS > COARSE_SHARE * medianS) {
-    // Between the first and the last change of stamp, and leaving out gaps, every row is one period.
+    // Between the first and the last change of timestamp, each row is one period, except at gaps.
     const inner = stepsS.slice(
       stepsS.findIndex((stepS) => stepS > 0) + 1,
       stepsS.findLastIndex((stepS) => stepS > 0) + 1,
@@ -46,15 +49,15 @@ function rateOver(stepsS: ArrayLike<number>, roundingS: number): number {
   let spanS = 0;
   for (let at = 0; at < stepsS.length; at++) spanS += stepsS[at];
   const wholeHz = Math.round(stepsS.length / spanS);
-  // Each gap that was left out takes its own rounding with it, which the share allows for.
+  // Each gap that was left out adds its own rounding error, which MAX_DRIFT_SHARE allows for.
   const tolerance = MAX_DRIFT_PERIODS + MAX_DRIFT_SHARE * stepsS.length + Math.min(1, roundingS * wholeHz);
   return wholeHz > 0 && Math.abs(spanS * wholeHz - stepsS.length) < tolerance ? wholeHz : stepsS.length / spanS;
 }
 
-/** Spaces rows evenly for as long as their coarse stamps agree. `times` are the first of them. */
+/** Spaces rows evenly for as long as that agrees with their coarse timestamps. `times` are the first timestamps. */
 export function retimer({ rateHz }: Timing, coarseS: number, times: number[]): (stamp: number) => number {
   const sharingFirstStamp = times.findIndex((time) => time !== times[0]);
-  // The first stamp may have had rows before the recording began.
+  // The recording may have begun partway through the rows that share the first timestamp.
   let origin =
     sharingFirstStamp > 1 ? Math.max(times[0], times[sharingFirstStamp] - sharingFirstStamp / rateHz) : times[0];
   let count = 0;
@@ -64,7 +67,7 @@ export function retimer({ rateHz }: Timing, coarseS: number, times: number[]): (
   };
 }
 
-/** Without the first and last stamps, whose rows the recording may have cut. */
+/** Counts the rows that share each timestamp. The first and last are left out, because they may be incomplete. */
 export function rowsPerStamp(times: number[]): number[] {
   const changes = times.flatMap((time, index) => (index > 0 && time !== times[index - 1] ? index : []));
   return changes.slice(1).map((index, at) => index - changes[at]);

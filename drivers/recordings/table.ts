@@ -1,4 +1,4 @@
-/** A recording as its file has it. `convert` writes this; the analysis takes the measurements that it makes of it. */
+/** A recording in its file's own columns. `convert` writes this form, and the analysis derives measurements from it. */
 import { InputError } from "../samples/input-error";
 import type { Measurement, Sample } from "../samples/layout";
 
@@ -18,24 +18,24 @@ export type Role =
 export interface Column extends Partial<Pick<Measurement, "station" | "phase" | "optIn">> {
   name: string;
   role: Role;
-  /** The file's own, except that angles are always in degrees and frequency in hertz. */
+  /** The file's own unit, except that angles are always in degrees and frequency in hertz. */
   unit: string;
-  /** Brings a secondary value to the primary side. */
+  /** Converts a secondary value to the primary side. */
   ratio?: number;
 }
 
 export interface Table {
   columns: Column[];
   rateHz: number;
-  /** Where the file says. */
+  /** Present if the file states it. */
   nominalHz?: number;
-  /** For one of the daemon's captures, the name of the source that it is from. */
+  /** For one of the daemon's captures, the name of the stream that was recorded. */
   streamName?: string;
-  /** The moment of the event that it was recorded for. */
+  /** The time of the event that triggered the recording. */
   triggerTime?: number;
-  /** The first rows, from which the rest was inferred. They come again in `blocks`. */
+  /** The first rows, from which the format was inferred. They are repeated in `blocks`. */
   head: Sample[];
-  /** In blocks, because a promise for each row would cost more than reading it. Can be walked once. */
+  /** Rows come in blocks, because a promise for each row would cost more than reading it. Iterate only once. */
   blocks: AsyncIterable<Sample[]>;
   /** What was inferred about the file. */
   notes: string[];
@@ -49,7 +49,7 @@ export interface Progress {
   readBytes: number;
 }
 
-/** What a user can say where a file does not. */
+/** Settings that the user can supply when a file does not state them. */
 export interface ReadOptions {
   rate?: number;
   angles?: "deg" | "rad";
@@ -58,7 +58,7 @@ export interface ReadOptions {
   id?: number;
 }
 
-/** The file needs `angles`. */
+/** The unit of the file's angles is unknown, so the `angles` option is needed. */
 export class AmbiguousAngles extends InputError {}
 
 export const BLOCK_ROWS = 500;
@@ -67,7 +67,7 @@ export function isAngle({ role }: Pick<Column, "role">): boolean {
   return role.endsWith("angle");
 }
 
-/** Reads ahead until `enough`, and gives back what it read along with a source that still begins at the beginning. */
+/** Reads ahead until `enough` is true. Returns the items read, and an iterable that still starts with them. */
 export async function peek<Item>(
   blocks: AsyncIterable<Item[]>,
   enough: (head: Item[]) => boolean,

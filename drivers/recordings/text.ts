@@ -22,12 +22,12 @@ export function decodeText(bytes: Uint8Array): string {
   return streamDecoder(encodingOf(bytes))(bytes);
 }
 
-/** Decodes a file piece by piece. For as long as it is ASCII its bytes are just copied, which is many times faster. */
+/** Decodes a file in pieces. While the text is ASCII its bytes are just copied, which is many times faster. */
 export function streamDecoder(encoding: string): (bytes: Uint8Array) => string {
   let decoder = encoding === "utf-8" ? null : new TextDecoder(encoding);
   let hasBegun = false;
   return (bytes) => {
-    // Only at the start of a file is that character a byte-order mark.
+    // U+FEFF is a byte-order mark only at the start of a file.
     if (!decoder && !isAscii(bytes)) decoder = new TextDecoder(encoding, { ignoreBOM: hasBegun });
     hasBegun ||= bytes.length > 0;
     if (decoder) return decoder.decode(bytes, { stream: true });
@@ -35,7 +35,7 @@ export function streamDecoder(encoding: string): (bytes: Uint8Array) => string {
   };
 }
 
-/** One code page cannot be told from another, so the guess is owned up to. Numbers are the same in all. */
+/** Code pages cannot be told apart, so the user is warned of the guess. Numbers are the same in all of them. */
 export function legacyWarning(path: string): string {
   return `${path}: the text is not UTF-8 and is read as Windows-1252; if names look wrong, save it as UTF-8`;
 }

@@ -1,9 +1,9 @@
-/** An array of its own for each row's values would cost more than reading them, so rows share blocks. */
+/** Rows share blocks of memory, because allocating an array for each row would cost more than reading it. */
 
-/** Small, since one sample that is kept keeps its whole block. */
+/** Blocks are small, because keeping one sample keeps its whole block in memory. */
 const BLOCK_VALUES = 2048;
 
-/** Gives zeroed arrays of one length, none of which is ever given again. */
+/** Returns an allocator of zeroed arrays of one length. No array is handed out twice. */
 export function valuePool(length: number): () => Float64Array {
   const rowBytes = length * Float64Array.BYTES_PER_ELEMENT;
   let block = new ArrayBuffer(0);

@@ -42,7 +42,7 @@ async function save(path: string, chunks: Chunks): Promise<string> {
   }
 }
 
-/** Twelve digits keep all that any source measures, and drop what unit conversion adds. */
+/** Twelve digits keep the precision of any measurement, and drop the rounding noise from unit conversion. */
 export function tidy(value: number): number {
   return toDigits(value, 12);
 }
@@ -77,7 +77,7 @@ async function* csvText({ columns, blocks }: Table): Chunks {
     yield block.map(({ time, values }) => `${tidyTime(time)},${cellsOf(values)}\n`).join("");
 }
 
-/** The 2013 revision in ASCII, which loses no digit and whose stamps last for months. */
+/** Writes the 2013 revision in ASCII, which loses no digits and whose timestamps can span months. */
 function comtradeText(table: Table): { data: Chunks; config(): string } {
   const { columns, rateHz, head, streamName, triggerTime } = table;
   const startUs = Math.round(head[0].time * 1e6);
@@ -137,7 +137,7 @@ async function* joined(...parts: (string | Chunks)[]): Chunks {
   for (const part of parts) yield* typeof part === "string" ? [part] : part;
 }
 
-/** The configuration counts the rows, so it is written second. */
+/** The configuration includes the number of rows, so it is written after the data. */
 async function writeComtradePair(table: Table, path: string): Promise<string[]> {
   const withExtension = (extension: string): string =>
     path.slice(0, -3) + (/[A-Z]$/.test(path) ? extension.toUpperCase() : extension);

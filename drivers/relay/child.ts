@@ -1,4 +1,4 @@
-/** Another program, run without a shell, whose end is always heard of and whose words are bounded. */
+/** Runs another program without a shell. Its exit is always reported, and its output is bounded. */
 import { type ChildProcess, spawn } from "node:child_process";
 import { messageOf, printable } from "../samples/input-error";
 
@@ -7,18 +7,18 @@ export interface Child {
   ended: Promise<string | null>;
   /** The start of what it has written to stdout and stderr, as one line. */
   output(): string;
-  /** Reaches whatever it has started too. */
+  /** Also signals any processes that the program has started. */
   kill(signal: NodeJS.Signals): void;
 }
 
 const MAX_OUTPUT_BYTES = 500;
-/** Past this its pipes are left unread, so that a program that never stops writing costs nothing. */
+/** Output beyond this is not read, so that a program that never stops writing costs nothing. */
 const MAX_DRAINED_BYTES = 1 << 20;
-/** Something that it left running may hold its pipes open for ever. */
-const LAST_WORDS_MS = 200;
+/** The wait for final output is limited, because a process left behind may hold the pipes open for ever. */
+const FINAL_OUTPUT_WAIT_MS = 200;
 const START_FAULTS: Record<string, string> = { ENOENT: "was not found", EACCES: "is not executable" };
 
-/** Without `input`, its stdin stays open until it ends or we do. */
+/** Without `input`, the child's stdin stays open until the child or this process ends. */
 export function startChild([program, ...args]: string[], input?: string): Child {
   let child: ChildProcess | undefined;
   let output = Buffer.alloc(0);
@@ -26,7 +26,7 @@ export function startChild([program, ...args]: string[], input?: string): Child 
   let isRunning = true;
 
   const ended = new Promise<string | null>((resolve, reject) => {
-    // In a group of its own, which also keeps a terminal's Ctrl-C from reaching it before we do.
+    // The child gets its own process group. This also stops a terminal's Ctrl-C from reaching it before we do.
     const own = spawn(program, args, { detached: true });
     child = own;
     own.on("error", reject);
@@ -40,7 +40,7 @@ export function startChild([program, ...args]: string[], input?: string): Child 
         if (drainedBytes > MAX_DRAINED_BYTES) pipe.pause();
       });
     }
-    // It need not read its input.
+    // The program does not have to read its input.
     own.stdin?.on("error", () => {});
     if (input !== undefined) own.stdin?.end(input);
     own.on("exit", () => {
@@ -48,7 +48,7 @@ export function startChild([program, ...args]: string[], input?: string): Child 
       const cutOff = (): void => {
         for (const pipe of pipes) pipe?.destroy();
       };
-      setTimeout(cutOff, LAST_WORDS_MS).unref();
+      setTimeout(cutOff, FINAL_OUTPUT_WAIT_MS).unref();
     });
     own.on("close", (code, signal) =>
       resolve(code === 0 ? null : signal ? `was ended by ${signal}` : `exited with status ${code}`),
@@ -65,7 +65,7 @@ export function startChild([program, ...args]: string[], input?: string): Child 
       try {
         if (isRunning && child?.pid) process.kill(-child.pid, signal);
       } catch {
-        // It ended just now.
+        // The process has just ended.
       }
     },
   };

@@ -1,4 +1,4 @@
-/** The user's program, run once for each input: one at a time, in order, and never for long. */
+/** Runs the user's program once for each input. Runs happen one at a time, in order, with a timeout. */
 import { type Child, endWithin, startChild } from "./child";
 
 export interface CommandOptions {
@@ -21,12 +21,12 @@ export interface CommandRunner {
   close(): Promise<void>;
 }
 
-/** Past it the oldest go, since the newest tell how things stand. */
+/** Beyond this number the oldest inputs are dropped, because the newest describe the current state. */
 const MAX_QUEUED = 100;
 const KILL_TIMEOUT_MS = 1000;
 /** How long the runs that are waiting may hold up a shutdown. */
 const CLOSE_TIMEOUT_MS = 3000;
-/** An argument this long may be a password or a token. */
+/** An argument of at least this length may be a password or a token. */
 const MIN_SECRET_LENGTH = 4;
 
 export function startCommandRunner(
@@ -82,7 +82,7 @@ export function startCommandRunner(
   };
 }
 
-/** Programs quote their arguments when they fail. The output may also be cut off in the middle of one. */
+/** Hides the arguments, which programs quote when they fail. The output may end in the middle of an argument. */
 function withoutArguments(output: string, [, ...args]: string[]): string {
   const secrets = args
     .flatMap((arg) => [arg, ...arg.split(/[\s=:@?&]+/)])

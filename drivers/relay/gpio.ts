@@ -1,4 +1,4 @@
-/** A GPIO line, held by a gpioset child for as long as its level stands. */
+/** Drives a GPIO line. A gpioset child process holds the line until its level changes. */
 import { type Child, endWithin, startChild } from "./child";
 import type { Device } from "./output";
 
@@ -8,11 +8,11 @@ export interface GpioLine {
   activeLow: boolean;
 }
 
-/** gpioset does not say when it has the line. One that cannot get it has exited by then. */
+/** gpioset does not report when it has acquired the line. If it cannot, it exits within this time. */
 const SETTLE_MS = 250;
 const VERSION_TIMEOUT_MS = 5000;
 const EXIT_TIMEOUT_MS = 1000;
-/** Has the kernel end the program when we die. */
+/** This prefix makes the kernel end gpioset when the daemon dies. */
 const TETHER = ["setpriv", "--pdeathsig", "TERM"];
 
 type Syntax = (chip: string, setting: string) => string[];
@@ -21,7 +21,7 @@ export function gpioDevice({ chip, line, activeLow }: GpioLine): Device {
   let syntax: Syntax | null = null;
   let holder: Child | null = null;
 
-  /** The line is busy until its holder has gone. */
+  /** The GPIO line stays busy until the process that holds it has exited. */
   async function release(): Promise<void> {
     const old = holder;
     holder = null;
@@ -40,7 +40,7 @@ export function gpioDevice({ chip, line, activeLow }: GpioLine): Device {
       const own = startChild(syntax(chip, `${line}=${Number(energised !== activeLow)}`));
       const early = await endWithin(own, SETTLE_MS);
       if (early !== undefined) {
-        // libgpiod may have been upgraded under us.
+        // libgpiod may have been upgraded while the daemon was running.
         syntax = null;
         throw new Error(failureOf(own, early));
       }
@@ -52,9 +52,9 @@ export function gpioDevice({ chip, line, activeLow }: GpioLine): Device {
 }
 
 async function findSyntax(): Promise<Syntax> {
-  // Version 1 waits for a character on stdin, so the end of our pipe ends it, however we die.
+  // Version 1 waits for input on stdin, so it exits when our pipe closes, however the daemon dies.
   if ((await majorVersion([])) < 2) return (chip, setting) => ["gpioset", "--mode=wait", chip, setting];
-  // Version 2 holds the line until it is killed. Orphaned, it would keep the line from the next daemon.
+  // Version 2 holds the line until it is killed. If it were orphaned, the next daemon could not get the line.
   const tether = await majorVersion(TETHER).then(
     () => TETHER,
     () => [],
@@ -73,5 +73,5 @@ async function majorVersion(prefix: string[]): Promise<number> {
 }
 
 function failureOf(child: Child, failure: string | null): string {
-  return [`gpioset ${failure ?? "let go of the line"}`, child.output()].filter(Boolean).join(": ");
+  return [`gpioset ${failure ?? "released the line"}`, child.output()].filter(Boolean).join(": ");
 }

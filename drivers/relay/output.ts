@@ -1,30 +1,30 @@
-/** Keeps a device at the levels last asked for: one change at a time, and again after any failure. */
+/** Keeps a device at the last requested levels. It applies one change at a time, and retries after any failure. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { retryDelayMs } from "../links/back-off";
 import { messageOf } from "../samples/input-error";
 
-/** One line or several that are set together. True energises a relay. */
+/** The levels of one or more output lines that are set together. True energises a relay. */
 export type Levels = boolean[];
 
 export interface Device {
-  /** Resolves once the levels stand. `onLost` tells of a failure after that. */
+  /** Resolves once the levels are set. `onLost` reports any later failure. */
   apply(levels: Levels, onLost: (reason: string) => void): Promise<void>;
   release(): Promise<void>;
-  /** For a device that can vanish without a word, how often to set it again. */
+  /** How often to set the levels again, for a device that can disappear without an error. */
   refreshMs?: number;
 }
 
 export interface Output {
   set(levels: Levels): void;
   problem(): string | null;
-  /** Lets every relay drop, since a line may keep its level once it is released. */
+  /** De-energises every relay first, because an output line may keep its level after it is released. */
   close(): Promise<void>;
 }
 
 const MAX_RETRY_DELAY_MS = 10_000;
 const CLOSE_TIMEOUT_MS = 4000;
 
-/** Touches nothing before the first `set`, so that a restored alarm's relay does not drop first. */
+/** Does nothing until the first `set`, so that the relay of a restored alarm does not drop out briefly. */
 export function holdOutput(device: Device, onProblem: (problem: string) => void): Output {
   let wanted: Levels = [];
   let standing: Levels | null = null;

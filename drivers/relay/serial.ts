@@ -5,16 +5,16 @@ import type { Device } from "./output";
 
 export const MODEM_LINES = ["dtr", "rts"] as const;
 
-/** No data is sent, but a port cannot be opened without one. */
+/** No data is sent, but a port cannot be opened without a baud rate. */
 const BAUD = 9600;
-/** An unplugged USB adapter tells nobody until it is next used. */
+/** An unplugged USB adapter gives no error until it is next used. */
 const REFRESH_MS = 5000;
 
 export function serialDevice(path: string): Device {
   let port: SerialPort | null = null;
 
   async function open(): Promise<SerialPort> {
-    // Loaded on demand, as for a serial source.
+    // Loaded on demand, as for a serial stream.
     const library = await import("serialport");
     const opened = new library.SerialPort({ path, baudRate: BAUD, autoOpen: false });
     opened.on("error", () => {});
@@ -34,7 +34,7 @@ export function serialDevice(path: string): Device {
       try {
         const own = port ?? (await open());
         port = own;
-        // Both are always named, because `set` raises whichever is left out.
+        // Always pass both, because `set` raises any signal that is left out.
         await done((callback) => own.set({ dtr, rts }, callback));
       } catch (error) {
         await release();

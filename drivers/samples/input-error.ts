@@ -1,4 +1,4 @@
-/** A fault in what the user gave, as opposed to a failure at run time. Its message says what to mend. */
+/** An error in the user's input, as opposed to a failure at run time. Its message says what to fix. */
 export class InputError extends Error {}
 
 export function messageOf(error: unknown): string {
@@ -18,7 +18,7 @@ export function unreadableFile(path: string, error: unknown): InputError {
   return new InputError(`${path}: ${FILE_FAULTS[code] ?? messageOf(error)}`);
 }
 
-/** Control characters in a device's or a file's text would be obeyed by the terminal that shows it. */
+/** A terminal would act on control characters in text from a device or a file, so they are replaced. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cf}]/gu, " ").trim();
 }

@@ -1,9 +1,9 @@
-/** What every source gives, be it a device or a file: a layout once, then samples in that layout. */
+/** What every stream delivers, whether from a device or a file: a layout, and then samples in that layout. */
 
-/** An "angle" stands alone, in radians, as a rotor's does. A "status" is a C37.118 STAT word for its station. */
+/** An "angle" is in radians and has no magnitude, like a rotor angle. A "status" is its station's STAT word. */
 export type MeasurementKind = "voltage" | "current" | "frequency" | "angle" | "signal" | "status";
 
-/** "unbalance" is the zero or negative sequence or the neutral, and "line" a voltage between two phases. */
+/** "unbalance" is the zero or negative sequence or the neutral. "line" is a line-to-line voltage. */
 export type Phase = "positive" | "a" | "b" | "c" | "unbalance" | "line";
 
 export interface Measurement {
@@ -12,9 +12,9 @@ export interface Measurement {
   station: string;
   kind: MeasurementKind;
   unit: string;
-  /** Where its value stands in a sample. A phasor has its magnitude here and its angle, in radians, next. */
+  /** The index of the value in a sample. A phasor has its magnitude here, followed by its angle in radians. */
   offset: number;
-  /** Where the source says so. Otherwise it is read from the name. */
+  /** Present if the device or file states it. Otherwise the phase is inferred from the name. */
   phase?: Phase;
   /** Analysed only if the configuration asks for it. */
   optIn?: boolean;
@@ -34,10 +34,10 @@ export interface Sample {
   values: Float64Array;
 }
 
-/** No recording counts its own seconds this far, so a later time is Unix time. */
+/** No recording's elapsed time is this large, so a larger time is Unix time. */
 export const DATED_FROM = 1e8;
 
-/** Slower streams fold the upper modes onto the lower ones. */
+/** At a slower rate, the higher modes would alias onto the lower ones. */
 const MIN_RATE_HZ = 5;
 const MAX_RATE_HZ = 10_000;
 export const MAX_VALUES = 4_000;

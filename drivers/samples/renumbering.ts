@@ -1,7 +1,7 @@
-/** For each source of a new list, its place in the old one, or null if it is new. */
+/** For each stream in a new list, its index in the old list, or null if the stream is new. */
 export type FormerStreams = (number | null)[];
 
-/** What was kept by source, under the new places. That of a source which has left is dropped. */
+/** Moves per-stream entries to their new indices. The entry of a stream that was removed is dropped. */
 export function renumbered<Kept>(byStream: Map<number, Kept>, formerStreams: FormerStreams): Map<number, Kept> {
   return new Map(
     formerStreams.flatMap((former, stream) => {

@@ -7,7 +7,7 @@ export interface CaseOptions {
   /** From the clearing of the fault to the end. */
   seconds: number;
   rateHz: number;
-  /** The quiet before the fault. With none, the case begins as the fault clears. */
+  /** The quiet time before the fault. If it is 0, the case begins as the fault clears. */
   leadInS: number;
   /** The standard deviation of the measurement noise. */
   noiseDeg: number;
@@ -16,13 +16,13 @@ export interface CaseOptions {
 export interface TrueMode {
   frequencyHz: number;
   dampingPct: number;
-  /** Those that swing in it. */
+  /** The channels that take part in the mode. */
   channels: string[];
 }
 
 export interface SimulatedCase {
   channels: string[];
-  /** Each is the time, and then every generator's angle in degrees. */
+  /** Each row is the time, and then every generator's angle in degrees. */
   rows: number[][];
   answer: {
     faultAt: number | null;
@@ -33,7 +33,10 @@ export interface SimulatedCase {
   };
 }
 
-/** Every generator swings in the first. Each of the others is one plant's, which holds that share of the generators. */
+/**
+ * All generators take part in the first mode. Each other mode is local to one plant, whose generators are the fraction
+ * `from` to `to` of the list.
+ */
 const MODES = [
   { hz: 0.53, dampingPct: 6, sdPct: 0.7, amplitudeDeg: 8, from: 0, to: 1 },
   { hz: 1.57, dampingPct: 0.6, sdPct: 1.4, amplitudeDeg: 3, from: 0, to: 3 / 8 },
@@ -41,9 +44,9 @@ const MODES = [
 ];
 const FREQUENCY_SD_SHARE = 0.03;
 const FAULT_S = 14 / 60;
-/** The whole grid's speed is off after the fault, and settles, so that all angles drift together. */
+/** After the fault the grid's speed deviates and then settles, so all angles drift together. */
 const DRIFT = { sdDegPerS: 3, timeConstantS: 8 };
-/** A swing that grows is scaled to end no larger than this, since a real one would slip a pole. */
+/** A growing oscillation is scaled to end no larger than this, because a real generator would slip a pole. */
 const MAX_AMPLITUDE_DEG = 60;
 
 /** A case depends on the seed and its own number alone, so a longer set begins with the shorter one. */
@@ -77,7 +80,7 @@ export function simulatedCase(number: number, options: CaseOptions): SimulatedCa
           total + sizeDeg * Math.exp(growthPerS * time) * Math.cos(radPerS * time + angleRad),
         -driftDegPerS * DRIFT.timeConstantS * Math.expm1(-time / DRIFT.timeConstantS),
       );
-    // During the fault a rotor accelerates evenly to where its free swing begins.
+    // During the fault a rotor accelerates uniformly to the angle at which its free oscillation begins.
     return (time: number): number =>
       restDeg + (time >= 0 ? free(time) : free(0) * Math.max(0, 1 + time / FAULT_S) ** 2);
   });
@@ -85,7 +88,7 @@ export function simulatedCase(number: number, options: CaseOptions): SimulatedCa
   const clearedAt = leadInS > 0 ? leadInS + FAULT_S : 0;
   const rows = Array.from({ length: Math.round((clearedAt + seconds) * rateHz) }, (_, index) => [
     index / rateHz,
-    ...oscillations.map((swing) => swing(index / rateHz - clearedAt) + noiseDeg * normal()),
+    ...oscillations.map((oscillation) => oscillation(index / rateHz - clearedAt) + noiseDeg * normal()),
   ]);
   const trueModes = modes.map(({ amplitudeDeg: _, ...mode }) => mode).sort((a, b) => a.dampingPct - b.dampingPct);
   const groups = trueModes

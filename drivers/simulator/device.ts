@@ -32,14 +32,14 @@ export interface Device {
   done: Promise<void>;
 }
 
-/** A spontaneous stream must describe itself now and then, for a listener that starts late. */
+/** A spontaneous stream repeats its configuration, for a listener that starts late. */
 const CONFIG_REPEAT_MS = 1000;
-/** At a speed beyond the machine's, commands and signals still get their turn this often. */
+/** When playing faster than the machine can manage, yield this often so that commands and signals are handled. */
 const FRAMES_BETWEEN_YIELDS = 32;
 const MAX_DATAGRAM_PAYLOAD_BYTES = 65_000;
 const MAX_SOC = 2 ** 32 - 1;
 
-/** Resolves once the device can be reached. It begins to play when it has someone to send to. */
+/** Resolves once the device can be reached. Playing begins when there is a receiver. */
 export async function startDevice(address: Address, recording: Recording, options: PlayOptions): Promise<Device> {
   const samples = flatten(recording.blocks);
   const first: Sample = (await samples.next()).value;
@@ -66,7 +66,7 @@ export async function startDevice(address: Address, recording: Recording, option
     const onBytes = (bytes: Buffer): void => {
       for (const frame of framer.push(bytes)) {
         const command = frame.idCode === stream.config.idCode && !spontaneous ? decodeCommand(frame) : null;
-        // A stream too wide for CFG-2 can only describe itself in CFG-3.
+        // A stream that is too wide for CFG-2 can send its configuration only as CFG-3.
         const asked = command === Command.sendConfig1 || command === Command.sendConfig2;
         if (fitsConfig2 || !asked) for (const reply of repliesTo(command, stream, frameTime)) void linkOf().send(reply);
         if (command === Command.dataOff) receivers.delete(linkOf());
@@ -86,7 +86,7 @@ export async function startDevice(address: Address, recording: Recording, option
     begin();
   }
 
-  /** For a link that the device opens itself, whose failure ends it. */
+  /** Opens a link that belongs to the device. If the link fails, the device stops. */
   function own(open: (events: LinkEvents) => Link): Promise<Link> {
     return new Promise((resolve, reject) => {
       const onFailure = (reason: string): void => {
@@ -175,7 +175,7 @@ function repliesTo(command: number | null, { config }: Stream, time: number): Bu
   return [encodeFrame({ type: FrameType.header, idCode: config.idCode, second: Math.floor(time), fraction: 0, body })];
 }
 
-/** A write to a serial line that nobody reads never ends. */
+/** A write to a serial port that nobody reads never completes. */
 function untilAborted(work: Promise<unknown>, signal: AbortSignal): Promise<unknown> {
   return new Promise((resolve) => {
     signal.addEventListener("abort", resolve);

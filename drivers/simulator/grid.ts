@@ -7,7 +7,7 @@ import { layoutOf, layoutProblem, type Sample, wrapAngle } from "../samples/layo
 export interface SimulatedMode {
   hz: number;
   dampingPct: number;
-  /** Its usual amplitude on the first line when it is damped 5%. Less damping gives more. */
+  /** The mode's typical amplitude on the first line at 5% damping. Less damping gives a larger amplitude. */
   ambientMw?: number;
   changes?: { at: number; dampingPct: number }[];
 }
@@ -17,15 +17,15 @@ export interface Scenario {
   seconds: number;
   rateHz?: number;
   modes: SimulatedMode[];
-  /** A blow that sets the first mode swinging by this much, and the others by less. */
+  /** Disturbances. Each excites the first mode to this amplitude, and the other modes to less. */
   kicks?: { at: number; mw: number }[];
-  /** A forced swing of this amplitude on the line by which it comes in, which is the first unless named. */
+  /** Forced oscillations. Each has this amplitude on the line towards its source, by default the first line. */
   forcing?: { hz: number; mw: number; from: number; to?: number; line?: (typeof LINES)[number]["name"] }[];
-  /** A lasting change in the first line's load. */
+  /** Step changes in the first line's load. */
   steps?: { at: number; mw: number }[];
-  /** The events come round again after this long. The noise does not. */
+  /** The events repeat with this period. The noise does not repeat. */
   repeatS?: number;
-  /** How much of every swing the bus angle shows; negative at the far end of the grid. 1 if absent. */
+  /** Scales each oscillation in the bus angle. It is negative at the far end of the grid, and 1 by default. */
   share?: number;
   /** The site measures no currents. */
   voltageOnly?: boolean;
@@ -39,15 +39,15 @@ const LINES = [
   { name: "East", mw: -260, mvar: -25 },
   { name: "South", mw: -160, mvar: -35 },
 ] as const;
-/** How the lines share a swing; mode n takes row n, round and round. Each row sums to zero, as at a real bus. */
+/** Each line's share of a mode. Mode n uses row n, wrapping around. Each row sums to zero, as at a real bus. */
 const SHARES = [
   [1, -0.65, -0.35],
   [1, 0.5, -1.5],
   [1, -1.3, 0.3],
 ];
-/** What one megawatt of swing does to the other quantities. */
+/** The change in the other quantities for each megawatt of oscillation. */
 export const PER_MW = { mvar: -0.2, angleRad: 4e-4, relativeVolts: -1e-4 };
-/** The bus angle leads a forced swing's power by this, which is what makes energy flow in along its line. */
+/** The bus angle leads a forced oscillation's power by this angle, so that energy flows in from the source's line. */
 export const FORCED_LEAD_RAD = 0.5;
 export const MEASUREMENT_NOISE = { mw: 0.03, angleRad: 1e-5, relativeVolts: 1e-5 };
 const DRIFT = { loadMw: 1, frequencyHz: 0.012, timeConstantS: 20 };
@@ -56,7 +56,7 @@ const OTHER_MODES_KICK_SHARE = 0.3;
 /** An unstable mode levels off in a limit cycle: its damping rises by 1% at this amplitude. */
 const SATURATION_MW = 80;
 
-/** The forcing that swings the bus frequency by this much. */
+/** The forcing amplitude that makes the bus frequency oscillate by this much. */
 export function forcingMwFor(frequencyMhz: number, hz: number): number {
   return frequencyMhz / (1000 * hz * PER_MW.angleRad);
 }
@@ -106,7 +106,7 @@ function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sam
       const decay = Math.exp((-ratio * turnRad) / Math.sqrt(1 - ratio ** 2));
       const shove = (mode.ambientMw ?? DEFAULT_AMBIENT_MW) * Math.sqrt(2 * 0.05 * turnRad) * noise();
       const kick = kickMw * (position === 0 ? 1 : OTHER_MODES_KICK_SHARE);
-      // Noise and blows act on the machines' speed, which is the imaginary part, so power itself never jumps.
+      // Noise and disturbances act on the machines' speed, which is the imaginary part, so power itself never jumps.
       oscillations[position] = {
         real: decay * (real * Math.cos(turnRad) - imaginary * Math.sin(turnRad)),
         imaginary: decay * (real * Math.sin(turnRad) + imaginary * Math.cos(turnRad)) + shove - kick,
@@ -123,7 +123,7 @@ function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sam
       forcedAtBusMw += mw * Math.sin(phaseRad);
     }
     const steppedMw = (scenario.steps ?? []).reduce((total, { at, mw }) => total + (at <= clock ? mw : 0), 0);
-    const oscillationMw = oscillations.reduce((total, swing) => total + swing.real, forcedAtBusMw);
+    const oscillationMw = oscillations.reduce((total, oscillation) => total + oscillation.real, forcedAtBusMw);
 
     offsetHz = drifted(offsetHz, DRIFT.frequencyHz);
     driftRad = wrapAngle(driftRad + 2 * Math.PI * offsetHz * stepS);
@@ -134,7 +134,10 @@ function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sam
     const currents = (scenario.voltageOnly ? [] : LINES).flatMap((line, position) => {
       loadsMw[position] = drifted(loadsMw[position], DRIFT.loadMw);
       const share = (mode: number): number => SHARES[mode % SHARES.length][position];
-      const ownMw = oscillations.reduce((total, swing, mode) => total + share(mode) * swing.real, forcedMw[position]);
+      const ownMw = oscillations.reduce(
+        (total, oscillation, mode) => total + share(mode) * oscillation.real,
+        forcedMw[position],
+      );
       const mw = line.mw + ownMw + share(0) * steppedMw + loadsMw[position] + MEASUREMENT_NOISE.mw * noise();
       const mvar = line.mvar + PER_MW.mvar * ownMw + MEASUREMENT_NOISE.mw * noise();
       return [(1e6 * Math.hypot(mw, mvar)) / (3 * volts), wrapAngle(angleRad - Math.atan2(mvar, mw))];

@@ -1,4 +1,4 @@
-/** From a layout and its samples to the PMU blocks of a C37.118 stream. */
+/** Converts a layout and its samples to the PMU blocks of a C37.118 stream. */
 import type { PmuConfig, StreamConfig } from "../c37118/config-frame";
 import type { PmuData } from "../c37118/data-frame";
 import { InputError } from "../samples/input-error";
@@ -12,7 +12,7 @@ export interface Stream {
 const FLOATS = { polar: true, floatPhasors: true, floatAnalogs: true, floatFrequency: true };
 const TIME_BASE = 1_000_000;
 
-/** One PMU for each station. `first` shows whether the grid is one of 50 or 60 Hz. */
+/** Makes one PMU for each station. The sample `first` shows whether the grid runs at 50 or 60 Hz. */
 export function streamOf({ rateHz, measurements }: Layout, first: Sample, idCode: number): Stream {
   if (!Number.isInteger(rateHz)) {
     throw new InputError(`C37.118 needs a whole number of frames a second, and the recording has ${rateHz.toFixed(3)}`);

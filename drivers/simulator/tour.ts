@@ -21,7 +21,7 @@ export const TOUR = {
   forcing: [{ hz: 0.77, mw: 18, from: 200, to: 280 }],
 } satisfies Scenario;
 
-/** Made-up places. The north swings against the south, and the last site has no position. */
+/** Fictional sites. The north oscillates against the south, and the last site has no position. */
 export const TOUR_SITES: { name: string; share: number; location?: Location }[] = [
   { name: "north-ridge", share: 1, location: { latitude: 63.4, longitude: 10.9 } },
   { name: "south-bay", share: -0.8, location: { latitude: 58.6, longitude: 7.2 } },
@@ -40,6 +40,6 @@ export function tourText(): string[] {
     ...modes.flatMap(({ hz, changes = [] }) =>
       changes.map(({ at, dampingPct }) => `${at} s: the ${hz} Hz mode's damping becomes ${dampingPct}%`),
     ),
-    `${repeatS} s: all of it again`,
+    `${repeatS} s: the sequence repeats`,
   ];
 }

@@ -1,4 +1,4 @@
-/** A seeded site of many PMUs that share a few ambient modes, cheap enough to load the daemon with. */
+/** A seeded site of many PMUs that share a few ambient modes. It is cheap enough to simulate for load tests. */
 
 import { randomLcg, randomNormal } from "d3-random";
 import type { Recording } from "../recordings/recording";
@@ -6,7 +6,7 @@ import { InputError } from "../samples/input-error";
 import { type Layout, layoutOf, layoutProblem, type Sample, wrapAngle } from "../samples/layout";
 import { FORCED_LEAD_RAD, MEASUREMENT_NOISE, PER_MW } from "./grid";
 
-/** A forced swing that comes in by the first line of one PMU, and shows less on the others. */
+/** A forced oscillation whose source is towards the first line of one PMU. It is smaller on the other lines. */
 export interface Burst {
   hz: number;
   mw: number;
@@ -34,10 +34,10 @@ const MODES = [
   { hz: 1.15, dampingPct: 10, ambientMw: 0.4 },
 ];
 const DRIFT = { loadMw: 1, relativeVolts: 2e-4, frequencyHz: 0.012, timeConstantS: 20 };
-/** The most that any other line or bus shows of a burst. */
+/** The largest share of a burst that appears on any other line or bus. */
 const FORCED_SPREAD = 0.2;
 
-/** A bus or a line: how much it shows of each mode and of a burst, and its own slow drift. */
+/** A bus or a line, with its share of each mode and of a burst, and its own slow drift. */
 interface Place {
   shares: number[];
   forcedShare: number;
@@ -58,7 +58,7 @@ export function wideSiteRecording(site: WideSite): Recording {
   if (problem) throw new InputError(`the site cannot be simulated: ${problem}`);
   async function* blocks(): AsyncGenerator<Sample[]> {
     const next = siteStepper(site, lineCounts, layout.valueCount);
-    // One sample to a block, so that a device that plays it is never held up by a second's worth of work.
+    // Each block is one sample, so that a device that plays it never stalls while a whole second is computed.
     for (let index = 0; index < seconds * rateHz; index++) yield [next(index / rateHz)];
   }
   return { layout, blocks: blocks(), notes: [], warnings: [], size: { totalBytes: 0, readBytes: 0 } };
@@ -111,7 +111,7 @@ function siteStepper(site: WideSite, lineCounts: number[], valueCount: number): 
   const drifted = (value: number, size: number): number =>
     value * (1 - stepS / DRIFT.timeConstantS) + size * driftPerStep * noise();
   const ambientMw = ({ shares }: Place): number =>
-    oscillations.reduce((total, swing, mode) => total + shares[mode] * swing.real, 0);
+    oscillations.reduce((total, oscillation, mode) => total + shares[mode] * oscillation.real, 0);
   let offsetHz = 0;
   let driftRad = 0;
 

@@ -1,4 +1,4 @@
-/** How seldom a healthy grid alarms, and how soon a sick one does. */
+/** Measures how rarely a healthy grid raises an alarm, and how soon a real oscillation does. */
 import { median, sum } from "../../daemon/numerics/statistics";
 import type { Analysis } from "../../daemon/offline/analysis";
 import { forcingMwFor, simulatedRecording } from "../../drivers/simulator/grid";
@@ -67,7 +67,7 @@ const healthySimulator: Study = {
 function sustained(title: string, lowHz: number, highHz: number, voltageOnly: boolean): Study {
   return {
     topic: "speed",
-    title: `A sustained swing of ${title}, from ${lowHz} to ${highHz} Hz`,
+    title: `A sustained oscillation of ${title}, from ${lowHz} to ${highHz} Hz`,
     trials: 200,
     needsTestGrid: false,
     async run(seed) {

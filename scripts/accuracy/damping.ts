@@ -1,4 +1,4 @@
-/** How well frequency and damping are measured, and whether the interval holds. */
+/** Measures the errors in frequency and damping, and whether the confidence interval contains the true value. */
 import { mean, rms } from "../../daemon/numerics/statistics";
 import type { Mode } from "../../daemon/reports/records";
 import { simulatedRecording } from "../../drivers/simulator/grid";
@@ -17,7 +17,7 @@ import {
 import { gridRecording, INTER_AREA_HZ } from "./testgrid";
 
 const AMBIENT_S = 600;
-const HONEST = { minPct: 85, maxPct: 95 };
+const COVERAGE_TARGET = { minPct: 85, maxPct: 95 };
 
 function errorsOf(mode: Mode | undefined, hz: number, pct: number): Trial {
   if (!mode || mode.dampingPct === null) return { hz, pct, found: false };
@@ -38,7 +38,7 @@ function commonFigures(trials: Trial[]): Figure[] {
   return [
     countOf("mode found", trials, (trial) => trial.found),
     { name: "mean damping error, points", value: mean(column(trials, "points")).toFixed(2) },
-    countOf("interval holds the truth", found, (trial) => trial.held, HONEST),
+    countOf("interval holds the truth", found, (trial) => trial.held, COVERAGE_TARGET),
   ];
 }
 

@@ -82,7 +82,7 @@ const forcedInSimulator: Study = {
 
 const naturalOnTestGrid: Study = {
   topic: "nature",
-  title: "Test grid, a mode that turns unstable, falls to 1 to 3%, or is struck at 0.5 to 3%",
+  title: "Test grid, a mode that turns unstable, falls to 1 to 3%, or is disturbed while damped 0.5 to 3%",
   trials: 150,
   needsTestGrid: true,
   async run(seed) {
@@ -117,7 +117,8 @@ const naturalInSimulator: Study = {
 
 const faintLine: Study = {
   topic: "nature",
-  title: "Test grid damped 8%, with a line under the floor within 8% of the mode for 10 minutes",
+  title:
+    "Test grid damped 8%, with a forced oscillation under the amplitude threshold and within 8% of the mode for 10 minutes",
   trials: 100,
   needsTestGrid: true,
   async run(seed) {
@@ -132,12 +133,12 @@ const faintLine: Study = {
       mw,
       alarm: alarms[0] ? `${alarms[0].raisedAt} s: ${alarms[0].message}` : null,
       listed: near.some(({ nature }) => nature === "forced"),
-      maligned: near.some(({ nature, dampingHighPct }) => nature === "natural" && Number(dampingHighPct) < 5),
+      calledPoorlyDamped: near.some(({ nature, dampingHighPct }) => nature === "natural" && Number(dampingHighPct) < 5),
     };
   },
   figures: (trials) => [
     countOf("listed as forced", trials, (trial) => trial.listed),
-    countOf("mode called poorly damped", trials, (trial) => trial.maligned, { maxPct: 2 }),
+    countOf("mode called poorly damped", trials, (trial) => trial.calledPoorlyDamped, { maxPct: 2 }),
     countOf("alarmed", trials, (trial) => trial.alarm, { maxPct: 2 }),
   ],
 };

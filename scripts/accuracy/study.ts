@@ -18,13 +18,13 @@ export interface Figure {
 }
 
 export interface Study {
-  /** What `--only` picks by. */
+  /** The name that `--only` matches. */
   topic: string;
   title: string;
   trials: number;
   needsTestGrid: boolean;
   run(seed: number): Promise<Trial>;
-  /** For a study whose figures are rows with several cells, the headings of those. */
+  /** The column headings, for a study whose figures are rows of several cells. */
   headings?: string[];
   figures(trials: Trial[]): Figure[];
 }
@@ -33,7 +33,7 @@ export function analyze(recording: Recording, methods?: Method[]): Promise<Analy
   return replay([{ name: "trial", ...recording }], settingsSchema.parse({ analysis: { methods } }));
 }
 
-/** As a user would choose it, without knowing the damping: the nearest in frequency, and its last stretch. */
+/** Picks the mode as a user would, without knowing the damping: the nearest in frequency, in its latest entry. */
 export function modeNear({ modes }: Analysis, hz: number, share = 0.1): Mode | undefined {
   const distance = (mode: Mode): number => Math.abs(mode.frequencyHz / hz - 1);
   const nearest = maxBy(
@@ -69,7 +69,7 @@ export function atMost(name: string, value: number, limit: number, decimals = 2)
   return { name, value: value.toFixed(decimals), target: { text: `at most ${limit}`, met: value <= limit } };
 }
 
-/** How many trials pass a test, against the share that should. */
+/** Counts the trials that pass a test, and compares their share with the target. */
 export function countOf(
   name: string,
   trials: Trial[],

@@ -1,4 +1,4 @@
-"""Serves records of the two-area test grid: a JSON request a line in, a JSON head and raw doubles out."""
+"""Serves records of the two-area test grid. Reads one JSON request a line, and writes a JSON header and raw doubles."""
 import json
 import sys
 

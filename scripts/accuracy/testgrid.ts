@@ -26,7 +26,7 @@ export interface GridCase {
 
 let server: { child: ChildProcessByStdio<Writable, Readable, null>; chunks: AsyncIterator<Buffer> } | null = null;
 
-/** One at a time. Starting Python takes ten times as long as a record, so the process is kept. */
+/** Call this for one record at a time. Starting Python takes as long as ten records, so the process is reused. */
 export async function gridRecording(gridCase: GridCase): Promise<Recording> {
   if (!server) {
     const child = spawn("/usr/bin/python3", [resolve("scripts/accuracy/testgrid.py"), GRID_FOLDER], {

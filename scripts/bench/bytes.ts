@@ -1,7 +1,7 @@
 /**
  * The MQTT bytes of a site with 8 phasors and 3 modes on a quiet day. Usage: npm run bench:bytes -- [HOURS]
- * The daemon runs against Mosquitto through a counting relay. Frame time is sped up, so what goes by the real clock
- * is counted apart and scaled: health by its size, and keep-alives by their period.
+ * The daemon runs against Mosquitto through a counting relay. Frame time is sped up, so traffic paced by real time
+ * is counted separately and scaled: health by its size, and keep-alives by their period.
  */
 import { spawn } from "node:child_process";
 import { once } from "node:events";

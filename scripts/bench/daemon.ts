@@ -1,11 +1,11 @@
-/** The daemon's cases, as the built program measures them itself. */
+/** The benchmark cases for the daemon, which the built program's `bench` command measures. */
 import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import type { BenchRecord, BenchReport } from "../../daemon/commands/bench/report";
 import type { Case, Result } from "./case";
 
-/** This file is bundled into the same folder. */
+/** This file is bundled into the same folder as the program. */
 const PROGRAM = join(import.meta.dirname, "modewatch.cjs");
 const MAX_LATENCY_MS = 250;
 const MAX_SCALING = 12;
@@ -16,7 +16,7 @@ const SITES = {
   concentrator: { pmus: 176, channels: 1000, rate: 30 },
 };
 
-/** Two cases need the concentrator, which takes minutes. */
+/** Results are cached, because two cases need the concentrator run, which takes minutes. */
 const records = new Map<object, BenchRecord>();
 
 async function recordOf(site: Record<string, number>): Promise<BenchRecord> {

@@ -11,13 +11,13 @@ import { FAKETIME_LIBRARY, freePort, PROGRAM, startMosquitto } from "../peers/pr
 
 const SPEED = 100;
 const HOURS = Number(process.argv[2] ?? 6);
-/** The start has its own writes, which a day does not repeat. */
+/** Start-up makes extra writes that a normal day does not have, so this time is not counted. */
 const SETTLING_S = 1800;
 const QUIET: Scenario = { seed: 1, seconds: Number.POSITIVE_INFINITY, modes: [{ hz: 0.42, dampingPct: 9 }] };
 const EVENTFUL: Scenario = { ...QUIET, forcing: [{ hz: 0.9, mw: 20, from: 2400, to: 2580 }], repeatS: 3600 };
 
 async function measure(name: string, scenario: Scenario): Promise<void> {
-  // Not under TMPDIR, which may be held in memory, where nothing is counted.
+  // Not under TMPDIR, which may be in memory, where writes are not counted.
   const folder = mkdtempSync(join(import.meta.dirname, "../../build/flash-"));
   const ending = new AbortController();
   const address = { transport: "tcp", host: "127.0.0.1", port: 0, idCode: null, commanded: true } as const;
@@ -29,7 +29,7 @@ async function measure(name: string, scenario: Scenario): Promise<void> {
     sources: [{ url: `tcp://127.0.0.1:${device.port}` }],
     mqtt: { url: `mqtt://127.0.0.1:${broker.port}` },
     http: { listen: `${await freePort()}` },
-    // At this speed a hiccup of the machine would be lost data.
+    // At this speed, a brief stall of the machine would raise a lost-data alarm.
     alarms: { lostData: { onDelayS: 3600 } },
   };
   const path = join(folder, "modewatch.yaml");

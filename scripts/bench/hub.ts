@@ -10,7 +10,7 @@ import { encodeModes, layoutId } from "../../daemon/reports/mqtt/compact";
 import type { Mode } from "../../daemon/reports/records";
 import { freePort, PROGRAM, startMosquitto } from "../peers/programs";
 
-/** A site sends its modes every 5 s here, which is twelve times a real one's pace on a quiet day. */
+/** Each site sends its modes every 5 s here, which is twelve times as often as a real site on a quiet day. */
 const MODES_EVERY_MS = 5000;
 const CHANNELS = Array.from({ length: 16 }, (_, line) => ({ name: `Bay.L${line}.P`, kind: "power", unit: "MW" }));
 

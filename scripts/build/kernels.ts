@@ -20,7 +20,7 @@ async function compiled(): Promise<Buffer> {
   return binary;
 }
 
-// The compiler takes several seconds to load, so it is left alone while nothing has changed.
+// The compiler takes several seconds to load, so it is skipped if nothing has changed.
 const hash = createHash("sha256");
 const sources = readdirSync(folder).map((name) => join(folder, name));
 for (const path of [...sources, import.meta.filename, join(root, "package.json")]) hash.update(readFileSync(path));

@@ -6,7 +6,7 @@ import { componentIn, packageFolders, thirdPartyFiles } from "../package/third-p
 
 const root = join(import.meta.dirname, "../..");
 
-/** Code of theirs is in the serial addon, the kernels and the bundles' own preamble, where no import shows it. */
+/** These packages have code in the serial addon, the kernels or the bundles' preamble, which no import reveals. */
 const COMPILED_IN = ["node-addon-api", "assemblyscript", "esbuild"];
 
 const serialAddon: Plugin = {
@@ -54,7 +54,8 @@ const program = await build({
   supported: { "dynamic-import": false },
   define: { "import.meta.dirname": "__dirname" },
   banner: { js: "#!/usr/bin/env node" },
-  // V8 keeps the source in memory, at two bytes a character if any comment is not Latin-1. Names stay, for stack traces.
+  // V8 keeps the source code in memory, at two bytes a character if any comment is not Latin-1. Identifiers are kept
+  // for stack traces.
   minifyWhitespace: true,
   lineLimit: 200,
   logLevel: "warning",

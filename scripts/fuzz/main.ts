@@ -1,5 +1,5 @@
 /**
- * Feeds spoiled input to each parser, and fails on a crash, a hang or growing memory.
+ * Feeds corrupted input to each parser, and fails on a crash, a hang or growing memory.
  * Usage: npm run fuzz -- [SECONDS] [PARSER...]. Each parser runs in a process of its own, all at once.
  */
 import { fork } from "node:child_process";
@@ -12,7 +12,7 @@ import { InputError } from "../../drivers/samples/input-error";
 import { PARSERS, type Parser, targetsIn } from "./targets";
 
 const HANG_MS = 30_000;
-/** Measured from a fifth of the way in, when the code is compiled and the caches are full. */
+/** Growth is measured from a fifth of the way into the run, when the code is compiled and the caches are full. */
 const MAX_GROWTH_MB = 10;
 const MAX_LEAKED_FILES = 10;
 
@@ -43,7 +43,7 @@ async function fuzz(parser: Parser, seconds: number, folder: string): Promise<st
   return `${parser}: ${cases} cases in ${seconds} s, ${refused} refused as bad input, memory changed by ${growthMb.toFixed(1)} MB`;
 }
 
-/** A hang cannot be seen from inside, so the parent waits for a word after each case. */
+/** A process cannot detect its own hang, so the parent waits for a message after each case. */
 async function supervise(parser: string, seconds: string): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), `modewatch-fuzz-${parser}-`));
   const child = fork(import.meta.filename, [seconds, parser, folder], {

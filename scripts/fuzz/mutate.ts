@@ -1,4 +1,4 @@
-/** Ways to spoil valid input. */
+/** Ways to corrupt valid input. */
 import { crc } from "../../drivers/c37118/crc";
 
 export type Random = () => number;
@@ -27,7 +27,7 @@ export function pick<Item>(items: readonly Item[], random: Random): Item {
 export function mutate(valid: Buffer, random: Random): Buffer {
   let bytes = Buffer.from(valid);
   for (let edits = 1 + Math.floor(8 * random() ** 3); edits > 0; edits--) {
-    // Headers decide the most, so the start is hit more often.
+    // Headers affect parsing the most, so the start is corrupted more often.
     const at = Math.floor(bytes.length * random() ** pick([1, 4], random));
     const length = 1 + Math.floor(60 * random() ** 3);
     const splice = (removed: number, inserted: Uint8Array): Buffer<ArrayBuffer> =>
@@ -58,7 +58,7 @@ export function mutate(valid: Buffer, random: Random): Buffer {
   return bytes;
 }
 
-/** Spoils some frames and gives most of those a right size and CRC again, or the decoders would never see them. */
+/** Corrupts some frames, and repairs the size and CRC of most of those so that they reach the decoders. */
 export function mutateFrames(frames: Buffer[], random: Random): Buffer[] {
   const share = pick([0.01, 0.05, 0.5], random);
   return frames.map((frame, index) => {

@@ -40,13 +40,13 @@ export async function frameSeeds(): Promise<Buffer[][]> {
 
 const rowsOf = (rowAt: (time: number, index: number) => string, count = 90, rateHz = 10): string =>
   Array.from({ length: count }, (_, index) => `${rowAt(index / rateHz, index)}\n`).join("");
-const swing = (time: number): string => (100 + 9 * Math.exp(-0.1 * time) * Math.cos(4 * time)).toFixed(3);
+const oscillation = (time: number): string => (100 + 9 * Math.exp(-0.1 * time) * Math.cos(4 * time)).toFixed(3);
 
 export const TEXT_SEEDS = [
-  `Time,B.V.MAG,B.V.ANG,B.F,B.L.MAG,B.L.ANG\nT,VPM,VPA,F,IPM,IPA\ns,kV,deg,Hz,A,deg\n,a,b,c,d,e\n${rowsOf((time) => `${time},127,${time},50,${swing(time)},9`)}`,
-  `A title\n\nDate;Time;P (MW);Status;Note\n${rowsOf((time) => `31.05.2024;12:00:0${time.toFixed(1)};${swing(time).replace(".", ",")};0;"a;b"`)}`,
-  `'Time' 'Bus 1' angle\n${rowsOf((time, index) => `${time + 0.03 * Math.sin(index)}  ${swing(time)} ${((200 * time) % 360) - 180}`)}`,
-  `timestamp\tn\tx\n${rowsOf((time, index) => `2024-05-31T12:00:0${Math.floor(time)}Z\t${index}\t${swing(time)}`)}`,
+  `Time,B.V.MAG,B.V.ANG,B.F,B.L.MAG,B.L.ANG\nT,VPM,VPA,F,IPM,IPA\ns,kV,deg,Hz,A,deg\n,a,b,c,d,e\n${rowsOf((time) => `${time},127,${time},50,${oscillation(time)},9`)}`,
+  `A title\n\nDate;Time;P (MW);Status;Note\n${rowsOf((time) => `31.05.2024;12:00:0${time.toFixed(1)};${oscillation(time).replace(".", ",")};0;"a;b"`)}`,
+  `'Time' 'Bus 1' angle\n${rowsOf((time, index) => `${time + 0.03 * Math.sin(index)}  ${oscillation(time)} ${((200 * time) % 360) - 180}`)}`,
+  `timestamp\tn\tx\n${rowsOf((time, index) => `2024-05-31T12:00:0${Math.floor(time)}Z\t${index}\t${oscillation(time)}`)}`,
   `t,VA (V),IA (A)\n${rowsOf((time) => `${time},${(99 * Math.cos(314 * time)).toFixed(1)},${Math.sin(314 * time).toFixed(2)}`, 300, 600)}`,
 ].flatMap((text) => [Buffer.from(text), Buffer.from(`\ufeff${text}`, "utf16le")]);
 

@@ -1,4 +1,4 @@
-/** One run of each parser on spoiled input, through to the analysis. Only an InputError may come of it. */
+/** Runs each parser once on corrupted input, through to the analysis. The only error allowed is an InputError. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";

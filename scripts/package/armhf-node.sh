@@ -26,13 +26,13 @@ private_apt() {
     -o Dir::Etc::PreferencesParts="$work/none" -o Dir::State="$work" -o Dir::State::status="$work/status" \
     -o Dir::Cache="$work" -o Acquire::Languages=none -c "$work/no-hooks.conf" "$@"
 }
-# The machine's hooks would act on the machine's own caches.
+# The machine's apt hooks are disabled, because they would act on its own caches.
 printf '#clear APT::Update::%s;\n' Pre-Invoke Post-Invoke Post-Invoke-Success >"$work/no-hooks.conf"
 private_apt update --error-on=any
 private_apt install --download-only --no-install-recommends nodejs
 
 printf '%s\0' "$work"/archives/*.deb | xargs -0 -P "$(nproc)" -I DEB dpkg-deb -x DEB "$work/root"
-# The programs name their loader under /lib, a link that no package here makes.
+# The programs look for their loader under /lib, and none of these packages creates that link.
 ln -s usr/lib "$work/root/lib"
 rm -rf "$target"
 mv "$work/root" "$target"

@@ -25,7 +25,7 @@ export interface DebianInput {
   executable: string;
   /** Further files for the documentation folder, by name. */
   notices: Record<string, string>;
-  /** Stamped on every file, so that the same source gives the same package. */
+  /** The date given to every file, so that the same source code gives the same package. */
   sourceDate: Date;
 }
 

@@ -45,7 +45,7 @@ export async function writeExecutable(arch: Arch, hostNode: string, pkgHome: str
   return output;
 }
 
-/** The random name of pkg's work folder stays in its bootstrap's file name, and is all that differs between builds. */
+/** Blanks the random name of pkg's work folder in its bootstrap's file name. Nothing else differs between builds. */
 function blankTemporaryName(executable: string): void {
   const bytes = readFileSync(executable);
   const end = bytes.indexOf("/sea-main.js");

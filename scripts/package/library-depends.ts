@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 const GLIBC_LIBRARY = /^(lib(c|m|dl|pthread|rt)|ld-linux-[\w-]+)\.so\.\d$/;
 const GCC_LIBRARIES = ["libstdc++.so.6", "libgcc_s.so.1"];
 const GCC_DEPENDS = ["libgcc-s1 (>= 4.2)", "libstdc++6 (>= 5.2)"];
-/** The newest symbol versions that those releases have. */
+/** The newest symbol versions that the releases in GCC_DEPENDS provide. */
 const GCC_SYMBOLS = { GCC: "4.2.0", GLIBCXX: "3.4.21", CXXABI: "1.3.9" };
 
 const compareVersions = new Intl.Collator("en", { numeric: true }).compare;

@@ -1,4 +1,4 @@
-/** Writes dist/: an executable and a Debian package for each architecture, what is in them, and checksums. */
+/** Writes dist/: an executable and a Debian package for each architecture, a dependency list, and checksums. */
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -13,7 +13,7 @@ const dist = join(root, "dist");
 const pkgHome = join(root, "build", "pkg-home");
 const ARCHES = Object.keys(INTEGRITY_BY_ARCH) as Arch[];
 
-/** What the executables hold beside the bundles: Node, and pkg's bootstrap with the packages bundled into that. */
+/** What the executables contain besides the bundles: Node, and pkg's bootstrap with the packages bundled into it. */
 function runtimeComponents(nodeFolder: string): Component[] {
   const pkg = "node_modules/@yao-pkg/pkg";
   const bootstrap = readFileSync(join(root, pkg, "prelude/sea-bootstrap.bundle.js"), "utf8");

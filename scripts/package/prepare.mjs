@@ -12,7 +12,7 @@ if (inClone && existsSync(place) && realpathSync(place) === process.cwd()) {
   mkdirSync(place);
 }
 
-// The flags undo what the npm that runs us passes down. Its stdout may be JSON, so ours goes to stderr.
+// The flags cancel the settings inherited from the calling npm. Its stdout may be JSON, so we write to stderr.
 const options = { stdio: ["ignore", process.stderr, process.stderr] };
 if (!existsSync("node_modules/tsx"))
   execSync("npm ci --global=false --dry-run=false --include=dev --ignore-scripts --no-audit --no-fund", options);

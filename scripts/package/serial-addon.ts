@@ -1,4 +1,4 @@
-/** Takes the place, in the bundle, of the module by which serialport finds its native addon. */
+/** In the bundle, this replaces the module that serialport uses to find its native addon. */
 import { existsSync } from "node:fs";
 import { INSTALLED_ADDONS, INSTALLED_EXECUTABLE } from "./installed-paths";
 

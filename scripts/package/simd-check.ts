@@ -1,6 +1,6 @@
 /** Runs first in every bundle. Without it, a processor that lacks SIMD gets a stack trace from the kernels. */
 
-// Node's types leave WebAssembly to the browser's library.
+// Node's types do not declare WebAssembly, which belongs to the DOM library.
 declare const WebAssembly: { validate(binary: Uint8Array): boolean };
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];

@@ -9,7 +9,7 @@ export interface Component {
   text: string;
 }
 
-/** The package folders that these files lie in. A path may pass through several, and the last one counts. */
+/** The package folders that contain these files. If a path passes through several, the innermost one counts. */
 export function packageFolders(paths: string[]): string[] {
   return [...new Set(paths.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []))];
 }

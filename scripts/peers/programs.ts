@@ -1,4 +1,4 @@
-/** What the benchmarks and trials run beside the program. */
+/** The other programs that the benchmarks and trials run. */
 import { spawn } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { machine } from "node:os";
@@ -12,7 +12,7 @@ export { freePort };
 export const PROGRAM = join(import.meta.dirname, "../../build/modewatch.cjs");
 /** Debian puts the broker in sbin, which an ordinary user's PATH lacks. */
 export const SBIN_PATH = `${process.env.PATH}:/usr/sbin`;
-/** Preloaded, it gives one process a clock of its own. */
+/** Preloading this library gives a process its own clock. */
 export const FAKETIME_LIBRARY = `/usr/lib/${machine()}-linux-gnu/faketime/libfaketimeMT.so.1`;
 
 export async function startMosquitto(folder: string): Promise<{ port: number; stop(): void }> {

@@ -32,7 +32,7 @@ export class Broker {
     writeFileSync(this.configPath, `${settings.join("\n")}\n`);
   }
 
-  /** From any state. */
+  /** Makes the broker run, whether it was stopped, frozen or already running. */
   async run(): Promise<void> {
     if (this.process?.kill("SIGCONT")) return;
     const broker = spawn("mosquitto", ["-c", this.configPath], { env: { PATH: SBIN_PATH } });
@@ -44,7 +44,7 @@ export class Broker {
     this.process?.kill("SIGSTOP");
   }
 
-  /** It saves what it holds as it ends. */
+  /** The broker saves its queued messages when it stops. */
   async stop(): Promise<void> {
     const broker = this.process;
     this.process = null;

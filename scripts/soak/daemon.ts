@@ -9,12 +9,12 @@ import { askDaemon } from "../../drivers/control/socket";
 import { FAKETIME_LIBRARY } from "../peers/programs";
 import type { Memory } from "./verdict";
 
-/** As the systemd unit sets them. */
+/** The same environment as the systemd unit sets. */
 const LEAN = { MALLOC_ARENA_MAX: "1", MALLOC_MMAP_THRESHOLD_: "131072", NODE_OPTIONS: "--v8-pool-size=1" };
 
 export class Daemon {
   readonly configPath: string;
-  /** Ends that nobody asked for, words on stderr, and failures of the analysis. */
+  /** Unexpected exits, output on stderr, and failures of the analysis. */
   readonly crashes: string[] = [];
   /** The type of each event in the log, by its number. */
   readonly loggedEvents = new Map<number, string>();
@@ -40,7 +40,7 @@ export class Daemon {
       LD_PRELOAD: FAKETIME_LIBRARY,
       FAKETIME_TIMESTAMP_FILE: this.clockPath,
       FAKETIME_CACHE_DURATION: "1",
-      // A real step leaves the monotonic clock alone too.
+      // A real clock step does not change the monotonic clock either.
       FAKETIME_DONT_FAKE_MONOTONIC: "1",
       FAKETIME_FORCE_MONOTONIC_FIX: "0",
     };
@@ -48,13 +48,13 @@ export class Daemon {
     this.process = child;
     this.starts++;
     createInterface(child.stdout).on("line", (line) => this.takeLine(line));
-    child.stderr.on("data", (words) => this.crashes.push(`it wrote to stderr: ${words}`));
+    child.stderr.on("data", (text) => this.crashes.push(`it wrote to stderr: ${text}`));
     child.on("exit", (code, signal) => {
       if (this.process === child) this.crashes.push(`it ended with ${signal ?? code}`);
     });
   }
 
-  /** Returns how many seconds that took. */
+  /** Returns how many seconds the daemon took to exit. */
   async end(signal: "SIGTERM" | "SIGKILL"): Promise<number> {
     const [child, beganMs] = [this.process, performance.now()];
     this.process = null;

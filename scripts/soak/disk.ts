@@ -1,4 +1,4 @@
-/** A small file system of the trial's own, which can really be filled. It needs no root, and ends with the trial. */
+/** A small private file system that can really be filled. It needs no root, and disappears when the trial ends. */
 import { spawn } from "node:child_process";
 import { mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -7,7 +7,7 @@ export interface Disk {
   stateDir: string;
   fill(): void;
   free(): void;
-  /** Of the files under `stateDir`. */
+  /** The total size of the files under `stateDir`. */
   usedBytes(): number;
   close(): void;
 }
@@ -20,7 +20,7 @@ export async function openDisk(mountPoint: string): Promise<Disk> {
   const holder = spawn("unshare", ["--user", "--map-root-user", "--mount", "sh", "-c", script, mountPoint]);
   await new Promise((resolve, reject) => {
     holder.stdout.once("data", resolve);
-    holder.stderr.once("data", (words) => reject(new Error(`a small disk cannot be mounted: ${words}`)));
+    holder.stderr.once("data", (text) => reject(new Error(`a small disk cannot be mounted: ${text}`)));
     holder.once("error", reject);
   });
   // The mount exists only in the holder's namespace, and is reached through that process.

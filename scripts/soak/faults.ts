@@ -1,4 +1,4 @@
-/** What goes wrong. Each fault makes sure that the daemon has met it, where that can be seen from outside. */
+/** The faults to inject. Where it can be seen from outside, each one checks that the daemon has noticed it. */
 import { once } from "node:events";
 import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
@@ -13,7 +13,7 @@ export interface Stage {
   random(): number;
   /** The longest that a fault of the broker or the disk lasts. */
   longestS: number;
-  /** Of each stop by SIGTERM. */
+  /** The duration of each stop by SIGTERM. */
   stopsS: number[];
 }
 
@@ -57,8 +57,8 @@ export const WHILE_RUNNING: Record<string, Fault> = {
   async "PMU goes silent"({ rig, random }) {
     const { connections } = rig.bay;
     await rig.skip(between(random, 12, 900));
-    // The daemon's patience runs in real time, so it is waited out only now and then.
-    if (random() < 0.2) await rig.until("the daemon gives the link up", () => rig.bay.connections > connections);
+    // The daemon's link timeout runs in real time, so the trial waits for it only occasionally.
+    if (random() < 0.2) await rig.until("the daemon closes the silent link", () => rig.bay.connections > connections);
   },
 
   async "PMU floods"({ rig }) {
@@ -73,7 +73,7 @@ export const WHILE_RUNNING: Record<string, Fault> = {
 
   async "PMU sends garbage"({ rig, random }) {
     const garbage = noise(random, Math.round(between(random, 1, MAX_GARBAGE_BYTES)));
-    // Beginnings of frames, of any length, which the bytes after them do not bear out.
+    // Insert false frame headers with arbitrary lengths.
     for (let at = 0; at < garbage.length - 1; at += Math.round(between(random, 2, 4000)))
       garbage.set([SYNC_BYTE, 0x01], at);
     rig.bay.send(garbage);
@@ -88,7 +88,7 @@ export const WHILE_RUNNING: Record<string, Fault> = {
       await rig.catchUp();
       await rig.yard.switchOff();
       await rig.skip(0);
-      await rig.untilHealth("the loss of the line is seen", ({ links }) => links[1].state !== "streaming");
+      await rig.untilHealth("the loss of the serial link is seen", ({ links }) => links[1].state !== "streaming");
     }
   },
 
@@ -138,10 +138,10 @@ export const WHILE_RUNNING: Record<string, Fault> = {
   async "bad configuration is reloaded"({ rig, random }) {
     rig.configure({ sources: [] });
     rig.daemon.hangUp();
-    await rig.untilHealth("it is refused", ({ configProblem }) => configProblem !== null);
+    await rig.untilHealth("the bad configuration is refused", ({ configProblem }) => configProblem !== null);
     rig.configure({ alarms: { swing: { floors: { powerMw: Math.round(between(random, 4, 6)) } } } });
     rig.daemon.hangUp();
-    await rig.untilHealth("the good one is taken", ({ configProblem }) => configProblem === null);
+    await rig.untilHealth("the good configuration is accepted", ({ configProblem }) => configProblem === null);
   },
 };
 
@@ -155,7 +155,7 @@ export const RESTARTING: Record<string, Fault> = {
       const [file, log] = [pick(STATE_FILES), pick(LOGS)];
       const whole = existsSync(file) ? readFileSync(file) : Buffer.alloc(0);
       writeFileSync(file, random() < 0.5 ? whole.subarray(0, random() * whole.length) : noise(random, 200));
-      // As a power cut in the middle of a write leaves it.
+      // This imitates a power cut in the middle of a write.
       const newest = existsSync(log) ? readdirSync(log).sort().at(-1) : undefined;
       if (newest) appendFileSync(join(log, newest), noise(random, 100));
     }),
@@ -170,7 +170,7 @@ function fillDisk({ rig, random, longestS }: Stage): void {
 
 async function restart(stage: Stage, signal: "SIGTERM" | "SIGKILL", meanwhile: () => void): Promise<void> {
   const { rig, random, stopsS } = stage;
-  // Events that met a full disk are only in memory until the next write, and no program could keep them through a kill.
+  // While the disk is full, events are only in memory until the next write. No program could keep them through a kill.
   await rig.end("disk");
   if ((await rig.daemon.health()).storeProblem) await causeWrite(rig);
   const tookS = await rig.daemon.end(signal);
@@ -180,7 +180,7 @@ async function restart(stage: Stage, signal: "SIGTERM" | "SIGKILL", meanwhile: (
   await rig.startDaemon();
 }
 
-/** The daemon would try the disk again within a minute of real time. An event makes it do so at once. */
+/** The daemon would retry the disk within a minute of real time. An event makes it retry at once. */
 async function causeWrite({ daemon }: Rig): Promise<void> {
   const { alarms } = (await daemon.ask({ command: "list" })) as { alarms: { id: number }[] };
   if (alarms.length > 0) await daemon.ask({ command: "shelve", id: alarms[0].id, durationS: 1 });

@@ -1,4 +1,4 @@
-/** The simulated grid, a stretch at a time, with the plan's oscillations in it. */
+/** Simulates the grid one interval at a time, with the planned oscillations. */
 import type { Layout, Sample } from "../../drivers/samples/layout";
 import { type Scenario, simulatedRecording } from "../../drivers/simulator/grid";
 import { MODES, type Oscillation, UNSTABLE } from "./plan";
@@ -9,7 +9,7 @@ export const START_TIME = 1_700_000_400;
 
 export class Grid {
   readonly layout: Layout;
-  /** The second that comes next. */
+  /** The next second to simulate. */
   nowS = 0;
   private readonly scenario: Scenario;
   private readonly seconds: AsyncIterator<Sample[]>;
@@ -26,7 +26,7 @@ export class Grid {
   async next(seconds: number): Promise<Sample[]> {
     const samples: Sample[] = [];
     for (const endS = this.nowS + seconds; this.nowS < endS; this.nowS++) {
-      // One at a time, since the simulator looks through all that it is given at every sample.
+      // Add oscillations one at a time, because the simulator scans its whole list at every sample.
       if (this.coming[0]?.from <= this.nowS) this.begin(this.coming.splice(0, 1)[0]);
       samples.push(...(await this.seconds.next()).value);
     }

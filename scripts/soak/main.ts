@@ -14,13 +14,13 @@ const PER_DAY = { faults: 20, oscillations: 24 };
 const MAX_LISTED_FAILURES = 20;
 
 const command = new Command("npm run soak --")
-  .option("--days <n>", "of frame time", positiveNumber, 30)
+  .option("--days <n>", "days of frame time", positiveNumber, 30)
   .option("--seed <n>", "decides the grid's noise, the oscillations and the faults", wholeNumber, 1)
   .option("--faults <n>", `default: ${PER_DAY.faults} a day`, wholeNumber)
   .option("--oscillations <n>", `default: ${PER_DAY.oscillations} a day`, wholeNumber)
   .option(
     "--executable <file>",
-    "the one to try",
+    "the executable to test",
     join(import.meta.dirname, `../../dist/modewatch-linux-${process.arch}`),
   )
   .option("--keep", "keep the logs of a trial that passes too")

@@ -11,10 +11,10 @@ export interface SoakOptions {
 export interface Oscillation {
   kind: "forced" | "unstable";
   hz: number;
-  /** Of a forced one. */
+  /** The amplitude of a forced oscillation. */
   mw: number;
   from: number;
-  /** From here it is well above the floor. */
+  /** From this time the oscillation is well above the amplitude threshold. */
   plainFrom: number;
   to: number;
 }
@@ -28,7 +28,7 @@ export const MODES = [
   { hz: 0.42, dampingPct: 9 },
   { hz: 1.15, dampingPct: 11 },
 ];
-/** It multiplies a swing by about 75 in the time that it is given to grow. */
+/** At this damping an oscillation grows about 75 times larger within `growingS`. */
 export const UNSTABLE = { dampingPct: -0.5, growingS: 120 };
 const FORCED = { lowestHz: 0.2, highestHz: 2.2, leastMw: 15, mostMw: 40, share: 0.8 };
 const PLAIN_S = 180;
@@ -40,7 +40,7 @@ export function between(random: () => number, low: number, high: number): number
   return low + (high - low) * random();
 }
 
-/** Every kind comes once before any comes again. */
+/** Every kind of fault occurs once before any kind is repeated. */
 export function planOf<Kind>(options: SoakOptions, kinds: { running: Kind[]; restarting: Kind[] }): Plan<Kind> {
   const random = randomLcg(options.seed);
   const lengthS = 3600 * options.hours;

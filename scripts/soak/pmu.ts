@@ -1,4 +1,4 @@
-/** A PMU that sends only what the trial tells it to, on TCP or on a serial line that can be pulled out. */
+/** A PMU that sends only what the trial tells it to, over TCP or over a serial link that can be unplugged. */
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer, type Server } from "node:net";
@@ -14,7 +14,7 @@ import { START_TIME } from "./grid";
 const SPARE_INPUT = { name: "Spare", scale: 1, offset: 0 };
 
 export class Pmu {
-  /** The daemon has asked for data, and has not gone since. */
+  /** The daemon has asked for data, and has not disconnected since. */
   isWanted = false;
   connections = 0;
   configsSent = 0;

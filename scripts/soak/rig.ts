@@ -1,4 +1,4 @@
-/** The daemon among its peers, and the playing of frames as fast as it analyses them. */
+/** Connects the daemon to its peers, and plays frames as fast as the daemon analyses them. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
@@ -19,23 +19,26 @@ export interface Ports {
 export const QUOTAS_MB = { captures: 8, backlog: 1 };
 /** Frames go out this many seconds at a time. */
 const STRIDE_S = 40;
-/** Enough that the analysis never idles. Much more, and captures would be triggered too late. */
+/** Far enough ahead that the analysis never idles. With much more, captures would be triggered too late. */
 const MAX_AHEAD_S = 50;
-/** Two sources must keep within 4 s of each other. This many frames also make a read that the daemon does not gather. */
+/**
+ * Two streams must stay within 4 s of each other. This many frames also make a read large enough that the daemon does
+ * not pause to let more frames accumulate.
+ */
 const FRAMES_IN_LOCKSTEP = 36;
-/** With the wait for a second source, and up to a step. */
+/** The filter's delay, including the wait for a second stream and up to one update. */
 const FILTER_DELAY_S = 10;
 const POLL_MS = 15;
-/** Longer than the daemon waits for anything, a stuck thread included. */
-const PATIENCE_MS = 150_000;
+/** Longer than any timeout in the daemon, including the one for a stuck thread. */
+const WAIT_TIMEOUT_MS = 150_000;
 
 export class Rig {
-  /** On TCP. It carries most of the trial. */
+  /** The PMU on TCP, which carries most of the trial. */
   readonly bay: Pmu;
-  /** On the serial line. */
+  /** The PMU on the serial link. */
   readonly yard: Pmu;
   readonly serialPath: string;
-  /** Where no sound frames reached the analysis, or their run was broken. */
+  /** The intervals in which no valid frames reached the analysis, or the sequence of frames was interrupted. */
   readonly breaks: { from: number; to: number }[] = [];
   analysedS = 0;
   /** Called after each stride. */
@@ -69,7 +72,7 @@ export class Rig {
         keepaliveS: 5,
         backlog: { quotaMb: QUOTAS_MB.backlog, bytesPerS: 1e6 },
       },
-      // Its other lines would only make the trial longer.
+      // Analysing this PMU's other lines would only make the trial longer.
       channels: ["East", "South"].map((line) => ({ match: `YARD.${line}`, use: false })),
       http: { listen: `127.0.0.1:${this.ports.http}` },
       outputs: { command: { argv: ["true"] } },
@@ -101,20 +104,20 @@ export class Rig {
     }
   }
 
-  /** Just after a break there is nothing to wait for, since those frames may complete no step. */
+  /** Does not wait just after a break, because the frames since then may not complete an update. */
   async catchUp(withinS = FILTER_DELAY_S): Promise<void> {
     const { nowS } = this.grid;
     if (nowS - (this.breaks.at(-1)?.to ?? 0) < STRIDE_S) return;
     await this.untilHealth("the analysis catches up", () => this.analysedS >= nowS - withinS);
   }
 
-  /** The grid goes on unseen. With 0, this only notes that the run of frames is broken. */
+  /** Advances the grid without sending frames. With 0 seconds, it only records a break in the frames. */
   async skip(seconds: number, from = this.grid.nowS): Promise<void> {
     await this.grid.next(Math.round(seconds));
     this.breaks.push({ from, to: this.grid.nowS });
   }
 
-  /** For a fault that lasts while others come and go. */
+  /** Schedules the end of a fault that lasts while other faults occur. */
   endAfter(name: string, seconds: number, end: () => Promise<void> | void): void {
     this.endings.set(name, { atS: this.grid.nowS + seconds, end });
   }
@@ -126,10 +129,10 @@ export class Rig {
   }
 
   async until(what: string, isMet: () => boolean | Promise<boolean>, pollMs = POLL_MS): Promise<void> {
-    for (const deadlineMs = performance.now() + PATIENCE_MS; !(await isMet()); await setTimeout(pollMs)) {
+    for (const deadlineMs = performance.now() + WAIT_TIMEOUT_MS; !(await isMet()); await setTimeout(pollMs)) {
       this.signal?.throwIfAborted();
       if (this.daemon.crashes.length > 0) throw new Error("the daemon failed");
-      if (performance.now() > deadlineMs) throw new Error(`waited in vain until ${what}`);
+      if (performance.now() > deadlineMs) throw new Error(`timed out waiting until ${what}`);
     }
   }
 
@@ -151,9 +154,9 @@ export class Rig {
       for (const pmu of [this.bay, this.yard]) pmu.send(pmu.framesOf(some));
       const isRead = (health: Parts): boolean => {
         last = health;
-        return countsOf(health).every((count, source) => count >= before[source] + some.length);
+        return countsOf(health).every((count, stream) => count >= before[stream] + some.length);
       };
-      await this.untilHealth("both sources are read", isRead, 1);
+      await this.untilHealth("both streams are read", isRead, 1);
     }
   }
 }

@@ -22,12 +22,12 @@ export interface Trial extends SoakOptions {
 }
 
 const FAULTS = { ...WHILE_RUNNING, ...RESTARTING };
-/** The page's journal, and the small files. */
+/** The allowance for files that have no quota: the page's journal and the small state files. */
 const UNCONFIGURED_MB = 2.1;
 const READING_EVERY_S = 900;
-/** A fault of the broker or the disk may last while this many others come. */
+/** A fault of the broker or the disk may overlap this many other faults. */
 const MAX_OVERLAPPED_FAULTS = 3;
-/** For the last alarm to clear. */
+/** The quiet time at the end, which lets the last alarm clear. */
 const QUIET_END_S = 900;
 const PAGES = ["api/overview", "api/events", "api/trends", "metrics"];
 
@@ -57,7 +57,7 @@ export async function runTrial(trial: Trial): Promise<Evidence & { faults: strin
     readings.push(reading);
     note(reading);
     trial.onReading(reading);
-    // An operator looks in now and then.
+    // Imitate an operator who opens the page occasionally.
     await (await fetch(`http://127.0.0.1:${ports.http}/${PAGES[readings.length % PAGES.length]}`)).arrayBuffer();
     if (readings.length % 32 === 0) await daemon.ask({ command: "acknowledge", ids: "all" });
   };
@@ -70,7 +70,7 @@ export async function runTrial(trial: Trial): Promise<Evidence & { faults: strin
     await rig.startDaemon();
     try {
       for (const { at, kind } of plan.faults) {
-        // At least a second, so that the PMU is back from the last fault.
+        // Play at least a second, so that the PMU has recovered from the last fault.
         await rig.play(Math.max(1, at - grid.nowS));
         const [atS, beganMs] = [grid.nowS, performance.now()];
         await FAULTS[kind](stage).finally(() =>

@@ -1,4 +1,4 @@
-/** Whether a trial's record shows a daemon that can be left alone. */
+/** Judges from a trial's record whether the daemon can run unattended. */
 import { median } from "../../daemon/numerics/statistics";
 import type { Payloads } from "../../daemon/reports/mqtt/topics";
 import { START_TIME } from "./grid";
@@ -6,7 +6,7 @@ import type { Oscillation } from "./plan";
 
 export interface Memory {
   residentBytes: number;
-  /** Without the executable's pages, which the kernel may take back and so hide a leak. */
+  /** Excludes the executable's pages, because the kernel may evict them and so hide a leak. */
   anonymousBytes: number;
 }
 
@@ -39,15 +39,15 @@ export interface Finding {
 type Event = Payloads["events"];
 
 const DAY_S = 86_400;
-/** An oscillation must be alarmed if sound frames showed it for this long without a break. */
+/** An oscillation must raise an alarm if valid frames showed it for this long without a break. */
 const OWED_AFTER = { seconds: 30, cycles: 12 };
 const SAME_FREQUENCY_SHARE = 0.1;
-/** An alarm may come this long after a swing's last frame. */
+/** An alarm may come this long after an oscillation's last frame. */
 const LATE_S = 30;
-/** The ambient methods' window, in which a swing's tail may still be alarmed. */
+/** The length of the ambient methods' window, during which a past oscillation may still raise an alarm. */
 const AFTERMATH_S = 660;
 const MAX_MEMORY_GROWTH = 0.1;
-/** The level after the first day is taken over this much of its end. */
+/** The baseline memory is measured over this much time at the end of the first day. */
 const BASELINE_S = 3 * 3600;
 const MAX_STOP_S = 5;
 
@@ -83,7 +83,7 @@ function alarmFindings({ oscillations, breaks }: Evidence, events: Event[]): Fin
       ? { ...event, atS: event.time - START_TIME }
       : [],
   );
-  // By an event of its own time, so that an alarm which never clears cannot stand for later ones.
+  // Require an event during the oscillation, so that an alarm that never clears does not count for later ones.
   const isAlarmed = ({ hz, from, to }: Oscillation): boolean =>
     told.some(
       ({ atS, alarm: { level, frequencyHz } }) =>
@@ -147,7 +147,7 @@ function deliveryFinding({ delivered, loggedEvents }: Evidence, events: Event[])
   };
 }
 
-/** By each day's median, since a flood or a capture takes memory for a moment. */
+/** Uses each day's median, because a flood or a capture takes extra memory briefly. */
 function memoryFinding(subject: string, readings: Reading[], measure: keyof Memory): Finding {
   const levelOf = (fromS: number, toS: number): number =>
     median(readings.filter(({ atS }) => atS >= fromS && atS < toS).map((reading) => reading[measure]));

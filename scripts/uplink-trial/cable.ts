@@ -1,14 +1,14 @@
-/** A TCP relay on loopback that stands for a bad link. */
+/** A TCP relay on loopback that simulates a bad link. */
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 
 export interface Cable {
   port: number;
-  /** `silent` keeps connections open and passes nothing, not even their end. `down` resets them. */
+  /** `silent` keeps connections open and forwards nothing, not even a close. `down` resets them. */
   set(state: "up" | "down" | "silent"): void;
   /** Resets the present connections only. */
   cut(): void;
-  /** Passed on, in both directions. */
+  /** The bytes forwarded in both directions. */
   bytes(): number;
   close(): void;
 }

@@ -25,7 +25,9 @@ export interface CrashReport {
 
 const MODEWATCH = join(import.meta.dirname, "../../build/modewatch.cjs");
 const MAX_LIFE_MS = 500;
-/** Without pauses, events are made faster than such short lives can send them, until the log is full and drops some. */
+/**
+ * Without pauses, events would be made faster than the short-lived daemons can send them, and the log would overflow.
+ */
 const MAX_PAUSE_MS = 60;
 const PATIENCE_MS = 120_000;
 
@@ -36,7 +38,7 @@ async function until(what: string, condition: () => unknown): Promise<void> {
 
 export async function crashTrial(rounds: number, seed: number): Promise<CrashReport> {
   const random = randomLcg(seed);
-  // Its own, since the number of pauses depends on the machine and must not change the rounds.
+  // Pauses have their own generator, because their number depends on the machine and must not change the rounds.
   const randomPause = randomLcg(seed + 1);
   const stateDir = mkdtempSync(join(tmpdir(), "modewatch-trial-"));
   const port = await freePort();
@@ -72,7 +74,7 @@ export async function crashTrial(rounds: number, seed: number): Promise<CrashRep
     const mqtt = {
       url: `mqtt://127.0.0.1:${cable.port}`,
       protocolVersion: round % 2 ? "5" : "3.1.1",
-      // A small quota makes small files, so that kills also fall on their making and removal.
+      // A small quota makes small files, so that some kills happen while a file is being created or removed.
       backlog: { bytesPerS: 1e6, quotaMb: 2 },
     };
     const sources = [{ url: `tcp://127.0.0.1:${pmu.port}` }];
@@ -82,7 +84,7 @@ export async function crashTrial(rounds: number, seed: number): Promise<CrashRep
     });
   }
 
-  /** Each shelf ends at another time, which tells its event from all others. */
+  /** Each event shelves the alarm until a different time, which identifies the event. */
   async function makeEvent(): Promise<number | null> {
     const reply = await ask({ command: "shelve", id: 1, durationS: 86_400 - 2 * (commands++ % 40_000) });
     const until = reply?.ok ? (reply.changed[0]?.shelvedUntil ?? null) : null;
@@ -111,7 +113,7 @@ export async function crashTrial(rounds: number, seed: number): Promise<CrashRep
       await alarmIsUp();
       const lifeMs = random() * MAX_LIFE_MS;
       const fault = random() < 0.5 ? cable.cut : (): void => cable.set("silent");
-      // Half of the faults would come after the kill, which then finds a working link.
+      // Half of the faults are scheduled after the kill, so that half of the kills happen on a working link.
       const cutter = setTimeout(() => ++cuts && fault(), 2 * random() * lifeMs);
       setTimeout(() => daemon.kill("SIGKILL"), lifeMs);
       while (!daemon.killed) {
@@ -147,7 +149,7 @@ export async function crashTrial(rounds: number, seed: number): Promise<CrashRep
   }
 }
 
-/** `confirmed` are the shelves' ends, in the order in which the daemon answered for them. */
+/** `confirmed` holds the end time of each shelving, in the order in which the daemon confirmed them. */
 export function judge(received: string[], confirmed: number[]): Omit<CrashReport, "rounds" | "cuts"> {
   const faults: string[] = [];
   const firsts = new Map<number, string>();

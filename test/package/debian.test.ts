@@ -24,7 +24,7 @@ test("the checksums cover everything in dist", ({ skip }) => {
   expect(verdicts).toEqual(others.sort().map((name) => `${name}: OK`));
 });
 
-test("the dependency list names what is shipped and no mere tool, and each has its licence text", ({ skip }) => {
+test("the dependency list names what is shipped and no build tool, and each has its licence text", ({ skip }) => {
   needs(skip, join(DIST, "dependencies.tsv"));
   const [, ...rows] = readFileSync(join(DIST, "dependencies.tsv"), "utf8").trim().split("\n");
   const listed = rows.map((row) => row.split("\t"));
@@ -58,9 +58,7 @@ test("a binary that needs a library with no known package stops the packaging", 
   expect(() => libraryDepends(["/usr/bin/dpkg-deb"])).toThrow(/the binaries need lib.*add its Debian package/);
 });
 
-test("the package installs, alarms from a read-only root, keeps all through an upgrade, and leaves", async ({
-  skip,
-}) => {
+test("the package installs, alarms from a read-only root, survives an upgrade, and uninstalls", async ({ skip }) => {
   const built = packageFor(process.arch === "x64" ? "amd64" : process.arch);
   needs(skip, built, "mount namespaces", "dpkg", "systemd-analyze", "setpriv", "socat");
   const { sh, inside, pathTo, changes } = await privateRoot();

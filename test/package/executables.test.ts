@@ -12,7 +12,7 @@ import { ambient, damped, gaussian } from "../support/scenario";
 
 const ARM_LIBRARIES = "/usr/aarch64-linux-gnu";
 
-test.for(["arm64", "x64"])("the %s executable, alone in a folder, watches a serial line", async (arch, { skip }) => {
+test.for(["arm64", "x64"])("the %s executable, alone in a folder, monitors a serial stream", async (arch, { skip }) => {
   const built = join(ROOT, "dist", `modewatch-linux-${arch}`);
   if (arch === "x64" && process.arch !== "x64") skip("this machine cannot run x64 programs");
   const emulator = arch === process.arch ? [] : ["qemu-aarch64", "-L", ARM_LIBRARIES];
@@ -34,10 +34,10 @@ test("the arm64 executable's SIMD kernels give this machine's results, by every 
   // Ambient data, and then a ringdown.
   const [mode, disturbance, noise] = [ambient(1, 0.7, 3), damped(0.7, 3, 40), gaussian(2)];
   const rows = Array.from({ length: 1600 }, (_, row) => {
-    const swing = mode(row / 10) + (row > 1300 ? disturbance(row / 10 - 130) : 0);
-    return [row / 10, ...[1, -0.6, 0.3].map((share) => 100 + share * swing + 0.05 * noise())].join();
+    const oscillation = mode(row / 10) + (row > 1300 ? disturbance(row / 10 - 130) : 0);
+    return [row / 10, ...[1, -0.6, 0.3].map((share) => 100 + share * oscillation + 0.05 * noise())].join();
   });
-  const path = scratchFile("swing.csv", ["time,A (MW),B (MW),C (MW)", ...rows].join("\n"));
+  const path = scratchFile("oscillation.csv", ["time,A (MW),B (MW),C (MW)", ...rows].join("\n"));
   const args = ["analyze", path, "--json", "--methods", METHODS.join()];
   const [arm, own] = await Promise.all(
     [[...emulator, built], MODEWATCH].map(async (command) =>
@@ -48,7 +48,7 @@ test("the arm64 executable's SIMD kernels give this machine's results, by every 
   expect(arm).toEqual(own);
 });
 
-test("the executable starts its further workers, and alarms with them", async ({ skip }) => {
+test("the executable starts its extra workers, and alarms with them", async ({ skip }) => {
   const built = join(ROOT, "dist", `modewatch-linux-${process.arch}`);
   needs(skip, built);
   const bursts = [{ hz: 0.9, mw: 25, from: 120, to: 300, pmu: 0 }];

@@ -9,7 +9,7 @@ import { damped, gaussian } from "../support/scenario";
 
 const ARMHF = join(ROOT, "build/armhf");
 const ARM_NODE = join(ARMHF, "usr/bin/node");
-/** As in a user's shell, without what `npm run` passes down. */
+/** The environment of a user's shell, without the variables that `npm run` adds. */
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("npm_")));
 env.PATH = process.env.PATH.split(":")
   .filter((folder) => !folder.includes("node_modules"))
@@ -41,7 +41,7 @@ async function install(spec) {
 async function pack() {
   const source = copyOfSource();
   symlinkSync(join(ROOT, "node_modules"), join(source, "node_modules"));
-  // It only saves time: the build checks that the kernels are those of its source.
+  // This only saves time. The build still checks that the kernels match its source code.
   cpSync(join(ROOT, "build/kernels.mjs"), join(source, "build/kernels.mjs"));
   const [{ filename }] = JSON.parse(await succeed(["npm", "pack", "--json"], source));
   return readFileSync(join(source, filename));
@@ -65,10 +65,10 @@ async function installFromGit() {
 async function expectAnalyzeToWork(command) {
   const [disturbance, noise] = [damped(0.7, 3, 40), gaussian(2)];
   const rows = Array.from({ length: 700 }, (_, row) => {
-    const swing = row > 400 ? disturbance(row / 10 - 40) : 0;
-    return [row / 10, ...[1, -0.6].map((share) => 100 + share * swing + 0.05 * noise())].join();
+    const oscillation = row > 400 ? disturbance(row / 10 - 40) : 0;
+    return [row / 10, ...[1, -0.6].map((share) => 100 + share * oscillation + 0.05 * noise())].join();
   });
-  const args = ["analyze", scratchFile("swing.csv", ["time,A (MW),B (MW)", ...rows].join("\n")), "--json"];
+  const args = ["analyze", scratchFile("oscillation.csv", ["time,A (MW),B (MW)", ...rows].join("\n")), "--json"];
   const [result, own] = await Promise.all(
     [command, MODEWATCH].map(async (program) => JSON.parse(await succeed([...program, ...args], scratchFolder()))),
   );

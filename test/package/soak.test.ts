@@ -13,7 +13,7 @@ test("through every kind of fault, each oscillation is alarmed and each event de
   const kinds = Object.keys({ ...WHILE_RUNNING, ...RESTARTING });
   const plan = { seed: 1, hours: 3, faults: kinds.length, oscillations: 10 };
   const evidence = await runTrial({ ...plan, executable, folder: scratchFolder(), onReading() {} });
-  // How long a stop takes is for `npm run soak` to judge, on a quiet machine.
+  // Stop times are judged only by `npm run soak`, on a quiet machine.
   expect(judge({ ...evidence, stopsS: [] }).flatMap(({ failures }) => failures)).toEqual([]);
   expect(evidence.faults.toSorted()).toEqual(kinds.toSorted());
   expect(evidence.delivered.length).toBeGreaterThan(2 * plan.oscillations);

@@ -61,7 +61,8 @@ test("missing COMTRADE values are missing, not 99999", async ({ skip }) => {
 
 test.for([
   ["test1", 49.89],
-  // From its zero crossings, timed by its 83 rates. Taken at a flat 2400 a second, it would seem to be 49.95 Hz.
+  // This frequency is from the record's zero crossings, timed by its 83 rates. At a constant 2400 samples a second it
+  // would appear to be 49.95 Hz.
   ["1", 50.03],
 ])("the real waveform record %s gives phasors that turn at %f Hz", async ([name, frequencyHz], { skip }) => {
   needs(skip, "recordings");
@@ -82,9 +83,9 @@ test("a contest file with spaces and NaN gives its 0.82 Hz", async ({ skip }) =>
 
 test.for(["csv", "cfg"])("a real event converted to %s gives the same analysis", async (extension, { skip }) => {
   needs(skip, "recordings");
-  const [source, path] = [shared("events/iso-ne-sub2.csv"), join(scratchFolder(), `copy.${extension}`)];
-  expect(await modewatch("convert", source, path).ended).toMatchObject({ code: 0, stderr: "" });
-  const [original, copy] = [await analyzeFiles(source), await analyzeFiles(path)];
+  const [input, path] = [shared("events/iso-ne-sub2.csv"), join(scratchFolder(), `copy.${extension}`)];
+  expect(await modewatch("convert", input, path).ended).toMatchObject({ code: 0, stderr: "" });
+  const [original, copy] = [await analyzeFiles(input), await analyzeFiles(path)];
   expect([copy.input.channels, copy.alarms, copy.modes]).toEqual([
     original.input.channels,
     original.alarms,

@@ -49,7 +49,7 @@ test("its text ends in a configuration that check accepts", async () => {
   });
 });
 
-/** A device of our own making that sends the same bytes over and over, or hangs up. */
+/** A mock device that sends the same bytes repeatedly, or closes the connection. */
 async function mockDevice(bytes) {
   const server = createServer((socket) => {
     socket.on("error", () => {}).resume();
@@ -76,7 +76,7 @@ test.each([
   [dataBytes({}, streamConfig({ idCode: 7 })), /put id=7 in the URL/],
   [configBytes(), /a configuration came, but no data/],
   [of2024(), /2024 edition/],
-])("a failure names its step and what to try (%#)", async (bytes, message) => {
+])("a failure names its stage and what to try (%#)", async (bytes, message) => {
   expect(await modewatch("probe", await mockDevice(bytes), "--timeout", "1").ended).toEqual({
     code: 1,
     stdout: "",

@@ -13,8 +13,8 @@ import { openFrames } from "./frames";
 const MAX_LISTED_STREAMS = 64;
 
 /**
- * The first configuration of the wanted stream, or of the first that has data too. A capture often begins in
- * mid-stream, so it is looked for in a pass of its own, and the data before it is not lost.
+ * Finds the first configuration of the wanted stream, or of the first stream that also has data. A capture often
+ * begins in mid-stream, so this search is a separate pass. The data before the configuration is then not lost.
  */
 async function findStream(path: string, wanted: number | undefined, needsData: boolean): Promise<Stream> {
   const seen = new Map<number, { reader: StreamReader; hasData: boolean }>();
@@ -43,11 +43,11 @@ async function findStream(path: string, wanted: number | undefined, needsData: b
     problem = "it holds a configuration, but no data frame of that stream";
   else if (entries.some(({ hasData }) => hasData))
     problem ||=
-      "it holds data frames, but no configuration to read them by; record again with one, or put a dump of one in front";
+      "it holds data frames, but no configuration to decode them; record again with a configuration frame, or put a dump of one before the data";
   throw new InputError(`${path}: ${problem || "it holds no C37.118 configuration or data frame"}`);
 }
 
-/** For a source whose URL names a `cfgfile`. */
+/** Reads the saved configuration of a stream whose URL names a `cfgfile`. */
 export async function savedConfigFrames({ configPath, idCode }: DeviceOptions): Promise<Frame[]> {
   return configPath ? (await findStream(configPath, idCode ?? undefined, false)).frames : [];
 }
@@ -109,7 +109,7 @@ export async function openCapture(sniffed: ByteReader, options: ReadOptions): Pr
   return { columns, rateHz: layout.rateHz, nominalHz: config.pmus[0].nominalHz, head, blocks, notes, warnings, size };
 }
 
-/** CFG-3 may name the channels of a CFG-2 differently, and they are still the same. */
+/** CFG-3 may give the same channels different names than CFG-2 does. */
 function sameChannels(a: Layout | undefined, b: Layout): boolean {
   const outline = ({ rateHz, measurements }: Layout): string => `${rateHz} ${measurements.map(({ kind }) => kind)}`;
   return a !== undefined && outline(a) === outline(b);

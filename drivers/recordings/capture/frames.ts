@@ -5,7 +5,7 @@ import { ByteReader } from "../bytes";
 import { type Payload, Reassembler, remember } from "./packets";
 import { isCapture, readPackets } from "./pcap";
 
-/** Each costs a framer's buffers. */
+/** Each stream needs a framer with its own buffers. */
 const MAX_STREAMS = 32;
 
 function isHexDump(head: Buffer): boolean {
@@ -17,21 +17,21 @@ export function holdsFrames(head: Buffer): boolean {
   return isCapture(head) || isHexDump(head) || (head.includes(0) && new Framer().push(head).length > 0);
 }
 
-export interface FrameSource {
+export interface FrameReader {
   reader: ByteReader;
   frames: AsyncGenerator<Frame[]>;
   /** Complete once the frames have been read. */
   damage: { badFrames: number };
 }
 
-export async function openFrames(path: string): Promise<FrameSource> {
+export async function openFrames(path: string): Promise<FrameReader> {
   const reader = await ByteReader.open(path);
   const damage = { badFrames: 0 };
   async function* frames(): AsyncGenerator<Frame[]> {
     const streams = new Map<string, { framer: Framer; hadFrame: boolean }>();
     try {
       for await (const { flow, bytes } of payloadsOf(reader)) {
-        // Other traffic gets no framer until it shows what could be a frame's start.
+        // A flow gets a framer only once it contains a possible start of a frame, so that other traffic gets none.
         const begins =
           flow === "" ||
           bytes.some(

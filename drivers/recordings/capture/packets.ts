@@ -1,8 +1,8 @@
-/** From captured packets to the bytes that each sender sent, in order. */
+/** Reassembles captured packets into the bytes that each sender sent, in order. */
 import type { Packet } from "./pcap";
 
 export interface Payload {
-  /** The same for all that one socket sent to another. */
+  /** Identifies all the traffic from one socket to another. */
   flow: string;
   bytes: Buffer;
 }
@@ -13,7 +13,7 @@ const ETHERNET = 1;
 const ETHER_TYPES = { vlans: [0x8100, 0x88a8, 0x9100], ip: [0x0800, 0x86dd] };
 const PROTOCOLS = { tcp: 6, udp: 17 };
 const MAX_FLOWS = 1024;
-/** A segment that has not come after this many later ones was not captured, and the stream goes on without it. */
+/** If a segment is still missing after this many later ones, it was not captured, and reading continues without it. */
 const MAX_EARLY_SEGMENTS = 32;
 const MAX_DATAGRAM_BYTES = 0xffff;
 
@@ -32,7 +32,7 @@ export class Reassembler {
     if (ip.length < (isV6 ? 40 : 20) || (!isV6 && ip[0] >> 4 !== 4)) return [];
     const hosts = isV6 ? ip.toString("hex", 8, 40) : ip.toString("hex", 12, 20);
     const protocol = ip[isV6 ? 6 : 9];
-    // Ethernet pads short packets, so IP's own length counts. It is 0 where the network card does the segmenting.
+    // Ethernet pads short packets, so use IP's own length. That length is 0 if the network card does the segmenting.
     const segment = isV6
       ? ip.subarray(40, 40 + ip.readUInt16BE(4))
       : this.defragmented(ip, hosts, ip.subarray(4 * (ip[0] & 0xf), ip.readUInt16BE(2) || ip.length));
@@ -42,7 +42,7 @@ export class Reassembler {
     return protocol === PROTOCOLS.tcp ? this.inOrder(flow, segment) : [];
   }
 
-  /** What was still waiting for a segment that never came. */
+  /** Returns the payloads that were still waiting for a missing segment. */
   finish(): Payload[] {
     return [...this.flows].flatMap(([flow, state]) => drain(state, 0).map((bytes) => ({ flow, bytes })));
   }
@@ -67,7 +67,7 @@ export class Reassembler {
     if (opens || bytes.length === 0) return [];
     const state = this.flows.get(flow) ?? { next: sequence, early: [] };
     remember(this.flows, flow, state);
-    // A copy, so that a waiting segment does not hold on to the whole chunk of the file that it lies in.
+    // Copy the bytes, so that a waiting segment does not keep a whole chunk of the file in memory.
     state.early.push({ sequence, bytes: Buffer.from(bytes) });
     return drain(state, MAX_EARLY_SEGMENTS).map((own) => ({ flow, bytes: own }));
   }

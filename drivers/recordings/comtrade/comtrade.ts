@@ -23,7 +23,7 @@ export function siblingOf(path: string, extension: "cfg" | "dat"): string | null
   const names = readdirSync(dirname(path)).filter((name) => new RegExp(`\\.${extension}(\\.gz)?$`, "i").test(name));
   const exact =
     names.find((name) => stemOf(name) === stemOf(path)) ?? names.find((name) => stemOf(name).toLowerCase() === stem);
-  // One configuration may serve several data files whose names go on from its own.
+  // One configuration may serve several data files whose names begin with its name.
   const shorter =
     extension === "cfg"
       ? names
@@ -123,9 +123,12 @@ function columnOf(name: string, { unit, phase, ratio, circuit }: AnalogChannel, 
 
 /** Marks, in the files that we write, a channel that is carried along but not analysed. */
 export const AUXILIARY_CIRCUIT = "auxiliary";
-/** Comes before a channel's station there, which names alone do not always show, and by which phasors are paired. */
+/**
+ * In the files that we write, this prefix marks a channel's station. Phasors are paired by station, and channel names
+ * do not always show it.
+ */
 export const STATION_CIRCUIT = "station=";
-/** The recording device of a capture, whose station is the source's name. */
+/** The recording device in the daemon's captures. The station field of such a file holds the stream's name. */
 export const CAPTURE_DEVICE = "modewatch capture";
 
 function stationOf({ circuit }: AnalogChannel): Pick<Column, "station"> {

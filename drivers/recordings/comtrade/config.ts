@@ -13,7 +13,7 @@ export interface AnalogChannel {
   factor: number;
   offset: number;
   max: number;
-  /** Brings a secondary value to the primary side; 1 for a primary one. */
+  /** Converts a secondary value to the primary side. It is 1 for a primary value. */
   ratio: number;
 }
 
@@ -26,7 +26,7 @@ export interface ComtradeConfig {
   analogs: AnalogChannel[];
   digitalNames: string[];
   nominalHz: number;
-  /** Empty where the rows' own stamps give the time. */
+  /** Empty if the rows' own timestamps give the time. */
   rates: { rateHz: number; lastSample: number }[];
   sampleCount: number;
   /** Unix time, or 0 where the file gives no date. */
@@ -45,7 +45,7 @@ const PHASES: [RegExp, Phase][] = [
   [/^(n|0|-|neg)$/i, "unbalance"],
 ];
 
-/** `firstLine` is the number that the text's first line has in its file. */
+/** `firstLine` is the line number in the file at which `text` begins. */
 export function parseComtradeConfig(path: string, text: string, firstLine = 1): ComtradeConfig {
   const lines = text.replaceAll("\x1a", "").split(/\r\n?|\n/);
   let at = 0;
@@ -71,7 +71,7 @@ export function parseComtradeConfig(path: string, text: string, firstLine = 1): 
   };
 
   const [stationName, device = "", year] = next("the station's name");
-  // Devices write other years than the three revisions' own, such as 2000 and 2001.
+  // Devices also write years that are not revisions of the standard, such as 2000 and 2001.
   const revision = Number(year) || 1991;
   const [total, analogCount, digitalCount] = next("the channel counts", 3)
     .slice(0, 3)
@@ -116,7 +116,7 @@ export function parseComtradeConfig(path: string, text: string, firstLine = 1): 
   });
 
   const startText = next("the start time").join(" ").trim();
-  // The 1991 revision has the month first. Some devices keep to that, or leave it, whatever their revision.
+  // The 1991 revision puts the month first, and later ones the day. Some devices ignore their revision's order.
   const shown = /\d{4}[-/.]|\./.test(startText.slice(0, 5)) ? null : orderOf([startText]);
   const localStart = startText ? parseDateTime(startText, shown ?? (revision < 1997 ? "mdy" : "dmy")) : 0;
   if (localStart === null) throw fault(`the start time "${startText}" is not dd/mm/yyyy,hh:mm:ss.ssssss`);

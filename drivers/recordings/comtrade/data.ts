@@ -8,7 +8,7 @@ import { readRows, tolerantOfCut } from "../csv/rows";
 import { BLOCK_ROWS } from "../table";
 import type { ComtradeConfig } from "./config";
 
-/** Counts as they stand in the file: the analogs, then the digitals. NaN where one is missing. */
+/** The raw counts from the file: the analogs, then the digitals. A missing value is NaN. */
 export interface RawRow {
   stamp: number;
   counts: Float64Array;
@@ -16,7 +16,7 @@ export interface RawRow {
 
 const MISSING_ASCII = [99_999, 999_999];
 const MISSING_STAMP = 0xffff_ffff;
-/** Some writers mark a missing float with the largest there is. */
+/** Some programs mark a missing value with the largest possible float. */
 const MAX_FLOAT = 3.4e38;
 
 export async function* readAsciiRows(
@@ -40,7 +40,7 @@ export async function* readAsciiRows(
     };
     const counts = Float64Array.from(names, (name, index) => {
       const count = numberAt(2 + index, name);
-      // From 2013 a missing value is an empty field, and 99999 is a number if the channel's range holds it.
+      // Since 2013 a missing value is an empty field, and 99999 is a valid number if it is within the channel's range.
       const max = config.analogs[index]?.max ?? 0;
       const isNumber = count <= max && (config.revision >= 2013 || max > 999_999);
       return MISSING_ASCII.includes(count) && !isNumber ? Number.NaN : count;
@@ -94,7 +94,7 @@ export async function* readBinaryRows(
       const rows = Array.from({ length: Math.floor(block.length / rowBytes) }, (_, index) =>
         block.subarray(index * rowBytes),
       );
-      // Rows of the wrong size would still decode, to garbage. Their numbers show it.
+      // Rows of the wrong size would decode to garbage without an error, so check that the row numbers are consecutive.
       const step = first && rows.length > 1 ? rows[1].readUInt32LE(0) - rows[0].readUInt32LE(0) : 1;
       if (step !== 1 && (step !== 0 || rows[0].readUInt32LE(0) > 1)) {
         throw new InputError(

@@ -20,9 +20,9 @@ import { numberAt } from "./rows";
 export interface TextColumn extends Column {
   index: number;
   mark: DecimalMark;
-  /** From the cell to the column's unit. */
+  /** The factor that converts a cell's value to the column's unit. */
   scale: number;
-  /** It was empty at the start, so it may turn out to hold remarks. */
+  /** The column was empty in the first rows, so it may turn out to hold text. */
   lenient: boolean;
 }
 
@@ -108,7 +108,7 @@ export function inferColumns(
     }
     return [column];
   });
-  // Of Va_1 and Va_2, only one may happen to wrap.
+  // Related columns such as Va_1 and Va_2 are all angles, even if only one of them happens to wrap.
   const familyOf = ({ name }: Column): string => name.replace(/\d+/g, "");
   const wrapping = new Map(
     columns
@@ -148,7 +148,7 @@ function finiteValues(rows: Row[], { index, mark }: TextColumn): number[] {
   return rows.map((row) => numberAt(row, index, mark) ?? Number.NaN).filter(Number.isFinite);
 }
 
-/** One file has one unit for its angles, so any of them may show it. */
+/** All angles in a file have the same unit, so any angle column may reveal it. */
 function scaleOfBareAngles(path: string, bare: TextColumn[], rows: Row[], { angles }: ReadOptions): number {
   if (angles) return angles === "deg" ? 1 : DEGREES_PER_RAD;
   const series = bare.map((column) => finiteValues(rows, column));
@@ -167,7 +167,7 @@ function settleUnit(path: string, column: TextColumn, bareScale: number, rows: R
   const { role, unit, index, name } = column;
   const unknown = (known: string): InputError =>
     new InputError(
-      `${path}: column ${index + 1} (${name}): "${unit}" is no known unit of a ${role.replace("-", " ")}; use ${known}`,
+      `${path}: column ${index + 1} (${name}): "${unit}" is not a known unit of a ${role.replace("-", " ")}; use ${known}`,
     );
   if (isAngle(column)) {
     const scale = unit === "" ? bareScale : degreesPerUnit(unit);
@@ -178,7 +178,7 @@ function settleUnit(path: string, column: TextColumn, bareScale: number, rows: R
       throw unknown("V, kV, A, kA or pu");
   } else if (role === "frequency") {
     const values = finiteValues(rows, column);
-    // A deviation, or a frequency in per unit, must not be held against the range of a live grid.
+    // A deviation, or a frequency in per unit, must not be checked against the frequency range of a live grid.
     const isAbsolute =
       values.length === 0 || values.some((value) => value > 40) || values.every((value) => value === 0);
     if (isAbsolute && /^(hz)?$/i.test(unit)) column.unit = "Hz";

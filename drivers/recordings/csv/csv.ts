@@ -1,4 +1,4 @@
-/** CSV and its relatives. */
+/** Reads CSV and other delimited text. */
 import { InputError } from "../../samples/input-error";
 import type { Sample } from "../../samples/layout";
 import type { ByteReader } from "../bytes";
@@ -46,7 +46,7 @@ export async function openCsv(reader: ByteReader, options: ReadOptions): Promise
   return { columns, rateHz, head, blocks: blocks(), notes: [time.note, ...notes, ...spacing.notes], warnings, size };
 }
 
-/** Rows of several devices in turn would read as one device that swings between them. */
+/** Interleaved rows from several devices would look like one device that oscillates between their values. */
 function refuseInterleaved(path: string, headings: Heading[], rows: Row[], samples: Sample[], marks: unknown[]): void {
   for (const [index, { name }] of headings.entries()) {
     if (!DEVICE_COLUMN.test(name) && marks[index] !== null) continue;

@@ -20,7 +20,7 @@ export function isTimeName(name: string): boolean {
   return TIME_NAME.test(name);
 }
 
-/** The index of the first row that looks like the ones at the end of the head. */
+/** The index of the first row that has the same form as the last rows of `head`. */
 export function firstDataRow(path: string, head: Row[]): number {
   if (head.length === 0) throw new InputError(`${path}: line 1: the file is empty`);
   const typical = head.slice(-20);
@@ -49,7 +49,7 @@ export function firstDataRow(path: string, head: Row[]): number {
   );
 }
 
-/** Takes every row above the data. Those that do not span its columns are titles and remarks. */
+/** Takes all rows above the data. Rows that do not span the data's columns are titles or remarks. */
 export function readHeadings(rowsAbove: Row[], width: number): Heading[] {
   const rows = rowsAbove.map(({ cells }) =>
     withoutCommentMark(cells).map((cell) => printable(cell).slice(0, MAX_NAME_CHARS)),
@@ -71,7 +71,7 @@ export function readHeadings(rowsAbove: Row[], width: number): Heading[] {
   const names = typesAt > 0 ? rows[typesAt - 1] : (named.find((cells) => cells.some(isTimeName)) ?? named.at(-1) ?? []);
   const below = rows.slice(rows.indexOf(names) + 1);
   const units = typesAt > 0 ? (rows[typesAt + 1] ?? []) : (below.find(isUnits) ?? []);
-  // Where names repeat, another row says what each is: one may give the machine, and the other the quantity.
+  // If names repeat, a second row distinguishes them. One row may give the machine, and the other the quantity.
   const repeats = new Set(names).size < names.length;
   const other =
     repeats || named.some((cells) => new Set(cells).size < cells.length)
@@ -92,7 +92,7 @@ export function readHeadings(rowsAbove: Row[], width: number): Heading[] {
 function isTypesRow(cells: string[], next: string[] | undefined, isUnits: (cells: string[]) => boolean): boolean {
   const codes = cells.map((cell) => cell.toUpperCase());
   const known = codes.filter((code) => ROLES_BY_TYPE.has(code)).length;
-  // VA and IA are also phase A's names, so a row of those alone needs units below it.
+  // VA and IA are also names for phase A, so a row of only those codes is a type row only if units follow it.
   const unmistakable = codes.some((code) => code.length > 2 && ROLES_BY_TYPE.has(code)) || codes.includes("VM");
   return (
     known > 0 && 3 * known >= codes.filter(Boolean).length && (unmistakable || (next !== undefined && isUnits(next)))

@@ -1,4 +1,4 @@
-/** The first part of a text file, from which all else about it is inferred. */
+/** The first part of a text file, from which its format is inferred. */
 import { InputError } from "../../samples/input-error";
 import { MAX_VALUES } from "../../samples/layout";
 import type { ByteReader } from "../bytes";
@@ -18,7 +18,7 @@ export interface Opening {
   rest: AsyncIterable<Row[]>;
 }
 
-/** What is inferred rests on this much of a file: minutes of a narrow one, and seconds of the widest. */
+/** The format is inferred from this much data: minutes of a file with few columns, or seconds of the widest. */
 const HEAD = { rows: 6000, cells: 300_000, minRows: 120 };
 
 export async function readOpening(reader: ByteReader): Promise<Opening> {
@@ -57,7 +57,7 @@ export async function readOpening(reader: ByteReader): Promise<Opening> {
   return { separator, headings: readHeadings(rowsAbove, width), rows, rest: rest() };
 }
 
-/** Between spaces, a date and its time of day are two cells. They become one again. */
+/** In a space-separated file, a date and its time of day are two cells. This joins them. */
 function joinDateAndTime({ cells }: Row): (row: Row) => Row {
   const isSplit = looksLikeTime(cells[0]) && !cells[0].includes(":") && /^\d+:/.test(cells[1] ?? "");
   return (row) => (isSplit ? { ...row, cells: [row.cells.slice(0, 2).join(" "), ...row.cells.slice(2)] } : row);

@@ -1,4 +1,4 @@
-/** A row of nothing but plain numbers, as most are. It is read in one pass, and cut into cells only if someone asks. */
+/** A fast path for rows of plain numbers, which most rows are. A row is split into cells only on demand. */
 import { plainNumber } from "../cells";
 import { POWERS_OF_TEN } from "../digits";
 import type { Row } from "./row";
@@ -6,10 +6,10 @@ import type { Row } from "./row";
 const ZERO = 0x30;
 const POINT = 0x2e;
 const MINUS = 0x2d;
-/** So many digits and their power of ten are both exact, so that one division rounds as `Number` does. */
+/** This many digits and their power of ten are both exact in a double, so one division rounds as `Number` does. */
 const MAX_EXACT_DIGITS = 15;
 
-/** Text beside its code units, since a string looks up how it is stored for every character that is read. */
+/** Text with an array of its code units. Indexing a string is slower, because each read checks how it is stored. */
 export interface Scanned {
   text: string;
   codes: Uint16Array;
@@ -37,7 +37,7 @@ class PlainRow implements Row {
   }
 }
 
-/** Of the line that lies in `text` from `start` up to `end`. Null unless every cell is a number with a decimal point or none. */
+/** Parses the line in `text` from `start` up to `end`. Returns null unless every cell is a plain number. */
 export function plainRow(
   line: number,
   { text, codes }: Scanned,
@@ -66,7 +66,7 @@ export function plainRow(
       numbers.push((isNegative ? -whole : whole) / POWERS_OF_TEN[pointAt < 0 ? 0 : at - pointAt - 1]);
       continue;
     }
-    // An exponent, padding or more digits.
+    // The cell has an exponent, padding or too many digits for the fast path.
     while (at < end && codes[at] !== separatorCode) at++;
     const value = plainNumber(text.slice(cellAt, at).trim());
     if (value === null) return null;

@@ -1,4 +1,4 @@
-/** Rows whose quotes hold line breaks or other quotes, or stand astray. The library reads these, at a tenth of the speed. */
+/** Reads rows with quoted line breaks, nested quotes or stray quotes, using csv-parse at a tenth of the usual speed. */
 import { finished } from "node:stream/promises";
 import { CsvError, parse } from "csv-parse";
 import { InputError } from "../../samples/input-error";
@@ -7,11 +7,11 @@ export const MAX_RECORD_CHARS = 1 << 20;
 
 export interface QuotedRows {
   write(text: string): Promise<void>;
-  /** `endsInLine` says that no break follows the last line, so that a quote left open there was cut off. */
+  /** `endsInLine` means that the last line has no line break, so an unclosed quote there was truncated. */
   end(endsInLine: boolean): Promise<void>;
 }
 
-/** `lines.line` numbers the next line, and is kept up. */
+/** `lines.line` is the number of the next line, and is updated as rows are read. */
 export function quotedRows(
   path: string,
   separator: string,

@@ -11,11 +11,11 @@ import type { Row } from "./row";
 const MAX_LINE_CHARS = MAX_RECORD_CHARS / 2;
 const SNIFFED_LINES = 60;
 export const SPACES = " ";
-/** In the order that settles a tie: a file that has tabs or semicolons may have decimal commas too. */
+/** A tie goes to the earlier separator, because a file with tabs or semicolons may also have decimal commas. */
 const SEPARATORS = ["\t", ";", "|", ",", SPACES];
 const SPACED_CELL = /"[^"]*"|'[^']*'|\S+/g;
 
-/** As `parseNumber` reads the cell. One that the row lacks is missing. */
+/** Reads the cell as `parseNumber` does. A cell beyond the end of the row is a missing value. */
 export function numberAt(row: Row, index: number, mark: DecimalMark): number | null {
   if (row.numbers && mark === "." && index < row.numbers.length) return row.numbers[index];
   return parseNumber(row.cells[index] ?? "", mark);
@@ -25,7 +25,7 @@ export function widthOf(row: Row): number {
   return (row.numbers ?? row.cells).length;
 }
 
-/** The separator that cuts the lines into the most values and the least else. */
+/** Picks the separator that splits the lines into the most values and the fewest other cells. */
 export function separatorOf(head: string): string {
   const lines = head.split(/[\r\n]+/, SNIFFED_LINES).filter((line) => line.trim());
   const score = (separator: string): number => {
@@ -52,7 +52,7 @@ function splitAtSpaces(text: string): string[] {
   return (text.match(SPACED_CELL) ?? []).map((cell) => cell.replace(/^(["'])(.*)\1$/, "$2"));
 }
 
-/** Null unless each cell is wholly in quotes or has none. */
+/** Returns null unless each cell is either fully quoted or has no quotes. */
 function splitAround(text: string, separator: string): string[] | null {
   if (!text.includes('"')) return text.split(separator);
   const cells: string[] = [];
@@ -64,10 +64,10 @@ function splitAround(text: string, separator: string): string[] | null {
   return null;
 }
 
-/** Gathers rows from text in which each line is one. */
+/** Collects rows from text that has one row on each line. */
 class Lines {
   readonly rows: Row[] = [];
-  /** What has not been made into rows. */
+  /** The text that has not yet been made into rows. */
   rest = "";
 
   constructor(
@@ -75,10 +75,10 @@ class Lines {
     public line: number,
   ) {}
 
-  /** Returns false if it stops at a line whose quotes are beyond it. */
+  /** Returns false if it stops at a line whose quoting needs the full CSV parser. */
   read(more: string, isLast: boolean): boolean {
     const text = this.rest + more;
-    const source = scanned(text);
+    const scan = scanned(text);
     const nextOf = (character: string, from: number): number => {
       const at = text.indexOf(character, from);
       return at < 0 ? text.length : at;
@@ -89,9 +89,9 @@ class Lines {
       if (feedAt < start) feedAt = nextOf("\n", start);
       if (returnAt < start) returnAt = nextOf("\r", start);
       const end = Math.min(feedAt, returnAt);
-      // A return at the very end may be half of a break.
+      // A carriage return at the very end may be the first half of a CRLF.
       if (!isLast && feedAt === text.length && end >= text.length - 1) break;
-      isSimple = this.addLine(source, start, end);
+      isSimple = this.addLine(scan, start, end);
       if (!isSimple) break;
       start = feedAt === end + 1 ? end + 2 : end + 1;
     }
@@ -105,28 +105,28 @@ class Lines {
     this.line++;
   }
 
-  private addLine(source: Scanned, start: number, end: number): boolean {
+  private addLine(scan: Scanned, start: number, end: number): boolean {
     const { separator } = this;
-    const row = separator === SPACES ? null : plainRow(this.line, source, start, end, separator);
+    const row = separator === SPACES ? null : plainRow(this.line, scan, start, end, separator);
     if (row) {
       this.rows.push(row);
       this.line++;
       return true;
     }
-    const own = source.text.slice(start, end);
+    const own = scan.text.slice(start, end);
     const cells = separator === SPACES ? splitAtSpaces(own.replaceAll("\0", " ")) : splitAround(own, separator);
     if (cells) this.add(cells);
     return cells !== null;
   }
 }
 
-/** Rows in blocks, without the empty ones. `firstLine` numbers the reader's next line. */
+/** Yields the non-empty rows in blocks. `firstLine` is the number of the reader's next line. */
 export async function* readRows(reader: ByteReader, separator: string, firstLine = 1): AsyncGenerator<Row[]> {
   const { path } = reader;
   const decode = streamDecoder(encodingOf(await reader.peek()));
   const lines = new Lines(separator, firstLine);
   const { rows } = lines;
-  /** Once it is needed, it reads the rest of the file. */
+  /** Once the full CSV parser is needed, it reads the rest of the file. */
   let quoted: QuotedRows | undefined;
   const read = async (text: string, isLast: boolean): Promise<void> => {
     if (quoted) return text ? quoted.write(text) : undefined;

@@ -11,7 +11,7 @@ import type { Row } from "./row";
 import { tolerantOfCut, widthOf } from "./rows";
 import type { TimeReader } from "./time";
 
-/** Give it each row once, in order. Their times are as stamped. */
+/** Pass each row once, in order. The samples keep the file's own timestamps. */
 export function sampleReader(
   { path, warnings }: ByteReader,
   { headings, rows }: Opening,
@@ -47,7 +47,7 @@ function readValues(
     throw new InputError(`${path}: line ${row.line}: ${width} cells, but the header has ${headings.length}`);
   for (let position = 0; position < columns.length; position++) {
     const { index, name, mark, scale, lenient } = columns[position];
-    // Kept apart from the general case, whose null would put every number in a box.
+    // This is separate from the general case, whose null result would make V8 allocate every number on the heap.
     if (row.numbers && mark === ".") {
       values[position] = row.numbers[index] * scale;
       continue;

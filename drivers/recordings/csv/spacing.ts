@@ -1,4 +1,4 @@
-/** A text file's rate, and the times of rows whose stamps are too coarse to place them. */
+/** Finds a text file's rate, and assigns times to rows whose timestamps are too coarse. */
 import type { Sample } from "../../samples/layout";
 import type { ByteReader } from "../bytes";
 import { retimer, rowsPerStamp, timingOf } from "../sample-rate";
@@ -6,14 +6,14 @@ import { retimer, rowsPerStamp, timingOf } from "../sample-rate";
 export interface Spacing {
   rateHz: number;
   notes: string[];
-  /** Give it each sample once, in order. */
+  /** Pass each sample once, in order. */
   retimed(samples: Sample[]): Sample[];
 }
 
 /** A spreadsheet saves dates to the minute unless it is told otherwise. */
 const COARSEST_STAMP_S = 60;
 
-/** Null if the stamps of these first samples show no rate and the user gave none. */
+/** Returns null if the timestamps of these first samples show no rate and the user gave none. */
 export function spacingOf({ path, warnings }: ByteReader, head: Sample[], givenHz?: number): Spacing | null {
   const stamps = stampsOf(head);
   const shown = timingOf(stamps);
@@ -26,7 +26,7 @@ export function spacingOf({ path, warnings }: ByteReader, head: Sample[], givenH
   const perStamp = rowsPerStamp(stamps);
   if (Math.max(...perStamp) - Math.min(...perStamp) > 1) {
     warnings.push(
-      `${path}: stamps are rounded to ${coarseS} s and rows are missing within them, so frequencies are unsure; export finer stamps`,
+      `${path}: stamps are rounded to ${coarseS} s and rows are missing within them, so frequencies are uncertain; export finer stamps`,
     );
   }
   const retime = retimer(timing, coarseS, stamps);
@@ -43,7 +43,7 @@ export function asStamped(rateHz: number): Spacing {
 
 function stampsOf(stamped: Sample[]): number[] {
   const distinct = stamped.filter((sample, at) => at === 0 || !isCopy(sample, stamped[at - 1]));
-  // Rows saved twice are no sign of a faster rate, but a flat stretch under coarse stamps is not rows saved twice.
+  // Duplicated rows do not mean a faster rate. But constant values under coarse timestamps are not duplicates.
   const isDoubled = distinct.every((sample, at) => at === 0 || sample.time !== distinct[at - 1].time);
   return (isDoubled ? distinct : stamped).map((sample) => sample.time);
 }

@@ -10,12 +10,12 @@ import { numberAt } from "./rows";
 export interface TimeReader {
   columns: number[];
   note: string;
-  /** Null for a cell that is no time. Called once for each row, in order. */
+  /** Returns null if the cell is not a time. Call it once for each row, in order. */
   read(row: Row): number | null;
 }
 
 const SECONDS_BY_UNIT: Record<string, number> = { ms: 1e-3, us: 1e-6, µs: 1e-6, ns: 1e-9, min: 60 };
-/** By its size, a large number is Unix time in one of these, or .NET's ticks since the year 1. */
+/** The size of a large number shows whether it is Unix time in one of these units, or .NET ticks since the year 1. */
 const EPOCHS = [
   { from: 6.2e17, to: 6.7e17, seconds: 1e-7, origin: -62_135_596_800, name: ".NET ticks" },
   { from: 1e17, to: Number.POSITIVE_INFINITY, seconds: 1e-9, origin: 0, name: "Unix nanoseconds" },
@@ -27,7 +27,7 @@ const MINUTES_AND_SECONDS = /^(\d\d?):(\d\d[.,]\d+)$/;
 
 const FRACTION_NAME =
   /^(frac(tion)?[_ ]?(sec|of[_ ]sec(ond)?)?|(?<ms>ms|msec|milli(sec(ond)?)?s?)|(?<us>us|µs|usec|micro(sec(ond)?)?s?))$/i;
-/** FRACSEC counts parts of a time base that files do not give. These are the ones in use. */
+/** FRACSEC is counted in a time base that files do not state. These are the time bases in use. */
 const TIME_BASES = [1, 1000, 1_000_000, 16_777_215];
 
 /** Adds a column of fractions, where there is one, to a time in whole seconds. */
@@ -123,7 +123,7 @@ function stampReader(path: string, stamps: number[], rows: Row[], options: ReadO
   };
 }
 
-/** A time of day, or the minutes and seconds that a spreadsheet leaves of one. Either comes round again. */
+/** Reads a time of day, or just the minutes and seconds that a spreadsheet may leave of it. Both wrap around. */
 function clockReader(index: number, first: string[]): TimeReader {
   const periodS = MINUTES_AND_SECONDS.test(first[index]) ? 3600 : 86_400;
   let last = Number.NaN;

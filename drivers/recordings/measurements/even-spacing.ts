@@ -2,10 +2,10 @@
 import type { Sample } from "../../samples/layout";
 import { BLOCK_ROWS, isAngle, type Table } from "../table";
 
-/** A row further than this share of a period from where the rate would put it is out of step. */
+/** A row is unevenly spaced if it is more than this share of a period from where the rate would put it. */
 const MAX_JITTER = 0.3;
 const MAX_OUT_OF_STEP_SHARE = 0.02;
-/** A straight line over more than this, or over more than two usual steps, would invent data. */
+/** Interpolating over more than this time, or over more than two usual periods, would invent data. */
 const MAX_INTERPOLATED_S = 0.25;
 
 export function isUneven({ head, rateHz }: Table): boolean {

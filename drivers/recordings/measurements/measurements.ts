@@ -1,4 +1,4 @@
-/** From a file's columns to phasors and signals in base units, each with its station. */
+/** Converts a file's columns to phasors and signals in base units, each with its station. */
 import { InputError } from "../../samples/input-error";
 import { DEGREES_PER_RAD, layoutOf, layoutProblem, type Measurement, type Sample } from "../../samples/layout";
 import type { Recording } from "../recording";
@@ -17,19 +17,19 @@ interface Part {
 
 /** A voltage under this is more likely in kilovolts or per unit. */
 const LOW_VOLTS = 1000;
-/** A variable-step simulation may take far smaller steps than any mode needs. */
+/** A variable-step simulation may use a far higher rate than any mode needs. */
 const MAX_EVEN_RATE_HZ = 1000;
 
 export function recordingOf(path: string, file: Table): Recording {
-  const source = asPolar(file);
-  const table = asPhasors(source);
+  const polar = asPolar(file);
+  const table = asPhasors(polar);
   const { columns, warnings, size } = table;
   const notes = [...table.notes];
   const parts = withVoltageStations(partsOf(columns), columns);
   if (parts.every(({ measurement }) => measurement.kind === "status"))
     throw new InputError(`${path}: no column holds a measurement`);
   const inputs = parts.flatMap((part) => part.inputs);
-  const uneven = table === source && isUneven(table);
+  const uneven = table === polar && isUneven(table);
   const rateHz = uneven ? Math.min(MAX_EVEN_RATE_HZ, Math.round(table.rateHz) || table.rateHz) : table.rateHz;
   const layout = layoutOf(
     rateHz,
@@ -37,7 +37,8 @@ export function recordingOf(path: string, file: Table): Recording {
   );
   const problem = layoutProblem(layout);
   if (problem) throw new InputError(`${path}: ${problem}; ${notes[0]}`);
-  if (uneven) notes.push(`rows are uneven or at no whole rate, so they are interpolated to ${rateHz} a second`);
+  if (uneven)
+    notes.push(`rows are uneven or their rate is not a whole number, so they are interpolated to ${rateHz} a second`);
   const unitless = columns.filter(({ role, unit }) => role.endsWith("magnitude") && unit === "");
   const names = unitless
     .slice(0, 4)
@@ -73,7 +74,7 @@ function partsOf(columns: Column[]): Part[] {
   const currentNames = new Set(
     columns.filter(({ role }, index) => role === "current-magnitude" && pairs.has(index)).map(phasorName),
   );
-  /** "B7.V" is at B7. A name that a current shares with its voltage is a terminal, and a station of its own. */
+  /** "B7.V" is at station B7. If a current and a voltage share a name, that terminal is a station of its own. */
   const stationOf = (column: Column, name: string): string =>
     column.station ?? /^(.+)[.:][^.:]+$/.exec(name)?.[1] ?? "";
   const terminals = new Set(
@@ -112,7 +113,7 @@ function partsOf(columns: Column[]): Part[] {
       return [{ measurement: { name, station, kind: "angle", unit: "rad" }, inputs: [[index, 1 / DEGREES_PER_RAD]] }];
     if (role === "frequency" || role === "status")
       return [{ measurement: { name, station, kind: role, unit }, inputs: [[index, 1]] }];
-    // A voltage without its angle is still a voltage, with a floor of its own.
+    // A voltage without an angle is still treated as a voltage, so it has the amplitude threshold for voltages.
     const inKilovolts = role === "voltage-magnitude" && /^(v|$)/i.test(unit);
     const measurement = {
       name,
@@ -124,7 +125,10 @@ function partsOf(columns: Column[]): Part[] {
   });
 }
 
-/** Where neither the file nor the names tie a current, frequency or status to a voltage, it belongs to the nearest on its left. */
+/**
+ * If neither the file nor the names tie a current, frequency or status to a voltage, it belongs to the nearest voltage
+ * column on its left.
+ */
 function withVoltageStations(parts: Part[], columns: Column[]): Part[] {
   const voltages = parts.filter(({ measurement }) => measurement.kind === "voltage");
   const stations = new Set(voltages.map(({ measurement }) => measurement.station));

@@ -1,8 +1,8 @@
-/** What a column is, from its name, its unit and its first values. */
+/** Infers what a column holds from its name, its unit and its first values. */
 import { DEGREES_PER_RAD } from "../../samples/layout";
 import { type Column, isAngle, type Role } from "../table";
 
-/** The type codes of the JSIS and ISO New England layouts. The first for a role is the one that we write. */
+/** The type codes of the JSIS and ISO New England layouts. We write the first code that is listed for a role. */
 export const ROLES_BY_TYPE = new Map<string, Role>([
   ["VPM", "voltage-magnitude"],
   ["VM", "voltage-magnitude"],
@@ -33,7 +33,7 @@ const ROLES_BY_TAG: [RegExp, Role][] = [
 const word = (pattern: string): RegExp => new RegExp(`(?<![a-z])(${pattern})(?![a-z])`, "i");
 const MAGNITUDE = /(mag(nitude)?|(?<![a-z])(abs|rms|[vi]p?m))$/i;
 const ANGLE = /(ang(le)?|(?<![a-z])(phi|theta|delta|phase|arg|[vi]pa))$/i;
-/** What a magnitude's and an angle's names add to their phasor's. */
+/** The suffixes that turn a phasor's name into the names of its magnitude and its angle. */
 const PART_SUFFIX = /[._ :-]*(mag(nitude)?|(phase[_ ]?)?ang(le)?)$|[._ :-](abs|rms|phi|theta|phase|arg|[vi]p?[ma])$/i;
 const VOLTAGE = /volt|(?<![a-z])[vu](l?[abc]|[abc]n|p?m|pa)?(?![a-z])/i;
 const CURRENT = /curr|amp(?!l)|(?<![a-z])i(l?[abc]|p?m|pa)?(?![a-z])/i;
@@ -62,7 +62,7 @@ export function degreesPerUnit(unit: string): number | null {
   return DEGREES.test(unit) ? 1 : RADIANS.test(unit) ? DEGREES_PER_RAD : null;
 }
 
-/** A magnitude is a phasor's only if an angle is found for it; `matchAngles` does that. */
+/** A magnitude becomes a phasor only if `matchAngles` finds an angle for it. */
 export function roleOf(name: string, unit: string): Role {
   const tagged = ROLES_BY_TAG.find(([pattern]) => pattern.test(name));
   if (tagged) return tagged[1];
@@ -113,7 +113,7 @@ export function settleAngleRoles(columns: Column[]): void {
   }
 }
 
-/** Degrees for one unit of these values if they wrap as an angle does, and otherwise null. */
+/** If the values wrap as an angle does, returns the degrees in one of their units. Otherwise returns null. */
 export function wrapScale(values: number[]): number | null {
   const steps = values.slice(1).map((value, index) => Math.abs(value - values[index]));
   const [low, high] = [values.reduce((a, b) => Math.min(a, b), 0), values.reduce((a, b) => Math.max(a, b), 0)];
@@ -137,7 +137,7 @@ export function isCounter(values: number[]): boolean {
   return steps.length >= 10 && usual > 0 && values.every(Number.isInteger) && regular >= 0.8 * steps.length;
 }
 
-/** Never further from 50 or 60 than a grid strays. */
+/** Whether the values stay as close to 50 or 60 as a grid's frequency does. */
 export function isMainsFrequency(values: number[]): boolean {
   const live = values.filter((value) => value !== 0);
   return (

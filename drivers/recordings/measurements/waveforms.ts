@@ -10,14 +10,14 @@ function couldBeWaveform({ role, name }: Column): boolean {
   return role.endsWith("magnitude") && !/(mag|magnitude|rms)$/i.test(name);
 }
 
-/** A table of any other kind comes back as it is. */
+/** A table that holds no waveforms is returned unchanged. */
 export function asPhasors(table: Table): Table {
   const { columns, rateHz, head } = table;
   if (rateHz < MIN_SAMPLES_PER_CYCLE * 50 || columns.some(({ role }) => role.endsWith("-angle"))) return table;
   const candidates = columns.flatMap((column, index) => (couldBeWaveform(column) ? index : []));
   const measuredHz = candidates.map((index) => crossingRateHz(head, index));
   const measured = [50, 60].find((hz) => measuredHz.some((own) => Math.abs(own - hz) < MAX_DEVIATION_HZ));
-  // A record of a few samples shows no cycle, and there the file is taken at its word.
+  // A very short record does not show its frequency, so the file's nominal frequency is used.
   const isBrief = head[head.length - 1].time - head[0].time < 0.1;
   const nominalHz = measured ?? (isBrief && candidates.length > 0 ? table.nominalHz : undefined);
   if (!nominalHz || !(nominalHz >= 10 && nominalHz <= 400)) return table;
@@ -42,7 +42,7 @@ export function asPhasors(table: Table): Table {
   };
 }
 
-/** Counts swings from well below the mean to well above it, which noise near the crossing does not add to. */
+/** Counts transitions from well below the mean to well above it, so that noise near a crossing adds none. */
 function crossingRateHz(head: Sample[], index: number): number {
   const known = head.filter(({ values }) => Number.isFinite(values[index]));
   const mean = known.reduce((sum, { values }) => sum + values[index], 0) / known.length;
@@ -62,7 +62,7 @@ function crossingRateHz(head: Sample[], index: number): number {
     : Number.NaN;
 }
 
-/** Weighted sums over the two cycles round one instant. */
+/** Weighted sums over the two cycles around one instant. */
 class Fit {
   weight = 0;
   private cosines = 0;
@@ -109,7 +109,10 @@ class Fit {
   }
 }
 
-/** A triangle two cycles wide, as protection-class PMUs use: it rejects the offset, the harmonics and off-nominal leakage. */
+/**
+ * Uses a triangular window two cycles wide, as protection-class PMUs do. It rejects the DC offset, harmonics and
+ * off-nominal leakage.
+ */
 async function* cycles({ blocks, columns }: Table, waves: Set<number>, nominalHz: number): AsyncGenerator<Sample[]> {
   const fresh = (): Fit => new Fit(columns, waves);
   let [closing, opening] = [fresh(), fresh()];
@@ -117,11 +120,11 @@ async function* cycles({ blocks, columns }: Table, waves: Set<number>, nominalHz
   for await (const block of blocks) {
     const phasors: Sample[] = [];
     for (const { time, values } of block) {
-      // Counting from a whole second keeps the precision that Unix time would cost.
+      // Counting from a nearby whole second avoids the loss of precision that large Unix times would cause.
       if (Number.isNaN(origin)) origin = Math.floor(time);
       const elapsedCycles = (time - origin) * nominalHz;
       if (Math.floor(elapsedCycles) !== cycle) {
-        // A full triangle weighs one cycle. Less means the record's edge, or a gap.
+        // A full window has a weight of one cycle. A lower weight means the edge of the record, or a gap.
         if (closing.weight > 0.95) phasors.push({ time: origin + cycle / nominalHz, values: closing.values() });
         [closing, opening] = [Math.floor(elapsedCycles) === cycle + 1 ? opening : fresh(), fresh()];
         cycle = Math.floor(elapsedCycles);

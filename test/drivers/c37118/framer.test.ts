@@ -27,7 +27,7 @@ test("every frame is found between false starts, however the bytes are split", (
   );
 });
 
-test("one flipped bit costs that frame alone, and is counted", () => {
+test("one flipped bit loses only that frame, and is counted", () => {
   const good = dataBytes();
   for (let bit = 0; bit < 8 * good.length; bit++) {
     const damaged = Buffer.from(good);
@@ -43,7 +43,7 @@ test("damaged frames in a row are counted one by one", () => {
   expect(framesInPieces(Buffer.concat([damaged, damaged, damaged]), [9]).badFrames).toBe(3);
 });
 
-test("a flood of headers with the largest length holds back nothing", () => {
+test("a flood of headers with the largest length delays no frame", () => {
   const flood = Buffer.alloc(1 << 20, Buffer.from([0xaa, 0x01, 0xff, 0xff]));
   expect(framesInPieces(Buffer.concat([flood, dataBytes()]), [4096]).frames).toEqual([frameOf(dataBytes())]);
 });

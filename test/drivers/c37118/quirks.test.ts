@@ -1,4 +1,4 @@
-/** Numbered as in docs/devices.md, which says where the quirks that are not here are tested. */
+/** The quirks are numbered as in docs/devices.md, which also says where the remaining ones are tested. */
 import { expect, test } from "vitest";
 import { Site } from "../../../daemon/analysis/signals/site";
 import { encodeConfig, encodeConfig3 } from "../../../drivers/c37118/config-encoding";
@@ -101,7 +101,7 @@ test("7, 13, 20: configurations, a header with IDCODE 0 and commands between dat
   expect(of("send").map(({ command }) => command)).toEqual([Command.dataOn]);
 });
 
-test("10: a spontaneous stream's new layout is not read with the old one, and takes effect when it is described", () => {
+test("10: a spontaneous stream's new layout is not read with the old one, and takes effect when its configuration arrives", () => {
   const rectangular = streamConfig({ pmus: [pmuConfig({ format: formatOf(14) })] });
   for (const describedFirst of [false, true]) {
     const { receive, of, values } = receiver({ commanded: false });
@@ -217,7 +217,7 @@ test.each([
   expect(of("note")).toHaveLength(notes);
 });
 
-test("23: stamps from 1970 and 2036 are dropped and move nothing", () => {
+test("23: stamps from 1970 and 2036 are dropped and have no effect", () => {
   const { receive, site } = receiver();
   receive(
     configBytes(),
@@ -250,7 +250,7 @@ test.each([
   expect([isWhole(9, 8), isWhole(12, 4), isWhole(27, 14)]).toEqual([true, false, true]);
 });
 
-test("26: a line that starts in mid-frame is read from the next frame", () => {
+test("26: a serial stream that starts in mid-frame is read from the next frame", () => {
   const { receive, counters } = receiver();
   receive(dataBytes().subarray(9), configBytes(), dataBytes());
   expect(counters).toMatchObject({ badFrames: 1, dataFrames: 1 });
@@ -277,7 +277,7 @@ test("30: version 2 is accepted on every frame", () => {
   expect(counters.dataFrames).toBe(1);
 });
 
-test("the 2024 edition is refused by name, and never read as data", () => {
+test("the 2024 edition is named in the refusal, and never read as data", () => {
   const { receive, of } = receiver();
   const modern = resealed(dataBytes(), (bytes) => bytes.writeUInt8(0x83, 1));
   receive(modern, configBytes(), modern);

@@ -41,7 +41,7 @@ test("a spontaneous stream is sent nothing, and its data waits for its configura
   expect(counters).toMatchObject({ ignoredFrames: 1, dataFrames: 1 });
 });
 
-test("another stream's frames are left alone, and named if they are all there is", () => {
+test("another stream's frames are ignored, and reported if no others arrive", () => {
   const other = streamConfig({ idCode: 7 });
   expect(session().pmu.receive(configBytes(other))).toEqual([
     { type: "problem", message: expect.stringMatching(/IDCODE 7, not 60/), lasting: false },
@@ -88,7 +88,7 @@ test("a stream that is too slow, or whose layout never settles, is refused with 
   expect(effects.at(-1).message).toMatch(/keeps changing/);
 });
 
-test("an announced change to frames of another size is asked about at once, and only once", () => {
+test("an announced change to frames of another size causes one immediate configuration request", () => {
   const { pmu } = configured();
   const wider = streamConfig({ pmus: [pmuConfig(), pmuConfig({ station: "Vale" })] });
   pmu.receive(Buffer.concat([dataBytes({ stat: 0x0400 }), configBytes()]));

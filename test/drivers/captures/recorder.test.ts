@@ -54,7 +54,7 @@ async function spanOf(path) {
   return [samples[0], samples.at(-1)].map(({ time }) => Number((time - START).toFixed(2)));
 }
 
-test("a capture holds every row round its trigger, on each source's own clock and under a safe name", async () => {
+test("a capture holds every row around its trigger, on each stream's own clock and under a safe name", async () => {
   const { saved, play, trigger, written } = recording({ streamNames: ["../Süd, 1\n", "tcp://[::1]:4712?id=1"] });
   play(0, 125);
   play(3600, 3725, 1);
@@ -82,7 +82,7 @@ test.each([
   ["the layout changes", ({ recorder }) => recorder.setLayout(0, signals(3))],
   ["the clock is set back", ({ play }) => play(10, 11)],
   ["time stands still", ({ play }) => Array.from({ length: 500 }, () => play(51.9, 52))],
-])("a capture ends with what there is when %s", async (_, happen) => {
+])("a capture ends with the samples so far when %s", async (_, happen) => {
   const own = recording();
   own.play(0, 52);
   own.trigger(50);

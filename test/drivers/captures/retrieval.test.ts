@@ -6,7 +6,7 @@ import { scratchFolder } from "../../support/files";
 
 const nameOf = (number) => `${String(number).padStart(6, "0")}-20240101T000000Z-alarm1-01-pmu.dat`;
 
-test("the list comes in pages, newest first, without drafts or strangers", async () => {
+test("the list comes in pages, newest first, without unfinished or unrelated files", async () => {
   const folder = scratchFolder();
   const names = Array.from({ length: 60 }, (_, at) => nameOf(1_000_020 - at));
   for (const name of [...names, `${nameOf(1)}.7.part`, "notes.txt"]) writeFileSync(join(folder, name), "abc");

@@ -44,7 +44,7 @@ test.each([
   expect(JSON.parse(await text(socket)).error).toContain(cause);
 });
 
-test("a second daemon leaves the first its socket, and takes over when that ends", async () => {
+test("a second daemon does not take the socket until the first daemon ends", async () => {
   const folder = scratchFolder();
   const first = await serve(folder);
   const second = await serve(folder, "second");

@@ -5,11 +5,11 @@ import { systemdNotifier } from "../../../drivers/host/systemd";
 import { scratchFolder } from "../../support/files";
 import { until } from "../../support/processes";
 
-test("outside systemd there is nobody to tell", () => {
+test("outside systemd there is no notifier", () => {
   expect(systemdNotifier({}, expect.unreachable, expect.unreachable)).toBeNull();
 });
 
-test("readiness that could not be told is told with the next sign of life, and signs of life are thinned", async () => {
+test("a failed readiness message is resent with the next watchdog message, and those are rate-limited", async () => {
   const folder = scratchFolder();
   const [program, calls] = ["systemd-notify", "calls"].map((name) => join(folder, name));
   const problems = [];

@@ -49,14 +49,14 @@ test("without a token it answers only to this machine's own names, and only read
   expect(await post("{}")).toBe(401);
 });
 
-test("with a token that guards reading it answers only to that", async () => {
+test("with a token that guards reading it answers only requests that have the token", async () => {
   const { ask } = await served({ token: TOKEN, guardsReads: true, hosts: null });
   for (const path of ["/api/x", "/", "/none"]) expect(await ask(path)).toBe(401);
   expect(await ask("/api/x", { headers: { authorization: "Bearer 0123456789abcdeg" } })).toBe(401);
   expect(await ask("/api/x", { headers: { authorization, host: "hub.example" } })).toBe(200);
 });
 
-test("beyond loopback it goes by its addresses and its listed names, and refuses other sites' pages", async () => {
+test("beyond loopback it accepts its addresses and its listed names, and refuses other sites' pages", async () => {
   const { ask } = await served({ token: TOKEN, guardsReads: true, hosts: ["gateway.example"] });
   const statusFor = (headers) => ask("/api/x", { headers: { authorization, ...headers } });
   for (const host of ["192.0.2.7:8080", "[2001:db8::1]:8080", "Gateway.Example"])
@@ -84,7 +84,7 @@ test("reads that take too much of the thread's time are refused", async () => {
   expect(await ask("/api/x?2")).toBe(429);
 });
 
-test("a client that never reads holds up nobody, and one that floods a connection loses it", async () => {
+test("a client that never reads delays no other client, and one that floods a connection loses it", async () => {
   const { ask, open } = await served(OPEN);
   const head = "GET /api/large HTTP/1.1\r\nHost: localhost\r\n\r\n";
   open().pause().write(head);

@@ -13,7 +13,7 @@ async function onBusyPort() {
     () => void server.listen(port, "127.0.0.1"),
     (problem) => problems.push(problem),
   );
-  // The first failure is heard in another way than those of the retries.
+  // The first failure takes a different code path from the failures of retries.
   await until(() => problems.length === 2);
   expect(listener.problem()).toContain("EADDRINUSE");
   return { holder, server, listener };

@@ -50,7 +50,7 @@ test("junk ends its own connection and no other", async () => {
   expect(server.status()).toMatchObject({ connections: 1, requests: 1, droppedConnections: 1 });
 });
 
-test("when it is full, a mute connection makes way, and a working one does not", async () => {
+test("a full server drops a silent connection for a new one, but never a working connection", async () => {
   const { port } = await listening({ connections: 2 });
   const rtu = await master(port);
   await rtu.ask();

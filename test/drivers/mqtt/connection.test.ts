@@ -20,9 +20,9 @@ async function brokerThat(answer = () => undefined) {
   return `127.0.0.1:${server.address().port}`;
 }
 
-test("a long message on a slow line outlasts the pings that wait behind it", async () => {
+test("a long message on a slow link is not timed out by the pings that wait behind it", async () => {
   const received = [];
-  // As a slow line looks to the sender: nothing comes back until two keepalives have passed.
+  // This is how a slow link looks to the sender: nothing comes back until two keepalives have passed.
   const broker = await brokerThat((packet) => {
     received.push(packet);
     const isThrough = received.filter(({ cmd }) => cmd === "pingreq").length >= 2;

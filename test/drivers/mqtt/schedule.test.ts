@@ -9,7 +9,7 @@ const entries = (count, bytes) =>
 function scheduleOf(options = {}) {
   const { events, history } = backlogs();
   const schedule = new Schedule({ events, history, backlogBytesPerS: 1000, ...options });
-  /** The names of the topics that go at this instant, over a link that acknowledges at once. */
+  /** Returns the topics that are sent at this instant, over a link that acknowledges at once. */
   function drain(nowS, limit = Number.POSITIVE_INFINITY) {
     const sent = [];
     while (sent.length < limit) {
@@ -24,7 +24,7 @@ function scheduleOf(options = {}) {
   return { schedule, drain, events: events.spool, history: history.spool };
 }
 
-test("the present goes first, then events, then history", () => {
+test("the current state goes first, then events, then history", () => {
   const { schedule, drain, events, history } = scheduleOf();
   history.append(entries(1, 10));
   events.append(entries(2, 10));
@@ -66,7 +66,7 @@ test("a budget holds over a day, and is shared by modes and health", () => {
   // Four bytes a second are left, and the first ten minutes' worth is there at the start.
   expect(sent).toHaveLength(Math.ceil((4 * 86_390 + 3000 - 10) / 1000));
   expect(sent.filter((topic) => topic === "health")).toHaveLength(Math.floor(sent.length / 2));
-  // All the others, but for the two that still wait.
+  // All other summaries were replaced, except the two that are still waiting.
   expect(schedule.thinnedMessages).toBe(2 * 8640 - sent.length - 2);
 });
 
@@ -88,7 +88,7 @@ test("a refused event stays and is tried again, while other topics go on", () =>
   expect([drain(0), drain(1)]).toEqual([["alarms"], ["events"]]);
 });
 
-test("a reconnection restores the present though the budget is spent, but only once an hour", () => {
+test("a reconnection resends the current state though the budget is spent, but only once an hour", () => {
   const { schedule, drain } = scheduleOf({ budgetBytesPerS: 1 });
   schedule.retain(message("modes"), "summary");
   const sent = [0, 60, 3600].map((nowS) => {

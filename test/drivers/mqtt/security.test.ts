@@ -6,7 +6,7 @@ import { until } from "../../support/processes";
 import { certificates, PEERS, startShippedBroker } from "../../support/secure-broker";
 import { uplinkTo } from "../../support/uplink";
 
-test("a file that will not do is named, with its key", ({ skip }) => {
+test("an unusable file is named, with its configuration key", ({ skip }) => {
   needs(skip, "openssl");
   const path = certificates();
   writeFileSync(path("empty"), "\n");
@@ -48,7 +48,7 @@ test.for(["3.1.1", "5"])(
     expect(problems[0]).toMatch(/client certificate/);
     for (const kind of ["crt", "key"]) copyFileSync(path(`ridge.${kind}`), path(`stranger.${kind}`));
     await until(() => received("ridge/events").length > 0);
-    // The handshakes, of kilobytes, are no MQTT bytes.
+    // The TLS handshakes take kilobytes, and do not count as MQTT bytes.
     expect(uplink.status().mqttBytes).toBeLessThan(500);
   },
 );
@@ -61,7 +61,7 @@ test("under the shipped rules a site reaches only its own topics, and the hub on
     await send("vale", `ridge/${topic}`, 0);
   await send("vale", "vale/command", 0);
   for (const topic of ["ridge/command", "ridge/events", "hub/events"]) await send("hub", topic, 0);
-  // With the client id of another, which must not throw that one off.
+  // This uses another site's client id, which must not disconnect that site.
   await send("vale", "vale/events", 1, "-i", "ridge");
   await until(() => operator.messages().length > 0);
   expect(operator.messages().map(({ topic }) => topic)).toEqual(["modewatch/vale/events"]);

@@ -11,7 +11,7 @@ function runner(argv, timeoutS = 100) {
   return { ...own, ran: (runs) => until(() => own.status().runs === runs) };
 }
 
-test("runs come one at a time and in order, and neither input nor arguments meet a shell", async () => {
+test("runs come one at a time and in order, and neither input nor arguments pass through a shell", async () => {
   const log = join(scratchFolder(), "$(log); *");
   const command = runner(["sh", "-c", 'echo "<" >>"$0"; cat >>"$0"; sleep 0.05; echo ">" >>"$0"', log]);
   for (const input of ["`a`\n", "$b\n", "c\n"]) command.run(input);
@@ -34,7 +34,7 @@ test.each([
   [["/no/such/program"], /^\/no\/such\/program was not found$/],
   [["sh", "-c", 'printf "bad\\033[2J $0" >&2; exit 3', "token=hunter2"], /^sh exited with status 3: bad \[2J \*\*\*$/],
   [["sh", "-c", "yes"], /^sh was killed after 2 s: [y ]{400,500}$/],
-])("the failure of %j is told briefly, without its arguments", async (argv, problem) => {
+])("the failure of %j is reported briefly, without its arguments", async (argv, problem) => {
   const command = runner(argv, 2);
   command.run("x".repeat(1 << 20));
   await command.ran(1);

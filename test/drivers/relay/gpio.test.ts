@@ -15,24 +15,29 @@ function line(settings = {}) {
   return { ...output, problems };
 }
 
-test.for([1, 2])("libgpiod %d: a line follows, never finds itself busy, and is let go low", async (major, { skip }) => {
-  needs(skip, "flock");
-  const gpio = standInGpioset(major);
-  const output = line();
-  for (const [level, levels] of [
-    [true, "1"],
-    [false, "10"],
-    [true, "101"],
-  ]) {
-    output.set([level]);
-    await until(() => gpio.levels(17).length >= levels.length);
-  }
-  await output.close();
-  expect(gpio.levels(17)).toBe("1010");
-  expect([gpio.isHeld(17), output.problems]).toEqual([false, []]);
-});
+test.for([1, 2])(
+  "libgpiod %d: a line follows its level, is never busy, and is released low",
+  async (major, { skip }) => {
+    needs(skip, "flock");
+    const gpio = standInGpioset(major);
+    const output = line();
+    for (const [level, levels] of [
+      [true, "1"],
+      [false, "10"],
+      [true, "101"],
+    ]) {
+      output.set([level]);
+      await until(() => gpio.levels(17).length >= levels.length);
+    }
+    await output.close();
+    expect(gpio.levels(17)).toBe("1010");
+    expect([gpio.isHeld(17), output.problems]).toEqual([false, []]);
+  },
+);
 
-test("changes that come faster than the line can follow end at the last, which may be active low", async ({ skip }) => {
+test("changes that come faster than the line can follow end at the last level, which may be active low", async ({
+  skip,
+}) => {
   needs(skip, "flock");
   const gpio = standInGpioset(1);
   const output = line({ activeLow: true });

@@ -9,12 +9,12 @@ async function northMw(options) {
   return powers;
 }
 
-test("a seed gives the same grid every time, and another seed another", async () => {
+test("a seed gives the same grid every time, and another seed gives a different grid", async () => {
   expect(await northMw({ seconds: 2 })).toEqual(await northMw({ seconds: 2 }));
   expect(await northMw({ seconds: 2, seed: 2 })).not.toEqual(await northMw({ seconds: 2 }));
 });
 
-test("a kick decays at the damping that was asked for", async () => {
+test("a disturbance decays at the requested damping", async () => {
   const quiet = { seconds: 20, modes: [{ hz: 0.5, dampingPct: 4 }] };
   const [without, kicked] = [await northMw(quiet), await northMw({ ...quiet, kicks: [{ at: 0, mw: 50 }] })];
   const oscillationAt = (time) => kicked[25 * time] - without[25 * time];

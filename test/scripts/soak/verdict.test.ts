@@ -35,7 +35,7 @@ test.each([
     ["Oscillations"],
   ],
   [
-    "an old alarm that only stands",
+    "an old alarm that never cleared",
     { delivered: [event(1, 500), event(2, 1200, "cleared")] },
     ["Oscillations", "False alarms"],
   ],
@@ -46,7 +46,7 @@ test.each([
     ["Oscillations"],
   ],
   ["a lost last event", { delivered: [event(1, 1020)] }, ["Events"]],
-  ["a hole that the log missed too", { delivered: [...GOOD.delivered, event(4, 1300, "cleared")] }, ["Events"]],
+  ["a sequence gap that the log missed too", { delivered: [...GOOD.delivered, event(4, 1300, "cleared")] }, ["Events"]],
   ["a number used twice", { delivered: [...GOOD.delivered, event(2, 1300, "cleared")] }, ["Events"]],
   ["a slow leak", { readings: readingsOf((hour) => 100 + hour / 4) }, ["Memory"]],
   [

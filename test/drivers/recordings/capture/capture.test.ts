@@ -68,7 +68,7 @@ test("the standard's example frames read as a dump of text", async ({ skip }) =>
   );
 });
 
-test("TCP is put together whatever is split, swapped or sent twice, and across the wrap of its numbers", async () => {
+test("TCP is reassembled from split, reordered and repeated segments, and when sequence numbers wrap", async () => {
   const bytes = Buffer.concat([configBytes(), ...dataFrames(30)]);
   const path = scratchFile("capture.pcap", "");
   await fc.assert(

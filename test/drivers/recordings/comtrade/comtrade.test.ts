@@ -168,7 +168,7 @@ test("a phasor record's pairs are found by their units, and secondary values are
     expect([...values]).toEqual([120_000, Math.PI / 2, 2000, 1, 0].map((value) => expect.closeTo(value, 9)));
 });
 
-test("waveforms off the nominal frequency, with a harmonic and an offset, give their power swing", async () => {
+test("waveforms off the nominal frequency, with a harmonic and an offset, give their power oscillation", async () => {
   const analogs = ["VA", "VB", "VC", "IA", "IB", "IC"].map(
     (name, at) => `${at + 1},${name},,,${at < 3 ? "kV" : "A"},1,0,0,0,0,1,1,P`,
   );

@@ -94,7 +94,7 @@ test.each([
   ['t,a\n0,1\n0.1,"2\n0.2,3\n', /line 3: a quote is never closed/],
   ["t,a\n0,1\n0,2\n", /does not advance/],
   ["t,a\n0,1\n1,2\n", /rate is 1 samples a second; it must be 5/],
-  [JSIS.replace("kV", "MW"), /column 2 \(B7.V.MAG\): "MW" is no known unit/],
+  [JSIS.replace("kV", "MW"), /column 2 \(B7.V.MAG\): "MW" is not a known unit/],
   [Buffer.from([0x50, 0x4b, 3, 4, 0, 0, 8, 0]), /not CSV text/],
 ])("%j is refused with its line and cause", async (content, message) => {
   await expect(read(content)).rejects.toThrow(message);
