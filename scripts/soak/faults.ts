@@ -139,7 +139,7 @@ export const WHILE_RUNNING: Record<string, Fault> = {
     rig.configure({ sources: [] });
     rig.daemon.hangUp();
     await rig.untilHealth("the bad configuration is refused", ({ configProblem }) => configProblem !== null);
-    rig.configure({ alarms: { swing: { floors: { powerMw: Math.round(between(random, 4, 6)) } } } });
+    rig.configure({ alarms: { oscillation: { amplitudeThresholds: { powerMw: Math.round(between(random, 4, 6)) } } } });
     rig.daemon.hangUp();
     await rig.untilHealth("the good configuration is accepted", ({ configProblem }) => configProblem === null);
   },

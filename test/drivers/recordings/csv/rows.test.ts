@@ -30,7 +30,7 @@ const numbers = fc.oneof(
   fc.string({ unit: fc.constantFrom(..."0123456789.-+e İ"), maxLength: 5 }),
 );
 
-test("a row is plain only if every cell is, and its values match Number() exactly", () => {
+test("a row is plain exactly when every cell is, and its values match Number() exactly", () => {
   fc.assert(
     fc.property(fc.array(numbers, { minLength: 1, maxLength: 3 }), (cells) => {
       const line = cells.join(",");
