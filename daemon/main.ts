@@ -16,7 +16,7 @@ import {
 import { DEFAULT_STALE_S } from "./hub/model/staleness";
 
 const EXIT = { done: 0, failed: 1, badInput: 2 };
-/** Where the Debian package puts it. */
+/** The Debian package installs the configuration here. */
 const INSTALLED_CONFIG = "/etc/modewatch/modewatch.yaml";
 
 // Each command is loaded when it is chosen, so that the daemon does not carry the demo's broker in memory.
@@ -36,7 +36,11 @@ program
   .description("run a simulated PMU, a broker and the daemon together, and serve the page")
   .option("--sites <n>", "run this many sites, up to 6, with a hub", wholeNumber, 1)
   .option("--speed <n>", "times real speed", positiveNumber, 10)
-  .option("--port <n>", "of the page (default: 8080 if it is free); further pages take other free ports", wholeNumber)
+  .option(
+    "--port <n>",
+    "the page's port (default: 8080 if it is free); further pages take other free ports",
+    wholeNumber,
+  )
   .action(async (options) => (await import("./commands/service/demo")).demo(options));
 
 /** A command that talks to the running daemon. */
@@ -48,11 +52,11 @@ function operating(name: string): Command {
 }
 
 operating("status")
-  .description("show the running daemon's sources, modes, alarms and uplink")
+  .description("show the running daemon's streams, modes, alarms and uplink")
   .action(async (options) => (await import("./commands/operator/status")).status(options));
 
 operating("reload")
-  .description("have the running daemon read its configuration again, as SIGHUP does, and say how that went")
+  .description("have the running daemon read its configuration again, as SIGHUP does, and report the result")
   .action(async (options) => (await import("./commands/operator/reload")).reload(options));
 
 operating("alarms")
@@ -61,20 +65,20 @@ operating("alarms")
 
 operating("ack")
   .description("acknowledge alarms")
-  .argument("[id...]", "as modewatch alarms shows them", alarmIds)
+  .argument("[id...]", "the alarms' ids, as modewatch alarms lists them", alarmIds)
   .option("--all", "every alarm that is listed")
   .action(async (ids, options) => (await import("./commands/operator/ack")).ack(ids, options));
 
 operating("shelve")
-  .description("keep an alarm, and new ones of the same cause, from the outputs for a time")
-  .argument("<id>", "as modewatch alarms shows it", wholeNumber)
+  .description("keep an alarm, and new alarms of the same cause, off the local outputs for a time")
+  .argument("<id>", "the alarm's id, as modewatch alarms lists it", wholeNumber)
   .addOption(
     new Option("--for <time>", "such as 90s, 30m or 8h; at most 24h").argParser(shelfSeconds).default(3600, "1h"),
   )
-  .addOption(new Option("--end", "end its shelf now").conflicts("for"))
+  .addOption(new Option("--end", "unshelve the alarm now").conflicts("for"))
   .action(async (id, options) => (await import("./commands/operator/shelve")).shelve(id, options));
 
-/** A command that reads recordings takes these, for what a file may leave open. */
+/** A command that reads recordings. Its flags supply what a file may not state. */
 function reading(name: string): Command {
   return program
     .command(name)
@@ -131,7 +135,7 @@ reading("simulate")
   .argument("[file]", "any recording that analyze reads; without one, --rate is the scenario's")
   .option("--speed <n>", "times real speed", positiveNumber, 1)
   .option("--start <time>", "the date or Unix time of the recording's second 0 (default: now)", startTime)
-  .option("--seed <n>", "for the scenario's noise", wholeNumber, 1)
+  .option("--seed <n>", "the seed of the scenario's noise", wholeNumber, 1)
   .action(async (url, file, options) =>
     (await import("./commands/commissioning/simulate")).simulate(url, file, options),
   );
@@ -139,13 +143,18 @@ reading("simulate")
 program
   .command("cases")
   .description("write simulated cases of rotor angles for ringdown, and their true answers")
-  .argument("<folder>", "for case-001.csv and so on, and answers.json")
+  .argument("<folder>", "where to write case-001.csv and so on, and answers.json")
   .option("--count <n>", "how many cases", wholeNumber, 100)
   .option("--seed <n>", "the same seed gives the same cases", wholeNumber, 1)
   .option("--generators <n>", "channels in each case", wholeNumber, 16)
-  .option("--seconds <s>", "of swing after the fault", positiveNumber, 17.95)
+  .option("--seconds <s>", "seconds of oscillation after the fault", positiveNumber, 17.95)
   .option("--rate <n>", "samples a second", positiveNumber, 60)
-  .option("--lead-in <s>", "seconds of quiet before the fault; with 0, a case begins as it clears", numberFromZero, 0)
+  .option(
+    "--lead-in <s>",
+    "seconds of quiet before the fault; with 0, a case begins as the fault clears",
+    numberFromZero,
+    0,
+  )
   .option("--noise <deg>", "the standard deviation of the measurement noise", numberFromZero, 0.02)
   .action(async (folder, options) => (await import("./commands/recordings/cases")).cases(folder, options));
 
@@ -153,20 +162,22 @@ program
   .command("hub")
   .description("join all sites' modes and alarms, show them live, and serve them over HTTP")
   .requiredOption("--mqtt <url...>", "the broker, or each of those that the sites fail over between")
-  .option("--listen <host:port>", "for the page and the HTTP API", "127.0.0.1:8080")
+  .option("--listen <host:port>", "the address of the page and the HTTP API", "127.0.0.1:8080")
   .option("--token-file <file>", "require this bearer token; needed beyond loopback")
   .option("--https-cert-file <file>", "serve HTTPS with this certificate")
-  .option("--https-key-file <file>", "its key")
+  .option("--https-key-file <file>", "the key of the HTTPS certificate")
   .option("--json", "print JSON lines in place of tables")
   .option("--stale <seconds>", "the silence after which a site is stale", positiveNumber, DEFAULT_STALE_S)
   .option("--client-id <id>", "have the broker keep events under this name while the hub is down")
-  .option("--username <name>", "for the broker")
-  .option("--password-file <file>", "holds the broker's password")
-  .option("--password-env <name>", "the environment variable that holds it")
+  .option("--username <name>", "the user name for the broker")
+  .option("--password-file <file>", "the file that holds the broker's password")
+  .option("--password-env <name>", "the environment variable that holds the broker's password")
   .option("--ca-file <file>", "trust only this certificate authority")
-  .option("--cert-file <file>", "a client certificate")
-  .option("--key-file <file>", "its key")
-  .addOption(new Option("--protocol-version <n>", "of MQTT (default: 5, or else 3.1.1)").choices(["3.1.1", "5"]))
+  .option("--cert-file <file>", "a client certificate for the broker")
+  .option("--key-file <file>", "the key of the client certificate")
+  .addOption(
+    new Option("--protocol-version <n>", "the MQTT version (default: 5, or else 3.1.1)").choices(["3.1.1", "5"]),
+  )
   .action(async (options) => (await import("./commands/service/hub")).hub(options));
 
 program
@@ -186,7 +197,7 @@ program
   .option("--fill <s>", "seconds of frames sent at raised speed first, to fill the history", wholeNumber, 660)
   .option("--alarms <n>", "how many alarms to time; 0 for none", wholeNumber, 100)
   .option("--methods <list>", `any of ${METHODS.join(",")}`, methodList)
-  .option("--workers <n>", "as analysis.workers", wholeNumber)
+  .option("--workers <n>", "the same as analysis.workers in the configuration", wholeNumber)
   .option("--json", "print one JSON document in place of tables")
   .action(async (options) => (await import("./commands/bench/bench")).bench(options));
 
@@ -199,7 +210,7 @@ function exitCodeFor(error: unknown): number {
 /** How long a link that is still closing may keep the process alive after its command has ended. */
 const LINGER_MS = 6000;
 
-// A reader such as `head` may close the pipe early, which is no fault.
+// A reader such as `head` may close the pipe early, which is not an error.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>
   process.exit(error.code === "EPIPE" ? EXIT.done : exitCodeFor(error)),
 );

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 
-/** Aborts on the first SIGINT or SIGTERM. A second one of the same kind ends the process at once. */
+/** Aborts on the first SIGINT or SIGTERM. A second signal of the same kind ends the process at once. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => controller.abort());

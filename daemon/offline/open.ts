@@ -8,7 +8,7 @@ export async function openNamed(paths: string[], options: ReadOptions): Promise<
   const recordings: NamedRecording[] = [];
   for (const path of paths) {
     const recording = await openRecording(path, options);
-    // A capture goes by its source's name, so that the daemon's channel rules for that source apply to it.
+    // A capture takes its stream's name, so that the daemon's channel rules for that stream apply to it.
     recordings.push({ ...recording, name: recording.streamName ?? printable(basename(path)) });
   }
   return recordings;

@@ -58,7 +58,7 @@ export async function replay(
   if (!(input.end - input.start >= MIN_PENCIL_WINDOW_S + 1))
     warnings.push(`too short: a fit needs ${MIN_PENCIL_WINDOW_S + 1} s of data`);
   else {
-    // Nobody asked for a default method, so it is no fault that an event's record is too short for it.
+    // If a recording is too short for a method that the user did not choose, that is a note and not a warning.
     const isDefault = `${analysis.methods}` === `${DEFAULT_METHODS}`;
     (isDefault ? input.notes : warnings).push(...shortfalls(analysis.methods, { seconds: input.end - input.start }));
   }

@@ -14,7 +14,7 @@ export interface ChannelRecord {
   r2: number | null;
   modes: ChannelMode[];
   leastDamped: ChannelMode | null;
-  /** The later window that `leastDamped` is from, if it is not among `modes`. */
+  /** If `leastDamped` is not among `modes`, this is the later window in which it was found. */
   lateWindow: { start: number; end: number } | null;
 }
 

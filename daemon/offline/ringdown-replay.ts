@@ -14,12 +14,15 @@ import { WholeRecord } from "../analysis/signals/whole-record";
 import { timeText } from "../reports/text";
 import { dataWarnings, type NamedRecording } from "./replay";
 
-/** At ten a second: a day of 20 channels, or an hour of 500. */
+/** At ten samples a second, this is a day of 20 channels or an hour of 500. */
 const MAX_KEPT_VALUES = 20_000_000;
-/** The filter needs this much beyond the last instant that is fitted. */
+/** The filter needs this much data beyond the last instant that is fitted. */
 const FILTER_MARGIN_S = 1.5;
 
-/** In a dated recording, a small `from` or `to` counts from the first row. Each warning names the recording. */
+/**
+ * In a dated recording, a `from` or `to` that is too small to be a date counts seconds from the first row. Each warning
+ * names the recording.
+ */
 export async function replayRingdown(
   recording: NamedRecording,
   rules: ChannelRule[],

@@ -1,4 +1,4 @@
-/** The best estimate of each mode over a whole recording, once for each stretch in which its damping held. */
+/** Finds the best estimate of each mode in a recording, once for each stretch of time with steady damping. */
 
 import { hasDamping } from "../analysis/modes/fusion";
 import type { Observation } from "../analysis/modes/observation";
@@ -20,7 +20,7 @@ const SETTLING_S = 180;
 /** Damping has moved to another level when it differs by this many points, and by this factor. */
 const NEW_LEVEL = { points: 3, factor: 2 };
 
-/** Adds one step's modes to the stretches, in place. */
+/** Adds one update's modes to the stretches, in place. */
 export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): void {
   for (const mode of modes) {
     let stretch = stretches.findLast(({ last }) => last.id === mode.id);
@@ -43,7 +43,7 @@ export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): voi
   }
 }
 
-/** Reports made after a change, but before it was noticed, mix both grids. */
+/** Drops the reports made after the grid changed but before that was noticed, since they mix data from both states. */
 function dropOutdated(stretch: Stretch, { changedAt }: Observation): void {
   if (!changedAt) return;
   const sound = stretch.reports.filter(
@@ -52,7 +52,9 @@ function dropOutdated(stretch: Stretch, { changedAt }: Observation): void {
   if (sound.length > 0) stretch.reports = sound;
 }
 
-/** A method's first estimates are rough, and its later ones correct them rather than show a change. */
+/**
+ * A method's first estimates are rough. A different value soon afterwards is a correction, not a change in the grid.
+ */
 function hasSettled({ firstSeen, last }: Stretch, next: Observation): boolean {
   return next.basis !== last.latest.basis || next.time - firstSeen >= SETTLING_S;
 }
@@ -66,7 +68,10 @@ function isNewLevel(a: Observation, b: Observation): boolean {
   );
 }
 
-/** A ringdown if there was one. Otherwise the median, leaning to large swings, or strongly to the longest windows of noise, which hold the shorter ones. */
+/**
+ * Picks the median report, from the ringdowns if there are any. Large oscillations weigh more. Among ambient estimates
+ * the longest windows weigh far more, since they contain the shorter windows.
+ */
 export function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedMode {
   const damped = reports.filter(({ latest }) => hasDamping(latest));
   const ringdowns = reports.filter(({ latest }) => latest.basis === "ringdown");
@@ -75,7 +80,7 @@ export function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedM
     (report) => report.latest.dampingPct || report.latest.frequencyHz,
     (report) => (report.latest.basis === "ambient" ? report.latest.spanS ** 12 : report.latest.amplitude ** 2),
   );
-  // A verdict on a swing takes time, so the last one stands for the whole stretch.
+  // Telling forced from natural takes time, so the last classification applies to the whole stretch.
   const judged = [...reports, last]
     .map((report) => report.latest)
     .findLast(({ nature, basis }) => nature !== "undetermined" && basis !== "ambient");
@@ -84,7 +89,7 @@ export function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedM
   return { ...last, firstSeen, methods: [...methods].sort(), latest: best };
 }
 
-/** Only reports of one basis and unit can be weighed against each other. Takes those that cover the most time. */
+/** Only reports with the same basis and unit can be compared. Returns the group that covers the most time. */
 function longestAlike(reports: TrackedMode[]): TrackedMode[] {
   const SLOT_S = 10;
   const likeness = ({ latest }: TrackedMode): string => `${latest.basis} ${latest.channel.unit}`;

@@ -17,9 +17,9 @@ export interface Spread {
 
 export interface ChannelStudy {
   channel: string;
-  /** Those in which it has a mode. The rest is over these. */
+  /** The number of cases in which the channel has a mode. The other figures are over those cases. */
   cases: number;
-  /** Of its least damped mode. */
+  /** The damping of the channel's least damped mode. */
   dampingPct: Spread & { mean: number; sd: number | null };
   /** The share of cases with negative damping. */
   instabilityChance: number;
@@ -30,10 +30,10 @@ export interface ChannelStudy {
 
 export interface Study {
   cases: number;
-  /** Commonest first. Within each, the least damped group is first. */
+  /** The most common grouping is first. Within each grouping, the least damped group is first. */
   groupings: { groups: string[][]; count: number; share: number }[];
   channels: ChannelStudy[];
-  /** Over all channels of all cases. */
+  /** The quality of the fits, over all channels of all cases. */
   r2: Spread | null;
 }
 
@@ -72,7 +72,7 @@ function groupingsOf(cases: RingdownCase[], names: string[]): Study["groupings"]
     .map((grouping) => ({ ...grouping, share: rounded(grouping.count / cases.length, 4) }));
 }
 
-/** Groups that do not differ count as one, or every chance split of like machines would be a grouping of its own. */
+/** Merges groups that do not differ. Otherwise every chance split of similar machines would count as a new grouping. */
 function mergedGroups({ groups }: RingdownCase): string[][] {
   const merged: RingdownCase["groups"] = [];
   for (const group of groups) {
@@ -106,7 +106,7 @@ function r2Spread(records: ChannelRecord[]): Spread | null {
   return values.length > 0 ? spreadOf(values, 4) : null;
 }
 
-/** Quantiles by straight lines between the sorted values. */
+/** Computes quantiles by linear interpolation between the sorted values. */
 function spreadOf(values: number[], decimals: number): Spread {
   const sorted = Float64Array.from(values).sort();
   const at = (share: number): number => {

@@ -14,17 +14,17 @@ export function modeMetrics(modes: ModeFigures[]): Metric[] {
     ["modes", "Modes that are tracked now", modes.length],
     ["mode_frequency_hertz", "A mode's frequency", each((mode) => mode.frequencyHz)],
     ["mode_damping_percent", "A mode's damping ratio", each((mode) => mode.dampingPct)],
-    ["mode_damping_low_percent", "The low end of its 90% interval", each((mode) => mode.dampingLowPct)],
-    ["mode_damping_high_percent", "The high end of its 90% interval", each((mode) => mode.dampingHighPct)],
+    ["mode_damping_low_percent", "The low end of the damping's 90% interval", each((mode) => mode.dampingLowPct)],
+    ["mode_damping_high_percent", "The high end of the damping's 90% interval", each((mode) => mode.dampingHighPct)],
     [
       "mode_amplitude",
-      "Zero to peak, where it is seen best",
+      "A mode's amplitude, zero to peak, on the channel that shows it best",
       modes.map(({ id, unit, amplitude }) => [{ mode: `${id}`, unit }, amplitude]),
     ],
   ];
 }
 
-/** Every kind and level is always there, so that a rule can test for zero. */
+/** Every kind and level is always present, so that a Prometheus rule can test for zero. */
 export function alarmMetrics(
   alarms: { kind: string; level: string; clearedAt: number | null; acknowledgedAt: number | null }[],
 ): Metric[] {
@@ -38,7 +38,7 @@ export function alarmMetrics(
     ["alarms_active", "Active alarms, shelved ones included", counts],
     [
       "alarms_unacknowledged",
-      "Active or cleared",
+      "Unacknowledged alarms, active or cleared",
       alarms.filter(({ acknowledgedAt }) => acknowledgedAt === null).length,
     ],
   ];

@@ -1,4 +1,4 @@
-/** The published records. Their field names are a public contract; figures are cut to the digits that mean something. */
+/** The published records. Their field names are a public contract. Figures are rounded to their meaningful digits. */
 import { DEGREES_PER_RAD } from "../../drivers/samples/layout";
 import type { Alarm } from "../analysis/alarms/alarm";
 import type { Observation, ShapeEntry } from "../analysis/modes/observation";
@@ -18,10 +18,12 @@ export interface Mode {
   harmonicsHz: number[];
   scope: "inter-area" | "local";
   shape: ShapeEntry[];
-  /** The bus voltage angle's swing at instants that all sites share, while the mode is excited or lately was. */
+  /**
+   * The oscillation of the bus voltage angle at instants that all sites share, while the mode is or lately was excited.
+   */
   angle: { channel: string; phasors: { time: number; amplitudeDeg: number; angleDeg: number }[] } | null;
   methods: string[];
-  /** Only where `vote` sees it. */
+  /** Present only if the `vote` method sees the mode. */
   voters?: string[];
   firstSeen: number;
   lastSeen: number;
@@ -35,7 +37,7 @@ export interface StepRecord {
 }
 
 const MAX_VOTERS = 200;
-/** The usual border. One substation cannot see how far a mode reaches, so frequency alone decides. */
+/** This is the customary border. One substation cannot see how far a mode reaches, so frequency alone decides. */
 const INTER_AREA_BELOW_HZ = 0.8;
 
 export function scopeOf(frequencyHz: number): Mode["scope"] {
@@ -73,7 +75,7 @@ export function figuresOf({
 
 export function modeRecord({ id, firstSeen, methods, latest, angle }: Omit<TrackedMode, "lineage">): Mode {
   const { nature, harmonicsHz = [] } = latest;
-  // A forced swing has no damping of its own, however tightly a fit has pinned it to zero.
+  // A forced oscillation has no damping of its own, so it gets no interval, however closely a fit gives zero.
   const dampingInterval = nature === "forced" ? null : latest.dampingInterval;
   const { frequencyHz, dampingPct, shape, ...size } = figuresOf(latest);
   return {

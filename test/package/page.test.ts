@@ -32,7 +32,7 @@ test("the demo's oscillation grows, alarms, is acknowledged by keyboard, clears,
   await state(/0\.42 Hz .*oscillation growing/);
   const alarm = card("Alarms").getByRole("listitem").filter({ hasNotText: "0.77 Hz" });
   await card("Modes").locator("tr.alarm").filter({ hasText: "0.42 Hz" }).waitFor();
-  for (const name of [/^The swing in SIM/, /^Compass/, "Damping over time", "Amplitude over time"])
+  for (const name of [/^The waveform of SIM/, /^Compass/, "Damping over time", "Amplitude over time"])
     await page.getByRole("img", { name }).waitFor();
   await alarm.getByRole("button", { name: "Acknowledge" }).focus();
   await page.keyboard.press("Enter");

@@ -76,7 +76,7 @@ test("New England's four substations give one incident, with substation 2 first"
   await until(() => hub.jsonLines().some(({ incident }) => incident?.sites[0].site === "sub2"));
 });
 
-test("its metrics count the sites, modes and alarms that it has heard of", async ({ skip }) => {
+test("the hub's metrics count the sites, modes and alarms that it has heard of", async ({ skip }) => {
   needs(skip, "mosquitto", "mosquitto_pub", "prometheus_client");
   const [broker, port] = [await startMosquitto(), await freePort()];
   for (const [topic, document] of [
@@ -107,7 +107,9 @@ test("its metrics count the sites, modes and alarms that it has heard of", async
     expect(metrics).toContainEqual([`modewatch_${name}`, ...sample]);
 });
 
-test("it serves HTTPS to those with the token, and refuses a key that is not the certificate's", async ({ skip }) => {
+test("the hub serves HTTPS to clients with the token, and refuses a key that is not the certificate's", async ({
+  skip,
+}) => {
   needs(skip, "mosquitto", "openssl");
   const [broker, port, path] = [await startMosquitto(), await freePort(), certificates()];
   const token = "0123456789abcdef0123456789abcdef";

@@ -16,12 +16,12 @@ export interface BenchOptions extends Pick<Trial, "seconds" | "alarms" | "method
 
 type Size = Pick<Trial, "pmus" | "channels" | "rateHz">;
 
-/** A large substation, and a concentrator of a whole region. */
+/** The standard cases are a large substation, and a data concentrator for a whole region. */
 const SIZES: Size[] = [
   { pmus: 8, channels: 64, rateHz: 60 },
   { pmus: 176, channels: 1000, rateHz: 30 },
 ];
-/** A bus with three lines. */
+/** A typical PMU measures one bus with three lines. */
 const CHANNELS_PER_PMU = 8;
 const USUAL_RATE_HZ = 30;
 const MAX_ALARMS = 10_000;
@@ -31,7 +31,7 @@ export async function bench(options: BenchOptions): Promise<void> {
   if (process.platform !== "linux") throw new Error("bench needs Linux, whose /proc it reads");
   for (const [flag, lengthS] of Object.entries({ seconds, fill: fillS })) {
     if (lengthS < UPDATE_S || lengthS % UPDATE_S !== 0)
-      throw new InputError(`--${flag} must be a multiple of the analysis step, ${UPDATE_S} s, and above 0`);
+      throw new InputError(`--${flag} must be a multiple of the update interval, ${UPDATE_S} s, and above 0`);
   }
   if (alarms > MAX_ALARMS) throw new InputError(`--alarms must be ${MAX_ALARMS} or less`);
   const refused = configSchema.shape.analysis.safeParse({ workers }).error;

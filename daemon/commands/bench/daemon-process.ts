@@ -1,4 +1,4 @@
-/** The daemon in a process of its own, and what Linux says that it costs. */
+/** Runs the daemon in a child process, and reads its CPU time and memory from /proc. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
@@ -10,9 +10,9 @@ import type { Parts } from "../../gateway/status/health";
 import type { AnalysisHealth } from "../../reports/mqtt/topics";
 
 export interface DaemonProcess {
-  /** Rejects when it has ended, for whatever reason. */
+  /** Rejects when the daemon has ended, for whatever reason. */
   ended: Promise<never>;
-  /** Of all its threads, the kernel's work for them included. */
+  /** The CPU time of all the daemon's threads, in user and kernel mode. */
   cpuS(): number;
   residentBytes(): number;
   peakResidentBytes(): number;
@@ -20,7 +20,7 @@ export interface DaemonProcess {
   stop(): Promise<void>;
 }
 
-/** Linux counts in these on every architecture that Node runs on. */
+/** Linux counts CPU time at this rate on every architecture that Node runs on. */
 const TICKS_PER_S = 100;
 
 /** `onAlarm` gets the frame time of each oscillation alarm that is raised, as soon as the log shows it. */
@@ -55,14 +55,14 @@ export async function startDaemon(
     peakResidentBytes: () => statusBytes("VmHWM"),
     health: async () => ((await askDaemon(stateDir, "health")) as Parts).analysis,
     async stop() {
-      // Its state is thrown away, so there is no need to wait while it saves its captures.
+      // The daemon's state is thrown away, so there is no need to wait while it saves its captures.
       child.kill("SIGKILL");
       await closed.catch(() => {});
     },
   };
 }
 
-/** The packaged executable holds its own script. */
+/** The packaged executable contains the script, so only a plain Node needs the script's path. */
 function ownArguments(): string[] {
   return "pkg" in process ? [] : [...process.execArgv, process.argv[1]];
 }

@@ -2,7 +2,7 @@ import { setTimeout } from "node:timers/promises";
 import type { Recording } from "../../../drivers/recordings/recording";
 import type { Sample } from "../../../drivers/samples/layout";
 
-interface Order {
+interface Batch {
   untilS: number;
   isPaced: boolean;
   /** When each frame was handed to the device, by `performance.now()`. */
@@ -10,17 +10,17 @@ interface Order {
   done(): void;
 }
 
-/** Lets a recording through to a device a stretch at a time, at once or at real pace. */
+/** Passes a recording to a simulated device in batches, either at full speed or at real pace. */
 export class Feed {
   readonly recording: Recording;
-  private order: Order | null = null;
+  private batch: Batch | null = null;
   private wake = (): void => {};
 
   constructor(
-    source: Recording,
+    whole: Recording,
     private readonly signal: AbortSignal,
   ) {
-    this.recording = { ...source, blocks: this.gated(source) };
+    this.recording = { ...whole, blocks: this.gated(whole) };
     signal.addEventListener("abort", () => this.wake());
   }
 
@@ -28,7 +28,7 @@ export class Feed {
   send(untilS: number, isPaced: boolean): Promise<number[]> {
     return new Promise((resolve) => {
       const sentMs: number[] = [];
-      this.order = { untilS, isPaced, sentMs, done: () => resolve(sentMs) };
+      this.batch = { untilS, isPaced, sentMs, done: () => resolve(sentMs) };
       this.wake();
     });
   }
@@ -37,23 +37,23 @@ export class Feed {
     for await (const block of blocks) {
       for (const sample of block) {
         // The device reads one sample before it opens its port.
-        const order = sample.time === 0 ? null : await this.orderFor(sample.time);
-        if (order?.isPaced && order.sentMs.length > 0)
-          await setTimeout(Math.max(0, order.sentMs[0] + (1000 * order.sentMs.length) / rateHz - performance.now()));
+        const batch = sample.time === 0 ? null : await this.batchFor(sample.time);
+        if (batch?.isPaced && batch.sentMs.length > 0)
+          await setTimeout(Math.max(0, batch.sentMs[0] + (1000 * batch.sentMs.length) / rateHz - performance.now()));
         if (this.signal.aborted) return;
-        order?.sentMs.push(performance.now());
+        batch?.sentMs.push(performance.now());
         yield [sample];
       }
     }
   }
 
-  private async orderFor(time: number): Promise<Order | null> {
-    while (!this.signal.aborted && !(this.order && time < this.order.untilS)) {
-      this.order?.done();
+  private async batchFor(time: number): Promise<Batch | null> {
+    while (!this.signal.aborted && !(this.batch && time < this.batch.untilS)) {
+      this.batch?.done();
       await new Promise<void>((resolve) => {
         this.wake = resolve;
       });
     }
-    return this.order;
+    return this.batch;
   }
 }

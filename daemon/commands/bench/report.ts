@@ -6,15 +6,15 @@ export interface BenchRecord {
   pmus: number;
   channels: number;
   rateHz: number;
-  /** At real pace, with the history full. */
+  /** How long the daemon was measured at real pace, with its history full. */
   seconds: number;
-  /** Of one core. */
+  /** The share of one core that the daemon used in that time. */
   cpuPct: number;
-  /** The mean over those seconds. */
+  /** The mean resident memory in that time. */
   residentMb: number;
-  /** The most from the start to their end. */
+  /** The peak from the daemon's start to the end of that time. */
   peakResidentMb: number;
-  /** The most with the alarms and their captures too. */
+  /** The peak over the whole run, which includes the alarms and their captures. */
   alarmingPeakResidentMb: number | null;
   latency: { alarms: number; medianMs: number; p99Ms: number; maxMs: number } | null;
   skippedSteps: number;

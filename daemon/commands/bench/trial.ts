@@ -17,7 +17,7 @@ export interface Trial {
   pmus: number;
   channels: number;
   rateHz: number;
-  /** Of frames that are sent at raised speed before anything is measured. */
+  /** This many seconds of frames are sent at raised speed before anything is measured. */
   fillS: number;
   seconds: number;
   alarms: number;
@@ -25,20 +25,23 @@ export interface Trial {
   workers?: number;
 }
 
-/** Fixed, so that every run analyses the same frames at the same steps. */
+/** The start is fixed, so that every run analyses the same frames in the same updates. */
 const START_TIME = 1_700_000_400;
-/** Too far apart to be taken for one oscillation, and none a harmonic of another. */
+/** These are too far apart to be taken for one oscillation, and none is a harmonic of another. */
 const BURST_HZ = [0.8, 1.9, 1.07, 2.27, 1.42];
-/** Each is over, and its alarm cleared, before its frequency comes round again. */
+/** Each burst ends, and its alarm clears, before its frequency is used again. */
 const BURSTS = { everyS: 14, lengthS: 24, mw: 20 };
-/** Bursts that repeated exactly would be one cycling load, with a comb of lines, and not separate oscillations. */
+/**
+ * Each burst is detuned a little. Exact repeats would look like one cyclic load with a comb of spectral lines, and not
+ * like separate oscillations.
+ */
 const DETUNING = 0.06;
-/** Not every burst need raise an alarm of its own. */
+/** Some bursts raise no alarm of their own, so more bursts are sent than alarms are wanted. */
 const BURSTS_PER_ALARM = 2;
-/** Frames come at real pace for this long before the one that completes a step. */
+/** Frames are sent at real pace for this long before the frame that completes an update. */
 const RUN_UP_S = 0.1;
 const POLL_MS = 20;
-/** No step takes this long, even under emulation. */
+/** No update takes this long, even under emulation. */
 const STALLED_MS = 120_000;
 
 export async function runTrial(trial: Trial, interrupted: AbortSignal): Promise<BenchRecord> {
@@ -55,7 +58,7 @@ export async function runTrial(trial: Trial, interrupted: AbortSignal): Promise<
     const sources = [{ url: `tcp://127.0.0.1:${device.port}` }];
     const raised: Raised[] = [];
     daemon = await startDaemon(stateDir, { site: "bench", sources, analysis: { methods, workers } }, (frameTime) =>
-      raised.push({ stepS: frameTime - START_TIME, seenMs: performance.now() }),
+      raised.push({ updateS: frameTime - START_TIME, seenMs: performance.now() }),
     );
     const stopped = device.done.then(() => Promise.reject(new Error("the simulator has stopped")));
     return await Promise.race([measure({ trial, feed, daemon, raised, signal }), daemon.ended, stopped]);
@@ -70,7 +73,7 @@ export async function runTrial(trial: Trial, interrupted: AbortSignal): Promise<
 }
 
 interface Raised {
-  stepS: number;
+  updateS: number;
   seenMs: number;
 }
 
@@ -93,10 +96,10 @@ function burstsOf({ fillS, seconds, alarms, pmus }: Trial): Burst[] {
 async function measure(rig: Rig): Promise<BenchRecord> {
   const { trial, feed, daemon } = rig;
   const { pmus, channels, rateHz, fillS, seconds } = trial;
-  // A step at a time, since a backlog would be skipped through and would swell the memory.
-  for (let stepS = UPDATE_S; stepS <= fillS; stepS += UPDATE_S) {
-    await feed.send(endOfUpdateS(stepS, rateHz), false);
-    await untilUpdate(rig, stepS);
+  // Send one update at a time. With a backlog, the analysis would skip work and use more memory.
+  for (let updateS = UPDATE_S; updateS <= fillS; updateS += UPDATE_S) {
+    await feed.send(endOfUpdateS(updateS, rateHz), false);
+    await untilUpdate(rig, updateS);
   }
 
   const before = { cpuS: daemon.cpuS(), atMs: performance.now() };
@@ -121,34 +124,35 @@ async function measure(rig: Rig): Promise<BenchRecord> {
   };
 }
 
-/** From the frame that completes a step, to the log line of each alarm that the step raises. */
+/** Times each alarm from the frame that completes its update to its entry in the log. */
 async function latenciesMs(rig: Rig): Promise<number[]> {
   const { trial, feed, raised } = rig;
   const { rateHz, fillS, seconds, alarms } = trial;
   const endS = burstsOf(trial).at(-1)?.to ?? 0;
   const completedMs = new Map<number, number>();
-  const timed = (): number[] => raised.map(({ stepS, seenMs }) => seenMs - (completedMs.get(stepS) ?? Number.NaN));
+  const timed = (): number[] => raised.map(({ updateS, seenMs }) => seenMs - (completedMs.get(updateS) ?? Number.NaN));
   raised.length = 0;
-  for (let stepS = fillS + seconds + UPDATE_S; stepS <= endS && raised.length < alarms; stepS += UPDATE_S) {
-    const untilS = endOfUpdateS(stepS, rateHz);
+  for (let updateS = fillS + seconds + UPDATE_S; updateS <= endS && raised.length < alarms; updateS += UPDATE_S) {
+    const untilS = endOfUpdateS(updateS, rateHz);
     await feed.send(untilS - RUN_UP_S - 2 / rateHz, false);
     const sentMs = await feed.send(untilS, true);
-    // Rounding decides which of the last two frames completes the step. The earlier is taken, so as never to flatter.
-    completedMs.set(stepS, sentMs[sentMs.length - 2]);
-    await untilUpdate(rig, stepS);
+    // Rounding decides which of the last two frames completes the update. The earlier frame is taken, so that the
+    // latency is never understated.
+    completedMs.set(updateS, sentMs[sentMs.length - 2]);
+    await untilUpdate(rig, updateS);
   }
   return timed().filter(Number.isFinite);
 }
 
-/** Just after the last frame that a step needs. */
-function endOfUpdateS(stepS: number, rateHz: number): number {
-  return (Math.floor((stepS + historyDelayS(rateHz)) * rateHz + 1e-6) + 0.5) / rateHz;
+/** Returns a time just after the last frame that an update needs. */
+function endOfUpdateS(updateS: number, rateHz: number): number {
+  return (Math.floor((updateS + historyDelayS(rateHz)) * rateHz + 1e-6) + 0.5) / rateHz;
 }
 
-async function untilUpdate({ daemon, signal }: Rig, stepS: number): Promise<void> {
+async function untilUpdate({ daemon, signal }: Rig, updateS: number): Promise<void> {
   const deadlineMs = performance.now() + STALLED_MS;
   do {
     if (performance.now() > deadlineMs) throw new Error("the daemon's analysis has stopped");
     await setTimeout(POLL_MS, null, { signal });
-  } while (((await daemon.health()).time ?? 0) < START_TIME + stepS);
+  } while (((await daemon.health()).time ?? 0) < START_TIME + updateS);
 }

@@ -1,4 +1,4 @@
-/** What `probe` tells of a device. */
+/** What `probe` reports about a device. */
 import { stringify } from "yaml";
 import type { LinkStatus } from "../../../drivers/c37118/client";
 import type { PmuConfig } from "../../../drivers/c37118/config-frame";
@@ -15,7 +15,7 @@ export interface ProbeReport {
   idCode: number;
   configNumber: number;
   rateHz: number;
-  /** By the frames' own times, so lost frames lower it. */
+  /** The rate is measured from the frames' own timestamps, so lost frames lower it. */
   measuredRateHz: number | null;
   clockOffsetS: number;
   frames: Pick<LinkStatus, "dataFrames" | "badFrames" | "flaggedFrames" | "unsynchronisedFrames">;
@@ -26,9 +26,9 @@ export interface ProbeReport {
   config: string;
 }
 
-/** Past this, the delay of a substation's network does not explain it. */
+/** Delay in a substation's network cannot explain a larger offset. */
 const MAX_CLOCK_OFFSET_S = 2;
-/** No transmission or distribution bus is under this, but a voltage transformer's secondary is. */
+/** No transmission or distribution bus is under this voltage, but a voltage transformer's secondary is. */
 const SECONDARY_BELOW_V = 1000;
 
 export function probeReport(
@@ -67,7 +67,7 @@ export function probeReport(
     ],
     [
       secondary.length > 0,
-      `${secondary.map(({ name }) => name).join(", ")} may be secondary volts; give voltage and current a scale under channels, or the MW floors will not apply`,
+      `${secondary.map(({ name }) => name).join(", ")} may be secondary volts; give voltage and current a scale under channels, or the amplitude thresholds in MW will not apply`,
     ],
     [mistimedSamples > 0, `${mistimedSamples} of ${samples.length} frames have times that do not fit the rate`],
     [unsynchronisedFrames > 0, "the device reports that its clock is not synchronised"],
@@ -143,7 +143,7 @@ export function probeText(report: ProbeReport): string {
     [
       `Stream IDCODE ${report.idCode}, described by CFG-${report.configNumber}`,
       `Rate: ${report.rateHz} frames a second configured, ${report.measuredRateHz ?? "unknown"} received`,
-      `Clock offset: ${clockOffsetS} s, frame time less this machine's`,
+      `Clock offset: ${clockOffsetS} s, frame time minus this machine's time`,
       `Quality: ${frames.dataFrames} data frames, ${frames.badFrames} bad, ${frames.flaggedFrames} flagged, ${frames.unsynchronisedFrames} unsynchronised`,
     ].join("\n"),
     section(

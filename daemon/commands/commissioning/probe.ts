@@ -14,13 +14,13 @@ export interface ProbeOptions {
   json?: boolean;
 }
 
-/** Enough for the filter to settle, and for frozen values to show. */
+/** This is long enough for the filter to settle, and for frozen values to show. */
 const SAMPLED_S = 3;
 
 export async function probe(url: string, options: ProbeOptions): Promise<void> {
   const address = parseAddress(url);
   const settings = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
-  const streamName = settings.sources?.find((source) => source.url === url)?.name ?? url;
+  const streamName = settings.sources?.find((entry) => entry.url === url)?.name ?? url;
   const rules = rulesForStream(settings.channels, streamName);
   const configFrames = await savedConfigFrames(address);
   const samples: Sample[] = [];

@@ -1,4 +1,4 @@
-/** The command line's side of the control socket. */
+/** The client of the control socket, for the command line. */
 import { loadConfig, stateDirLine } from "../../../config/load";
 import { stateDirSchema } from "../../../config/schema";
 import { askDaemon } from "../../../drivers/control/socket";
@@ -12,14 +12,17 @@ export interface RemoteOptions {
 
 export async function ask<Reply>(request: Command | "status" | "reload", options: RemoteOptions): Promise<Reply> {
   const reply = (await askDaemonOf(options.config, request)) as { v?: unknown; error?: unknown } | null;
-  // A daemon that is older than a plain request takes it for a faulty command.
+  // A daemon from before `status` or `reload` existed answers them as it would an invalid command.
   const isUnknown = typeof request === "string" && /^command: /.test(`${reply?.error}`);
   if (reply?.v !== 1 || isUnknown)
     throw new Error("the daemon is of another release; use the executable that it runs from");
   return reply as Reply;
 }
 
-/** A slip in the file must not cut the operator off from the daemon, nor keep a refused reload from its log. */
+/**
+ * Finds the daemon even if the configuration has an error. The operator must still be able to reach it, and a refused
+ * reload must appear in its log.
+ */
 async function askDaemonOf(path: string, request: unknown): Promise<unknown> {
   let stateDir: string;
   try {
@@ -35,7 +38,11 @@ async function askDaemonOf(path: string, request: unknown): Promise<unknown> {
 }
 
 /** Has the running daemon carry out the command, and prints the reply. */
-export async function order(command: Command, options: RemoteOptions, textOf: (reply: Done) => string): Promise<void> {
+export async function sendCommand(
+  command: Command,
+  options: RemoteOptions,
+  textOf: (reply: Done) => string,
+): Promise<void> {
   const reply = await ask<CommandReply>(command, options);
   if (!reply.ok) throw new InputError(`${reply.error}; modewatch alarms lists the alarms`);
   console.log(options.json ? JSON.stringify(reply, null, 2) : textOf(reply));

@@ -1,10 +1,10 @@
 import { boardText } from "../../reports/board-records";
 import type { Command } from "../../reports/operator/commands";
-import { order, type RemoteOptions } from "./daemon-client";
+import { type RemoteOptions, sendCommand } from "./daemon-client";
 
 export function shelve(id: number, options: RemoteOptions & { for: number; end?: boolean }): Promise<void> {
   const command: Command = options.end
     ? { command: "unshelve", id }
     : { command: "shelve", id, durationS: options.for };
-  return order(command, options, ({ changed }) => boardText(options.end ? "Unshelved" : "Shelved", changed));
+  return sendCommand(command, options, ({ changed }) => boardText(options.end ? "Unshelved" : "Shelved", changed));
 }

@@ -10,14 +10,14 @@ export function statusText(overview: GatewayOverview): string {
     [`${site}, modewatch ${version}`, `Analysis: ${analysisText(overview)}`, `Uplink: ${uplinkText(overview)}`].join(
       "\n",
     ),
-    section("Sources", ["Name", "State", "Silent", "Bad frames", "Missing", "Problem"], links.map(linkRow)),
+    section("Streams", ["Name", "State", "Silent", "Bad frames", "Missing", "Problem"], links.map(linkRow)),
     boardText("Alarms", alarms),
     modesText(isAdvancing || modes.length === 0 ? "Modes" : "Modes, when last seen", modes),
     ...(problems.length > 0 ? [["Problems", ...problems.map(printable)].join("\n  ")] : []),
   ].join("\n\n");
 }
 
-/** For `systemctl status`. It holds no text from a device. */
+/** Returns the summary that `systemctl status` shows. It holds no text from a device. */
 export function statusLine(overview: GatewayOverview): string {
   const { links, alarms } = overview;
   const streaming = links.filter(({ state }) => state === "streaming").length;
@@ -30,7 +30,7 @@ function analysisText({ time, ageS, isAdvancing, lagS, channelCount }: GatewayOv
   const behind = lagS >= 1 ? `, ${Math.round(lagS)} s behind` : "";
   return isAdvancing
     ? `running on ${channelCount} channels, at ${timeText(time)}${behind}`
-    : `NOT ADVANCING; its last step was ${Math.round(ageS)} s ago, at ${timeText(time)}${behind}`;
+    : `NOT ADVANCING; its last update was ${Math.round(ageS)} s ago, at ${timeText(time)}${behind}`;
 }
 
 function uplinkText({ uplink }: GatewayOverview): string {

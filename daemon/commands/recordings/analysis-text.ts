@@ -25,7 +25,7 @@ export function analysisText({ input, modes, ringdowns, steps, alarms, counters,
       ["Start", "R²", "Frequency", "Damping", "Amplitude", "Channel", "Energy"],
       ringdowns.flatMap(ringdownRows),
     ),
-    ...(steps.length > 0 ? [section("Steps", ["Time", "Change", "Channel"], steps.map(stepRow))] : []),
+    ...(steps.length > 0 ? [section("Level steps", ["Time", "Change", "Channel"], steps.map(stepRow))] : []),
     ...Object.entries(counters).map(
       ([method, counts]) =>
         `${method} counted: ${Object.entries(counts)

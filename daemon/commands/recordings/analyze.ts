@@ -18,11 +18,11 @@ export interface AnalyzeOptions extends ReadOptions {
   html?: string;
 }
 
-/** A log or a pipe gets a line now and then. A terminal gets one line, rewritten. */
+/** A terminal's progress line is rewritten in place. A log or a pipe gets a new line each time, so less often. */
 const PROGRESS_INTERVAL_MS = process.stderr.isTTY ? 500 : 5000;
 
 export async function analyze(paths: string[], options: AnalyzeOptions): Promise<void> {
-  // By default the heap may grow fourfold between collections, and the longer the file, the higher its worst peak.
+  // By default the heap may grow fourfold between collections, so a longer file would have a higher memory peak.
   setFlagsFromString("--heap-growing-percent=25");
   const settings = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
   if (options.methods) settings.analysis.methods = options.methods;

@@ -17,7 +17,7 @@ export interface CasesOptions {
 
 const ANSWERS = "answers.json";
 const MAX_COUNT = 100_000;
-/** A case is built in memory. */
+/** Each case is built in memory, so its size is limited. */
 const MAX_VALUES_PER_CASE = 5_000_000;
 
 export async function cases(folder: string, options: CasesOptions): Promise<void> {
@@ -33,7 +33,7 @@ export async function cases(folder: string, options: CasesOptions): Promise<void
   } catch (error) {
     throw new InputError(`${folder} cannot be made a folder: ${messageOf(error).split(",")[0]}`);
   }
-  // Cases left from another set would be studied with these, and have no answers.
+  // Cases left from another set would be studied together with the new ones, but would be missing from the answers.
   if ((await readdir(folder)).some((name) => name === ANSWERS || /^case-\d+\.csv$/.test(name)))
     throw new InputError(`${folder} already holds cases; remove them, or choose another folder`);
 

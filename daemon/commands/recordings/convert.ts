@@ -31,7 +31,7 @@ function identityOf(path: string): string {
   return /^\.(cfg|dat)$/i.test(ext) ? `${dir}/${name}.cfg` : resolve(path);
 }
 
-/** Reads the file three times, to hold none of it in memory and to print nothing unless all of it can be read. */
+/** Reads the file three times, so that it is never held in memory and nothing is printed unless it is all readable. */
 async function printJson(path: string, options: ReadOptions): Promise<void> {
   const table = await openTable(path, options);
   for await (const _ of table.blocks);

@@ -5,13 +5,13 @@ import type { RecordingReport, StudyReport } from "../../page/documents/document
 
 type Write = (report: RecordingReport | StudyReport) => Promise<void>;
 
-/** For `--html`, or null without it. A path that will not do is refused now, before the work. */
+/** Returns the writer for `--html`, or null without that flag. An unusable path is refused before the work begins. */
 export async function reportWriter(path: string | undefined, inputs: string[]): Promise<Write | null> {
   if (path === undefined) return null;
   const refuse = (reason: string): never => {
     throw new InputError(`--html: ${printable(path)} ${reason}`);
   };
-  // Left out after the flag, the name would be that of the first recording, and the report would replace it.
+  // If the user forgets the name after the flag, the first recording is taken for it, and would be overwritten.
   if (/\.(csv|tsv|txt|cfg|dat|cff|pcap|pcapng|hex|gz)$/i.test(path))
     refuse("is named like a recording; end it in .html");
   const [own, ...others] = await Promise.all([path, ...inputs].map((each) => stat(each).catch(() => null)));

@@ -9,10 +9,10 @@ import { section, timeText } from "../../reports/text";
 
 const SHOWN = { names: 20, groupings: 10, onsets: 5 };
 
-/** One case in full; of several, a line each and the study. Warnings go elsewhere. */
+/** Shows a single case in full, or one row for each of several cases and then the study. Warnings are not included. */
 export function ringdownText({ ringdowns, study }: RingdownReport): string {
   if (!study) return ringdowns.map(caseText).join("") || "Ringdowns: none";
-  const header = ["File", "Start", "R²", "Strongest", "Damping", "Least damped", "Damping", "Its group"];
+  const header = ["File", "Start", "R²", "Strongest", "Damping", "Least damped", "Damping", "Least damped group"];
   return [section("Ringdowns", header, ringdowns.map(caseRow)), ...studySections(study)].join("\n\n");
 }
 
@@ -75,7 +75,7 @@ function studySections({ cases, groupings, channels, r2 }: Study): string[] {
     ),
     section(
       "Damping of each channel's least damped mode",
-      ["Channel", "Cases", "Unstable", "Mean", "Its error (99%)", "5%", "Median", "95%", "Lowest R²", "Median R²"],
+      ["Channel", "Cases", "Unstable", "Mean", "Mean's error (99%)", "5%", "Median", "95%", "Lowest R²", "Median R²"],
       channels.map(({ channel, cases: own, dampingPct, instabilityChance, meanError, r2: fits }) => [
         channel,
         `${own}`,

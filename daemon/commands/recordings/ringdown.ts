@@ -13,7 +13,7 @@ import { replayRingdown } from "../../offline/ringdown-replay";
 import type { RingdownReport } from "../../offline/ringdown-report";
 import { studyOf } from "../../offline/study";
 import type { FitCurve } from "../../page/documents/documents";
-import { fitCurves, MAX_CURVED } from "../../page/documents/fit-curves";
+import { fitCurves, MAX_CURVES } from "../../page/documents/fit-curves";
 import { reportWriter } from "./report-file";
 import { ringdownText } from "./ringdown-text";
 
@@ -27,7 +27,9 @@ export interface RingdownOptions extends ReadOptions {
   html?: string;
 }
 
-/** The time that k-medoids takes rises with the square of this, and nobody acts on more. */
+/**
+ * The time that k-medoids takes rises with the square of the number of groups, and more groups are of no practical use.
+ */
 const MAX_GROUPS = 16;
 
 export async function ringdown(paths: string[], options: RingdownOptions): Promise<void> {
@@ -49,7 +51,7 @@ export async function ringdown(paths: string[], options: RingdownOptions): Promi
       );
       if ("reason" in result) report.skipped.push({ file, reason: result.reason });
       else report.ringdowns.push(caseRecord(file, result));
-      if (write && !("reason" in result) && curves.length < MAX_CURVED.cases) curves.push(fitCurves(result));
+      if (write && !("reason" in result) && curves.length < MAX_CURVES.cases) curves.push(fitCurves(result));
       const own = "reason" in result ? [result.reason] : result.warnings;
       report.warnings.push(...warnings, ...own.map((warning) => `${file}: ${warning}`));
     } catch (error) {
@@ -85,14 +87,17 @@ function checkUsage({ from, to, window, groups }: RingdownOptions): void {
     throw new InputError("--to must be later than --from");
 }
 
-/** Small rotor angles do not show their unit. Only amplitudes depend on it, so that is no reason to refuse the file. */
+/**
+ * Small rotor angles could be in degrees or in radians. Only the amplitudes depend on the unit, so the file is read
+ * with a warning.
+ */
 async function open(path: string, options: ReadOptions): Promise<Recording> {
   try {
     return await openRecording(path, options);
   } catch (error) {
     if (!(error instanceof AmbiguousAngles)) throw error;
     const recording = await openRecording(path, { ...options, angles: "rad" });
-    // A phasor's angle goes into powers, where a wrong unit would bend the swing itself.
+    // Powers are computed from phasor angles, so there a wrong unit would distort the oscillation itself.
     if (recording.layout.measurements.some(isPhasor)) throw error;
     recording.warnings.push(
       `${printable(path)}: the angles have no unit and are read as radians; if they are degrees, add --angles deg`,

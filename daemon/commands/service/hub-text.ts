@@ -4,7 +4,7 @@ import { amountOf } from "../../analysis/alarms/message";
 import type { Hub } from "../../hub/model/hub";
 import { dampingText, section, timeText } from "../../reports/text";
 
-/** Of each table, so that all three fit a screen. What matters most comes first. */
+/** Each table is cut to this many rows, so that all three fit a screen. The most important rows come first. */
 const MAX_ROWS = 12;
 const NAMED_SITES = 3;
 

@@ -23,9 +23,9 @@ export interface HubOptions extends BrokerAccess {
 }
 
 const NEWS_MS = 200;
-/** A terminal is redrawn. A log or a pipe gets the tables anew only when something has happened. */
+/** A terminal is redrawn in place. A log or a pipe gets the tables again only when they have changed. */
 const TABLE_MS = process.stdout.isTTY ? 500 : 2000;
-/** While stdout holds this much that nobody has read, news waits in the hub, where it is bounded. */
+/** While stdout holds this much unread output, changes wait in the hub, which limits how many it keeps. */
 const MAX_UNREAD_BYTES = 8 << 20;
 
 export async function hub(options: HubOptions): Promise<void> {
@@ -86,7 +86,7 @@ function brokersOf(options: HubOptions): { urls: string[]; access: BrokerAccess 
     throw new InputError(`--${flag}: ${message}`);
   }
   const urls = brokerUrls(result.data);
-  // A file that cannot be read is bad usage now, and only a reason to retry later.
+  // Check the files now, while an unreadable one can be reported as bad usage. Later it would only cause retries.
   clientOptions(urls[0], access);
   return { urls, access };
 }

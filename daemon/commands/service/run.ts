@@ -9,10 +9,10 @@ import { interruption, untilInterrupted } from "../interruption";
 import { statusLine } from "../operator/status-text";
 import { keepHeapLean } from "./lean-heap";
 
-/** If whatever reads the log stalls, lines past this are dropped rather than held or waited for. */
+/** If the log's reader stalls, lines beyond this backlog are dropped rather than held or waited for. */
 const MAX_LOG_BACKLOG_BYTES = 4 << 20;
-/** Together under the 5 s that a stop may take. */
-const PATIENCE_MS = { parts: 4200, log: 400 };
+/** These add up to less than the 5 s that a stop may take. */
+const STOP_TIMEOUT_MS = { parts: 4200, log: 400 };
 
 export async function run(options: { config: string }): Promise<void> {
   keepHeapLean();
@@ -23,9 +23,9 @@ export async function run(options: { config: string }): Promise<void> {
   const signal = interruption();
   const systemd = systemdNotifier(process.env, () => statusLine(gateway.overview()), sparingly(log).warn);
   const starting = startGateway(() => loadConfig(options.config, configSchema), log, systemd?.alive);
-  // Unheard, this one would open Node's debugger to every local user.
+  // Without a handler, SIGUSR1 would open Node's debugger to every local user.
   process.on("SIGUSR1", () => {});
-  // Heard before the start is complete, since unheard it would end the process.
+  // The handler is installed before the start is complete, since an unhandled SIGHUP would end the process.
   process.on("SIGHUP", async () => (await starting.catch(() => null))?.reload());
   const gateway: Gateway = await starting;
   systemd?.ready();
@@ -36,13 +36,13 @@ export async function run(options: { config: string }): Promise<void> {
 
 /** Ends the process, whatever a capture, a peer or the log's reader is doing. */
 async function stopInTime(gateway: Gateway, log: Logger, output: ReturnType<typeof pino.destination>): Promise<void> {
-  if (!(await isDoneWithin(PATIENCE_MS.parts, gateway.stop())))
+  if (!(await isDoneWithin(STOP_TIMEOUT_MS.parts, gateway.stop())))
     log.warn("stopped without waiting any longer for a capture or an output");
   log.level = "silent";
   const written = new Promise((resolve) => output.once("close", resolve));
   output.end();
-  if (await isDoneWithin(PATIENCE_MS.log, written)) process.exit();
-  // An exit would wait for the write that is stuck.
+  if (await isDoneWithin(STOP_TIMEOUT_MS.log, written)) process.exit();
+  // `process.exit` would wait for the blocked write, so end the process with a signal.
   process.removeAllListeners("SIGTERM").kill(process.pid, "SIGTERM");
 }
 

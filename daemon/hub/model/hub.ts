@@ -12,7 +12,7 @@ export interface News {
   sites: { site: string; state: SiteState }[];
   events: HubEvent[];
   incidents: Incident[];
-  /** All of them, if any has changed. */
+  /** The whole list if any mode has changed, and otherwise null. */
   modes: WideMode[] | null;
 }
 
@@ -22,7 +22,7 @@ const MAX_SITES = 5000;
 const MAX_SITE_NAME_LENGTH = 64;
 const KEPT_EVENTS = 1000;
 const MAX_UNREAD_EVENTS = 20_000;
-/** Joining thousands of modes takes tens of milliseconds, so it is done no oftener than this. */
+/** Joining thousands of modes takes tens of milliseconds, so it is done at most once in this time. */
 const REJOIN_S = 1;
 
 export class Hub {
@@ -31,17 +31,17 @@ export class Hub {
   private readonly incidentLog = new Incidents();
   private readonly recentEvents: HubEvent[] = [];
   private unread = { events: [] as HubEvent[], incidents: new Set<number>() };
-  private readonly toldStates = new Map<string, SiteState>();
-  private wide = { modes: [] as WideMode[], joinedAt: -Infinity, isOutdated: false, isTold: true, lastId: 0 };
+  private readonly reportedStates = new Map<string, SiteState>();
+  private wide = { modes: [] as WideMode[], joinedAt: -Infinity, isOutdated: false, isReported: true, lastId: 0 };
 
   constructor(private readonly staleS: number) {}
 
-  /** Never throws. */
+  /** Takes one MQTT message. Never throws. */
   take(path: string, payload: Buffer, arrival: Arrival): void {
     this.counters.messages++;
     const [, name, last] = path.split("/");
     const topic = TOPICS.find((each) => each === last);
-    // Clearing a site's retained status is how it is taken off the list.
+    // An empty retained status removes the site from the list.
     if (topic === "status" && payload.length === 0) this.forget(name);
     const view = topic && payload.length > 0 ? this.viewOf(name) : undefined;
     if (!topic || !view) {
@@ -55,7 +55,7 @@ export class Hub {
     this.wide.isOutdated ||= view.modes !== modes;
   }
 
-  /** What a lost broker last said of a site gives way to what any other says. */
+  /** Forgets the site states that a disconnected broker reported, so that those from the other brokers decide. */
   loseBroker(broker: number): void {
     for (const view of this.views.values()) view.loseBroker(broker);
   }
@@ -66,7 +66,7 @@ export class Hub {
       .sort((a, b) => a.site.localeCompare(b.site));
   }
 
-  /** Those that the sites list: active, or cleared and not yet acknowledged. */
+  /** Returns the alarms that the sites list: active, or cleared and not yet acknowledged. */
   alarms(hostTime: number): (SiteAlarm & { site: string; siteState: SiteState })[] {
     return [...this.views.values()].flatMap((view) =>
       view.alarms.map((alarm) => ({ site: view.name, siteState: view.state(hostTime, this.staleS), ...alarm })),
@@ -81,30 +81,35 @@ export class Hub {
     return this.recentEvents;
   }
 
-  /** From the sites that are online. */
+  /** Returns the wide-area modes, joined from the sites that are online. */
   modes(hostTime: number): WideMode[] {
     const { wide } = this;
     if (!wide.isOutdated || Math.abs(hostTime - wide.joinedAt) < REJOIN_S) return wide.modes;
     const online = [...this.views.values()].filter((view) => view.state(hostTime, this.staleS) === "online");
-    const sighted = online.flatMap(({ name, modes }) => modes.modes.map((mode) => ({ ...mode, site: name })));
-    const modes = joinModes(sighted, online.length, wide.modes, () => ++wide.lastId);
-    this.wide = { ...wide, modes, joinedAt: hostTime, isOutdated: false, isTold: false };
+    const reported = online.flatMap(({ name, modes }) => modes.modes.map((mode) => ({ ...mode, site: name })));
+    const modes = joinModes(reported, online.length, wide.modes, () => ++wide.lastId);
+    this.wide = { ...wide, modes, joinedAt: hostTime, isOutdated: false, isReported: false };
     return modes;
   }
 
   news(hostTime: number): News {
     const sites = [...this.views.values()].flatMap((view) => {
       const state = view.state(hostTime, this.staleS);
-      if (!view.isKnown || this.toldStates.get(view.name) === state) return [];
-      this.toldStates.set(view.name, state);
+      if (!view.isKnown || this.reportedStates.get(view.name) === state) return [];
+      this.reportedStates.set(view.name, state);
       return { site: view.name, state };
     });
     this.wide.isOutdated ||= sites.length > 0;
     const modes = this.modes(hostTime);
     const { events, incidents } = this.unread;
-    const news = { sites, events, incidents: this.incidentLog.list(incidents), modes: this.wide.isTold ? null : modes };
+    const news = {
+      sites,
+      events,
+      incidents: this.incidentLog.list(incidents),
+      modes: this.wide.isReported ? null : modes,
+    };
     this.unread = { events: [], incidents: new Set() };
-    this.wide.isTold = true;
+    this.wide.isReported = true;
     return news;
   }
 
@@ -117,7 +122,7 @@ export class Hub {
   private forget(name: string): void {
     this.noteAlarms(name, [], 0);
     this.views.delete(name);
-    this.toldStates.delete(name);
+    this.reportedStates.delete(name);
     this.wide.isOutdated = true;
   }
 

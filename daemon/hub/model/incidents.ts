@@ -13,9 +13,9 @@ export interface IncidentSite
 export interface Incident
   extends Pick<SiteAlarm, "kind" | "level" | "raisedAt" | "clearedAt" | "frequencyHz" | "nature"> {
   id: number;
-  /** Each at its worst, the largest swing first. */
+  /** Each site's alarm at its worst, with the largest amplitude first. */
   sites: IncidentSite[];
-  /** The names of the sites that name a line, those through which most energy comes in first. */
+  /** The sites that report a source direction, with the largest incoming energy flow first. */
   byEnergyFlow: string[];
   message: string;
 }
@@ -24,34 +24,34 @@ interface Member {
   site: string;
   worst: SiteAlarm;
   isActive: boolean;
-  /** The latest frame time at which it is known to have stood. */
+  /** The latest frame time at which the alarm is known to have been active. */
   lastTime: number;
 }
 
-interface Open {
+interface IncidentState {
   id: number;
   frequencyHz: number;
   from: number;
   to: number;
-  /** By site. */
+  /** The key is the site's name. */
   members: Map<string, Member>;
   activeCount: number;
 }
 
 const SAME_FREQUENCY_SHARE = 0.08;
-/** An oscillation that returns this soon, or reaches another site this late, is the same one. */
-const LULL_S = 60;
+/** An oscillation that returns, or reaches another site, within this time belongs to the same incident. */
+const MAX_PAUSE_S = 60;
 const MAX_INCIDENTS = 1000;
-/** So that one site cannot push the others' incidents out. */
+/** This limit keeps one site from pushing the other sites' incidents out of the list. */
 const MAX_OPENED_BY_ONE_SITE = 50;
 
 export class Incidents {
-  private all: Open[] = [];
+  private all: IncidentState[] = [];
   private nextId = 1;
 
   /**
-   * Returns the id of the incident that the alarm belongs to. `isCurrent` is false for an event, which may be a day old,
-   * and so can add to the history but not say what is active.
+   * Returns the id of the incident that the alarm belongs to. `isCurrent` is false for an alarm from an event. An event
+   * may be a day old, so it adds to the history but does not change which incidents are active.
    */
   note(site: string, alarm: SiteAlarm, time: number, isCurrent: boolean): number | null {
     const { frequencyHz, raisedAt, clearedAt } = alarm;
@@ -71,7 +71,7 @@ export class Incidents {
     return incident.id;
   }
 
-  /** The site's only active alarms are in these incidents. Returns the others in which it was active until now. */
+  /** Marks the site as inactive in every incident but those in `ids`. Returns the incidents that this changed. */
   keepOnly(site: string, ids: Set<number>): number[] {
     return this.all.flatMap((incident) => {
       const member = incident.members.get(site);
@@ -82,7 +82,7 @@ export class Incidents {
     });
   }
 
-  /** Active ones first, and then the newest. */
+  /** Lists the active incidents first, and within that order the newest first. */
   list(only?: Set<number>): Incident[] {
     return this.all
       .filter(({ id }) => only?.has(id) ?? true)
@@ -90,7 +90,13 @@ export class Incidents {
       .map(recordOf);
   }
 
-  private find(site: string, alarm: SiteAlarm, hz: number, lastTime: number, isCurrent: boolean): Open | undefined {
+  private find(
+    site: string,
+    alarm: SiteAlarm,
+    hz: number,
+    lastTime: number,
+    isCurrent: boolean,
+  ): IncidentState | undefined {
     const own = this.all.findLast(({ members }) => {
       const member = members.get(site);
       return (
@@ -98,15 +104,16 @@ export class Incidents {
       );
     });
     const isLive = isCurrent && alarm.clearedAt === null;
-    const overlaps = ({ from, to, activeCount }: Open): boolean =>
-      (isLive && activeCount > 0) || (lastTime >= from - LULL_S && (activeCount > 0 || alarm.raisedAt <= to + LULL_S));
+    const overlaps = ({ from, to, activeCount }: IncidentState): boolean =>
+      (isLive && activeCount > 0) ||
+      (lastTime >= from - MAX_PAUSE_S && (activeCount > 0 || alarm.raisedAt <= to + MAX_PAUSE_S));
     return (
       own ??
       this.all.findLast((each) => Math.abs(Math.log(each.frequencyHz / hz)) <= SAME_FREQUENCY_SHARE && overlaps(each))
     );
   }
 
-  private open(site: string, frequencyHz: number, raisedAt: number): Open {
+  private open(site: string, frequencyHz: number, raisedAt: number): IncidentState {
     const alone = this.all.filter(({ members }) => members.size === 1 && members.has(site));
     const crowded = alone.length >= MAX_OPENED_BY_ONE_SITE ? alone : this.all.length >= MAX_INCIDENTS ? this.all : [];
     const dropped = crowded.find(({ activeCount }) => activeCount === 0) ?? crowded[0];
@@ -136,7 +143,7 @@ function worseOf(before: SiteAlarm, alarm: SiteAlarm): SiteAlarm {
   };
 }
 
-function recordOf({ id, from, to, members, activeCount }: Open): Incident {
+function recordOf({ id, from, to, members, activeCount }: IncidentState): Incident {
   const ranked = [...members.values()].sort((a, b) => relativeAmplitude(b.worst) - relativeAmplitude(a.worst));
   const sites = ranked.map(({ site, worst, isActive, lastTime }): IncidentSite => {
     const { level, raisedAt, amplitude, unit, channel, source } = worst;

@@ -1,9 +1,12 @@
-/** What the hub takes from a site. Anything may arrive, so all is checked and bounded; fields that it does not know are dropped. */
+/**
+ * The messages that the hub accepts from a site. Anything may arrive, so every value is checked and bounded. Unknown
+ * fields are dropped.
+ */
 import * as z from "zod";
 import { printable } from "../../../drivers/samples/input-error";
 import { decodeHealth, decodeModes, isCompact, type Legend } from "../../reports/mqtt/compact";
 
-/** Several times the `meta` of a site with a thousand channels. */
+/** This is several times the size of the `meta` message of a site with a thousand channels. */
 export const MAX_PAYLOAD_BYTES = 512 << 10;
 const MAX_TEXT_LENGTH = 500;
 
@@ -11,7 +14,7 @@ const text = z.string().transform((value) => printable(value.slice(0, MAX_TEXT_L
 const figure = z.number().min(-1e15).max(1e15);
 const known = figure.nullable();
 const hertz = z.number().min(0.001).max(1000);
-/** A later release may have words that this one does not. */
+/** Any short text is accepted, since a later release may send values that this release does not know. */
 const word = z.string().max(40).transform(printable);
 /** Longer lists are cut, which bounds what one site can make the hub keep. */
 const listOf = <Item extends z.ZodType>(item: Item, most: number) =>
@@ -60,7 +63,7 @@ const alarm = z.object({
 const v = z.literal(1);
 const leaf = z.union([figure, text, z.boolean(), z.null()]);
 const MAX_LEAVES = 24;
-/** The plain values of a section, without what is nested in it. */
+/** Keeps the plain values of an object, and drops its nested objects and arrays. */
 const leaves = z.preprocess(
   (value) =>
     Object.fromEntries(

@@ -6,7 +6,7 @@ import { type Documents, readMessage, type SiteAlarm, type SiteMode, type Topic 
 export type SiteState = "online" | "stale" | "offline";
 
 export interface Arrival {
-  /** Its place in the list. */
+  /** The broker's index in the hub's list of brokers. */
   broker: number;
   isRetained: boolean;
   hostTime: number;
@@ -15,9 +15,9 @@ export interface Arrival {
 export interface SiteRecord {
   site: string;
   state: SiteState;
-  /** By the hub's clock. */
+  /** The time of the last message, by the hub's clock. */
   lastHeard: number | null;
-  /** The frame time of its modes. */
+  /** The frame time of the site's modes. */
   time: number | null;
   version: string | null;
   encoding: string | null;
@@ -26,13 +26,13 @@ export interface SiteRecord {
   alarms: SiteAlarm[];
   health: Documents["health"] | null;
   counters: Record<"messages" | "refusedMessages" | "duplicateEvents", number>;
-  /** Why the last refused message was. */
+  /** The reason why the last refused message was refused. */
   problem: string | null;
 }
 
-/** Far above a backlog's pace. One unit is a message or a kibibyte. */
+/** A site's rate limit, which is far above the rate at which it sends a backlog. A unit is a message or a kibibyte. */
 const RATE = { perS: 200, burst: 4000 };
-/** Only what was in flight when a link broke comes twice. */
+/** Only the events that were in flight when a link broke arrive twice, so a short memory finds every duplicate. */
 const REMEMBERED_EVENTS = 256;
 const NO_LEGEND = { channels: [], sources: [] };
 const MAX_PROBLEM_LENGTH = 200;
@@ -46,7 +46,7 @@ export class SiteView {
   private lastHeard = Number.NaN;
   private meta: Documents["meta"] | null = null;
   private health: Documents["health"] | null = null;
-  /** Retained topics come in any order, so these are read again when `meta` comes. */
+  /** Retained topics arrive in any order, so the CBOR payloads are kept and decoded again when `meta` arrives. */
   private readonly compact = new Map<"modes" | "health", Buffer>();
   private readonly seenEvents = new Set<string>();
   private readonly counters = { messages: 0, refusedMessages: 0, duplicateEvents: 0 };
@@ -55,10 +55,10 @@ export class SiteView {
 
   constructor(readonly name: string) {}
 
-  /** Returns the event, if the message was a new one. Never throws. */
+  /** Returns the message's event, unless it has none or is a duplicate. Never throws. */
   take(topic: Topic, payload: Buffer, { broker, isRetained, hostTime }: Arrival): Documents["events"] | null {
     this.counters.messages++;
-    // A broker that the site has left keeps what it last said there.
+    // After a failover, the site's previous broker still holds outdated retained messages. They are ignored.
     if (topic !== "status" && topic !== "events" && this.isOnline && this.onlineAt.get(broker) === false) return null;
     try {
       this.spend(1 + payload.length / 1024, hostTime);
@@ -75,7 +75,7 @@ export class SiteView {
     }
   }
 
-  /** False for a name under which nothing readable has come. */
+  /** False until a readable message has arrived under this site's name. */
   get isKnown(): boolean {
     return !Number.isNaN(this.lastHeard);
   }
@@ -127,14 +127,14 @@ export class SiteView {
     } else {
       if (topic === "modes") this.modes = readMessage(topic, payload, legend);
       else this.health = readMessage(topic, payload, legend);
-      // A copy, since the payload is a view that keeps a whole network buffer alive.
+      // The payload is copied, since it is a view that would keep a whole network buffer alive.
       if (isCompact(payload)) this.compact.set(topic, Buffer.from(payload));
       else this.compact.delete(topic);
     }
     return null;
   }
 
-  /** By time as well as number, since a site that has lost its disk counts from 1 again. */
+  /** Events are compared by time as well as by number, since a site that has lost its disk counts from 1 again. */
   private unlessSeen(event: Documents["events"]): Documents["events"] | null {
     const key = `${event.seq} ${event.time}`;
     if (this.seenEvents.has(key)) {

@@ -8,35 +8,38 @@ import { rounded, scopeOf } from "../../reports/records";
 import type { SiteMode } from "./messages";
 import { relativeAmplitude } from "./relative-amplitude";
 
-export type Sighted = SiteMode & { site: string };
+export type ModeAtSite = SiteMode & { site: string };
 
-export interface WideMode extends Omit<Sighted, "angle"> {
+export interface WideMode extends Omit<ModeAtSite, "angle"> {
   scope: ReturnType<typeof scopeOf>;
-  /** Of the bus voltage angles at `shapeTime`, largest first. Empty until the mode has been excited. */
+  /** The shape of the bus voltage angles at `shapeTime`, largest first. It is empty until the mode has been excited. */
   shape: { site: string; channel: string; magnitude: number; angleDeg: number }[];
   shapeTime: number | null;
   /** Each site's own figures, largest first. */
-  sites: Pick<Sighted, "site" | "id" | "frequencyHz" | "dampingPct" | "amplitude" | "unit" | "channel">[];
+  sites: Pick<ModeAtSite, "site" | "id" | "frequencyHz" | "dampingPct" | "amplitude" | "unit" | "channel">[];
 }
 
 /** Modes are gathered in bins this wide first, so that clustering takes no longer for more sites. */
 const BIN_SHARE = 0.005;
 const SAME_MODE_SHARE = 0.025;
-/** Among many sites, strays would chain two modes together. A bin is a core only with this share of them near it. */
+/**
+ * With many sites, stray estimates would chain two modes together. So a bin is a DBSCAN core point only if this share
+ * of the sites has a mode near it.
+ */
 const CORE_SHARE_OF_SITES = 0.05;
 const SAME_ID_SHARE = 0.05;
-/** The interval assumed of an estimate that has none. */
+/** The width that is assumed for an estimate without a confidence interval. */
 const UNKNOWN_INTERVAL_PCT = 2;
 
-/** `previous` lends its ids. */
+/** A mode that matches one in `previous` keeps that mode's id. */
 export function joinModes(
-  sighted: Sighted[],
+  reported: ModeAtSite[],
   siteCount: number,
   previous: WideMode[],
   newId: () => number,
 ): WideMode[] {
-  const bins = new Map<string, { position: number; isForced: boolean; members: Sighted[] }>();
-  for (const mode of sighted) {
+  const bins = new Map<string, { position: number; isForced: boolean; members: ModeAtSite[] }>();
+  for (const mode of reported) {
     const [position, isForced] = [Math.round(Math.log(mode.frequencyHz) / BIN_SHARE), isSteady(mode)];
     const bin = bins.get(`${position} ${isForced}`) ?? { position, isForced, members: [] };
     bins.set(`${position} ${isForced}`, bin);
@@ -52,7 +55,7 @@ export function joinModes(
     });
   const wide = cluster([...bins.values()], Math.max(1, CORE_SHARE_OF_SITES * siteCount));
   const taken = new Set(wide.flat());
-  // What only a few sites see is a local mode, and no less real.
+  // A mode that only a few sites see is a real local mode, so the remaining bins are clustered too.
   const local = cluster(
     [...bins.values()].filter((bin) => !taken.has(bin)),
     1,
@@ -71,19 +74,22 @@ export function joinModes(
     .sort((a, b) => a.frequencyHz - b.frequencyHz);
 }
 
-/** A forced line is not the mode under it. Sites reach their verdicts at different times, so its damping decides too. */
+/**
+ * A forced oscillation is kept apart from a natural mode of the same frequency. Sites classify it at different times,
+ * so damping near zero counts as forced too.
+ */
 function isSteady({ nature, dampingPct }: Pick<SiteMode, "nature" | "dampingPct">): boolean {
   return nature === "forced" || (dampingPct !== null && dampingPct < FORCED_BELOW_PCT);
 }
 
-/** Medians, so that one site's wild figure moves nothing. A site that knows the damping better counts for more. */
-function wideModeOf(all: Sighted[]): WideMode {
+/** Takes medians, so that one site's outlier changes nothing. A site with a narrower damping interval weighs more. */
+function wideModeOf(all: ModeAtSite[]): WideMode {
   const members = all.toSorted((a, b) => relativeAmplitude(b) - relativeAmplitude(a));
-  const sureness = ({ dampingLowPct, dampingHighPct }: Sighted): number =>
+  const precision = ({ dampingLowPct, dampingHighPct }: ModeAtSite): number =>
     1 / Math.max(0.5, dampingHighPct === null ? UNKNOWN_INTERVAL_PCT : dampingHighPct - (dampingLowPct ?? 0));
   const damped = members.filter(({ dampingPct }) => dampingPct !== null);
-  const middle = weightedMedian(damped.length > 0 ? damped : members, ({ dampingPct }) => dampingPct ?? 0, sureness);
-  const { frequencyHz } = weightedMedian(members, (mode) => mode.frequencyHz, sureness);
+  const middle = weightedMedian(damped.length > 0 ? damped : members, ({ dampingPct }) => dampingPct ?? 0, precision);
+  const { frequencyHz } = weightedMedian(members, (mode) => mode.frequencyHz, precision);
   const count = (nature: string): number => members.filter((mode) => mode.nature === nature).length;
   const { angle: _, ...largest } = members[0];
   return {
@@ -111,8 +117,11 @@ function wideModeOf(all: Sighted[]): WideMode {
   };
 }
 
-/** At the instant that most sites have, and of those the one with the largest swing. A site on a wrong clock has none in common. */
-function shapeOf(members: Sighted[]): Pick<WideMode, "shape" | "shapeTime"> {
+/**
+ * Takes the shape at the instant that most sites report, and in a tie at the one with the largest amplitudes. A site
+ * with a wrong clock shares no instant with the others, and so is left out.
+ */
+function shapeOf(members: ModeAtSite[]): Pick<WideMode, "shape" | "shapeTime"> {
   const instants = new Map<
     number,
     Map<string, { site: string; channel: string; amplitudeDeg: number; angleDeg: number }>

@@ -12,7 +12,7 @@ export interface BrokerState {
   problem: string | null;
 }
 
-/** The page asks every second, so it gets only the newest and largest. */
+/** The page polls every second, so it gets only the newest incidents and the most widely seen modes. */
 const SHOWN = { incidents: 20, sitesOfIncident: 12, modes: 100 };
 
 export function hubRoutes(hub: Hub, broker: () => BrokerState, now: () => number): Routes {

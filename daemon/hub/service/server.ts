@@ -1,4 +1,4 @@
-/** The hub's wiring: from the brokers to its view of the sites, and from there to HTTP. */
+/** Connects the brokers to the hub's model, and serves that model over HTTP. */
 import { type HttpOptions, serveHttp } from "../../../drivers/http/server";
 import type { BrokerAccess } from "../../../drivers/mqtt/endpoint";
 import { startSubscriber } from "../../../drivers/mqtt/subscriber";
@@ -33,7 +33,7 @@ export function startHubServer({ urls, access, clientId, staleS, http, onBroker,
     problem: states.find(({ problem }) => problem)?.problem ?? null,
   });
 
-  // A site sends each event to one broker of its list, so all of them are listened to at once.
+  // A site sends each event to only one of its brokers, so the hub subscribes to all of them at once.
   const subscribers = urls.map((url, index) =>
     startSubscriber({
       url,

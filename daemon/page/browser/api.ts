@@ -3,7 +3,7 @@
 export class ApiFailure extends Error {
   constructor(
     message: string,
-    /** 0 if there was no answer. */
+    /** The HTTP status, or 0 if there was no answer. */
     readonly status: number,
   ) {
     super(message);
@@ -11,14 +11,14 @@ export class ApiFailure extends Error {
 }
 
 const TOKEN_KEY = "modewatch-token";
-const USUAL_PATIENCE_MS = 8000;
+const USUAL_TIMEOUT_MS = 8000;
 
-/** It lasts as long as the tab does. */
+/** Keeps the token until the browser tab is closed. */
 export function keepToken(token: string): void {
   sessionStorage.setItem(TOKEN_KEY, token);
 }
 
-/** After `#`, a token never reaches a server or its log. It is taken out of the address at once. */
+/** A token in the URL's fragment never reaches a server or its log. It is removed from the address bar at once. */
 export function takeTokenFromAddress(): void {
   const [, token] = /^#token=([!-~]+)$/.exec(location.hash) ?? [];
   if (!token) return;
@@ -26,13 +26,16 @@ export function takeTokenFromAddress(): void {
   history.replaceState(null, "", location.pathname);
 }
 
-export interface Asking {
+export interface RequestOptions {
   method?: "POST" | "PUT";
   body?: unknown;
-  patienceMs?: number;
+  timeoutMs?: number;
 }
 
-async function respond(path: string, { method, body, patienceMs = USUAL_PATIENCE_MS }: Asking): Promise<Response> {
+async function respond(
+  path: string,
+  { method, body, timeoutMs = USUAL_TIMEOUT_MS }: RequestOptions,
+): Promise<Response> {
   const token = sessionStorage.getItem(TOKEN_KEY);
   const response = await fetch(path, {
     method,
@@ -41,7 +44,7 @@ async function respond(path: string, { method, body, patienceMs = USUAL_PATIENCE
       ...(method && { "Content-Type": "application/json" }),
     },
     body: method && JSON.stringify(body),
-    signal: AbortSignal.timeout(patienceMs),
+    signal: AbortSignal.timeout(timeoutMs),
   });
   if (response.ok) return response;
   const { error = response.statusText } = await response.json().catch(() => ({}));
@@ -52,15 +55,15 @@ export function failureOf(error: unknown): ApiFailure {
   return error instanceof ApiFailure ? error : new ApiFailure("the server cannot be reached", 0);
 }
 
-export async function ask<Reply>(path: string, asking: Asking = {}): Promise<Reply> {
-  return (await respond(path, asking)).json();
+export async function ask<Reply>(path: string, options: RequestOptions = {}): Promise<Reply> {
+  return (await respond(path, options)).json();
 }
 
-/** A plain link could not carry the token. */
-export async function download(path: string, name: string, patienceMs: number): Promise<void> {
-  const href = URL.createObjectURL(await (await respond(path, { patienceMs })).blob());
+/** Downloads through `fetch`, since a plain link cannot send the token. */
+export async function download(path: string, name: string, timeoutMs: number): Promise<void> {
+  const href = URL.createObjectURL(await (await respond(path, { timeoutMs })).blob());
   Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), patienceMs);
+  setTimeout(() => URL.revokeObjectURL(href), timeoutMs);
 }
 
 export function withQuery(path: string, ...pairs: [name: string, value: string | number][]): string {

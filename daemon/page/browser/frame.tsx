@@ -1,29 +1,29 @@
-/** What every page has: its heading and tabs, its one line of state, and its cards and tables. */
+/** The parts that every page has: its heading and tabs, its status banner, and its cards and tables. */
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 
-export type Tone = "calm" | "alert" | "alarm" | "stale";
+export type Severity = "calm" | "alert" | "alarm" | "stale";
 
-/** Each tone has its own shape and word, so that none depends on colour. */
-const MARKS: Record<Tone, string> = { calm: "○", alert: "▲", alarm: "■", stale: "?" };
+/** Each severity has its own mark and text, so that it can be read without colour. */
+const MARKS: Record<Severity, string> = { calm: "○", alert: "▲", alarm: "■", stale: "?" };
 
-export function toneOf(level: string): Tone {
+export function severityOf(level: string): Severity {
   return level === "alarm" ? "alarm" : "alert";
 }
 
-export function Badge({ tone, text }: { tone: Tone; text: string }): VNode {
+export function Badge({ severity, text }: { severity: Severity; text: string }): VNode {
   return (
-    <span class={`badge ${tone}`}>
-      <span aria-hidden="true">{MARKS[tone]}</span> {text}
+    <span class={`badge ${severity}`}>
+      <span aria-hidden="true">{MARKS[severity]}</span> {text}
     </span>
   );
 }
 
-export function StateLine({ tone, text, aside }: { tone: Tone; text: string; aside?: string }): VNode {
+export function StatusBanner({ severity, text, aside }: { severity: Severity; text: string; aside?: string }): VNode {
   return (
-    <div class={`state ${tone}`}>
+    <div class={`state ${severity}`}>
       <p role="status">
-        <span aria-hidden="true">{MARKS[tone]}</span> {text}
+        <span aria-hidden="true">{MARKS[severity]}</span> {text}
       </p>
       {aside && <span class="aside">{aside}</span>}
     </div>
@@ -43,18 +43,18 @@ export function useTab<Tab extends string>(tabs: readonly Tab[]): Tab {
 
 interface FrameProps {
   title: string;
-  /** Goes in front of the browser tab's title. */
-  tone?: Tone;
+  /** Any severity but "calm" is shown in front of the browser tab's title. */
+  severity?: Severity;
   tabs?: readonly string[];
   tab?: string;
   version?: string;
   children: ComponentChildren;
 }
 
-export function Frame({ title, tone = "calm", tabs = [], tab, version, children }: FrameProps): VNode {
+export function Frame({ title, severity = "calm", tabs = [], tab, version, children }: FrameProps): VNode {
   useEffect(() => {
-    document.title = tone === "calm" ? title : `${tone.toUpperCase()}: ${title}`;
-  }, [title, tone]);
+    document.title = severity === "calm" ? title : `${severity.toUpperCase()}: ${title}`;
+  }, [title, severity]);
   return (
     <>
       <header>
@@ -103,7 +103,7 @@ export interface Row {
   cells: ComponentChildren[];
 }
 
-/** On a phone each row becomes a block, and each cell takes its heading along. */
+/** On a phone each row becomes a block, and each cell shows its own heading. */
 export function Table({ headings, rows }: { headings: string[]; rows: Row[] }): VNode {
   return (
     <table>

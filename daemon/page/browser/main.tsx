@@ -2,7 +2,7 @@
 import { render, type VNode } from "preact";
 import type { GatewayOverview, HubOverview, RecordingReport, StudyReport } from "../documents/documents";
 import { takeTokenFromAddress } from "./api";
-import { Frame, StateLine } from "./frame";
+import { Frame, StatusBanner } from "./frame";
 import { HubPage } from "./hub/hub-page";
 import { usePolled } from "./polling";
 import { SignIn } from "./sign-in";
@@ -21,8 +21,8 @@ function LivePage(): VNode {
         {failure?.status === 401 ? (
           <SignIn purpose="This page needs its token." onDone={polled.refresh} />
         ) : (
-          <StateLine
-            tone={failure ? "stale" : "calm"}
+          <StatusBanner
+            severity={failure ? "stale" : "calm"}
             text={failure ? `No answer: ${failure.message}` : "Connecting…"}
           />
         )}

@@ -2,10 +2,10 @@ import { useEffect, useState } from "preact/hooks";
 import { type ApiFailure, ask, failureOf } from "./api";
 
 export interface Polled<Reply> {
-  /** The last good answer, which stays while the server is away. */
+  /** The last good answer. It is kept while the server cannot be reached. */
   value: Reply | null;
   failure: ApiFailure | null;
-  /** How long the server has not answered, once that is too long to be chance. Otherwise null. */
+  /** How long the server has been silent, or null until that is longer than an ordinary delay. */
   lostS: number | null;
   refresh(): void;
 }
@@ -35,7 +35,7 @@ export function usePolled<Reply>(path: string | null, everyMs: number): Polled<R
       timer = setTimeout(poll, reply.failure ? Math.min(everyMs, TICK_MS) : everyMs);
     };
     void poll();
-    // A server that hangs gives no event to draw on.
+    // A server that hangs causes no event, so a timer redraws the page.
     const ticker = setInterval(() => setTick(Date.now()), TICK_MS);
     return () => {
       isWanted = false;

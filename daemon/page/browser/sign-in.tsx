@@ -30,7 +30,7 @@ export function SignIn({ purpose, onDone, onCancel }: { purpose: string; onDone(
 
 type Action = () => Promise<unknown>;
 
-/** Runs what a user asks for. `notice` asks for the token and then tries again, or says why it failed. */
+/** Runs a user's action. If that fails, `notice` says why, or asks for the token and tries the action again. */
 export function useActions(): { run(action: Action): void; notice: VNode | null } {
   const [failed, setFailed] = useState<{ action: Action; status: number; message: string } | null>(null);
   const run = (action: Action): void =>

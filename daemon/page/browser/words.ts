@@ -11,7 +11,7 @@ export function durationText(seconds: number): string {
   return seconds < 172_800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86_400)} days`;
 }
 
-/** For an axis, whose ticks are `stepS` apart. */
+/** Formats a time for an axis whose ticks are `stepS` apart. */
 export function tickText(time: number, stepS: number): string {
   if (time < DATED_FROM) return `${Number(time.toFixed(2))} s`;
   const text = timeText(Math.floor(time));
@@ -23,7 +23,7 @@ export function hertzText(frequencyHz: number): string {
   return `${frequencyHz.toFixed(frequencyHz < 0.1 ? 3 : 2)} Hz`;
 }
 
-/** Cut in the middle, since names of channels differ at their ends. */
+/** Cuts a long name in the middle, since channel names differ at their ends. */
 export function shortened(name: string, most: number): string {
   return name.length > most ? `${name.slice(0, most >> 1)}…${name.slice(1 - (most >> 1))}` : name;
 }

@@ -29,7 +29,7 @@ export interface Spectrogram {
   stepS: number;
   binHz: number;
   bins: number;
-  /** The amplitude that the highest cell stands for, and the decibels from there down to the lowest. */
+  /** `top` is the amplitude of the highest cell. The scale runs from there down by `rangeDb`. */
   top: number;
   rangeDb: number;
   /** Base64 of one byte a cell, column after column: 0 where data is missing, and else 1 to 255. */
@@ -48,8 +48,8 @@ export type TrendPoint = [
   unit: string,
 ];
 
-/** The mean flows over one spell of an oscillation. */
-export interface FlowSpell {
+/** The mean energy flows over one period of time in which an oscillation lasted. */
+export interface FlowPeriod {
   from: number;
   to: number;
   frequencyHz: number;
@@ -59,9 +59,9 @@ export interface FlowSpell {
 export interface Trends {
   v: 1;
   points: TrendPoint[];
-  /** Each recent mode as it was when largest, so that one which has gone still has a shape. */
+  /** Each recent mode at its largest amplitude, so that a mode which is no longer tracked still has a shape. */
   peaks: Mode[];
-  flows: FlowSpell[];
+  flows: FlowPeriod[];
 }
 
 export interface GatewayOverview {
@@ -70,7 +70,7 @@ export interface GatewayOverview {
   site: string;
   version: string;
   time: number | null;
-  /** Real time since the last step, or null before the first. */
+  /** Real time since the last update, or null before the first. */
   ageS: number | null;
   isAdvancing: boolean;
   channelCount: number;
@@ -106,7 +106,7 @@ export interface HubOverview {
 export interface ThresholdsDocument {
   v: 1;
   thresholds: AlarmSettings;
-  /** As the configuration file has them. */
+  /** The thresholds in the configuration file. */
   configured: AlarmSettings;
 }
 
@@ -117,14 +117,14 @@ export interface RecordingReport {
   version: string;
   analysis: Analysis;
   trends: Trends;
-  /** By "mode ID" and "alarm ID": the channels that swing most, up to the time at which it was largest. */
+  /** The channels with the largest amplitudes, up to the time of the peak. The keys are "mode ID" and "alarm ID". */
   traces: Record<string, Trace[]>;
   spectrograms: Spectrogram[];
   events: SiteEvent[];
   thresholds: AlarmSettings;
 }
 
-/** A channel less its drift, and the sum of its modes. */
+/** A channel with its drift removed, and the sum of its fitted modes. */
 export interface FitCurve {
   measured: Trace;
   fitted: Trace["values"];
@@ -135,6 +135,6 @@ export interface StudyReport {
   kind: "ringdown";
   version: string;
   report: RingdownReport;
-  /** For the first of the report's ringdowns. */
+  /** One list for each of the report's first ringdowns. Later ringdowns have no curves. */
   curves: FitCurve[][];
 }

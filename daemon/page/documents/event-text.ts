@@ -1,7 +1,8 @@
-/** An event in words, which are also what a search looks through. */
+/** Describes an event in words. Searches match against the same text. */
 import { amountOf } from "../../analysis/alarms/message";
 import { timeText } from "../../reports/text";
 import type { SiteEvent } from "./documents";
+import { documentedKey } from "./thresholds";
 
 export function eventText(event: SiteEvent): string {
   switch (event.type) {
@@ -17,7 +18,9 @@ export function eventText(event: SiteEvent): string {
     }
     case "thresholds": {
       const { changes, by } = event.thresholds;
-      const each = changes.map(({ key, from, to }) => `${key} from ${from ?? "none"} to ${to ?? "none"}`);
+      const each = changes.map(
+        ({ key, from, to }) => `${documentedKey(key)} from ${from ?? "none"} to ${to ?? "none"}`,
+      );
       return `${each.join("; ")}, by ${by}`;
     }
     default: {
@@ -28,7 +31,9 @@ export function eventText(event: SiteEvent): string {
 }
 
 export function searchText(event: SiteEvent): string {
-  return `${timeText(event.time)} ${event.type} ${eventText(event)}`.toLowerCase();
+  // A change of thresholds is also found by the released keys that the event holds.
+  const keys = event.type === "thresholds" ? event.thresholds.changes.map(({ key }) => key) : [];
+  return [timeText(event.time), event.type, eventText(event), ...keys].join(" ").toLowerCase();
 }
 
 /** A text matches if it holds every word of the query. */

@@ -8,10 +8,10 @@ import { significant } from "../../reports/records";
 import type { FitCurve } from "./documents";
 
 /** These keep the report of any study to a few megabytes. */
-export const MAX_CURVED = { cases: 24, channels: 48 };
+export const MAX_CURVES = { cases: 24, channels: 48 };
 
 export function fitCurves({ window, channels }: TwoStepFit): FitCurve[] {
-  return channels.slice(0, MAX_CURVED.channels).map(({ channel, modes }, position) => {
+  return channels.slice(0, MAX_CURVES.channels).map(({ channel, modes }, position) => {
     const { start, rateHz, series } = channelOf(window, position);
     const fitted = new Float64Array(series[0].length);
     for (const mode of modes) addScaled(fitted, 1, waveOf(mode, fitted.length, rateHz));
@@ -23,7 +23,7 @@ export function fitCurves({ window, channels }: TwoStepFit): FitCurve[] {
   });
 }
 
-/** An estimate's amplitude is that at whichever end it is larger. */
+/** An estimate's amplitude applies at the start of the window if the mode decays, and at the end if it grows. */
 function waveOf({ frequencyHz, dampingPct, sightings }: Estimate, length: number, rateHz: number): Float64Array {
   const [{ amplitude, angleRad }] = sightings;
   const turnRad = (2 * Math.PI * frequencyHz) / rateHz;

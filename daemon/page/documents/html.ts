@@ -1,4 +1,4 @@
-/** The page as one document. Its policy lets nothing run but its own script, and nothing load from anywhere. */
+/** The page as one HTML document. Its security policy allows only its own script, and no outside resources. */
 import { createHash } from "node:crypto";
 import { script, style } from "#page";
 import type { RecordingReport, StudyReport } from "./documents";
@@ -6,13 +6,13 @@ import type { RecordingReport, StudyReport } from "./documents";
 const hashOf = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 
 function policy(isLive: boolean): string {
-  const sources = `script-src ${hashOf(script)}; style-src ${hashOf(style)}; img-src data:`;
-  return `default-src 'none'; ${sources}; connect-src ${isLive ? "'self'" : "'none'"}; base-uri 'none'; form-action 'none'`;
+  const allowed = `script-src ${hashOf(script)}; style-src ${hashOf(style)}; img-src data:`;
+  return `default-src 'none'; ${allowed}; connect-src ${isLive ? "'self'" : "'none'"}; base-uri 'none'; form-action 'none'`;
 }
 
-/** Without a report, the page asks its server. */
+/** Without a report, the page fetches live data from its server. */
 export function pageHtml(report?: RecordingReport | StudyReport): string {
-  // Without an opening bracket, no name in the data can end the element.
+  // With every "<" escaped, no name in the data can close the script element.
   const data = JSON.stringify(report ?? null).replaceAll("<", "\\u003c");
   return `<!doctype html>
 <html lang="en">

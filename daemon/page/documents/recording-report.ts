@@ -7,7 +7,7 @@ import { RecordingViews } from "./recording-views";
 
 const FILES_IN_TITLE = 3;
 
-/** The analysis, with all that the page shows of it. */
+/** Analyses the recordings, and returns the result with everything that the page shows of it. */
 export async function reportOf(
   recordings: NamedRecording[],
   settings: ReplaySettings,

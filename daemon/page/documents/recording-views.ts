@@ -1,4 +1,4 @@
-/** Gathers, step by step, what the report of a recording shows beyond the analysis itself. */
+/** Gathers, update by update, what the report of a recording shows beyond the analysis itself. */
 
 import type { Outcome } from "../../analysis/pipeline/outcome";
 import { type RawTrace, seriesOf } from "../../analysis/pipeline/traces";
@@ -15,7 +15,10 @@ type Views = Pick<RecordingReport, "trends" | "traces" | "spectrograms" | "event
 
 /** These keep a report of any recording to a few megabytes. */
 const MAX = { snapshots: 150, channelsTraced: 3, spectrogramsShown: 8, events: 2000 };
-/** Each takes 90 kB. Beyond the first so many channels, one is followed from when it first leads a mode or an alarm. */
+/**
+ * A spectrogram takes 90 kB. The first `fromStart` channels always get one. Any other channel gets one from the time
+ * when it becomes the main channel of a mode or an alarm.
+ */
 const MAX_FOLLOWED = { fromStart: 200, all: 300 };
 const NO_META = { site: "", version: "", encoding: "json" as const, location: null, methods: [], sources: [] };
 

@@ -7,16 +7,16 @@ import { detrended } from "../../numerics/statistics";
 import { significant } from "../../reports/records";
 import type { Spectrogram } from "./documents";
 
-/** Two cycles of the slowest mode. */
+/** Each column covers two cycles of the slowest mode. */
 export const COLUMN_S = 20;
 const UPDATE_S = 2;
 const SIZE = 512;
-/** Up to 3 Hz. */
+/** The bins reach up to 3 Hz. */
 const BINS = 154;
 const MAX_COLUMNS = 300;
 const RANGE_DB = 60;
 const TAPER = hannWeights(COLUMN_S * ANALYSIS_RATE_HZ);
-/** Levels are kept in hundredths of a decibel. */
+/** Levels are kept in hundredths of a decibel. This value marks missing data. */
 const MISSING = -0x8000;
 
 export class SpectrogramLog {
@@ -27,7 +27,9 @@ export class SpectrogramLog {
 
   constructor(private readonly channel: Pick<Spectrogram, "channel" | "unit">) {}
 
-  /** `values` are the `COLUMN_S` seconds up to `end`. Where columns are merged the larger level stays, so no burst is lost. */
+  /**
+   * `values` are the `COLUMN_S` seconds up to `end`. Merged columns keep the larger level, so that no burst is lost.
+   */
   add(end: number, values: Float64Array): void {
     const time = end - COLUMN_S / 2;
     const hasGap = values.includes(Number.NaN);
@@ -81,7 +83,7 @@ export class SpectrogramLog {
   }
 }
 
-/** Of a trace at the analysis rate, from where its data begins. */
+/** Returns the spectrogram of a trace at the analysis rate, starting where the trace's data begins. */
 export function spectrogramOf({ channel, unit, start, rateHz, values }: RawTrace): Spectrogram {
   const log = new SpectrogramLog({ channel, unit });
   const stride = UPDATE_S * rateHz;

@@ -11,6 +11,11 @@ export function changesBetween(before: AlarmSettings, after: AlarmSettings): Thr
     .filter(({ from, to }) => from !== to);
 }
 
+/** The API and the events keep the released keys `swing` and `floors`. People are shown the documented names. */
+export function documentedKey(key: string): string {
+  return key.replace(/^swing\./, "oscillation.").replace(".floors.", ".amplitudeThresholds.");
+}
+
 function leavesOf(value: unknown, key: string): [string, Leaf][] {
   if (typeof value === "number" || typeof value === "string") return [[key, value]];
   return Object.entries(value ?? {}).flatMap(([name, inner]) =>

@@ -14,7 +14,7 @@ export function traceRecord({ values, ...rest }: RawTrace): Trace {
   };
 }
 
-/** What shows an oscillation of this frequency well: some dozens of cycles. */
+/** Chooses the length and the sample rate that show some dozens of cycles at this frequency. */
 export function spanFor(frequencyHz: number): Omit<TraceRequest, "channels"> {
   const isFullRate = frequencyHz > MODAL_BAND_HZ.high;
   const seconds = isFullRate ? Math.max(2, 30 / frequencyHz) : Math.min(600, Math.max(40, 25 / frequencyHz));

@@ -4,15 +4,15 @@ import type { Flows } from "../../analysis/diagnosis/energy-flow";
 import type { Observation } from "../../analysis/modes/observation";
 import type { Outcome } from "../../analysis/pipeline/outcome";
 import { type Mode, modeRecord, rounded, significant } from "../../reports/records";
-import type { FlowSpell, TrendPoint, Trends } from "./documents";
+import type { FlowPeriod, TrendPoint, Trends } from "./documents";
 
-const MAX = { points: 3000, peaks: 64, spells: 64, linesShown: 12 };
-/** Flows this near in frequency and in time belong to one spell. */
-const SAME_SPELL = { share: 0.05, gapS: 40 };
-/** A mode's peak is forgotten after this, so that last week's event does not stand for today's. */
+const MAX = { points: 3000, peaks: 64, periods: 64, linesShown: 12 };
+/** Flows that are this close in frequency and in time belong to the same period of oscillation. */
+const SAME_PERIOD = { share: 0.05, gapS: 40 };
+/** A mode's peak is forgotten after this time, so that last week's event is not shown as today's. */
 const PEAK_KEPT_S = 3600;
 
-interface Spell extends Omit<FlowSpell, "lines"> {
+interface Period extends Omit<FlowPeriod, "lines"> {
   count: number;
   totals: Map<string, number>;
 }
@@ -21,13 +21,13 @@ export class TrendLog {
   private points: TrendPoint[] = [];
   private readonly peaks = new Map<number, Mode>();
   private readonly lastTimes = new Map<number, number>();
-  private spells: Spell[] = [];
+  private periods: Period[] = [];
   private time = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly keptS = Number.POSITIVE_INFINITY) {}
 
   takeUpdate({ time, modes, outliers, flows }: Extract<Outcome, { type: "update" }>): void {
-    if (time < this.time) [this.points, this.spells] = [[], []];
+    if (time < this.time) [this.points, this.periods] = [[], []];
     this.time = time;
     for (const mode of modes.filter(({ id, latest }) => this.lastTimes.get(id) !== latest.time)) {
       this.lastTimes.set(mode.id, mode.latest.time);
@@ -40,8 +40,8 @@ export class TrendLog {
   }
 
   document(): Trends {
-    const flows = this.spells.map(({ count, totals, ...spell }) => ({
-      ...spell,
+    const flows = this.periods.map(({ count, totals, ...period }) => ({
+      ...period,
       lines: largest(totals, MAX.linesShown).map(([line, total]) => ({ line, energyFlow: significant(total / count) })),
     }));
     const points = this.points.filter(([time]) => this.time - time <= this.keptS).sort(([a], [b]) => a - b);
@@ -60,14 +60,15 @@ export class TrendLog {
   }
 
   private noteFlows({ frequencyHz, lines }: Flows, time: number): void {
-    let spell = this.spells.findLast(
-      (other) => Math.abs(other.frequencyHz / frequencyHz - 1) < SAME_SPELL.share && time - other.to <= SAME_SPELL.gapS,
+    let period = this.periods.findLast(
+      (other) =>
+        Math.abs(other.frequencyHz / frequencyHz - 1) < SAME_PERIOD.share && time - other.to <= SAME_PERIOD.gapS,
     );
-    spell ??= { from: time, to: time, frequencyHz, count: 0, totals: new Map() };
-    if (spell.count++ === 0) this.spells = [...this.spells.slice(1 - MAX.spells), spell];
-    Object.assign(spell, { to: time, frequencyHz: rounded(frequencyHz, 4) });
-    for (const { line, energyFlow } of lines) spell.totals.set(line, (spell.totals.get(line) ?? 0) + energyFlow);
-    spell.totals = new Map(largest(spell.totals, 4 * MAX.linesShown));
+    period ??= { from: time, to: time, frequencyHz, count: 0, totals: new Map() };
+    if (period.count++ === 0) this.periods = [...this.periods.slice(1 - MAX.periods), period];
+    Object.assign(period, { to: time, frequencyHz: rounded(frequencyHz, 4) });
+    for (const { line, energyFlow } of lines) period.totals.set(line, (period.totals.get(line) ?? 0) + energyFlow);
+    period.totals = new Map(largest(period.totals, 4 * MAX.linesShown));
   }
 
   /** Keeps the largest point of each mode in each slot of time, and widens the slots until there is room. */
@@ -77,7 +78,7 @@ export class TrendLog {
       const bySlot = new Map<string, TrendPoint>();
       for (const point of points) {
         const [time, id, , , , , amplitude] = point;
-        // A live log keeps its last minutes whole, since those are what is watched.
+        // A live log keeps every point of its last minutes, since the operator is watching those.
         const isRecent = Number.isFinite(this.keptS) && this.time - time < this.keptS / 100 && slotS < this.keptS / 10;
         const key = isRecent ? `${id} at ${time}` : `${slotS > 1e4 ? "" : id} ${Math.floor(time / slotS)}`;
         if (!(amplitude < (bySlot.get(key)?.[6] ?? 0))) bySlot.set(key, point);

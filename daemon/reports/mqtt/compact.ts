@@ -9,13 +9,13 @@ const NATURES = ["undetermined", "natural", "forced"] as const;
 /** Bit k stands for entry k. */
 const METHOD_BITS = ["pencil", "ffdd", "ssi", "n4sid", "cpca", "vote"];
 
-/** What a site's `meta` tells a decoder. */
+/** The names from a site's `meta` message that a decoder needs. */
 export interface Legend {
   channels: Pick<ChannelInfo, "name" | "unit">[];
   sources: string[];
 }
 
-/** 16 bits that change with the channels' names and order, so that numbers are never read against another list. */
+/** A 16-bit hash of the channels' names and order, so that channel positions are never looked up in the wrong list. */
 export function layoutId(channels: Legend["channels"]): number {
   const bytes = Buffer.from(channels.map(({ name }) => name).join("\n"));
   return bytes.reduce((hash, byte) => (31 * hash + byte) % 65521, 0);
@@ -95,7 +95,7 @@ export function encodeHealth(
   ]);
 }
 
-/** JSON documents begin with a brace, and these with the head of an array. */
+/** A JSON document begins with a brace, and a compact one with the head of a CBOR array. */
 export function isCompact(payload: Uint8Array): boolean {
   return payload[0] >> 5 === 4;
 }
@@ -119,7 +119,7 @@ const unscaled = (value: unknown, factor: number): number | null => (value === n
 const unlogged = (value: unknown): number =>
   value === null ? 0 : Number((10 ** (Number(value) / 2500)).toPrecision(3));
 
-/** Throws on what is not such a document. The caller checks the values, as it would those of JSON. */
+/** Throws if the payload is not a compact `modes` document. The caller checks the values, as it does for JSON. */
 export function decodeModes(payload: Uint8Array, legend: Legend): Payloads["modes"] {
   const [second, layout, rows] = documentOf(payload);
   const channels = layout === layoutId(legend.channels) ? legend.channels : [];
@@ -167,7 +167,7 @@ export function decodeModes(payload: Uint8Array, legend: Legend): Payloads["mode
   return { v: 1, time: unscaled(second, 1), modes };
 }
 
-/** The fields of the JSON document that the compact one has, under the same names, and `problems`. */
+/** Returns the compact document's fields under their JSON names, with the list of `problems`. */
 export function decodeHealth(payload: Uint8Array, { sources }: Legend): Record<string, unknown> {
   const [time, links, analysis, uplink, host, valid, problems] = documentOf(payload);
   const named = (row: unknown[], factors: Record<string, number>): Record<string, number | null> =>

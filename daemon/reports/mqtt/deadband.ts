@@ -1,17 +1,19 @@
-/** When the list of modes has changed enough to be published again. */
+/** Decides when the list of modes has changed enough to be published again. */
 import { DEFAULT_DAMPING_LIMITS } from "../../analysis/detection/amplitude-thresholds";
 import type { Mode } from "../records";
 
-/** Modes are published at least this often in frame time, so that a subscriber can tell quiet from dead. */
+/**
+ * Modes are published at least this often in frame time, so that a subscriber can tell a quiet site from a dead one.
+ */
 const HEARTBEAT_S = 300;
-/** Ambient estimates wander, and faint modes come and go. Such changes wait for this. */
+/** Ambient estimates wander, and weak modes come and go. Such changes are published at most this often. */
 const CALM_INTERVAL_S = 60;
 const DEADBAND = { frequencyShare: 0.01, dampingPoints: 0.5, amplitudeShare: 0.25 };
-/** A move within this share of an estimate's own interval is noise. */
+/** A change within this share of an estimate's confidence interval is noise. */
 const SHARE_OF_INTERVAL = 0.25;
-/** Any change to a mode that is surely damped less than this goes out at once. */
+/** Any change to a mode is published at once if the upper confidence bound of its damping is under this. */
 const URGENT_BELOW_PCT = DEFAULT_DAMPING_LIMITS.alertPct;
-/** A steady oscillation's phasors go out on the minute, when every site's do. */
+/** A steady oscillation's phasors are published on the minute, so that all sites send the same instants. */
 const PHASORS_EVERY_S = 60;
 
 export function areModesDue(modes: Mode[], time: number, published: { time: number | null; modes: Mode[] }): boolean {

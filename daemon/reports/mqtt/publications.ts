@@ -14,12 +14,12 @@ export type OperatorAction =
 
 export type SiteFacts = Omit<Payloads["meta"], "v" | "channels" | "layout">;
 
-/** While an oscillation is alarmed, its figures are refreshed this often. */
+/** While an oscillation alarm is active, its figures are refreshed this often. */
 const ALARMS_REFRESH_S = 10;
 const MAX_PUBLISHED_SHAPE_ENTRIES = 8;
 const MAX_PUBLISHED_GROUP_CHANNELS = 8;
 
-/** Decides what of the pipeline's outcomes is worth publishing. */
+/** Decides which of the pipeline's outcomes are published. */
 export class Publications {
   private modes: Payloads["modes"] = { v: 1, time: null, modes: [] };
   private channels: ChannelInfo[] = [];
@@ -32,7 +32,7 @@ export class Publications {
     private readonly board = new AlarmBoard(),
   ) {}
 
-  /** How things stand, for a new uplink. It replaces whatever an earlier one left retained. */
+  /** Returns the present state for a new uplink. It replaces the messages that an earlier uplink left retained. */
   present(): Publication[] {
     return [
       { topic: "status", payload: { v: 1, state: "online" } },
@@ -45,7 +45,7 @@ export class Publications {
   take(outcome: Outcome): Publication[] {
     switch (outcome.type) {
       case "channels":
-        // Compact modes name their channels by position, so the next step sends them again.
+        // Compact modes name their channels by position, so the next update sends them again.
         this.modes = { v: 1, time: null, modes: [] };
         this.channels = outcome.channels;
         return [this.meta()];
@@ -75,7 +75,7 @@ export class Publications {
     }
   }
 
-  /** The board's events, and then the list as they leave it. */
+  /** Publishes the board's events, and then the resulting list of alarms. */
   announce(events: BoardEvent[]): Publication[] {
     if (events.length === 0) return [];
     const time = Math.max(...events.map((event) => event.time));
@@ -120,7 +120,7 @@ export class Publications {
     return { topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: rounded(time, 3), ...action } };
   }
 
-  /** A position that a device has given, which counts only where none is configured. */
+  /** Takes a position that a device has sent. It is used only if the configuration gives none. */
   locate(location: Payloads["meta"]["location"] | undefined): Publication[] {
     if (!location || this.deviceLocation) return [];
     this.deviceLocation = location;
@@ -138,7 +138,7 @@ function withShortShape<Shaped extends Pick<Mode, "shape">>(mode: Shaped): Shape
   return { ...mode, shape: mode.shape.slice(0, MAX_PUBLISHED_SHAPE_ENTRIES) };
 }
 
-/** The medoid is always among those that stay. */
+/** Shortens the group's list of channels, and always keeps the medoid in it. */
 function withFewChannels(group: Ringdown["groups"][0]): Ringdown["groups"][0] {
   const others = group.channels.filter((name) => name !== group.medoid).slice(0, MAX_PUBLISHED_GROUP_CHANNELS - 1);
   return { ...group, channels: group.channels.filter((name) => name === group.medoid || others.includes(name)) };

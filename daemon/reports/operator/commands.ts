@@ -38,10 +38,10 @@ export type Command = z.output<typeof commandSchema>;
 export interface Done {
   v: 1;
   ok: true;
-  /** Those that the command changed. */
+  /** The alarms that the command changed. */
   changed: BoardAlarm[];
   alarms: BoardAlarm[];
-  /** For each shelf, the alarm that was shelved, which may be gone from `alarms`. */
+  /** For each shelf, the alarm that was shelved. That alarm may no longer be in `alarms`. */
   shelves: BoardAlarm[];
 }
 

@@ -7,7 +7,7 @@ import type { Now } from "../../analysis/alarms/board";
 import { boardCommands, type CommandReply, faultOf } from "./commands";
 
 const MAX_COMMAND_BYTES = 4096;
-/** An alarm waits behind the piece that is on the wire, so pieces stay small. */
+/** An alarm must wait until the piece of a capture that is being sent is through, so pieces stay small. */
 const PIECE_BYTES = { usual: 8192, max: 32_768 };
 const ID_RULE = "must be 1 to 64 letters, digits, dots, colons, dashes and underscores";
 
@@ -44,13 +44,13 @@ export type RemoteResult = CommandReply | ({ v: 1; ok: true } & (CaptureList | C
 
 export interface Sender {
   requestId: string | null;
-  /** As the sender claims; MQTT does not say who published. */
+  /** The name that the sender claims. MQTT does not say who published a message. */
   by: string | null;
 }
 
 /** What an event of type `command` carries. */
 export interface CommandRecord extends Sender {
-  /** Null if it was not valid. */
+  /** Null if the request was not valid. */
   request: RemoteCommand | null;
   ok: boolean;
   error: string | null;
@@ -66,13 +66,13 @@ export interface CommandLimits {
   maxPerMinute: number;
 }
 
-/** Returns the judge of each message, which takes any bytes. */
+/** Returns a function that decides whether a message is obeyed, refused or ignored. It accepts any bytes. */
 export function commandGate({
   maxAgeS,
   maxPerMinute,
 }: CommandLimits): (payload: Buffer, retained: boolean, now: Now) => Verdict {
   const allowance = new Allowance(maxPerMinute / 60, maxPerMinute - 1);
-  /** Until when each id could come again without being stale. The rate limit bounds their number. */
+  /** Each id is remembered until a repeat of its message would be stale. The rate limit bounds the number of ids. */
   const seenUntilS = new Map<string, number>();
   let toldOfLimit = false;
 
@@ -89,7 +89,7 @@ export function commandGate({
     if (sender.requestId !== null && seenUntilS.has(sender.requestId))
       return { action: "ignore", reason: "its requestId has been used" };
     if (allowance.waitS(uptimeS) > 0) {
-      // Only the first of a run is answered, so that a flood cannot be turned into traffic or writes.
+      // Only the first message over the limit is answered, so that a flood causes no traffic and no disk writes.
       const action = toldOfLimit ? "ignore" : "refuse";
       toldOfLimit = true;
       return { action, sender, reason: `over ${maxPerMinute} commands a minute` };
@@ -102,7 +102,7 @@ export function commandGate({
   };
 }
 
-/** In place of a command, what is wrong with it. */
+/** If the payload is not a valid command, `command` is the text that says why. */
 function parse(payload: Buffer): { sender: Sender; time: number | null; command: RemoteCommand | string } {
   const unknown = { sender: { requestId: null, by: null }, time: null };
   if (payload.length > MAX_COMMAND_BYTES) return { ...unknown, command: `it is over ${MAX_COMMAND_BYTES} bytes` };

@@ -1,4 +1,4 @@
-/** The Modbus map. It is a public contract, set out in docs/modbus.md: use spare places, and move nothing. */
+/** The Modbus map. It is a public contract, set out in docs/modbus.md. Add values in spare addresses, and move none. */
 import type { Image } from "../../../drivers/modbus/protocol";
 import type { Alarm } from "../../analysis/alarms/alarm";
 import { calling, isUnacknowledged } from "../../analysis/alarms/annunciator";
@@ -12,7 +12,7 @@ export interface Panel {
   valid: boolean;
   heartbeat: number;
   frameTime: number | null;
-  /** Real time since the last step. */
+  /** Real time since the last update. */
   ageS: number;
   /** A relay, the command, the captures or the disk has a problem. */
   faulty: boolean;
@@ -23,7 +23,7 @@ const BIT_COUNT = 16;
 const BLOCK_REGISTERS = 10;
 const MODE_BLOCKS = 5;
 const UNKNOWN = 0x8000;
-/** A code is a place in its list. 0 is none, or any other. */
+/** A value's code is its index in the list. Code 0 means none, or any value that is not listed. */
 const UNITS = ["", "MW", "Mvar", "mHz", "Hz", "kV", "pu", "%"];
 const NATURES: Alarm["nature"][] = ["undetermined", "natural", "forced"];
 const KINDS: (Alarm["kind"] | "")[] = ["", "oscillation", "band"];
@@ -111,7 +111,7 @@ function hundredths(value: number | null): number {
   return value === null ? UNKNOWN : Math.max(-0x7fff, Math.min(0x7fff, Math.round(100 * value))) & 0xffff;
 }
 
-/** The high word first. */
+/** Splits a 32-bit value into two registers, with the high word first. */
 function long(value: number): number[] {
   return [value >>> 16, value & 0xffff];
 }

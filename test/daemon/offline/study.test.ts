@@ -31,7 +31,7 @@ test("a study counts groupings whatever the order of columns, and gives each cha
   expect(study.r2).toMatchObject({ min: 0.8, median: 0.95, max: 1 });
 });
 
-test("what cannot be known is null", () => {
+test("a statistic that cannot be computed is null", () => {
   expect(studyOf([caseOf({ A: 1, B: 5 })])).toBeNull();
   expect(studyOf([caseOf({ A: 1, B: 5 }), caseOf({ A: -1, C: 5 })]).channels.slice(0, 2)).toMatchObject([
     { meanError: { relative: null } },

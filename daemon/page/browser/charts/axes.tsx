@@ -4,7 +4,7 @@ import type { VNode } from "preact";
 export interface Scale {
   low: number;
   high: number;
-  /** From a value to pixels. */
+  /** Converts a value to pixels. */
   at(value: number): number;
 }
 
@@ -12,7 +12,7 @@ export function scaleOf(low: number, high: number, fromPx: number, toPx: number)
   return { low, high, at: (value) => fromPx + ((value - low) / (high - low || 1)) * (toPx - fromPx) };
 }
 
-/** Round values about `spacePx` apart. `steps` are those to choose from, where powers of ten will not do. */
+/** Returns round values about `spacePx` apart. `steps` lists the allowed spacings for an axis that is not decimal. */
 export function ticksOf(
   { low, high, at }: Scale,
   spacePx: number,

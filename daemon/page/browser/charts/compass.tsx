@@ -5,11 +5,11 @@ import { shortened } from "../words";
 import { Arrow } from "./arrow";
 
 const RADIUS = 80;
-/** The rest are drawn faintly, without a number. */
+/** This many arrows get a number. The rest are drawn faintly. */
 const NAMED = 6;
 const NUMBER_PX = 13;
 
-/** Arrows that point the same way swing together, and opposite ones against each other. */
+/** Channels whose arrows point the same way oscillate in phase. Opposite arrows mean opposite phase. */
 export function Compass({ shape }: { shape: ShapeEntry[] }): VNode {
   const named = shape.slice(0, NAMED);
   return (
@@ -59,7 +59,7 @@ export function Compass({ shape }: { shape: ShapeEntry[] }): VNode {
   );
 }
 
-/** Beyond each tip, or beside it where that place is taken or lies on another arrow. */
+/** Places each number beyond its arrow's tip, or beside the tip if that place is taken or lies on another arrow. */
 function numberPlaces(entries: ShapeEntry[]): { x: number; y: number }[] {
   const places: { x: number; y: number }[] = [];
   for (const { magnitude, angleDeg } of entries) {

@@ -15,7 +15,7 @@ interface DampingPlotProps {
 }
 
 const HEIGHT = 320;
-/** Estimates beyond these are drawn at the edge, so that a wild one cannot squeeze the rest. */
+/** Estimates beyond these are drawn at the edge, so that an outlier cannot squeeze the rest. */
 const DAMPING_PCT = { least: -10, most: 30 };
 const MARKERS = ["m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "m-3-3h6v6h-6z", "m0-4l4 7h-8z", "m0-4l4 4l-4 4l-4-4z"];
 const CROSS = "m-3-3l6 6m0-6l-6 6";
@@ -33,7 +33,7 @@ export function DampingPlot({ clusters, outliers = [], limits }: DampingPlotProp
   const named = clusters.toSorted((a, b) => b.points.length - a.points.length).slice(0, MAX_NAMED);
   const styleOf = (cluster: Cluster): [string, string] => {
     const rank = clusters.indexOf(cluster);
-    return [`marker line${rank % 3}`, MARKERS[rank % MARKERS.length]];
+    return [`marker curve${rank % 3}`, MARKERS[rank % MARKERS.length]];
   };
 
   return (

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import type { LineFlow } from "../../../analysis/diagnosis/energy-flow";
 import { shortened } from "../words";
 
-/** Bars to the right are energy that comes in by a line, and those to the left energy that leaves. */
+/** A bar to the right is energy that flows into the bus on that line. A bar to the left is energy that leaves. */
 export function FlowBars({ lines, source }: { lines: LineFlow[]; source: string | null }): VNode {
   const most = Math.max(...lines.map(({ energyFlow }) => Math.abs(energyFlow))) || 1;
   return (

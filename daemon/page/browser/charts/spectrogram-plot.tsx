@@ -8,7 +8,7 @@ import { useIsDark, useWidth } from "./sizing";
 import { TICKS_S } from "./time-chart";
 
 const HEIGHT = 300;
-/** From the weakest to the strongest, evenly in lightness, so that it reads the same in grey. */
+/** The colours run from weakest to strongest with evenly spaced lightness, so that the plot also reads in greyscale. */
 const RAMPS = {
   light: [
     [247, 249, 251],
@@ -56,7 +56,7 @@ export function SpectrogramPlot({ spectrogram }: { spectrogram: Spectrogram }): 
         {amountOf(top / 10 ** (rangeDb / 20), unit)}
         <span class="ramp" style={{ background: `linear-gradient(to right, ${ramp.map((rgb) => `rgb(${rgb})`)})` }} />
         <span>{amountOf(top, unit)}</span>
-        <span>The scale is logarithmic. Grey has no data.</span>
+        <span>The scale is logarithmic. Grey means no data.</span>
       </p>
     </div>
   );

@@ -7,18 +7,18 @@ import { colourOf, useIsDark, useWidth } from "./sizing";
 type Values = (number | null)[];
 
 export interface TimeChartProps {
-  /** For those who cannot see it. */
+  /** The description for screen readers. */
   label: string;
   times: number[];
-  lines: { name: string; values: Values }[];
+  curves: { name: string; values: Values }[];
   interval?: { lows: Values; highs: Values };
-  /** Levels that are ruled across, and always in view. */
+  /** Levels that are drawn across the chart, and are always in view. */
   rules?: { value: number; name: string }[];
   showsZero?: boolean;
   height?: number;
 }
 
-/** Lines differ by their dashes as well as their colours. */
+/** Curves differ by their dashes as well as their colours. */
 const DASHES = [[], [7, 4], [2, 3]];
 const FONT = "12px system-ui, sans-serif";
 export const TICKS_S = [
@@ -26,17 +26,17 @@ export const TICKS_S = [
 ];
 
 export function TimeChart(props: TimeChartProps): VNode {
-  const { label, times, lines, interval, rules, height = 190 } = props;
+  const { label, times, curves, interval, rules, height = 190 } = props;
   const [box, width] = useWidth();
   const plot = useRef<UPlot | null>(null);
   const isDark = useIsDark();
   const data: UPlot.AlignedData = [
     times,
-    ...lines.map(({ values }) => values),
+    ...curves.map(({ values }) => values),
     ...(interval ? [interval.highs, interval.lows] : []),
   ];
 
-  // New data alone is only redrawn.
+  // The chart is rebuilt only when one of these changes. New data only redraws it.
   const build = JSON.stringify([width, height, isDark, data.length, rules]);
   useEffect(() => {
     if (!box.current || width === 0) return;
@@ -49,12 +49,12 @@ export function TimeChart(props: TimeChartProps): VNode {
   return (
     <>
       <div ref={box} class="plot" role="img" aria-label={label} style={{ height }} />
-      {lines.length > 1 && (
+      {curves.length > 1 && (
         <ul class="legend">
-          {lines.map(({ name }, rank) => (
+          {curves.map(({ name }, rank) => (
             <li key={name} title={name}>
               <svg width="26" height="8" aria-hidden="true">
-                <path d="M0 4h26" class={`line${rank}`} stroke-dasharray={DASHES[rank].join(" ")} />
+                <path d="M0 4h26" class={`curve${rank}`} stroke-dasharray={DASHES[rank].join(" ")} />
               </svg>
               {shortened(name, 32)}
             </li>
@@ -66,7 +66,7 @@ export function TimeChart(props: TimeChartProps): VNode {
 }
 
 function optionsOf(
-  { lines, interval, rules = [], showsZero }: TimeChartProps,
+  { curves, interval, rules = [], showsZero }: TimeChartProps,
   width: number,
   height: number,
 ): UPlot.Options {
@@ -101,8 +101,8 @@ function optionsOf(
     ],
     series: [
       {},
-      ...lines.map((_, rank): UPlot.Series => {
-        const stroke = colourOf(`line${rank}`);
+      ...curves.map((_, rank): UPlot.Series => {
+        const stroke = colourOf(`curve${rank}`);
         const dash = DASHES[rank].map((length) => length * devicePixelRatio);
         return {
           stroke,
@@ -113,7 +113,7 @@ function optionsOf(
       }),
       ...(interval ? [hidden, hidden] : []),
     ],
-    bands: interval ? [{ series: [lines.length + 1, lines.length + 2], fill: colourOf("band") }] : [],
+    bands: interval ? [{ series: [curves.length + 1, curves.length + 2], fill: colourOf("band") }] : [],
     hooks: { draw: [(plot) => drawRules(plot, rules)] },
   };
 }

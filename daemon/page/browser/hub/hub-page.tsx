@@ -5,10 +5,10 @@ import { maxBy } from "../../../numerics/statistics";
 import { timeText } from "../../../reports/text";
 import type { HubOverview } from "../../documents/documents";
 import { Compass } from "../charts/compass";
-import { Card, Empty, Frame, StateLine, type Tone, toneOf } from "../frame";
+import { Card, Empty, Frame, type Severity, StatusBanner, severityOf } from "../frame";
 import type { Polled } from "../polling";
 import { counted, durationText, hertzText } from "../words";
-import { Incidents, levelOfMode, SiteTable, siteTones, WideModes } from "./hub-tables";
+import { Incidents, levelOfMode, SiteTable, siteSeverities, WideModes } from "./hub-tables";
 import { SiteMap } from "./site-map";
 
 const UNPLACED_SHOWN = 30;
@@ -20,17 +20,17 @@ export function HubPage({ overview, polled }: { overview: HubOverview; polled: P
   const mode =
     modes.find(({ id }) => id === chosenId) ??
     maxBy(modes, (each) => (levelOfMode(each, overview) ? 1e6 : 0) + each.shape.length);
-  const tones = siteTones(overview);
+  const severities = siteSeverities(overview);
   const placed = sites.flatMap(({ site, location }) =>
-    location ? { site, tone: tones.get(site) ?? "calm", ...location } : [],
+    location ? { site, severity: severities.get(site) ?? "calm", ...location } : [],
   );
   const unplaced = sites.filter(({ location }) => !location).map(({ site }) => site);
   const [open, past] = [true, false].map((isOpen) =>
     incidents.filter(({ clearedAt }) => (clearedAt === null) === isOpen),
   );
   return (
-    <Frame title="All sites" tone={state.tone} version={overview.version}>
-      <StateLine {...state} aside={timeText(overview.time)} />
+    <Frame title="All sites" severity={state.severity} version={overview.version}>
+      <StatusBanner {...state} aside={timeText(overview.time)} />
       <div class={polled.lostS !== null || !broker.connected ? "lost" : ""}>
         {open.length > 0 && <Incidents title="Incidents" incidents={open} />}
         <Card title="Wide-area modes">
@@ -46,7 +46,7 @@ export function HubPage({ overview, polled }: { overview: HubOverview; polled: P
               {placed.length > 0 ? (
                 <SiteMap sites={placed} shape={mode?.shape ?? []} />
               ) : (
-                <Empty>No site has a position. Each takes one from its configuration, or from CFG-3.</Empty>
+                <Empty>No site has a position. A site takes its position from its configuration, or from CFG-3.</Empty>
               )}
             </figure>
             <figure>
@@ -54,10 +54,12 @@ export function HubPage({ overview, polled }: { overview: HubOverview; polled: P
                 <>
                   <figcaption>Bus angles at {timeText(mode.shapeTime)}</figcaption>
                   <Compass shape={mode.shape.map((entry) => ({ ...entry, channel: entry.site }))} />
-                  <Empty>Arrows show phase, not direction. Opposite ones swing against each other.</Empty>
+                  <Empty>
+                    Arrows show phase, not direction. Sites with opposite arrows oscillate against each other.
+                  </Empty>
                 </>
               ) : (
-                mode && <Empty>This mode gets its arrows when something sets it swinging.</Empty>
+                mode && <Empty>This mode's shape is shown once something excites it.</Empty>
               )}
               {unplaced.length > 0 && <p>Without a position: {shortList(unplaced, UNPLACED_SHOWN)}</p>}
             </figure>
@@ -73,29 +75,29 @@ export function HubPage({ overview, polled }: { overview: HubOverview; polled: P
 function stateOf(
   { broker, sites, incidents, alarms }: HubOverview,
   lostS: number | null,
-): { tone: Tone; text: string } {
+): { severity: Severity; text: string } {
   if (lostS !== null)
-    return { tone: "stale", text: `No answer from the hub for ${durationText(lostS)}. What is shown is old.` };
+    return { severity: "stale", text: `No answer from the hub for ${durationText(lostS)}. What is shown is old.` };
   if (!broker.connected)
     return {
-      tone: "stale",
+      severity: "stale",
       text: `Not watching: ${broker.problem ?? "the broker is not connected"}. What is shown is old.`,
     };
-  if (sites.length === 0) return { tone: "stale", text: "No site has been heard yet." };
+  if (sites.length === 0) return { severity: "stale", text: "No site has been heard yet." };
   const open = incidents.filter(({ clearedAt }) => clearedAt === null);
   const highestPriority = maxBy(open, ({ level }) => Number(level === "alarm"));
   if (highestPriority)
     return {
-      tone: toneOf(highestPriority.level),
+      severity: severityOf(highestPriority.level),
       text: `${highestPriority.message}${open.length > 1 ? `, and ${open.length - 1} more` : ""}`,
     };
   const away = sites.filter(({ state }) => state !== "online").length;
   const troubled = new Set(alarms.filter(({ shelvedUntil }) => shelvedUntil === null).map(({ site }) => site)).size;
   const troubles = [
-    away > 0 && `${counted(away, "site")} out of touch`,
+    away > 0 && `${counted(away, "site")} offline or stale`,
     troubled > 0 && `${counted(troubled, "site")} with an alarm`,
   ].filter(Boolean);
   if (troubles.length > 0)
-    return { tone: "alert", text: `No incident, but ${troubles.join(" and ")}, of ${sites.length}.` };
-  return { tone: "calm", text: `No incident. ${counted(sites.length, "site")} online.` };
+    return { severity: "alert", text: `No incident, but ${troubles.join(" and ")}, of ${sites.length}.` };
+  return { severity: "calm", text: `No incident. ${counted(sites.length, "site")} online.` };
 }

@@ -5,7 +5,7 @@ import type { Incident } from "../../../hub/model/incidents";
 import { dampingText, timeText } from "../../../reports/text";
 import type { HubOverview } from "../../documents/documents";
 import { matcherOf } from "../../documents/event-text";
-import { Badge, Card, Empty, Table, type Tone, toneOf } from "../frame";
+import { Badge, Card, Empty, type Severity, severityOf, Table } from "../frame";
 import { ModeState } from "../site/mode-table";
 import { durationText, hertzText } from "../words";
 
@@ -13,9 +13,9 @@ type WideMode = HubOverview["modes"][0];
 
 const SAME_SHARE = 0.08;
 const SITES_SHOWN = 100;
-const BY_PRIORITY: Tone[] = ["alarm", "alert", "stale", "calm"];
+const BY_PRIORITY: Severity[] = ["alarm", "alert", "stale", "calm"];
 
-/** That of the open incident to which it is the nearest mode. */
+/** Returns the level of the active incident, if any, whose frequency is nearer to this mode than to any other. */
 export function levelOfMode(mode: WideMode, { incidents, modes }: HubOverview): string | undefined {
   return incidents.find(({ clearedAt, frequencyHz }) => {
     const apart = (each: WideMode): number => Math.abs(each.frequencyHz / (frequencyHz ?? 0) - 1);
@@ -23,14 +23,16 @@ export function levelOfMode(mode: WideMode, { incidents, modes }: HubOverview): 
   })?.level;
 }
 
-/** What an absent site last said of its alarms may no longer hold. */
-export function siteTones({ sites, alarms }: HubOverview): Map<string, Tone> {
-  const tones = new Map(sites.map(({ site, state }): [string, Tone] => [site, state === "online" ? "calm" : "stale"]));
+/** A site that is not online is shown as stale, since the alarms that it last reported may be outdated. */
+export function siteSeverities({ sites, alarms }: HubOverview): Map<string, Severity> {
+  const severities = new Map(
+    sites.map(({ site, state }): [string, Severity] => [site, state === "online" ? "calm" : "stale"]),
+  );
   for (const { site, level, shelvedUntil } of alarms) {
-    if (shelvedUntil === null && tones.get(site) !== "stale" && tones.get(site) !== "alarm")
-      tones.set(site, toneOf(level));
+    if (shelvedUntil === null && severities.get(site) !== "stale" && severities.get(site) !== "alarm")
+      severities.set(site, severityOf(level));
   }
-  return tones;
+  return severities;
 }
 
 export function Incidents({ title, incidents }: { title: string; incidents: Incident[] }): VNode {
@@ -39,7 +41,10 @@ export function Incidents({ title, incidents }: { title: string; incidents: Inci
       <ul class="alarms">
         {incidents.map(({ id, level, message, raisedAt, clearedAt, sites }) => (
           <li key={id} class="row">
-            <Badge tone={clearedAt === null ? toneOf(level) : "calm"} text={clearedAt === null ? level : "cleared"} />
+            <Badge
+              severity={clearedAt === null ? severityOf(level) : "calm"}
+              text={clearedAt === null ? level : "cleared"}
+            />
             <div class="grow">
               <p class={clearedAt === null ? "strong" : ""}>{message}</p>
               <p class="muted">
@@ -48,7 +53,7 @@ export function Incidents({ title, incidents }: { title: string; incidents: Inci
                 {sites
                   .map(
                     ({ site, amplitude, unit, source }) =>
-                      `${site} ${amountOf(amplitude ?? 0, unit ?? "")}${source ? `, in by ${source.line}` : ""}`,
+                      `${site} ${amountOf(amplitude ?? 0, unit ?? "")}${source ? `, source towards ${source.line}` : ""}`,
                   )
                   .join("; ")}
               </p>
@@ -96,13 +101,13 @@ export function WideModes({
 
 export function SiteTable({ overview }: { overview: HubOverview }): VNode {
   const [query, setQuery] = useState("");
-  const [tones, matches] = [siteTones(overview), matcherOf(query)];
-  const toneAt = (site: string): Tone => tones.get(site) ?? "calm";
+  const [severities, matches] = [siteSeverities(overview), matcherOf(query)];
+  const severityAt = (site: string): Severity => severities.get(site) ?? "calm";
   const found = overview.sites
     .filter(({ site, state }) => matches(`${site} ${state}`.toLowerCase()))
-    .sort((a, b) => BY_PRIORITY.indexOf(toneAt(a.site)) - BY_PRIORITY.indexOf(toneAt(b.site)));
+    .sort((a, b) => BY_PRIORITY.indexOf(severityAt(a.site)) - BY_PRIORITY.indexOf(severityAt(b.site)));
   const rows = found.slice(0, SITES_SHOWN).map(({ site, state, lastHeard }) => {
-    const tone = toneAt(site);
+    const severity = severityAt(site);
     const messages = overview.alarms
       .filter((alarm) => alarm.site === site)
       .map(({ message, shelvedUntil }) => `${message}${shelvedUntil === null ? "" : " (shelved)"}`);
@@ -110,15 +115,15 @@ export function SiteTable({ overview }: { overview: HubOverview }): VNode {
       key: site,
       cells: [
         site,
-        tone === "calm" ? (
+        severity === "calm" ? (
           <span key="state" class="muted">
             online
           </span>
         ) : (
-          <Badge key="state" tone={tone} text={tone === "stale" ? state : tone} />
+          <Badge key="state" severity={severity} text={severity === "stale" ? state : severity} />
         ),
         lastHeard === null ? "never" : `${durationText(Math.max(0, overview.time - lastHeard))} ago`,
-        `${tone === "stale" && messages.length > 0 ? "When last heard: " : ""}${messages.join("; ")}`,
+        `${severity === "stale" && messages.length > 0 ? "When last heard: " : ""}${messages.join("; ")}`,
       ],
     };
   });
@@ -135,7 +140,7 @@ export function SiteTable({ overview }: { overview: HubOverview }): VNode {
         <Empty>{query ? "No site matches." : "There are no sites yet."}</Empty>
       )}
       {found.length > SITES_SHOWN && (
-        <Empty>And {found.length - SITES_SHOWN} more, none of them graver. Search to find one.</Empty>
+        <Empty>And {found.length - SITES_SHOWN} more, none of higher priority. Search to find a site.</Empty>
       )}
     </Card>
   );

@@ -5,12 +5,12 @@ import type { HubOverview } from "../../documents/documents";
 import { Arrow } from "../charts/arrow";
 import { Axes, scaleOf, ticksOf } from "../charts/axes";
 import { useWidth } from "../charts/sizing";
-import type { Tone } from "../frame";
+import type { Severity } from "../frame";
 import { shortened } from "../words";
 
 export interface Placed {
   site: string;
-  tone: Tone;
+  severity: Severity;
   latitude: number;
   longitude: number;
 }
@@ -18,22 +18,27 @@ export interface Placed {
 const MARGIN = { left: 46, right: 8, top: 8, bottom: 26, inner: 58 };
 /** The first part of an arrow lies under its site's marker. */
 const ARROW_PX = { hidden: 8, longest: 44 };
-/** One site alone is shown with this much around it. */
+/** The map covers at least this span, which matters when there is only one site. */
 const MIN_SPAN_DEG = 0.2;
 const LETTER_PX = 6.6;
-const MARKERS: Record<Tone, string> = {
+const MARKERS: Record<Severity, string> = {
   calm: "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
   alert: "m0-8l8 14h-16z",
   alarm: "m-7-7h14v14h-14z",
   stale: "m-5-5l10 10m0-10l-10 10",
 };
-const MEANINGS: Record<Tone, string> = { calm: "online", alert: "alert", alarm: "alarm", stale: "offline or stale" };
-const TONES: Tone[] = ["calm", "stale", "alert", "alarm"];
+const MEANINGS: Record<Severity, string> = {
+  calm: "online",
+  alert: "alert",
+  alarm: "alarm",
+  stale: "offline or stale",
+};
+const SEVERITIES: Severity[] = ["calm", "stale", "alert", "alarm"];
 
 export function SiteMap({ sites, shape }: { sites: Placed[]; shape: HubOverview["modes"][0]["shape"] }): VNode {
   const [box, width] = useWidth();
   const height = Math.min(460, Math.max(300, width));
-  // A grid that straddles the date line is narrower counted from 0 to 360.
+  // If the sites straddle the date line, their longitudes span less when counted from 0 to 360.
   const [plain, wrapped] = [0, 360].map((turn) =>
     sites.map(({ longitude }) => (longitude < 0 ? longitude + turn : longitude)),
   );
@@ -51,7 +56,7 @@ export function SiteMap({ sites, shape }: { sites: Placed[]; shape: HubOverview[
   const entries = new Map(shape.map((entry) => [entry.site, entry]));
   const points = sites
     .map((site, at) => ({ ...site, x: x.at(longitudes[at]), y: y.at(site.latitude), entry: entries.get(site.site) }))
-    .sort((a, b) => TONES.indexOf(a.tone) - TONES.indexOf(b.tone));
+    .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
   const named = uncrowded(points.toReversed());
   return (
     <div ref={box}>
@@ -64,10 +69,10 @@ export function SiteMap({ sites, shape }: { sites: Placed[]; shape: HubOverview[
             .values.filter((value) => Math.abs(value) <= 90)
             .map((value) => [value, degrees(value, "NS")])}
         />
-        {points.map(({ site, tone, entry, ...at }) => (
+        {points.map(({ site, severity, entry, ...at }) => (
           <g key={site} class="site" data-site={site}>
             <title>
-              {site}: {MEANINGS[tone]}
+              {site}: {MEANINGS[severity]}
               {entry && `, ${entry.magnitude.toFixed(2)} at ${Math.round(entry.angleDeg)}°`}
             </title>
             {entry && (
@@ -78,7 +83,7 @@ export function SiteMap({ sites, shape }: { sites: Placed[]; shape: HubOverview[
                 angleDeg={entry.angleDeg}
               />
             )}
-            <path class={`place ${tone}`} d={`M${at.x} ${at.y}${MARKERS[tone]}`} />
+            <path class={`place ${severity}`} d={`M${at.x} ${at.y}${MARKERS[severity]}`} />
             {named.has(site) && (
               <text x={at.x} y={at.y + 22} text-anchor="middle">
                 {shortened(site, 18)}
@@ -88,12 +93,12 @@ export function SiteMap({ sites, shape }: { sites: Placed[]; shape: HubOverview[
         ))}
       </svg>
       <ul class="legend">
-        {TONES.map((tone) => (
-          <li key={tone}>
+        {SEVERITIES.map((severity) => (
+          <li key={severity}>
             <svg width="18" height="18" aria-hidden="true">
-              <path class={`place ${tone}`} d={`M9 9${MARKERS[tone]}`} />
+              <path class={`place ${severity}`} d={`M9 9${MARKERS[severity]}`} />
             </svg>
-            {MEANINGS[tone]}
+            {MEANINGS[severity]}
           </li>
         ))}
       </ul>
@@ -106,7 +111,7 @@ function extentOf(values: number[]): { middle: number; span: number } {
   return { middle: (low + high) / 2, span: Math.max(MIN_SPAN_DEG, high - low) };
 }
 
-/** The sites whose names fit, with the first ones having their choice. */
+/** Returns the sites whose names can be drawn without overlap. Earlier sites take precedence. */
 function uncrowded(points: { site: string; x: number; y: number }[]): Set<string> {
   const kept: typeof points = [];
   const halfOf = ({ site }: { site: string }): number => (LETTER_PX * Math.min(18, site.length)) / 2 + 4;

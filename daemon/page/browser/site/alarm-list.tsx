@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Alarm } from "../../../analysis/alarms/alarm";
 import { timeText } from "../../../reports/text";
-import { Badge, toneOf } from "../frame";
-import { byGravity, type Choice } from "./choice";
+import { Badge, severityOf } from "../frame";
+import { byPriority, type Choice } from "./choice";
 
 type Listed = Alarm & { shelvedUntil?: number | null };
 
@@ -10,14 +10,14 @@ interface AlarmListProps<Each> {
   alarms: Each[];
   choice: Choice | undefined;
   onChoose(choice: Choice): void;
-  /** Absent in a report, where nothing can be done about them. */
+  /** Absent in a report, where alarms cannot be acknowledged or shelved. */
   actionsOf?(alarm: Each): ComponentChildren;
 }
 
 export function AlarmList<Each extends Listed>({ alarms, choice, onChoose, actionsOf }: AlarmListProps<Each>): VNode {
   return (
     <ul class="alarms">
-      {(actionsOf ? byGravity(alarms) : alarms).map((alarm) => {
+      {(actionsOf ? byPriority(alarms) : alarms).map((alarm) => {
         const { id, level, message, raisedAt, clearedAt, acknowledgedAt, shelvedUntil } = alarm;
         const isQuiet = actionsOf && (clearedAt !== null || shelvedUntil);
         const facts = [
@@ -29,7 +29,7 @@ export function AlarmList<Each extends Listed>({ alarms, choice, onChoose, actio
         return (
           <li key={id} class="row">
             <Badge
-              tone={isQuiet ? "calm" : toneOf(level)}
+              severity={isQuiet ? "calm" : severityOf(level)}
               text={isQuiet ? (clearedAt === null ? "shelved" : "cleared") : level}
             />
             <div class="grow">

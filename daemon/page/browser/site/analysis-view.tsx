@@ -44,7 +44,9 @@ export function AnalysisView({
           <SpectrogramPlot spectrogram={spectrogram} />
         ) : (
           <Empty>
-            {spectrogram === undefined && channels.length > 0 ? "Reading…" : "It needs 20 seconds of data."}
+            {spectrogram === undefined && channels.length > 0
+              ? "Reading…"
+              : "The spectrogram needs 20 seconds of data."}
           </Empty>
         )}
       </Card>

@@ -1,13 +1,13 @@
-/** The mode or alarm that is looked at closely, and what belongs to it. */
+/** The mode or alarm whose details are shown, and the data that belongs to it. */
 import type { Alarm } from "../../../analysis/alarms/alarm";
 import { maxBy } from "../../../numerics/statistics";
 import type { Mode } from "../../../reports/records";
-import type { FlowSpell } from "../../documents/documents";
+import type { FlowPeriod } from "../../documents/documents";
 
 export interface Choice {
   kind: "mode" | "alarm";
   id: number;
-  /** Tells apart a recording's stretches of one mode. */
+  /** A recording may list one mode several times, once for each stretch of steady damping. This tells them apart. */
   firstSeen?: number;
 }
 
@@ -18,9 +18,9 @@ export interface Subject {
   alarm: Alarm | undefined;
 }
 
-/** An alarm's frequency and its mode's come from different windows. */
+/** An alarm and its mode may differ this much in frequency, since they are estimated from different windows. */
 const SAME_SHARE = 0.15;
-/** A mode outlasts its alarm by the tracker's memory, and the other way round by the off-delay. */
+/** A mode can outlast its alarm by the tracker's memory, and an alarm can outlast its mode by the off-delay. */
 const SLACK_S = 30;
 
 function apart(aHz: number, bHz: number | null): number {
@@ -35,7 +35,7 @@ function modeOfAlarm(alarm: Alarm, modes: Mode[]): Mode | undefined {
   const near = modes.filter(
     (mode) => apart(mode.frequencyHz, alarm.frequencyHz) <= 1 && overlaps(mode.firstSeen, mode.lastSeen, alarm),
   );
-  // A forced line may lie on a mode, and then it is the less damped of the two.
+  // A forced oscillation may share a natural mode's frequency. It is the less damped of the two, so damping counts too.
   return maxBy(
     near,
     (mode) =>
@@ -44,11 +44,11 @@ function modeOfAlarm(alarm: Alarm, modes: Mode[]): Mode | undefined {
 }
 
 export function alarmOfMode(mode: Mode, modes: Mode[], alarms: Alarm[]): Alarm | undefined {
-  return byGravity(alarms).find((alarm) => modeOfAlarm(alarm, modes) === mode);
+  return byPriority(alarms).find((alarm) => modeOfAlarm(alarm, modes) === mode);
 }
 
-/** Active before cleared, alarms before alerts, oscillations before data, and then the newest first. */
-export function byGravity<Each extends Alarm>(alarms: Each[]): Each[] {
+/** Sorts active before cleared, alarms before alerts, oscillations before data alarms, and then the newest first. */
+export function byPriority<Each extends Alarm>(alarms: Each[]): Each[] {
   const rank = ({ clearedAt, level, kind }: Alarm): number =>
     4 * Number(clearedAt === null) + 2 * Number(level === "alarm") + Number(kind !== "data");
   return alarms.toSorted((a, b) => rank(b) - rank(a) || b.id - a.id);
@@ -76,10 +76,10 @@ export function isChosen({ id, firstSeen }: Mode, choice: Choice | undefined): b
   return choice?.kind === "mode" && choice.id === id && (choice.firstSeen ?? firstSeen) === firstSeen;
 }
 
-export function flowsOf({ frequencyHz, alarm, mode }: Subject, spells: FlowSpell[]): FlowSpell | undefined {
-  const isOf = ({ from, to }: FlowSpell): boolean =>
+export function flowsOf({ frequencyHz, alarm, mode }: Subject, periods: FlowPeriod[]): FlowPeriod | undefined {
+  const isOf = ({ from, to }: FlowPeriod): boolean =>
     alarm ? overlaps(from, to, alarm) : Math.abs(to - (mode?.lastSeen ?? 0)) <= 2 * SLACK_S;
-  return spells.findLast((spell) => apart(frequencyHz, spell.frequencyHz) <= 1 && isOf(spell));
+  return periods.findLast((period) => apart(frequencyHz, period.frequencyHz) <= 1 && isOf(period));
 }
 
 export function tracedChannels({ alarm, mode }: Subject): string[] {

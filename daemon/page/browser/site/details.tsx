@@ -1,4 +1,4 @@
-/** One mode or alarm, closely: its shape, its swing, its past and where it comes from. */
+/** The details of one mode or alarm: its shape, its waveform, its history and its source direction. */
 import type { VNode } from "preact";
 import { amountOf } from "../../../analysis/alarms/message";
 import { validMean } from "../../../numerics/statistics";
@@ -22,8 +22,8 @@ interface DetailsProps {
   tools?: VNode;
 }
 
-/** A line is broken where its mode was gone for longer than this, and for this many times its usual step. */
-const GAP = { s: 45, steps: 5 };
+/** A curve is broken where its mode was absent for longer than both this time and this many usual intervals. */
+const GAP = { s: 45, intervals: 5 };
 
 export function Details({
   subject,
@@ -67,7 +67,7 @@ export function Details({
             <TimeChart
               label="Damping over time"
               times={times}
-              lines={[{ name: "Damping", values: column((point) => point[3]) }]}
+              curves={[{ name: "Damping", values: column((point) => point[3]) }]}
               interval={{ lows: column((point) => point[4]), highs: column((point) => point[5]) }}
               rules={rules}
               showsZero
@@ -82,7 +82,7 @@ export function Details({
             <TimeChart
               label="Amplitude over time"
               times={times}
-              lines={[{ name: "Amplitude", values: amplitudes }]}
+              curves={[{ name: "Amplitude", values: amplitudes }]}
               showsZero
             />
           ) : (
@@ -94,7 +94,10 @@ export function Details({
           {flows ? (
             <FlowBars lines={flows.lines} source={alarm?.source?.line ?? null} />
           ) : (
-            <Empty>It is measured while a swing is over its floor, on lines with a current.</Empty>
+            <Empty>
+              Energy flow is measured on lines with a current phasor, while an oscillation is over its amplitude
+              threshold.
+            </Empty>
           )}
           {flows && !alarm?.source && <Empty>No line stands out as the source.</Empty>}
         </figure>
@@ -103,26 +106,28 @@ export function Details({
   );
 }
 
-/** Those that share the first one's unit and rate, each about its own mean. */
+/** Draws the traces that have the same unit and rate as the first, each with its mean removed. */
 function Traces({ traces }: { traces: Trace[] }): VNode {
   const [first] = traces;
-  const lines = traces
+  const curves = traces
     .filter(({ unit, rateHz }) => unit === first.unit && rateHz === first.rateHz)
     .map(({ channel, values }) => {
       const level = validMean(Float64Array.from(values, (value) => value ?? Number.NaN));
       return { name: channel, values: values.map((value) => (value === null ? null : value - level)) };
     });
   const times = first.values.map((_, at) => first.start + at / first.rateHz);
-  return <TimeChart label={`The swing in ${lines.map(({ name }) => name).join(", ")}`} times={times} lines={lines} />;
+  return (
+    <TimeChart label={`The waveform of ${curves.map(({ name }) => name).join(", ")}`} times={times} curves={curves} />
+  );
 }
 
 type Column = (read: (point: TrendPoint) => number | null) => (number | null)[];
 
 function withGaps(points: TrendPoint[]): { times: number[]; column: Column } {
-  const steps = points.slice(1).map(([time], at) => time - points[at][0]);
-  const gapS = Math.max(GAP.s, GAP.steps * steps.toSorted((a, b) => a - b)[steps.length >> 1]);
+  const intervals = points.slice(1).map(([time], at) => time - points[at][0]);
+  const gapS = Math.max(GAP.s, GAP.intervals * intervals.toSorted((a, b) => a - b)[intervals.length >> 1]);
   const entries = points.flatMap((point, at) => [
-    ...(steps[at - 1] > gapS ? [{ time: point[0] - 1, point: null }] : []),
+    ...(intervals[at - 1] > gapS ? [{ time: point[0] - 1, point: null }] : []),
     { time: point[0], point },
   ]);
   return { times: entries.map(({ time }) => time), column: (read) => entries.map(({ point }) => point && read(point)) };

@@ -5,7 +5,7 @@ import { maxBy } from "../../../numerics/statistics";
 import { timeText } from "../../../reports/text";
 import type { GatewayOverview, RecordingReport, Spectrogram, Trends } from "../../documents/documents";
 import { withQuery } from "../api";
-import { Frame, StateLine, useTab } from "../frame";
+import { Frame, StatusBanner, useTab } from "../frame";
 import { type Polled, usePolled } from "../polling";
 import { AnalysisView } from "./analysis-view";
 import { stateOf } from "./gateway-state";
@@ -26,23 +26,23 @@ export function GatewayPage({ overview, polled }: { overview: GatewayOverview; p
     location.hash = report ? "overview" : "events";
   };
   if (replayed) {
-    // An alarm that comes meanwhile must not be hidden by the past.
+    // The live status stays in view, so that a replay cannot hide a new alarm.
     const live = (
       <div class="row">
         <button type="button" class="main" onClick={() => show(null)}>
           End the replay
         </button>
         <div class="grow">
-          <StateLine {...state} aside={`${overview.site}, live`} />
+          <StatusBanner {...state} aside={`${overview.site}, live`} />
         </div>
       </div>
     );
     return <RecordingPage report={{ ...replayed, title: `Replay of ${replayed.title}` }} banner={live} />;
   }
   return (
-    <Frame title={overview.site} tone={state.tone} tabs={SITE_TABS} tab={tab} version={overview.version}>
-      <StateLine {...state} aside={overview.time === null ? undefined : timeText(overview.time)} />
-      <div class={polled.lostS !== null ? "lost" : state.tone === "stale" ? "stalled" : ""}>
+    <Frame title={overview.site} severity={state.severity} tabs={SITE_TABS} tab={tab} version={overview.version}>
+      <StatusBanner {...state} aside={overview.time === null ? undefined : timeText(overview.time)} />
+      <div class={polled.lostS !== null ? "lost" : state.severity === "stale" ? "stalled" : ""}>
         {tab === "Overview" && <LiveOverview overview={overview} refresh={polled.refresh} />}
         {tab === "Analysis" && <LiveAnalysis overview={overview} />}
         {tab === "Events" && <LiveEvents onReplay={show} />}

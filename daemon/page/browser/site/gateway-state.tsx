@@ -1,28 +1,28 @@
-/** A gateway's one line of state, and the state of its links. */
+/** A gateway's status banner, and the state of its links. */
 import type { VNode } from "preact";
 import type { GatewayOverview } from "../../documents/documents";
-import { Badge, Card, Table, type Tone, toneOf } from "../frame";
+import { Badge, Card, type Severity, severityOf, Table } from "../frame";
 import { counted, durationText } from "../words";
-import { byGravity } from "./choice";
+import { byPriority } from "./choice";
 
-/** Later than this, the line of state says so. */
+/** The status banner mentions the analysis's lag when it is longer than this. */
 const NOTABLE_LAG_S = 5;
 
-export function stateOf(overview: GatewayOverview, lostS: number | null): { tone: Tone; text: string } {
+export function stateOf(overview: GatewayOverview, lostS: number | null): { severity: Severity; text: string } {
   const { ageS, isAdvancing, lagS, channelCount, uplink, problems } = overview;
   if (lostS !== null)
-    return { tone: "stale", text: `No answer from the gateway for ${durationText(lostS)}. What is shown is old.` };
-  if (ageS === null) return { tone: "stale", text: "Not watching: no data has come yet." };
+    return { severity: "stale", text: `No answer from the gateway for ${durationText(lostS)}. What is shown is old.` };
+  if (ageS === null) return { severity: "stale", text: "Not watching: no data has come yet." };
   if (!isAdvancing)
     return {
-      tone: "stale",
+      severity: "stale",
       text: `Not watching: ${lagS > NOTABLE_LAG_S ? `the analysis is ${durationText(lagS)} behind` : `nothing has been analysed for ${durationText(ageS)}`}. What is shown is old.`,
     };
   const active = overview.alarms.filter(({ clearedAt }) => clearedAt === null);
-  const [highestPriority, ...others] = byGravity(active.filter(({ shelvedUntil }) => shelvedUntil === null));
+  const [highestPriority, ...others] = byPriority(active.filter(({ shelvedUntil }) => shelvedUntil === null));
   if (highestPriority)
     return {
-      tone: toneOf(highestPriority.level),
+      severity: severityOf(highestPriority.level),
       text: `${highestPriority.message}${others.length > 0 ? `, and ${others.length} more` : ""}`,
     };
   const troubles = [
@@ -31,16 +31,16 @@ export function stateOf(overview: GatewayOverview, lostS: number | null): { tone
     ...(lagS > NOTABLE_LAG_S ? [`the analysis is ${durationText(lagS)} behind`] : []),
   ];
   const calm = active.length > 0 ? `${counted(active.length, "alarm")} shelved` : "No alarm";
-  if (troubles.length > 0) return { tone: "alert", text: `${calm}, but ${troubles.join(" and ")}.` };
+  if (troubles.length > 0) return { severity: "alert", text: `${calm}, but ${troubles.join(" and ")}.` };
   return {
-    tone: "calm",
+    severity: "calm",
     text: `${calm}. Watching ${counted(channelCount, "channel")}.`,
   };
 }
 
 export function Links({ links, uplink, problems }: GatewayOverview): VNode {
   const state = (isWell: boolean, text: string): VNode =>
-    isWell ? <span class="muted">{text}</span> : <Badge tone="alert" text={text} />;
+    isWell ? <span class="muted">{text}</span> : <Badge severity="alert" text={text} />;
   const rows = links.map(({ name, state: linkState, problem, silentS, badFrames, missingSamples }, index) => {
     const isFlowing = linkState === "streaming" && silentS < 2;
     const counts = [

@@ -19,9 +19,9 @@ interface Capture {
 }
 
 const EVERY_MS = 3000;
-const CAPTURE_PATIENCE_MS = 300_000;
+const CAPTURE_TIMEOUT_MS = 300_000;
 const PAGE = 100;
-/** A capture's name gives its trigger to the second. */
+/** A capture's name holds its trigger time, to the second. */
 const NAME = /^(\d+)-(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)Z-(\w+)-/;
 
 export function LiveEvents({ onReplay }: { onReplay(report: RecordingReport): void }): VNode {
@@ -47,13 +47,13 @@ export function LiveEvents({ onReplay }: { onReplay(report: RecordingReport): vo
     const names = files.filter(({ name }) => name.endsWith(".cfg")).map(({ name }): [string, string] => ["name", name]);
     setReplaying(number);
     const report = ask<RecordingReport>(withQuery("api/captures/replay", ...names), {
-      patienceMs: CAPTURE_PATIENCE_MS,
+      timeoutMs: CAPTURE_TIMEOUT_MS,
     });
     onReplay(await report.finally(() => setReplaying(null)));
   }
   async function save({ files }: Capture): Promise<void> {
     for (const { name } of files)
-      await download(withQuery("api/captures/file", ["name", name]), name, CAPTURE_PATIENCE_MS);
+      await download(withQuery("api/captures/file", ["name", name]), name, CAPTURE_TIMEOUT_MS);
   }
   const buttons = (capture: Capture | undefined): VNode | undefined =>
     capture && (

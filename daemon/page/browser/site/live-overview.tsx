@@ -8,7 +8,7 @@ import { Card, Empty } from "../frame";
 import { usePolled } from "../polling";
 import { useActions } from "../sign-in";
 import { AlarmList } from "./alarm-list";
-import { byGravity, type Choice, type Subject, subjectOf, tracedChannels } from "./choice";
+import { byPriority, type Choice, type Subject, subjectOf, tracedChannels } from "./choice";
 import { Details } from "./details";
 import { Links } from "./gateway-state";
 import { ModeTable } from "./mode-table";
@@ -28,7 +28,7 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
   const [closedId, setClosedId] = useState(0);
   const { run, notice } = useActions();
   const active = alarms.filter(({ clearedAt, shelvedUntil }) => clearedAt === null && shelvedUntil === null);
-  const highestPriority = byGravity(active).find(({ frequencyHz }) => frequencyHz !== null);
+  const highestPriority = byPriority(active).find(({ frequencyHz }) => frequencyHz !== null);
   const trends = usePolled<Trends>(chosen || highestPriority ? "api/trends" : null, EVERY_MS.trends).value;
   const about = (choice: Choice | null): Subject | null => subjectOf(choice, modes, trends?.peaks ?? [], alarms);
   const subject =
@@ -39,16 +39,16 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
     setClosedId(highestPriority?.id ?? 0);
   };
 
-  const order = (body: Command): void => run(() => ask("api/commands", { method: "POST", body }).then(refresh));
+  const sendCommand = (body: Command): void => run(() => ask("api/commands", { method: "POST", body }).then(refresh));
   const actionsOf = ({ id, acknowledgedAt, clearedAt, shelvedUntil }: BoardAlarm): VNode => (
     <>
       {acknowledgedAt === null && (
-        <button type="button" class="main" onClick={() => order({ command: "acknowledge", ids: [id] })}>
+        <button type="button" class="main" onClick={() => sendCommand({ command: "acknowledge", ids: [id] })}>
           Acknowledge
         </button>
       )}
       {shelvedUntil !== null && (
-        <button type="button" onClick={() => order({ command: "unshelve", id })}>
+        <button type="button" onClick={() => sendCommand({ command: "unshelve", id })}>
           Unshelve
         </button>
       )}
@@ -57,7 +57,7 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
           <summary>Shelve</summary>
           <div class="row">
             {SHELVES.map(([text, durationS]) => (
-              <button key={text} type="button" onClick={() => order({ command: "shelve", id, durationS })}>
+              <button key={text} type="button" onClick={() => sendCommand({ command: "shelve", id, durationS })}>
                 {text}
               </button>
             ))}
@@ -76,7 +76,7 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
           title="Alarms"
           tools={
             all.length > 1 && (
-              <button type="button" onClick={() => order({ command: "acknowledge", ids: all })}>
+              <button type="button" onClick={() => sendCommand({ command: "acknowledge", ids: all })}>
                 Acknowledge these {all.length}
               </button>
             )
@@ -99,7 +99,7 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
             <Empty>
               {time === null
                 ? "There is no data yet."
-                : "No mode stands out. Those in ambient noise take a few minutes of data."}
+                : "No mode stands out. Finding modes in ambient noise takes a few minutes of data."}
             </Empty>
           )}
         </Card>
@@ -122,7 +122,7 @@ function LiveDetails({
   onClose(): void;
 }): VNode {
   const { since, chooser } = useSpan(overview.time);
-  // Fixed for as long as the subject is, so that the lines do not change places.
+  // The request stays the same until the subject changes, so that the curves do not swap colours.
   const [asked, setAsked] = useState({ key: "", path: "" });
   const key = `${subject.choice.kind} ${subject.choice.id} ${subject.mode?.id} ${tracedChannels(subject)[0]}`;
   const channels = tracedChannels(subject).map((name): [string, string] => ["channel", name]);
@@ -140,7 +140,7 @@ function LiveDetails({
     <Details
       subject={subject}
       traces={traces}
-      traceTitle="Live swing"
+      traceTitle="Live waveform"
       trends={trends}
       since={since}
       limits={overview.limits}

@@ -15,7 +15,7 @@ const EVERY_MS = 5000;
 export function LiveThresholds(): VNode {
   const { value, refresh } = usePolled<ThresholdsDocument>("api/thresholds", EVERY_MS);
   const [draft, setDraft] = useState<AlarmSettings | null>(null);
-  /** The inputs keep their own text, and are made anew when this or the thresholds in force change. */
+  /** The inputs keep their own text. They are recreated when this number or the thresholds in force change. */
   const [edition, setEdition] = useState(0);
   const [savedCount, setSavedCount] = useState(0);
   const { run, notice } = useActions();

@@ -3,16 +3,16 @@ import type { Alarm } from "../../../analysis/alarms/alarm";
 import { amountOf } from "../../../analysis/alarms/message";
 import type { Mode } from "../../../reports/records";
 import { dampingText, timeText } from "../../../reports/text";
-import { Badge, Table, toneOf } from "../frame";
+import { Badge, severityOf, Table } from "../frame";
 import { hertzText } from "../words";
 import { alarmOfMode, type Choice, isChosen } from "./choice";
 
 interface ModeTableProps {
   modes: Mode[];
-  /** Those that give a mode its colour. */
+  /** A mode is coloured if it has raised one of these alarms. */
   alarms: Alarm[];
   alertPct: number;
-  /** A recording's modes are each of a stretch of time. */
+  /** Set for a recording, in which each mode covers a stretch of time. */
   showsTimes?: boolean;
   choice: Choice | undefined;
   onChoose(choice: Choice): void;
@@ -63,8 +63,11 @@ export function ModeTable({ modes, alarms, alertPct, showsTimes, choice, onChoos
   );
 }
 
-/** Colour is only for what has raised an alarm. A low figure alone may be chance, or too small to matter. */
+/**
+ * Only a mode that has raised an alarm is coloured. A low damping estimate alone may be chance, or belong to a mode
+ * that is too small to matter.
+ */
 export function ModeState({ level, isLow }: { level: string | undefined; isLow: boolean }): VNode {
-  if (level) return <Badge tone={toneOf(level)} text={level} />;
+  if (level) return <Badge severity={severityOf(level)} text={level} />;
   return isLow ? <span>◇ low, no alarm</span> : <span class="muted">no alarm</span>;
 }

@@ -5,7 +5,7 @@ import { maxBy } from "../../../numerics/statistics";
 import { timeText } from "../../../reports/text";
 import type { RecordingReport } from "../../documents/documents";
 import { matcherOf, searchText } from "../../documents/event-text";
-import { Card, Empty, Frame, StateLine, toneOf, useTab } from "../frame";
+import { Card, Empty, Frame, StatusBanner, severityOf, useTab } from "../frame";
 import { counted } from "../words";
 import { AlarmList } from "./alarm-list";
 import { AnalysisView } from "./analysis-view";
@@ -32,8 +32,8 @@ export function RecordingPage({ report, banner }: { report: RecordingReport; ban
   return (
     <Frame title={title} tabs={SITE_TABS} tab={tab} version={version}>
       {banner}
-      <StateLine
-        tone={highestPriority ? toneOf(highestPriority.level) : "calm"}
+      <StatusBanner
+        severity={highestPriority ? severityOf(highestPriority.level) : "calm"}
         text={highestPriority ? `${highestPriority.message}${more}` : calm}
         aside={`Recorded, ${span}`}
       />
@@ -102,7 +102,7 @@ function Findings({ report, first }: { report: RecordingReport; first: Choice | 
         <Details
           subject={subject}
           traces={report.traces[`${subject.choice.kind} ${subject.choice.id}`] ?? []}
-          traceTitle="Up to its largest swing"
+          traceTitle="Waveform up to the largest amplitude"
           trends={report.trends}
           limits={limits}
         />

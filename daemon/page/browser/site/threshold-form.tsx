@@ -6,6 +6,7 @@ import { Card, Empty } from "../frame";
 type Path = (string | number)[];
 type Field = [label: string, key: string];
 
+/** The API calls `amplitudeThresholds` by its released name, `floors`, and likewise `oscillation` is `swing`. */
 const AMPLITUDE_THRESHOLDS: Field[] = [
   ["Active power, MW", "floors.powerMw"],
   ["Reactive power, Mvar", "floors.reactiveMvar"],
@@ -14,8 +15,8 @@ const AMPLITUDE_THRESHOLDS: Field[] = [
   ["Other signals", "floors.signal"],
 ];
 const FACTORS: Field[] = [
-  ["Alarm at floor times", "alarmFactor"],
-  ["Over ambient, times", "ambientFactor"],
+  ["Alarm at threshold ×", "alarmFactor"],
+  ["Over ambient level ×", "ambientFactor"],
 ];
 const LEVELS: Field[] = [
   ["Alert under, %", "alertPct"],
@@ -26,8 +27,12 @@ const DELAYS: Field[] = [
   ["Off-delay, s", "offDelayS"],
 ];
 const SECTIONS: [title: string, key: string, fields: Field[]][] = [
-  ["Swings that grow or last, over these floors", "swing", [...AMPLITUDE_THRESHOLDS, ...FACTORS, ...DELAYS]],
-  ["Low damping", "lowDamping", [...LEVELS, ["Least peak height", "minProminence"], ...DELAYS]],
+  [
+    "Growing or sustained oscillations: amplitude thresholds",
+    "swing",
+    [...AMPLITUDE_THRESHOLDS, ...FACTORS, ...DELAYS],
+  ],
+  ["Low damping", "lowDamping", [...LEVELS, ["Minimum prominence", "minProminence"], ...DELAYS]],
   ["Lost data", "lostData", DELAYS],
 ];
 const RULE: Field[] = [
@@ -44,9 +49,9 @@ const NUMBER = { type: "number", step: "any" } as const;
 
 interface ThresholdFormProps {
   thresholds: AlarmSettings;
-  /** A value that differs from this one is marked. */
+  /** A value that differs from the configuration file's is marked. */
   configured?: AlarmSettings;
-  /** Absent where they can only be read. */
+  /** Absent where the thresholds are read-only. */
   onEdit?(thresholds: AlarmSettings): void;
   onSave?(): void;
   children?: ComponentChildren;
@@ -124,7 +129,7 @@ function valueAt(value: unknown, [key, ...rest]: Path): unknown {
   return key === undefined ? value : valueAt(Object(value)[key], rest);
 }
 
-/** A copy. */
+/** Returns a copy of `whole` in which the value at the path is replaced. */
 function withValue(whole: unknown, [key, ...rest]: Path, value: unknown): unknown {
   if (key === undefined) return value;
   const inner = withValue(Object(whole)[key], rest, value);

@@ -98,15 +98,15 @@ export function CaseView({
 }
 
 function Fit({ measured: { channel, start, rateHz, values }, fitted }: FitCurve): VNode {
-  const lines = [
-    { name: "measured, less its drift", values },
+  const curves = [
+    { name: "measured, without drift", values },
     { name: "fitted", values: fitted },
   ];
   return (
     <TimeChart
       label={`The fit of ${channel}`}
       times={values.map((_, at) => start + at / rateHz)}
-      lines={lines}
+      curves={curves}
       height={140}
     />
   );

@@ -5,7 +5,7 @@ import { DEFAULT_DAMPING_LIMITS } from "../../../analysis/detection/amplitude-th
 import { maxBy } from "../../../numerics/statistics";
 import { timeText } from "../../../reports/text";
 import type { StudyReport } from "../../documents/documents";
-import { Card, Chooser, Frame, StateLine, type Tone, useTab } from "../frame";
+import { Card, Chooser, Frame, type Severity, StatusBanner, useTab } from "../frame";
 import { counted, hertzText } from "../words";
 import { CaseView, percent } from "./case-view";
 import { StudyView } from "./study-view";
@@ -24,7 +24,7 @@ export function StudyPage({ study: { report, curves, version } }: { study: Study
   const least = maxBy(modes, ({ dampingPct }) => -dampingPct);
   const pct = least?.dampingPct ?? Number.NaN;
   // `ringdown` has no alarm settings, so its report judges damping by the default limits.
-  const tone: Tone =
+  const severity: Severity =
     pct < DEFAULT_DAMPING_LIMITS.alarmPct ? "alarm" : pct < DEFAULT_DAMPING_LIMITS.alertPct ? "alert" : "calm";
   const text = least
     ? `The least damped mode${showsStudy ? " of any case" : ""} is at ${hertzText(least.frequencyHz)}, damped ${percent(pct)}.`
@@ -38,7 +38,7 @@ export function StudyPage({ study: { report, curves, version } }: { study: Study
       version={version}
     >
       {study && !showsStudy && <Chooser label="Case" options={files} value={index} onChange={setIndex} />}
-      <StateLine tone={tone} text={text} aside={showsStudy ? undefined : span} />
+      <StatusBanner severity={severity} text={text} aside={showsStudy ? undefined : span} />
       {study && showsStudy ? (
         <StudyView study={study} ringdowns={ringdowns} />
       ) : (

@@ -2,7 +2,7 @@ import { writeToStream } from "mqtt-packet";
 import { expect, test } from "vitest";
 import { keepHeapLean } from "../../../../daemon/commands/service/lean-heap";
 
-/** The memory behind the bytes of a packet's length, which the library keeps for ever. */
+/** Returns the size of the buffer that holds a packet's encoded length. The library caches that buffer for ever. */
 function keptBytes(payloadBytes) {
   const written = [];
   writeToStream(
@@ -12,7 +12,7 @@ function keptBytes(payloadBytes) {
   return written[1].buffer.byteLength;
 }
 
-test("each new length of MQTT packet pins a few bytes, where it would pin a slab", () => {
+test("each new length of MQTT packet keeps a few bytes of memory, and not a whole pooled slab", () => {
   expect(keptBytes(1000)).toBeGreaterThanOrEqual(8192);
   keepHeapLean();
   expect(keptBytes(1001)).toBe(4);

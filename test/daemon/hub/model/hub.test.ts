@@ -20,7 +20,7 @@ const phasors = (...entries) => ({
   phasors: entries.map(([time, amplitudeDeg, angleDeg]) => ({ time, amplitudeDeg, angleDeg })),
 });
 
-test("sites' modes join by frequency, a forced line stays apart, and one wild site moves nothing", () => {
+test("sites' modes join by frequency, a forced oscillation stays apart, and an outlier changes nothing", () => {
   const { hub, send } = hubWith();
   send("a", "modes", { modes: [modeRecord(), modeRecord({ frequencyHz: 1.3 })] });
   send("b", "modes", { modes: [modeRecord({ frequencyHz: 0.64, dampingPct: 8.1, amplitude: 5 })] });
@@ -40,7 +40,7 @@ test("sites' modes join by frequency, a forced line stays apart, and one wild si
   expect(hub.news(1002).modes[1]).toMatchObject({ id, sites: [{ site: "a" }, { site: "c" }] });
 });
 
-test("a shape is taken at the instant that most sites share, and leaves out a site with another clock or none", () => {
+test("a shape is taken at the instant that most sites share, and leaves out a site with a wrong or unsynchronised clock", () => {
   const { hub, send } = hubWith();
   send("a", "modes", { modes: [modeRecord({ angle: phasors([860, 9, 0], [880, 2, 170]) })] });
   send("b", "modes", { modes: [modeRecord({ angle: phasors([880, 1, -160], [890, 1, 0]) })] });
@@ -55,14 +55,14 @@ test("a shape is taken at the instant that most sites share, and leaves out a si
   });
 });
 
-test("compact modes are named even when they come before their meta", () => {
+test("compact modes get their channel names even when they arrive before the meta message", () => {
   const { hub, send, sendBytes } = hubWith();
   sendBytes("a", "modes", encodeModes({ v: 1, time: 900, modes: [modeRecord()] }, { channels: CHANNELS, sources: [] }));
   send("a", "meta", { version: "1", encoding: "cbor", channels: CHANNELS });
   expect(hub.modes(1000)).toMatchObject([{ channel: "B7.toB8.P", unit: "MW" }]);
 });
 
-test("alarms at one frequency are one incident, ranked both ways, which ends with the last of them", () => {
+test("alarms at one frequency are one incident, ranked by amplitude and by energy flow, until the last clears", () => {
   const { hub, send } = hubWith();
   const source = (energyFlow) => ({ line: "L", confidence: 0.9, energyFlow });
   const [big, near] = [
@@ -93,7 +93,7 @@ test("alarms at one frequency are one incident, ranked both ways, which ends wit
   ]);
 });
 
-test("a backlog adds history without reviving anything, and repeats are dropped", () => {
+test("a backlog adds history without making an incident active again, and duplicates are dropped", () => {
   const { hub, send } = hubWith();
   send("a", "alarms", { time: 9000, alarms: [] });
   const raised = { seq: 7, time: 100, type: "raised", alarm: alarmRecord() };
@@ -124,7 +124,7 @@ test("a silent site turns stale, as does one whose retained health is old, and a
   expect(hub.sites(1700).map(({ site }) => site)).toEqual(["quiet"]);
 });
 
-test("a site that has failed over is online, and is not known by what it left at its first broker", () => {
+test("a site that has failed over is online, and its old messages at the first broker are ignored", () => {
   const { hub, send } = hubWith();
   send("a", "status", { state: "online" }, true, 1000, 1);
   send("a", "alarms", { alarms: [alarmRecord()] }, true, 1000, 1);
@@ -161,7 +161,7 @@ test("no message from one site throws, or changes what is known of another", () 
   expect(hub.sites(1000)[0]).toEqual(before);
 });
 
-test("what is too large, too deep or too fast is refused with its reason, and text stays text", () => {
+test("too large, deep or frequent messages are refused with a reason, and terminal escapes are removed", () => {
   const { hub, send, sendBytes } = hubWith();
   sendBytes("large", "modes", " ".repeat(600_000));
   sendBytes("nested", "modes", Buffer.alloc(200_000, 0x81));

@@ -4,6 +4,7 @@ import { settingsSchema } from "../../../../config/schema";
 import { DEFAULT_DAMPING_LIMITS } from "../../../../daemon/analysis/detection/amplitude-thresholds";
 import { twoStep } from "../../../../daemon/analysis/ringdown/two-step/method";
 import { rms } from "../../../../daemon/numerics/statistics";
+import { eventText, matcherOf, searchText } from "../../../../daemon/page/documents/event-text";
 import { fitCurves } from "../../../../daemon/page/documents/fit-curves";
 import { reportOf } from "../../../../daemon/page/documents/recording-report";
 import { SpectrogramLog, spectrogramOf } from "../../../../daemon/page/documents/spectrogram";
@@ -15,7 +16,7 @@ const cellsOf = ({ cells, bins }) => {
   return Array.from({ length: bytes.length / bins }, (_, column) => bytes.subarray(column * bins, (column + 1) * bins));
 };
 
-test("a spectrogram has a sinusoid at its frequency and amplitude, and shows a gap as one", () => {
+test("a spectrogram has a sinusoid at its frequency and amplitude, and marks a gap as missing", () => {
   const between = (min, max) => fc.double({ min, max, noNaN: true });
   fc.assert(
     fc.property(between(0.2, 2.5), between(1e-3, 1e4), (hz, amplitude) => {
@@ -89,10 +90,25 @@ test("a ringdown report judges damping by the same limits as the default configu
   expect(settingsSchema.parse({}).alarms.lowDamping).toMatchObject(DEFAULT_DAMPING_LIMITS);
 });
 
+test("a change of thresholds is shown under the documented names, and is found under the released ones too", () => {
+  const changes = [
+    { key: "swing.floors.powerMw", from: 5, to: 8 },
+    { key: "thresholds[0].floors.signal", from: null, to: 1 },
+  ];
+  const event = { v: 1, seq: 1, time: 0, type: "thresholds", thresholds: { by: "the configuration", changes } };
+  expect(eventText(event)).toBe(
+    "oscillation.amplitudeThresholds.powerMw from 5 to 8; thresholds[0].amplitudeThresholds.signal from none to 1, by the configuration",
+  );
+  for (const query of ["oscillation.amplitudeThresholds", "swing.floors.powerMw"])
+    expect(matcherOf(query)(searchText(event))).toBe(true);
+});
+
 test.each([4, -1])("the fitted curve of a mode damped %i% lies on the measured one", (dampingPct) => {
   const noise = gaussian(2);
-  const swing = damped(0.6, dampingPct, 10);
-  const window = windowOf(18, [(time) => 40 + 0.3 * time + 20 * Math.exp(-time / 4) + swing(time) + 0.01 * noise()]);
+  const oscillation = damped(0.6, dampingPct, 10);
+  const window = windowOf(18, [
+    (time) => 40 + 0.3 * time + 20 * Math.exp(-time / 4) + oscillation(time) + 0.01 * noise(),
+  ]);
   const [{ measured, fitted }] = fitCurves(twoStep([window], { from: 0 }));
   expect(rms(fitted)).toBeGreaterThan(2);
   expect(rms(fitted.map((value, at) => value - measured.values[at]))).toBeLessThan(0.05);

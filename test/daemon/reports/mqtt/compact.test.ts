@@ -12,7 +12,7 @@ const legend = { channels: CHANNELS, sources: [] };
 const angle = { channel: "B7.F", phasors: [{ time: 880, amplitudeDeg: 0.123, angleDeg: -67.5 }] };
 const documentOf = (...modes) => ({ v: 1, time: 900, modes });
 
-test("modes come back as they went, to the digits that they are published with", () => {
+test("modes survive encoding and decoding, to their published digits", () => {
   const hundredths = fc.option(fc.integer({ min: -3000, max: 3000 }).map((value) => value / 100));
   const amplitudes = fc
     .tuple(fc.integer({ min: 100, max: 999 }), fc.integer({ min: -9, max: 3 }))
@@ -80,14 +80,18 @@ test("a decoder in another language, written from the specification, reads the s
 test.each([
   ["noise within the interval waits for the heartbeat", { dampingPct: 8.4 }, 300],
   ["a real change in a well-damped mode waits a minute", { dampingPct: 10 }, 60],
-  ["a mode that becomes poorly damped goes at once", { dampingPct: 3, dampingLowPct: 2, dampingHighPct: 4.5 }, 2],
-  ["so does a swing", { dampingPct: 0, dampingLowPct: null, dampingHighPct: null }, 2],
+  [
+    "a mode that becomes poorly damped is published at once",
+    { dampingPct: 3, dampingLowPct: 2, dampingHighPct: 4.5 },
+    2,
+  ],
+  ["an undamped oscillation is published at once", { dampingPct: 0, dampingLowPct: null, dampingHighPct: null }, 2],
 ])("%s", (_, change, afterS) => {
   const isDue = (sinceS) => areModesDue([modeRecord(change)], 900 + sinceS, documentOf(modeRecord()));
-  expect(Array.from({ length: 200 }, (_value, step) => 2 * (step + 1)).find(isDue)).toBe(afterS);
+  expect(Array.from({ length: 200 }, (_value, update) => 2 * (update + 1)).find(isDue)).toBe(afterS);
 });
 
-test("health carries its skipped steps last, and is still read from a site that sends none", () => {
+test("health carries skippedSteps last, and is still read from a site that omits it", () => {
   const analysis = { time: 900, lagS: 12.5, droppedSamples: 1, warnings: 2, restarts: 3, skippedSteps: 4 };
   const host = { cpuPct: 1, memoryUsedPct: 1, processCpuPct: 1, diskFreeBytes: 0, processResidentBytes: 0, uptimeS: 1 };
   const uplink = { queuedEvents: 0, droppedEvents: 0 };

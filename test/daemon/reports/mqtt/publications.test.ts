@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { newAlarm } from "../../../../daemon/analysis/alarms/alarm";
 import { Publications } from "../../../../daemon/reports/mqtt/publications";
 
-function step(time, dampingPct) {
+function update(time, dampingPct) {
   const channel = { name: "L.P", kind: "power", unit: "MW" };
   const latest = {
     time,
@@ -21,7 +21,7 @@ test("modes are published on a real change, and every five minutes without one",
   const publications = new Publications({}, 0);
   const times = [];
   for (let time = 0; time < 800; time += 2) {
-    const due = publications.take(step(time, (time < 400 ? 6 : 4) + 0.1 * Math.sin(time)));
+    const due = publications.take(update(time, (time < 400 ? 6 : 4) + 0.1 * Math.sin(time)));
     if (due.some(({ topic }) => topic === "modes")) times.push(time);
   }
   expect(times).toEqual([0, 300, 400, 700]);

@@ -33,7 +33,7 @@ test("a command is obeyed once, and never if it is retained", () => {
   ]);
 });
 
-test("past the rate one is refused and the rest ignored, until time has passed", () => {
+test("over the rate limit, one command is refused and the rest are ignored, until time has passed", () => {
   const judge = gate(3);
   const actions = [0, 0, 0, 0, 0, 19, 21, 21].map(
     (atS, id) => judge(bytes({ requestId: `${id}` }), false, after(atS)).action,

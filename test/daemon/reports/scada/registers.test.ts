@@ -50,10 +50,10 @@ test.each([
   ["an acknowledged band alarm", oscillationAlarm(1, { kind: "band", acknowledgedAt: 5 }), [0, 1, 4]],
   ["a shelved alarm", oscillationAlarm(1, { shelvedUntil: 5 }), [4, 9]],
   ["a cleared alarm", oscillationAlarm(1, { clearedAt: 5 }), [3, 4]],
-  ["a lost source", dataAlarm(1, "bay"), [2, 3, 4]],
+  ["a lost stream", dataAlarm(1, "bay"), [2, 3, 4]],
 ])("the bits of %s", (_, alarm, set) => expect(image([alarm]).set).toEqual(set));
 
-test("without valid data the alarm stands, and the modes are blank", () => {
+test("without valid data the alarm stays active, and the modes are blank", () => {
   const { set, registers } = image([oscillationAlarm(1)], {
     valid: false,
     faulty: true,
