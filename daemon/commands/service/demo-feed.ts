@@ -32,7 +32,7 @@ function linesOf({ topic, payload }: Publication): string[] {
       return payload.modes.map(modeText);
     case "events": {
       if (payload.type === "command" || payload.type === "thresholds") return [];
-      if (payload.type === "step") return [`step of ${payload.step.change} ${payload.step.unit}`];
+      if (payload.type === "step") return [`level step of ${payload.step.change} ${payload.step.unit}`];
       if (payload.type !== "ringdown")
         return [`${payload.alarm.level.toUpperCase()} ${payload.type}: ${payload.alarm.message}`];
       const [{ frequencyHz, dampingPct }] = payload.ringdown.modes;
