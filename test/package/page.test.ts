@@ -168,6 +168,10 @@ test("a station name that holds markup stays text, and a write without the token
   await state("1 alarm shelved");
 
   await open("Thresholds");
+  await page.getByLabel("Active power, MW").fill("-1");
+  await press("Save");
+  await page.getByRole("alert").filter({ hasText: "oscillation.amplitudeThresholds.powerMw" }).waitFor();
+  await press("Discard");
   await page.getByLabel("Alarm under, %").fill("9");
   await press("Save");
   await page.getByRole("alert").filter({ hasText: "must not be above alertPct" }).waitFor();

@@ -2,7 +2,7 @@
 import { amountOf } from "../../analysis/alarms/message";
 import { timeText } from "../../reports/text";
 import type { SiteEvent } from "./documents";
-import { documentedKey } from "./thresholds";
+import { withDocumentedKeys } from "./thresholds";
 
 export function eventText(event: SiteEvent): string {
   switch (event.type) {
@@ -19,7 +19,7 @@ export function eventText(event: SiteEvent): string {
     case "thresholds": {
       const { changes, by } = event.thresholds;
       const each = changes.map(
-        ({ key, from, to }) => `${documentedKey(key)} from ${from ?? "none"} to ${to ?? "none"}`,
+        ({ key, from, to }) => `${withDocumentedKeys(key)} from ${from ?? "none"} to ${to ?? "none"}`,
       );
       return `${each.join("; ")}, by ${by}`;
     }

@@ -12,8 +12,8 @@ export function changesBetween(before: AlarmSettings, after: AlarmSettings): Thr
 }
 
 /** The API and the events keep the released keys `swing` and `floors`. People are shown the documented names. */
-export function documentedKey(key: string): string {
-  return key.replace(/^swing\./, "oscillation.").replace(".floors.", ".amplitudeThresholds.");
+export function withDocumentedKeys(text: string): string {
+  return text.replace(/\bswing\./g, "oscillation.").replaceAll(".floors.", ".amplitudeThresholds.");
 }
 
 function leavesOf(value: unknown, key: string): [string, Leaf][] {

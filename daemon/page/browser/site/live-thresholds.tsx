@@ -2,8 +2,8 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { AlarmSettings } from "../../../analysis/alarms/alarm";
 import type { ThresholdsDocument } from "../../documents/documents";
-import { changesBetween } from "../../documents/thresholds";
-import { ask } from "../api";
+import { changesBetween, withDocumentedKeys } from "../../documents/thresholds";
+import { ApiFailure, ask, failureOf } from "../api";
 import { Empty } from "../frame";
 import { usePolled } from "../polling";
 import { useActions } from "../sign-in";
@@ -28,7 +28,10 @@ export function LiveThresholds(): VNode {
     setEdition(edition + 1);
   };
   async function save(): Promise<void> {
-    await ask("api/thresholds", { method: "PUT", body: { thresholds } });
+    await ask("api/thresholds", { method: "PUT", body: { thresholds } }).catch((error: unknown) => {
+      const { message, status } = failureOf(error);
+      throw new ApiFailure(withDocumentedKeys(message), status);
+    });
     setSavedCount(unsaved);
     setDraft(null);
     refresh();
