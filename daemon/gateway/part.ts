@@ -1,32 +1,34 @@
-/** A part of the daemon that runs on its own share of the configuration, and starts again only when that changes. */
-import { isDeepStrictEqual } from "node:util";
+/** What a part of the running daemon may do. gateway.ts lists the parts. */
+import type { Stream } from "../../drivers/c37118/stream-reader";
+import type { Sample } from "../../drivers/samples/layout";
+import type { FormerStreams } from "../../drivers/samples/renumbering";
+import type { Outcome } from "../analysis/pipeline/outcome";
+import type { OutputStatus, OutputsHealth, PartsHealth, Payloads, Publication } from "../reports/mqtt/topics";
+import type { Setup } from "./setup";
 
-export class Part<Settings, Running extends { close(): Promise<void> }> {
-  /** Null where it is not configured. While it is being replaced, this is still the one that is closing. */
-  running: Running | null = null;
-  private settings: Settings | null = null;
-  private closing: Promise<void> | undefined;
-  private isClosed = false;
+/** A part has only the methods that it needs. None may throw. */
+export interface Part {
+  /** Called at the start and after each reload. */
+  follow?(setup: Setup, formerStreams: FormerStreams): Promise<void> | void;
+  /** Called when a stream has described itself. */
+  takeStream?(index: number, stream: Stream): void;
+  /** The sample's values are valid only during the call. */
+  takeSample?(index: number, sample: Sample): void;
+  takeOutcome?(outcome: Outcome): void;
+  /** Called once the events are stored, and before any part takes them as publications. The list is never empty. */
+  takeEvents?(events: Payloads["events"][]): void;
+  /** Everything that is published, events included. */
+  takePublications?(publications: Publication[]): void;
+  /** Called once a second. */
+  supervise?(): void;
+  health?(): HealthFields;
+  /** The first stage of a shutdown, before the state is saved. After it, the part causes no more events. */
+  stop?(): Promise<void> | void;
+  /** The second stage, in which the part delivers what it still holds. */
+  close?(): Promise<void> | void;
+}
 
-  constructor(private readonly start: (settings: Settings) => Running) {}
-
-  /** Starts at once if nothing was running. Let it settle before the next call. */
-  async follow(settings: Settings | null | undefined): Promise<void> {
-    if (isDeepStrictEqual(settings ?? null, this.settings)) return;
-    this.settings = settings ?? null;
-    // The old one goes first, since the new one may need its port or its line.
-    if (this.running) await this.closeRunning();
-    this.closing = undefined;
-    this.running = this.settings === null || this.isClosed ? null : this.start(this.settings);
-  }
-
-  async close(): Promise<void> {
-    this.isClosed = true;
-    await this.closeRunning();
-  }
-
-  private closeRunning(): Promise<void> | undefined {
-    this.closing ??= this.running?.close();
-    return this.closing;
-  }
+/** A part's fields of the health record. The gateway's problems are read from that record, by `problemsOf`. */
+export interface HealthFields extends Partial<Omit<PartsHealth, "outputs">> {
+  outputs?: Partial<OutputsHealth> | Record<string, OutputStatus | null>;
 }

@@ -1,4 +1,4 @@
-/** Takes up a changed configuration, whole or not at all. */
+/** Applies a changed configuration, whole or not at all. */
 import type { Logger } from "pino";
 import type { Config } from "../../config/schema";
 import { messageOf } from "../../drivers/samples/input-error";
@@ -14,18 +14,18 @@ export interface ReloaderContext {
   log: Logger;
 }
 
-/** It goes out with each `health`. The log has all of it. */
+/** The problem is sent with each `health` message, so it is cut short. The log has the whole text. */
 const MAX_PROBLEM_LENGTH = 300;
 
 export class Reloader {
-  /** Why the last one was refused. It stays, since the daemon could not start from that file either. */
+  /** Why the last reload was refused. This remains a problem, since the daemon could not start from that file either. */
   problem: string | null = null;
   private last: Promise<unknown> = Promise.resolve();
   private waiting: Promise<ReloadReply> | null = null;
 
   constructor(private readonly context: ReloaderContext) {}
 
-  /** One at a time. Those who ask meanwhile share the next, which reads the file after they asked. Never rejects. */
+  /** Reloads run one at a time. Requests that come during one share the next, which reads the file again. Never rejects. */
   reload(): Promise<ReloadReply> {
     this.waiting ??= this.last.then(() => {
       this.waiting = null;

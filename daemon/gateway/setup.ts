@@ -4,32 +4,32 @@ import type { Config } from "../../config/schema";
 import type { startUplink } from "../../drivers/mqtt/uplink";
 import { InputError, messageOf } from "../../drivers/samples/input-error";
 import type { openGatewayWeb, ServerAccess } from "./http/server";
-import { readStreams, type StreamSettings } from "./streams";
+import { readStreams, type StreamSettings } from "./inputs/streams";
 
 export interface Setup {
   config: Config;
-  sources: StreamSettings[];
+  streams: StreamSettings[];
   streamNames: string[];
-  /** These two are loaded only where they are configured, to spare the others their memory. */
+  /** The MQTT and HTTP modules are loaded only where they are configured, to save memory elsewhere. */
   connect: typeof startUplink | null;
   web: { open: typeof openGatewayWeb; access: ServerAccess } | null;
 }
 
-/** Throws for a file of the user's that cannot be used. */
+/** Throws if the configuration names a file that cannot be used. */
 export async function prepare(config: Config): Promise<Setup> {
   const { mqtt, http } = config;
-  const sources = await readStreams(config);
+  const streams = await readStreams(config);
   const server = http ? await import("./http/server") : null;
   return {
     config,
-    sources,
-    streamNames: sources.map(({ name }) => name),
+    streams,
+    streamNames: streams.map(({ name }) => name),
     connect: mqtt ? (await import("../../drivers/mqtt/uplink")).startUplink : null,
     web: http && server ? { open: server.openGatewayWeb, access: server.serverAccess(http) } : null,
   };
 }
 
-/** As `prepare`, and it also refuses what would take down a part that works. */
+/** Like `prepare`, but also refuses a change that would stop a working part. */
 export async function prepareChange(running: Config, config: Config): Promise<Setup> {
   if (config.stateDir !== running.stateDir) throw new InputError("stateDir: it can only be changed by a restart");
   const { mqtt } = config;

@@ -5,9 +5,9 @@ import { crc32 } from "node:zlib";
 import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
 import { configSchema } from "../../config/schema";
+import { sparingly } from "../../daemon/gateway/log/sparing-log";
 import { openOutbox } from "../../daemon/gateway/state/outbox";
 import { openState } from "../../daemon/gateway/state/state";
-import { sparingly } from "../../daemon/gateway/status/sparing-log";
 import { startPublisher } from "../../daemon/gateway/uplink/publisher";
 import { startUplink } from "../../drivers/mqtt/uplink";
 import { crashTrial, judge } from "../../scripts/uplink-trial/crashes";
@@ -76,12 +76,12 @@ test("through kills and cuts at random moments every event arrives, in order", a
   expect(confirmed).toBeGreaterThan(1);
 });
 
-test("the trial notices a hole, a reused number and a lost event", () => {
+test("the trial notices a gap, a reused number and a lost event", () => {
   const line = (seq, shelvedUntil) => JSON.stringify({ seq, alarm: { shelvedUntil } });
   expect(judge([line(1, 5), line(1, 6), line(3, 7)], [5, 6, 7]).faults).toHaveLength(3);
 });
 
-test("an untrusted broker and a wrong password are logged, and mending their files is enough", async ({ skip }) => {
+test("an untrusted broker and a wrong password are logged, and fixing their files is enough", async ({ skip }) => {
   needs(skip, ...PEERS);
   const { path, url, listen, output } = await startShippedBroker();
   const { received } = await listen("hub");

@@ -19,7 +19,7 @@ async function served(config = {}) {
     http: { listen: `127.0.0.1:${port}`, ...config.http },
   });
   const base = `http://127.0.0.1:${port}`;
-  await until(() => daemon.output.stdout.includes("source: "));
+  await until(() => daemon.output.stdout.includes("stream: "));
   const read = async (path) => (await fetch(base + path)).json();
   const token = () => readFileSync(join(stateDir, "http-token"), "utf8").trim();
   const write = (method, path, body, headers = { authorization: `Bearer ${token()}` }) =>

@@ -15,7 +15,7 @@ test.for(["tcp", "udp", "serial"])(
 
 const loggedEvents = (daemon) => daemon.jsonLines().filter((line) => line.seq);
 
-test("with no broker, two sources make one alarm in the log, and a lost one is alarmed until it returns", async () => {
+test("with no broker, two streams make one alarm in the log, and a lost one is alarmed until it returns", async () => {
   const urls = [(await linkOver("tcp"))[0], (await linkOver("tcp"))[0]];
   const simulate = (url, start) => modewatch("simulate", url, "--speed", "20", "--start", `${start}`);
   const simulators = urls.map((url) => simulate(url, 1e9));

@@ -27,7 +27,7 @@ async function site(settings = {}, story = {}) {
   const config = { site: "ridge", stateDir: scratchFolder(), sources: [bay], ...settings };
   const daemon = await startDaemon(config);
   await until(() => existsSync(join(config.stateDir, "control.sock")));
-  // A frame now and then, so that on a slow machine the link is not given up between two stretches.
+  // A frame is sent now and then, so that on a slow machine the link is not given up between two stretches.
   let untilS = 0;
   const sendTo = (seconds) => {
     untilS = Math.max(untilS, seconds);
@@ -51,7 +51,7 @@ async function site(settings = {}, story = {}) {
 
 const reloads = (daemon) => daemon.jsonLines().filter(({ msg }) => msg === "configuration reloaded");
 
-test("SIGHUP brings in new sources, rules, methods and thresholds, and the mode keeps its id and its history", async () => {
+test("SIGHUP brings in new streams, rules, methods and thresholds, and the mode keeps its id and its history", async () => {
   const daemon = await site({}, { forcing: [{ hz: 1.3, mw: 3, from: 440 }] });
   await daemon.playTo(400);
   const [before] = (await daemon.ask("status")).modes;
@@ -59,13 +59,13 @@ test("SIGHUP brings in new sources, rules, methods and thresholds, and the mode 
     sources: [{ url: `tcp://127.0.0.1:${await freePort()}`, name: "yard" }, daemon.bay],
     channels: [{ match: "*.South", use: false }],
     analysis: { methods: ["pencil", "ffdd", "ssi"], workers: 2 },
-    alarms: { swing: { floors: { powerMw: 2 } } },
+    alarms: { oscillation: { amplitudeThresholds: { powerMw: 2 } } },
   });
   daemon.signal("SIGHUP");
   await until(() => reloads(daemon).length === 1);
   expect(reloads(daemon)[0].changed.toSorted()).toEqual(["alarms", "analysis", "channels", "sources"]);
 
-  // Far less than any ambient method needs, so only the history from before can give this.
+  // 30 s is far less than any ambient method needs, so these results must rest on the history from before the reload.
   await daemon.playTo(430);
   const after = await daemon.ask("status");
   expect(after).toMatchObject({ channelCount: 6, links: [{ name: "yard" }, { name: "bay", state: "streaming" }] });
@@ -97,13 +97,13 @@ test("SIGHUP brings in new sources, rules, methods and thresholds, and the mode 
 test("a bad configuration is refused whole, is shown as a problem, and the old one goes on alarming", async () => {
   const daemon = await site({}, { forcing: [{ hz: 0.9, mw: 20, from: 60 }] });
   await daemon.playTo(20);
-  const deaf = { alarms: { swing: { floors: { powerMw: 500 } } } };
+  const insensitive = { alarms: { swing: { floors: { powerMw: 500 } } } };
   for (const [changes, words] of [
     [{ sauces: [] }, "sauces: unknown key"],
     [{ mqtt: { url: "mqtts://127.0.0.1:1", caFile: join(daemon.stateDir, "none.crt") } }, "mqtt.caFile"],
     [{ http: { tokenFile: join(daemon.stateDir, "none") } }, "http.tokenFile"],
   ]) {
-    daemon.edit({ ...deaf, ...changes });
+    daemon.edit({ ...insensitive, ...changes });
     expect(await daemon.operate("reload")).toMatchObject({ code: 2, stderr: expect.stringContaining(words) });
     expect((await daemon.operate("status")).stdout).toMatch(new RegExp(`Problems\\n.*was refused.*${words}`));
   }
@@ -160,7 +160,9 @@ test("a reload moves the site to another broker and name, and opens and closes i
     expect((await once(connect(port, "127.0.0.1"), "error"))[0].code).toBe("ECONNREFUSED");
 });
 
-test("SIGTERM saves the capture that was under way and the alarms, and says farewell", async ({ skip }) => {
+test("SIGTERM saves the capture that was under way and the alarms, and sends the disconnect message", async ({
+  skip,
+}) => {
   needs(skip, "mosquitto", "mosquitto_sub");
   const broker = await startMosquitto();
   const { received } = await subscribe(broker);

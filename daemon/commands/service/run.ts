@@ -4,7 +4,7 @@ import { loadConfig } from "../../../config/load";
 import { configSchema } from "../../../config/schema";
 import { systemdNotifier } from "../../../drivers/host/systemd";
 import { type Gateway, startGateway } from "../../gateway/gateway";
-import { sparingly } from "../../gateway/status/sparing-log";
+import { sparingly } from "../../gateway/log/sparing-log";
 import { interruption, untilInterrupted } from "../interruption";
 import { statusLine } from "../operator/status-text";
 import { keepHeapLean } from "./lean-heap";

@@ -19,7 +19,7 @@ export function captureRoutes(folder: string, settingsNow: () => ReplaySettings)
 
   async function replay(names: string[]): Promise<Answer> {
     if (names.length === 0 || names.length > MAX_REPLAY.files || !names.every((name) => name.endsWith(".cfg")))
-      throw new InputError("name: give the .cfg file of each source of one capture");
+      throw new InputError("name: give the .cfg file of each stream of one capture");
     for (const name of names) await (await openCapture(folder, name)).file.close();
     if (isReplaying) return failure(429, "another capture is being replayed; try again shortly");
     isReplaying = true;
@@ -29,7 +29,7 @@ export function captureRoutes(folder: string, settingsNow: () => ReplaySettings)
     });
     try {
       const answered = once(worker, "message", { signal: AbortSignal.timeout(MAX_REPLAY.ms) });
-      // After the listener, which would take it up again: a replay must not keep a stopping daemon alive.
+      // A replay must not keep a stopping daemon alive. Adding a listener undoes `unref`, so this comes after it.
       worker.unref();
       const [json]: string[] = await answered;
       return { type: "application/json; charset=utf-8", bytes: Buffer.from(json) };

@@ -2,11 +2,11 @@ import { type Metric, processMetrics } from "../../../drivers/prometheus/metrics
 import type { GatewayOverview } from "../../page/documents/documents";
 import { alarmMetrics, modeMetrics } from "../../reports/metrics";
 import { problemsOf } from "../../reports/mqtt/payloads";
-import type { Parts } from "../status/health";
+import type { PartsHealth } from "../../reports/mqtt/topics";
 
-export function gatewayMetrics(overview: GatewayOverview, parts: Parts): Metric[] {
+export function gatewayMetrics(overview: GatewayOverview, parts: PartsHealth): Metric[] {
   const { links, analysis, uplink, captures } = parts;
-  const byStream = (read: (link: Parts["links"][0]) => number | boolean | null | undefined): Metric[2] =>
+  const byStream = (read: (link: PartsHealth["links"][0]) => number | boolean | null | undefined): Metric[2] =>
     links.map((link) => [{ source: link.name }, read(link)]);
   return [
     ...processMetrics(overview.version),
@@ -14,14 +14,18 @@ export function gatewayMetrics(overview: GatewayOverview, parts: Parts): Metric[
     ...alarmMetrics(overview.alarms),
     ["channels", "Channels that are analysed", overview.channelCount],
     ["analysis_advancing", "1 while /healthz succeeds", overview.isAdvancing],
-    ["analysis_frame_time_seconds", "The frame time of the last step", analysis.time],
+    ["analysis_frame_time_seconds", "The frame time of the last update", analysis.time],
     ["analysis_lag_seconds", "How long the oldest frame has waited", analysis.lagS],
-    ["analysis_skipped_steps_total", "Steps at which a method was skipped", analysis.skippedSteps],
+    ["analysis_skipped_steps_total", "Updates at which a method was skipped", analysis.skippedSteps],
     ["analysis_dropped_samples_total", "Samples that found the queue full", analysis.droppedSamples],
     ["analysis_restarts_total", "Restarts of the analysis thread", analysis.restarts],
-    ["source_up", "1 while a source is streaming", byStream(({ state }) => state === "streaming")],
-    ["source_silent_seconds", "Since its last data frame", byStream((link) => link.silentS)],
-    ["source_clock_offset_seconds", "Its frames' time less the host's", byStream((link) => link.clockOffsetS)],
+    ["source_up", "1 while a stream is delivering data", byStream(({ state }) => state === "streaming")],
+    ["source_silent_seconds", "The time since a stream's last data frame", byStream((link) => link.silentS)],
+    [
+      "source_clock_offset_seconds",
+      "A stream's frame time minus the host's time",
+      byStream((link) => link.clockOffsetS),
+    ],
     ["source_frames_total", "Data frames", byStream((link) => link.dataFrames)],
     ["source_bad_frames_total", "Frames that could not be read", byStream((link) => link.badFrames)],
     ["source_missing_samples_total", "Samples that never came", byStream((link) => link.quality?.missingSamples)],

@@ -19,14 +19,14 @@ import type { Journal } from "./journal";
 import { gatewayMetrics } from "./metrics";
 import { numberIn } from "./query";
 
-/** What the daemon lends to its server. */
-export interface GatewayParts extends Observed {
-  traces: AnalysisThread["traces"];
+/** What the routes need of the daemon. */
+export interface RouteContext extends Observed {
+  analysis: Pick<AnalysisThread, "traces">;
   obey(request: unknown): CommandReply;
 }
 
 /** What the server remembers of the daemon's outcomes. */
-export interface Seen {
+export interface WebHistory {
   journal: Journal;
   trends: TrendLog;
 }
@@ -37,14 +37,14 @@ const MAX_FULL_RATE_S = 30;
 /** Reading the host's CPU takes a moment, so requests share a reading. */
 const HOST_FRESH_MS = 5000;
 
-export function gatewayRoutes(gateway: GatewayParts, seen: Seen): Routes {
+export function gatewayRoutes(gateway: RouteContext, history: WebHistory): Routes {
   const { config, board, thresholds, latest } = gateway;
   const readHost = hostMeter(config().stateDir);
   let host: { reading: ReturnType<typeof readHost>; atMs: number } | null = null;
 
   async function health(): Promise<Answer> {
     if (!host || performance.now() - host.atMs > HOST_FRESH_MS) host = { reading: readHost(), atMs: performance.now() };
-    return { body: { v: 1, time: Math.round(Date.now() / 1000), ...gateway.parts(), host: await host.reading } };
+    return { body: { v: 1, time: Math.round(Date.now() / 1000), ...gateway.health(), host: await host.reading } };
   }
 
   function healthz(): Answer {
@@ -55,13 +55,13 @@ export function gatewayRoutes(gateway: GatewayParts, seen: Seen): Routes {
   async function events({ query }: Ask): Promise<Answer> {
     const limit = Math.ceil(numberIn(query, "limit", EVENTS.usual, EVENTS.most));
     const beforeSeq = numberIn(query, "before", Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
-    return { body: { v: 1, ...(await seen.journal.search(query.get("q") ?? "", limit, beforeSeq)) } };
+    return { body: { v: 1, ...(await history.journal.search(query.get("q") ?? "", limit, beforeSeq)) } };
   }
 
   async function traced(request: TraceRequest, bodyOf: (traces: RawTrace[]) => object): Promise<Answer> {
     if (request.channels.length > MAX_TRACED_CHANNELS)
       throw new InputError(`channel: name at most ${MAX_TRACED_CHANNELS}`);
-    const traces = await gateway.traces(request);
+    const traces = await gateway.analysis.traces(request);
     return traces ? { body: { v: 1, ...bodyOf(traces) } } : failure(503, "the analysis is busy; try again");
   }
 
@@ -95,14 +95,14 @@ export function gatewayRoutes(gateway: GatewayParts, seen: Seen): Routes {
     ["/api/health", health],
     ["/api/overview", () => ({ body: overviewOf(gateway) })],
     ["/api/channels", () => ({ body: { v: 1, channels: latest.channels } })],
-    ["/api/trends", () => ({ body: seen.trends.document() })],
+    ["/api/trends", () => ({ body: history.trends.document() })],
     ["/api/traces", traces],
     ["/api/spectrogram", spectrogram],
     ["/api/thresholds", () => ({ body: thresholds.document() })],
     ["PUT /api/thresholds", setThresholds],
     ["POST /api/commands", command],
     ...captureRoutes(capturesFolder(config().stateDir), settingsNow),
-    ["/metrics", () => metricsAnswer(gatewayMetrics(overviewOf(gateway), gateway.parts()))],
+    ["/metrics", () => metricsAnswer(gatewayMetrics(overviewOf(gateway), gateway.health()))],
     ["/healthz", healthz],
   ];
   return new Map(routes);

@@ -11,11 +11,11 @@ import { messageOf } from "../../../drivers/samples/input-error";
 import type { Outcome } from "../../analysis/pipeline/outcome";
 import type { SiteEvent } from "../../page/documents/documents";
 import { TrendLog } from "../../page/documents/trend-log";
-import type { SparingLog } from "../status/sparing-log";
+import type { SparingLog } from "../log/sparing-log";
 import { Journal } from "./journal";
-import { type GatewayParts, gatewayRoutes, type Seen } from "./routes";
+import { gatewayRoutes, type RouteContext, type WebHistory } from "./routes";
 
-/** Its memory outlasts any one server, so that a new address or certificate loses no trend. */
+/** The journal and the trends outlast any one server, so a new address or certificate loses none of them. */
 export interface GatewayWeb {
   serve(access: ServerAccess): Listener;
   takeOutcome(outcome: Outcome): void;
@@ -30,7 +30,7 @@ export function ownTokenPath(stateDir: string): string {
   return join(stateDir, "http-token");
 }
 
-/** Throws for a file of the user's that cannot be used, so it comes before anything is started. */
+/** Throws if a token or certificate file cannot be used, so it is called before anything is started. */
 export function serverAccess({ listen, tokenFile, hosts, certFile, keyFile }: HttpSettings): ServerAccess {
   const { host = "", port = 0 } = listenEndpoint(listen) ?? {};
   const guardsReads = !isLoopback(host);
@@ -44,10 +44,10 @@ export function serverAccess({ listen, tokenFile, hosts, certFile, keyFile }: Ht
   };
 }
 
-export function openGatewayWeb(gateway: GatewayParts, log: SparingLog): GatewayWeb {
+export function openGatewayWeb(gateway: RouteContext, log: SparingLog): GatewayWeb {
   const { stateDir } = gateway.config();
-  const seen: Seen = { journal: new Journal(stateDir, log.warn), trends: new TrendLog(TRENDS_KEPT_S) };
-  const routes = gatewayRoutes(gateway, seen);
+  const history: WebHistory = { journal: new Journal(stateDir, log.warn), trends: new TrendLog(TRENDS_KEPT_S) };
+  const routes = gatewayRoutes(gateway, history);
   return {
     serve(access) {
       let { token } = access;
@@ -60,8 +60,8 @@ export function openGatewayWeb(gateway: GatewayParts, log: SparingLog): GatewayW
       return serveHttp(routes, { ...access, token, onProblem: (problem) => log.warn(`http: ${problem}`) });
     },
     takeOutcome(outcome) {
-      if (outcome.type === "update") seen.trends.takeUpdate(outcome);
+      if (outcome.type === "update") history.trends.takeUpdate(outcome);
     },
-    takeEvents: (events) => seen.journal.add(events),
+    takeEvents: (events) => history.journal.add(events),
   };
 }

@@ -1,31 +1,27 @@
 /** The page and the HTTP API, where they are configured. */
-import type { Outcome } from "../../analysis/pipeline/outcome";
-import type { Payloads } from "../../reports/mqtt/topics";
-import { Part } from "../part";
-import type { Setup } from "../setup";
-import type { SparingLog } from "../status/sparing-log";
-import type { GatewayParts } from "./routes";
+import { eventsIn } from "../../reports/mqtt/topics";
+import type { Core } from "../core";
+import type { Part } from "../part";
+import { Restartable } from "../restartable";
 import type { GatewayWeb, ServerAccess } from "./server";
 
-export interface HttpService {
-  follow(setup: Setup): Promise<void>;
-  takeOutcome(outcome: Outcome): void;
-  takeEvents(events: Payloads["events"][]): void;
-  problem(): string | null;
-  close(): Promise<void>;
-}
+type ServerSettings = Pick<GatewayWeb, "serve"> & { access: ServerAccess };
 
-export function openHttpService(gateway: GatewayParts, log: SparingLog): HttpService {
+export function httpPart(core: Core): Part {
   let web: GatewayWeb | null = null;
-  const server = new Part(({ serve, access }: Pick<GatewayWeb, "serve"> & { access: ServerAccess }) => serve(access));
+  const server = new Restartable(({ serve, access }: ServerSettings) => serve(access));
   return {
     follow(setup) {
-      web = setup.web && (web ?? setup.web.open(gateway, log));
+      web = setup.web && (web ?? setup.web.open(core, core.log));
       return server.follow(setup.web && web && { serve: web.serve, access: setup.web.access });
     },
     takeOutcome: (outcome) => web?.takeOutcome(outcome),
-    takeEvents: (events) => web?.takeEvents(events),
-    problem: () => server.running?.problem() ?? null,
-    close: () => server.close(),
+    // The journal waits for the disk, so it takes the events only once the uplink and the log have them.
+    takePublications(publications) {
+      const events = eventsIn(publications);
+      if (events.length > 0) web?.takeEvents(events);
+    },
+    health: () => ({ httpProblem: server.running?.problem() ?? null }),
+    stop: () => server.close(),
   };
 }

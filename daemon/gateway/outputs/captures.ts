@@ -1,36 +1,47 @@
-/** The recorder's settings, and which of the pipeline's outcomes are worth a capture. */
+/** Feeds the samples to the recorder, and decides which of the pipeline's outcomes are worth a capture. */
 
 import type { Stream } from "../../../drivers/c37118/stream-reader";
 import type { Trigger } from "../../../drivers/captures/archive";
 import { Recorder, type RecorderOptions } from "../../../drivers/captures/recorder";
-import type { FormerStreams } from "../../../drivers/samples/renumbering";
 import type { Alarm } from "../../analysis/alarms/alarm";
 import type { Outcome } from "../../analysis/pipeline/outcome";
+import type { Core } from "../core";
+import type { SparingLog } from "../log/sparing-log";
+import type { Part } from "../part";
 import type { Setup } from "../setup";
 import { capturesFolder } from "../state/paths";
-import type { SparingLog } from "../status/sparing-log";
 
 const BYTES_PER_MB = 1e6;
 
-/** The recorder for this setup, which is the one that was running if there was one. `streams` are by source. */
-export function recorderFor(
-  setup: Setup,
-  log: SparingLog,
-  running: Recorder | null,
-  { formerStreams, streams }: { formerStreams: FormerStreams; streams: (Stream | null)[] },
-): Recorder | null {
-  if (!setup.config.captures.enabled) {
-    void running?.flush();
-    return null;
-  }
-  running?.reconfigure(recorderOptions(setup, log), formerStreams);
-  const recorder = running ?? new Recorder(recorderOptions(setup, log));
-  for (const [source, stream] of streams.entries()) if (stream) describeStream(recorder, source, stream);
-  return recorder;
-}
+export function capturesPart({ log, streams, board, analysis }: Core): Part {
+  let recorder: Recorder | null = null;
 
-export function describeStream(recorder: Recorder, source: number, { layout, config }: Stream): void {
-  recorder.setLayout(source, layout, config.pmus[0]?.nominalHz);
+  function takeStream(index: number, { layout, config }: Stream): void {
+    recorder?.setLayout(index, layout, config.pmus[0]?.nominalHz);
+  }
+
+  return {
+    // A recorder that is running is kept through a reload, because it holds the last minutes of samples.
+    follow(setup, formerStreams) {
+      if (!setup.config.captures.enabled) {
+        void recorder?.flush();
+        recorder = null;
+        return;
+      }
+      recorder?.reconfigure(recorderOptions(setup, log), formerStreams);
+      recorder ??= new Recorder(recorderOptions(setup, log));
+      for (const [index, stream] of streams.descriptions().entries()) if (stream) takeStream(index, stream);
+    },
+    takeStream,
+    takeSample: (index, sample) => recorder?.push(index, sample),
+    takeOutcome(outcome) {
+      const trigger = triggerOf(outcome, board.carried());
+      if (trigger) recorder?.trigger(trigger, analysis.skewS);
+    },
+    supervise: () => recorder?.supervise(streams.statuses().map(({ silentS }) => silentS)),
+    health: () => ({ captures: recorder?.status() ?? null }),
+    close: () => recorder?.flush(),
+  };
 }
 
 function recorderOptions({ config: { captures, stateDir }, streamNames }: Setup, log: SparingLog): RecorderOptions {

@@ -6,6 +6,10 @@ import { MODEM_LINES, serialDevice } from "../../../drivers/relay/serial";
 import { calling, isUnacknowledged } from "../../analysis/alarms/annunciator";
 import type { BoardAlarm } from "../../analysis/alarms/board";
 import type { RelayHealth } from "../../reports/mqtt/topics";
+import type { Core } from "../core";
+import { now } from "../now";
+import type { Part } from "../part";
+import { Restartable } from "../restartable";
 
 export interface Relays {
   show(alarms: BoardAlarm[], pulse: boolean): void;
@@ -17,6 +21,21 @@ export interface Relays {
 interface Wiring {
   device: Device;
   lines: (RelaySettings | undefined)[];
+}
+
+export function relaysPart({ board, vitals, log }: Core): Part {
+  const relays = new Restartable((settings: RelaySettings[]) => startRelays(settings, log.warn));
+  const show = (): void => relays.running?.show(board.listed(), vitals.isPulseHigh(now().uptimeS));
+  return {
+    follow: ({ config }) => relays.follow(config.outputs.relays).then(show),
+    takeOutcome(outcome) {
+      if (outcome.type === "update") show();
+    },
+    takeEvents: show,
+    supervise: show,
+    health: () => ({ outputs: { relays: relays.running?.health() ?? [] } }),
+    close: () => relays.close(),
+  };
 }
 
 export function startRelays(relays: RelaySettings[], warn: (message: string) => void): Relays {

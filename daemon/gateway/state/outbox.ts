@@ -5,7 +5,7 @@ import type { Config } from "../../../config/schema";
 import { Spool } from "../../../drivers/store/spool";
 
 export interface Outbox {
-  /** Without a broker nothing is added, but an earlier run's log still knows the last event's number. */
+  /** Without a broker nothing is added, but an earlier run's log still holds the last event's number. */
   isUsed: boolean;
   events: Spool;
   history: Spool;

@@ -1,21 +1,23 @@
-/** What the daemon remembers across a restart, and how seldom it writes it, since flash wears. */
+/** What the daemon remembers across a restart, and when it writes it. Writes are rare, because flash wears out. */
 import { join } from "node:path";
 import { openCounterStore } from "../../../drivers/store/counters";
 import { openStateFile } from "../../../drivers/store/state-file";
 import { AlarmBoard, type Now } from "../../analysis/alarms/board";
 import type { CarryOver, LearnedLevels } from "../../analysis/pipeline/carry-over";
 import type { Payloads } from "../../reports/mqtt/topics";
+import { now } from "../now";
+import type { Part } from "../part";
 import type { Outbox } from "./outbox";
 import { alarmsFileSchema, caughtUp } from "./recovery";
 import { savedLevelsSchema } from "./saved-state";
 
 export interface State {
   board: AlarmBoard;
-  /** As they were at the start. */
+  /** This field and the next two keep their values from the start. */
   lastEventSeq: number;
   firstAlarmId: number;
   carryOver: CarryOver;
-  /** Before they are published, so that no crash can lose one, or reuse a number that a subscriber has seen. */
+  /** Call it before the events are published, so that no crash can lose one, or reuse a number that a subscriber has seen. */
   noteEvents(events: Payloads["events"][], now: Now): void;
   noteLevels(levels: LearnedLevels): void;
   saveIfDue(now: Now): void;
@@ -24,11 +26,22 @@ export interface State {
 }
 
 const LEVELS_EVERY_S = 3600;
-/** For an oscillation's drifting figures and the time left on a shelf, neither of which makes events. */
+/** An oscillation's figures and the time left on a shelf change without an event, so they are saved this often. */
 const ALARMS_EVERY_S = 600;
 const RETRY_S = 60;
 /** While the outbox holds the last number, counters.json is only a spare. */
 const COUNTERS_EVERY_S = 600;
+
+/** The core itself stores each event before any part hears of it, and saves everything at a shutdown. */
+export function statePart(state: State): Part {
+  return {
+    takeOutcome(outcome) {
+      if (outcome.type === "levels") state.noteLevels(outcome.levels);
+    },
+    supervise: () => state.saveIfDue(now()),
+    health: () => ({ storeProblem: state.problem() }),
+  };
+}
 
 export function openState(stateDir: string, start: Now, warn: (message: string) => void, outbox?: Outbox): State {
   const counterStore = openCounterStore(stateDir, warn);
@@ -84,7 +97,7 @@ export function openState(stateDir: string, start: Now, warn: (message: string) 
     for (const spool of spools) spool.retry();
   }
 
-  // The events that it caught up with are about to be sent, and will then leave the log.
+  // Alarms that were recovered from the event log are saved now, because their events leave the log once they are sent.
   if (saved !== alarmsFile.initial) saveAlarms(start);
 
   const isDrifting = (): boolean => board.shelves().length > 0 || board.carried().some(({ kind }) => kind !== "data");
@@ -100,7 +113,7 @@ export function openState(stateDir: string, start: Now, warn: (message: string) 
       const hasNewId = ids.some((id) => id > counters.lastAlarmId);
       counters.lastEventSeq = events[events.length - 1].seq;
       counters.lastAlarmId = Math.max(counters.lastAlarmId, ...ids);
-      // The log goes first: a number that any other file knew of without its event would be a hole after a crash.
+      // The log is written first. If another file had the number without its event, a crash would leave a gap.
       const log = outbox?.isUsed ? outbox.events : null;
       log?.append(events.map((event) => ({ seq: event.seq, payload: JSON.stringify(event) })));
       if (hasNewId || log?.problem || log?.lastSeq !== counters.lastEventSeq) saveCounters(now);

@@ -33,7 +33,7 @@ export class ThresholdStore {
     const saved = this.file.initial;
     const keys = saved ? keysChanged(saved.configured, saved.thresholds) : [];
     if (!saved || keys.length === 0) return;
-    // Whoever edits the file means it to count, and may not know of what was set from the page.
+    // An edited configuration wins, because its editor expects that and may not know what was set from the page.
     if (changesBetween(saved.configured, configured).length > 0) {
       this.giveUp(keys);
       return;
@@ -42,7 +42,7 @@ export class ThresholdStore {
     warn(`thresholds that were set from the page are in force in place of the configuration's: ${keys.join(", ")}`);
   }
 
-  /** At a reload, by the same rule as at a start. Returns what has changed, if anything. */
+  /** Called at a reload. An edited configuration wins, as it does at a start. Returns what has changed, if anything. */
   follow(configured: AlarmSettings): ThresholdsRecord | null {
     if (changesBetween(this.configured, configured).length === 0) return null;
     const keys = keysChanged(this.configured, this.inForce);
@@ -56,7 +56,10 @@ export class ThresholdStore {
     return { v: 1, thresholds: this.inForce, configured: this.configured };
   }
 
-  /** Takes any value, and throws an InputError unless it is a whole `alarms` section. Returns why it could not be kept, if so. */
+  /**
+   * Takes any value, and throws an InputError unless it holds a whole `alarms` section. Returns null, or the reason why
+   * the change could not be saved.
+   */
   change(request: unknown, by: string): string | null {
     const { thresholds } = checked(
       "the request",

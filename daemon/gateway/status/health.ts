@@ -1,32 +1,66 @@
-/** When the `health` topic is sent. */
+/** Gathers the health record from the daemon's parts, and decides when it is published. */
 import type { Config } from "../../../config/schema";
 import type { LinkStatus } from "../../../drivers/c37118/client";
 import { hostMeter } from "../../../drivers/host/figures";
 import { problemsOf } from "../../reports/mqtt/payloads";
-import type { Payloads } from "../../reports/mqtt/topics";
+import type { PartsHealth, Payloads } from "../../reports/mqtt/topics";
 import { rounded } from "../../reports/records";
+import type { Part } from "../part";
 
-export type Parts = Omit<Payloads["health"], "v" | "time" | "host">;
+export type Parts = PartsHealth;
 
-export interface HealthReporter {
-  /** Something has changed that should not wait for the next minute. */
+export interface HealthReporter extends Part {
+  /** Brings the next message forward, for a change that should not wait a minute. */
   soon(): void;
-  supervise(): void;
-  stop(): void;
 }
 
-/** Whoever chooses the compact encoding pays for each byte. */
+/** A site that uses the compact encoding pays for each byte, so it reports less often. */
 export const HEALTH_EVERY_MS = { json: 60_000, cbor: 300_000 };
 const SOON_MS = 2000;
 
+const NO_UPLINK: PartsHealth["uplink"] = {
+  connected: false,
+  queuedEvents: 0,
+  droppedEvents: 0,
+  broker: null,
+  queuedHistory: 0,
+  droppedHistory: 0,
+  thinnedMessages: 0,
+  mqttBytes: 0,
+};
+
+export function healthOf(
+  { links, analysis, valid }: Pick<PartsHealth, "links" | "analysis"> & { valid: boolean },
+  parts: Part[],
+): PartsHealth {
+  // This fixes the order of the published fields, and their values where a part is not configured.
+  const health: PartsHealth = {
+    links,
+    analysis,
+    uplink: NO_UPLINK,
+    outputs: { valid, relays: [], command: null, modbus: null },
+    captures: null,
+    storeProblem: null,
+    controlProblem: null,
+    httpProblem: null,
+    configProblem: null,
+  };
+  for (const part of parts) {
+    const { outputs, ...fields } = part.health?.() ?? {};
+    Object.assign(health, fields);
+    Object.assign(health.outputs, outputs);
+  }
+  return health;
+}
+
 export function startHealth(
   config: () => Pick<Config, "stateDir" | "mqtt">,
-  readParts: () => Parts,
+  readParts: () => PartsHealth,
   publish: (health: Payloads["health"]) => void,
 ): HealthReporter {
   const readHost = hostMeter(config().stateDir);
   let dueMs = performance.now() + SOON_MS;
-  let troubled = "";
+  let lastProblems = "";
   let stopped = false;
 
   function soon(): void {
@@ -36,9 +70,9 @@ export function startHealth(
   return {
     soon,
     supervise() {
-      const latest = `${problemsOf(readParts()).map(Boolean)}`;
-      if (latest !== troubled) soon();
-      troubled = latest;
+      const problems = `${problemsOf(readParts()).map(Boolean)}`;
+      if (problems !== lastProblems) soon();
+      lastProblems = problems;
       if (performance.now() < dueMs) return;
       dueMs = performance.now() + HEALTH_EVERY_MS[config().mqtt?.encoding ?? "json"];
       void readHost().then(

@@ -1,4 +1,4 @@
-/** What the analysis found last, for whoever asks between its steps. */
+/** The latest results of the analysis, for requests that come between its updates. */
 
 import type { TrackedMode } from "../../analysis/modes/tracker";
 import type { Outcome } from "../../analysis/pipeline/outcome";

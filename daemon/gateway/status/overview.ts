@@ -5,25 +5,29 @@ import type { AlarmBoard } from "../../analysis/alarms/board";
 import type { GatewayOverview } from "../../page/documents/documents";
 import { boardRecord } from "../../reports/board-records";
 import { problemsOf } from "../../reports/mqtt/payloads";
+import type { PartsHealth } from "../../reports/mqtt/topics";
 import { rounded } from "../../reports/records";
+import { now } from "../now";
 import type { ThresholdStore } from "../state/threshold-store";
-import type { Parts } from "./health";
 import type { Latest } from "./latest";
+import type { VitalSigns } from "./vital-signs";
 
+/** The daemon's present state, as its parts read it. */
 export interface Observed {
-  /** The one in force. */
+  /** The configuration in force. */
   config(): Config;
   board: AlarmBoard;
   thresholds: ThresholdStore;
   latest: Latest;
-  parts(): Parts;
-  vitals(): { ageS: number; isAdvancing: boolean };
+  vitals: VitalSigns;
+  health(): PartsHealth;
 }
 
-export function overviewOf({ config, board, thresholds, latest, parts, vitals }: Observed): GatewayOverview {
-  const now = parts();
+export function overviewOf({ config, board, thresholds, latest, health, vitals }: Observed): GatewayOverview {
+  const parts = health();
   const { site, mqtt } = config();
-  const { ageS, isAdvancing } = vitals();
+  const { uptimeS } = now();
+  const ageS = vitals.ageS(uptimeS);
   const { alertPct, alarmPct } = thresholds.inForce.lowDamping;
   return {
     v: 1,
@@ -32,16 +36,16 @@ export function overviewOf({ config, board, thresholds, latest, parts, vitals }:
     version,
     time: latest.time,
     ageS: Number.isFinite(ageS) ? rounded(ageS, 1) : null,
-    isAdvancing,
+    isAdvancing: vitals.isAdvancing(uptimeS),
     channelCount: latest.channels.length,
     modes: latest.modes(),
     alarms: board.listed().map(boardRecord),
     limits: { alertPct, alarmPct },
-    links: now.links.map(({ name, state, problem, silentS, badFrames, quality }) => {
+    links: parts.links.map(({ name, state, problem, silentS, badFrames, quality }) => {
       return { name, state, problem, silentS, badFrames, missingSamples: quality?.missingSamples ?? 0 };
     }),
-    uplink: mqtt ? { connected: now.uplink.connected, queuedEvents: now.uplink.queuedEvents } : null,
-    lagS: now.analysis.lagS,
-    problems: problemsOf(now).flatMap((problem) => problem ?? []),
+    uplink: mqtt ? { connected: parts.uplink.connected, queuedEvents: parts.uplink.queuedEvents } : null,
+    lagS: parts.analysis.lagS,
+    problems: problemsOf(parts).flatMap((problem) => problem ?? []),
   };
 }

@@ -18,36 +18,36 @@ export type Input =
 export interface Request {
   batch: Batch;
   isBehind: boolean;
-  /** With many faulty channels they cost more than the samples do, so they are not sent every time. */
+  /** With many faulty channels the tallies cost more than the samples do, so they are not sent every time. */
   wantsTallies: boolean;
-  /** Of a new crew, which takes the place of the last. */
+  /** The links to a new worker pool, which replaces the previous one. */
   workerLinks?: WorkerLink[];
   traces: TraceRequest[];
 }
 
 export interface Batch {
-  /** Each sample as its source, its time, the number of its values, and then those. Transferred, not copied. */
+  /** For each sample: its stream, its time, the number of its values, and the values. It is transferred, not copied. */
   packed: Float64Array<ArrayBuffer>;
-  /** How much of it is filled. */
+  /** How much of `packed` is filled. */
   length: number;
   /** The other inputs, each with the place in `packed` that it comes before. */
   others: { at: number; input: Exclude<Input, { type: "sample" }> }[];
 }
 
 export interface Reply {
-  /** The batch's, to be filled again. */
+  /** The batch's buffer, returned to be filled again. */
   packed: Batch["packed"];
   outcomes: Outcome[];
-  /** By source, the frame time from which a sample may complete the next step. */
+  /** For each stream, the frame time from which a sample may complete the next update. */
   dueTimes: number[];
   tallies?: Tallies;
-  /** For each request. */
+  /** One list for each trace request. */
   traces: RawTrace[][];
 }
 
 export interface Tallies {
   counters: MethodCounters;
   skippedSteps: number;
-  /** By source. */
+  /** One entry for each stream. */
   quality: (StreamQuality | null)[];
 }

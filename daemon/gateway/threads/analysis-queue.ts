@@ -1,14 +1,14 @@
-/** Inputs that wait for the analysis thread, packed into buffers that go there and come back. */
+/** Inputs that wait for the analysis thread, packed into buffers that the thread returns for reuse. */
 import type { Sample } from "../../../drivers/samples/layout";
 import type { Batch, Input } from "./analysis-messages";
 
-/** Over an hour of one PMU, and two minutes of a large concentrator. */
+/** Enough for over an hour of one PMU, or two minutes of a large concentrator. */
 const MAX_BYTES = 48 << 20;
 /** A backlog goes over in batches, so that its outcomes come back as they arise. */
 const BATCH = { inputs: 200, values: 16_384 };
 const HEAD_VALUES = 3;
 const BYTES_PER_OTHER_INPUT = 300;
-/** One to fill, one for the thread, and some for a step that takes long. */
+/** One buffer is being filled and one is with the thread. The others cover an update that takes long. */
 const MAX_SPARE_BUFFERS = 8;
 
 interface Waiting {
@@ -23,7 +23,7 @@ export class AnalysisQueue {
   private bytes = 0;
   private widest = 0;
 
-  /** From 0 to 1, at which only layouts and settings may still be added. */
+  /** From 0 to 1. At 1, only layouts and settings may still be added. */
   get fullness(): number {
     return this.bytes / MAX_BYTES;
   }
@@ -87,7 +87,7 @@ export class AnalysisQueue {
   }
 }
 
-/** A resizable buffer's pages go back to the system when it shrinks. The C library would keep a backlog's for good. */
+/** A resizable buffer's pages go back to the system when it shrinks. The C library would keep a backlog's memory for good. */
 function returnable(values: number): Batch["packed"] {
   const bytes = values * Float64Array.BYTES_PER_ELEMENT;
   return new Float64Array(new ArrayBuffer(bytes, { maxByteLength: bytes }));
@@ -97,7 +97,7 @@ export function forEachStamp({ packed, length }: Batch, onStamp: (stream: number
   for (let at = 0; at < length; at += HEAD_VALUES + packed[at + 2]) onStamp(packed[at], packed[at + 1]);
 }
 
-/** In the order in which they were added. A sample's values lie in the batch's own buffer. */
+/** Gives the inputs in the order in which they were added. A sample's values lie in the batch's own buffer. */
 export function unpack(
   { packed, length, others }: Batch,
   onSample: (stream: number, sample: Sample) => void,

@@ -20,21 +20,21 @@ export interface AnalysisThread {
   traces: TraceRequests["ask"];
   health(): AnalysisHealth;
   quality(stream: number): Tallies["quality"][number];
-  /** What to add to the site's time to get this source's own. */
+  /** What to add to the site's time to get this stream's time. */
   skewS(stream: number): number;
   /** Rises for as long as the thread answers, with frames or without. */
   replies(): number;
-  /** False while the thread that has replaced a failed one has yet to show that it lasts. */
+  /** False while the thread that has replaced a failed one has run for only a short time. */
   isSteady(): boolean;
   /** Lets the thread finish what is waiting, if that is little. */
   stop(): Promise<void>;
 }
 
-/** Waking the thread for every frame would cost more than the frames do. One that may complete a step goes at once. */
+/** Waking the thread for every frame would cost more than the frames do. A frame that may complete an update is sent at once. */
 const GATHER_MS = 200;
-/** Far more than a slow step or a burst of frames leaves, and well before the queue drops anything. */
+/** These limits are far above what a slow update or a burst of frames causes, and well below where the queue drops samples. */
 const BEHIND = { waitedMs: 10_000, fullness: 0.5 };
-/** V8 would grow it to 48 MB, all of it resident, for garbage that dies at once. */
+/** V8 would grow the young generation to 48 MB, all of it resident, for garbage that dies at once. */
 const YOUNG_GENERATION_MB = 6;
 const RESTART_DELAY_MS = 1000;
 /** No batch takes this long, even under emulation, unless the thread is stuck. */
@@ -63,13 +63,13 @@ export function startAnalysisThread(
   let skippedByEarlierThreads = 0;
   let hadBacklog = false;
   let dueTimes: number[] = [];
-  /** By source, the time of the last sample that is in the queue. */
+  /** For each stream, the time of the last sample that is in the queue. */
   const queuedTimes: number[] = [];
   let skews = new ClockSkews();
   let replies = 0;
   let failedMs = Number.NEGATIVE_INFINITY;
   let onDrained: (() => void) | null = null;
-  const desk = new TraceRequests();
+  const traceRequests = new TraceRequests();
   let worker: Worker | null = null;
   let busySinceMs: number | null = null;
   let timer: NodeJS.Timeout | null = null;
@@ -100,14 +100,14 @@ export function startAnalysisThread(
     replies++;
     queue.giveBack(packed);
     dueTimes = reply.dueTimes;
-    desk.answer(reply.traces);
+    traceRequests.answer(reply.traces);
     if (tallies) {
       quality = tallies.quality;
       health.counters = tallies.counters;
       health.skippedSteps = skippedByEarlierThreads + tallies.skippedSteps;
     }
-    const step = outcomes.findLast((outcome) => outcome.type === "update");
-    if (step) skews.noteUpdate(step.time);
+    const update = outcomes.findLast((outcome) => outcome.type === "update");
+    if (update) skews.noteUpdate(update.time);
     outcomes.forEach(deliver);
     const isDue = queuedTimes.some((time, stream) => time >= dueTimes[stream]);
     if (onDrained && queue.batchCount === 0) onDrained();
@@ -117,12 +117,12 @@ export function startAnalysisThread(
 
   function post(batch: Batch, sinceMs: number): void {
     const isBehind = performance.now() - sinceMs >= BEHIND.waitedMs || queue.fullness >= BEHIND.fullness;
-    // Links are reported once a second, which is often enough. A backlog's last batch leaves them exact.
+    // Tallies are fetched with the link reports, once a second, and after a backlog, so that they are exact when it ends.
     const wantsTallies = batch.others.length > 0 || hadBacklog;
     hadBacklog = queue.batchCount > 0;
     busySinceMs = sinceMs;
     const workerLinks = pool.renewIfDue();
-    const request: Request = { batch, isBehind, wantsTallies, workerLinks, traces: desk.take() };
+    const request: Request = { batch, isBehind, wantsTallies, workerLinks, traces: traceRequests.take() };
     worker?.postMessage(request, [batch.packed.buffer, ...(workerLinks ?? []).map(({ port }) => port)]);
     after(STUCK_MS, () => restart("it stopped answering"));
   }
@@ -131,7 +131,7 @@ export function startAnalysisThread(
     const next = queue.take();
     if (!next) return;
     if (queue.batchCount === 0) queuedTimes.fill(Number.NaN);
-    // The sources may have new places. The next step measures them again.
+    // New settings may renumber the streams. The next update measures their skews again.
     if (next.batch.others.some(({ input }) => input.type === "settings")) skews = new ClockSkews();
     forEachStamp(next.batch, (stream, time) => skews.noteSample(stream, time));
     handover.noteBatch(next.batch);
@@ -184,7 +184,7 @@ export function startAnalysisThread(
     setWorkers(count) {
       pool.size = count - 1;
     },
-    traces: (request) => desk.ask(request),
+    traces: (request) => traceRequests.ask(request),
     health: () => ({
       ...health,
       lagS: busySinceMs === null ? 0 : rounded((performance.now() - busySinceMs) / 1000, 2),

@@ -1,13 +1,13 @@
-/** A source that keeps the site's time is ahead of the last step by its filter's delay and by the wait for the others. */
+/** A stream on the site's time is ahead of the last update by its filter's delay and by the wait for the other streams. */
 const USUAL_LEAD_S = 2;
 const MAX_AGREEING_LEAD_S = 10;
-/** A stamp further than this from the one before it may be wild, and is not yet believed. */
+/** A time stamp further than this from the one before it may be wrong, so it is not used. */
 const MAX_STRIDE_S = 1;
 
-/** How far each source's clock is from the site's, judged by the samples that the analysis had at its last step. */
+/** How far each stream's clock is from the site's, judged by the samples that the analysis had at its last update. */
 export class ClockSkews {
   private readonly lastStamps: number[] = [];
-  /** Of the sources that were heard since the last step. */
+  /** The newest time stamp of each stream that has sent a sample since the last update. */
   private readonly newest = new Map<number, number>();
   private readonly skewsS: number[] = [];
 
@@ -24,7 +24,7 @@ export class ClockSkews {
     this.newest.clear();
   }
 
-  /** Good to a few seconds. A silent source keeps its last. */
+  /** The skew is accurate to a few seconds. A silent stream keeps its last skew. */
   of(stream: number): number {
     return this.skewsS[stream] ?? 0;
   }

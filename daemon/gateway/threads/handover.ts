@@ -6,7 +6,7 @@ import type { Outcome } from "../../analysis/pipeline/outcome";
 import type { PipelineOptions } from "../../analysis/pipeline/settings";
 import type { Batch } from "./analysis-messages";
 
-/** After this many failures without a step between them, what the threads take over may be the cause. */
+/** After this many failures without an update between them, the alarms and levels that are handed over may be the cause. */
 const MAX_FAILED_TAKEOVERS = 3;
 
 export class Handover {

@@ -1,7 +1,7 @@
-/** Keeps the crew at its size, and replaces it when a member has crashed or stuck. */
+/** Keeps the worker pool at its size, and replaces it when a worker has crashed or is stuck. */
 import { startPool, type WorkerLink } from "./worker-pool";
 
-/** The analysis does without meanwhile, so a member that cannot start costs little. */
+/** The analysis carries on without a lost worker, so one that cannot start need not be tried often. */
 const RENEWAL_SPACING_MS = 60_000;
 
 export class PoolSupervisor {
@@ -14,13 +14,13 @@ export class PoolSupervisor {
     private readonly warn: (message: string) => void,
   ) {}
 
-  /** The desks of a new crew, if one is due. Only for when the analysis is between batches, and awaits nobody. */
+  /** Returns the links to a new pool, if one is due. Call it only between batches, when the analysis awaits no worker. */
   renewIfDue(): WorkerLink[] | undefined {
     const isRenewal = this.pool?.hasLostOne() && performance.now() - this.renewedMs >= RENEWAL_SPACING_MS;
     if (this.pool?.workerLinks.length === this.size && !isRenewal) return undefined;
     if (isRenewal) {
       this.renewedMs = performance.now();
-      this.warn("a worker was lost, so the further workers start again");
+      this.warn("a worker was lost, so the pool's workers start again");
     }
     this.stop();
     this.pool = startPool(this.workerPath, this.size, ({ message }) => this.warn(`a worker failed: ${message}`));

@@ -1,8 +1,8 @@
-/** Requests for traces, which ride to the analysis thread with its batches. Few wait, and few go with each. */
+/** Requests for traces, which are sent to the analysis thread with its batches. The queue is short. */
 import type { RawTrace, TraceRequest } from "../../analysis/pipeline/traces";
 
 const MAX = { waiting: 16, perBatch: 4 };
-const PATIENCE_MS = 5000;
+const TIMEOUT_MS = 5000;
 
 interface Waiting {
   request: TraceRequest;
@@ -18,11 +18,11 @@ export class TraceRequests {
     if (this.waiting.length >= MAX.waiting) return Promise.resolve(null);
     return new Promise((resolve) => {
       this.waiting.push({ request, resolve });
-      setTimeout(resolve, PATIENCE_MS, null).unref();
+      setTimeout(resolve, TIMEOUT_MS, null).unref();
     });
   }
 
-  /** For the batch that is about to go. */
+  /** Takes the requests for the batch that is about to be sent. */
   take(): TraceRequest[] {
     this.sent = this.waiting.splice(0, MAX.perBatch);
     return this.sent.map(({ request }) => request);

@@ -1,16 +1,16 @@
-/** Further threads that fill spectra beside the analysis thread, which does itself whatever they are too busy for. */
+/** A pool of threads that compute spectra for the analysis thread. While they are busy, that thread computes them itself. */
 import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
 import { fillSpectrum, type SpectrumSlot } from "../../analysis/estimators/channel-spectrum";
 import type { WorkerPool } from "../../analysis/estimators/spectrum-bank";
 import { ANALYSIS_RATE_HZ } from "../../analysis/signals/channel";
 import { HISTORY_S } from "../../analysis/signals/history";
 
-/** What a crew member shares with the analysis thread. */
+/** What a worker shares with the analysis thread. */
 export interface WorkerLink {
   /** One cell, with a value of `WorkerState`. */
   state: Int32Array;
   rows: Float64Array;
-  /** Jobs go this way. Each side has its own end. */
+  /** The analysis thread sends jobs through this channel. Each thread has its own port. */
   port: MessagePort;
 }
 
@@ -21,13 +21,13 @@ export interface Job {
 
 export const WorkerState = { away: 0, idle: 1, busy: 2, lost: 3 } as const;
 
-/** Enough to outweigh the cost of a message. A site with fewer channels hands nothing over. */
+/** This many jobs outweigh the cost of a message. A site with fewer channels hands nothing over. */
 const JOBS_PER_BATCH = 12;
 const ROW_LENGTH = HISTORY_S * ANALYSIS_RATE_HZ;
-/** A batch takes milliseconds. A member that has not answered by then is given no more. */
-const PATIENCE_MS = 30_000;
+/** A batch takes milliseconds. A worker that has not answered in this time is given no more jobs. */
+const TIMEOUT_MS = 30_000;
 
-/** For the main thread, since in the packaged executable no other can start a worker. The desks go to the analysis. */
+/** Runs on the main thread, since in the packaged executable no other can start a worker. The analysis gets the links. */
 export function startPool(
   workerPath: string,
   count: number,
@@ -47,11 +47,11 @@ export function startPool(
       Atomics.notify(state, 0);
       onFailure(error);
     });
-    return { worker, desk: { state, rows, port: port2 } };
+    return { worker, link: { state, rows, port: port2 } };
   });
   return {
-    workerLinks: members.map(({ desk }) => desk),
-    hasLostOne: () => members.some(({ desk }) => Atomics.load(desk.state, 0) === WorkerState.lost),
+    workerLinks: members.map(({ link }) => link),
+    hasLostOne: () => members.some(({ link }) => Atomics.load(link.state, 0) === WorkerState.lost),
     stop() {
       for (const { worker } of members) void worker.terminate();
     },
@@ -59,7 +59,7 @@ export function startPool(
 }
 
 export function poolOver(workerLinks: WorkerLink[]): WorkerPool {
-  const members = workerLinks.map((desk) => ({ ...desk, jobs: [] as Job[], isAwaited: false }));
+  const members = workerLinks.map((link) => ({ ...link, jobs: [] as Job[], isAwaited: false }));
   return {
     offer(steps, { binHz, validS, bins, background, heights }) {
       const member =
@@ -80,7 +80,7 @@ export function poolOver(workerLinks: WorkerLink[]): WorkerPool {
       let isAllDone = true;
       for (const member of members.filter(({ isAwaited }) => isAwaited)) {
         member.isAwaited = false;
-        Atomics.wait(member.state, 0, WorkerState.busy, PATIENCE_MS);
+        Atomics.wait(member.state, 0, WorkerState.busy, TIMEOUT_MS);
         if (Atomics.load(member.state, 0) === WorkerState.idle) continue;
         Atomics.store(member.state, 0, WorkerState.lost);
         isAllDone = false;

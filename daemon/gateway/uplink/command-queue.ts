@@ -23,7 +23,7 @@ export interface CommandContext {
 
 export interface CommandQueue {
   take(payload: Buffer, retained: boolean): void;
-  /** After it, no event is made. */
+  /** After this call, no command causes an event. */
   close(): void;
 }
 
@@ -62,7 +62,7 @@ export function openCommandQueue(limits: CommandLimits, context: CommandContext)
     else if (reads >= MAX_WAITING_READS) finish(sender, command, refusal("the disk is busy; try again"));
     else {
       reads++;
-      // One at a time, so that a disk that hangs cannot take up all of Node's file threads.
+      // Reads run one at a time, so that a disk that hangs cannot take up all of Node's file threads.
       lastRead = lastRead.then(async () => {
         finish(sender, command, await read(command));
         reads--;

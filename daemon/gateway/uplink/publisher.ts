@@ -4,8 +4,8 @@ import type { Config } from "../../../config/schema";
 import type { Message, startUplink, UplinkStatus } from "../../../drivers/mqtt/uplink";
 import { payloadEncoder } from "../../reports/mqtt/payloads";
 import { type Publication, topicPath } from "../../reports/mqtt/topics";
+import type { SparingLog } from "../log/sparing-log";
 import type { Outbox } from "../state/outbox";
-import type { SparingLog } from "../status/sparing-log";
 
 export interface Publisher {
   /** An event is sent from the outbox, where `State.noteEvents` must have put it. */
@@ -27,17 +27,6 @@ export interface PublisherContext {
   /** Never called unless commands are enabled. */
   onCommand(payload: Buffer, retained: boolean): void;
 }
-
-export const NO_UPLINK: UplinkStatus = {
-  connected: false,
-  queuedEvents: 0,
-  droppedEvents: 0,
-  broker: null,
-  queuedHistory: 0,
-  droppedHistory: 0,
-  thinnedMessages: 0,
-  mqttBytes: 0,
-};
 
 export function startPublisher(
   { site, mqtt }: PublisherSettings,

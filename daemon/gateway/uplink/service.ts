@@ -1,46 +1,36 @@
-/** The daemon's dealings with the broker: publications out, and commands in. */
-import type { UplinkStatus } from "../../../drivers/mqtt/uplink";
-import type { Publication } from "../../reports/mqtt/topics";
-import { Part } from "../part";
-import type { Setup } from "../setup";
-import { type CommandContext, openCommandQueue } from "./command-queue";
-import { NO_UPLINK, type PublisherContext, type PublisherSettings, startPublisher } from "./publisher";
+/** The daemon's link to the broker: publications go out, and commands come in. */
+import type { Core } from "../core";
+import type { Part } from "../part";
+import { Restartable } from "../restartable";
+import { capturesFolder } from "../state/paths";
+import { openCommandQueue } from "./command-queue";
+import { type PublisherContext, type PublisherSettings, startPublisher } from "./publisher";
 
-export interface UplinkService {
-  follow(setup: Setup): Promise<void>;
-  publish(publication: Publication): void;
-  status(): UplinkStatus;
-  /** After it, no command makes an event. */
-  stopCommands(): void;
-  close(): Promise<void>;
-}
+type UplinkSettings = PublisherSettings & Pick<PublisherContext, "connect">;
 
-export interface BrokerContext
-  extends Pick<PublisherContext, "outbox" | "log">,
-    Pick<CommandContext, "capturesFolder" | "obey" | "record"> {
-  /** What a new uplink must be told first. */
-  present(): Publication[];
-}
-
-export function openUplinkService({ outbox, log, present, ...commandContext }: BrokerContext): UplinkService {
-  const part = new Part(({ connect, ...settings }: PublisherSettings & Pick<PublisherContext, "connect">) => {
-    const desk = openCommandQueue(settings.mqtt.commands, {
-      ...commandContext,
+export function uplinkPart({ config, outbox, log, obey, record, present }: Core): Part {
+  const uplink = new Restartable(({ connect, ...settings }: UplinkSettings) => {
+    const commands = openCommandQueue(settings.mqtt.commands, {
+      capturesFolder: capturesFolder(config().stateDir),
+      obey,
+      record: (command) => record({ type: "command", command }),
       reply: (payload) => publisher.publish({ topic: "reply", payload }),
       warn: log.warn,
     });
-    const publisher = startPublisher(settings, { connect, outbox, log, onCommand: desk.take });
+    const publisher = startPublisher(settings, { connect, outbox, log, onCommand: commands.take });
     present().forEach(publisher.publish);
-    return { ...publisher, desk };
+    return { ...publisher, commands };
   });
   return {
     follow({ config: { site, mqtt }, connect }) {
       outbox.follow(mqtt);
-      return part.follow(mqtt && connect && { site, mqtt, connect });
+      return uplink.follow(mqtt && connect && { site, mqtt, connect });
     },
-    publish: (publication) => part.running?.publish(publication),
-    status: () => part.running?.status() ?? NO_UPLINK,
-    stopCommands: () => part.running?.desk.close(),
-    close: () => part.close(),
+    takePublications(publications) {
+      for (const publication of publications) uplink.running?.publish(publication);
+    },
+    health: () => (uplink.running ? { uplink: uplink.running.status() } : {}),
+    stop: () => uplink.running?.commands.close(),
+    close: () => uplink.close(),
   };
 }

@@ -1,5 +1,5 @@
 import { encodeHealth, encodeModes, type Legend } from "./compact";
-import type { Payloads, Publication } from "./topics";
+import type { OutputStatus, PartsHealth, Payloads, Publication } from "./topics";
 
 /** Turns one site's publications into bytes. They must come in order, since each `meta` is the legend for what follows. */
 export function payloadEncoder(encoding: Payloads["meta"]["encoding"]): (publication: Publication) => string | Buffer {
@@ -18,21 +18,23 @@ export function payloadEncoder(encoding: Payloads["meta"]["encoding"]): (publica
   };
 }
 
-/** Of the gateway's own parts, each in its place. Links have their alarms. */
+/**
+ * The problem of each of the gateway's parts, or null, always in the same order. Streams are left out, because their
+ * faults raise alarms.
+ */
 export function problemsOf({
-  outputs,
+  outputs: { valid: _valid, relays, ...otherOutputs },
   captures,
   storeProblem,
   controlProblem,
   httpProblem,
   configProblem,
-}: Omit<Payloads["health"], "v" | "time" | "host">): (string | null)[] {
+}: PartsHealth): (string | null)[] {
   const named = (part: string, problem: string | null | undefined): string | null =>
     problem ? `${part}: ${problem}` : null;
   return [
-    ...outputs.relays.map(({ name, problem }) => named(`relay ${name}`, problem)),
-    named("command", outputs.command?.problem),
-    named("modbus", outputs.modbus?.problem),
+    ...relays.map(({ name, problem }) => named(`relay ${name}`, problem)),
+    ...Object.entries<OutputStatus | null>(otherOutputs).map(([name, status]) => named(name, status?.problem)),
     named("captures", captures?.problem),
     named("stateDir", storeProblem),
     named("control socket", controlProblem),

@@ -14,11 +14,11 @@ import type { Mode, StepRecord } from "../records";
 import type { Ringdown } from "../ringdown-record";
 
 export interface AnalysisHealth {
-  /** The frame time of the last step. */
+  /** The frame time of the last update. */
   time: number | null;
   /** How long the oldest frame has waited for the analysis, in real time. */
   lagS: number;
-  /** Steps at which a method was put off, to catch up. */
+  /** The number of updates at which a method was skipped, to catch up. */
   skippedSteps: number;
   droppedSamples: number;
   warnings: number;
@@ -29,11 +29,17 @@ export interface AnalysisHealth {
 export interface RelayHealth {
   name: string;
   follows: string;
-  /** As asked for. With a problem, the line may not have followed. */
+  /** The state that was asked for. If there is a problem, the line may be in the other state. */
   energised: boolean;
   problem: string | null;
 }
 
+/** The least that an output reports of itself. */
+export interface OutputStatus {
+  problem: string | null;
+}
+
+/** Any further output adds its `OutputStatus` under its own name, which is null while it is not configured. */
 export interface OutputsHealth {
   /** The analysis is running on usable data. */
   valid: boolean;
@@ -42,7 +48,7 @@ export interface OutputsHealth {
   modbus: ModbusStatus | null;
 }
 
-/** `key` is as in the configuration's `alarms` section. Null where it was, or is now, not set. */
+/** `key` is a path in the `alarms` section, with the released names. A null value means that the key is not set. */
 export interface ThresholdChange {
   key: string;
   from: number | string | null;
@@ -94,7 +100,14 @@ export interface Payloads {
   };
 }
 
+/** The health record without what is added when it is published. */
+export type PartsHealth = Omit<Payloads["health"], "v" | "time" | "host">;
+
 export type Publication = { [Topic in keyof Payloads]: { topic: Topic; payload: Payloads[Topic] } }[keyof Payloads];
+
+export function eventsIn(publications: Publication[]): Payloads["events"][] {
+  return publications.flatMap(({ topic, payload }) => (topic === "events" ? payload : []));
+}
 
 /** `history` carries past `modes` messages as they were, and `command` is only read. */
 export function topicPath(site: string, topic: keyof Payloads | "history" | "command"): string {

@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
 import { triggerOf } from "../../../../daemon/gateway/outputs/captures";
-import { ClockSkews } from "../../../../daemon/gateway/threads/clock-skews";
 import { dataAlarm, oscillationAlarm } from "../../../support/alarms";
 
 test.each([
@@ -14,14 +13,4 @@ test.each([
     oscillationAlarm(1, { level: "alert" }),
   ]);
   expect(trigger).toEqual(isCaptured ? { alarmId: alarm.id, time: 120 } : null);
-});
-
-test("a source's skew is found, and outlasts its silence and a wild stamp", () => {
-  const skews = new ClockSkews();
-  for (const time of [101.9, 102])
-    for (const [source, skewS] of [0, 3600, -18].entries()) skews.noteSample(source, time + skewS);
-  skews.noteUpdate(100);
-  skews.noteSample(0, 9e9);
-  skews.noteUpdate(200);
-  expect([0, 1, 2, 3].map((source) => skews.of(source))).toEqual([0, 3600, -18, 0]);
 });

@@ -40,7 +40,7 @@ test("samples that come faster than the analysis runs wait their turn, and none 
   expect(story()).toEqual(["raised 7"]);
 });
 
-test("samples that have waited long make the analysis skip steps, and still none is lost", async () => {
+test("samples that have waited long make the analysis skip methods, and still none is lost", async () => {
   const { analysis, story } = thread();
   const clock = vi.spyOn(performance, "now").mockReturnValue(performance.now() - 20_000);
   await sendForcing(analysis);
@@ -71,7 +71,7 @@ async function crash(analysis) {
   await until(() => analysis.health().restarts > restarts);
 }
 
-test("a thread that fails is replaced, and its successor keeps its alarm until the swing has ended", async () => {
+test("a thread that fails is replaced, and its successor keeps its alarm until the oscillation has ended", async () => {
   const { analysis, story, outcomes } = thread();
   await sendForcing(analysis);
   await until(() => analysis.quality(0)?.samples === 2000);
@@ -84,7 +84,7 @@ test("a thread that fails is replaced, and its successor keeps its alarm until t
   expect(story()).toEqual(["cleared 7"]);
 });
 
-test("what is carried over is given up if no thread lives to make a step with it", async () => {
+test("what is carried over is given up if no thread lives to complete an update with it", async () => {
   const alarm = { ...newAlarm("data", { time: 0, newId: () => 3 }), stream: "pmu", reasons: ["lost-data"] };
   const { analysis, outcomes } = thread({ alarms: [alarm], levels: [] });
   for (let count = 0; count < 3; count++) await crash(analysis);
@@ -100,7 +100,7 @@ test("a thread that sticks gives no sign of life, and is replaced by one that ha
     const { parentPort, workerData } = require("node:worker_threads");
     parentPort.on("message", ({ batch }) => {
       while (batch.length > 0);
-      const message = JSON.stringify([workerData.sourceNames, batch.others.map(({ input }) => input.source)]);
+      const message = JSON.stringify([workerData.streamNames, batch.others.map(({ input }) => input.stream)]);
       parentPort.postMessage({ packed: batch.packed, outcomes: [{ type: "warning", message }], dueTimes: [], traces: [] });
     });`;
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "performance"] });

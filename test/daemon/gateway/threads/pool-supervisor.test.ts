@@ -5,7 +5,7 @@ import { WorkerState } from "../../../../daemon/gateway/threads/worker-pool";
 import { ROOT } from "../../../support/needs";
 import { until } from "../../../support/processes";
 
-test("a further worker that crashes is reported and replaced, but not again at once", async () => {
+test("a worker of the pool that crashes is reported and replaced, but not again at once", async () => {
   const warnings = [];
   const supervisor = new PoolSupervisor(join(ROOT, "build/spectrum-worker.cjs"), 1, (message) =>
     warnings.push(message),

@@ -11,7 +11,7 @@ import { until } from "../../../support/processes";
 const window = longWindowOf(benchWindow(100, 3000));
 const estimatesWith = (pool) => ffdd.estimate({ ...window, bank: new SpectrumBank(pool) });
 
-test("further workers take a share of the spectra, and change no digit of the result", async () => {
+test("the pool's workers take a share of the spectra, and change no digit of the result", async () => {
   const pool = poolOver(startPool(join(ROOT, "build/spectrum-worker.cjs"), 2, expect.unreachable).workerLinks);
   let taken = 0;
   const counting = { ...pool, offer: (...job) => pool.offer(...job) && ++taken > 0 };

@@ -2,10 +2,10 @@
 import type { Logger } from "pino";
 
 export interface SparingLog {
-  /** For a change of state, which is worth telling a few times. */
+  /** For a change of state, which is logged a few times in each period. */
   info(fields: object, message: string): void;
   warn(message: string, fields?: object): void;
-  /** Once a period is over, says what was left out of it. */
+  /** When a period is over, logs how many lines were left out of it. */
   supervise(): void;
 }
 
@@ -18,7 +18,7 @@ interface Line {
 
 const PERIOD_MS = 600_000;
 const MAX_REPEATS = { info: 5, warn: 1 };
-/** For faults whose words differ each time. Several times what 64 sources need to start. */
+/** Bounds faults whose message differs each time. It is several times what 64 streams log at their start. */
 const MAX_DIFFERENT_LINES = 500;
 
 export function sparingly(log: Logger): SparingLog {
@@ -44,7 +44,7 @@ export function sparingly(log: Logger): SparingLog {
       return;
     }
     const count = (lines.get(key)?.count ?? 0) + 1;
-    // Set anew, so that the summaries come in the order of each line's last time, and end on the present state.
+    // The line moves to the end, so that the summaries are in order of last occurrence and end on the present state.
     lines.delete(key);
     lines.set(key, { level, fields, message, count });
     if (count <= MAX_REPEATS[level]) log[level](fields, message);

@@ -1,14 +1,14 @@
-/** A client for each configured source, with its changes of state in the log. */
+/** A client for each configured stream, with its changes of state in the log. */
 import { isDeepStrictEqual } from "node:util";
-import type { Config } from "../../config/schema";
-import { type ClientEvents, type LinkStatus, type PmuClient, startClient } from "../../drivers/c37118/client";
-import type { Frame } from "../../drivers/c37118/frame";
-import type { Stream } from "../../drivers/c37118/stream-reader";
-import { type Address, parseAddress } from "../../drivers/links/address";
-import { savedConfigFrames } from "../../drivers/recordings/capture/capture";
-import type { Sample } from "../../drivers/samples/layout";
-import type { FormerStreams } from "../../drivers/samples/renumbering";
-import type { SparingLog } from "./status/sparing-log";
+import type { Config } from "../../../config/schema";
+import { type ClientEvents, type LinkStatus, type PmuClient, startClient } from "../../../drivers/c37118/client";
+import type { Frame } from "../../../drivers/c37118/frame";
+import type { Stream } from "../../../drivers/c37118/stream-reader";
+import { type Address, parseAddress } from "../../../drivers/links/address";
+import { savedConfigFrames } from "../../../drivers/recordings/capture/capture";
+import type { Sample } from "../../../drivers/samples/layout";
+import type { FormerStreams } from "../../../drivers/samples/renumbering";
+import type { SparingLog } from "../log/sparing-log";
 
 export interface StreamSettings {
   name: string;
@@ -18,13 +18,13 @@ export interface StreamSettings {
 }
 
 export interface StreamEvents {
-  onStream(source: number, stream: Stream): void;
-  /** The values hold only during the call. */
-  onSample(source: number, sample: Sample): void;
+  onStream(index: number, stream: Stream): void;
+  /** The sample's values are valid only during the call. */
+  onSample(index: number, sample: Sample): void;
   onChange(): void;
 }
 
-/** Throws for a saved configuration that cannot be read, so it comes before anything is started. */
+/** Throws if a saved configuration frame cannot be read, so it is called before anything is started. */
 export function readStreams({ sources }: Config): Promise<StreamSettings[]> {
   return Promise.all(
     sources.map(async ({ url, name = url }) => {
@@ -49,18 +49,18 @@ export class Streams {
     private readonly listener: StreamEvents,
   ) {}
 
-  /** A source is the same one if its URL is, or else its name. Only those whose URL has changed connect anew. */
-  follow(sources: StreamSettings[]): FormerStreams {
+  /** Matches each stream with a running one by its URL, or else by its name. Only a changed link is connected again. */
+  follow(streams: StreamSettings[]): FormerStreams {
     const old = this.list;
-    const left = old.filter(({ url }) => !sources.some((source) => source.url === url));
-    const formers = sources.map(({ url, name }) => {
+    const left = old.filter(({ url }) => !streams.some((stream) => stream.url === url));
+    const formers = streams.map(({ url, name }) => {
       const sameUrl = old.find((other) => other.url === url);
       const sameName = left.findIndex((other) => other.name === name);
       return sameUrl ?? (sameName >= 0 ? left.splice(sameName, 1)[0] : null);
     });
-    const kept = formers.map((former, index) => (former && isSameLink(former, sources[index]) ? former : null));
+    const kept = formers.map((former, index) => (former && isSameLink(former, streams[index]) ? former : null));
     for (const connected of old) if (!kept.includes(connected)) connected.client.stop();
-    this.list = sources.map((source, index) => Object.assign(kept[index] ?? this.connect(source), source, { index }));
+    this.list = streams.map((stream, index) => Object.assign(kept[index] ?? this.connect(stream), stream, { index }));
     return formers.map((former) => former && old.indexOf(former));
   }
 
@@ -68,8 +68,8 @@ export class Streams {
     return this.list.map(({ name, client }) => ({ name, ...client.status() }));
   }
 
-  /** By source, as each last described itself. */
-  streams(): (Stream | null)[] {
+  /** Each stream as it last described itself, or null if it has not yet done so. */
+  descriptions(): (Stream | null)[] {
     return this.list.map(({ stream }) => stream);
   }
 
@@ -77,7 +77,7 @@ export class Streams {
     for (const { client } of this.list) client.stop();
   }
 
-  private connect(source: StreamSettings): Connected {
+  private connect(settings: StreamSettings): Connected {
     const { log, listener } = this;
     let lastProblem: string | null = null;
     const events: ClientEvents = {
@@ -90,13 +90,13 @@ export class Streams {
       onState(state, problem) {
         if (state !== "streaming" && problem === lastProblem) return;
         lastProblem = problem;
-        if (problem) log.warn(`source: ${problem}`, { source: own.name });
+        if (problem) log.warn(`stream: ${problem}`, { source: own.name });
         else log.info({ source: own.name }, "source streaming");
         listener.onChange();
       },
     };
-    const client = startClient(source.address, events, { configFrames: source.configFrames, reusesValues: true });
-    const own: Connected = { ...source, client, index: 0, stream: null };
+    const client = startClient(settings.address, events, { configFrames: settings.configFrames, reusesValues: true });
+    const own: Connected = { ...settings, client, index: 0, stream: null };
     return own;
   }
 }

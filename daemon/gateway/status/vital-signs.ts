@@ -1,14 +1,14 @@
-/** Whether the monitor itself is at work. Its signs come of the analysis, so that a live timer cannot feign them. */
+/** Whether the monitor itself is working. The signs are driven by the analysis, since a timer would run on without it. */
 
-/** Five steps missed. */
+/** The time of five updates. */
 const STALE_S = 10;
-/** Further behind than this, an alarm would come too late to count as watching. */
+/** If the analysis is further behind than this, its alarms come too late to be of use. */
 const MAX_LAG_S = 30;
-/** A relay could not follow the steps of a backlog or of a fast replay. */
+/** A relay could not follow the updates of a backlog or of a fast replay. */
 const MIN_PULSE_S = 1;
 
 export class VitalSigns {
-  /** Counts the checks before which the analysis had answered, with data or without. */
+  /** Rises at each check if the analysis has answered since the previous one, with data or without. */
   heartbeat = 0;
   private pulse = false;
   private updatedAtS: number | null = null;
@@ -16,7 +16,7 @@ export class VitalSigns {
   private replies = 0;
   private lagS = 0;
 
-  /** `hasUsableData` says whether any source is giving some. */
+  /** `hasUsableData` says whether any stream is giving usable data. */
   constructor(private readonly hasUsableData: () => boolean) {}
 
   noteUpdate(uptimeS: number): void {
@@ -32,7 +32,7 @@ export class VitalSigns {
     this.lagS = lagS;
   }
 
-  /** Since the last step, or without end if there has been none. */
+  /** The time since the last update, or Infinity if there has been none. */
   ageS(uptimeS: number): number {
     return uptimeS - (this.updatedAtS ?? Number.NEGATIVE_INFINITY);
   }
@@ -45,7 +45,7 @@ export class VitalSigns {
     return this.ageS(uptimeS) <= STALE_S && this.lagS <= MAX_LAG_S;
   }
 
-  /** Changes with each step, and rests at false. */
+  /** The pulse changes with each update, and stays low while the monitor is not valid. */
   isPulseHigh(uptimeS: number): boolean {
     return this.pulse && this.isValid(uptimeS);
   }

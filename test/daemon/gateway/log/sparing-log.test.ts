@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { sparingly } from "../../../../daemon/gateway/status/sparing-log";
+import { sparingly } from "../../../../daemon/gateway/log/sparing-log";
 
 function logged() {
   vi.useFakeTimers();
