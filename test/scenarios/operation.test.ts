@@ -88,9 +88,8 @@ test("SIGHUP brings in new streams, rules, methods and thresholds, and the mode 
   daemon.edit({});
   expect((await daemon.operate("reload")).stdout).toMatch(/^Reloaded\. Changed: /);
   await daemon.playTo(570);
-  expect(daemon.events()).toContainEqual(
-    expect.objectContaining({ type: "cleared", alarm: expect.objectContaining({ stream: "yard" }) }),
-  );
+  // The log is written asynchronously, so it may lag behind the status.
+  await until(() => daemon.events().some(({ type, alarm }) => type === "cleared" && alarm.stream === "yard"));
   expect((await daemon.ask("health")).analysis).toMatchObject({ restarts: 0 });
 });
 
