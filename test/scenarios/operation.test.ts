@@ -26,7 +26,9 @@ async function site(settings = {}, story = {}) {
   const bay = { url: `tcp://127.0.0.1:${port}`, name: "bay" };
   const config = { site: "ridge", stateDir: scratchFolder(), sources: [bay], ...settings };
   const daemon = await startDaemon(config);
-  await until(() => existsSync(join(config.stateDir, "control.sock")));
+  const ask = (request) => askDaemon(config.stateDir, request);
+  // The socket's file exists a moment before it accepts connections, so only an answer shows that it is ready.
+  await until(() => ask("status").catch(() => null));
   // A frame is sent now and then, so that on a slow machine the link is not given up between two stretches.
   let untilS = 0;
   const sendTo = (seconds) => {
@@ -35,7 +37,6 @@ async function site(settings = {}, story = {}) {
   };
   const trickle = setInterval(() => sendTo(untilS + 0.1), 500);
   onTestFinished(() => clearInterval(trickle));
-  const ask = (request) => askDaemon(config.stateDir, request);
   return {
     ...daemon,
     bay,
