@@ -1,0 +1,116 @@
+/** Configurations that between them use every key and every choice, and what `check` prints for each. */
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Program, Rig } from "../rig/rig";
+
+export interface Checked {
+  given: object;
+  printed: object;
+}
+
+const SMALLEST = { site: "ridge", sources: [{ url: "tcp://127.0.0.1:4712?id=1" }] };
+const FLOORS = { powerMw: 7, reactiveMvar: 11, frequencyMhz: 13, voltagePct: 1.5, signal: 0.25 };
+
+/** No value is a default, so a key that is accepted and then ignored shows. `check` opens none of these addresses. */
+const EVERY_KEY = {
+  site: "north-ridge",
+  location: { latitude: 59.91, longitude: 10.75 },
+  sources: [
+    { url: "tcp://127.0.0.1:4712?id=7&cfg=3&angles=deg&scalefloats=false&ignorestat=true", name: "bay-1" },
+    { url: "tcp://127.0.0.1:4714?id=8&udp=127.0.0.1:4715" },
+    { url: "udp://127.0.0.1:4716?pmu=127.0.0.1:4717&id=9&angles=rad" },
+    { url: "udp://239.255.37.118:4713?interface=127.0.0.1" },
+    { url: "serial:///dev/ttyUSB0?baud=115200&id=1&listen=true" },
+  ],
+  stateDir: "/srv/modewatch",
+  logLevel: "warn",
+  mqtt: {
+    url: ["mqtts://a.example:8883", "mqtts://b.example:8883"],
+    username: "north-ridge",
+    passwordFile: "/etc/modewatch/password",
+    caFile: "/etc/modewatch/ca.crt",
+    certFile: "/etc/modewatch/site.crt",
+    keyFile: "/etc/modewatch/site.key",
+    protocolVersion: 5,
+    encoding: "cbor",
+    keepaliveS: 45,
+    budgetBytesPerS: 12,
+    backlog: { quotaMb: 4, bytesPerS: 900, historyEveryS: 120 },
+    commands: { enabled: true, maxAgeS: 20, maxPerMinute: 9 },
+  },
+  channels: [
+    { match: "Bay1.I1", source: "bay-1", use: true, name: "North", scale: 240, flip: true, voltage: "Bay1.V1" },
+    { match: "Bay1.Gen", unit: "MW" },
+  ],
+  analysis: { methods: ["vote", "cpca", "n4sid", "ssi", "ffdd", "pencil"], workers: 2 },
+  alarms: {
+    swing: { onDelayS: 9, offDelayS: 21, floors: FLOORS, alarmFactor: 2, ambientFactor: 4 },
+    lowDamping: { alertPct: 6, alarmPct: 2.5, minProminence: 45, onDelayS: 70, offDelayS: 130 },
+    lostData: { onDelayS: 12, offDelayS: 8 },
+    thresholds: [
+      { channel: "*.North.P", fromHz: 0.1, toHz: 0.3, floors: FLOORS, alarmFactor: 3, ambientFactor: 5 },
+      { alertPct: 4, alarmPct: 2 },
+    ],
+  },
+  outputs: {
+    relays: [
+      { name: "horn", gpio: { chip: "gpiochip1", line: 17, activeLow: true }, follows: "alert", invert: true },
+      { gpio: { chip: "gpiochip1", line: 18 }, follows: "alarm", releaseOnAcknowledge: true },
+      { serial: { path: "/dev/ttyUSB1", line: "dtr" }, follows: "data" },
+      { serial: { path: "/dev/ttyUSB1", line: "rts" }, follows: "health" },
+    ],
+    command: { argv: ["/usr/local/bin/send-sms", "control-room"], timeoutS: 5 },
+  },
+  http: {
+    listen: "127.0.0.1:8443",
+    tokenFile: "/etc/modewatch/token",
+    hosts: ["gateway.example"],
+    certFile: "/etc/modewatch/page.crt",
+    keyFile: "/etc/modewatch/page.key",
+  },
+  modbus: { listen: "127.0.0.1:5020" },
+  captures: { enabled: false, beforeS: 200, afterS: 30, quotaMb: 64, memoryMb: 16 },
+};
+
+const MQTT = { url: "mqtt://a.example:1883" };
+
+const CONFIGURATIONS: object[] = [
+  EVERY_KEY,
+  { ...SMALLEST, mqtt: MQTT, http: {}, modbus: {} },
+  {
+    ...SMALLEST,
+    logLevel: "debug",
+    mqtt: { ...MQTT, username: "ridge", passwordEnv: "BROKER_PASSWORD", protocolVersion: "3.1.1", encoding: "json" },
+  },
+  ...["info", "error", "silent"].map((logLevel) => ({ ...SMALLEST, logLevel })),
+];
+
+/** The defaults of these sections follow the analysis, and may change with it. All other defaults are held. */
+const TUNED_SECTIONS = ["analysis", "alarms"];
+
+export async function checkOutput(rig: Rig, program: Program, given: object): Promise<object> {
+  const path = join(rig.folder(), "modewatch.yaml");
+  writeFileSync(path, JSON.stringify(given));
+  return rig.json(program, "check", "-c", path);
+}
+
+/** Throws if the release knows a key that no configuration above uses. `example` is its config/example.yaml. */
+export async function recordConfigurations(rig: Rig, program: Program, example: string): Promise<Checked[]> {
+  const checked: Checked[] = [];
+  for (const given of CONFIGURATIONS) {
+    const sections = Object.entries(await checkOutput(rig, program, given));
+    const held = sections.filter(([name]) => name in given || !TUNED_SECTIONS.includes(name));
+    checked.push({ given, printed: Object.fromEntries(held) });
+  }
+  // `check` shows each key that has a default, and the example shows the optional ones, in comments.
+  const known = [...keysIn(checked), ...(example.match(/(?<=^[\s#-]*|[{,] )[a-z]\w*(?=:(\s|$))/gm) ?? [])];
+  const used = [...keysIn(CONFIGURATIONS), "given", "printed"];
+  const unused = [...new Set(known)].filter((key) => !used.includes(key));
+  if (unused.length > 0) throw new Error(`add these keys to observers/configuration.ts: ${unused.join(", ")}`);
+  return checked;
+}
+
+function keysIn(value: unknown): string[] {
+  if (typeof value !== "object" || value === null) return [];
+  return [...(Array.isArray(value) ? [] : Object.keys(value)), ...Object.values(value).flatMap(keysIn)];
+}
