@@ -25,7 +25,10 @@ export function likeness(a: ComplexVector, b: ComplexVector): number {
   return (real * real + imaginary * imaginary) / (squaredNorm(a) * squaredNorm(b));
 }
 
-/** The same for two shapes in polar form, over the keys that both hold. 1 where there is nothing to compare. */
+/**
+ * The same criterion for two shapes in polar form, over the keys that both hold. Returns 1 if there is nothing to
+ * compare.
+ */
 export function polarLikeness<Key>(a: Map<Key, Polar>, b: Map<Key, Polar>): number {
   const sums = { real: 0, imaginary: 0, own: 0, other: 0 };
   for (const [key, own] of a) {
@@ -57,7 +60,10 @@ function addMultiple(total: ComplexVector, vector: ComplexVector, real: number, 
   }
 }
 
-/** The mean direction, of unit length. Each is first turned to the phase of the first, since a shape has none of its own. */
+/**
+ * The mean shape, of unit length. A shape's overall phase is arbitrary, so each is first rotated to match the first
+ * one.
+ */
 export function meanShape(vectors: ComplexVector[], weights: number[] = vectors.map(() => 1)): ComplexVector {
   const total = zeros(vectors[0].real.length);
   for (const [position, vector] of vectors.entries()) {

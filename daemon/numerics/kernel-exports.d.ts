@@ -27,8 +27,8 @@ export const kernels: {
   ): void;
   thin(series: number, taps: number, count: number, out: number): void;
   weightedSum(rows: number, stride: number, count: number, weights: number, length: number, out: number): void;
-  addHankelSteps(series: number, length: number, width: number, steps: number, firstRow: number): void;
-  sumDiagonals(steps: number, width: number): void;
+  addHankelIncrements(series: number, length: number, width: number, increments: number, firstRow: number): void;
+  sumDiagonals(increments: number, width: number): void;
   countsAbove(diagonal: number, beside: number, size: number, shifts: number, counts: number): void;
   passedEnergies(
     a: number,
@@ -44,6 +44,6 @@ export const kernels: {
   undoReflections(matrix: number, size: number, vector: number): void;
   keepAndSumPower(bins: number, count: number, kept: number): void;
   middleValue(values: number, count: number): number;
-  centredSteps(series: number, count: number, steps: number, out: number): void;
+  centredDifferences(series: number, count: number, differences: number, out: number): void;
   tridiagonalise(matrix: number, size: number, diagonal: number, beside: number, image: number): void;
 };

@@ -10,7 +10,7 @@ export function mean(values: Numbers): number {
   return sum(values) / values.length;
 }
 
-/** Of the values that are not NaN. */
+/** The mean of the values that are not NaN. */
 export function validMean(values: Float64Array): number {
   let total = 0;
   let count = 0;
@@ -58,7 +58,8 @@ function select(list: Float64Array, count: number, rank: number): void {
       high = split - 1;
       continue;
     }
-    // The many equal values of a coarse channel would otherwise be passed one at a time.
+    // Skips all values equal to the pivot at once. Coarsely quantised data have many, and each would otherwise cost a
+    // pass.
     for (let index = split, isLeast = split === low + 1; isLeast && index < high; index++) {
       if (list[index] !== pivot) continue;
       list[index] = list[split];
@@ -69,7 +70,7 @@ function select(list: Float64Array, count: number, rank: number): void {
   }
 }
 
-/** Four sums at once, since each addition must wait for the one before it in its own sum. */
+/** Keeps four separate sums, so that the processor need not wait for each addition before it starts the next. */
 export function dot(a: Numbers, b: Numbers): number {
   let first = 0;
   let second = 0;
@@ -91,13 +92,13 @@ export function addScaled(total: Float64Array, factor: number, vector: Float64Ar
   for (let index = 0; index < vector.length; index++) total[index] += factor * vector[index];
 }
 
-/** In place. */
+/** Multiplies the vector by the factor, in place. */
 export function scaleBy(vector: Float64Array, factor: number): Float64Array {
   for (let index = 0; index < vector.length; index++) vector[index] *= factor;
   return vector;
 }
 
-/** To unit length, in place. */
+/** Scales the vector to unit length, in place. */
 export function normalise(vector: Float64Array): Float64Array {
   return scaleBy(vector, 1 / Math.sqrt(dot(vector, vector)));
 }
@@ -133,9 +134,9 @@ export function detrended(series: Float64Array): Float64Array {
 }
 
 export function differences(series: Float64Array, lag = 1): Float64Array {
-  const steps = series.slice(lag);
-  for (let index = 0; index < steps.length; index++) steps[index] -= series[index];
-  return steps;
+  const result = series.slice(lag);
+  for (let index = 0; index < result.length; index++) result[index] -= series[index];
+  return result;
 }
 
 /** The first item with the highest score; undefined for no items. */

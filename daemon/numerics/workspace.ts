@@ -7,7 +7,10 @@ const PAGE_BYTES = 1 << 16;
 let tableBytes = 0;
 let { buffer } = kernels.memory;
 
-/** Arrays that the kernels can address by their `byteOffset`. They hold rubbish, and last until the next call. */
+/**
+ * Arrays that the kernels can address by their `byteOffset`. They are not initialised, and are valid until the next
+ * call.
+ */
 export function workspace(...lengths: number[]): Float64Array[] {
   let end = tableBytes;
   for (const length of lengths) end += bytesFor(length);
@@ -23,7 +26,10 @@ export function workspace(...lengths: number[]): Float64Array[] {
   });
 }
 
-/** Keeps the values in the kernels' memory for good, and returns their address. It ends any workspace. */
+/**
+ * Stores the values permanently in the kernels' memory, and returns their address. Earlier workspace arrays become
+ * invalid.
+ */
 export function keepTable(values: Float64Array): number {
   const [table] = workspace(values.length);
   table.set(values);
@@ -31,7 +37,7 @@ export function keepTable(values: Float64Array): number {
   return table.byteOffset;
 }
 
-/** Whole vectors, so that none straddles two cache lines. */
+/** Rounds up to whole SIMD vectors, so that no vector straddles two cache lines. */
 function bytesFor(length: number): number {
   return DOUBLE_BYTES * (length + (length & 1));
 }

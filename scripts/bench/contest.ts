@@ -1,4 +1,4 @@
-/** Times the same work here and in Python, turn about, so that a noisy machine slows both alike. */
+/** Times the same work here and in Python, in alternate rounds, so that a noisy machine slows both alike. */
 import { spawn } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -21,7 +21,7 @@ export interface Contest<Ours, Theirs> {
 }
 
 export const PYTHON = "/usr/bin/python3";
-/** From the bundle in build/. */
+/** The path is relative to the benchmark's bundle in build/. */
 export const PEERS = join(import.meta.dirname, "../scripts/bench/peers");
 export const ONE_THREAD = {
   ...process.env,
@@ -75,7 +75,7 @@ export function resultOf({ title, targetRatio }: { title: string; targetRatio: n
   return { title, measured: timeText("oursS"), peer: timeText("theirsS"), ratio, target, met: ratio >= targetRatio };
 }
 
-/** Of all threads, so the garbage collector's work counts too. */
+/** The CPU time of all threads, so the garbage collector's work counts too. */
 export function cpuSecondsEach(run: () => unknown, minS: number): number {
   const before = process.cpuUsage();
   for (let count = 1; ; count++) {

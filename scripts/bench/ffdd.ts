@@ -17,9 +17,9 @@ export const FFDD_CASE: Case = {
     const window = benchWindow(1000, 6000);
     const ambient = { ...longWindowOf(window), bank: new SpectrumBank() };
     const result = await contest({
-      title: "FFDD step, 1,000 channels, 600 s",
+      title: "FFDD update, 1,000 channels, 600 s",
       targetRatio: 1,
-      peer: "ffdd.step",
+      peer: "ffdd.update",
       rows: window.series,
       settings: { rate_hz: window.rateHz },
       run: () => ffdd.estimate(ambient),

@@ -1,15 +1,16 @@
-/** Speed beside numpy, SciPy and scikit-learn, and the daemon's load. docs/speed.md gives the results. */
+/** Speed beside numpy, SciPy, scikit-learn and ml-matrix, and the daemon's load. docs/speed.md gives the results. */
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { section } from "../../daemon/reports/text";
 import { messageOf } from "../../drivers/samples/input-error";
+import { ALGEBRA_CASE } from "./algebra/comparison";
 import type { Case, Result } from "./case";
 import { DAEMON_CASES } from "./daemon";
 import { FFDD_CASE } from "./ffdd";
 import { METHOD_CASES } from "./methods";
 import { RINGDOWN_CASES } from "./ringdown";
 
-const CASES: Case[] = [...RINGDOWN_CASES, FFDD_CASE, ...METHOD_CASES, ...DAEMON_CASES];
+const CASES: Case[] = [...RINGDOWN_CASES, FFDD_CASE, ...METHOD_CASES, ALGEBRA_CASE, ...DAEMON_CASES];
 
 async function main(): Promise<void> {
   const { only } = parseArgs({ options: { only: { type: "string", default: "" } } }).values;

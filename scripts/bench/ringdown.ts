@@ -90,7 +90,7 @@ function timed([command, ...parameters]: string[]): { output: string; cpuS: numb
   return { output: stdout.toString(), cpuS: childrenCpuS() - beforeS };
 }
 
-/** Of the children that have ended. Node has no call for it, and Linux gives it in hundredths of a second. */
+/** The CPU time of the child processes that have ended. Node has no call for it, and Linux gives it in hundredths of a second. */
 function childrenCpuS(): number {
   const fields = readFileSync("/proc/self/stat", "utf8")
     .replace(/^.*\) /, "")
@@ -107,7 +107,7 @@ function checkReport(ours: RingdownReport, theirs: RingdownReport): void {
   for (const [at, ringdown] of ours.ringdowns.entries()) checkCase(ringdown, theirs.ringdowns[at]);
 }
 
-/** To the last digit that is printed. */
+/** Compares to the last digit that is printed. */
 function checkCase(ours: RingdownCase, theirs: RingdownCase): void {
   const compare = (what: string, figuresOf: (side: RingdownCase) => number[], tolerance: number): void =>
     checkClose(`${ours.file} ${what}`, figuresOf(ours), figuresOf(theirs), tolerance);

@@ -9,7 +9,7 @@ const MODES = [
 ];
 const NOISE = 0.3;
 
-/** Three modes that noise drives. `forcedSize` adds a steady swing at 0.6 Hz. */
+/** Three modes that noise drives. `forcedSize` adds a forced oscillation at 0.6 Hz. */
 export function benchWindow(channelCount: number, length: number, forcedSize = 0): Window {
   const noise = randomNormal.source(randomLcg(7))();
   const waves = MODES.flatMap(({ hz, dampingPct }) => {
@@ -35,7 +35,7 @@ export function benchWindow(channelCount: number, length: number, forcedSize = 0
   return { start: 0, rateHz: ANALYSIS_RATE_HZ, channels, series };
 }
 
-/** Noise alone, of each channel's own. */
+/** Each channel holds only its own independent noise. */
 export function quietWindow(channelCount: number, length: number): Window {
   const noise = randomNormal.source(randomLcg(7))(100, NOISE);
   const window = benchWindow(channelCount, length);

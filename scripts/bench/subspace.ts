@@ -15,7 +15,7 @@ interface PeerMode {
   amplitudes: number[];
 }
 
-async function stepContest(title: string, peer: string, method: AmbientEstimator, window: Window): Promise<Result[]> {
+async function updateContest(title: string, peer: string, method: AmbientEstimator, window: Window): Promise<Result[]> {
   const ambient = { ...longWindowOf(window), bank: new SpectrumBank() };
   const result = await contest({
     title,
@@ -39,11 +39,11 @@ async function stepContest(title: string, peer: string, method: AmbientEstimator
 
 export const SSI_CASE: Case = {
   name: "ssi",
-  measure: () => stepContest("SSI step, 12 channels, 240 s", "subspace.ssi", ssi, benchWindow(12, 2400)),
+  measure: () => updateContest("SSI update, 12 channels, 240 s", "subspace.ssi", ssi, benchWindow(12, 2400)),
 };
 
 export const N4SID_CASE: Case = {
   name: "n4sid",
   measure: () =>
-    stepContest("N4SID with DBSCAN, orders 10 to 20, 4 x 4,000", "subspace.n4sid", n4sid, benchWindow(4, 4000)),
+    updateContest("N4SID with DBSCAN, orders 10 to 20, 4 x 4,000", "subspace.n4sid", n4sid, benchWindow(4, 4000)),
 };

@@ -31,6 +31,6 @@ export const VOTE_CASE: Case = {
   measure: async () => [
     loadOf("quiet", quietWindow(CHANNELS, LENGTH)),
     loadOf("ambient modes", benchWindow(CHANNELS, LENGTH)),
-    loadOf("all swinging", benchWindow(CHANNELS, LENGTH, 30)),
+    loadOf("all oscillating", benchWindow(CHANNELS, LENGTH, 30)),
   ],
 };

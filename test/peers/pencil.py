@@ -14,8 +14,8 @@ def fit(series, order):
     hankel = np.vstack([np.lib.stride_tricks.sliding_window_view(row, count // 3 + 1) for row in series])
     vectors = np.linalg.svd(hankel, full_matrices=False)[2][:order].T
     poles = np.linalg.eigvals(np.linalg.pinv(vectors[:-1]) @ vectors[1:])
-    steps = np.arange(count)[:, None]
-    basis = np.hstack([poles**steps, steps**0, steps])
+    samples = np.arange(count)[:, None]
+    basis = np.hstack([poles**samples, samples**0, samples])
     residues = np.linalg.lstsq(basis, series.T.astype(complex), rcond=None)[0]
     return [
         {

@@ -11,22 +11,22 @@ import numpy as np
 
 
 def fit(values, rate):
-    steps = np.arange(len(values))
-    values = values - np.polyval(np.polyfit(steps, values, 1), steps)
+    samples = np.arange(len(values))
+    values = values - np.polyval(np.polyfit(samples, values, 1), samples)
     hankel = np.lib.stride_tricks.sliding_window_view(values, len(values) // 3 + 1)
     _, singular, rows = np.linalg.svd(hankel, full_matrices=False)
     vectors = rows[singular > max(2.5 * np.median(singular), 1e-5 * singular[0])].T
     poles = np.linalg.eigvals(np.linalg.pinv(vectors[:-1]) @ vectors[1:])
-    basis = np.column_stack([poles ** steps[:, None], steps**0, steps])
+    basis = np.column_stack([poles ** samples[:, None], samples**0, samples])
     residues = np.linalg.lstsq(basis, values.astype(complex), rcond=None)[0]
     rates = np.log(poles.astype(complex)) * rate
-    swings = np.flatnonzero(rates.imag > 2 * np.pi * 0.1)
-    waves = np.array([2 * (residues[at] * poles[at] ** steps).real for at in swings])
+    oscillating = np.flatnonzero(rates.imag > 2 * np.pi * 0.1)
+    waves = np.array([2 * (residues[at] * poles[at] ** samples).real for at in oscillating])
     energies = (waves**2).sum(axis=1) / (waves**2).sum()
     error = values - (basis @ residues).real
     modes = [
         {"frequencyHz": rates[at].imag / 2 / np.pi, "dampingPct": -100 * rates[at].real / abs(rates[at]), "energy": share}
-        for at, share in zip(swings, energies)
+        for at, share in zip(oscillating, energies)
         if share >= 0.01
     ]
     r2 = 1 - (error**2).sum() / ((waves.sum(axis=0) + error) ** 2).sum()

@@ -6,19 +6,22 @@ import type { Channel } from "../signals/channel";
 
 /** Frequencies 1.5% apart, reaching past the modal band so that peaks at its edges have a background. */
 export const GRID_HZ = Float64Array.from({ length: 290 }, (_, point) => 0.05 * 1.015 ** point);
-/** Above the last grid point's reach. Nothing is asked of the bins beyond. */
+/** This is above every bin that the last grid point averages. Higher bins are never read, so they are not kept. */
 export const HIGHEST_KEPT_HZ = 3.9;
 /** The background is the median over a factor of 1.6 either way, which is far wider than any mode's peak. */
 const BACKGROUND_POINTS = 32;
 const BACKGROUND_KNOT_POINTS = 8;
 
-/** What a transform needs beside the series, and the arrays that it fills. */
+/** The inputs of a transform other than the series, and the arrays that it fills. */
 export interface SpectrumSlot {
   binHz: number;
   validS: number;
-  /** Pairs of parts. They are of the differences between samples, which levels the drift so that it does not leak. */
+  /**
+   * Interleaved real and imaginary parts. The first differences are transformed, so that drift does not leak into the
+   * spectrum.
+   */
   bins: Float32Array;
-  /** At each grid frequency, the smoothed power's background, and its height over that. */
+  /** At each grid frequency: the background of the smoothed power, and the ratio of that power to the background. */
   background: Float64Array;
   heights: Float64Array;
 }
@@ -28,9 +31,9 @@ export interface ChannelSpectrum extends SpectrumSlot {
   copies: number;
 }
 
-export function fillSpectrum(steps: Float64Array, slot: SpectrumSlot): void {
+export function fillSpectrum(differences: Float64Array, slot: SpectrumSlot): void {
   const { binHz, validS, background, heights } = slot;
-  const { bins, spare } = spectrumOf(steps);
+  const { bins, spare } = spectrumOf(differences);
   const kept = new Float32Array(spare.buffer, spare.byteOffset, slot.bins.length);
   kernels.keepAndSumPower(bins.byteOffset, kept.length / 2, kept.byteOffset);
   slot.bins.set(kept);
@@ -60,7 +63,7 @@ function fillBackground(smoothed: Float64Array, background: Float64Array): void 
   }
 }
 
-/** Of the bins from `first` to `last`. */
+/** The power of each bin from `first` to `last`. */
 export function powerIn({ bins }: ChannelSpectrum, first: number, last: number): Float64Array {
   return powerOf(bins.subarray(2 * first, 2 * last + 2));
 }

@@ -1,24 +1,31 @@
-import { centredSteps } from "../../numerics/spectral/centred-steps";
+import { centredDifferences } from "../../numerics/spectral/centred-differences";
 import { median } from "../../numerics/statistics";
 
-/** Steps and spikes are cut to this many mean deviations. Gaussian noise passes it once in a million samples. */
+/**
+ * Steps and spikes are clipped to this many mean deviations. Gaussian noise exceeds the limit once in a million
+ * samples.
+ */
 const CLIP_DEVIATIONS = 6;
 const CLIP_BLOCK_SAMPLES = 50;
 
-/** A series with its drift levelled and its steps cut. Missing samples become zeros, which add nothing to a spectrum. */
+/**
+ * The first differences, less their mean, with steps and spikes clipped. Missing samples become zeros, which add
+ * nothing to a spectrum.
+ */
 export function clippedDifferences(
   series: Float64Array,
   values: Float64Array = new Float64Array(Math.max(0, series.length - 1)),
 ): { values: Float64Array; validCount: number; varies: boolean } {
-  const { validCount, meanSize, largestSize } = centredSteps(series, values);
+  const { validCount, meanSize, largestSize } = centredDifferences(series, values);
   const limit = CLIP_DEVIATIONS * meanSize;
   for (let index = 0; largestSize > limit && index < values.length; index++) {
     if (!(Math.abs(values[index]) > limit)) continue;
     const first = index - (index % CLIP_BLOCK_SAMPLES);
     const block = values.subarray(first, first + CLIP_BLOCK_SAMPLES);
-    // A swing that has grown is no spike, and cutting its crests would give it harmonics.
+    // The limit rises with the local amplitude, because clipping the crests of a grown oscillation would give it
+    // harmonics.
     const localLimit = Math.max(limit, CLIP_DEVIATIONS * median(block.map(Math.abs)));
-    block.set(block.map((step) => Math.max(-localLimit, Math.min(localLimit, step))));
+    block.set(block.map((value) => Math.max(-localLimit, Math.min(localLimit, value))));
     index = first + CLIP_BLOCK_SAMPLES - 1;
   }
   return { values, validCount, varies: largestSize > 0 };

@@ -2,12 +2,15 @@ import { polarLikeness } from "../../numerics/complex";
 import { CHANNEL_KINDS, type Channel, type Window } from "../signals/channel";
 import type { AmbientWindow } from "./spectrum-bank";
 
-/** Electromechanical modes lie between 0.1 and 2.5 Hz. The margin keeps one at the edge from flickering. */
+/** Electromechanical modes lie between 0.1 and 2.5 Hz. The margin keeps a mode at the edge from coming and going. */
 export const MODAL_BAND_HZ = { low: 0.09, high: 2.6 };
 /** Beyond this a pole is gone within a cycle: it describes a transient or the background, not an oscillation. */
 export const MAX_DAMPING_PCT = 30;
 
-/** A mode is judged against what else goes on in a band this wide, so that noise far from it does not count. */
+/**
+ * A mode is compared with the rest of the signal in a band this wide, so that noise far from its frequency does not
+ * count.
+ */
 export const NEIGHBOURHOOD_HZ = 0.6;
 
 export const SDS_FOR_90_PCT = 1.645;
@@ -22,9 +25,12 @@ export interface Sighting {
   /** Zero to peak, in the channel's unit. */
   amplitude: number;
   angleRad: number;
-  /** From 0 to 1: how much of what the channel does around this frequency is the mode. */
+  /** From 0 to 1: the mode's share of the channel's energy around this frequency. */
   clarity: number;
-  /** The same for this one pole, without close ones that help to describe a swing that starts, stops or beats. */
+  /**
+   * The same share for this pole alone, without the nearby poles that help to describe an oscillation that starts,
+   * stops or beats.
+   */
   purity: number;
 }
 
@@ -34,27 +40,30 @@ export interface Estimate {
   dampingPct: number;
   /** The 90% interval, from methods that have one. */
   dampingInterval: { lowPct: number; highPct: number } | null;
-  /** On any scale that one window's estimates share. */
+  /** The scale is arbitrary, but is the same for all the estimates from one window. */
   energy: number;
   /** The height of its spectral peak over the background, from methods that see one. */
   prominence: number | null;
   /** The seconds of data behind it. */
   spanS: number;
   sightings: Sighting[];
-  /** The names of the channels that voted for it, from a method that asks each. */
+  /** The names of the channels that voted for it, from a method that analyses each channel alone. */
   voters?: string[];
 }
 
 /** Below this likeness, two shapes are those of different modes. */
 export const MIN_SHAPE_LIKENESS = 0.7;
 
-/** Whether each lies within the other's half-power band, and they swing the same channels alike. */
+/** Whether each estimate lies within the other's half-power band, and their shapes are alike. */
 export function isOneMode(a: Estimate, b: Estimate): boolean {
   const apartPct = 100 * Math.abs(Math.log(a.frequencyHz / b.frequencyHz));
   return apartPct < Math.max(1, Math.min(a.dampingPct, b.dampingPct)) && shapeLikeness(a, b) >= MIN_SHAPE_LIKENESS;
 }
 
-/** From 0 to 1, over the most telling kind of channel that both have seen. 1 where there is nothing to compare. */
+/**
+ * From 0 to 1, over the first kind in `CHANNEL_KINDS` of which both estimates have several channels. Returns 1 if there
+ * is nothing to compare.
+ */
 export function shapeLikeness(a: Pick<Estimate, "sightings">, b: Pick<Estimate, "sightings">): number {
   const others = new Map(b.sightings.map((sighting) => [sighting.channel, sighting]));
   const common = a.sightings.filter(({ channel }) => others.has(channel));
@@ -63,7 +72,7 @@ export function shapeLikeness(a: Pick<Estimate, "sightings">, b: Pick<Estimate, 
   return polarLikeness(new Map(own.map((sighting) => [sighting.channel, sighting])), others);
 }
 
-/** Adds to a counter that the method publishes, by 1 unless told. */
+/** Adds to a counter that the method publishes. The default increment is 1. */
 export type Count = (name: string, by?: number) => void;
 
 interface Method<Basis, Input> {
@@ -72,7 +81,7 @@ interface Method<Basis, Input> {
   everyS: number;
   needs: { channels: number; seconds: number };
   estimate(window: Input, count?: Count): Estimate[];
-  /** For a method that can also measure the free swing after a blow. */
+  /** Only for a method that can also measure the ringdown after a disturbance. */
   estimateRingdown?(window: Window, count?: Count): Estimate[];
 }
 

@@ -20,19 +20,27 @@ import { type AmbientWindow, MIN_AMBIENT_S } from "./spectrum-bank";
 
 /** A likelihood ratio that noise alone seldom reaches, though every frequency of every channel is searched. */
 const MIN_SIGNIFICANCE = 32;
-/** Beside another mode, which could stretch to cover part of it. */
+/**
+ * The lower limit for a peak beside a clear mode. In the fit without the peak, that mode can widen to cover part of it.
+ */
 const MIN_OWN_SIGNIFICANCE = 20;
 const MIN_PROMINENCE = 2.5;
 /** A fit that leaves its damping open by more than a factor of 3 either way has found no mode. */
 const MAX_LOG_DAMPING_SD = 0.7;
-/** Unless the peak is about as narrow as the record allows: all that can be said of a line's damping is that it is small. */
+/**
+ * That limit does not apply to a peak within this many times the narrowest width that the record resolves. Such a peak
+ * is a spectral line, and all that can be said of its damping is that it is small.
+ */
 const SPECTRAL_LINE_WIDTHS = 3;
 /** A real peak's background is never quite the model's, which leaves this share of its damping in doubt. */
 const MODEL_ERROR = 0.06;
-/** A peak is fitted over this factor either way, together with the peaks there and their own nearer shoulders. */
+/**
+ * A peak is fitted over `FIT_REACH` times its frequency either way. Other peaks in that range are fitted with it, and
+ * the range is widened to cover `NEIGHBOUR_REACH` times their frequencies either way.
+ */
 const FIT_REACH = 1.56;
 const NEIGHBOUR_REACH = 1.2;
-/** Most of a peak's power, and little of its background. */
+/** A band of this many half-widths either way holds most of a peak's power, and little of its background. */
 const SHAPE_HALF_WIDTHS = 1.5;
 /** Above this the resampler's filter bends the spectrum. */
 const HIGHEST_FITTED_HZ = 3.4;
@@ -60,7 +68,7 @@ function frequencyDomainDecomposition(window: AmbientWindow): Estimate[] {
       found.map((resonance) => estimateOf(resonance, peak, spectra, clearest, window.rateHz));
     return { own: estimatesOf(resonances), others: estimatesOf(others) };
   });
-  // Two peaks may prove to be one mode, and a neighbour is known best from its own peak's fit.
+  // Two peaks may prove to be one mode. Each peak's own fit comes first, since it is better than a fit as a neighbour.
   return [...fits.flatMap((fit) => fit.own), ...fits.flatMap((fit) => fit.others)].filter((estimate, index, all) =>
     all.slice(0, index).every((earlier) => !isOneMode(earlier, estimate)),
   );
@@ -161,7 +169,7 @@ function isMode(resonance: Resonance, fromHz: number, toHz: number, leakage: num
   );
 }
 
-/** A channel's part in the mode, from its cross-spectrum with the clearest channel around the peak. */
+/** A channel's amplitude and phase in the mode, from its cross-spectrum with the clearest channel around the peak. */
 function sightingIn(own: ChannelSpectrum, clearest: ChannelSpectrum, resonance: Resonance, rateHz: number): Sighting {
   const { binHz } = clearest;
   const halfWidthHz = Math.max(SHAPE_HALF_WIDTHS * resonance.frequency * resonance.dampingRatio, 2 / clearest.validS);

@@ -2,10 +2,10 @@ import { maxBy } from "../../numerics/statistics";
 import { CHANNEL_KINDS } from "../signals/channel";
 import type { Estimate, Sighting } from "./estimate";
 
-/** A channel stands for a mode only if the mode is at least half of what it does at that frequency. */
+/** A channel represents a mode only if the mode has at least half of the channel's energy around that frequency. */
 const MIN_CLARITY = 0.5;
 
-/** The largest clear sighting of each kind of channel, with the most telling kind first. */
+/** The largest clear sighting of each kind of channel, in the order of `CHANNEL_KINDS`. */
 export function leadingSightings({ sightings }: Estimate): Sighting[] {
   return CHANNEL_KINDS.flatMap((kind) => {
     const clear = sightings.filter(({ channel, clarity }) => channel.kind === kind && clarity >= MIN_CLARITY);

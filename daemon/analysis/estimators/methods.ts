@@ -26,7 +26,7 @@ export function counterOf(counters: MethodCounters, method: Method): Count {
   };
 }
 
-/** Why each method that cannot run on so little data cannot. */
+/** One message for each method that has too few channels or too little data to run. */
 export function shortfalls(methods: Method[], has: Partial<Estimator["needs"]>): string[] {
   return methods.flatMap((method) => {
     const { channels, seconds } = ESTIMATORS[method].needs;

@@ -11,12 +11,12 @@ import type { Estimate } from "./estimate";
 import { energyOf, MAX_SUBSPACE_ORDER, subspaceEstimator } from "./subspace-method";
 
 const LOWEST_ORDER = 10;
-const ORDERS = Array.from({ length: MAX_SUBSPACE_ORDER - LOWEST_ORDER + 1 }, (_, step) => LOWEST_ORDER + step);
+const ORDERS = Array.from({ length: MAX_SUBSPACE_ORDER - LOWEST_ORDER + 1 }, (_, offset) => LOWEST_ORDER + offset);
 /** A cluster needs a pole from about half of the orders. */
 const MIN_POLES = 5;
 /**
- * The thesis uses a radius of 0.5 in the s-plane, which would join all modes under 0.2 Hz. Here it is a share of the
- * pole's size, and shapes that are unlike keep two poles apart however near they are.
+ * The thesis uses a radius of 0.5 in the s-plane, which would merge all modes under 0.2 Hz. Here the radius is a share
+ * of the pole's frequency, and two poles with unlike shapes stay separate however close they are.
  */
 const RADIUS = { shareOfPole: 0.025, unlikeness: 0.15 };
 const WELCH_CYCLES = 60;
@@ -32,7 +32,8 @@ export const n4sid = subspaceEstimator({
 function stableModes(subspace: Subspace): StateSpaceMode[] {
   const poles = ORDERS.flatMap((order) => polesOfOrder(subspace, order));
   const options = { coordinatesOf, epsilon: 1, minWeight: MIN_POLES };
-  // Shapes only part poles further, so a pole that is noise without them needs none.
+  // Shapes can only increase the distance between poles, so none is computed for a pole that is already noise without
+  // them.
   const labels = dbscan(poles, { ...options, distance: polesApart });
   const modes = poles.filter((_, index) => labels[index] !== NOISE).map((pole) => pole.mode());
   return clustersOf<StateSpaceMode>(modes, { ...options, distance: modesApart }).map((members) => {
@@ -47,7 +48,10 @@ function stableModes(subspace: Subspace): StateSpaceMode[] {
   });
 }
 
-/** The difference of two logarithms may pass the relative difference, but not by a hundredth within the radius. */
+/**
+ * A difference of logarithms can exceed the relative difference, but by under 1% within the radius. The factor 0.99
+ * keeps it a lower bound.
+ */
 function coordinatesOf({ radPerSample }: Pole): number[] {
   return [(0.99 * Math.log(radPerSample)) / RADIUS.shareOfPole];
 }
@@ -62,7 +66,10 @@ function modesApart(a: StateSpaceMode, b: StateSpaceMode): number {
   return apart > 1 ? apart : Math.max(apart, (1 - likeness(a.shape, b.shape)) / RADIUS.unlikeness);
 }
 
-/** From the power within two half-widths of the peak, where a resonance has 70% of it, and the taper's own width. */
+/**
+ * The amplitude from the power in a band around the peak. The band reaches two half-widths either way, which holds 70%
+ * of a resonance's power, plus the taper's own width.
+ */
 function welchAmplitude(series: Float64Array, rateHz: number, { frequencyHz, dampingPct }: Estimate): number {
   const { values, validCount } = clippedDifferences(series);
   const length = Math.min(values.length, Math.round((WELCH_CYCLES * rateHz) / frequencyHz));

@@ -2,23 +2,26 @@ import { dot } from "../../numerics/statistics";
 
 /** The three phases of a line, and parallel lines, correlate at least this well. */
 const MIN_COPY_CORRELATION = 0.995;
-/** Keeps the cost linear in the number of channels. Copies stand near each other in a layout. */
+/** Keeps the cost linear in the number of channels. Copies are usually close together in the list of channels. */
 export const MAX_GROUPS_COMPARED = 16;
 const SAMPLES_BETWEEN_CHECKS = 32;
 
 interface Group {
   values: Float64Array;
-  /** What brings the values to unit length. */
+  /** The factor that scales the values to unit length. */
   scale: number;
   count: number;
 }
 
-/** Sorts series, one after another, into groups that say the same thing. Each must have a mean of zero. */
+/** Sorts series, one after another, into groups of near copies. Each series must have a mean of zero. */
 export class CopyCounter {
   private readonly latest: Group[] = [];
   private readonly groupOfEach: Group[] = [];
 
-  /** Returns true if the series begins a group. It must then stay as it is until `MAX_GROUPS_COMPARED` more have. */
+  /**
+   * Returns true if the series begins a new group. The caller must then leave its array unchanged until
+   * `MAX_GROUPS_COMPARED` more groups have begun.
+   */
   add(values: Float64Array): boolean {
     const own = { values, scale: 1 / Math.sqrt(dot(values, values)), count: 0 };
     const group = this.latest.find((other) => areCopies(own, other)) ?? own;
@@ -40,7 +43,9 @@ export function copyCounts(series: Float64Array[]): number[] {
   return counter.counts();
 }
 
-/** By the distance between the two at unit length, which rules out most pairs within their newest few samples. */
+/**
+ * Tests the distance between the two series at unit length, which rules out most pairs within their newest few samples.
+ */
 function areCopies({ values: a, scale: aScale }: Group, { values: b, scale: bScale }: Group): boolean {
   const limit = 2 * (1 - MIN_COPY_CORRELATION);
   let apart = 0;

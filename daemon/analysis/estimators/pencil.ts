@@ -17,11 +17,11 @@ import { type Input, scaledInputs } from "./scaled-inputs";
 
 /** Two cycles of the slowest mode. */
 export const PENCIL_WINDOW_S = 20;
-/** The least that is fitted, at the start of the data or after a gap. */
+/** The shortest window that is fitted, at the start of the data or after a gap. */
 export const MIN_PENCIL_WINDOW_S = 6;
 /** Room for six modes and the drift. */
 export const MAX_ORDER = 16;
-/** Poles that part by fewer cycles than this over the window describe one swing between them. */
+/** Poles whose frequencies differ by fewer cycles than this over the window together describe one oscillation. */
 const RESOLUTION_CYCLES = 2;
 
 export interface PencilFit {
@@ -33,10 +33,10 @@ export interface PencilFit {
 /** A pole in the modal band, by its index. */
 interface Mode {
   pole: number;
-  /** The other poles that describe its swing. */
+  /** The other poles that describe the same oscillation. */
   twins: number[];
   resonator: Resonator;
-  /** Gathers the channels one by one. */
+  /** The channels are added to this one by one. */
   estimate: Estimate;
 }
 
@@ -76,21 +76,23 @@ export function matrixPencil(window: Window, maxOrder = MAX_ORDER): PencilFit {
 }
 
 function isDrift(pole: Pole, rateHz: number): boolean {
-  const oscillations = Math.abs(100 * dampingRatio(pole)) < MAX_DAMPING_PCT;
-  return (pole.radPerSample * rateHz) / (2 * Math.PI) < MODAL_BAND_HZ.low || !oscillations;
+  const oscillates = Math.abs(100 * dampingRatio(pole)) < MAX_DAMPING_PCT;
+  return (pole.radPerSample * rateHz) / (2 * Math.PI) < MODAL_BAND_HZ.low || !oscillates;
 }
 
-/** What a fit of this series alone has to explain: the series less its trend and its poles that do not swing. */
+/**
+ * The series less its trend and its drift poles. This is what the modes in a fit of this series alone have to explain.
+ */
 export function withoutDrift(series: Float64Array, rateHz: number): Float64Array {
   const values = detrended(series);
   const poles = pencilPoles([values], MAX_ORDER);
   const fitter = new ResidueFitter(poles, values.length, 1);
-  const [swing] = fitter.rows;
+  const [oscillation] = fitter.rows;
   fitter.fit(values);
-  swing.set(values);
-  fitter.addPart(swing, -1, fitter.trend);
-  for (const [index, pole] of poles.entries()) if (isDrift(pole, rateHz)) fitter.addPart(swing, -1, index);
-  return swing.slice();
+  oscillation.set(values);
+  fitter.addPart(oscillation, -1, fitter.trend);
+  for (const [index, pole] of poles.entries()) if (isDrift(pole, rateHz)) fitter.addPart(oscillation, -1, index);
+  return oscillation.slice();
 }
 
 function measured(inputs: Input[], fitter: ResidueFitter, drift: number[], modes: Mode[]): PencilFit {
@@ -112,7 +114,10 @@ function measured(inputs: Input[], fitter: ResidueFitter, drift: number[], modes
   return { estimates: modes.map(({ estimate }) => estimate), r2: explained(errorEnergy, oscillationEnergy) };
 }
 
-/** Adds one channel to a mode's estimate. The fitter holds that channel, and its first row what no pole explains. */
+/**
+ * Adds one channel to a mode's estimate. The fitter must have fitted that channel, and its first row must hold the
+ * residual.
+ */
 function sight({ pole, twins, resonator, estimate }: Mode, { channel, scale }: Input, fitter: ResidueFitter): void {
   const error = fitter.rows[0];
   const local = fitter.rows[1];

@@ -18,7 +18,10 @@ export interface Input {
   scale: number;
 }
 
-/** Scales each channel by its own noise, so that units do not count and one swinging line among many quiet ones does. */
+/**
+ * Scales each channel by its own noise, so that units do not matter and one oscillating channel stands out among many
+ * quiet ones.
+ */
 export function scaledInputs({ channels, series, rateHz }: Window): Input[] {
   if (series.length === 0 || series[0].length < 2) return [];
   const noiseOf = noiseMeter(series[0].length, rateHz);
@@ -42,16 +45,24 @@ export function scaledInputs({ channels, series, rateHz }: Window): Input[] {
   return inputs;
 }
 
-/** No PMU resolves less than this. In a noiseless simulation, what lies below it is a pattern in the rounding. */
+/**
+ * The finest change that any PMU resolves. In a noiseless simulation, anything smaller is a pattern in the rounding.
+ */
 function finestOf({ kind }: Channel, level: number): number {
   if (kind === "signal") return 0;
   return kind === "frequency" ? FINEST.frequencyMhz : FINEST.shareOfLevel * level;
 }
 
-/** Fits come in runs of one length, and for one channel the taper would cost more than the transform. */
+/**
+ * The taper is cached, because consecutive fits have the same length and for one channel it costs more than the
+ * transform.
+ */
 let latestTaper = hannWeights(0);
 
-/** Measures the median of a spectrum in the modal band, which a few modes do not move, as an RMS. */
+/**
+ * Returns a function that measures noise as an RMS, from the median of the spectrum in the modal band. A few modes do
+ * not move that median.
+ */
 function noiseMeter(length: number, rateHz: number): (values: Float64Array) => number {
   if (latestTaper.length !== length) latestTaper = hannWeights(length);
   const taper = latestTaper;

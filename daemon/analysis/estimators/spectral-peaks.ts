@@ -15,7 +15,8 @@ export interface Peak {
 
 /** Peaks of the summed auto-spectra, which stand in for the largest singular value of the spectral matrix. */
 export function findPeaks(spectra: ChannelSpectrum[]): Peak[] {
-  // Each channel counts by its own height, or a mode on one line would vanish among many lines without it.
+  // Each channel is weighted by its own peak height. Otherwise a mode in one channel would vanish among many channels
+  // without it.
   const [totals, weights] = [new Float64Array(GRID_HZ.length), new Float64Array(GRID_HZ.length)];
   for (const { heights, copies } of spectra) {
     for (let point = 0; point < heights.length; point++) {

@@ -1,4 +1,4 @@
-/** The spectra of all channels of a long window, in memory that is used again at every step. */
+/** The spectra of all channels of a long window, in memory that is reused at every update. */
 import { transformSize } from "../../numerics/spectral/fourier";
 import type { LongWindow } from "../signals/long-window";
 import { type ChannelSpectrum, fillSpectrum, GRID_HZ, HIGHEST_KEPT_HZ, type SpectrumSlot } from "./channel-spectrum";
@@ -8,17 +8,17 @@ import { CopyCounter, MAX_GROUPS_COMPARED } from "./near-copies";
 /** The shortest record in which a peak can be told from chance. */
 export const MIN_AMBIENT_S = 90;
 
-/** Other threads that can fill spectra. The results are the same, whoever does. */
+/** Other threads that can compute spectra. The results do not depend on which thread does the work. */
 export interface WorkerPool {
-  /** Copies the series and returns true, or returns false if everyone is busy. */
-  offer(steps: Float64Array, slot: SpectrumSlot): boolean;
+  /** Copies the series and returns true, or returns false if every worker is busy. */
+  offer(differences: Float64Array, slot: SpectrumSlot): boolean;
   /** Returns once every slot that was taken is filled. */
   finish(): void;
 }
 
 export interface AmbientWindow extends LongWindow {
   bank: SpectrumBank;
-  /** Only the mode near this is wanted, so a method may leave the rest. */
+  /** Only the mode near this frequency is wanted, so a method may skip the others. */
   focusHz?: number;
 }
 
@@ -28,7 +28,7 @@ export class SpectrumBank {
 
   constructor(private readonly pool?: WorkerPool) {}
 
-  /** Of the channels with enough data. They last until the next call. */
+  /** The spectra of the channels that have enough data. They are valid until the next call. */
   spectraOf({ channels, length, rateHz, read }: LongWindow): ChannelSpectrum[] {
     if (length <= MIN_AMBIENT_S * rateHz) return [];
     const size = transformSize(length - 1);

@@ -1,4 +1,7 @@
-/** What SSI and N4SID share: from a window to a subspace, and from a model's poles to estimates that the data bear out. */
+/**
+ * What SSI and N4SID share: from a window to a subspace, and from a model's poles to estimates that the spectra
+ * confirm.
+ */
 import { type ComplexVector, mixed } from "../../numerics/complex";
 import { dampingRatio } from "../../numerics/poles/damped-sinusoids";
 import { identifySubspace, type StateSpaceMode, type Subspace } from "../../numerics/poles/subspace";
@@ -27,14 +30,14 @@ export interface SubspaceMethod {
   modesOf(subspace: Subspace): StateSpaceMode[];
   /** An ambient mode's amplitude in the channel that shows it best, where the model's own is not to be used. */
   amplitudeIn?(series: Float64Array, rateHz: number, estimate: Estimate): number;
-  /** Its measured scatter in damping, over the least that the data allow. */
+  /** The method's measured scatter in damping, as a multiple of the least that the data allow. */
   scatterOverBound: number;
 }
 
 export const MAX_SUBSPACE_ORDER = 20;
 /** A pole is believed if some channel's spectrum has a peak there, and the pole accounts for a fair share of it. */
 const MIN_PEAK = { height: 2, share: 0.2, independentValues: 4 };
-/** A peak of so many independent values, so high, is chance once in thousands. */
+/** A limit on a likelihood ratio from the peak's height and width. Noise reaches it once in thousands of peaks. */
 const MIN_SIGNIFICANCE = 20;
 
 export function subspaceEstimator(method: SubspaceMethod): AmbientEstimator {
@@ -47,7 +50,7 @@ export function subspaceEstimator(method: SubspaceMethod): AmbientEstimator {
       const outputs = outputsOf(window, "ambient");
       if (!outputs || outputs.validS < MIN_AMBIENT_S) return [];
       const spectra = window.bank.spectraOf(window);
-      return identify(method, outputs).flatMap((found) => borneOut(found, spectra, window, method) ?? []);
+      return identify(method, outputs).flatMap((found) => confirmed(found, spectra, window, method) ?? []);
     },
     estimateRingdown(window) {
       const outputs = outputsOf(longWindowOf(window), "ringdown");
@@ -95,8 +98,11 @@ export function energyOf(shape: ComplexVector, participation: ComplexVector): nu
   );
 }
 
-/** A model of order 20 has poles to spare, and spends them on the noise. Null for those. */
-function borneOut(
+/**
+ * Checks an estimate against the spectra, and returns null if it fails. A model of order 20 has spare poles, which fit
+ * the noise.
+ */
+function confirmed(
   estimate: Estimate,
   spectra: ChannelSpectrum[],
   window: LongWindow,
@@ -145,7 +151,10 @@ function meanPower({ bins, binHz }: ChannelSpectrum, lowHz: number, highHz: numb
   return (2 * total) / band.length;
 }
 
-/** From the bound sqrt(zeta / (2 pi f T)), which is even on the scale of the damping's root, and wider for a low peak. */
+/**
+ * The 90% interval, from the lower bound sqrt(zeta / (2 pi f T)) on the standard deviation of the damping ratio. That
+ * bound is constant for the square root of the damping, so the margin is applied there. It is widened for a low peak.
+ */
 function intervalOf(
   { frequencyHz, dampingPct, spanS }: Estimate,
   height: number,

@@ -14,20 +14,20 @@ export interface Outputs {
   segments: Segments;
   validS: number;
   channels: Channel[];
-  /** For each channel, how many say the same. Together they have a variance of 1. */
+  /** For each channel, the size of its group of near copies. Each group has a total variance of 1. */
   copies: number[];
   /** For each output, its weight in each channel. */
   loadings: Float64Array[];
-  /** For each channel, what turns a loading into its own unit at a frequency. */
+  /** The factor that converts a channel's loading to the channel's own unit, at a frequency. */
   scaleAt(position: number, frequencyHz: number): number;
 }
 
 /** One real pole, which levels the slow drift and is never taken for a mode. */
 const HIGH_PASS_HZ = 0.4;
-/** The work grows with the square of the outputs, and a site seldom sees more independent swings than this. */
+/** The work grows with the square of the outputs, and a site seldom sees more independent oscillations than this. */
 const MAX_OUTPUTS = 6;
 const MIN_OUTPUT_SHARE = 1e-4;
-/** A gap in one channel is a gap in all, so one with much less data than the best is left out. */
+/** A gap in any channel removes those samples from all, so a channel with much less data than the best is left out. */
 const MIN_VALID_SHARE = 0.9;
 
 /** Steps and spikes are clipped in ambient data, and a ringdown is left as it is. Null if no channel varies. */
@@ -38,8 +38,8 @@ export function outputsOf(window: LongWindow, basis: "ambient" | "ringdown"): Ou
   const all = window.channels.map((channel, position) => {
     const series = window.read(position);
     const { values: clipped, validCount } = clippedDifferences(series, scratch);
-    const steps = basis === "ambient" ? clipped : detrended(differences(series).map((step) => step || 0));
-    const values = thinned(leakySums(steps, leak));
+    const differenced = basis === "ambient" ? clipped : detrended(differences(series).map((value) => value || 0));
+    const values = thinned(leakySums(differenced, leak));
     return { channel, position, validCount, values, size: rms(values) };
   });
   const varying = all.filter(({ size }) => size > 0);
@@ -71,18 +71,21 @@ export function outputsOf(window: LongWindow, basis: "ambient" | "ringdown"): Ou
   };
 }
 
-/** In place. Two samples a step, so that only every other one waits for the sum before it. */
-function leakySums(steps: Float64Array, leak: number): Float64Array {
+/**
+ * A leaky running sum, in place. It takes two samples at a time, so that only every second one waits for the previous
+ * sum.
+ */
+function leakySums(values: Float64Array, leak: number): Float64Array {
   let total = 0;
   let index = 0;
-  for (; index + 1 < steps.length; index += 2) {
-    const own = steps[index];
-    steps[index] = own + leak * total;
-    total = steps[index + 1] + leak * own + leak * leak * total;
-    steps[index + 1] = total;
+  for (; index + 1 < values.length; index += 2) {
+    const own = values[index];
+    values[index] = own + leak * total;
+    total = values[index + 1] + leak * own + leak * leak * total;
+    values[index + 1] = total;
   }
-  if (index < steps.length) steps[index] += leak * total;
-  return steps;
+  if (index < values.length) values[index] += leak * total;
+  return values;
 }
 
 /** The stretches of thinned samples that no channel's gap has touched. */

@@ -25,7 +25,7 @@ import { MIN_PENCIL_WINDOW_S, PENCIL_WINDOW_S } from "./pencil";
 /** One voter's mode in one channel. */
 interface Ballot extends Pole {
   frequencyHz: number;
-  /** Of the channel's energy, its trend left out. */
+  /** The mode's share of the detrended channel's energy. */
   share: number;
 }
 
@@ -34,7 +34,10 @@ const PRONY_ORDER = 14;
 const HTLS_ORDER = 10;
 /** A voter says yes to a mode damped less than this, with this share of its channel's energy. */
 const OSCILLATION = { maxDampingPct: 15, minShare: 0.3 };
-/** Frequencies within 3% are one mode. At the slow end a window cannot tell so finely. */
+/**
+ * Frequencies within 3% are one mode. A window cannot resolve 3% of a low frequency, so there is also a least
+ * difference in hertz.
+ */
 const SAME = { share: 0.03, hz: 0.015 };
 
 export const vote: ShortWindowEstimator = {
@@ -62,7 +65,7 @@ function ensembleVote(window: Window, count: Count = () => {}): Estimate[] {
   );
 }
 
-/** Over 1 for two modes. */
+/** The distance between two frequencies, which exceeds 1 if they belong to different modes. */
 function apart(aHz: number, bHz: number): number {
   return Math.abs(aHz - bHz) / Math.max(SAME.hz, (SAME.share * (aHz + bHz)) / 2);
 }
@@ -82,7 +85,10 @@ function cascade(values: Float64Array, rateHz: number, count: Count): Ballot[] {
   return backing(ask("ekf", () => kalmanPoles(values, kalmanPoles(values, spectralGuess(values, rateHz)))));
 }
 
-/** The filter starts from the spectrum's highest peak, so that its vote is its own. A second pass mends a poor start. */
+/**
+ * The filter starts from the spectrum's highest peak, so that its vote is independent of the others. Running it twice
+ * fixes a poor start.
+ */
 function spectralGuess(values: Float64Array, rateHz: number): Pole[] {
   const { size, power } = powerSpectrum(values, 2 * values.length);
   const binOf = (hz: number): number => (hz / rateHz) * size;

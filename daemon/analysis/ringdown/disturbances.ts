@@ -1,4 +1,4 @@
-/** Notices a blow, waits for its swing, and says what it was: a ringdown, a step or neither. */
+/** Detects a disturbance, waits for the response, and classifies it as a ringdown, a step or neither. */
 
 import type { Thresholds } from "../detection/thresholds";
 import type { Span } from "../signals/channel";
@@ -13,7 +13,7 @@ export interface DisturbanceResponse {
   step: Step | null;
 }
 
-/** A second rise this soon is the same blow, seen in the next block. */
+/** A second rise this soon is the same disturbance, seen in the next block. */
 const SAME_DISTURBANCE_S = 4;
 
 export class DisturbanceWatch {
@@ -27,7 +27,7 @@ export class DisturbanceWatch {
     this.awaited = { time: start, seen: false };
   }
 
-  /** The stretch since a blow that is not yet fitted, if there is one. */
+  /** The time since a disturbance that has not been fitted yet, if there is one. */
   unfitted(time: number): Span[] {
     return this.awaited?.seen ? [{ from: this.awaited.time - 1, to: time }] : [];
   }
@@ -36,10 +36,11 @@ export class DisturbanceWatch {
     let response = this.awaited && time - this.awaited.time >= RINGDOWN_WAIT_S ? this.finish(time) : null;
     const onset = findOnset(this.site, time);
     if (onset === null || (this.awaited?.seen && onset - this.awaited.time < SAME_DISTURBANCE_S)) return response;
-    // A second blow ends the first one's free swing.
+    // A second disturbance ends the ringdown of the first.
     if (this.awaited?.seen) response = this.finish(onset - 1);
     else if (this.awaited) {
-      // A swing that has grown fast since the data began rises like a blow, and is none.
+      // An oscillation that has grown fast since the data began can look like a disturbance, so it is fitted from the
+      // start first.
       response = this.finish(time);
       if (response?.ringdown) return response;
     }

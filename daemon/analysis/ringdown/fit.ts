@@ -1,4 +1,4 @@
-/** Fits the free swing that follows a disturbance. */
+/** Fits the ringdown that follows a disturbance. */
 
 import { rms } from "../../numerics/statistics";
 import { backgroundOf, type Envelope, envelopeOf } from "../detection/envelope";
@@ -25,28 +25,36 @@ export interface RingdownFit {
   start: number;
   end: number;
   r2: number;
-  /** False for a swing that neither fades nor grows, which gives modes but is no ringdown. */
+  /** False for an oscillation that neither decays nor grows. It gives modes, but is not a ringdown. */
   free: boolean;
-  /** Strongest first. `thresholdRatio` is a mode's amplitude as a multiple of the floor, where that is largest. */
+  /**
+   * Strongest first. `thresholdRatio` is a mode's amplitude over the amplitude threshold, in the channel where that
+   * ratio is largest.
+   */
   modes: (Observation & { thresholdRatio: number })[];
   /** Least damped first. */
   groups: Group[];
 }
 
-/** The fit starts at the first of these after the onset at which the fault has cleared. */
+/** Delays after the onset. The fit starts at the first one at which the fault has cleared. */
 export const CLEARING_DELAYS_S = [0.8, 1.5, 2.5];
-/** A simulation often has a second or two before its fault, which is too little to see the blow by. */
+/**
+ * Delays after the start of the data. A simulation often has only a second or two before its fault, which is too little
+ * to detect the onset.
+ */
 const LEAD_IN_DELAYS_S = [0, 1.2, 2.2];
-/** For a reclosure. These are tried only on a poor fit, since a short window always seems to fit better. */
+/**
+ * Delays that skip a reclosure. They are tried only after a poor fit, since a short window always seems to fit better.
+ */
 export const RECLOSING_DELAYS_S = [5, 10];
 const MIN_GAIN_FROM_LATE_START = 5;
-/** A later start is taken only if it leaves this much less unexplained, since the swing fades meanwhile. */
+/** A later start must divide the unexplained energy by this factor, since the oscillation decays in the meantime. */
 const MIN_GAIN_FROM_WAITING = 2;
-/** Likewise a higher order. */
+/** A higher order must likewise divide the unexplained energy by `MIN_GAIN_FROM_ORDER`. */
 const ORDERS = [4, 6, 8, 12, MAX_ORDER];
 const MIN_GAIN_FROM_ORDER = 3;
 const MAX_TRIAL_CHANNELS = 64;
-/** A swing is back in the noise when it has fallen to e^-5 of itself. */
+/** An oscillation is taken to be lost in the noise once it has decayed to e^-5 of its first amplitude. */
 const NEPERS_TO_NOISE = 5;
 const LONGEST_LIFETIME_S = 120;
 /** How long after its onset a disturbance is fitted. */
@@ -54,35 +62,56 @@ export const RINGDOWN_WAIT_S = PENCIL_WINDOW_S;
 
 const MIN_R2 = 0.9;
 const PERFECT_R2 = 0.999_99;
-/** A worse fit than this may hold a second blow, which can halve the damping that it shows. */
+/** A window with a worse fit than this may hold a second disturbance, which can halve the measured damping. */
 export const SURE_R2 = 0.97;
-/** Ambient noise never fits this well. It is asked of any fit that is not an ordinary ringdown after a blow. */
+/** Ambient noise never fits this well. Any fit other than an ordinary ringdown after a disturbance must reach it. */
 const CERTAIN_R2 = 0.995;
-/** Nearer to zero than this, a swing that starts at once is forcing that has switched on. */
+/**
+ * An oscillation that starts abruptly with damping nearer to zero than this is a forced oscillation that has switched
+ * on.
+ */
 const MIN_FREE_DAMPING_PCT = 0.5;
-/** Forcing that overshoots as it starts also seems to decay, but by less than this. */
+/** A forced oscillation that overshoots as it starts also seems to decay, but by less than this. */
 const MIN_FREE_NEPERS = 0.5;
-/** One swing there and back is a transient. */
+/** A response of fewer cycles than this is a transient, not an oscillation. */
 const MIN_CYCLES = 2;
-/** A spike during an oscillation did not cause it. A blow leaves the swing this much larger than it was. */
+/**
+ * A disturbance must leave the oscillation this many times larger than before. Otherwise it is only a spike during an
+ * existing oscillation.
+ */
 const MIN_GAIN_FROM_DISTURBANCE = 3;
 const BEFORE_DISTURBANCE_S = 25;
-/** Below this, the steps of a coarsely reported value can pass for a ringdown. */
+/**
+ * Below this share of the amplitude threshold, the quantisation steps of a coarsely reported value can look like a
+ * ringdown.
+ */
 const MIN_SHARE_OF_THRESHOLD = 0.2;
-/** Spare poles fit the ambient noise that goes on under a ringdown. They are small beside what is left over. */
+/**
+ * Spare poles fit the ambient noise that continues under a ringdown. They are small beside the residual, so their
+ * clarity is low.
+ */
 const MIN_MODE_CLARITY = 0.9;
-/** A weak pole damped more than this describes the first swing's distortion. */
+/** A weak pole damped more than this describes the distortion of the generators' first swing. */
 const MAX_MINOR_DAMPING_PCT = 18;
-/** Several poles for the main mode mean that the window holds a second blow. */
+/** If the main mode needs several poles, the window holds a second disturbance. */
 const MIN_MAIN_PURITY = 0.8;
-/** A blow at the very end of a window fits as several growing poles, or as one that is there for under five cycles. */
+/**
+ * These two limits reject a disturbance at the very end of a window. It fits as several growing poles, or as one that
+ * grows so fast that it shows for under five cycles.
+ */
 const CERTAIN_PURITY = 0.98;
 const FASTEST_GROWTH_PCT = -10;
-/** From the median of an envelope in short blocks to the RMS of the mode behind it, and on to its effect on the decay. */
+/**
+ * Converts the median of an envelope in short blocks to the RMS of the ambient mode, and that to its effect on the
+ * measured decay.
+ */
 const AMBIENT_WEIGHT = 2;
-/** No grid is quite linear, and the choice of order and of start moves the answer too. */
+/**
+ * The relative error in damping that remains because no grid is quite linear, and the order and start of the fit affect
+ * the result.
+ */
 const MODEL_ERROR = 0.02;
-/** What is left over is spread over many cycles, so only part of it bears on the decay. */
+/** The residual is spread over many cycles, so only part of it affects the measured decay. */
 const MISFIT_WEIGHT = 0.5;
 
 export function fitRingdown(
@@ -139,8 +168,9 @@ export function fitRingdown(
 }
 
 /**
- * The noise that drove the mode before the blow goes on driving it, unseen by the fit. It and the misfit each move the
- * decay by about their share of the amplitude, and by more where the window holds only part of the decay.
+ * The 90% interval of the damping. The ambient noise that excited the mode before the disturbance continues to do so,
+ * and the fit does not model it. That noise and the residual each shift the decay by about their share of the
+ * amplitude, and by more if the window holds only part of the decay.
  */
 function intervalOf(estimate: Estimate, lead: Sighting, before: Envelope): Estimate["dampingInterval"] {
   const { dampingPct } = estimate;
@@ -159,7 +189,7 @@ function cyclesOf({ frequencyHz, spanS }: Pick<Estimate, "frequencyHz" | "spanS"
   return frequencyHz * spanS;
 }
 
-/** How far it decays or grows over its window. */
+/** How far a mode decays or grows over its window, as the natural logarithm of the ratio of amplitudes. */
 export function nepersOf(estimate: Pick<Estimate, "frequencyHz" | "spanS" | "dampingPct">): number {
   return (2 * Math.PI * cyclesOf(estimate) * Math.abs(estimate.dampingPct)) / 100;
 }
@@ -169,7 +199,10 @@ function isOneOscillation({ estimates, r2 }: Trial, minPurity = MIN_MAIN_PURITY)
   return r2 >= MIN_R2 && main !== undefined && main.sightings.some((sighting) => sighting.purity >= minPurity);
 }
 
-/** On a wide site the dozen trials use the channels that show the swing best, and only the chosen one is run on all. */
+/**
+ * On a wide site the dozen trial fits use the channels that show the oscillation best. Only the chosen fit is run on
+ * all channels.
+ */
 function bestFit(disturbance: Disturbance, end: number, site: Site): Trial {
   const read = (until: number, lengthS: number): Window => withShortGapsFilled(site.window(until, lengthS));
   if (site.channels.length <= MAX_TRIAL_CHANNELS) return bestTrial(disturbance, end, read);
@@ -204,7 +237,8 @@ function bestTrial({ time, seen }: Disturbance, end: number, read: (until: numbe
   const [main] = energyFilter(started.estimates);
   if (!main) return started;
 
-  // What follows once the swing has died is noise, and spare poles would split the mode in two to fit it.
+  // The window ends where the oscillation has died away. Only noise follows, and spare poles would split the mode in
+  // two to fit it.
   const lengthS =
     main.dampingPct > 0 ? Math.min(main.spanS, Math.max(MIN_PENCIL_WINDOW_S, lifetimeS(main))) : main.spanS;
   const window = read(end - (main.spanS - lengthS), lengthS);

@@ -21,19 +21,27 @@ export interface Group extends ModeFigures {
 }
 
 export const DEFAULT_GROUP_COUNT = 2;
-/** Damping counts by its difference within about this of zero, and by its ratio beyond. */
+/**
+ * Within about this of zero, two dampings are compared by their difference. Beyond it they are compared by their ratio.
+ */
 const DAMPING_KNEE_PCT = 1;
-/** Nearer to zero than this, the sign of a steady swing's damping is chance. */
+/** Nearer to zero than this, the sign of a steady oscillation's damping is due to chance. */
 const GROWING_BELOW_PCT = -0.1;
 const BORDER_POINTS = 0.25;
-/** More than any sum of other distances. Otherwise one growing machine is lost among two large, stable families. */
+/**
+ * The distance between growing and decaying modes. It exceeds any sum of other distances, or one growing machine would
+ * be lost between two large groups of stable ones.
+ */
 const GROWTH_DISTANCE = 1e5;
 /** Fits of one mode in different channels scatter by up to this. */
 const ALIKE = { frequencyShare: 0.05, dampingPoints: 0.5, dampingShare: 0.25 };
 
-/** Bounds the time and the record of a site with hundreds of lines. The least clear channels go. */
+/**
+ * Bounds the computing time and the size of the record at a site with hundreds of lines. The least clear channels are
+ * left out.
+ */
 const MAX_COMMON_FIT_MEMBERS = 64;
-/** A mode belongs to a channel if it is at least this much of what the channel does around that frequency. */
+/** A mode belongs to a channel if it has at least this share of the channel's energy around that frequency. */
 export const MIN_MEMBER_CLARITY = 0.8;
 
 /** Least damped first. No groups for fewer members than `count`. */
@@ -48,13 +56,14 @@ export function groupsOf(members: Member[], count: number): Group[] {
 }
 
 /**
- * The scales are fixed, since dividing by the members' spread would make a feature that is all noise count as much as
- * one that parts them. Both are ratios, so that 1% against 4% outweighs 10% against 15%.
+ * The coordinates for clustering. Their scales are fixed, because dividing by the members' spread would make a feature
+ * that is all noise count as much as one that separates them. Frequency and damping are both compared as ratios, so
+ * that 1% against 4% outweighs 10% against 15%.
  */
 export function featuresOf(modes: ModeFigures[]): number[][] {
   const growing = modes.filter((mode) => mode.dampingPct < GROWING_BELOW_PCT);
   return modes.map((mode) => {
-    // The border must not run through the channels that share one mode which lies on it.
+    // Channels that share a mode on the border between growth and decay must all fall on the same side.
     const grows = growing.some(
       (other) => isSameFrequency(mode, other) && mode.dampingPct < other.dampingPct + BORDER_POINTS,
     );
@@ -96,7 +105,7 @@ export function membersOfCommonFit(modes: Estimate[]): Member[] {
   return members.filter((member) => clearest.has(member));
 }
 
-/** How long a steady swing of its peak amplitude would take to gather the same energy. */
+/** How long a steady oscillation at the mode's peak amplitude would take to reach the same energy. */
 function effectiveSpanS({ frequencyHz, dampingPct, spanS }: Estimate): number {
   const energyDecayPerS = (4 * Math.PI * frequencyHz * Math.abs(dampingPct)) / 100;
   return energyDecayPerS > 0 ? -Math.expm1(-energyDecayPerS * spanS) / energyDecayPerS : spanS;

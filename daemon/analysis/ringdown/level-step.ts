@@ -11,14 +11,20 @@ export interface Step {
   change: number;
 }
 
-/** The most telling first. Frequency wanders too much to have steps, and a plain signal has no floor to pass. */
+/**
+ * In order of preference. Frequency wanders too much to show steps, and a plain signal has no amplitude threshold to
+ * pass.
+ */
 const STEPPING_KINDS: ChannelKind[] = ["power", "voltage", "reactive"];
-/** Each level is the mean over up to this long, and keeps clear of the blow itself. */
+/** Each level is the mean over up to `LEVEL_S`, and leaves out `CLEARANCE_S` on either side of the disturbance. */
 const LEVEL_S = 8;
 const CLEARANCE_S = 1;
 const MIN_CHANGE_OVER_SCATTER = 3;
 
-/** The largest change of level, from before a blow to just before `end`, that passes its channel's floor. */
+/**
+ * The largest change of level, from before a disturbance to just before `end`, that passes its channel's amplitude
+ * threshold.
+ */
 export function findStep(time: number, end: number, site: Site, thresholds: Thresholds): Step | null {
   const steps = site.channels.flatMap((channel) => {
     const before = site.series(channel, time - CLEARANCE_S, LEVEL_S).filter(Number.isFinite);

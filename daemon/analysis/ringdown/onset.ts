@@ -1,4 +1,4 @@
-/** Finds the instant at which a disturbance strikes. */
+/** Finds the instant at which a disturbance begins. */
 import { differences, median } from "../../numerics/statistics";
 import type { Site } from "../signals/site";
 
@@ -10,14 +10,14 @@ export const DIFFERENCE_LAG = 2;
 const MIN_QUIET_BLOCKS = 2;
 /** Blocks this short scatter widely, so the usual factor of 3 on a 15 s RMS would fire on noise. */
 const MIN_RISE_OVER_QUIET = 5;
-/** Against the blocks just before it. This tells a blow from a swing that grows. */
+/** The least rise over the blocks just before. It tells a disturbance from a growing oscillation. */
 const MIN_RISE_OVER_RECENT = 2.5;
 const RECENT_BLOCKS = 3;
 const ONSET_SHARE_OF_PEAK = 0.3;
 
 /** The time of a sudden rise in the block that ends at `time`, in the channel where it is sharpest, or null. */
 export function findOnset(site: Site, time: number): number | null {
-  // Nearly every channel is cleared by its last few blocks, so only those are read at first.
+  // The last few blocks rule out nearly every channel, so only those blocks are read at first.
   const recent = site.longWindow(time, (RECENT_BLOCKS + 3) * BLOCK_S);
   const whole = site.longWindow(time, ONSET_WINDOW_S);
   const blockLength = BLOCK_S * whole.rateHz;
@@ -32,16 +32,19 @@ export function findOnset(site: Site, time: number): number | null {
     if (quiet.length < MIN_QUIET_BLOCKS || !(rise > sharpest.rise)) continue;
 
     const first = values.length - 2 * blockLength;
-    const steps = differences(values.subarray(first - DIFFERENCE_LAG), DIFFERENCE_LAG).map(
-      (step) => Math.abs(step) || 0,
+    const sizes = differences(values.subarray(first - DIFFERENCE_LAG), DIFFERENCE_LAG).map(
+      (difference) => Math.abs(difference) || 0,
     );
-    const threshold = ONSET_SHARE_OF_PEAK * Math.max(...steps);
-    sharpest = { rise, time: whole.start + (first + steps.findIndex((step) => step >= threshold)) / whole.rateHz };
+    const threshold = ONSET_SHARE_OF_PEAK * Math.max(...sizes);
+    sharpest = { rise, time: whole.start + (first + sizes.findIndex((size) => size >= threshold)) / whole.rateHz };
   }
   return sharpest.time;
 }
 
-/** Of the blocks without a gap. Block 1 is skipped, since the blow may have begun at its very end. */
+/**
+ * The levels of the earlier blocks that have no gap. Block 1 is skipped, since the disturbance may have begun at its
+ * very end.
+ */
 function earlierLevels(values: Float64Array, blockLength: number): number[] {
   const levels: number[] = [];
   for (let block = 2; (block + 2) * blockLength <= values.length; block++) {
@@ -51,7 +54,7 @@ function earlierLevels(values: Float64Array, blockLength: number): number[] {
   return levels;
 }
 
-/** The RMS of the steps in a block, counted back from the end. */
+/** The RMS of the differences in a block. Blocks are counted back from the end. */
 function levelOf(values: Float64Array, block: number, blockLength: number): number {
   const end = values.length - block * blockLength;
   let total = 0;

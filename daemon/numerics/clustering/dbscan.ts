@@ -5,7 +5,10 @@ const NO_COORDINATES = new Float64Array(0);
 
 /** Two points are neighbours if they lie within epsilon by each measure that is given. */
 export interface DbscanOptions<Point> {
-  /** Euclidean, and indexed. Beside `distance`, they spare it most pairs, and must put none further apart than it does. */
+  /**
+   * Coordinates for a Euclidean distance, which a spatial index speeds up. With `distance`, they rule out most pairs
+   * before it is called, so they must never put two points further apart than it does.
+   */
   coordinatesOf?(point: Point): ArrayLike<number>;
   distance?(a: Point, b: Point): number;
   epsilon: number;
@@ -53,7 +56,8 @@ export function dbscan<Point>(points: Point[], options: DbscanOptions<Point>): n
     labels[seed] = cluster;
     const frontier = [seed];
     for (const core of frontier) {
-      // A labelled point leaves the tree, so the later searches of a cluster meet only its fringe.
+      // A labelled point is removed from the tree, so later searches in a cluster meet only the points not yet
+      // labelled.
       tree.search(core, (other) => {
         if (labels[other] !== NOISE) return "take";
         if (!areNear(core, other)) return "leave";

@@ -7,12 +7,15 @@ export interface Cluster {
   members: number[];
 }
 
-/** One run can end in a local minimum. Up to this many points each begins a run, which for two clusters is exact. */
+/**
+ * One run can end in a local minimum. With up to this many points, a run starts from every point, which is exact for
+ * two clusters.
+ */
 const MAX_POINTS_FOR_ALL_STARTS = 64;
 const FEW_STARTS = 4;
 /** Every run asks for every distance, so they are kept while that takes no more than 8 MB. */
 const MAX_TABLED_POINTS = 1000;
-/** A swap that gains less than this share is rounding, and could go round for ever. */
+/** A swap that gains less than this share is rounding error, and accepting it could make the loop endless. */
 const MIN_GAIN = 1e-13;
 
 /** The distance from one point to each. */

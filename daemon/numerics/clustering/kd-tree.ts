@@ -1,8 +1,10 @@
-/** A k-d tree that finds the points within a radius of one of its own, and from which points can be taken as they are found. */
+/**
+ * A k-d tree that finds the points within a radius of one of its points. A search can remove the points that it finds.
+ */
 import { median } from "../statistics";
 
 interface Branch {
-  /** Its stretch of the tree's order. The points still in a leaf come first. */
+  /** Where the branch's points start in `order`. In a leaf, the points that have not been removed come first. */
   first: number;
   remaining: number;
   /** The least and the greatest value on each axis, in turn. */
@@ -44,13 +46,16 @@ export class KdTree {
     this.root = this.branchOf(0, points.length);
   }
 
-  /** Meets each remaining point within the radius of this one, those on its own side of each split first. */
+  /**
+   * Calls `meet` for each remaining point within the radius of point `index`. The nearer side of each split is searched
+   * first.
+   */
   search(index: number, meet: (other: number) => Verdict): void {
     this.centre.set(this.points[index]);
     this.searchBranch(this.root, meet);
   }
 
-  /** True once it is told to stop. */
+  /** Returns true if `meet` has stopped the search. */
   private searchBranch(branch: Branch, meet: (other: number) => Verdict): boolean {
     if (branch.remaining === 0 || !this.reaches(branch.box)) return false;
     if (branch.split === null) return this.searchLeaf(branch, meet);
@@ -97,7 +102,7 @@ export class KdTree {
     let middle = first;
     for (let place = first; place < end; place++)
       if (this.cells[place * this.axes + axis] < value) this.swap(place, middle++);
-    // Equal or missing values cannot be parted, and are halved as they lie so that the tree stays shallow.
+    // Equal or missing values cannot be split by value, so they are split by position to keep the tree shallow.
     if (Math.min(middle - first, end - middle) < (end - first) / 16) middle = (first + end) >> 1;
     branch.split = { axis, value, low: this.branchOf(first, middle), high: this.branchOf(middle, end) };
     return branch;
@@ -119,7 +124,9 @@ export class KdTree {
     return box;
   }
 
-  /** By the mean deviation from the median, since a few stray points stretch a box on every axis alike. */
+  /**
+   * Width is the mean deviation from the median, because a few outliers stretch the bounding box on every axis alike.
+   */
   private widestAxis(first: number, end: number): { axis: number; value: number } {
     const sample = new Float64Array(SAMPLE_POINTS);
     const stride = (end - first) / SAMPLE_POINTS;

@@ -1,4 +1,4 @@
-/** Inverse iteration at a complex value. One vector holds one complex number. */
+/** Inverse iteration at a complex eigenvalue. Each SIMD vector holds one complex number. */
 
 function times(a: v128, b: v128): v128 {
   const turned = v128.xor(v128.shuffle<f64>(a, a, 1, 0), f64x2(-0.0, 0));
@@ -61,8 +61,9 @@ function factorise(cells: i32, size: i32, tiny: f64, exchanges: i32): void {
 }
 
 /**
- * The right and left vectors of a real matrix at one of its values, scaled so that their plain product is 1. `right`
- * comes holding a start. `cells` is room for a complex matrix, and `exchanges` for an integer for each row.
+ * The right and left eigenvectors of a real matrix at one eigenvalue, scaled so that their product without a conjugate
+ * is 1. On entry `right` holds a start vector. `cells` is room for a complex matrix, and `exchanges` for one integer a
+ * row.
  */
 export function eigenvectorPair(
   matrix: i32,
@@ -88,7 +89,7 @@ export function eigenvectorPair(
     v128.store(right + at, times(f64x2.sub(v128.load(right + at), known), v128.load(corner)));
     squares += squaredSize(v128.load(right + at));
   }
-  // Of all starts, the right vector's conjugate holds most of the left one.
+  // The right vector's conjugate is the best start, because it has the largest component along the left vector.
   for (let at = 0; at < stride; at += 16) {
     v128.store(right + at, f64x2.mul(v128.load(right + at), f64x2.splat(1 / Math.sqrt(squares))));
     v128.store(left + at, conjugate(v128.load(right + at)));

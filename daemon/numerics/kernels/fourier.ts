@@ -1,6 +1,6 @@
 /**
- * Fourier transforms of a power of two. One vector holds one complex value. `turns` holds exp(-2 pi i k / circle) for k
- * up to the circle, which is at least twice the count of values.
+ * Fourier transforms whose length is a power of two. Each SIMD vector holds one complex value. `turns` holds exp(-2 pi
+ * i k / circle) for k up to `circle`, which is at least twice the count of values.
  */
 
 function swapped(value: v128): v128 {
@@ -37,12 +37,12 @@ export function complexFft(values: i32, spare: i32, count: i32, turns: i32, circ
         const d = v128.load(from + 3 * quarter);
         const evenSum = f64x2.add(a, c);
         const oddSum = f64x2.add(b, d);
-        const evenStep = f64x2.sub(a, c);
-        const oddStep = timesMinusI(f64x2.sub(b, d));
+        const evenDifference = f64x2.sub(a, c);
+        const oddDifference = timesMinusI(f64x2.sub(b, d));
         v128.store(to, f64x2.add(evenSum, oddSum));
-        v128.store(to + run, timesTurn(f64x2.add(evenStep, oddStep), turns + turn));
+        v128.store(to + run, timesTurn(f64x2.add(evenDifference, oddDifference), turns + turn));
         v128.store(to + 2 * run, timesTurn(f64x2.sub(evenSum, oddSum), turns + 2 * turn));
-        v128.store(to + 3 * run, timesTurn(f64x2.sub(evenStep, oddStep), turns + 3 * turn));
+        v128.store(to + 3 * run, timesTurn(f64x2.sub(evenDifference, oddDifference), turns + 3 * turn));
       }
     }
     const done = spare;

@@ -2,24 +2,25 @@
 import { addScaled, dot, rowProducts } from "./matrix";
 
 /**
- * Adds one series to the upper triangle of `steps`: to the first row its Hankel matrix's Gram entries, and to each other
- * cell what it gains over the one before it on its diagonal. `firstRow` is room for one row.
+ * Adds one series to the upper triangle of `increments`. The first row receives the first row of the Gram matrix of the
+ * series' Hankel matrix. Every other cell receives its difference from the previous cell on its diagonal. `firstRow` is
+ * room for one row.
  */
-export function addHankelSteps(series: i32, length: i32, width: i32, steps: i32, firstRow: i32): void {
+export function addHankelIncrements(series: i32, length: i32, width: i32, increments: i32, firstRow: i32): void {
   const height = length - width + 1;
   rowProducts(series, 0, 1, series, 8, width, height, firstRow);
-  addScaled(steps, 1, firstRow, 8 * width);
+  addScaled(increments, 1, firstRow, 8 * width);
   for (let row = 1; row < width; row++) {
     const head = series + 8 * (row - 1);
     const tail = head + 8 * height;
-    addPair(steps + 8 * (row * width + row), load<f64>(tail), tail, -load<f64>(head), head, width - row);
+    addPair(increments + 8 * (row * width + row), load<f64>(tail), tail, -load<f64>(head), head, width - row);
   }
 }
 
-/** Turns those steps into the whole Gram matrix, in place. */
-export function sumDiagonals(steps: i32, width: i32): void {
+/** Turns those increments into the whole Gram matrix, in place. */
+export function sumDiagonals(increments: i32, width: i32): void {
   const stride = 8 * width;
-  for (let row = 0, corner = steps; row < width; row++, corner += stride + 8) {
+  for (let row = 0, corner = increments; row < width; row++, corner += stride + 8) {
     if (row > 0) addScaled(corner, 1, corner - stride - 8, 8 * (width - row));
     for (let lag = 1; lag < width - row; lag++) store<f64>(corner + lag * stride, load<f64>(corner + 8 * lag));
   }
@@ -50,8 +51,8 @@ export function passedEnergies(a: i32, b: i32, length: i32, gain: f64, tuning: f
   let last = energies;
   let beforeLast = energies;
   for (let at = 0; at < 8 * (length - 2); at += 8) {
-    const steps = f64x2.sub(pairAt(a + at + 16, b + at + 16), pairAt(a + at, b + at));
-    const next = f64x2.add(f64x2.sub(steps, f64x2.mul(feedbacks, beforeLast)), f64x2.mul(tunings, last));
+    const inputs = f64x2.sub(pairAt(a + at + 16, b + at + 16), pairAt(a + at, b + at));
+    const next = f64x2.add(f64x2.sub(inputs, f64x2.mul(feedbacks, beforeLast)), f64x2.mul(tunings, last));
     beforeLast = last;
     last = next;
     energies = f64x2.add(energies, f64x2.mul(next, next));
@@ -63,7 +64,10 @@ function pairAt(a: i32, b: i32): v128 {
   return v128.load64_lane(b, v128.load64_zero(a), 1);
 }
 
-/** Turns an eigenvector of what `tridiagonalise` gave into one of the matrix, by the reflectors that it left there. */
+/**
+ * Turns an eigenvector of the tridiagonal matrix into one of the original, by the reflectors that `tridiagonalise` left
+ * in `matrix`.
+ */
 export function undoReflections(matrix: i32, size: i32, vector: i32): void {
   for (let row = 1; row < size; row++) {
     const normal = matrix + 8 * row * size;

@@ -9,7 +9,8 @@ export function countsAbove(diagonal: i32, beside: i32, size: i32, shifts: i32, 
   memory.fill(counts, 0, 64);
   for (let at = 0; at < 8 * size; at += 8) {
     const link = at > 0 ? load<f64>(beside + at - 8) : 0;
-    // Never zero, so that a pivot of zero gives an infinite one, which counts rightly, and not NaN.
+    // The square is kept above zero. A pivot of zero then makes the next one infinite, which is counted correctly,
+    // instead of NaN.
     const square = f64x2.splat(link * link + 1e-300);
     const own = v128.load64_splat(diagonal + at);
     first = nextPivots(first, own, square, shifts, counts);

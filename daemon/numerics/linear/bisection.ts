@@ -1,13 +1,16 @@
-/** Chosen eigenvalues of a positive semidefinite tridiagonal matrix, by bisection. Rank 0 is the largest. */
+/**
+ * Chosen eigenvalues of a positive semidefinite tridiagonal matrix, by bisection, for symmetric-eigen.ts. Rank 0 is the
+ * largest.
+ */
 import { kernels } from "#kernels";
 import { sum } from "../statistics";
 import type { Tridiagonal } from "./tridiagonal";
 
-/** How many shifts the kernel counts at. */
+/** The kernel counts the eigenvalues above this many shifts at once. */
 export const LANES = 8;
-/** Of the trace. Smaller values are rounding, and come out as this. */
+/** A share of the trace. Smaller eigenvalues are rounding error, and are reported as this share. */
 const LEAST_SHARE = 1e-14;
-/** Enough for a part in 10^11 of a leading value, and a part in 10^6 of a single one. */
+/** Enough rounds to find the leading values to a part in 10^11, and a single value to a part in 10^6. */
 const ROUNDS = { leading: 44, single: 8 };
 
 /** The matrix, `shifts` and `counts` must lie in the kernels' workspace. */
@@ -28,7 +31,7 @@ export class Bisection {
     return this.count()[0];
   }
 
-  /** All the lanes seek the one value. Values span many decades, so the cuts are at equal ratios. */
+  /** All lanes search for the same value. Values span many decades, so the interval is divided at equal ratios. */
   valueAt(rank: number): number {
     const { shifts } = this;
     let low = LEAST_SHARE * this.trace;
@@ -42,7 +45,7 @@ export class Bisection {
     return low * Math.sqrt(ratio);
   }
 
-  /** Largest first. Each lane seeks its own. */
+  /** The largest `count` values, in falling order. Each lane searches for a different one. */
   leading(count: number): Float64Array {
     const { shifts } = this;
     const values = new Float64Array(count);

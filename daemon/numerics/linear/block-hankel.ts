@@ -1,4 +1,7 @@
-/** The covariances of several outputs' past and future, without building their block Hankel matrix. */
+/**
+ * The covariances of several outputs' past and future, without building their block Hankel matrix. Multiplying out that
+ * matrix with ml-matrix makes an SSI update about 70 times as slow (see docs/speed.md).
+ */
 import { kernels } from "#kernels";
 import { DOUBLE_BYTES, workspace } from "../workspace";
 import { placeRows } from "./products";
@@ -20,7 +23,10 @@ export function hankelProducts(segments: Segments, blockRows: number): Float64Ar
   return rows;
 }
 
-/** Only the first block column takes long products. Along a diagonal, each is the one before with one term dropped and one added. */
+/**
+ * Only the first block column needs full dot products. Along a diagonal, each entry is the previous one with one term
+ * dropped and one added.
+ */
 function addSegment(products: Float64Array, segment: Float64Array[], blockRows: number, scale: number): void {
   const [outputs, { length }, lags] = [segment.length, segment[0], 2 * blockRows];
   const size = outputs * blockRows;

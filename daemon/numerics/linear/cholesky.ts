@@ -1,10 +1,8 @@
-/** Small symmetric positive definite systems, in flat arrays. A fit solves hundreds, where building matrix objects cost most. */
-
-/** Returns a solver for the matrix, whose lower triangle alone is read. Its answers are NaN unless it is positive definite. */
-export function choleskySolver(matrix: Float64Array, size: number): (right: ArrayLike<number>) => Float64Array {
-  const lower = factorise(matrix.slice(), size);
-  return (right) => solveFactorised(lower, size, new Float64Array(right));
-}
+/**
+ * Cholesky solutions in place, for the small systems that are solved for every channel. With ml-matrix, which allocates
+ * a matrix for each solution, a vote update takes 1.8 times as long (see docs/speed.md). Other callers should use
+ * positive-definite.ts.
+ */
 
 /** Turns the lower triangle into its Cholesky factor, in place. */
 export function factorise(lower: Float64Array, size: number): Float64Array {

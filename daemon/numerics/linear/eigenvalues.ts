@@ -1,12 +1,23 @@
-/** The eigenvalues of a small real matrix, by Francis's double shift (Golub and Van Loan, section 7.5), without vectors. */
+/**
+ * The eigenvalues of a small real matrix, by Francis's double shift (Golub and Van Loan, section 7.5), without vectors.
+ *
+ * ml-matrix always computes the vectors too, which makes a Matrix Pencil fit of one channel take 1.4 times as long (see
+ * docs/speed.md). Its iteration also has no limit: version 6.15 never returns for [[0, 0, -1], [0, 0, -1], [1, 1, 0]].
+ */
 import type { ComplexVector } from "../complex";
 
-/** A few sweeps find a value. The limit only makes sure of an end. */
+/** An eigenvalue takes a few sweeps. The limit only guarantees that the loop ends. */
 const MAX_SWEEPS = 300;
-/** The usual shifts go round for ever on some matrices, such as a cyclic permutation, so every so often another is tried. */
+/**
+ * The usual shifts never converge on some matrices, such as a cyclic permutation, so another shift is tried at this
+ * interval.
+ */
 const SWEEPS_BETWEEN_ODD_SHIFTS = 10;
 
-/** Of a matrix in rows, which is left as it is. A conjugate pair stands together, with its positive half first. */
+/**
+ * The matrix is stored by rows and is not changed. The two values of a conjugate pair are adjacent, with the positive
+ * imaginary part first.
+ */
 export function eigenvalues(matrix: Float64Array, size: number): ComplexVector {
   const cells = matrix.slice(0, size * size);
   let largest = 0;
@@ -66,7 +77,8 @@ function toHessenberg(cells: Float64Array, size: number, normal: Float64Array): 
 
 /** The first row of the block that ends at `last` and has no negligible cell under its diagonal. */
 function blockStart(cells: Float64Array, size: number, last: number, sweeps: number): number {
-  // Between values near zero a link may never be small beside its neighbours, so a slow block is held to the whole matrix.
+  // Between eigenvalues near zero, a subdiagonal cell may never become small beside its neighbours. So when a block
+  // converges slowly, the cell is compared with the scale of the whole matrix instead.
   const least = sweeps > SWEEPS_BETWEEN_ODD_SHIFTS ? 1 : Number.EPSILON;
   for (let row = last; row > 0; row--) {
     const at = row * size + row;
@@ -78,7 +90,7 @@ function blockStart(cells: Float64Array, size: number, last: number, sweeps: num
   return 0;
 }
 
-/** The values of the two rows that end at `last`. */
+/** Stores the eigenvalues of the 2 x 2 block that ends at row `last`. */
 function takePair(cells: Float64Array, size: number, last: number, { real, imaginary }: ComplexVector): void {
   const at = last * size + last;
   const half = (cells[at - size - 1] - cells[at]) / 2;
@@ -126,7 +138,8 @@ function sweep(cells: Float64Array, size: number, first: number, last: number, h
     const weight = (x + length) / length;
     const second = y / (x + length);
     const third = z / (x + length);
-    // The last reflector has two entries. Its third, which is zero, is aimed at a cell that exists.
+    // The last reflector has only two entries. Its third weight is zero, and these offsets keep that term inside the
+    // matrix.
     const down = hasThird ? 2 * size : 0;
     const right = hasThird ? 2 : 0;
     for (let at = corner; at <= row * size + last; at++) {

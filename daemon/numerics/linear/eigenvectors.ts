@@ -1,9 +1,15 @@
-/** The eigenvectors of a small real matrix, one known value at a time, by a step of inverse iteration. */
+/**
+ * The eigenvectors of a small real matrix, one known value at a time, by a step of inverse iteration. ml-matrix finds
+ * all the vectors, which makes an N4SID update take 1.6 times as long (see docs/speed.md).
+ */
 import { kernels } from "#kernels";
 import { workspace } from "../workspace";
 import { unpatterned } from "./tridiagonal";
 
-/** Each holds pairs of parts, and lies in the kernels' workspace, so use them before any other kernel. */
+/**
+ * Both vectors hold interleaved real and imaginary parts. They lie in the kernels' workspace, so use them before any
+ * other kernel runs.
+ */
 export interface EigenvectorPair {
   /** Of unit length. */
   right: Float64Array;
@@ -11,7 +17,7 @@ export interface EigenvectorPair {
   left: Float64Array;
 }
 
-/** Of a matrix in rows. */
+/** The matrix is stored by rows. `real` and `imaginary` are the parts of one of its eigenvalues. */
 export function eigenvectorsAt(matrix: Float64Array, size: number, real: number, imaginary: number): EigenvectorPair {
   const [own, cells, exchanges, right, left] = workspace(size * size, 2 * size * size, size, 2 * size, 2 * size);
   own.set(matrix);

@@ -1,4 +1,7 @@
-/** A few leading singular vectors of a matrix in rows, by Lanczos iteration on its Gram matrix. */
+/**
+ * A few leading singular vectors of a matrix in rows, by Lanczos iteration on its Gram matrix. A full decomposition
+ * with ml-matrix makes an SSI update take 6 times as long (see docs/speed.md).
+ */
 import { kernels } from "#kernels";
 import { combined, normalise, projected, scaleBy } from "../statistics";
 import { DOUBLE_BYTES, workspace } from "../workspace";
@@ -18,17 +21,19 @@ export interface PrincipalComponents extends PrincipalAxes {
   scores: Float64Array[];
 }
 
-/** A Lanczos vector has converged when its residual is this share of its value, or the second share of the largest. */
+/**
+ * A vector has converged when its residual is under `own` times its eigenvalue plus `largest` times the largest one.
+ */
 const TOLERANCE = { own: 1e-6, largest: 1e-13 };
 const STEPS_BETWEEN_CHECKS = 8;
-/** The kernels' memory never shrinks, so a wide site's rows stay outside it, and its basis has a limit. */
+/** The kernels' memory never shrinks, so rows that hold more values than this in all are not copied into it. */
 const MAX_STAGED_VALUES = 1 << 18;
 /** For so few rows, forming the Gram matrix costs less than passing over them twice at each step. */
 const MAX_GRAM_ROWS = 64;
-/** Only values too near each other for their order to matter take more. */
+/** Bounds the memory of the basis. More steps are needed only for values so close that their order does not matter. */
 const MAX_STEPS = 256;
 
-/** Up to `count` of them, down to this share of the first one's value. No mean is taken out. */
+/** Returns up to `count` axes, whose values exceed `minShare` of the largest. The rows' means are not removed. */
 export function principalAxes(rows: Float64Array[], count: number, minShare: number): PrincipalAxes {
   return axesIn(new KrylovSpace(rows), count, minShare);
 }
@@ -56,7 +61,7 @@ function axesIn(space: KrylovSpace, count: number, minShare: number): PrincipalA
   }
 }
 
-/** An orthonormal basis, of one start times the powers of the Gram matrix. It lives in the kernels' workspace. */
+/** An orthonormal basis for a start vector times the powers of the Gram matrix. It lies in the kernels' workspace. */
 class KrylovSpace {
   steps = 0;
   isExhausted = false;
@@ -89,14 +94,17 @@ class KrylovSpace {
     normalise(unpatterned(size, 0, this.next));
   }
 
-  /** Adds a vector, and returns the length of what its product has outside the basis. */
+  /**
+   * Adds a vector to the basis, multiplies it by the Gram matrix, and returns the length of the part outside the basis.
+   */
   extend(): number {
     const { size, basis, next, weights } = this;
     const stride = DOUBLE_BYTES * size;
     basis.set(next, size * this.steps++);
     const { steps } = this;
     this.multiply();
-    // Rounding undoes the orthogonality that the recurrence promises, so it is imposed, twice.
+    // Rounding spoils the orthogonality that the Lanczos recurrence gives in theory, so the vector is orthogonalised
+    // twice.
     for (let pass = 0; pass < 2; pass++) {
       basis.set(next, size * steps);
       kernels.rowProducts(next.byteOffset, 0, 1, basis.byteOffset, stride, steps, size, weights.byteOffset);
@@ -131,14 +139,14 @@ class KrylovSpace {
     return this.score.slice();
   }
 
-  /** From `next` to `score`. */
+  /** Writes to `score` the sum of the rows, weighted by `next`. */
   private sumRows(): void {
     const { rowsAt, size, next, score } = this;
     if (rowsAt === null) score.set(combined(this.rows, next));
     else kernels.weightedSum(rowsAt, score.byteLength, size, next.byteOffset, score.length, score.byteOffset);
   }
 
-  /** `next`, which is also the newest of the basis, by the Gram matrix, in place. */
+  /** Multiplies `next`, which is also the newest basis vector, by the Gram matrix, in place. */
   private multiply(): void {
     const { rowsAt, gramAt, size, next, score } = this;
     if (gramAt !== null) {

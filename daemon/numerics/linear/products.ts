@@ -1,4 +1,7 @@
-/** Products of many long rows, by the SIMD kernels. For one pair of rows, copying them there costs more than it saves. */
+/**
+ * Products of many long rows, by the SIMD kernels. With ml-matrix's products an N4SID update takes 1.9 times as long
+ * (see docs/speed.md). For one pair of rows use `dot`, since copying them to the kernels costs more than it saves.
+ */
 import { kernels } from "#kernels";
 import { DOUBLE_BYTES, workspace } from "../workspace";
 

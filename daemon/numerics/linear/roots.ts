@@ -1,12 +1,13 @@
 import type { ComplexVector } from "../complex";
 
 const MAX_ROUNDS = 80;
-/** Of a squared step. Each round cubes the error, so what is left after so small a one is rounding. */
+/** A limit on the squared step. Each round cubes the error, so only rounding error remains after a step this small. */
 const CONVERGED = 1e-14;
 
 /**
- * All roots of the polynomial with these coefficients, lowest power first, and a leading coefficient of 1, by
- * Aberth's method, which costs less than a companion matrix's eigenvalues.
+ * All roots of the polynomial with these coefficients, lowest power first, and a leading coefficient of 1, by Aberth's
+ * method. Taking the companion matrix's eigenvalues with ml-matrix makes a vote update take 2.7 times as long (see
+ * docs/speed.md).
  */
 export function polynomialRoots(coefficients: Float64Array): ComplexVector {
   const count = coefficients.length;

@@ -1,28 +1,17 @@
-/** The leading eigenvectors of a symmetric matrix. A library would find all of them, which takes several times as long. */
+/**
+ * The leading eigenvectors of a symmetric matrix. ml-matrix finds all of them, which makes a Matrix Pencil update take
+ * 6 times as long (see docs/speed.md).
+ */
 import { kernels } from "#kernels";
 import { workspace } from "../workspace";
 import { Bisection, LANES } from "./bisection";
-import { type Tridiagonal, tridiagonalValues } from "./tridiagonal";
+import type { Tridiagonal } from "./tridiagonal";
 import { twistedVectors } from "./twisted-vectors";
 
-export interface Eigensystem {
-  /** Largest first. */
-  values: Float64Array;
-  vectors: Float64Array[];
-}
-
-/** All the values of a matrix, and as many vectors as `countFor` asks for on seeing them. That may run no kernel. */
-export function symmetricEigen(
-  matrix: Float64Array,
-  size: number,
-  countFor: (values: Float64Array) => number,
-): Eigensystem {
-  const reduced = tridiagonalised(matrix, size);
-  const values = tridiagonalValues(reduced);
-  return { values, vectors: vectorsOf(reduced, values.subarray(0, countFor(values))) };
-}
-
-/** Of a positive semidefinite matrix, the vectors of the leading values that `choose` picks. It finds no other values. */
+/**
+ * The eigenvectors of a positive semidefinite matrix, for the leading values that `choose` picks. No other values are
+ * computed.
+ */
 export function chosenVectors(
   matrix: Float64Array,
   size: number,
@@ -32,7 +21,7 @@ export function chosenVectors(
   return vectorsOf(reduced, choose(new Bisection(reduced, reduced.shifts, reduced.counts)));
 }
 
-/** All of it lies in the workspace. */
+/** All these arrays lie in the kernels' workspace. */
 interface Reduced extends Tridiagonal {
   reflectors: Float64Array;
   /** Room for a vector, and for a bisection. */

@@ -1,4 +1,7 @@
-/** The eigenvalues of a symmetric tridiagonal matrix, and as few of its eigenvectors as are wanted. */
+/**
+ * The eigenvalues of a symmetric tridiagonal matrix, and as few of its eigenvectors as are wanted. With ml-matrix in
+ * place of this file and twisted-vectors.ts, an SSI update takes 1.2 times as long (see docs/speed.md).
+ */
 import { addScaled, dot, normalise } from "../statistics";
 
 export interface Tridiagonal {
@@ -33,7 +36,7 @@ export function tridiagonalValues({ diagonal, beside }: Tridiagonal): Float64Arr
   return values.sort().reverse();
 }
 
-/** `squares` are those of the links, and the sine and cosine are squared too. */
+/** One QR step. `squares` holds the squared off-diagonal entries, and `sine` and `cosine` are squared too. */
 function sweep(values: Float64Array, squares: Float64Array, first: number, last: number): void {
   const half = (values[last - 1] - values[last]) / 2;
   const square = squares[last - 1];
@@ -48,7 +51,7 @@ function sweep(values: Float64Array, squares: Float64Array, first: number, last:
     if (at > first) squares[at - 1] = sine * length;
     const earlierCosine = cosine;
     const earlier = shifted;
-    // Found beside the cosine and not from it, so that one division need not wait for another.
+    // This is not computed as 1 / cosine, so that the two divisions can run in parallel.
     const secant = length / pivot;
     cosine = pivot / length;
     sine = link / length;
@@ -60,7 +63,9 @@ function sweep(values: Float64Array, squares: Float64Array, first: number, last:
   values[last] = shifted + shift;
 }
 
-/** By inverse iteration. Each is kept at right angles to those before it, which also parts equal values. */
+/**
+ * By inverse iteration. Each vector is made orthogonal to the earlier ones, which also separates those of equal values.
+ */
 export function tridiagonalVectors(matrix: Tridiagonal, values: Float64Array): Float64Array[] {
   const size = matrix.diagonal.length;
   const tiny = Number.EPSILON * (Math.max(largestSize(matrix.diagonal), largestSize(matrix.beside)) || 1);
@@ -73,7 +78,7 @@ export function tridiagonalVectors(matrix: Tridiagonal, values: Float64Array): F
     factorShifted(matrix, values[rank], tiny, block);
     for (let round = 1; round <= INVERSE_ITERATIONS; round++) {
       solveFactored(block, vector);
-      // What rounding leaves of one pass matters only in the result.
+      // A second pass removes the rounding error of the first, which matters only in the last round.
       for (let passes = round < INVERSE_ITERATIONS ? 1 : 2; passes > 0; passes--)
         for (const other of vectors) addScaled(vector, -dot(vector, other), other);
       normalise(vector);
@@ -89,7 +94,7 @@ function largestSize(values: Float64Array): number {
   return largest;
 }
 
-/** A start that no structure in the data is likely to be at right angles to, and the same on every run. */
+/** A start vector that is unlikely to be orthogonal to any structure in the data, and is the same on every run. */
 export function unpatterned(length: number, seed: number, vector: Float64Array): Float64Array {
   for (let index = 0; index < length; index++) {
     const turns = (index + 1 + 31 * seed) * (index + 1 + 31 * seed) * Math.SQRT2;

@@ -2,7 +2,10 @@
 import { scaleBy } from "../statistics";
 import { type Tridiagonal, tridiagonalVectors } from "./tridiagonal";
 
-/** Values this share of the largest entry apart give vectors at right angles to ten digits, with nothing imposed. */
+/**
+ * Values that differ by this share of the largest entry give vectors that are orthogonal to ten digits without
+ * correction.
+ */
 const MIN_GAP = 1e-6;
 
 /** The values come largest first. If two are too near each other, inverse iteration finds all the vectors instead. */
@@ -26,7 +29,10 @@ export function twistedVectors(matrix: Tridiagonal, values: Float64Array): Float
   return vectors;
 }
 
-/** From the top and from the bottom at once. `ratios` gets each link over its pivot, going down and then going up. */
+/**
+ * Eliminates from the top and from the bottom at once. `ratios` receives each off-diagonal entry divided by its pivot,
+ * first for the downward pass and then for the upward one.
+ */
 function eliminate({ diagonal, beside }: Tridiagonal, shift: number, tiny: number, ratios: Float64Array): void {
   const size = diagonal.length;
   let down = diagonal[0] - shift;
@@ -41,7 +47,10 @@ function eliminate({ diagonal, beside }: Tridiagonal, shift: number, tiny: numbe
   }
 }
 
-/** Outwards from the row where the two eliminations leave the least, which is where the vector is largest. */
+/**
+ * Builds the vector outwards from its largest entry, which is in the row where the two eliminations leave the smallest
+ * pivot.
+ */
 function unwind({ diagonal, beside }: Tridiagonal, shift: number, ratios: Float64Array, vector: Float64Array): void {
   const size = diagonal.length;
   let twist = 0;

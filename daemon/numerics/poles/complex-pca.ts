@@ -1,7 +1,7 @@
 /** One short window as a few oscillations, each with a frequency and a complex shape (Haugdal and Uhlen). */
+import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { type ComplexVector, innerProduct, mixed, squaredNorm } from "../complex";
 import { principalComponents } from "../linear/principal-components";
-import { symmetricEigen } from "../linear/symmetric-eigen";
 import { empiricalTrend } from "../spectral/empirical-modes";
 import { hilbertTransform } from "../spectral/fourier";
 import { addScaled, combined, mean, sum } from "../statistics";
@@ -12,7 +12,7 @@ export interface Component {
   shape: ComplexVector;
   /** Zero to peak, along the shape. */
   amplitude: number;
-  /** From 0 to 1: how well one frequency carries it over a quarter of a cycle or more. */
+  /** From 0 to 1: how well a single frequency describes the component over a quarter of a cycle or more. */
   steadiness: number;
 }
 
@@ -47,27 +47,34 @@ export function complexComponents(series: Float64Array[]): Component[] {
   });
 }
 
-/** The leading eigenvectors of the series' complex covariance. Written as a real matrix of twice the size, it has each twice. */
+/**
+ * The leading eigenvectors of the series' complex covariance matrix. That is written as a real matrix of twice the
+ * size, in which each eigenvalue appears twice.
+ */
 function hermitianVectors(series: ComplexVector[]): ComplexVector[] {
   const count = series.length;
-  const size = 2 * count;
-  const matrix = new Float64Array(size * size);
+  const matrix = new Matrix(2 * count, 2 * count);
   for (const [row, own] of series.entries()) {
     for (const [column, other] of series.entries()) {
       const [real, imaginary] = innerProduct(other, own);
-      matrix[row * size + column] = matrix[(count + row) * size + count + column] = real;
-      matrix[(count + row) * size + column] = imaginary;
-      matrix[row * size + count + column] = -imaginary;
+      matrix.set(row, column, real).set(count + row, count + column, real);
+      matrix.set(count + row, column, imaginary).set(row, count + column, -imaginary);
     }
   }
-  const countFor = (values: Float64Array): number =>
-    values.filter((value) => value > (MIN_SECOND_LAYER_SHARE * sum(values)) / 2).length;
-  return symmetricEigen(matrix, size, countFor)
-    .vectors.filter((_, rank) => rank % 2 === 0)
-    .map((vector) => ({ real: vector.subarray(0, count), imaginary: vector.subarray(count) }));
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(matrix, { assumeSymmetric: true });
+  const least = (MIN_SECOND_LAYER_SHARE * sum(realEigenvalues)) / 2;
+  const vectors: ComplexVector[] = [];
+  // The values come smallest first.
+  for (let column = 2 * count - 1; column > 0 && realEigenvalues[column] > least; column -= 2) {
+    const parts = new Float64Array(eigenvectorMatrix.getColumn(column));
+    vectors.push({ real: parts.subarray(0, count), imaginary: parts.subarray(count) });
+  }
+  return vectors;
 }
 
-/** The mean turn a sample, weighted by power, and then refined over half a cycle, where noise counts for less. */
+/**
+ * The mean phase advance per sample, weighted by power. It is then refined over half a cycle, where noise matters less.
+ */
 function turningOf(series: ComplexVector): Pick<Component, "radPerSample" | "steadiness"> {
   const { length } = series.real;
   const turnOver = (lag: number): { angleRad: number; coherence: number } => {

@@ -17,7 +17,7 @@ export interface Pole {
 const NOISE_MARGIN = 2.5;
 /** The Gram matrix squares the singular values, so smaller ones than this drown in rounding. */
 const MIN_RELATIVE_SINGULAR_VALUE = 1e-5;
-/** A subspace that holds the last sample alone has no shift, and this keeps its pole finite. */
+/** The least-squares shift is singular if the subspace holds only the last sample. This limit keeps the pole finite. */
 const MIN_SLACK = 1e-12;
 
 /** The poles that all series share. The order follows from the singular values, up to `maxOrder`. */
@@ -41,7 +41,7 @@ export function pencilPoles(series: Float64Array[], maxOrder: number): Pole[] {
   return polesOf(eigenvalues(shift, order));
 }
 
-/** One for each real value and each conjugate pair. Zero is no pole. */
+/** One pole for each real eigenvalue and each conjugate pair. Eigenvalues of zero are left out. */
 export function polesOf({ real, imaginary }: ComplexVector): Pole[] {
   const poles: Pole[] = [];
   for (let at = 0; at < real.length; at++) {
@@ -68,13 +68,17 @@ export function signalSubspace(series: Float64Array[], maxOrder: number): Float6
   });
 }
 
-/** Of series of one length. Along a diagonal, each entry is the one before it with one product dropped and one added. */
+/**
+ * The Gram matrix of the stacked Hankel matrices of series of one length. Along a diagonal, each entry is the previous
+ * one with one product dropped and one added. Multiplying it out with ml-matrix makes a Matrix Pencil update about 40
+ * times as slow (see docs/speed.md).
+ */
 export function hankelGram(series: Float64Array[], width: number): Float64Array {
   const [gram, firstRow, own] = workspace(width * width, width, series[0].length);
   gram.fill(0);
   for (const values of series) {
     own.set(values);
-    kernels.addHankelSteps(own.byteOffset, values.length, width, gram.byteOffset, firstRow.byteOffset);
+    kernels.addHankelIncrements(own.byteOffset, values.length, width, gram.byteOffset, firstRow.byteOffset);
   }
   kernels.sumDiagonals(gram.byteOffset, width);
   return gram.slice();
@@ -84,7 +88,9 @@ export function dampingRatio({ growthPerSample, radPerSample }: Pole): number {
   return -growthPerSample / Math.hypot(growthPerSample, radPerSample);
 }
 
-/** The one pole that best carries a complex series, interleaved, over `stride` samples: Prony's method at order 1. */
+/**
+ * The single pole that best predicts an interleaved complex series `stride` samples ahead: Prony's method at order 1.
+ */
 export function dominantPole(series: Float64Array, count: number, stride: number, nearRadPerSample: number): Pole {
   let [real, imaginary, energy] = [0, 0, 0];
   for (let at = 0; at < 2 * count; at += 2) {

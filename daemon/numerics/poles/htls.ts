@@ -6,11 +6,11 @@ import { sum } from "../statistics";
 import { DOUBLE_BYTES, workspace } from "../workspace";
 import { type Pole, polesOf, signalSubspace } from "./damped-sinusoids";
 
-/** Keeps the shift finite where the subspace holds the last sample alone. */
+/** Keeps the shift matrix finite if the subspace holds only the last sample. */
 const RIDGE = 1e-13;
-/** A projector is its own square, to this much in the trace. */
+/** A projector equals its own square. The iteration ends when their traces differ by less than this. */
 const CONVERGED = 1e-12;
-/** Enough to part two values that differ in their tenth digit. */
+/** Enough to separate two eigenvalues that differ in their tenth digit. */
 const MAX_SQUARINGS = 100;
 
 /** The order follows from the singular values, up to `maxOrder`. */
@@ -50,9 +50,10 @@ export function htlsPoles(series: Float64Array, maxOrder: number): Pole[] {
 }
 
 /**
- * The projector onto the `count` leading eigenvectors of a matrix whose values lie from 0 to 1, in its place.
- * Squaring lowers the values and its mirror image raises them, so steering the trace to `count` drives each to 0 or 1
- * (Niklasson's purification). A dozen small products cost far less than the vectors would.
+ * The projector onto the `count` leading eigenvectors of a matrix whose eigenvalues lie from 0 to 1, computed in place
+ * by Niklasson's purification. X² lowers the eigenvalues and 2X - X² raises them, so choosing whichever moves the trace
+ * towards `count` drives each to 0 or 1. This takes about a dozen small products. Finding the eigenvectors with
+ * ml-matrix makes a vote update take 1.6 times as long (see docs/speed.md).
  */
 function leadingProjector(matrix: Float64Array, square: Float64Array, size: number, count: number): Float64Array {
   for (let round = 0; round < MAX_SQUARINGS; round++) {
@@ -70,7 +71,7 @@ function leadingProjector(matrix: Float64Array, square: Float64Array, size: numb
   return matrix;
 }
 
-/** Both lie in the workspace. */
+/** `rows` and `out` must lie in the kernels' workspace. */
 function multiplyByTranspose(rows: Float64Array, count: number, out: Float64Array): void {
   const length = rows.length / count;
   const stride = DOUBLE_BYTES * length;

@@ -3,9 +3,15 @@
 import { dot } from "../statistics";
 import type { Pole } from "./damped-sinusoids";
 
-/** Standard deviations at the start: of a phasor over the series' RMS, and of a pole in cycles over the series. */
+/**
+ * The initial standard deviations: of a phasor, as a multiple of the series' RMS, and of a pole's frequency and growth,
+ * in cycles and nepers over the whole series.
+ */
 const PRIOR = { phasor: 2, cycles: 0.25, nepers: 3 };
-/** The noise, as a share of the series' RMS. Too high a guess only slows the filter, and too low a one derails it. */
+/**
+ * The noise, as a share of the series' RMS. A guess that is too high only slows the filter, but a low one makes it
+ * diverge.
+ */
 const NOISE_SHARE = 0.3;
 const STATES = 4;
 
@@ -45,7 +51,9 @@ export function kalmanPoles(series: Float64Array, guesses: Pole[]): Pole[] {
   }));
 }
 
-/** Turns one phasor by a sample, and the covariance by the same step's Jacobian, from the left and then from the right. */
+/**
+ * Advances one phasor by a sample, and multiplies the covariance by the Jacobian from the left and then from the right.
+ */
 function advance(state: Float64Array, covariance: Float64Array, at: number): void {
   const size = state.length;
   const growth = Math.exp(state[at + 3]);

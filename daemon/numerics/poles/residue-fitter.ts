@@ -1,4 +1,4 @@
-/** Least squares over one set of poles, for series after series, with nothing allocated for each. */
+/** Fits the residues of one set of poles to one series after another, by least squares, without allocating for each. */
 import { kernels } from "#kernels";
 import { factorise, solveFactorised } from "../linear/cholesky";
 import type { Resonator } from "../spectral/band-pass";
@@ -10,11 +10,11 @@ const RIDGE = 1e-10;
 /** A wave is cut off below this, since subnormal numbers are a hundred times slower. */
 const NEGLIGIBLE = 1e-40;
 
-/** It lives in the kernels' workspace, so no other kernel may run while it is in use. */
+/** The fitter's arrays lie in the kernels' workspace, so no other kernel may run while it is in use. */
 export class ResidueFitter {
-  /** For the caller, each as long as a series. Only these can be given to a method as a row. */
+  /** Scratch rows for the caller, each as long as a series. The methods that take a row accept only these. */
   readonly rows: Float64Array[];
-  /** A straight line is fitted alongside, and counts as the part after the last pole's. */
+  /** A linear trend is fitted together with the poles. This is its part number, which follows the last pole's. */
   readonly trend: number;
   private readonly size: number;
   private readonly stride: number;
@@ -64,7 +64,7 @@ export class ResidueFitter {
     factorise(normal, size);
   }
 
-  /** The other methods then describe these values. */
+  /** Fits a series. The other methods report on the latest series that was fitted. */
   fit(values: Float64Array): void {
     const { spare, weights, size } = this;
     spare.set(values);
@@ -77,7 +77,7 @@ export class ResidueFitter {
     return Math.hypot(this.weights[2 * pole], this.weights[2 * pole + 1]);
   }
 
-  /** Of the cosine, at the first sample. */
+  /** The phase of the pole's cosine at the first sample. */
   angleRad(pole: number): number {
     return Math.atan2(-this.weights[2 * pole + 1], this.weights[2 * pole]);
   }
@@ -112,7 +112,10 @@ export class ResidueFitter {
   }
 }
 
-/** A pole's cosine and then its sine, whose envelope is 1 at whichever end it is larger. They are built from that end, so neither overflows. */
+/**
+ * Writes a pole's damped cosine and then its damped sine. The envelope is 1 at its larger end, and the waves are built
+ * from that end so that they cannot overflow.
+ */
 function writeWaves({ growthPerSample, radPerSample }: Pole, length: number, basis: Float64Array, at: number): void {
   const direction = growthPerSample > 0 ? -1 : 1;
   const first = direction < 0 ? length - 1 : 0;

@@ -2,9 +2,9 @@
 
 import { type ComplexVector, multiplied } from "../complex";
 import { hankelProducts, type Segments } from "../linear/block-hankel";
-import { factorise, solveFactorised } from "../linear/cholesky";
 import { eigenvalues } from "../linear/eigenvalues";
 import { eigenvectorsAt } from "../linear/eigenvectors";
+import { positiveDefiniteSolver } from "../linear/positive-definite";
 import { principalAxes } from "../linear/principal-components";
 import { rowProducts, weightedSums } from "../linear/products";
 import { whitenerOf } from "../linear/whitening";
@@ -15,9 +15,9 @@ import type { Pole } from "./damped-sinusoids";
 export interface Subspace {
   /** How each state shows in the outputs. */
   outputWeights: Float64Array[];
-  /** Its covariance with each output one sample before. */
+  /** Each state's covariance with each output one sample earlier. */
   stateCovariances: Float64Array[];
-  /** The system matrix that fits best, for so many states, in rows. */
+  /** The best-fitting system matrix with `order` states, stored by rows. */
   systemOf(order: number): Float64Array;
 }
 
@@ -27,7 +27,7 @@ export interface StateSpaceMode extends Pole {
   participation: ComplexVector;
 }
 
-/** A pole whose vectors, which cost more than it did, are found only if they are asked for. */
+/** A pole whose shape is computed only on request, because eigenvectors cost more than eigenvalues. */
 export interface ModelPole extends Pole {
   mode(): StateSpaceMode;
 }
@@ -87,13 +87,7 @@ function byShiftInvariance(columns: Float64Array[], outputs: number): Subspace["
   return (order) => {
     const upper = columns.slice(0, order).map((column) => column.subarray(0, column.length - outputs));
     const lower = columns.slice(0, order).map((column) => column.subarray(outputs));
-    const normal = factorise(rowProducts(upper, upper), order);
-    const system = new Float64Array(order * order);
-    for (const [column, right] of rowsOf(rowProducts(lower, upper), order).entries()) {
-      solveFactorised(normal, order, right);
-      for (let row = 0; row < order; row++) system[row * order + column] = right[row];
-    }
-    return system;
+    return positiveDefiniteSolver(rowProducts(upper, upper), order)(rowProducts(upper, lower));
   };
 }
 
@@ -109,7 +103,7 @@ function byStateSequence(
   return (order) => cornerOf(system, size, order);
 }
 
-/** The sum of the first rows, each times its complex weight. The weights are pairs of parts. */
+/** The sum of the first rows, each times its complex weight. The weights are interleaved real and imaginary parts. */
 function overStates(rows: Float64Array[], weights: Float64Array): ComplexVector {
   const [real, imaginary] = [new Float64Array(rows[0].length), new Float64Array(rows[0].length)];
   for (let state = 0; 2 * state < weights.length; state++) {

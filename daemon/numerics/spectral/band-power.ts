@@ -24,10 +24,10 @@ class Section {
   }
 }
 
-/** Beyond this share of the rate, an edge is as good as none. */
+/** A band edge above this share of the sample rate filters next to nothing, so it is left out. */
 export const HIGHEST_EDGE = 0.45;
 
-/** The mean square of a stream within a band, one piece after another. */
+/** The mean square of a signal within a band, measured on consecutive pieces. */
 export class BandPower {
   private readonly highPass: Section;
   private readonly lowPass: Section | null;
@@ -52,7 +52,8 @@ export class BandPower {
     for (let index = 0; index < piece.length; index++) {
       if (Number.isNaN(piece[index])) this.missing++;
       else {
-        // After a second without data the level is taken up afresh, or its change would ring as a step.
+        // After a second without data the offset is reset. Otherwise a change of level in the gap would make the filter
+        // ring.
         if (this.missing >= this.rateHz) this.offset = piece[index] - this.held;
         this.missing = 0;
         this.held = piece[index] - this.offset;

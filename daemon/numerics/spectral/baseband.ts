@@ -1,8 +1,11 @@
-/** A series shifted down by one frequency and summed over blocks, so that what lies near that frequency turns slowly. */
+/**
+ * A series shifted down by one frequency and summed over blocks. A component near that frequency becomes a slowly
+ * rotating phasor.
+ */
 export interface Baseband {
   real: Float64Array;
   imaginary: Float64Array;
-  /** The samples in each block that were not zero, which is how missing ones are marked. */
+  /** The number of samples present in each block. A missing sample is marked by zero. */
   counts: Float64Array;
 }
 

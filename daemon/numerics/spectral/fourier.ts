@@ -5,7 +5,7 @@ import { keepTable, workspace } from "../workspace";
 export interface Spectrum {
   size: number;
   bins: Float64Array;
-  /** As much room again, for the caller. */
+  /** Scratch space of the same length as `bins`, for the caller. */
   spare: Float64Array;
 }
 
@@ -38,7 +38,7 @@ export function spectrumOf(series: Float64Array, minSize = 0): Spectrum {
   return address === values.byteOffset ? { size, bins: values, spare } : { size, bins: spare, spare: values };
 }
 
-/** Of bins that are pairs of parts, into a new array or the one given. */
+/** The power of each bin, from interleaved real and imaginary parts. It is written to `power` if that is given. */
 export function powerOf(bins: Float64Array | Float32Array, power = new Float64Array(bins.length / 2)): Float64Array {
   for (let bin = 0; bin < power.length; bin++) power[bin] = bins[2 * bin] ** 2 + bins[2 * bin + 1] ** 2;
   return power;
@@ -78,7 +78,7 @@ export function hannWeights(count: number): Float64Array {
   return weights;
 }
 
-/** The highest local maximum between two places, to a fraction of a bin, or null if there is none. */
+/** The position of the highest local maximum between two bins, to a fraction of a bin, or null if there is none. */
 export function peakBetween(values: Float64Array, from: number, to: number): number | null {
   const last = Math.min(values.length - 2, Math.round(to));
   let best = 0;

@@ -17,7 +17,10 @@ interface Sums {
   imaginary: number;
 }
 
-/** Each side has its own noise, so that a grid which is merely driven harder has not changed. */
+/**
+ * The noise level is fitted separately before and after the change, so that stronger excitation is not taken for a new
+ * pole.
+ */
 export function findPoleChange({ real, imaginary, counts }: Baseband, minBlocks: number): PoleChange | null {
   const whole = 0.9 * Math.max(...counts);
   const running: Sums[] = [{ count: 0, earlier: 0, later: 0, real: 0, imaginary: 0 }];

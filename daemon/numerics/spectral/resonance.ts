@@ -1,4 +1,4 @@
-/** Fits the resonances in a stretch of a periodogram, together, so that none is taken for another's shoulder. */
+/** Fits all the resonances in part of a periodogram together, so that none is mistaken for the flank of another. */
 import { dot, maxBy, median, sum } from "../statistics";
 import { fitWhittle, type Periodogram, type SpectrumModel, type WhittleFit } from "./whittle";
 
@@ -13,11 +13,13 @@ export interface Resonance extends Guess {
   guess: number | null;
   /** The standard deviation of the damping ratio's logarithm. */
   logDampingSd: number;
-  /** The most that it comes to if a neighbour that may be chance is left out. */
+  /**
+   * The highest damping ratio that it has in any fit that leaves out a neighbouring peak which may be due to chance.
+   */
   unsplitDampingRatio: number;
   /** Twice the gain in log-likelihood over the best fit without it. */
   significance: number;
-  /** The same for all of them together. */
+  /** Twice the gain in log-likelihood of all the resonances together over the background alone. */
   jointSignificance: number;
   /** The peak's height over that of its background. */
   prominence: number;
@@ -29,19 +31,26 @@ export interface ResonanceProblem extends Periodogram {
   guesses: Guess[];
 }
 
-/** A peak that nobody guessed is kept if it gains this much, which four spare parameters seldom do by chance. */
+/**
+ * A peak that was not among the guesses is kept if its significance reaches this. Four spare parameters seldom gain as
+ * much by chance.
+ */
 const MIN_GAIN_TO_ADD = 16;
 const MIN_GAIN_TO_KEEP = { apart: 10, overlapping: 24 };
-/** With less, two narrow peaks may be one wide one whose top is ragged. */
+/** Below this significance, two narrow peaks may be one wide peak with a ragged top. */
 const SURE_GAIN = 32;
 /** A hidden peak is tried where the data most exceed the fit over this share of the frequency either way. */
 const HIDDEN_HALF_WIDTH = 0.05;
 const MIN_HIDDEN_EXCESS_SDS = 1.5;
-/** Points are pooled to this share of their distance from a peak's pole, and never wider than the second. */
+/**
+ * Bins are averaged over a width of `shareOfDistance` times their distance from the nearest pole, and at most
+ * `shareOfFrequency` times their frequency. A peak is resolved if that width is at most `mostOfHalfWidth` of its own.
+ */
 const POOLING = { shareOfDistance: 0.12, shareOfFrequency: 0.015, mostOfHalfWidth: 0.4 };
 /**
- * Zeros that the fit has moved away to shape something else make any bump seem to tower over its background. So the
- * background is taken to lie no further than this below the spectrum at this factor either side.
+ * The fit may move a peak's zeros away to shape another part of the spectrum, and then any bump seems far above its
+ * background. So the background is taken to be at most `overBackground` times lower than the peak's shoulders, which
+ * are the spectrum at `factor` times and 1 / `factor` times the peak's frequency.
  */
 const SHOULDERS = { factor: 1.3, overBackground: 3 };
 const BACKGROUND_PARAMETERS = 2;
@@ -54,7 +63,8 @@ const PEAK_PARAMETERS = 4;
  */
 export function fitResonances(problem: ResonanceProblem): Resonance[] {
   const first = fitPooled(problem);
-  // A peak that ends up narrower than its points were pooled for could stand as high as it liked between two of them.
+  // If a peak is narrower than the pooled points, its height between two of them is unconstrained, so the fit is
+  // repeated with finer points.
   const isResolved = ({ frequency, dampingRatio }: Guess): boolean =>
     poolWidth(problem.guesses, frequency) <= POOLING.mostOfHalfWidth * frequency * dampingRatio;
   if (first.every(isResolved)) return first;
@@ -94,7 +104,8 @@ function fitPooled(problem: ResonanceProblem, mayAdd = true): Resonance[] {
       origins.length > 1 ? fit(best.parameters.toSpliced(startOf(peak), PEAK_PARAMETERS)) : background,
     );
   let poorer = fitsWithoutEach();
-  // Two guesses at one ragged peak share it, and neither would seem needed.
+  // Spare peaks are dropped one at a time. Two guesses at one ragged peak share it, so neither seems needed while the
+  // other is there.
   while (origins.length > 1) {
     const spare = poorer.indexOf(maxBy(poorer, ({ logLikelihood }) => logLikelihood) ?? best);
     const poles = origins.map((_, peak) => best.parameters.slice(startOf(peak), startOf(peak) + 2));

@@ -1,16 +1,22 @@
-/** A sinusoid of fixed amplitude and phase that is there for part of a series, and how surely it is not a narrow resonance. */
+/**
+ * Fits a spectral line, which is a steady sinusoid that lasts for part of a series, and measures how unlike a narrow
+ * resonance it is.
+ */
 
-import { choleskySolver } from "../linear/cholesky";
+import { positiveDefiniteSolver, type Solver } from "../linear/positive-definite";
 import { rowProducts } from "../linear/products";
 import { differences, sum } from "../statistics";
 import { type Baseband, basebandOf, turned } from "./baseband";
 
 export interface SpectralLineFit {
   cyclesPerSample: number;
-  /** The samples that it spans, without `end`. */
+  /** It spans the samples from `first` up to, but not including, `end`. */
   first: number;
   end: number;
-  /** Its power over that of the nearest frequencies that its span resolves, where a resonance has its shoulders. */
+  /**
+   * Its power over that of the nearest frequencies that its span resolves. A resonance has power there too, and a
+   * spectral line has none.
+   */
   sharpness: number;
   /** The logarithm of its amplitude in the second half over that in the first. */
   trend: number;
@@ -19,18 +25,24 @@ export interface SpectralLineFit {
 const BLOCK_LENGTH = 10;
 const NEIGHBOURS = [-4, -3, -2, -1, 1, 2, 3, 4];
 const ROUNDS = 3;
-/** A line is taken to last to the end of the series unless leaving out the rest gains this many times the noise. */
+/**
+ * A spectral line is taken to last to the end of the series, unless an earlier end explains more energy by this many
+ * times the noise.
+ */
 const MIN_GAIN_FROM_ENDING = 4;
 
-/** `steps` has zeros where it is missing. The search starts from `guess`, and the span is never shorter than `minLength`. */
+/**
+ * `differenced` holds first differences, with zeros for missing ones. The search starts from `guess`, and the span is
+ * never shorter than `minLength`.
+ */
 export function fitSpectralLine(
-  steps: Float64Array,
+  differenced: Float64Array,
   guess: Pick<SpectralLineFit, "cyclesPerSample" | "first" | "end">,
   minLength: number,
 ): SpectralLineFit {
-  const original = basebandOf(steps, guess.cyclesPerSample, BLOCK_LENGTH);
+  const original = basebandOf(differenced, guess.cyclesPerSample, BLOCK_LENGTH);
   const blocks = original.real.length;
-  const skipped = steps.length - blocks * BLOCK_LENGTH;
+  const skipped = differenced.length - blocks * BLOCK_LENGTH;
   const minBlocks = Math.min(blocks, Math.ceil(minLength / BLOCK_LENGTH));
   const blockOf = (sample: number): number => Math.max(0, Math.round((sample - skipped) / BLOCK_LENGTH));
   let to = Math.min(blocks, Math.max(minBlocks, blockOf(guess.end)));
@@ -45,7 +57,7 @@ export function fitSpectralLine(
   }
   const energy = energyOver(band);
   const gain = energy(from, to) - energy(from, blocks);
-  // Within its last cycle, a line's own ripple decides where the sum peaks.
+  // An end within the last cycle means nothing, because the sinusoid's own ripple decides where the sum peaks there.
   const endedCycles = (blocks - to) * BLOCK_LENGTH * guess.cyclesPerSample;
   if (endedCycles < 1 || gain < MIN_GAIN_FROM_ENDING * neighbourEnergy(band, from, to)) to = blocks;
   const middle = Math.round((from + to) / 2);
@@ -115,8 +127,9 @@ function neighbourEnergy(band: Baseband, from: number, to: number): number {
 }
 
 /**
- * Returns what takes a sinusoid out of a series, in place, letting its amplitude and phase drift evenly. NaN marks
- * missing samples. It is fitted to the steps between samples, so that a wandering level does not leak into it.
+ * Returns a function that removes a sinusoid from a series, in place, and allows its amplitude and phase to drift
+ * linearly. NaN marks missing samples. The sinusoid is fitted to the first differences, so that a wandering level does
+ * not leak into it.
  */
 export function spectralLineRemover(length: number, cyclesPerSample: number): (series: Float64Array) => void {
   const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
@@ -124,25 +137,25 @@ export function spectralLineRemover(length: number, cyclesPerSample: number): (s
   );
   const drifting = (wave: Float64Array): Float64Array => wave.map((value, index) => value * (index / length - 0.5));
   const basis = [cosine, sine, drifting(cosine), drifting(sine)];
-  const basisSteps = basis.map((wave) => differences(wave));
-  const steps = new Float64Array(length - 1);
+  const basisDifferences = basis.map((wave) => differences(wave));
+  const differenced = new Float64Array(length - 1);
   // Most channels have the same gaps as the one before, and so the same normal equations.
   const isMissing = new Uint8Array(length - 1);
-  let solve: ReturnType<typeof choleskySolver> | null = null;
+  let solve: Solver | null = null;
   return (series) => {
-    for (let index = 0; index < steps.length; index++) {
-      const step = series[index + 1] - series[index];
-      const missing = Number.isNaN(step) ? 1 : 0;
-      steps[index] = missing ? 0 : step;
+    for (let index = 0; index < differenced.length; index++) {
+      const difference = series[index + 1] - series[index];
+      const missing = Number.isNaN(difference) ? 1 : 0;
+      differenced[index] = missing ? 0 : difference;
       if (missing === isMissing[index]) continue;
       isMissing[index] = missing;
       solve = null;
     }
     if (!solve) {
-      const measured = basisSteps.map((wave) => wave.map((value, index) => (isMissing[index] ? 0 : value)));
-      solve = choleskySolver(rowProducts(measured, measured), basis.length);
+      const measured = basisDifferences.map((wave) => wave.map((value, index) => (isMissing[index] ? 0 : value)));
+      solve = positiveDefiniteSolver(rowProducts(measured, measured), basis.length);
     }
-    const weights = solve(rowProducts([steps], basisSteps));
+    const weights = solve(rowProducts([differenced], basisDifferences));
     if (!weights.every(Number.isFinite)) return;
     const [byCosine, bySine, byDriftingCosine, byDriftingSine] = weights;
     for (let index = 0; index < length; index++) {

@@ -1,6 +1,6 @@
 /** Maximum likelihood for a model of a periodogram, whose bins scatter exponentially about the spectrum (Whittle, 1953). */
 import { kernels } from "#kernels";
-import { choleskySolver } from "../linear/cholesky";
+import { positiveDefiniteSolver } from "../linear/positive-definite";
 import { DOUBLE_BYTES, workspace } from "../workspace";
 
 /** Returns the logarithm of the spectrum at a point, and writes its derivative by each parameter to `gradient`. */
@@ -9,7 +9,10 @@ export type SpectrumModel = (parameters: number[]) => (point: number, gradient: 
 export interface Periodogram {
   frequencies: Float64Array;
   power: Float64Array;
-  /** The independent values that each point is the mean of: under 1 a bin where the series was padded or has gaps. */
+  /**
+   * How many independent values each point is the mean of. A single bin counts for less than 1 if the series was padded
+   * or has gaps.
+   */
   weights: Float64Array;
 }
 
@@ -32,7 +35,7 @@ export function fitWhittle(periodogram: Periodogram, model: SpectrumModel, start
   for (let iteration = 0; iteration < MAX_ITERATIONS && caution < 1e4; iteration++) {
     const damped = best.information.slice();
     for (let row = 0; row < count; row++) damped[row * count + row] *= 1 + caution;
-    const step = choleskySolver(damped, count)(best.score);
+    const step = positiveDefiniteSolver(damped, count)(best.score);
     const trial = evaluate(
       periodogram,
       model,
@@ -45,11 +48,12 @@ export function fitWhittle(periodogram: Periodogram, model: SpectrumModel, start
       caution /= 4;
     } else caution *= 8;
   }
-  const solve = choleskySolver(best.information, count);
+  const identity = new Float64Array(count * count).map((_, at) => Number(at % (count + 1) === 0));
+  const covariance = positiveDefiniteSolver(best.information, count)(identity);
   return {
     parameters: best.parameters,
     logLikelihood: best.logLikelihood,
-    variances: start.map((_, index) => solve(start.map((_value, other) => Number(other === index)))[index]),
+    variances: start.map((_, index) => covariance[index * count + index]),
   };
 }
 

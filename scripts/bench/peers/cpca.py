@@ -23,9 +23,9 @@ def without_trend(series):
     for _ in range(6):
         mode = trend
         for _ in range(6):
-            steps = mode[1:] - mode[:-1]
-            crests = ((steps[:-1] > 0) & (steps[1:] <= 0)).nonzero()[0] + 1
-            troughs = ((steps[:-1] < 0) & (steps[1:] >= 0)).nonzero()[0] + 1
+            differences = mode[1:] - mode[:-1]
+            crests = ((differences[:-1] > 0) & (differences[1:] <= 0)).nonzero()[0] + 1
+            troughs = ((differences[:-1] < 0) & (differences[1:] >= 0)).nonzero()[0] + 1
             if min(len(crests), len(troughs)) < 2:
                 break
             mode = mode - (envelope(mode, crests, samples) + envelope(mode, troughs, samples)) / 2

@@ -1,4 +1,4 @@
-"""One FFDD step. Each peak gets one likelihood fit, without the product's further fits that test for hidden and spare peaks."""
+"""One FFDD update. Each peak gets one likelihood fit, without the product's further fits that test for hidden and spare peaks."""
 import numpy as np
 from scipy.fft import rfft
 
@@ -8,19 +8,19 @@ BLOCK = 16
 
 
 def clipped_differences(series):
-    steps = np.diff(series)
-    missing = np.isnan(steps)
-    valid = steps.shape[1] - np.count_nonzero(missing, axis=1)
-    steps[missing] = 0
-    steps -= (steps.sum(axis=1) / valid)[:, None]
-    steps[missing] = 0
-    limit = (6 * np.abs(steps).sum(axis=1) / valid)[:, None]
-    return np.clip(steps, -limit, limit, out=steps), valid
+    differences = np.diff(series)
+    missing = np.isnan(differences)
+    valid = differences.shape[1] - np.count_nonzero(missing, axis=1)
+    differences[missing] = 0
+    differences -= (differences.sum(axis=1) / valid)[:, None]
+    differences[missing] = 0
+    limit = (6 * np.abs(differences).sum(axis=1) / valid)[:, None]
+    return np.clip(differences, -limit, limit, out=differences), valid
 
 
-def copy_counts(steps, before):
-    """How many channels of the block, and of the one before it, say the same as each."""
-    unit = steps / np.sqrt(np.einsum("ij,ij->i", steps, steps))[:, None]
+def copy_counts(differences, before):
+    """How many channels of the block, and of the one before it, are near copies of each."""
+    unit = differences / np.sqrt(np.einsum("ij,ij->i", differences, differences))[:, None]
     return sum((np.abs(unit @ other.T) > 0.995).sum(axis=1) for other in (unit, before)), unit
 
 
@@ -93,7 +93,7 @@ def mode_at(peak_hz, all_hz, spectra, clearest, bin_hz, valid_s):
     return {"frequencyHz": hz * np.sqrt(1 - ratio**2), "dampingPct": 100 * (ratio - leakage), "coherences": coherences}
 
 
-def step(series, rate_hz):
+def update(series, rate_hz):
     count, length = series.shape
     size = 1 << (length - 2).bit_length()
     bin_hz, valid_s = rate_hz / size, (length - 1) / rate_hz
@@ -104,9 +104,9 @@ def step(series, rate_hz):
     smoothed, copies, before = np.empty((count, len(GRID_HZ))), np.empty(count), np.empty((0, length - 1))
     for at in range(0, count, BLOCK):
         rows = slice(at, at + BLOCK)
-        steps, _ = clipped_differences(series[rows])
-        copies[rows], before = copy_counts(steps, before)
-        spectra[rows] = bins = rfft(steps, size)[:, :last[-1] + 1]
+        differences, _ = clipped_differences(series[rows])
+        copies[rows], before = copy_counts(differences, before)
+        spectra[rows] = bins = rfft(differences, size)[:, :last[-1] + 1]
         running = np.cumsum(bins.real**2 + bins.imag**2, axis=1)
         smoothed[rows] = (running[:, last] - running[:, first - 1]) / (last - first + 1)
     heights = heights_of(smoothed)

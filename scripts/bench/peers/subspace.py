@@ -1,4 +1,4 @@
-"""One step of SSI or of N4SID on a record without gaps: outputs, subspace, poles, and their check against the spectra."""
+"""One update of SSI or of N4SID on a record without gaps: outputs, subspace, poles, and their check against the spectra."""
 import numpy as np
 from ffdd import GRID_HZ, clipped_differences
 from numpy.lib.stride_tricks import sliding_window_view
@@ -25,8 +25,8 @@ def leading(matrix, count):
     return values[::-1][:count], vectors[:, ::-1][:, :count]
 
 
-def outputs_of(steps, leak):
-    values = thinned(lfilter([1], [1, -leak], steps))
+def outputs_of(differences, leak):
+    values = thinned(lfilter([1], [1, -leak], differences))
     gram = values @ values.T
     norms = np.sqrt(gram.diagonal())
     copies = (np.abs(gram) > 0.995 * np.outer(norms, norms)).sum(axis=1)
@@ -102,13 +102,13 @@ def n4sid_modes(y, rate_hz):
         yield poles[members].mean(), (turns / np.abs(turns)) @ shapes[members], np.median(energies[members])
 
 
-def spectra_of(steps, rate_hz):
+def spectra_of(differences, rate_hz):
     """Each channel's power in each bin, and smoothed at each grid frequency."""
-    size = 1 << (steps.shape[1] - 1).bit_length()
-    bin_hz, half_hz = rate_hz / size, np.maximum(0.025 * GRID_HZ, 4 * rate_hz / steps.shape[1])
+    size = 1 << (differences.shape[1] - 1).bit_length()
+    bin_hz, half_hz = rate_hz / size, np.maximum(0.025 * GRID_HZ, 4 * rate_hz / differences.shape[1])
     first = np.maximum(1, np.round((GRID_HZ - half_hz) / bin_hz)).astype(int)
     last = np.round((GRID_HZ + half_hz) / bin_hz).astype(int)
-    bins = rfft(steps, size)
+    bins = rfft(differences, size)
     power = bins.real**2 + bins.imag**2
     running = power.cumsum(axis=1)
     return power, (running[:, last] - running[:, first - 1]) / (last - first + 1), bin_hz
@@ -121,10 +121,10 @@ def background_at(smoothed, hz):
     return below * (above / below) ** (past / 8)
 
 
-def welch_amplitude(steps, rate_hz, hz, half_hz):
-    length = min(len(steps), round(60 * rate_hz / hz))
+def welch_amplitude(differences, rate_hz, hz, half_hz):
+    length = min(len(differences), round(60 * rate_hz / hz))
     taper, size = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2, 1 << (length - 1).bit_length()
-    pieces = sliding_window_view(steps, length)[::-((length + 1) // 2)]
+    pieces = sliding_window_view(differences, length)[::-((length + 1) // 2)]
     reach_hz = 2 * half_hz + 2 * rate_hz / length
     first, last = (max(0, round((hz + side) * size / rate_hz)) for side in (-reach_hz, reach_hz))
     band = rfft(pieces * taper, size)[:, first:last + 1]
@@ -132,11 +132,11 @@ def welch_amplitude(steps, rate_hz, hz, half_hz):
     return np.sqrt(np.pi * variance / np.arctan2(reach_hz, half_hz))
 
 
-def step(series, rate_hz, modes_in, by_welch):
-    steps, _ = clipped_differences(series)
+def update(series, rate_hz, modes_in, by_welch):
+    differences, _ = clipped_differences(series)
     leak = np.exp(-2 * np.pi * 0.4 / rate_hz)
-    y, loadings, scales = outputs_of(steps, leak)
-    power, smoothed, bin_hz = spectra_of(steps, rate_hz)
+    y, loadings, scales = outputs_of(differences, leak)
+    power, smoothed, bin_hz = spectra_of(differences, rate_hz)
     span_s, found = y.shape[1] * THINNING / rate_hz, []
     for pole, shape, energy in modes_in(y, rate_hz / THINNING):
         hz, damping = pole.imag * rate_hz / THINNING / (2 * np.pi), -pole.real / abs(pole)
@@ -148,22 +148,22 @@ def step(series, rate_hz, modes_in, by_welch):
         own_half_hz = max(0, damping) * hz
         half_hz = max(own_half_hz, 2 / span_s)
         band = power[:, round((hz - half_hz) / bin_hz):round((hz + half_hz) / bin_hz) + 1].mean(axis=1)
-        modal = sizes**2 / np.pi * np.arctan2(half_hz, own_half_hz) * steps.shape[1] * rate_hz / (4 * half_hz)
+        modal = sizes**2 / np.pi * np.arctan2(half_hz, own_half_hz) * differences.shape[1] * rate_hz / (4 * half_hz)
         shares = np.minimum(1, modal / band)
         heights = np.where(shares >= 0.2, 1 + shares * (band / background_at(smoothed, hz) - 1), 0)
         best = heights.argmax()
         if heights[best] < 2 or 4 * half_hz * span_s * (heights[best] - 1 - np.log(heights[best])) < 20:
             continue
         if by_welch:
-            sizes *= welch_amplitude(steps[best], rate_hz, hz, own_half_hz) / sizes[best]
+            sizes *= welch_amplitude(differences[best], rate_hz, hz, own_half_hz) / sizes[best]
         amplitudes = sizes / (2 * np.sin(turn / 2))
         found.append({"frequencyHz": hz, "dampingPct": 100 * damping, "prominence": heights[best], "amplitudes": amplitudes})
     return sorted(found, key=lambda mode: mode["frequencyHz"])
 
 
 def ssi(series, rate_hz):
-    return step(series, rate_hz, ssi_modes, by_welch=False)
+    return update(series, rate_hz, ssi_modes, by_welch=False)
 
 
 def n4sid(series, rate_hz):
-    return step(series, rate_hz, n4sid_modes, by_welch=True)
+    return update(series, rate_hz, n4sid_modes, by_welch=True)

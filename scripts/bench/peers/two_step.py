@@ -21,7 +21,7 @@ def decimated(series, rate_hz):
 
 
 def scaled(series):
-    """Less its line, and over its noise and the root of its number of near copies."""
+    """Detrends each channel, and divides it by its noise and by the root of its number of near copies."""
     length = series.shape[1]
     ramp = np.arange(length) - (length - 1) / 2
     series = series - series.mean(axis=1, keepdims=True) - np.outer(series @ ramp / (ramp @ ramp), ramp)
@@ -71,8 +71,8 @@ def fits_of(series, pole_sets):
     waves = np.repeat(np.exp(poles)[..., None], length, axis=2)
     waves[..., 0] = used * np.exp(-np.maximum(poles.real, 0) * (length - 1))
     np.cumprod(waves, axis=2, out=waves)
-    line = np.broadcast_to([np.ones(length), np.arange(length) / length], (len(series), 2, length))
-    basis = np.concatenate([waves.real, waves.imag, line], axis=1)
+    trend = np.broadcast_to([np.ones(length), np.arange(length) / length], (len(series), 2, length))
+    basis = np.concatenate([waves.real, waves.imag, trend], axis=1)
     normal = basis @ basis.swapaxes(1, 2)
     weights = np.linalg.solve(normal + 1e-10 * length * np.eye(2 * count + 2), basis @ series.swapaxes(1, 2))
 
@@ -80,12 +80,12 @@ def fits_of(series, pole_sets):
     drift = (hz < 0.09) | (np.abs(damping_pct) >= 30)
     modal = ~drift & (hz <= 2.6)
 
-    def without(values, chosen, line_too):
-        mask = np.concatenate([chosen, chosen, np.full((len(series), 2), line_too)], axis=1)
+    def without(values, chosen, trend_too):
+        mask = np.concatenate([chosen, chosen, np.full((len(series), 2), trend_too)], axis=1)
         return values - (weights * mask[..., None]).swapaxes(1, 2) @ basis
 
-    swing = without(series, drift, True)
-    r2 = 1 - (without(swing, modal, False) ** 2).sum(axis=(1, 2)) / (swing**2).sum(axis=(1, 2))
+    oscillation = without(series, drift, True)
+    r2 = 1 - (without(oscillation, modal, False) ** 2).sum(axis=(1, 2)) / (oscillation**2).sum(axis=(1, 2))
     a, b, own = weights[:, :count], weights[:, count:-2], np.arange(count)
     aa, ab, bb = (normal[:, own + row, own + column, None] for row, column in [(0, 0), (0, count), (count, count)])
     energy = modal * (a * a * aa + 2 * a * b * ab + b * b * bb).sum(axis=2)

@@ -4,7 +4,7 @@ import { Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
 import { kernels } from "#kernels";
 import { rowProducts, weightedSums } from "../../../daemon/numerics/linear/products";
-import { centredSteps } from "../../../daemon/numerics/spectral/centred-steps";
+import { centredDifferences } from "../../../daemon/numerics/spectral/centred-differences";
 import { hilbertTransform, spectrumOf } from "../../../daemon/numerics/spectral/fourier";
 import { median } from "../../../daemon/numerics/statistics";
 import { workspace } from "../../../daemon/numerics/workspace";
@@ -36,8 +36,8 @@ test("row products and weighted sums are ml-matrix's products, at every size", (
 
 test("the middle value is the median, with ties", () => {
   fc.assert(
-    fc.property(count(1e6), fc.nat(40), count(50), (seed, reach, steps) => {
-      const list = rowsOf(seed, 1, 2 * reach + 1)[0].map((value) => Math.round(steps * value) + 0);
+    fc.property(count(1e6), fc.nat(40), count(50), (seed, reach, levels) => {
+      const list = rowsOf(seed, 1, 2 * reach + 1)[0].map((value) => Math.round(levels * value) + 0);
       const [values] = workspace(list.length);
       values.set(list);
       expect(kernels.middleValue(values.byteOffset, list.length)).toBe(list.sort()[reach]);
@@ -61,15 +61,15 @@ test("the Hilbert transform turns a burst of cosine into one of sine", () => {
   expectClose(hilbertTransform(burst(Math.cos)), burst(Math.sin));
 });
 
-test("centred steps skip what is missing", () => {
+test("centred differences skip what is missing", () => {
   const value = fc.oneof({ weight: 5, arbitrary: fc.integer({ min: -99, max: 99 }) }, fc.constant(Number.NaN));
   fc.assert(
     fc.property(fc.array(value, { maxLength: 30 }), (values) => {
-      const steps = values.slice(1).map((next, at) => next - values[at]);
-      const valid = steps.filter(Number.isFinite);
-      const wanted = steps.map((step) => step - valid.reduce((a, b) => a + b, 0) / valid.length || 0);
-      const into = new Float64Array(steps.length);
-      const { validCount, meanSize, largestSize } = centredSteps(Float64Array.from(values), into);
+      const differences = values.slice(1).map((next, at) => next - values[at]);
+      const valid = differences.filter(Number.isFinite);
+      const wanted = differences.map((difference) => difference - valid.reduce((a, b) => a + b, 0) / valid.length || 0);
+      const into = new Float64Array(differences.length);
+      const { validCount, meanSize, largestSize } = centredDifferences(Float64Array.from(values), into);
       expectClose(into, wanted);
       const sizes = wanted.map(Math.abs);
       expectClose(

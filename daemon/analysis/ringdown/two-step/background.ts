@@ -1,4 +1,7 @@
-/** What a channel does when nothing has struck it. Noise of that size fits as lightly damped modes that are not there. */
+/**
+ * A channel's ambient level, without any disturbance. Noise of that size fits as lightly damped modes that do not
+ * exist.
+ */
 
 import { bandPassed } from "../../../numerics/spectral/band-pass";
 import { detrended, median, rms } from "../../../numerics/statistics";

@@ -17,14 +17,17 @@ export interface ChannelFit {
   lateGrowth: (Estimate & Span) | null;
 }
 
-/** Less than this is a bend in the drift. A weaker mode needs more, since it has less to tell it from one. */
+/**
+ * Fewer cycles than this may be only a bend in the drift. A weaker mode is harder to tell from a bend, so it needs
+ * more.
+ */
 const MIN_CYCLES = { strongest: 1, others: 2 };
 /** Ambient noise seldom peaks at this many times its usual amplitude. */
 const MIN_RISE_OVER_BACKGROUND = 3;
-/** A surplus pole does not survive losing this share of the window at the start, or at the end. */
+/** A surplus pole disappears when the fit is repeated with this share of the window trimmed off, half from each end. */
 const REFIT_TRIM_SHARE = 0.15;
 
-/** The energy filter, and then the tests that keep noise of more than 1% from passing it. */
+/** Applies the energy filter, and then rejects the noise that has enough energy, over 1%, to pass that filter. */
 export function believedModes(estimates: Estimate[], background: Background): Estimate[] {
   return energyFilter(estimates).filter(
     ({ frequencyHz, spanS, sightings }, rank) =>
@@ -36,8 +39,13 @@ export function believedModes(estimates: Estimate[], background: Background): Es
   );
 }
 
-/** `vouched` are modes that are known to be there, and so need no second look. */
-export function fitChannel(window: Window, position: number, background: Background, vouched: Estimate[]): ChannelFit {
+/** `confirmed` holds modes that are known to exist, and so need not show in a second fit. */
+export function fitChannel(
+  window: Window,
+  position: number,
+  background: Background,
+  confirmed: Estimate[],
+): ChannelFit {
   const own = channelOf(window, position);
   const { estimates, r2 } = matrixPencil(own);
   let modes = believedModes(estimates, background);
@@ -46,7 +54,7 @@ export function fitChannel(window: Window, position: number, background: Backgro
   const cutS = REFIT_TRIM_SHARE * lengthOfS(own);
   let refitted: Estimate[] | undefined;
   const recurs = (mode: Estimate): boolean => {
-    if (vouched.some((other) => areAlike(mode, other))) return true;
+    if (confirmed.some((other) => areAlike(mode, other))) return true;
     refitted ??= matrixPencil(between(own, own.start + cutS / 2, windowEnd(own) - cutS / 2)).estimates;
     return refitted.length === 0 || refitted.some((other) => areAlike(mode, other));
   };

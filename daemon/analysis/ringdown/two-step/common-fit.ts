@@ -1,4 +1,4 @@
-/** Chooses the window after a blow, and fits the modes that all channels share in it. */
+/** Chooses the window after a disturbance, and fits the modes that all channels share in it. */
 
 import type { Estimate } from "../../estimators/estimate";
 import { MIN_PENCIL_WINDOW_S, matrixPencil, type PencilFit } from "../../estimators/pencil";
@@ -14,19 +14,19 @@ export interface CommonFit extends PencilFit {
   window: Window;
 }
 
-/** A fault in the first seconds has too little before it to be seen by. */
+/** Delays after the start of the data. A fault in the first seconds has too little data before it to be detected. */
 const LEAD_IN_DELAYS_S = [0, 1.2, 2.2, 3.2];
-/** Each choice is taken only if it leaves this much less unexplained. */
+/** A later start or a higher order is taken only if it divides the unexplained energy by this factor. */
 const MIN_GAIN = { waiting: 2, reclosing: 5, order: 3 };
 /** No later start could change the modes of a fit this good. */
 const CLEAN_R2 = 0.9999;
-/** Noise alone, or a real pole that is soon gone, leaves less than this. */
+/** Noise alone, or a real pole that decays quickly, gives a `transientShare` below this. */
 const MAX_TRANSIENT_SHARE = 0.25;
 const LOWER_ORDERS = [4, 6, 8, 12];
 /** Below this, several poles share the main mode. */
 const MIN_UNSPLIT_PURITY = 0.95;
 
-/** From the earliest instant at which the swing is free. */
+/** Fits from the earliest instant at which the fault has cleared and the oscillation is free. */
 export function fitAfter({ stretch, time, seen, freeUntil }: RecordedDisturbance, windowS: number): CommonFit {
   const from = (delayS: number): CommonFit =>
     fitOf(windowFrom(stretch, time + delayS, Math.min(time + delayS + windowS, freeUntil)));
@@ -46,7 +46,7 @@ export function fitAfter({ stretch, time, seen, freeUntil }: RecordedDisturbance
   return chosen;
 }
 
-/** What follows once every mode has died is noise, which spare poles would be spent on. */
+/** Ends the window where every mode has died away. Only noise follows, and spare poles would fit it. */
 export function withoutDeadTail(fit: CommonFit): CommonFit {
   const modes = energyFilter(fit.estimates);
   if (fit.r2 >= CLEAN_R2 || modes.length === 0 || modes.some((mode) => mode.dampingPct <= 0)) return fit;
@@ -55,7 +55,10 @@ export function withoutDeadTail(fit: CommonFit): CommonFit {
   return aliveS < lengthOfS(window) ? fitOf(between(window, window.start, window.start + aliveS)) : fit;
 }
 
-/** Where spare poles may have split the main mode to follow the noise, the lowest order that does about as well. */
+/**
+ * If spare poles may have split the main mode to follow the noise, returns the fit of the lowest order that does about
+ * as well.
+ */
 export function atLowestOrder(fit: CommonFit): CommonFit {
   if (isUnsplit(fit)) return fit;
   return [...LOWER_ORDERS.map((order) => fitOf(fit.window, order)), fit].reduce((chosen, next) =>
@@ -63,7 +66,7 @@ export function atLowestOrder(fit: CommonFit): CommonFit {
   );
 }
 
-/** With short holes filled, and cut to the longest unbroken run if most channels still have a gap. */
+/** The window with its short gaps filled. If most channels still have a gap, it is cut to the longest unbroken run. */
 export function windowFrom(stretch: Window, from: number, to: number): Window {
   const window = withShortGapsFilled(between(stretch, from, to));
   const runs = window.series

@@ -8,70 +8,76 @@ import { DIFFERENCE_LAG } from "../onset";
 
 export interface RecordedDisturbance extends Disturbance {
   stretch: Window;
-  /** Just before the next blow, or the end of the stretch. */
+  /** The time just before the next disturbance, or the end of the stretch. */
   freeUntil: number;
-  /** The mean square of the swing that follows, on a scale that one record's blows share. */
+  /** The mean square of the oscillation that follows, on a scale that all the disturbances of one record share. */
   size: number;
 }
 
 const AFTER_S = 2;
 const QUIET_S = { least: 2, most: 10 };
-/** In RMS, over the quiet before it. Ambient noise pooled over channels stays under this. */
+/**
+ * The least ratio of the RMS after an onset to the RMS before it. Ambient noise pooled over channels stays under this.
+ */
 const MIN_RISE_OVER_QUIET = 4;
-/** Over the last two seconds alone. This tells a blow from a swing that grows. */
+/** The same ratio against the last two seconds alone. It tells a disturbance from a growing oscillation. */
 const MIN_RISE_OVER_RECENT = 3;
-/** In units of a channel's noise. A smaller rise is the last digit of a noiseless simulation turning over. */
+/**
+ * The least quiet level, in units of a channel's noise. Without it, a change in the last digit of a noiseless
+ * simulation would count as a rise.
+ */
 const MIN_QUIET_LEVEL = 0.1;
 const ONSET_SHARE_OF_PEAK = 0.3;
 /** A second rise this soon is the same fault being cleared. */
 const SAME_DISTURBANCE_S = 3;
-/** A blow is sized by this part of its aftermath, in which a step or a spike has nothing left. */
+/** A disturbance's size is measured over these seconds after it, by when a step or a spike has died away. */
 const RINGDOWN_S = { from: 1.5, to: 6.5 };
-/** The filter shows a blow this long before it strikes. */
+/** The resampler's filter shows a disturbance this long before it happens. */
 const FORESHADOW_S = 1;
 
-/** The start of each stretch is listed too, as a blow that was not seen, unless one was seen soon after. */
+/** The start of each stretch is listed too, with `seen` false, unless a disturbance is detected soon after it. */
 export function findDisturbances(stretches: Window[]): RecordedDisturbance[] {
-  const steps = stretches.map(({ series }) => series.map((values) => differences(values, DIFFERENCE_LAG)));
+  const differenced = stretches.map(({ series }) => series.map((values) => differences(values, DIFFERENCE_LAG)));
   const scales = (stretches[0]?.channels ?? []).map((_, position) =>
     scaleOf(
-      steps.map((own) => own[position]),
+      differenced.map((own) => own[position]),
       stretches[0].series[position].find(Number.isFinite) ?? 0,
     ),
   );
   return stretches.flatMap((stretch, at) => {
     const { start, rateHz } = stretch;
-    const moments = steps[at].flatMap((values, position) =>
+    const moments = differenced[at].flatMap((values, position) =>
       scales[position] > 0 ? [runningMoments(values, scales[position])] : [],
     );
-    const onsets = onsetsOf(moments, steps[at][0].length, rateHz);
+    const onsets = onsetsOf(moments, differenced[at][0].length, rateHz);
     const indices = onsets[0] < (RINGDOWN_S.to + FORESHADOW_S) * rateHz ? onsets : [0, ...onsets];
     const timeOf = (index: number): number => start + (index && index + DIFFERENCE_LAG) / rateHz;
     return indices.map((index, rank) => {
-      const swing: Range = [index + RINGDOWN_S.from * rateHz, index + RINGDOWN_S.to * rateHz];
+      const ringdown: Range = [index + RINGDOWN_S.from * rateHz, index + RINGDOWN_S.to * rateHz];
       return {
         time: timeOf(index),
         seen: index > 0,
         stretch,
         freeUntil: rank + 1 < indices.length ? timeOf(indices[rank + 1]) - FORESHADOW_S : windowEnd(stretch),
-        size: pooledSquare(moments, swing, swing),
+        size: pooledSquare(moments, ringdown, ringdown),
       };
     });
   });
 }
 
-/** A channel's noise, from high differences, which slow swings hardly reach. Zero for a flat channel. */
+/** A channel's noise, from high-order differences, which slow oscillations hardly affect. Zero for a flat channel. */
 function scaleOf(stretches: Float64Array[], level: number): number {
-  const scratch = new Float64Array(sum(stretches.map((steps) => steps.length)));
+  const scratch = new Float64Array(sum(stretches.map((differenced) => differenced.length)));
   let largest = 0;
-  for (const steps of stretches) largest = Math.max(largest, largestDeparture(steps, scratch));
+  for (const differenced of stretches) largest = Math.max(largest, largestDeparture(differenced, scratch));
   if (!(largest > MIN_RELATIVE_VARIATION * Math.abs(level))) return 0;
   let count = 0;
-  // A coarse value that seldom moves has a median of zero, and each of its steps would pass for a blow.
+  // A coarsely quantised value that seldom changes has a median of zero, and each of its steps would look like a
+  // disturbance.
   let smallest = largest;
-  for (const steps of stretches) {
-    for (let at = 2; at < steps.length; at++) {
-      const roughness = Math.abs(steps[at] - steps[at - 1] - (steps[at - 1] - steps[at - 2]));
+  for (const differenced of stretches) {
+    for (let at = 2; at < differenced.length; at++) {
+      const roughness = Math.abs(differenced[at] - differenced[at - 1] - (differenced[at - 1] - differenced[at - 2]));
       if (!Number.isNaN(roughness)) scratch[count++] = roughness;
       if (roughness > 0 && roughness < smallest) smallest = roughness;
     }
@@ -80,13 +86,14 @@ function scaleOf(stretches: Float64Array[], level: number): number {
   return Math.max(usual, smallest, largest / MAX_SIGNAL_TO_NOISE);
 }
 
-/** From the median step. */
-function largestDeparture(steps: Float64Array, scratch: Float64Array): number {
+/** The largest departure of a difference from the median difference. */
+function largestDeparture(differenced: Float64Array, scratch: Float64Array): number {
   let count = 0;
-  for (let at = 0; at < steps.length; at++) if (Number.isFinite(steps[at])) scratch[count++] = steps[at];
+  for (let at = 0; at < differenced.length; at++)
+    if (Number.isFinite(differenced[at])) scratch[count++] = differenced[at];
   const usual = median(scratch, 0, count);
   let largest = 0;
-  for (let at = 0; at < steps.length; at++) largest = Math.max(largest, Math.abs(steps[at] - usual) || 0);
+  for (let at = 0; at < differenced.length; at++) largest = Math.max(largest, Math.abs(differenced[at] - usual) || 0);
   return largest;
 }
 
@@ -100,16 +107,16 @@ interface Moments {
   squares: Float64Array;
 }
 
-function runningMoments(steps: Float64Array, scale: number): Moments {
-  const length = steps.length + 1;
+function runningMoments(differenced: Float64Array, scale: number): Moments {
+  const length = differenced.length + 1;
   const block = new Float64Array(3 * length);
   const counts = block.subarray(0, length);
   const sums = block.subarray(length, 2 * length);
   const squares = block.subarray(2 * length);
-  // Departures from one step keep a steep ramp from costing precision.
-  const base = steps.find(Number.isFinite) ?? 0;
-  for (let at = 0; at < steps.length; at++) {
-    const value = (steps[at] - base) / scale;
+  // Subtracting the first difference from all keeps a steep ramp from costing precision.
+  const base = differenced.find(Number.isFinite) ?? 0;
+  for (let at = 0; at < differenced.length; at++) {
+    const value = (differenced[at] - base) / scale;
     counts[at + 1] = counts[at] + (Number.isNaN(value) ? 0 : 1);
     sums[at + 1] = sums[at] + (value || 0);
     squares[at + 1] = squares[at] + (value * value || 0);
@@ -147,7 +154,8 @@ function onsetsOf(channels: Moments[], length: number, rateHz: number): number[]
       return pooledSquare(channels, [at, at + afterCount], before) > factor ** 2 * quiet;
     };
     if (!risesOver(QUIET_S.most, MIN_RISE_OVER_QUIET) || !risesOver(QUIET_S.least, MIN_RISE_OVER_RECENT)) continue;
-    // The rise shows as soon as the blow enters the far end of the stretch ahead, so look further for its peak.
+    // The rise shows as soon as the disturbance enters the far end of the range ahead, so its peak is sought over twice
+    // that range.
     const before: Range = [at - QUIET_S.most * rateHz, at];
     const ahead = Array.from({ length: 2 * afterCount }, (_, offset) =>
       pooledSquare(channels, [at + offset, at + offset + 1], before),

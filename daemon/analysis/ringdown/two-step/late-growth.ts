@@ -12,24 +12,27 @@ import { areAlike } from "../groups";
 import { DIFFERENCE_LAG } from "../onset";
 import { type Background, CERTAIN_PURITY } from "./background";
 
-/** A mode that grows stays in view for many windows, so a step of one sample would find no more. */
-const STEPS_PER_WINDOW = 4;
+/** A growing mode stays in view for many windows, so sliding the window by one sample at a time would find no more. */
+const HOPS_PER_WINDOW = 4;
 /** A last window that has moved by less than this tells nothing new. */
-const MIN_STEP_S = 1;
-/** For so many windows, growth may hide under the ringdown. Later it shows as a rise in the channel's level. */
+const MIN_HOP_S = 1;
+/**
+ * This many windows are always fitted, since growth may hide under the ringdown. Later, growth shows as a rise in the
+ * channel's level.
+ */
 const ALWAYS_FITTED_WINDOWS = 8;
 const MIN_RISE_OVER_QUIETEST = 2;
-/** Less growth than this over a window cannot be told from a steady swing. */
+/** Less growth than this over a window cannot be told from a steady oscillation. */
 const MIN_NEPERS = 0.1;
-/** More growth than this is a blow at the window's end. */
+/** More growth than this is a disturbance at the window's end. */
 const MAX_NEPERS = 12;
 const MIN_PURITY = 0.9;
 /** Ambient noise swells and fades too, but over hundreds of windows it stays under this many times its usual amplitude. */
 const MIN_RISE_OVER_BACKGROUND = 5;
-/** Of the channel's first swing. Anything smaller may be a pattern in the rounding. */
+/** A share of the channel's amplitude in the first window. Anything smaller may be a pattern in the rounding. */
 const MIN_SHARE_OF_FIRST_PEAK = 0.005;
 
-/** Windows that start after `from`, the last of each stretch flush with its end. */
+/** The windows that start after `from`. The last window of each stretch ends where the stretch does. */
 export function laterSpans(
   stretches: Window[],
   from: number,
@@ -37,12 +40,11 @@ export function laterSpans(
   windowS: number,
 ): (Span & { stretch: Window })[] {
   return stretches.flatMap((stretch) => {
-    const stepS = windowS / STEPS_PER_WINDOW;
+    const hopS = windowS / HOPS_PER_WINDOW;
     const last = Math.min(to, windowEnd(stretch)) - windowS;
     const starts: number[] = [];
-    for (let start = Math.max(from + stepS, stretch.start); start <= last - MIN_STEP_S; start += stepS)
-      starts.push(start);
-    if (last >= Math.max(from + MIN_STEP_S, stretch.start)) starts.push(last);
+    for (let start = Math.max(from + hopS, stretch.start); start <= last - MIN_HOP_S; start += hopS) starts.push(start);
+    if (last >= Math.max(from + MIN_HOP_S, stretch.start)) starts.push(last);
     return starts.map((start) => ({ stretch, from: start, to: start + windowS }));
   });
 }
@@ -68,7 +70,8 @@ export function findLateGrowth(
       const [{ channel, amplitude, purity }] = candidate.sightings;
       if (amplitude < MIN_SHARE_OF_FIRST_PEAK * firstAmplitude) return false;
       const usual = background(channel, candidate.frequencyHz);
-      // A background may be unknown, or be the slowly growing mode itself. Then it must grow to the record's end.
+      // The background may be unknown, or may be the slowly growing mode itself. The mode must then still grow at the
+      // record's end.
       const isBelieved =
         amplitude >= MIN_RISE_OVER_BACKGROUND * usual || (isLast && (Number.isNaN(usual) || purity >= CERTAIN_PURITY));
       return isBelieved && growsEvenly(candidate, window);
@@ -88,9 +91,9 @@ function growingModes(window: Window): Estimate[] {
   );
 }
 
-/** A pole grows at one rate throughout. A swell of noise, or forcing that switches on, does not. */
+/** A true mode grows at one rate throughout. A swell of noise, or a forced oscillation that switches on, does not. */
 function growsEvenly(mode: Estimate, window: Window): boolean {
-  const cutS = lengthOfS(window) / STEPS_PER_WINDOW;
+  const cutS = lengthOfS(window) / HOPS_PER_WINDOW;
   const parts = [
     between(window, window.start, windowEnd(window) - cutS),
     between(window, window.start + cutS, windowEnd(window)),

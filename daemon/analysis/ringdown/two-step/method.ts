@@ -23,9 +23,9 @@ export interface TwoStepOptions {
 }
 
 export interface TwoStepFit {
-  /** Null where no blow was seen, or `from` was given. */
+  /** Null if no disturbance was detected, or `from` was given. */
   onset: number | null;
-  /** Of the other blows that were seen. */
+  /** The onsets of the other disturbances that were detected. */
   otherOnsets: number[];
   /** What was fitted. */
   window: Window;
@@ -45,9 +45,12 @@ export interface Refusal {
 
 /** The cost of a fit rises with the cube of its length. */
 export const MAX_WINDOW_S = 60;
-/** How much before a blow is taken for its background. The last second already shows the blow, through the filter. */
+/**
+ * The background is measured over these seconds before a disturbance. The last second is left out, because the
+ * resampler's filter already shows the disturbance there.
+ */
 export const LEAD_IN_S = { from: 60, to: 1 };
-/** A record this long is mostly background, unless its swing never dies. */
+/** A record this long is mostly background, unless its oscillation never dies away. */
 const MIN_SELF_BACKGROUND_S = 60;
 const POOR_R2 = 0.9;
 const SHOWN_NAMES = 6;
@@ -56,7 +59,7 @@ export function twoStep(record: Window[], options: TwoStepOptions = {}): TwoStep
   return fitRecord(record, options, false);
 }
 
-/** `grewFromNoise` says that `from` is where a swing was found to grow, with no blow before it. */
+/** `grewFromNoise` says that `from` is where an oscillation was found to grow, with no disturbance before it. */
 function fitRecord(record: Window[], options: TwoStepOptions, grewFromNoise: boolean): TwoStepFit | Refusal {
   const { from, to } = options;
   const stretches = (to === undefined ? record : record.map((stretch) => between(stretch, stretch.start, to))).filter(
@@ -83,8 +86,8 @@ function fitRecord(record: Window[], options: TwoStepOptions, grewFromNoise: boo
   const common = atLowestOrder(choice.fit);
   const { window } = common;
   const modes = believedModes(common.estimates, leadIn);
-  // One channel's common fit is its own, and cannot vouch for it.
-  const vouched = window.channels.length > 1 ? modes : [];
+  // With only one channel, the common fit is that channel's own fit, and cannot confirm it.
+  const confirmed = window.channels.length > 1 ? modes : [];
   const nextOnset =
     disturbances.find(({ seen, time }) => seen && time > window.start)?.time ?? Number.POSITIVE_INFINITY;
   const spans = laterSpans(stretches, window.start, nextOnset - LEAD_IN_S.to, options.windowS ?? PENCIL_WINDOW_S);
@@ -93,17 +96,18 @@ function fitRecord(record: Window[], options: TwoStepOptions, grewFromNoise: boo
   const isNoise =
     modes.length === 0 || (isUnprompted && !isCertain && believedModes(common.estimates, overall).length === 0);
 
-  // Beside a swing that has barely left the noise, much of that noise passes the energy filter.
+  // When an oscillation has barely risen above the noise, much of that noise passes the energy filter.
   const besideGrowth: Background = (channel, frequencyHz) =>
     modes.length > 0 && isSameFrequency(modes[0], { frequencyHz }) ? Number.NaN : usual(channel, frequencyHz);
   const channels = window.channels.map((_, position): ChannelFit => {
-    const fit = fitChannel(window, position, grewFromNoise ? besideGrowth : leadIn, vouched);
+    const fit = fitChannel(window, position, grewFromNoise ? besideGrowth : leadIn, confirmed);
     if (!isNoise && (leastDamped(fit.modes)?.dampingPct ?? 0) < 0) return fit;
     const firstAmplitude = fit.modes[0]?.sightings[0].amplitude ?? 0;
     return { ...fit, lateGrowth: findLateGrowth(spans, position, firstAmplitude, usual) };
   });
   if (isNoise) {
-    // A swing that grows out of the noise has no blow, so its first window is the one in which it shows.
+    // An oscillation that grows out of the noise has no disturbance, so the fit starts at the window in which it first
+    // shows.
     const growsFrom = from === undefined ? commonestGrowthStart(channels) : undefined;
     if (growsFrom !== undefined)
       return fitRecord(record, { ...options, from: growsFrom, windowS: options.windowS ?? PENCIL_WINDOW_S }, true);
@@ -123,21 +127,25 @@ function fitRecord(record: Window[], options: TwoStepOptions, grewFromNoise: boo
     channels,
     groups,
     warnings: [
-      ...(grewFromNoise ? ["no disturbance was found, so the fit starts where a swing grows out of the noise"] : []),
+      ...(grewFromNoise
+        ? ["no disturbance was found, so the fit starts where an oscillation grows out of the noise"]
+        : []),
       ...(isUnprompted && !isCertain && !isLong
-        ? ["no disturbance was seen and the swing is not clean, so its modes may be ambient noise"]
+        ? ["no disturbance was seen and the oscillation is not clean, so its modes may be ambient noise"]
         : []),
       ...(nextOnset < end
-        ? ["a disturbance strikes inside the window, so its modes are not those of a free swing"]
+        ? ["a disturbance occurs inside the window, so its modes are not those of a free oscillation"]
         : []),
-      ...(common.r2 < POOR_R2 ? [`the common modes explain only ${Math.round(100 * common.r2)}% of the swing`] : []),
+      ...(common.r2 < POOR_R2
+        ? [`the common modes explain only ${Math.round(100 * common.r2)}% of the oscillation`]
+        : []),
       ...groupWarnings,
     ],
   };
 }
 
 interface Choice {
-  /** The one that the window follows, if any does. */
+  /** The disturbance that the window follows, if there is one. */
   disturbance: RecordedDisturbance | undefined;
   fit: CommonFit;
 }
@@ -169,12 +177,12 @@ function chooseFrom(
   return { disturbance, fit: fitOf(window) };
 }
 
-/** Who names an end means the fit to reach it, if one fit can. */
+/** If `to` is given, the window reaches it, unless that would be too long for one fit. */
 function firstWindowS(from: number, to: number | undefined): number {
   return to !== undefined && to - from <= MAX_WINDOW_S ? to - from : PENCIL_WINDOW_S;
 }
 
-/** When half of the channels that see the most widely seen growing mode have seen it. */
+/** Takes the growing mode that most channels show, and returns the median of the times at which they first show it. */
 function commonestGrowthStart(channels: ChannelFit[]): number | undefined {
   const growths = channels.flatMap(({ lateGrowth }) => lateGrowth ?? []);
   const families = growths.map((mode) => growths.filter((other) => isSameFrequency(mode, other)));
@@ -184,7 +192,7 @@ function commonestGrowthStart(channels: ChannelFit[]): number | undefined {
 
 function tooFewSamples(haveS: number): Refusal {
   return {
-    reason: `too few samples: a fit needs ${MIN_PENCIL_WINDOW_S} s of free swing without a gap, and there are ${haveS.toFixed(1)} s once the filter has trimmed both ends`,
+    reason: `too few samples: a fit needs ${MIN_PENCIL_WINDOW_S} s of free oscillation without a gap, and there are ${haveS.toFixed(1)} s once the filter has trimmed both ends`,
   };
 }
 
@@ -197,7 +205,7 @@ function noRingdownReason(
   return disturbances.some(
     (disturbance) => disturbance.seen && disturbance !== chosen && disturbance.size > (chosen?.size ?? 0),
   )
-    ? `too few samples: a fit needs ${MIN_PENCIL_WINDOW_S} s of free swing after the disturbance`
+    ? `too few samples: a fit needs ${MIN_PENCIL_WINDOW_S} s of free oscillation after the disturbance`
     : "no disturbance was found, and the record does not begin with a ringdown; name its start with --from";
 }
 
@@ -206,7 +214,7 @@ function observed(mode: Estimate, time: number): Observation {
   return observationOf(mode, leadingSightings(mode)[0], { time, method: "pencil", basis: "ringdown", nature });
 }
 
-/** The groups, and what must be said of them. */
+/** The groups, and any warnings about them. */
 function grouped(channels: ChannelFit[], count: number): [Group[], string[]] {
   const members = channels.flatMap((fit) => {
     const mode = criticalMode(fit);
@@ -215,7 +223,7 @@ function grouped(channels: ChannelFit[], count: number): [Group[], string[]] {
   const groups = groupsOf(members, count);
   const silent = channels.filter((fit) => !criticalMode(fit)).map((fit) => fit.channel.name);
   const warnings: string[] = [];
-  if (silent.length > 0) warnings.push(`in no group, for want of a clear mode: ${shortList(silent, SHOWN_NAMES)}`);
+  if (silent.length > 0) warnings.push(`in no group, having no clear mode: ${shortList(silent, SHOWN_NAMES)}`);
   if (groups.length === 0)
     warnings.push(`too few channels for groups: ${members.length} with a mode, and --groups is ${count}`);
   const alike = groups.flatMap((group, rank) => (group.distinct ? [] : rank + 1));

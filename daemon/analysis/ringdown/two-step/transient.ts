@@ -1,11 +1,14 @@
-/** A fault at the start of a window fits as heavily damped poles, which R² takes for drift. This sees it all the same. */
+/**
+ * Detects a fault at the start of a window. R² misses it, because it fits as heavily damped poles, which count as
+ * drift.
+ */
 
 import type { Pole } from "../../../numerics/poles/damped-sinusoids";
 import { mean } from "../../../numerics/statistics";
 import type { Estimate } from "../../estimators/estimate";
 import type { Window } from "../../signals/channel";
 
-/** As far in as the latest start that is tried. */
+/** The first part of the window, which reaches about as far as the latest start that is tried. */
 const HEAD_S = 3;
 
 /**

@@ -65,6 +65,11 @@ test.each([3, 4, 7, 16])(
   },
 );
 
+test("a matrix on which ml-matrix 6.15 never returns has its values found", () => {
+  const expected = [0, Math.SQRT2, -Math.SQRT2].map((imaginary) => [0, imaginary]);
+  expectValues(Float64Array.of(0, 0, -1, 0, 0, -1, 1, 1, 0), 3, expected, 1e-12);
+});
+
 test("a value that is not finite is refused", () => {
   expect(() => eigenvalues(Float64Array.of(1, Number.NaN, 0, 1), 2)).toThrow(RangeError);
 });

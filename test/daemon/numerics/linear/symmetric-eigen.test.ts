@@ -1,11 +1,14 @@
 import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
+import { kernels } from "#kernels";
 import { principalComponents } from "../../../../daemon/numerics/linear/principal-components";
 import { polynomialRoots } from "../../../../daemon/numerics/linear/roots";
-import { symmetricEigen } from "../../../../daemon/numerics/linear/symmetric-eigen";
+import { chosenVectors } from "../../../../daemon/numerics/linear/symmetric-eigen";
+import { tridiagonalValues } from "../../../../daemon/numerics/linear/tridiagonal";
 import { thinned } from "../../../../daemon/numerics/spectral/thinning";
 import { dot, projected, rms } from "../../../../daemon/numerics/statistics";
+import { workspace } from "../../../../daemon/numerics/workspace";
 import { gaussian } from "../../../support/scenario";
 
 const seeds = fc.integer({ min: 1, max: 1e6 });
@@ -32,11 +35,20 @@ function expectPairs(matrix, { values, vectors }) {
   }
 }
 
+/** The values by tridiagonal reduction and QR, and a vector for each. */
+function allPairs(matrix: Float64Array, size: number): { values: Float64Array; vectors: Float64Array[] } {
+  const [cells, diagonal, beside, image] = workspace(size ** 2, size, size - 1, size + 1);
+  cells.set(matrix);
+  kernels.tridiagonalise(cells.byteOffset, size, diagonal.byteOffset, beside.byteOffset, image.byteOffset);
+  const values = tridiagonalValues({ diagonal, beside });
+  return { values, vectors: chosenVectors(matrix, size, () => values) };
+}
+
 test("the values are ml-matrix's, and the vectors are orthonormal and their own", () => {
   fc.assert(
     fc.property(matrices, (recipe) => {
       const matrix = matrixOf(recipe);
-      const found = symmetricEigen(new Float64Array(matrix.to1DArray()), matrix.rows, ({ length }) => length);
+      const found = allPairs(new Float64Array(matrix.to1DArray()), matrix.rows);
       const expected = new EigenvalueDecomposition(matrix, { assumeSymmetric: true }).realEigenvalues.reverse();
       expect([...found.values]).toEqual(expected.map((value) => expect.closeTo(value, 9)));
       expectPairs(matrix, found);
@@ -62,8 +74,10 @@ test("Lanczos finds the leading pairs of a Gram matrix from its factor", () => {
 });
 
 test("a matrix of zeros has values of zero, and one that is not finite is refused", () => {
-  expect([...symmetricEigen(new Float64Array(9), 3, () => 2).values]).toEqual([0, 0, 0]);
-  expect(() => symmetricEigen(Float64Array.of(1, 0, Number.NaN, 1), 2, () => 1)).toThrow("not finite");
+  expect([...allPairs(new Float64Array(9), 3).values]).toEqual([0, 0, 0]);
+  expect(() => chosenVectors(Float64Array.of(1, 0, Number.NaN, 1), 2, (values) => values.leading(1))).toThrow(
+    "not finite",
+  );
   expect(() => principalComponents([Float64Array.of(1, Number.NaN), Float64Array.of(1, 2)], 2, 0)).toThrow(
     "not finite",
   );

@@ -15,7 +15,7 @@ function noise(seed: number, length: number): Float64Array {
 
 const upTo = (max: number): fc.Arbitrary<number> => fc.integer({ min: 1, max });
 
-test("the Gram matrix by steps is ml-matrix's product of the stacked Hankel matrices", () => {
+test("the Gram matrix by increments is ml-matrix's product of the stacked Hankel matrices", () => {
   fc.assert(
     fc.property(fc.nat(1e6), upTo(3), upTo(20), upTo(30), (seed, count, width, height) => {
       const series = Array.from({ length: count }, (_, at) => noise(seed + at, width + height - 1));

@@ -20,7 +20,7 @@ test("a sinusoid of any frequency and phase is carried on for a second", () => {
   );
 });
 
-test("noise and constants are not made into swings", () => {
+test("noise and constants are not made into oscillations", () => {
   expect(rms(extrapolate(windowOf(12, [gaussian(2)]).series[0], 20, 12))).toBeLessThan(0.4);
   expect([...extrapolate(new Float64Array(30).fill(7), 2, 12)]).toEqual([7, 7]);
 });

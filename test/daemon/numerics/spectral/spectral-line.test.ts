@@ -1,12 +1,9 @@
 import fc from "fast-check";
-import { Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { choleskySolver } from "../../../../daemon/numerics/linear/cholesky";
 import { BandPower } from "../../../../daemon/numerics/spectral/band-power";
 import { basebandOf } from "../../../../daemon/numerics/spectral/baseband";
 import { findPoleChange } from "../../../../daemon/numerics/spectral/pole-change";
 import { fitSpectralLine, spectralLineRemover } from "../../../../daemon/numerics/spectral/spectral-line";
-import { rms } from "../../../../daemon/numerics/statistics";
 import { gaussian } from "../../../support/scenario";
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
@@ -24,15 +21,15 @@ function resonance(seed, length, ratioAt) {
   });
 }
 
-test("a line's frequency, start and end are found in noise", () => {
+test("a spectral line's frequency, start and end are found in noise", () => {
   fc.assert(
     fc.property(seeds, between(0.02, 0.25), between(500, 2000), between(3500, 5000), (seed, cycles, first, end) => {
       const noise = gaussian(seed);
-      const steps = series(
+      const values = series(
         6000,
         (at) => noise() + (at >= first && at < end ? 2 * Math.cos(2 * Math.PI * cycles * at) : 0),
       );
-      const fit = fitSpectralLine(steps, { cyclesPerSample: cycles + 1e-4, first: 2500, end: 3500 }, 400);
+      const fit = fitSpectralLine(values, { cyclesPerSample: cycles + 1e-4, first: 2500, end: 3500 }, 400);
       expect(Math.abs(fit.cyclesPerSample - cycles)).toBeLessThan(3e-5);
       expect(Math.max(Math.abs(fit.first - first), Math.abs(fit.end - end))).toBeLessThan(60);
       expect(fit.sharpness).toBeGreaterThan(500);
@@ -41,14 +38,14 @@ test("a line's frequency, start and end are found in noise", () => {
   );
 });
 
-test("a mode damped 1% is never as sharp as a line must be", () => {
+test("a mode damped 1% is never as sharp as a spectral line must be", () => {
   for (let seed = 1; seed <= 40; seed++) {
-    const steps = resonance(seed, 6000, () => 0.01);
-    expect(fitSpectralLine(steps, { cyclesPerSample: 0.07, first: 5000, end: 6000 }, 400).sharpness).toBeLessThan(120);
+    const values = resonance(seed, 6000, () => 0.01);
+    expect(fitSpectralLine(values, { cyclesPerSample: 0.07, first: 5000, end: 6000 }, 400).sharpness).toBeLessThan(120);
   }
 });
 
-test("taking a line out leaves the rest, gaps included", () => {
+test("taking a spectral line out leaves the rest, gaps included", () => {
   fc.assert(
     fc.property(between(0.02, 0.25), between(0, 6), (cycles, angleRad) => {
       const rest = series(2000, (at) => (at % 500 < 30 ? Number.NaN : 400));
@@ -82,17 +79,4 @@ test("a band passes what is in it, stops what is not, and ignores a level that c
     [0, Math.SQRT1_2, 0.97, Math.SQRT1_2, 0].map((gain) => expect.closeTo(gain, 1)),
   );
   expect(new BandPower(1, 5, 50).next(series(500, (at) => (at < 200 ? 5 : at < 300 ? Number.NaN : 900)))).toBe(0);
-});
-
-test("Cholesky solves what ml-matrix multiplies back", () => {
-  fc.assert(
-    fc.property(seeds, fc.integer({ min: 1, max: 12 }), (seed, size) => {
-      const random = gaussian(seed);
-      const factor = Matrix.rand(size + 3, size, { random });
-      const [matrix, right] = [factor.transpose().mmul(factor), series(size, random)];
-      const solution = choleskySolver(new Float64Array(matrix.to1DArray()), size)(right);
-      const product = matrix.mmul(Matrix.columnVector([...solution])).to1DArray();
-      expect(rms(product.map((value, row) => value - right[row]))).toBeLessThan(1e-9);
-    }),
-  );
 });

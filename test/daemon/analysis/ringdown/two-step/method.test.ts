@@ -114,7 +114,7 @@ test("of several disturbances the largest is fitted and the others listed, and f
     otherOnsets: [near(40, 0.5), near(180, 0.5)],
   });
   expect(await ringdownOf(recording(), { from: 41, to: 66 })).toMatchObject({ onset: null, start: 41, end: 66 });
-  expect((await ringdownOf(recording(), { from: 108 })).warnings.join()).toMatch(/strikes inside the window/);
+  expect((await ringdownOf(recording(), { from: 108 })).warnings.join()).toMatch(/occurs inside the window/);
 });
 
 test.for([
