@@ -18,7 +18,7 @@ async function record(commit: string): Promise<void> {
     const draft = rig.folder();
     const files: Files = {
       release: { commit, version: (await rig.start(program, ["--version"]).stdout()).trim() },
-      configurations: await recordConfigurations(rig, program, fileAt(commit, "config/example.yaml")),
+      configurations: await recordConfigurations(program, fileAt(commit, "config/example.yaml")),
       state: await recordState(program, join(draft, STATE_DIR)),
       contracts: await recordContracts(program),
     };

@@ -32,7 +32,7 @@ test.for([
 describe.for(releases)("release $name", ({ configurations, stateDir, state }) => {
   test("its configurations pass check, and are printed with the same values", options, async () => {
     for (const { given, printed } of configurations)
-      expect.soft(valueBreaches(printed, await Rig.use((rig) => checkOutput(rig, PRESENT_BUILD, given)))).toEqual([]);
+      expect.soft(valueBreaches(printed, await checkOutput(PRESENT_BUILD, given))).toEqual([]);
   });
 
   test("the stateDir that it wrote opens whole", options, async () => {

@@ -1,7 +1,7 @@
 /** Configurations that between them use every key and every choice, and what `check` prints for each. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Program, Rig } from "../rig/rig";
+import { type Program, Rig } from "../rig/rig";
 
 export interface Checked {
   given: object;
@@ -9,7 +9,7 @@ export interface Checked {
 }
 
 const SMALLEST = { site: "ridge", sources: [{ url: "tcp://127.0.0.1:4712?id=1" }] };
-const FLOORS = { powerMw: 7, reactiveMvar: 11, frequencyMhz: 13, voltagePct: 1.5, signal: 0.25 };
+const AMPLITUDES = { powerMw: 7, reactiveMvar: 11, frequencyMhz: 13, voltagePct: 1.5, signal: 0.25 };
 
 /** No value is a default, so a key that is accepted and then ignored shows. `check` opens none of these addresses. */
 const EVERY_KEY = {
@@ -44,11 +44,11 @@ const EVERY_KEY = {
   ],
   analysis: { methods: ["vote", "cpca", "n4sid", "ssi", "ffdd", "pencil"], workers: 2 },
   alarms: {
-    swing: { onDelayS: 9, offDelayS: 21, floors: FLOORS, alarmFactor: 2, ambientFactor: 4 },
+    swing: { onDelayS: 9, offDelayS: 21, floors: AMPLITUDES, alarmFactor: 2, ambientFactor: 4 },
     lowDamping: { alertPct: 6, alarmPct: 2.5, minProminence: 45, onDelayS: 70, offDelayS: 130 },
     lostData: { onDelayS: 12, offDelayS: 8 },
     thresholds: [
-      { channel: "*.North.P", fromHz: 0.1, toHz: 0.3, floors: FLOORS, alarmFactor: 3, ambientFactor: 5 },
+      { channel: "*.North.P", fromHz: 0.1, toHz: 0.3, floors: AMPLITUDES, alarmFactor: 3, ambientFactor: 5 },
       { alertPct: 4, alarmPct: 2 },
     ],
   },
@@ -74,6 +74,7 @@ const EVERY_KEY = {
 
 const MQTT = { url: "mqtt://a.example:1883" };
 
+/** New keys get a configuration of their own. An earlier release refuses it, and is recorded without it. */
 const CONFIGURATIONS: object[] = [
   EVERY_KEY,
   { ...SMALLEST, mqtt: MQTT, http: {}, modbus: {} },
@@ -83,29 +84,42 @@ const CONFIGURATIONS: object[] = [
     mqtt: { ...MQTT, username: "ridge", passwordEnv: "BROKER_PASSWORD", protocolVersion: "3.1.1", encoding: "json" },
   },
   ...["info", "error", "silent"].map((logLevel) => ({ ...SMALLEST, logLevel })),
+  {
+    ...SMALLEST,
+    alarms: {
+      oscillation: { onDelayS: 9, offDelayS: 21, amplitudeThresholds: AMPLITUDES, alarmFactor: 2, ambientFactor: 4 },
+      lowDamping: EVERY_KEY.alarms.lowDamping,
+      lostData: EVERY_KEY.alarms.lostData,
+      thresholds: [{ fromHz: 0.1, amplitudeThresholds: AMPLITUDES }],
+    },
+  },
 ];
 
 /** The defaults of these sections follow the analysis, and may change with it. All other defaults are held. */
 const TUNED_SECTIONS = ["analysis", "alarms"];
 
-export async function checkOutput(rig: Rig, program: Program, given: object): Promise<object> {
-  const path = join(rig.folder(), "modewatch.yaml");
-  writeFileSync(path, JSON.stringify(given));
-  return rig.json(program, "check", "-c", path);
+export function checkOutput(program: Program, given: object): Promise<object> {
+  return Rig.use((rig) => {
+    const path = join(rig.folder(), "modewatch.yaml");
+    writeFileSync(path, JSON.stringify(given));
+    return rig.json<object>(program, "check", "-c", path);
+  });
 }
 
-/** Throws if the release knows a key that no configuration above uses. `example` is its config/example.yaml. */
-export async function recordConfigurations(rig: Rig, program: Program, example: string): Promise<Checked[]> {
+/** Throws if the release knows a key that no recorded configuration uses. `example` is its config/example.yaml. */
+export async function recordConfigurations(program: Program, example: string): Promise<Checked[]> {
   const checked: Checked[] = [];
   for (const given of CONFIGURATIONS) {
-    const sections = Object.entries(await checkOutput(rig, program, given));
-    const held = sections.filter(([name]) => name in given || !TUNED_SECTIONS.includes(name));
+    const output = await checkOutput(program, given).catch((error) => console.warn(`  not recorded: ${error}`));
+    if (!output) continue;
+    const held = Object.entries(output).filter(([name]) => name in given || !TUNED_SECTIONS.includes(name));
     checked.push({ given, printed: Object.fromEntries(held) });
   }
   // `check` shows each key that has a default, and the example shows the optional ones, in comments.
-  const known = [...keysIn(checked), ...(example.match(/(?<=^[\s#-]*|[{,] )[a-z]\w*(?=:(\s|$))/gm) ?? [])];
-  const used = [...keysIn(CONFIGURATIONS), "given", "printed"];
-  const unused = [...new Set(known)].filter((key) => !used.includes(key));
+  const inExample = example.match(/(?<=^[\s#-]*|[{,] )[a-z]\w*(?=:(\s|$))/gm) ?? [];
+  const known = new Set([...keysIn(checked.map(({ printed }) => printed)), ...inExample]);
+  const used = keysIn(checked.map(({ given }) => given));
+  const unused = [...known].filter((key) => !used.includes(key));
   if (unused.length > 0) throw new Error(`add these keys to observers/configuration.ts: ${unused.join(", ")}`);
   return checked;
 }
