@@ -5,7 +5,10 @@
  * released names, because it is published and stored as it is.
  */
 import * as z from "zod";
-import { DEFAULT_AMPLITUDE_THRESHOLDS } from "../daemon/analysis/detection/amplitude-thresholds";
+import {
+  DEFAULT_AMPLITUDE_THRESHOLDS,
+  DEFAULT_DAMPING_LIMITS,
+} from "../daemon/analysis/detection/amplitude-thresholds";
 import { label, section } from "./values";
 
 const MAX_THRESHOLDS = 200;
@@ -88,8 +91,8 @@ export const alarms = section({
   oscillation: oscillationSection.nullish(),
   swing: oscillationSection.nullish(),
   lowDamping: section({
-    alertPct: dampingPct.default(5),
-    alarmPct: dampingPct.default(3),
+    alertPct: dampingPct.default(DEFAULT_DAMPING_LIMITS.alertPct),
+    alarmPct: dampingPct.default(DEFAULT_DAMPING_LIMITS.alarmPct),
     minProminence: z.number().min(1).default(60),
     onDelayS: delayS(60),
     offDelayS: delayS(120),

@@ -29,6 +29,6 @@ export interface Part {
 }
 
 /** A part's fields of the health record. The gateway's problems are read from that record, by `problemsOf`. */
-export interface HealthFields extends Partial<Omit<PartsHealth, "outputs">> {
+interface HealthFields extends Partial<Omit<PartsHealth, "outputs">> {
   outputs?: Partial<OutputsHealth> | Record<string, OutputStatus | null>;
 }

@@ -5,7 +5,7 @@ import type { TwoStepFit } from "../analysis/ringdown/two-step/method";
 import { rounded, significant } from "../reports/records";
 import { type Ringdown, type RingdownMode, ringdownRecord } from "../reports/ringdown-record";
 
-export type ChannelMode = Pick<RingdownMode, "frequencyHz" | "dampingPct" | "amplitude" | "energy">;
+type ChannelMode = Pick<RingdownMode, "frequencyHz" | "dampingPct" | "amplitude" | "energy">;
 
 export interface ChannelRecord {
   channel: string;

@@ -15,7 +15,7 @@ export interface Spread {
   max: number;
 }
 
-export interface ChannelStudy {
+interface ChannelStudy {
   channel: string;
   /** The number of cases in which the channel has a mode. The other figures are over those cases. */
   cases: number;

@@ -8,7 +8,7 @@ import { encodeCommand, type Frame } from "./frame";
 import { type FrameCounters, noFramesCounted, Session, type SessionEffect } from "./session";
 import type { Stream } from "./stream-reader";
 
-export type LinkState = "connecting" | "configuring" | "streaming" | "retrying";
+type LinkState = "connecting" | "configuring" | "streaming" | "retrying";
 
 export interface LinkStatus extends FrameCounters {
   state: LinkState;

@@ -3,7 +3,7 @@ import { wrapAngle } from "../samples/layout";
 import type { NumberFormat, PhasorConfig, StreamConfig } from "./config-frame";
 import { encodeFrame, FrameType } from "./frame";
 
-export interface Phasor {
+interface Phasor {
   magnitude: number;
   angleRad: number;
 }

@@ -19,14 +19,14 @@ export interface DeviceOptions {
   ignoreStat?: boolean;
 }
 
-export interface TcpAddress extends Endpoint, DeviceOptions {
+interface TcpAddress extends Endpoint, DeviceOptions {
   transport: "tcp";
   /** Where the data arrives, if it comes by UDP. */
   udp?: Endpoint;
 }
 
 /** The endpoint is the receiver's own address, or a multicast group. */
-export interface UdpAddress extends Endpoint, DeviceOptions {
+interface UdpAddress extends Endpoint, DeviceOptions {
   transport: "udp";
   /** Where commands go, if the device takes any. */
   pmu?: Endpoint;

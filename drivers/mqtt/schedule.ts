@@ -9,7 +9,7 @@ export interface Message {
   payload: string | Buffer;
 }
 
-export interface Backlog {
+interface Backlog {
   topic: string;
   spool: Spool;
 }

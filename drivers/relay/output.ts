@@ -4,7 +4,7 @@ import { retryDelayMs } from "../links/back-off";
 import { messageOf } from "../samples/input-error";
 
 /** The levels of one or more output lines that are set together. True energises a relay. */
-export type Levels = boolean[];
+type Levels = boolean[];
 
 export interface Device {
   /** Resolves once the levels are set. `onLost` reports any later failure. */

@@ -13,7 +13,7 @@ export interface CaseOptions {
   noiseDeg: number;
 }
 
-export interface TrueMode {
+interface TrueMode {
   frequencyHz: number;
   dampingPct: number;
   /** The channels that take part in the mode. */

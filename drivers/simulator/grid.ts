@@ -4,7 +4,7 @@ import type { Recording } from "../recordings/recording";
 import { InputError } from "../samples/input-error";
 import { layoutOf, layoutProblem, type Sample, wrapAngle } from "../samples/layout";
 
-export interface SimulatedMode {
+interface SimulatedMode {
   hz: number;
   dampingPct: number;
   /** The mode's typical amplitude on the first line at 5% damping. Less damping gives a larger amplitude. */

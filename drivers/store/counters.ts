@@ -5,7 +5,7 @@ import { openStateFile } from "./state-file";
 
 const storedSchema = z.object({ v: z.literal(1), lastEventSeq: z.int().min(0), lastAlarmId: z.int().min(0) });
 
-export type Counters = Omit<z.output<typeof storedSchema>, "v">;
+type Counters = Omit<z.output<typeof storedSchema>, "v">;
 
 export interface CounterStore {
   initial: Counters;

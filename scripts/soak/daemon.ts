@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { appendFileSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import type { Parts } from "../../daemon/gateway/status/health";
+import type { PartsHealth } from "../../daemon/reports/mqtt/topics";
 import { askDaemon } from "../../drivers/control/socket";
 import { FAKETIME_LIBRARY } from "../peers/programs";
 import type { Memory } from "./verdict";
@@ -77,8 +77,8 @@ export class Daemon {
     return askDaemon(this.stateDir, request);
   }
 
-  health(): Promise<Parts> {
-    return this.ask("health") as Promise<Parts>;
+  health(): Promise<PartsHealth> {
+    return this.ask("health") as Promise<PartsHealth>;
   }
 
   memory(): Memory {

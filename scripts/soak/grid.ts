@@ -3,7 +3,7 @@ import type { Layout, Sample } from "../../drivers/samples/layout";
 import { type Scenario, simulatedRecording } from "../../drivers/simulator/grid";
 import { MODES, type Oscillation, UNSTABLE } from "./plan";
 
-export const RATE_HZ = 10;
+const RATE_HZ = 10;
 /** The Unix time of second 0. */
 export const START_TIME = 1_700_000_400;
 

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import type { Parts } from "../../daemon/gateway/status/health";
+import type { PartsHealth } from "../../daemon/reports/mqtt/topics";
 import type { Sample } from "../../drivers/samples/layout";
 import type { Broker } from "./broker";
 import type { Daemon } from "./daemon";
@@ -136,7 +136,7 @@ export class Rig {
     }
   }
 
-  untilHealth(what: string, isMet: (health: Parts) => boolean, pollMs = POLL_MS): Promise<void> {
+  untilHealth(what: string, isMet: (health: PartsHealth) => boolean, pollMs = POLL_MS): Promise<void> {
     const check = async (): Promise<boolean> => {
       const health = await this.daemon.health();
       this.analysedS = (health.analysis.time ?? START_TIME) - START_TIME;
@@ -146,13 +146,13 @@ export class Rig {
   }
 
   private async sendInLockstep(samples: Sample[]): Promise<void> {
-    const countsOf = ({ links }: Parts): number[] => links.map(({ dataFrames }) => dataFrames);
+    const countsOf = ({ links }: PartsHealth): number[] => links.map(({ dataFrames }) => dataFrames);
     let last = await this.daemon.health();
     for (let first = 0; first < samples.length; first += FRAMES_IN_LOCKSTEP) {
       const some = samples.slice(first, first + FRAMES_IN_LOCKSTEP);
       const before = countsOf(last);
       for (const pmu of [this.bay, this.yard]) pmu.send(pmu.framesOf(some));
-      const isRead = (health: Parts): boolean => {
+      const isRead = (health: PartsHealth): boolean => {
         last = health;
         return countsOf(health).every((count, stream) => count >= before[stream] + some.length);
       };

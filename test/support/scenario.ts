@@ -9,7 +9,7 @@ import { openRecording } from "../../drivers/recordings/formats";
 import { layoutOf } from "../../drivers/samples/layout";
 import { simulatedRecording } from "../../drivers/simulator/grid";
 
-export const HEALTHY_MODES = [
+const HEALTHY_MODES = [
   { hz: 0.42, dampingPct: 9 },
   { hz: 1.15, dampingPct: 10 },
 ];

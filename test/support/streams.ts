@@ -31,7 +31,7 @@ export const streamConfig = (overrides = {}) => ({
   ...overrides,
 });
 
-export const pmuData = (overrides = {}) => ({
+const pmuData = (overrides = {}) => ({
   stat: 0,
   phasors: [
     { magnitude: 230_000, angleRad: 0.5 },

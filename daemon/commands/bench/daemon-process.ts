@@ -6,8 +6,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { askDaemon } from "../../../drivers/control/socket";
-import type { Parts } from "../../gateway/status/health";
-import type { AnalysisHealth } from "../../reports/mqtt/topics";
+import type { AnalysisHealth, PartsHealth } from "../../reports/mqtt/topics";
 
 export interface DaemonProcess {
   /** Rejects when the daemon has ended, for whatever reason. */
@@ -53,7 +52,7 @@ export async function startDaemon(
     },
     residentBytes: () => statusBytes("VmRSS"),
     peakResidentBytes: () => statusBytes("VmHWM"),
-    health: async () => ((await askDaemon(stateDir, "health")) as Parts).analysis,
+    health: async () => ((await askDaemon(stateDir, "health")) as PartsHealth).analysis,
     async stop() {
       // The daemon's state is thrown away, so there is no need to wait while it saves its captures.
       child.kill("SIGKILL");

@@ -7,7 +7,7 @@ import type { Part } from "../part";
 import { Restartable } from "../restartable";
 
 /** An alarm, with the event that has just happened to it. */
-export type AlarmNotice = BoardAlarm & { event: BoardEvent["type"]; seq: number; site: string };
+type AlarmNotice = BoardAlarm & { event: BoardEvent["type"]; seq: number; site: string };
 
 /** A driver never throws or makes its caller wait. It reports a problem, retries, and bounds what it holds. */
 export interface OutputDriver {

@@ -7,8 +7,6 @@ import type { PartsHealth, Payloads } from "../../reports/mqtt/topics";
 import { rounded } from "../../reports/records";
 import type { Part } from "../part";
 
-export type Parts = PartsHealth;
-
 export interface HealthReporter extends Part {
   /** Brings the next message forward, for a change that should not wait a minute. */
   soon(): void;

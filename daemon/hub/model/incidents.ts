@@ -4,7 +4,7 @@ import { maxBy } from "../../numerics/statistics";
 import type { SiteAlarm } from "./messages";
 import { relativeAmplitude } from "./relative-amplitude";
 
-export interface IncidentSite
+interface IncidentSite
   extends Pick<SiteAlarm, "level" | "raisedAt" | "clearedAt" | "amplitude" | "unit" | "channel" | "source"> {
   site: string;
   alarmId: number;

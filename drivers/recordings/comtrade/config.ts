@@ -17,7 +17,7 @@ export interface AnalogChannel {
   ratio: number;
 }
 
-export const DATA_FORMATS = ["ASCII", "BINARY", "BINARY32", "FLOAT32"] as const;
+const DATA_FORMATS = ["ASCII", "BINARY", "BINARY32", "FLOAT32"] as const;
 
 export interface ComtradeConfig {
   stationName: string;

@@ -4,7 +4,7 @@ import { type AddressInfo, createServer, type Socket } from "node:net";
 import { Aedes } from "aedes";
 import type { Rig } from "./rig";
 
-export interface Message {
+interface Message {
   topic: string;
   payload: Buffer;
   qos: number;

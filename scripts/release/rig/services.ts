@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { freePort } from "../../../drivers/links/tcp";
 import type { Program, Rig } from "./rig";
 
-export interface Answer {
+interface Answer {
   status: number;
   /** Without parameters such as the character set. */
   type: string;

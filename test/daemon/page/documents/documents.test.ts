@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { settingsSchema } from "../../../../config/schema";
-import { DEFAULT_DAMPING_LIMITS } from "../../../../daemon/analysis/detection/amplitude-thresholds";
 import { twoStep } from "../../../../daemon/analysis/ringdown/two-step/method";
 import { rms } from "../../../../daemon/numerics/statistics";
 import { eventText, matcherOf, searchText } from "../../../../daemon/page/documents/event-text";
@@ -84,10 +83,6 @@ test("a report has the flow of every line, the alarm's trace, and the estimates 
   expect(channel).toBe("SIM.East.P");
   expect((Math.max(...values) - Math.min(...values)) / 2).toBeGreaterThan(14);
   expect(trends.points.some(([, id]) => id === null)).toBe(true);
-});
-
-test("a ringdown report judges damping by the same limits as the default configuration", () => {
-  expect(settingsSchema.parse({}).alarms.lowDamping).toMatchObject(DEFAULT_DAMPING_LIMITS);
 });
 
 test("a change of thresholds is shown under the documented names, and is found under the released ones too", () => {
