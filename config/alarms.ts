@@ -72,8 +72,8 @@ const threshold = thresholdKeys
 
 const oscillationSection = z
   .strictObject({
-    onDelayS: delayS(6),
-    offDelayS: delayS(15),
+    onDelayS: delayS(0),
+    offDelayS: delayS(30),
     amplitudeThresholds: amplitudeThresholds.nullish(),
     floors: amplitudeThresholds.nullish(),
     alarmFactor: alarmFactor.default(1),

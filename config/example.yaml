@@ -76,8 +76,8 @@ analysis:
 
 alarms:
   oscillation: # growing and sustained oscillations
-    onDelayS: 6
-    offDelayS: 15
+    onDelayS: 0 # added to the time that detection takes, which is shorter for a larger oscillation
+    offDelayS: 30
     amplitudeThresholds: # zero to peak; a smaller oscillation raises no alarm
       powerMw: 5
       reactiveMvar: 10
@@ -85,7 +85,7 @@ alarms:
       voltagePct: 1
       signal: 0
     alarmFactor: 1 # an oscillation under this many times its threshold is only an alert
-    ambientFactor: 3 # how far a band's energy must stand above its learned level
+    ambientFactor: 3 # an oscillation this many times the earlier amplitude alarms sooner
   lowDamping:
     alertPct: 5
     alarmPct: 3

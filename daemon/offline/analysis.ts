@@ -1,10 +1,11 @@
 import type { Alarm } from "../analysis/alarms/alarm";
 import type { MethodCounters } from "../analysis/estimators/methods";
+import type { TrackedMode } from "../analysis/modes/tracker";
 import type { Outcome } from "../analysis/pipeline/outcome";
 import type { ChannelInfo } from "../analysis/signals/channel";
 import { alarmRecord, type Mode, modeRecord, rounded, type StepRecord, stepRecord } from "../reports/records";
 import { type Ringdown, ringdownRecord } from "../reports/ringdown-record";
-import { bestOf, extendStretches, type Stretch } from "./stretches";
+import { extendStretches, reportOf, type Stretch } from "./stretches";
 
 /** The document that `analyze --json` prints. */
 export interface Analysis {
@@ -21,6 +22,7 @@ export interface Analysis {
 /** Gathers a recording's outcomes into one document. */
 export class AnalysisCollector {
   private channels: ChannelInfo[] = [];
+  private listed: TrackedMode[] = [];
   private readonly stretches: Stretch[] = [];
   private readonly ringdowns: Ringdown[] = [];
   private readonly steps: StepRecord[] = [];
@@ -29,8 +31,10 @@ export class AnalysisCollector {
 
   take(outcome: Outcome): void {
     if (outcome.type === "channels") this.channels = outcome.channels;
-    else if (outcome.type === "update") extendStretches(this.stretches, outcome.modes);
-    else if (outcome.type === "ringdown") this.ringdowns.push(ringdownRecord(outcome.ringdown));
+    else if (outcome.type === "update") {
+      this.listed = outcome.modes;
+      extendStretches(this.stretches, outcome.modes);
+    } else if (outcome.type === "ringdown") this.ringdowns.push(ringdownRecord(outcome.ringdown));
     else if (outcome.type === "warning") this.warnings.add(outcome.message);
     else if (outcome.type === "level-step") this.steps.push(stepRecord(outcome.step));
     else if (outcome.type === "alarm" && outcome.event.type === "cleared") this.cleared.push(outcome.event.alarm);
@@ -51,7 +55,7 @@ export class AnalysisCollector {
         channels: this.channels,
         notes,
       },
-      modes: this.stretches.map((stretch) => modeRecord(bestOf(stretch))),
+      modes: this.stretches.map((stretch) => modeRecord(reportOf(stretch, this.listed))),
       ringdowns: this.ringdowns,
       steps: this.steps,
       alarms: [...this.cleared, ...stillActive].sort((a, b) => a.id - b.id).map(alarmRecord),

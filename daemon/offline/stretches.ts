@@ -13,6 +13,8 @@ export interface Stretch {
   reports: TrackedMode[];
   reportCount: number;
   keepEvery: number;
+  /** The figures at which the mode was largest while it was alarmed. */
+  peak?: TrackedMode["present"];
 }
 
 const MAX_REPORTS = 256;
@@ -24,7 +26,10 @@ const NEW_LEVEL = { points: 3, factor: 2 };
 export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): void {
   for (const mode of modes) {
     let stretch = stretches.findLast(({ last }) => last.id === mode.id);
-    if (stretch?.last.latest.time === mode.latest.time) continue;
+    if (stretch?.last.latest.time === mode.latest.time) {
+      noteLatest(stretch, mode);
+      continue;
+    }
     if (stretch) dropOutdated(stretch, mode.latest);
     if (!stretch || (hasSettled(stretch, mode.latest) && isNewLevel(bestOf(stretch).latest, mode.latest))) {
       // A stretch that has ended needs only its best report, or memory would grow with every event of a long recording.
@@ -33,7 +38,7 @@ export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): voi
       stretch = { firstSeen, last: mode, methods: new Set(), reports: [], reportCount: 0, keepEvery: 1 };
       stretches.push(stretch);
     }
-    stretch.last = mode;
+    noteLatest(stretch, mode);
     for (const method of mode.methods) stretch.methods.add(method);
     if (stretch.reportCount++ % stretch.keepEvery === 0) stretch.reports.push(mode);
     if (stretch.reports.length > MAX_REPORTS) {
@@ -41,6 +46,24 @@ export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): voi
       stretch.keepEvery *= 2;
     }
   }
+}
+
+function noteLatest(stretch: Stretch, mode: TrackedMode): void {
+  const { present } = mode;
+  stretch.last = mode;
+  if (!present?.peakAmplitude) return;
+  const isAlarmsPeak = present.amplitude === present.peakAmplitude;
+  const isSameUnit = present.channel.unit === stretch.peak?.channel.unit;
+  if (!stretch.peak || (isSameUnit ? present.amplitude > stretch.peak.amplitude : isAlarmsPeak)) stretch.peak = present;
+}
+
+/** A mode whose alarm is active as the recording ends has that alarm's figures. Any other that was alarmed has its peak. */
+export function reportOf(stretch: Stretch, listedAtEnd: TrackedMode[]): TrackedMode {
+  const best = bestOf(stretch);
+  const { last, peak } = stretch;
+  if (listedAtEnd.includes(last) && last.present?.trend) return best;
+  const present = peak && { ...peak, frequencyHz: best.latest.frequencyHz, trend: null, peakAmplitude: peak.amplitude };
+  return { ...best, present };
 }
 
 /** Drops the reports made after the grid changed but before that was noticed, since they mix data from both states. */
@@ -72,7 +95,7 @@ function isNewLevel(a: Observation, b: Observation): boolean {
  * Picks the median report, from the ringdowns if there are any. Large oscillations weigh more. Among ambient estimates
  * the longest windows weigh far more, since they contain the shorter windows.
  */
-export function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedMode {
+function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedMode {
   const damped = reports.filter(({ latest }) => hasDamping(latest));
   const ringdowns = reports.filter(({ latest }) => latest.basis === "ringdown");
   const { latest } = weightedMedian(

@@ -14,6 +14,9 @@ export interface Mode {
   amplitude: number;
   unit: string;
   channel: string;
+  /** These two are there only for the mode of an oscillation alarm, and are the same as the alarm's. */
+  trend?: NonNullable<Alarm["trend"]>;
+  peakAmplitude?: number;
   nature: Alarm["nature"];
   harmonicsHz: number[];
   scope: "inter-area" | "local";
@@ -73,11 +76,11 @@ export function figuresOf({
   };
 }
 
-export function modeRecord({ id, firstSeen, methods, latest, angle }: Omit<TrackedMode, "lineage">): Mode {
+export function modeRecord({ id, firstSeen, methods, latest, angle, present }: Omit<TrackedMode, "lineage">): Mode {
   const { nature, harmonicsHz = [] } = latest;
   // A forced oscillation has no damping of its own, so it gets no interval, however closely a fit gives zero.
   const dampingInterval = nature === "forced" ? null : latest.dampingInterval;
-  const { frequencyHz, dampingPct, shape, ...size } = figuresOf(latest);
+  const { frequencyHz, dampingPct, shape, ...size } = figuresOf({ ...latest, ...present });
   return {
     id,
     frequencyHz,
@@ -85,6 +88,8 @@ export function modeRecord({ id, firstSeen, methods, latest, angle }: Omit<Track
     dampingLowPct: dampingInterval && rounded(dampingInterval.lowPct, 2),
     dampingHighPct: dampingInterval && rounded(dampingInterval.highPct, 2),
     ...size,
+    ...(present?.trend && { trend: present.trend }),
+    ...(present?.peakAmplitude && { peakAmplitude: significant(present.peakAmplitude) }),
     nature,
     harmonicsHz: harmonicsHz.map((hz) => rounded(hz, 4)),
     scope: scopeOf(frequencyHz),
@@ -120,6 +125,8 @@ export function alarmRecord(alarm: Alarm): Alarm {
     frequencyHz: known(alarm.frequencyHz, 4),
     dampingPct: known(alarm.dampingPct, 2),
     amplitude: alarm.amplitude === null ? null : significant(alarm.amplitude),
+    peakAmplitude: alarm.peakAmplitude === null ? null : significant(alarm.peakAmplitude),
+    aliasesHz: alarm.aliasesHz.map((hz) => rounded(hz, 2)),
     source: alarm.source && {
       line: alarm.source.line,
       confidence: rounded(alarm.source.confidence, 2),

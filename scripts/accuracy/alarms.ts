@@ -2,8 +2,19 @@
 import { median, sum } from "../../daemon/numerics/statistics";
 import type { Analysis } from "../../daemon/offline/analysis";
 import { forcingMwFor, simulatedRecording } from "../../drivers/simulator/grid";
-import { analyze, atMost, column, countOf, diceFor, type Figure, RATES_HZ, type Study, type Trial } from "./study";
-import { gridRecording } from "./testgrid";
+import {
+  analyze,
+  atMost,
+  column,
+  countOf,
+  type Dice,
+  diceFor,
+  type Figure,
+  RATES_HZ,
+  type Study,
+  type Trial,
+} from "./study";
+import { type GridCase, gridRecording } from "./testgrid";
 
 const HOUR_S = 3600;
 const EVENTS_AN_HOUR = 6;
@@ -21,6 +32,17 @@ const fewFalseAlarms = (limit: number) => (trials: Trial[]) => [
   atMost("oscillation and band alarms", sum(column(trials, "count")), limit, 0),
 ];
 
+/** An hour's ringdowns and steps. */
+function pulsesOf(dice: Dice): NonNullable<GridCase["pulses"]> {
+  return Array.from({ length: EVENTS_AN_HOUR }, (_, event) => ({
+    bus: dice.pick(GENERATORS),
+    at: dice.between(0, HOUR_S),
+    ...(event % 2
+      ? { mw: dice.logBetween(30, 600), lengthS: dice.between(0.1, 0.4) }
+      : { mw: dice.pick([-1, 1]) * dice.logBetween(5, 100), lengthS: HOUR_S }),
+  }));
+}
+
 const healthyTestGrid: Study = {
   topic: "quiet",
   title: "Test grid damped 8 to 12%, with 3 ringdowns and 3 steps an hour",
@@ -28,18 +50,25 @@ const healthyTestGrid: Study = {
   needsTestGrid: true,
   async run(seed) {
     const dice = diceFor(seed);
-    const pulses = Array.from({ length: EVENTS_AN_HOUR }, (_, event) => ({
-      bus: dice.pick(GENERATORS),
-      at: dice.between(0, HOUR_S),
-      ...(event % 2
-        ? { mw: dice.logBetween(30, 600), lengthS: dice.between(0.1, 0.4) }
-        : { mw: dice.pick([-1, 1]) * dice.logBetween(5, 100), lengthS: HOUR_S }),
-    }));
+    const pulses = pulsesOf(dice);
     const damping = [{ from: 0, pct: dice.pick([8, 8, 10, 12]) }];
     const bus = dice.pick(["B7", "B7", "B6", "B8", "B9", "B1", "B3"]);
     return falseAlarms(await analyze(await gridRecording({ seed, seconds: HOUR_S, bus, damping, pulses })));
   },
   figures: fewFalseAlarms(0),
+};
+
+const healthyLargeGrid: Study = {
+  topic: "quiet",
+  title: "NPCC grid damped 8% or more, from calm to busy, with 3 ringdowns and 3 steps an hour",
+  trials: 100,
+  needsTestGrid: true,
+  async run(seed) {
+    const dice = diceFor(seed);
+    const grid = { leastPct: 8, loadSd: dice.logBetween(0.002, 0.05), rateHz: dice.pick([10, 10, 30]) };
+    return falseAlarms(await analyze(await gridRecording({ seed, seconds: HOUR_S, ...grid, pulses: pulsesOf(dice) })));
+  },
+  figures: fewFalseAlarms(1),
 };
 
 const healthySimulator: Study = {
@@ -126,6 +155,7 @@ const fallingDamping: Study = {
 
 export const ALARM_STUDIES = [
   healthyTestGrid,
+  healthyLargeGrid,
   healthySimulator,
   sustained("10 MW", 0.1, 2.5, false),
   sustained("20 mHz at a voltage-only site", 0.1, 2.5, true),

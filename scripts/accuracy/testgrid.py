@@ -1,4 +1,4 @@
-"""Serves records of the two-area test grid. Reads one JSON request a line, and writes a JSON header and raw doubles."""
+"""Serves records of the test grids. Reads one JSON request a line, and writes a JSON header and raw doubles."""
 import json
 import sys
 
@@ -9,10 +9,11 @@ sys.path.insert(0, sys.argv[1])
 from grid import Forcing, Grid
 
 INTER_AREA_HZ = 0.635
-grid = Grid()
-for line in sys.stdin:
-    case = json.loads(line)
-    run = grid.run(
+kundur, npcc = Grid(), Grid(f"{sys.argv[1]}/npcc140.npz")
+
+
+def two_area_record(case):
+    run = kundur.run(
         case["seconds"],
         case["rateHz"],
         case["seed"],
@@ -20,7 +21,21 @@ for line in sys.stdin:
         [Forcing(f["bus"], f["hz"], f["mw"], f["from"], f.get("to", np.inf), f.get("square", False)) for f in case["forcing"]],
         [(p["bus"], p["at"], p["mw"], p["lengthS"]) for p in case["pulses"]],
     )
-    channels = run.substation(case["bus"])
+    return run.substation(case["bus"])
+
+
+def large_grid_record(case):
+    """The seed picks a plant's substation. Half of the pulses strike that plant, and the rest any other."""
+    rng, plants = np.random.default_rng(case["seed"]), npcc.plants()
+    own, bus = plants[rng.integers(len(plants))]
+    pulses = [(own if rng.random() < 0.5 else plants[rng.integers(len(plants))][0], p["at"], p["mw"], p["lengthS"]) for p in case["pulses"]]
+    run = npcc.healthy(case["leastPct"]).run(case["seconds"], case["rateHz"], case["seed"], pulses=pulses, load_sd=case["loadSd"])
+    return run.substation(bus)
+
+
+for line in sys.stdin:
+    case = json.loads(line)
+    channels = large_grid_record(case) if "leastPct" in case else two_area_record(case)
     values = np.column_stack([values for _, _, values in channels.values()]).astype("<f8")
     head = {"columns": [[name, kind, unit] for name, (kind, unit, _) in channels.items()], "bytes": values.nbytes}
     sys.stdout.buffer.write(json.dumps(head).encode() + b"\n" + values.tobytes())

@@ -1,4 +1,4 @@
-/** Records of Kundur's two-area system, from a model that is not part of this project. */
+/** Records of Kundur's two-area system and the NPCC 140-bus grid, from models that are not part of this project. */
 import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
@@ -24,10 +24,18 @@ export interface GridCase {
   pulses?: { bus: string; at: number; mw: number; lengthS: number }[];
 }
 
+/** The NPCC grid, with no mode damped less than `leastPct`. `loadSd` is how far its loads wander, as a share. */
+export interface LargeGridCase extends Pick<GridCase, "seed" | "seconds"> {
+  rateHz: number;
+  leastPct: number;
+  loadSd: number;
+  pulses: { at: number; mw: number; lengthS: number }[];
+}
+
 let server: { child: ChildProcessByStdio<Writable, Readable, null>; chunks: AsyncIterator<Buffer> } | null = null;
 
 /** Call this for one record at a time. Starting Python takes as long as ten records, so the process is reused. */
-export async function gridRecording(gridCase: GridCase): Promise<Recording> {
+export async function gridRecording(gridCase: GridCase | LargeGridCase): Promise<Recording> {
   if (!server) {
     const child = spawn("/usr/bin/python3", [resolve("scripts/accuracy/testgrid.py"), GRID_FOLDER], {
       stdio: ["pipe", "pipe", "inherit"],
@@ -39,7 +47,7 @@ export async function gridRecording(gridCase: GridCase): Promise<Recording> {
   server.child.stdin.write(`${JSON.stringify(request)}\n`);
   const { columns, values } = await readAnswer(server.chunks);
   const rows: Sample[] = Array.from({ length: values.length / columns.length }, (_, row) => ({
-    time: row / RATE_HZ,
+    time: row / request.rateHz,
     values: values.subarray(row * columns.length, (row + 1) * columns.length),
   }));
   async function* blocks(): AsyncGenerator<Sample[]> {
@@ -47,8 +55,8 @@ export async function gridRecording(gridCase: GridCase): Promise<Recording> {
   }
   return recordingOf("test grid", {
     columns: columns.map(([name, type, unit]) => ({ name, unit, role: ROLES_BY_TYPE.get(type) ?? "signal" })),
-    rateHz: RATE_HZ,
-    head: rows.slice(0, 10 * RATE_HZ),
+    rateHz: request.rateHz,
+    head: rows.slice(0, 10 * request.rateHz),
     blocks: blocks(),
     notes: [],
     warnings: [],

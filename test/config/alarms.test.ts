@@ -18,7 +18,7 @@ test.each(MIXES)("%s.%s with a rule's %s gives the released names, in their orde
     JSON.stringify({
       swing: {
         onDelayS: 4,
-        offDelayS: 15,
+        offDelayS: 30,
         floors: { powerMw: 8, reactiveMvar: 10, frequencyMhz: 10, voltagePct: 2, signal: 0 },
         alarmFactor: 1,
         ambientFactor: 3,

@@ -102,7 +102,7 @@ test("an oscillation is still alarmed while time sync is lost, and while another
     values[values.length - 1] = 0x2000;
   };
   const result = await analyze(faulty(change, { forcing: [{ hz: 0.9, mw: 15, from: 115, to: 160 }] }));
-  expect(oscillations(result)).toMatchObject([{ channel: "SIM.North.P", raisedAt: expect.closeTo(130, -1) }]);
+  expect(oscillations(result)).toMatchObject([{ channel: "SIM.North.P", raisedAt: expect.closeTo(122, -1) }]);
   expect(result.alarms.filter(({ kind }) => kind === "data")).toMatchObject([
     { reasons: expect.arrayContaining(["frozen", "unsynchronised"]) },
   ]);
@@ -204,7 +204,7 @@ test.each([
         level: "alert",
         message: `Faulty data from wrong: its clock is about ${words} the others`,
       },
-      { kind: "oscillation", channel: "SIM.North.P#2", raisedAt: expect.closeTo(165, -1) },
+      { kind: "oscillation", channel: "SIM.North.P#2", raisedAt: expect.closeTo(156, -1) },
     ]);
   },
 );

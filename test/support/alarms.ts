@@ -6,6 +6,8 @@ export const oscillationAlarm = (id, overrides = {}) => ({
   frequencyHz: 0.8,
   dampingPct: 0.1,
   amplitude: 19,
+  peakAmplitude: 19,
+  trend: "steady",
   unit: "MW",
   channel: "North.P",
   message: "0.80 Hz oscillation sustained",

@@ -94,7 +94,9 @@ export async function expectLiveToMatchAnalyze(transport, command = MODEWATCH, o
   // Which summaries get through depends on the link's pace, so each is compared with the analysis at its own time.
   const updates = await modesByTime(recording);
   for (const document of received("modes").filter(({ time }) => time !== null)) {
-    const expected = updates.get(document.time - START).map(({ latest }) => expect.closeTo(latest.frequencyHz, 2.5));
+    const expected = updates
+      .get(document.time - START)
+      .map(({ latest, present }) => expect.closeTo((present ?? latest).frequencyHz, 2.5));
     expect(document.modes.map((mode) => mode.frequencyHz)).toEqual(expected);
   }
   expect(received("meta").at(-1).channels).toEqual(offline.input.channels);

@@ -1,4 +1,5 @@
 import type { Limits, ThresholdRule } from "../detection/thresholds";
+import type { Trend } from "../detection/trend";
 import type { Nature } from "../modes/observation";
 import type { Fault } from "../signals/quality/screen";
 
@@ -16,7 +17,14 @@ export interface Alarm {
   acknowledgedAt: number | null;
   frequencyHz: number | null;
   dampingPct: number | null;
+  /** The present one while the alarm is active, and the peak once it has cleared. */
   amplitude: number | null;
+  peakAmplitude: number | null;
+  /** Null unless the figures are those of an oscillation, rather than of low damping, and the alarm is active. */
+  trend: Trend | null;
+  intermittent: boolean;
+  /** Faster oscillations that the stream's frame rate would show at this frequency. */
+  aliasesHz: number[];
   unit: string | null;
   channel: string | null;
   nature: Nature;
@@ -65,6 +73,10 @@ export function newAlarm(kind: Alarm["kind"], { time, newId }: Omit<Tick, "elaps
     frequencyHz: null,
     dampingPct: null,
     amplitude: null,
+    peakAmplitude: null,
+    trend: null,
+    intermittent: false,
+    aliasesHz: [],
     unit: null,
     channel: null,
     nature: "undetermined",

@@ -1,6 +1,7 @@
 /** The operator's view of the pipeline's alarms, including which are acknowledged and which are shelved. */
+
+import { SAME_OSCILLATION_SHARE } from "../detection/oscillation";
 import type { Alarm, AlarmEvent, Level } from "./alarm";
-import { SAME_OSCILLATION_SHARE } from "./oscillation";
 
 export interface BoardAlarm extends Alarm {
   /** When the shelf ends, by the host's clock. */

@@ -1,9 +1,8 @@
 /** One alarm for each oscillation, whichever rules, methods, channels and harmonics show it. */
 
-import { isHarmonic } from "../detection/harmonics";
-import { inModalBand } from "../estimators/estimate";
+import { isSameOscillation } from "../detection/oscillation";
 import type { Alarm, AlarmEvent, Level, Tick } from "./alarm";
-import { advanceAlarm, atItsWorst, highestPriority, type Raised } from "./raised";
+import { advanceAlarm, highestPriority, type Raised } from "./raised";
 import type { Evidence, Rule } from "./rules";
 
 type TimerKey = `${Rule} ${Level}`;
@@ -20,15 +19,9 @@ interface Timer {
 /** An oscillation that is alarmed, or waiting out an on-delay. */
 export interface Watch {
   timers: Partial<Record<TimerKey, Timer>>;
-  /** The fundamental first. */
   frequenciesHz: number[];
   raised: Raised | null;
 }
-
-/** Wide, because a forced oscillation wanders, and operators want one alarm for it. */
-export const SAME_OSCILLATION_SHARE = 0.15;
-/** Beyond the modal band so many multiples crowd together that a loose match would hide a second oscillation. */
-const BAND_HARMONIC_TOLERANCE = 0.005;
 
 /** `isBlind` says that the data to renew some evidence is missing, which is no sign that its oscillation has ended. */
 export function advanceWatches(
@@ -53,7 +46,7 @@ export function isAboutToTrip(watches: Watch[], elapsedS: number): boolean {
   return watches
     .filter(({ raised }) => raised?.alarm.level !== "alarm")
     .flatMap(({ timers }) => Object.values(timers))
-    .filter(({ evidence: { rule } }) => rule === "swing" || rule === "tone")
+    .filter(({ evidence: { rule } }) => rule === "oscillation")
     .some(({ evidence, metS, holdS }) => holdS === null && metS + elapsedS >= evidence.onDelayS);
 }
 
@@ -66,41 +59,37 @@ export function isDeciding(watches: Watch[], withinS: number): boolean {
   return watches.some(({ timers }) => Object.values(timers).some(({ holdS }) => holdS === null || holdS <= withinS));
 }
 
-/** Each active alarm as it would be recorded if it ended now. */
-export function worstOfAlarms(watches: Watch[]): Alarm[] {
-  return watches.flatMap(({ raised }) => (raised ? atItsWorst(raised) : []));
+export function atTheirHighestLevel(watches: Watch[]): Alarm[] {
+  return watches.flatMap(({ raised }) => (raised ? { ...raised.alarm, level: raised.highestLevel } : []));
 }
 
 function assign(watches: Watch[], evidence: Evidence[]): { watch: Watch; own: Evidence[] }[] {
   const groups = watches.map((watch) => ({ watch, own: [] as Evidence[] }));
   for (const item of evidence.toSorted((a, b) => a.frequencyHz - b.frequencyHz)) {
-    const related = groups.filter(({ watch, own }) => belongs(item, [...watch.frequenciesHz, ...own.map(frequencyOf)]));
+    const related = groups.filter(({ watch, own }) =>
+      belongs(item, [...watch.frequenciesHz, ...frequenciesOf(own.filter(({ holds }) => holds))]),
+    );
     const group = related.find(({ watch }) => watch.raised) ?? related[0];
     if (group) group.own.push(item);
     else if (item.raises) groups.push({ watch: { timers: {}, frequenciesHz: [], raised: null }, own: [item] });
   }
   return groups.map(({ watch, own }) => {
     // Only what feeds a timer moves the watch, or a harmless neighbour could lead it away.
-    const feeding = own.filter((item) => item.raises || watch.timers[keyOf(item)]);
-    return { watch: feeding.length > 0 ? { ...watch, frequenciesHz: feeding.map(frequencyOf) } : watch, own };
+    const feeding = own.filter((item) => item.raises || (item.holds && watch.timers[keyOf(item)]));
+    return { watch: feeding.length > 0 ? { ...watch, frequenciesHz: frequenciesOf(feeding) } : watch, own };
   });
-}
-
-function frequencyOf(evidence: Evidence): number {
-  return evidence.frequencyHz;
 }
 
 export function keyOf({ rule, level }: Evidence): TimerKey {
   return `${rule} ${level}`;
 }
 
-function belongs({ frequencyHz, reason }: Evidence, frequenciesHz: number[]): boolean {
-  return frequenciesHz.some((otherHz) => {
-    const [lowHz, highHz] = [Math.min(frequencyHz, otherHz), Math.max(frequencyHz, otherHz)];
-    if (highHz / lowHz < 1 + SAME_OSCILLATION_SHARE) return true;
-    const tolerance = inModalBand(highHz) ? undefined : BAND_HARMONIC_TOLERANCE;
-    return reason !== "low-damping" && isHarmonic(highHz, lowHz, tolerance);
-  });
+function belongs({ frequenciesHz }: Evidence, othersHz: number[]): boolean {
+  return frequenciesHz.some((hz) => othersHz.some((otherHz) => isSameOscillation(hz, otherHz)));
+}
+
+function frequenciesOf(evidence: Evidence[]): number[] {
+  return evidence.flatMap(({ frequenciesHz }) => frequenciesHz);
 }
 
 function advanceTimers(
@@ -115,9 +104,10 @@ function advanceTimers(
     const own = evidence.filter((item) => keyOf(item) === rule);
     const raising = highestPriority(own.filter((item) => item.raises));
     if (timer && timer.holdS !== null) {
-      const holding = raising ?? highestPriority(own);
+      const holding = raising ?? highestPriority(own.filter((item) => item.holds));
       const holdS = holding?.offDelayS ?? timer.holdS - (isBlind(timer.evidence) ? 0 : elapsedS);
-      if (holding || holdS > 0) next[rule] = { ...timer, evidence: holding ?? timer.evidence, holdS };
+      const latest = holding ?? own.find((item) => isSameOscillation(item.frequencyHz, timer.evidence.frequencyHz));
+      if (holding || holdS > 0) next[rule] = { ...timer, evidence: latest ?? timer.evidence, holdS };
     } else if (raising) {
       const metS = timer ? timer.metS + elapsedS : 0;
       next[rule] = { evidence: raising, metS, holdS: metS >= raising.onDelayS ? raising.offDelayS : null };

@@ -2,7 +2,7 @@
 import { inModalBand } from "../estimators/estimate";
 import { CHANNEL_KINDS } from "../signals/channel";
 import { type Alarm, type AlarmEvent, type Level, newAlarm, type Reason, type Tick } from "./alarm";
-import { describe } from "./message";
+import { describe, FALLEN_SHARE } from "./message";
 import type { Evidence } from "./rules";
 
 export interface Raised {
@@ -16,8 +16,6 @@ export interface Raised {
 
 /** Growth by this factor is worth telling again. */
 const ANNOUNCED_GROWTH = 2;
-/** An oscillation that has fallen below this share of its peak may be ringing out, which says nothing of its source. */
-const MIN_TELLING_SHARE = 0.7;
 
 export function highestPriority(evidence: Evidence[]): Evidence | undefined {
   return evidence.reduce<Evidence | undefined>(
@@ -52,15 +50,29 @@ export function advanceAlarm(
 
   const level = tripped.some((item) => item.level === "alarm") ? "alarm" : "alert";
   const before = raised?.alarm ?? newAlarm("oscillation", tick);
-  const newReasons = tripped.filter((item) => item.raises).map((item) => item.reason);
+  const newReasons = tripped
+    .filter((item) => item.raises && (!raised || item.trend !== "decaying"))
+    .map((item) => item.reason);
   const reasons: Reason[] = [...new Set([...before.reasons, ...newReasons])];
   const worst = raised ? worseOf(raised.worst, current) : current;
-  const alarm = withFigures({ ...before, level, reasons, ...causeOf(before, fresh, current, worst) }, current);
+  const alarm = withFigures(
+    {
+      ...before,
+      level,
+      reasons,
+      ...causeOf(before, fresh, current, worst),
+      intermittent: before.intermittent || current.intermittent,
+    },
+    current,
+    worst,
+  );
   const isNews =
     !raised ||
     level !== before.level ||
     reasons.length > before.reasons.length ||
     alarm.nature !== before.nature ||
+    alarm.trend !== before.trend ||
+    alarm.intermittent !== before.intermittent ||
     (alarm.source !== null && alarm.source.line !== raised.announcedLine) ||
     current.amplitude >= ANNOUNCED_GROWTH * raised.announcedAmplitude;
   return [
@@ -89,8 +101,8 @@ function causeOf(
     ({ raises, reason }) => raises && (reason === "low-damping") === (current.reason === "low-damping"),
   );
   const judged = highestPriority(telling.filter(({ nature }) => nature !== "undetermined"));
-  const isAtHeight =
-    current.channel.kind !== worst.channel.kind || current.amplitude >= MIN_TELLING_SHARE * worst.amplitude;
+  // An oscillation that has fallen may be ringing out, which says nothing of its source.
+  const isAtHeight = current.channel.kind !== worst.channel.kind || current.amplitude >= FALLEN_SHARE * worst.amplitude;
   const found = isAtHeight ? (highestPriority(telling)?.source ?? null) : null;
   // Twin lines take turns at carrying a little more, and a name that flickers would be an event each time.
   const isSame = found?.alike.includes(before.source?.line ?? "");
@@ -103,8 +115,13 @@ function causeOf(
         }
       : null;
   // While forcing starts, the modes that it sets ringing can point the wrong way. A name that steady forcing does not bear out is dropped.
-  const isSettled = isAtHeight && judged?.nature === "forced" && judged.rule !== "line";
-  return { nature: judged?.nature ?? before.nature, source: source ?? (isSettled ? null : before.source) };
+  const isSettled = isAtHeight && judged?.nature === "forced";
+  // Forcing that overshoots as it starts looks like a ringdown at first, and then fails to die away.
+  const hasOutlasted = before.nature === "natural" && telling.some(({ trend }) => trend && trend !== "decaying");
+  return {
+    nature: judged?.nature ?? (hasOutlasted ? "undetermined" : before.nature),
+    source: source ?? (isSettled ? null : before.source),
+  };
 }
 
 /** An oscillation is described at its peak. Ambient damping is known best at the last, when the window has caught up. */
@@ -115,13 +132,14 @@ function worseOf(worst: Evidence, current: Evidence): Evidence {
   return { ...higher, frequencyHz, dampingPct };
 }
 
-export function atItsWorst({ alarm, worst, highestLevel }: Raised): Alarm {
-  return withFigures({ ...alarm, level: highestLevel }, worst);
+function atItsWorst({ alarm, worst, highestLevel }: Raised): Alarm {
+  return { ...withFigures({ ...alarm, level: highestLevel }, worst, worst), trend: null };
 }
 
-function withFigures(alarm: Alarm, evidence: Evidence): Alarm {
-  const { frequencyHz, dampingPct, amplitude, channel } = evidence;
-  const message = describe(evidence, alarm);
-  const kind = evidence.rule === "tone" && !inModalBand(frequencyHz) ? "band" : "oscillation";
-  return { ...alarm, kind, frequencyHz, dampingPct, amplitude, unit: channel.unit, channel: channel.name, message };
+function withFigures(alarm: Alarm, evidence: Evidence, worst: Evidence): Alarm {
+  const { frequencyHz, dampingPct, amplitude, trend, aliasesHz, channel } = evidence;
+  const peakAmplitude = Math.max(amplitude, worst.channel.unit === channel.unit ? worst.amplitude : 0);
+  const figures = { ...alarm, frequencyHz, dampingPct, amplitude, peakAmplitude, trend, aliasesHz };
+  const kind = trend && !inModalBand(frequencyHz) ? "band" : "oscillation";
+  return { ...figures, kind, unit: channel.unit, channel: channel.name, message: describe(evidence, figures) };
 }

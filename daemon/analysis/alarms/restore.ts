@@ -1,41 +1,34 @@
 /** Alarms that were active before a restart, as watches that hold them until the analysis has had time to look. */
 
-import { STEADY_CYCLES } from "../detection/oscillation";
-import { CHANNEL_KINDS, type ChannelKind } from "../signals/channel";
+import { kindOfUnit } from "../detection/amplitude-thresholds";
+import { MAX_RUN_HOPS } from "../detection/persistence";
 import type { Alarm, AlarmSettings, DataReason, Level } from "./alarm";
 import type { StreamWatch } from "./data";
 import { keyOf, type Watch } from "./oscillation";
-import type { Evidence, Rule } from "./rules";
+import type { Evidence } from "./rules";
 
 /** Enough ambient data to bring an interval under its threshold again. */
 const RELEARNING_S = 300;
-const KINDS_BY_UNIT: Record<string, ChannelKind> = { MW: "power", Mvar: "reactive", mHz: "frequency", kV: "voltage" };
 
 export function restoredWatch(alarm: Alarm, { swing, lowDamping }: AlarmSettings): Watch {
   const frequencyHz = alarm.frequencyHz ?? 1;
   const unit = alarm.unit ?? "";
-  const oscillationReason = alarm.reasons.findLast((reason) => reason !== "low-damping");
-  // The reasons are all that ever applied. The message is of the present one.
-  const isOscillation = oscillationReason !== undefined && !alarm.message.includes(" Hz mode damped ");
-  const rule: Rule = isOscillation ? (alarm.kind === "band" ? "tone" : "swing") : "damping";
-  const offDelayS = isOscillation
-    ? 2 * swing.offDelayS + STEADY_CYCLES / frequencyHz
-    : lowDamping.offDelayS + RELEARNING_S;
+  const isOscillation = alarm.trend !== null;
+  const offDelayS = isOscillation ? swing.offDelayS + MAX_RUN_HOPS / frequencyHz : lowDamping.offDelayS + RELEARNING_S;
   const evidenceAt = (level: Level): Evidence => ({
-    rule,
-    reason: isOscillation ? oscillationReason : "low-damping",
+    rule: isOscillation ? "oscillation" : "damping",
+    reason: isOscillation ? "sustained" : "low-damping",
     level,
     raises: false,
+    holds: false,
     onDelayS: 0,
     offDelayS,
     frequencyHz,
+    frequenciesHz: [frequencyHz],
     dampingPct: alarm.dampingPct,
     amplitude: alarm.amplitude ?? 0,
-    channel: {
-      name: alarm.channel ?? "",
-      kind: CHANNEL_KINDS.find((kind) => kind === KINDS_BY_UNIT[unit]) ?? "signal",
-      unit,
-    },
+    channel: { name: alarm.channel ?? "", kind: kindOfUnit(unit) ?? "signal", unit },
+    ...{ trend: alarm.trend, intermittent: alarm.intermittent, aliasesHz: alarm.aliasesHz },
     nature: alarm.nature,
     source: null,
   });
@@ -45,7 +38,7 @@ export function restoredWatch(alarm: Alarm, { swing, lowDamping }: AlarmSettings
     frequenciesHz: [frequencyHz],
     raised: {
       alarm,
-      worst: held[0],
+      worst: { ...held[0], amplitude: alarm.peakAmplitude ?? 0 },
       highestLevel: alarm.level,
       announcedAmplitude: held[0].amplitude,
       announcedLine: alarm.source?.line ?? null,

@@ -47,6 +47,10 @@ export function amplitudeThresholdOf(
 
 /** Returns the default threshold of the channels that have this unit, or null if no kind of channel has it. */
 export function defaultAmplitudeThresholdIn(unit: string, busKv: number): number | null {
-  const kind = CHANNEL_KINDS.find((each) => BY_KIND[each].unit === unit);
+  const kind = kindOfUnit(unit);
   return kind ? amplitudeThresholdOf({ kind }, Float64Array.of(busKv), DEFAULT_AMPLITUDE_THRESHOLDS) : null;
+}
+
+export function kindOfUnit(unit: string): ChannelKind | undefined {
+  return CHANNEL_KINDS.find((kind) => BY_KIND[kind].unit === unit);
 }

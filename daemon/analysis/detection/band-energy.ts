@@ -2,7 +2,7 @@
 import { BandPower, HIGHEST_EDGE } from "../../numerics/spectral/band-power";
 import { ANALYSIS_RATE_HZ, type Channel } from "../signals/channel";
 import type { Site } from "../signals/site";
-import type { ReadSeries } from "./spectral-line";
+import { Resolution } from "./resolution";
 
 /** For each channel's name, its usual RMS in each band, lowest band first. Null where it is not yet known. */
 export type LearnedLevels = [channel: string, levels: (number | null)[]][];
@@ -14,39 +14,41 @@ const BANDS = [
   { lowHz: 5, highHz: Number.POSITIVE_INFINITY, averageS: 4, fullRate: true },
 ];
 
+/** The memory of a level. The detector proves even a slow oscillation within this time. */
 const LEARNING_S = 600;
-/** A level is trusted once its band has been watched for this many of its averaging times. */
-const KNOWN_AFTER_AVERAGES = 1.5;
-/**
- * The level learns from values of at most this many times itself. Otherwise one disturbance would make its band
- * insensitive for an hour.
- */
-const MAX_LEARNED_RISE = 5;
-/** A noiseless simulation has a level of zero, and the mean of the logarithm would never recover from that. */
-const MIN_LEVEL = 1e-6;
 /** The levels of removed channels are kept in case they return, up to this many channels in all. */
 const MAX_REMEMBERED_CHANNELS = 8000;
 
 export class BandGauge {
   readonly lowHz: number;
   readonly highHz: number;
+  readonly averageS: number;
+  /** That of a sinusoid with the RMS of the last update alone. */
+  amplitude = 0;
   private readonly power: BandPower;
   private meanSquare = 0;
-  private calmMeanSquare = 0;
   private watchedS = 0;
   private logLevel: number;
   private learnedS: number;
+  /** Two earlier states of the level. The first is at least `LEARNING_S` old. */
+  private settled: { logLevel: number; learnedS: number };
+  private pending: BandGauge["settled"];
+  private pendingS = 0;
 
   constructor(
     private readonly band: (typeof BANDS)[number],
     rateHz: number,
     savedLevel: number | null,
+    /** The channel's, which all its gauges share. */
+    readonly resolution: Resolution,
   ) {
+    this.averageS = band.averageS;
     this.lowHz = band.lowHz;
     this.highHz = Math.min(band.highHz, HIGHEST_EDGE * rateHz);
     this.power = new BandPower(band.lowHz, band.highHz, rateHz);
     this.logLevel = Math.log(savedLevel ?? 1);
     this.learnedS = savedLevel ? LEARNING_S : 0;
+    this.settled = this.pending = { logLevel: this.logLevel, learnedS: this.learnedS };
   }
 
   get rms(): number {
@@ -55,32 +57,45 @@ export class BandGauge {
 
   /** The ambient RMS, or NaN until it is known. */
   get level(): number {
-    return this.learnedS >= KNOWN_AFTER_AVERAGES * this.band.averageS ? Math.exp(this.logLevel) : Number.NaN;
-  }
-
-  reader(site: Site, channel: Channel, time: number): ReadSeries {
-    return this.band.fullRate
-      ? (lengthS) => site.fullRate(channel, time, lengthS)
-      : (lengthS) => ({ rateHz: ANALYSIS_RATE_HZ, values: site.series(channel, time, lengthS) });
+    return this.learnedS >= this.averageS ? Math.exp(this.logLevel) : Number.NaN;
   }
 
   /** Takes the next update's samples, at both rates. Returns false if they are missing. */
   measure(decimated: Float64Array, fullRate: Float64Array, elapsedS: number): boolean {
     const meanSquare = this.power.next(this.band.fullRate ? fullRate : decimated);
     if (Number.isNaN(meanSquare)) return false;
+    this.amplitude = Math.sqrt(2 * meanSquare);
     this.watchedS += elapsedS;
-    const weight = elapsedS / Math.min(this.watchedS, this.band.averageS);
+    const weight = elapsedS / Math.min(this.watchedS, this.averageS);
     this.meanSquare += weight * (meanSquare - this.meanSquare);
-    const most = (MAX_LEARNED_RISE * this.level || Number.POSITIVE_INFINITY) ** 2;
-    this.calmMeanSquare += weight * (Math.min(meanSquare, most) - this.calmMeanSquare);
     return true;
+  }
+
+  /** Whether the band's filter lets much of this frequency through, as it does up to an octave beyond each edge. */
+  passes(frequencyHz: number): boolean {
+    return frequencyHz > this.lowHz / 2 && frequencyHz < 2 * this.highHz;
+  }
+
+  /** Called in place of `learn` during an oscillation. It takes back what was learned before that could be proved. */
+  unlearn(): void {
+    ({ logLevel: this.logLevel, learnedS: this.learnedS } = this.settled);
+    this.pending = this.settled;
+    this.pendingS = 0;
   }
 
   /** Counts the update just measured as ambient. */
   learn(elapsedS: number): void {
     this.learnedS = Math.min(LEARNING_S, this.learnedS + elapsedS);
-    const logRms = Math.log(Math.max(MIN_LEVEL, Math.sqrt(this.calmMeanSquare)));
+    // A mean of logarithms gives a disturbance little weight. The resolution keeps a flat channel's logarithm finite.
+    const logRms = Math.log(Math.max(this.resolution.amplitude, this.rms));
     this.logLevel += (elapsedS / this.learnedS) * (logRms - this.logLevel);
+    this.pendingS += elapsedS;
+    if (this.pendingS < LEARNING_S) return;
+    [this.settled, this.pending, this.pendingS] = [
+      this.pending,
+      { logLevel: this.logLevel, learnedS: this.learnedS },
+      0,
+    ];
   }
 }
 
@@ -103,8 +118,10 @@ export class BandEnergy {
     for (const channel of channels.filter((each) => !this.gauges.has(each))) {
       const { rateHz } = site.fullRate(channel, 0, 0);
       const saved = this.remembered.get(channel.name);
+      const resolution = new Resolution(channel);
       const gauges = BANDS.filter(({ lowHz }) => lowHz < HIGHEST_EDGE * rateHz).map(
-        (band, position) => new BandGauge(band, band.fullRate ? rateHz : ANALYSIS_RATE_HZ, saved?.[position] ?? null),
+        (band, position) =>
+          new BandGauge(band, band.fullRate ? rateHz : ANALYSIS_RATE_HZ, saved?.[position] ?? null, resolution),
       );
       this.gauges.set(channel, gauges);
     }

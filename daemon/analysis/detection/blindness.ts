@@ -3,7 +3,7 @@ import type { Channel } from "../signals/channel";
 import { withShortGapsFilled } from "../signals/gap-filling";
 import { HISTORY_S } from "../signals/history";
 import type { Site } from "../signals/site";
-import { spectralLineSpanS } from "./spectral-line";
+import { presentSpanS } from "./measurement";
 
 /** With less ambient data than this in the history, a mode that is still poorly damped may not show. */
 const ENOUGH_AMBIENT_S = 180;
@@ -18,6 +18,6 @@ export function isBlind(site: Site, channel: Channel, time: number, frequencyHz:
   };
   if (hasGap(PENCIL_WINDOW_S)) return true;
   if (frequencyHz === null) return measuredS(HISTORY_S) < ENOUGH_AMBIENT_S;
-  const spanS = Math.min(HISTORY_S, spectralLineSpanS(frequencyHz));
+  const spanS = Math.min(HISTORY_S, 2 * presentSpanS(frequencyHz));
   return measuredS(spanS) < 0.9 * spanS;
 }

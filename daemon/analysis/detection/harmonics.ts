@@ -1,4 +1,5 @@
 export const MAX_HARMONIC = 9;
+/** Of the harmonic's frequency. */
 const HARMONIC_TOLERANCE = 0.015;
 
 export function isHarmonic(frequencyHz: number, fundamentalHz: number, tolerance = HARMONIC_TOLERANCE): boolean {

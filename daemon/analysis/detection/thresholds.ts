@@ -8,7 +8,7 @@ export interface Limits {
   floors: AmplitudeThresholds;
   /** Between the amplitude threshold and this many times it, an oscillation is only an alert. */
   alarmFactor: number;
-  /** A spectral line's RMS must be this many times its band's learned RMS. */
+  /** An oscillation of this many times the earlier amplitude at its frequency needs less evidence, so it alarms sooner. */
   ambientFactor: number;
   alertPct: number;
   alarmPct: number;

@@ -1,8 +1,8 @@
 /** Finds the source direction by dissipating energy flow: the line that brings an oscillation's energy to the bus. */
 import { dot, maxBy, mean, rms, sum, validMean } from "../../numerics/statistics";
-import { type Phasors, phasorMeter, type ReadBack } from "../detection/envelope";
 import type { Channel } from "../signals/channel";
 import type { Bus } from "../signals/channels/buses";
+import { type Phasors, phasorMeter, type ReadBack } from "../signals/envelope";
 
 export interface Source {
   line: string;

@@ -1,4 +1,3 @@
-import type { SpectralLine } from "../detection/band-watch";
 import type { Oscillation } from "../detection/oscillation";
 import type { AmbientMode } from "../modes/ambient";
 import type { Nature, Observation } from "../modes/observation";
@@ -15,15 +14,15 @@ export interface Cause {
 export interface Findings {
   /** The observations that are new since the last update, for the tracker. */
   observations: Observation[];
-  /** The oscillations and ambient modes stay valid until their method runs again. */
-  oscillations: (Oscillation & Cause)[];
-  ambientModes: (AmbientMode & Cause)[];
-  spectralLines: (SpectralLine & Cause)[];
+  /** The damping is null unless one pole fits the oscillation. */
+  oscillations: (Oscillation & Cause & { dampingPct: number | null })[];
+  /** They stay valid until their method runs again. */
+  ambientModes: (AmbientMode & Pick<Cause, "nature">)[];
   flows: Flows[];
   /** The fit after a disturbance, or at the start of the data. */
   ringdown: RingdownFit | null;
   step: Step | null;
-  failures: string[];
+  warnings: string[];
   /** Some method was due, and was skipped because the analysis is behind. */
   skipped: boolean;
 }
@@ -33,11 +32,10 @@ export function noFindings(): Findings {
     observations: [],
     oscillations: [],
     ambientModes: [],
-    spectralLines: [],
     flows: [],
     ringdown: null,
     step: null,
-    failures: [],
+    warnings: [],
     skipped: false,
   };
 }

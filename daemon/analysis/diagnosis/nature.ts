@@ -1,9 +1,9 @@
 /** Whether an oscillation is forced or the grid's own, from the course of its envelope. */
 
 import { detrended, mean, rms } from "../../numerics/statistics";
-import type { Oscillation } from "../detection/oscillation";
 import type { Estimate } from "../estimators/estimate";
 import type { Nature, Observation } from "../modes/observation";
+import { CLEAR_OF_BACKGROUND, type Course } from "./course";
 
 interface Verdict {
   frequencyHz: number;
@@ -18,18 +18,16 @@ interface KnownMode extends Pick<Estimate, "frequencyHz" | "dampingPct" | "sight
 const SAME_OSCILLATION_SHARE = 0.04;
 /** A verdict lasts while its oscillation does, and through a lapse of this long. */
 const LAPSE_S = 30;
-/** Below this many times the background, an envelope is mostly noise. */
-const CLEAR_OF_BACKGROUND = 2;
 /**
  * A mode grows at a fixed rate. Forcing that is switched on or ramped up slows down, at least as a straight
  * ramp does. So the rate in the second half, over that in the first, must be this many times a ramp's.
  */
 const FREE = { minBlocks: 4, minRise: 4, overRamp: 1.4, maxLogScatter: 0.2 };
 /**
- * A fading oscillation may be fading forcing, so it is natural only while it follows a ringdown, and stays under its
- * start.
+ * A fading oscillation may be fading forcing, so it is natural only while it follows a ringdown, stays under its
+ * start, and fades about as fast as that ringdown did.
  */
-const RINGING = { forS: 300, maxShareOfStart: 0.85 };
+const RINGING = { forS: 300, maxShareOfStart: 0.85, maxOverDecay: 1.5 };
 /** A failing controller also grows like that for a while. So growth counts soon only where the grid is known to have a mode. */
 const KNOWN_MODE = { share: 0.1, forS: 3600 };
 const CREST = { maxFactor: 3, maxDampingPct: 4 };
@@ -52,8 +50,8 @@ export class NatureWatch {
    * `isForcedLine` says that the oscillation is a forced line. Growth is remembered, since a limit cycle is as steady
    * as any forcing.
    */
-  judge(oscillation: Oscillation, time: number, isForcedLine: boolean): Nature {
-    const { frequencyHz } = oscillation.estimate;
+  judge(oscillation: Course, time: number, isForcedLine: boolean): Nature {
+    const { frequencyHz } = oscillation;
     const modes = this.modes.filter((mode) => isAbout(mode, frequencyHz, KNOWN_MODE.share));
     let nature = this.of(frequencyHz, time);
     if (nature !== "natural") {
@@ -75,13 +73,15 @@ export class NatureWatch {
     this.rung = modes.filter(({ nature }) => nature === "natural");
   }
 
-  private isRinging({ estimate, lead, amplitude }: Oscillation, time: number): boolean {
+  private isRinging({ frequencyHz, channel, amplitude }: Course, time: number): boolean {
     return this.rung.some(
       (mode) =>
-        isAbout(mode, estimate.frequencyHz) &&
+        isAbout(mode, frequencyHz) &&
         time - mode.time <= RINGING.forS &&
-        mode.channel.kind === lead.channel.kind &&
-        amplitude <= RINGING.maxShareOfStart * mode.amplitude,
+        mode.channel.kind === channel.kind &&
+        amplitude <= RINGING.maxShareOfStart * mode.amplitude &&
+        amplitude <=
+          RINGING.maxOverDecay * mode.amplitude * Math.exp(-decayPerS(mode) * (time - mode.time + mode.spanS)),
     );
   }
 
@@ -95,15 +95,19 @@ export class NatureWatch {
   }
 }
 
+function decayPerS({ frequencyHz, dampingPct }: Observation): number {
+  return (2 * Math.PI * frequencyHz * dampingPct) / 100;
+}
+
 function isAbout(known: { frequencyHz: number }, frequencyHz: number, share = SAME_OSCILLATION_SHARE): boolean {
   return Math.abs(known.frequencyHz / frequencyHz - 1) <= share;
 }
 
 /** Whether an oscillation is no more than a lightly damped mode reaches now and then by noise. */
-function isCrestOf(mode: KnownMode, { estimate, lead, amplitude }: Oscillation, time: number): boolean {
-  const usual = mode.sightings.find(({ channel }) => channel === lead.channel)?.amplitude ?? 0;
+function isCrestOf(mode: KnownMode, { frequencyHz, channel, amplitude }: Course, time: number): boolean {
+  const usual = mode.sightings.find((sighting) => sighting.channel === channel)?.amplitude ?? 0;
   return (
-    isAbout(mode, estimate.frequencyHz) &&
+    isAbout(mode, frequencyHz) &&
     time - mode.lastSeen <= LAPSE_S &&
     amplitude <= CREST.maxFactor * usual &&
     mode.dampingPct < CREST.maxDampingPct
@@ -111,7 +115,7 @@ function isCrestOf(mode: KnownMode, { estimate, lead, amplitude }: Oscillation, 
 }
 
 /** Whether the envelope has risen exponentially, over the shortest stretch that is long enough to tell. */
-function hasGrownFreely({ envelope: { amplitudes, blockS }, background }: Oscillation, isKnownMode: boolean): boolean {
+function hasGrownFreely({ envelope: { amplitudes, blockS }, background }: Course, isKnownMode: boolean): boolean {
   const logs: number[] = [];
   for (const amplitude of amplitudes) {
     if (!(amplitude > (CLEAR_OF_BACKGROUND * background || 0))) return false;
@@ -128,8 +132,8 @@ function hasGrownFreely({ envelope: { amplitudes, blockS }, background }: Oscill
   return false;
 }
 
-function isLevel({ envelope: { amplitudes, blockS }, estimate }: Oscillation): boolean {
-  const blocks = Math.ceil(Math.max(LEVEL.minS, LEVEL.minCycles / estimate.frequencyHz) / blockS);
+function isLevel({ envelope: { amplitudes, blockS }, frequencyHz }: Course): boolean {
+  const blocks = Math.ceil(Math.max(LEVEL.minS, LEVEL.minCycles / frequencyHz) / blockS);
   const recent = amplitudes.slice(0, blocks);
   const level = mean(recent);
   return recent.length === blocks && rms(recent.map((amplitude) => amplitude / level - 1)) <= LEVEL.maxVariation;

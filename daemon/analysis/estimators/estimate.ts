@@ -86,10 +86,10 @@ interface Method<Basis, Input> {
 }
 
 /**
- * A "swing" method measures an oscillation that is under way, and is believed only when one is.
+ * An "oscillation" method measures an oscillation that is under way, and is believed only when one is.
  * A "shape" method gives no damping, and whatever it finds is listed.
  */
-export type ShortWindowEstimator = Method<"swing" | "shape", Window>;
+export type ShortWindowEstimator = Method<"oscillation" | "shape", Window>;
 
 /** Reads modes from the grid's noise, and gets windows with disturbances blanked out. */
 export type AmbientEstimator = Method<"ambient", AmbientWindow>;

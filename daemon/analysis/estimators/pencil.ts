@@ -41,7 +41,7 @@ interface Mode {
 }
 
 export const pencil: ShortWindowEstimator = {
-  basis: "swing",
+  basis: "oscillation",
   windowS: PENCIL_WINDOW_S,
   everyS: 2,
   needs: { channels: 1, seconds: MIN_PENCIL_WINDOW_S + 1 },

@@ -41,7 +41,7 @@ const OSCILLATION = { maxDampingPct: 15, minShare: 0.3 };
 const SAME = { share: 0.03, hz: 0.015 };
 
 export const vote: ShortWindowEstimator = {
-  basis: "swing",
+  basis: "oscillation",
   windowS: PENCIL_WINDOW_S,
   everyS: 2,
   needs: { channels: 1, seconds: MIN_PENCIL_WINDOW_S + 2 },

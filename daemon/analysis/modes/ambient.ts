@@ -1,8 +1,7 @@
 import { maxBy, rms } from "../../numerics/statistics";
-import { envelopeOf, type ReadBack } from "../detection/envelope";
-import type { Thresholds } from "../detection/thresholds";
 import type { Estimate, Sighting } from "../estimators/estimate";
 import { leadingSightings } from "../estimators/leading-sightings";
+import { envelopeOf, type ReadBack } from "../signals/envelope";
 import type { Site } from "../signals/site";
 import type { Reviewed } from "./ambient-review";
 import { forcedLineEstimate, forcedLineSpanS } from "./forced-line-estimate";
@@ -15,11 +14,6 @@ export interface AmbientMode {
   lead: Sighting;
   /** False for a burst that is over but still fills the window. */
   present: boolean;
-  /**
-   * The channel, if any, on which the mode passes the amplitude threshold both over the window and recently, and by
-   * what factor.
-   */
-  overThreshold: (Sighting & { thresholdRatio: number }) | null;
 }
 
 /** This is long enough to average over the fades of a lightly damped mode. */
@@ -35,7 +29,7 @@ export const FORCED_BELOW_PCT = 0.5;
  */
 const REMNANT = { belowPct: 3, nearShare: 0.02, nearResolutions: 3, shareOfForcedLine: 0.5 };
 
-export function assessAmbient(estimate: Estimate, read: ReadBack, thresholds: Thresholds): AmbientMode | null {
+export function assessAmbient(estimate: Estimate, read: ReadBack): AmbientMode | null {
   const leads = leadingSightings(estimate);
   const clearest = maxBy(leads, (sighting) => sighting.clarity);
   if (!clearest) return null;
@@ -43,17 +37,7 @@ export function assessAmbient(estimate: Estimate, read: ReadBack, thresholds: Th
     const { amplitudes } = envelopeOf(read(channel, LATELY_S), estimate.frequencyHz);
     return rms(amplitudes.filter((amplitude) => !Number.isNaN(amplitude)));
   };
-  const againstThreshold = (lead: Sighting): Sighting & { thresholdRatio: number } => {
-    const amplitudeThreshold = thresholds.amplitudeThreshold(
-      lead.channel,
-      estimate.frequencyHz,
-      read(lead.channel, LATELY_S),
-    );
-    return { ...lead, thresholdRatio: Math.min(lead.amplitude, lately(lead)) / amplitudeThreshold };
-  };
-  const present = lately(clearest) >= MIN_PRESENT_SHARE * clearest.amplitude;
-  const overThreshold = present && leads.map(againstThreshold).find(({ thresholdRatio }) => thresholdRatio >= 1);
-  return { estimate, lead: leads[0], present, overThreshold: overThreshold || null };
+  return { estimate, lead: leads[0], present: lately(clearest) >= MIN_PRESENT_SHARE * clearest.amplitude };
 }
 
 /**

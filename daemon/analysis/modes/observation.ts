@@ -6,7 +6,7 @@ import type { Estimate, Sighting } from "../estimators/estimate";
 import { leadingSightings } from "../estimators/leading-sightings";
 import type { Channel } from "../signals/channel";
 
-export type Basis = "ambient" | "swing" | "shape" | "line" | "ringdown";
+export type Basis = "ambient" | "oscillation" | "envelope" | "shape" | "forced" | "ringdown";
 export type Nature = "natural" | "forced" | "undetermined";
 
 export interface ShapeEntry {
@@ -17,13 +17,16 @@ export interface ShapeEntry {
 
 export interface Observation extends Omit<Estimate, "sightings"> {
   time: number;
-  method: string;
+  /** Null for the detector's own measurement. */
+  method: string | null;
   basis: Basis;
   nature: Nature;
   /** Only a forced line has harmonics. */
   harmonicsHz?: number[];
   /** When the grid changed, for an ambient estimate that uses only the data since then. */
   changedAt?: number | null;
+  /** Of the detector's oscillation that it measures, if any. */
+  oscillationId?: number;
   channel: Channel;
   amplitude: number;
   shape: ShapeEntry[];

@@ -2,6 +2,7 @@
 
 import { clustersOf } from "../../numerics/clustering/dbscan";
 import { maxBy } from "../../numerics/statistics";
+import type { Trend } from "../detection/trend";
 import { MIN_SHAPE_LIKENESS } from "../estimators/estimate";
 import { FORCED_BELOW_PCT } from "./ambient";
 import { fused, hasDamping } from "./fusion";
@@ -28,6 +29,11 @@ export interface TrackedMode {
   /** The last nature that was determined. It keeps a forced line and the mode under it from sharing an id. */
   lineage: Nature;
   angle?: AnglePhasors;
+  /** The figures of the last few cycles, where the mode is or lately was excited. The last two are those of its alarm. */
+  present?: Pick<Observation, "channel" | "frequencyHz" | "amplitude"> & {
+    trend: Trend | null;
+    peakAmplitude: number | null;
+  };
 }
 
 export interface TrackerState {
@@ -45,11 +51,25 @@ export const EMPTY_TRACKER: TrackerState = { recent: [], known: [], nextId: 1, s
 
 const RECENT_S = 40;
 const MAX_KNOWN_MODES = 64;
-/** Three short windows, two long windows, one forced line or one ringdown make a cluster. */
+/** Three short windows, two long windows, one forced line, one detection or one ringdown make a cluster. */
 const CLUSTER_WEIGHT = 3;
-const WEIGHTS: Record<Basis, number> = { swing: 1, shape: 1.5, ambient: 1.5, line: 3, ringdown: 3 };
+const WEIGHTS: Record<Basis, number> = {
+  oscillation: 1,
+  envelope: 3,
+  shape: 1.5,
+  ambient: 1.5,
+  forced: 3,
+  ringdown: 3,
+};
 /** A long window describes the past, so estimates of a present oscillation take precedence over it for this long. */
-const PRECEDENCE_S: Record<Basis, number> = { ambient: 0, shape: 0, line: 10, swing: 15, ringdown: 30 };
+const PRECEDENCE_S: Record<Basis, number> = {
+  ambient: 0,
+  shape: 0,
+  envelope: 0,
+  forced: 10,
+  oscillation: 15,
+  ringdown: 30,
+};
 
 /**
  * Both axes are scaled by an estimate's own scatter. That scatter is relative in frequency, and relative in damping
@@ -140,10 +160,11 @@ function modesIn(clusters: Observation[][]): Pick<TrackedMode, "latest" | "metho
   return clusters
     .map((members) => {
       const best = fused(members.sort((a, b) => rank(b) - rank(a)));
-      const { nature = best.nature, harmonicsHz } = members.find(({ basis }) => basis === "line") ?? {};
+      const { nature = best.nature, harmonicsHz } = members.find(({ basis }) => basis === "forced") ?? {};
       const voters = members.find((member) => member.voters)?.voters;
-      const latest = { ...best, nature: isSteady(best) ? nature : best.nature, harmonicsHz, voters };
-      return { latest, methods: [...new Set(members.map((member) => member.method))].sort() };
+      const oscillationId = members.find((member) => member.oscillationId)?.oscillationId;
+      const latest = { ...best, nature: isSteady(best) ? nature : best.nature, harmonicsHz, voters, oscillationId };
+      return { latest, methods: [...new Set(members.flatMap((member) => member.method ?? []))].sort() };
     })
     .sort((a, b) => Number(hasDamping(b.latest)) - Number(hasDamping(a.latest)) || rank(b.latest) - rank(a.latest));
 }
@@ -157,12 +178,15 @@ function isSteady({ dampingPct, dampingInterval }: Observation): boolean {
 }
 
 /** Whether the observation may continue this mode. A steady observation may be forced, and any other cannot be. */
-function mayContinue({ lineage }: TrackedMode, observation: Observation): boolean {
-  if (!hasDamping(observation)) return true;
+function mayContinue({ lineage, latest }: TrackedMode, observation: Observation): boolean {
+  if (!hasDamping(observation)) return lineage !== "natural" || observation.nature !== "forced";
+  if (!hasDamping(latest) && observation.nature !== "natural") return true;
   const looksForced = observation.nature === "forced" || (observation.nature !== "natural" && isSteady(observation));
   if (lineage === "natural") return !looksForced;
   return (
-    lineage === "undetermined" || looksForced || (observation.basis === "swing" && observation.nature !== "natural")
+    lineage === "undetermined" ||
+    looksForced ||
+    (observation.basis === "oscillation" && observation.nature !== "natural")
   );
 }
 
@@ -178,8 +202,13 @@ function nearest(
   const drift = ({ latest }: TrackedMode): number => Math.abs(Math.log(latest.frequencyHz / observation.frequencyHz));
   const reach = ({ latest }: TrackedMode): number =>
     Math.max(MIN_DRIFT_SHARE, (DRIFT_SHARE_OF_DAMPING * either(widthPct(latest), widthPct(observation))) / 100);
-  return maxBy(
-    modes.filter((mode) => drift(mode) <= reach(mode) && mayContinue(mode, observation)),
-    (mode) => likenessOfShapes(mode.latest.shape, observation.shape) - drift(mode) / reach(mode) / 2,
+  const { oscillationId } = observation;
+  const sameOscillation = modes.find(({ latest }) => oscillationId && latest.oscillationId === oscillationId);
+  return (
+    sameOscillation ??
+    maxBy(
+      modes.filter((mode) => drift(mode) <= reach(mode) && mayContinue(mode, observation)),
+      (mode) => likenessOfShapes(mode.latest.shape, observation.shape) - drift(mode) / reach(mode) / 2,
+    )
   );
 }

@@ -1,11 +1,11 @@
 import type { BandEnergy } from "../detection/band-energy";
-import { BandWatch } from "../detection/band-watch";
+import { Detector } from "../detection/detector";
 import { isHarmonic } from "../detection/harmonics";
-import { assessOscillation, type Oscillation, type Past } from "../detection/oscillation";
 import type { Thresholds } from "../detection/thresholds";
 import { Causes } from "../diagnosis/causes";
+import type { Past } from "../diagnosis/course";
 import { type Findings, noFindings } from "../diagnosis/findings";
-import { type AmbientEstimator, type Estimate, inModalBand, type ShortWindowEstimator } from "../estimators/estimate";
+import type { AmbientEstimator, Estimate, ShortWindowEstimator } from "../estimators/estimate";
 import { counterOf, ESTIMATORS, type Method, type MethodCounters } from "../estimators/methods";
 import type { SpectrumBank } from "../estimators/spectrum-bank";
 import { assessAmbient, isRemnant, natureOfAmbient } from "../modes/ambient";
@@ -20,23 +20,17 @@ import { lifetimeS } from "../ringdown/fit";
 import { sinceLastGap, withShortGapsFilled } from "../signals/gap-filling";
 import type { Site } from "../signals/site";
 import { guarded } from "./guarded";
+import { OscillationWatch } from "./oscillation-watch";
 import { Schedule, type Task } from "./schedule";
 
-type Standing = Pick<Findings, "oscillations" | "ambientModes">;
+type Standing = Pick<Findings, "ambientModes"> & { hasFit: boolean };
 
 type Work = (findings: Findings) => Partial<Standing>;
 
 /** Updates fall on whole multiples of this in frame time. Every method's own interval is a multiple of it. */
 export const UPDATE_S = 2;
-/**
- * While no band's energy has risen and nothing oscillates, the methods that fit oscillations run only this often, to
- * look for faint steady ones.
- */
+/** While nothing oscillates, the methods that fit oscillations run only this often, to look for faint steady ones. */
 const RESTING_EVERY_S = 30;
-/** An oscillation's tail stays above the noise for about this long after it is no longer recognised. */
-const OSCILLATION_TAIL_S = 10;
-/** When a mode's damping falls from 10% to 1%, its crests reach this many times its former median. */
-const MAX_MILD_FACTOR = 10;
 /** A ringdown has no second window in which its modes could recur, so only the strong ones are tracked. */
 const MIN_TRACKED_ENERGY = 0.06;
 
@@ -48,8 +42,10 @@ export class AnalysisCycle {
   private readonly standing = new Map<string, Standing>();
   private readonly previous = new Map<Method, Estimate[]>();
   private readonly ambientHistory: AmbientHistory;
-  private readonly bands: BandWatch;
+  private readonly oscillations: OscillationWatch;
   private readonly causes: Causes;
+  /** When the last disturbance was found to be a step or a ringdown. */
+  private explainedAt = Number.NEGATIVE_INFINITY;
   private disturbances: DisturbanceWatch;
   private readonly schedule = new Schedule<Work>();
 
@@ -63,30 +59,26 @@ export class AnalysisCycle {
     start: number,
   ) {
     this.ambientHistory = new AmbientHistory(site);
-    this.bands = new BandWatch(site, energy, thresholds);
     this.causes = new Causes(site);
+    this.oscillations = new OscillationWatch(site, new Detector(site, energy, thresholds), this.causes);
     this.disturbances = new DisturbanceWatch(site, thresholds, start);
   }
 
   update(time: number, isBehind = false, isUrgent = false): Findings {
     const findings = noFindings();
-    const pace = { isBehind, isUrgent };
+    const hasNewOscillation = this.oscillations.detect(time, UPDATE_S, findings);
+    const pace = { isBehind, isUrgent: isUrgent || hasNewOscillation };
     this.run(this.schedule.overdue(time, pace), findings);
-    const past = this.pastAt(time);
-    guarded("ringdown", findings, () => this.takeResponse(this.disturbances.step(time), findings));
-    const spectralLines = guarded("band energy", findings, () => this.bands.update(time, UPDATE_S, past.ambient)) ?? [];
+    guarded("ringdown", findings, () => this.takeResponse(this.disturbances.update(time), findings));
+    // If only ambient methods are chosen, nothing else can measure an oscillation, so it is not blanked out for them.
+    const blanks = this.methods.some((method) => ESTIMATORS[method].basis !== "ambient");
+    this.oscillations.diagnose(time, this.pastAt(time), blanks ? this.ambientHistory : null, findings);
     const { tasks, skipped } = this.schedule.choose(time, this.tasksAt(time), pace);
     findings.skipped = skipped;
     this.run(tasks, findings);
-    for (const { oscillations, ambientModes } of this.standing.values()) {
-      findings.oscillations.push(...oscillations);
-      findings.ambientModes.push(...ambientModes);
-    }
-    findings.spectralLines = spectralLines.map((spectralLine) => {
-      if (!inModalBand(spectralLine.frequencyHz)) return { ...spectralLine, nature: "undetermined", source: null };
-      this.markOscillation(spectralLine, spectralLine.frequencyHz, spectralLine.spanS, time);
-      return { ...spectralLine, ...this.causes.ofSpectralLine(spectralLine, time, past.all) };
-    });
+
+    this.oscillations.report(time, findings);
+    findings.ambientModes = [...this.standing.values()].flatMap(({ ambientModes }) => ambientModes);
     findings.flows = this.causes.flowsAt(time);
     return findings;
   }
@@ -113,6 +105,7 @@ export class AnalysisCycle {
   finish(time: number): Findings {
     const findings = noFindings();
     guarded("ringdown", findings, () => this.takeResponse(this.disturbances.finish(time), findings));
+    this.oscillations.finish(time, this.explainedAt, findings);
     return findings;
   }
 
@@ -127,13 +120,13 @@ export class AnalysisCycle {
           everyS: estimator.everyS,
           work: (found) => this.runAmbient(name, estimator, time, found),
         };
-      const isOscillating = Boolean(this.standing.get(name)?.oscillations.length);
-      const isResting = estimator.basis === "swing" && !this.bands.stirred && !isOscillating;
+      const isOscillating = this.oscillations.modal.length > 0 || Boolean(this.standing.get(name)?.hasFit);
+      const isResting = estimator.basis === "oscillation" && !isOscillating;
       return {
         name,
         everyS: isResting ? RESTING_EVERY_S : estimator.everyS,
         isLong: false,
-        // If this were skipped, an old finding of an oscillation could outlast its on-delay and raise an alarm.
+        // An oscillation's damping must be as fresh as its amplitude.
         maySkip: !isOscillating && !isResting,
         work: (found) => this.runShortWindow(name, estimator, time, found),
       };
@@ -151,7 +144,7 @@ export class AnalysisCycle {
 
   private run(tasks: Task<Work>[], findings: Findings): void {
     for (const { name, work } of tasks)
-      this.standing.set(name, { oscillations: [], ambientModes: [], ...guarded(name, findings, () => work(findings)) });
+      this.standing.set(name, { hasFit: false, ambientModes: [], ...guarded(name, findings, () => work(findings)) });
   }
 
   private runShortWindow(
@@ -164,28 +157,11 @@ export class AnalysisCycle {
     const estimates = this.recurring(method, energyFilter(estimate(window, counterOf(this.counters, method))));
     if (basis === "shape")
       findings.observations.push(...observationsOf(estimates, { time, method, basis, nature: "undetermined" }));
-    const past = this.pastAt(time);
-    const found = estimates.flatMap((each) => assessOscillation(each, past, this.thresholds) ?? []);
-    const fundamentals = [...found.map((oscillation) => oscillation.estimate), ...this.causes.forcedLines.present];
-    const oscillations = found.map((oscillation) => {
-      const { frequencyHz } = oscillation.estimate;
-      const cause = this.causes.ofOscillation(oscillation, time, past.all);
-      this.markOscillation(oscillation, frequencyHz, oscillation.lastedS, time);
-      const isSteadyHarmonic =
-        oscillation.trend === "sustained" && fundamentals.some((other) => isHarmonic(frequencyHz, other.frequencyHz));
-      // A window that contains the disturbance itself gives a false damping.
-      if (oscillation.clean && !isSteadyHarmonic && this.disturbances.unfitted(time).length === 0) {
-        const observation = observationOf(oscillation.estimate, oscillation.lead, {
-          time,
-          method,
-          basis,
-          nature: cause.nature,
-        });
-        findings.observations.push({ ...observation, amplitude: oscillation.amplitude });
-      }
-      return { ...oscillation, ...cause };
-    });
-    return { oscillations };
+    // A window that contains the disturbance itself gives a false damping.
+    if (this.disturbances.unfitted(time).length > 0) return {};
+    const fits = estimates.flatMap((each) => this.oscillations.fitOf(each, method, time) ?? []);
+    findings.observations.push(...fits);
+    return { hasFit: fits.length > 0 };
   }
 
   private runAmbient(
@@ -206,12 +182,12 @@ export class AnalysisCycle {
       estimate,
     );
     const ambientModes = this.recurring(method, estimates).flatMap((each) => {
-      const mode = assessAmbient(each, this.pastAt(time).all, this.thresholds);
+      const mode = assessAmbient(each, this.pastAt(time).all);
       if (!mode || forcedLines.some((forcedLine) => isRemnant(mode, forcedLine, this.site))) return [];
       const nature = natureOfAmbient(each);
       if (nature === "natural") this.causes.natures.noteMode(each, time);
       findings.observations.push(observationOf(each, mode.lead, { time, method, basis: "ambient", nature }));
-      return [{ ...mode, nature, source: null }];
+      return [{ ...mode, nature }];
     });
     return { ambientModes };
   }
@@ -223,24 +199,20 @@ export class AnalysisCycle {
   private runForcedLines(time: number, findings: Findings): Partial<Standing> {
     this.causes.findForcedLines(time);
     const { all } = this.pastAt(time);
-    const oscillations = [...this.standing.values()].flatMap((standing) => standing.oscillations);
-    const ambientModes = this.causes.forcedLines.present.flatMap((forcedLine) => {
+    const fundamentals = this.oscillations.modal;
+    const methods = this.methods.filter((each) => ESTIMATORS[each].basis === "ambient");
+    const fits = this.causes.forcedLines.present.flatMap((forcedLine) => {
+      const { frequencyHz, harmonicsHz } = forcedLine;
       const estimate = forcedLineEstimate(forcedLine, this.site.window(time, forcedLineSpanS(forcedLine)));
-      const mode = assessAmbient(estimate, all, this.thresholds);
-      if (
-        !mode ||
-        oscillations.some((oscillation) => isHarmonic(forcedLine.frequencyHz, oscillation.estimate.frequencyHz))
-      )
-        return [];
-      for (const method of this.methods.filter((each) => ESTIMATORS[each].basis === "ambient")) {
-        const observation = observationOf(estimate, mode.lead, { time, method, basis: "line", nature: "forced" });
-        findings.observations.push({ ...observation, harmonicsHz: forcedLine.harmonicsHz });
-      }
-      const source =
-        mode.overThreshold && this.causes.sourceOf(forcedLine.frequencyHz, time - forcedLine.from, time, all);
-      return [{ ...mode, nature: "forced" as const, source }];
+      const mode = assessAmbient(estimate, all);
+      if (!mode || fundamentals.some((other) => isHarmonic(frequencyHz, other.frequencyHz))) return [];
+      return methods.map((method) => ({
+        ...observationOf(estimate, mode.lead, { time, method, basis: "forced", nature: "forced" }),
+        harmonicsHz,
+      }));
     });
-    return { ambientModes };
+    findings.observations.push(...fits);
+    return {};
   }
 
   private recurring<Found extends Estimate>(method: Method, estimates: Found[]): Found[] {
@@ -255,8 +227,10 @@ export class AnalysisCycle {
    */
   private takeResponse(response: DisturbanceResponse | null, findings: Findings): void {
     if (!response) return;
-    const { onset, ringdown, step } = response;
+    const { onset, step } = response;
+    const ringdown = response.ringdown && !this.oscillations.isSplitBy(response.ringdown) ? response.ringdown : null;
     Object.assign(findings, { ringdown, step });
+    if (ringdown?.free || step) this.explainedAt = this.site.time;
     if (!ringdown) return;
     const { start, end, modes, free } = ringdown;
     if (free)
@@ -277,19 +251,6 @@ export class AnalysisCycle {
       const origin = { time: modes[0].time, method, basis: "ringdown", nature: modes[0].nature } as const;
       findings.observations.push(...observationsOf(energyFilter(estimates ?? []).filter(isStrong), origin));
     }
-  }
-
-  private markOscillation(
-    size: Pick<Oscillation, "amplitude" | "amplitudeThreshold" | "background">,
-    frequencyHz: number,
-    lastedS: number,
-    time: number,
-  ): void {
-    if (size.amplitude < size.amplitudeThreshold) return;
-    // If only ambient methods are chosen, nothing else can measure the oscillation, so it is not blanked.
-    if (this.methods.every((method) => ESTIMATORS[method].basis === "ambient")) return;
-    const isMild = size.amplitude <= MAX_MILD_FACTOR * size.background && this.causes.natures.hasModeAt(frequencyHz);
-    this.ambientHistory.markDisturbed({ from: time - lastedS, to: time + OSCILLATION_TAIL_S, frequencyHz, isMild });
   }
 
   private pastAt(time: number): Past {

@@ -6,7 +6,7 @@ export function guarded<Result>(name: string, findings: Findings, work: () => Re
   try {
     return work();
   } catch (error) {
-    findings.failures.push(`${name} failed: ${messageOf(error)}`);
+    findings.warnings.push(`${name} failed: ${messageOf(error)}`);
     return undefined;
   }
 }

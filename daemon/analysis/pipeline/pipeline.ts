@@ -4,10 +4,10 @@ import type { Alarm, AlarmEvent, Tick } from "../alarms/alarm";
 import {
   activeAlarms,
   advanceWatches,
+  atTheirHighestLevel,
   isAboutToTrip,
   isDeciding,
   type Watch,
-  worstOfAlarms,
 } from "../alarms/oscillation";
 import { restoredWatch } from "../alarms/restore";
 import { type Evidence, gatherEvidence } from "../alarms/rules";
@@ -27,6 +27,7 @@ import { Site } from "../signals/site";
 import { historyDelayS } from "../signals/track";
 import { AnalysisCycle, UPDATE_S } from "./analysis-cycle";
 import type { Outcome } from "./outcome";
+import { withPresentFigures } from "./present-figures";
 import type { PipelineOptions, PipelineSettings } from "./settings";
 import { setupWarnings } from "./setup-warnings";
 import { type LinkReport, StreamSupervision } from "./stream-supervision";
@@ -128,13 +129,13 @@ export class Pipeline {
     });
   }
 
-  /** Ends a recording. Returns the alarms that are still active, each at its worst. */
+  /** Ends a recording. Returns the alarms that are still active, each at the highest level that it reached. */
   finish(): Alarm[] {
     this.site.finish();
     this.catchUp();
     if (this.cycle)
       this.conclude(this.cycle.finish(this.site.time), { time: this.site.time, elapsedS: 0, newId: this.newId });
-    return [...worstOfAlarms(this.watches), ...this.streams.atTheirWorst];
+    return [...atTheirHighestLevel(this.watches), ...this.streams.atTheirWorst];
   }
 
   quality(stream: number): StreamQuality | null {
@@ -193,7 +194,7 @@ export class Pipeline {
   }
 
   private conclude(findings: Findings, tick: Tick): void {
-    this.warn(findings.failures);
+    this.warn(findings.warnings);
     if (findings.ringdown?.free) this.emit({ type: "ringdown", ringdown: findings.ringdown });
     if (findings.step) this.emit({ type: "level-step", step: findings.step });
 
@@ -203,11 +204,18 @@ export class Pipeline {
     const [watches, events] = advanceWatches(this.watches, evidence, tick, (old) => this.cannotRenew(old, tick.time));
     this.watches = watches;
     this.announce(events);
+    const alarms = this.alarms();
     this.emit({
       type: "update",
       time: tick.time,
-      modes: this.phasors.attach(modes, tick.time),
-      alarms: this.alarms(),
+      modes: withPresentFigures(
+        this.phasors.attach(modes, tick.time),
+        findings.oscillations,
+        alarms,
+        this.site,
+        tick.time,
+      ),
+      alarms,
       outliers: tracker.outliers,
       flows: findings.flows,
     });
@@ -222,7 +230,7 @@ export class Pipeline {
     const channel = this.site.channels.find((candidate) => candidate.name === name);
     if (!channel)
       return this.awaitedChannels.has(name) && this.options.streamNames.some((_, stream) => !this.site.track(stream));
-    return isBlind(this.site, channel, time, rule === "damping" || rule === "line" ? null : frequencyHz);
+    return isBlind(this.site, channel, time, rule === "damping" ? null : frequencyHz);
   }
 
   private announce(events: AlarmEvent[]): void {

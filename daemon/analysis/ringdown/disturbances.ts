@@ -32,7 +32,7 @@ export class DisturbanceWatch {
     return this.awaited?.seen ? [{ from: this.awaited.time - 1, to: time }] : [];
   }
 
-  step(time: number): DisturbanceResponse | null {
+  update(time: number): DisturbanceResponse | null {
     let response = this.awaited && time - this.awaited.time >= RINGDOWN_WAIT_S ? this.finish(time) : null;
     const onset = findOnset(this.site, time);
     if (onset === null || (this.awaited?.seen && onset - this.awaited.time < SAME_DISTURBANCE_S)) return response;

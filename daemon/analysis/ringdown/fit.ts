@@ -1,7 +1,6 @@
 /** Fits the ringdown that follows a disturbance. */
 
 import { rms } from "../../numerics/statistics";
-import { backgroundOf, type Envelope, envelopeOf } from "../detection/envelope";
 import type { Thresholds } from "../detection/thresholds";
 import { type Estimate, SDS_FOR_90_PCT, type Sighting } from "../estimators/estimate";
 import { leadingSightings } from "../estimators/leading-sightings";
@@ -10,6 +9,7 @@ import { scaledInputs } from "../estimators/scaled-inputs";
 import { energyFilter } from "../modes/energy-filter";
 import { type Observation, observationOf } from "../modes/observation";
 import { type Channel, type Window, windowEnd, withoutGaps } from "../signals/channel";
+import { backgroundOf, type Envelope, envelopeOf } from "../signals/envelope";
 import { withShortGapsFilled } from "../signals/gap-filling";
 import type { Site } from "../signals/site";
 import { DEFAULT_GROUP_COUNT, type Group, groupsOf, membersOfCommonFit } from "./groups";

@@ -40,6 +40,8 @@ const DETUNING = 0.06;
 const BURSTS_PER_ALARM = 2;
 /** Frames are sent at real pace for this long before the frame that completes an update. */
 const RUN_UP_S = 0.1;
+/** With the default off-delay, the bursts at one frequency would be one intermittent oscillation, and alarm only twice. */
+const ALARMS = { oscillation: { offDelayS: 8 } };
 const POLL_MS = 20;
 /** No update takes this long, even under emulation. */
 const STALLED_MS = 120_000;
@@ -57,8 +59,10 @@ export async function runTrial(trial: Trial, interrupted: AbortSignal): Promise<
     const device = await startDevice(address, feed.recording, { speed: Infinity, start: START_TIME, signal });
     const sources = [{ url: `tcp://127.0.0.1:${device.port}` }];
     const raised: Raised[] = [];
-    daemon = await startDaemon(stateDir, { site: "bench", sources, analysis: { methods, workers } }, (frameTime) =>
-      raised.push({ updateS: frameTime - START_TIME, seenMs: performance.now() }),
+    daemon = await startDaemon(
+      stateDir,
+      { site: "bench", sources, analysis: { methods, workers }, alarms: ALARMS },
+      (frameTime) => raised.push({ updateS: frameTime - START_TIME, seenMs: performance.now() }),
     );
     const stopped = device.done.then(() => Promise.reject(new Error("the simulator has stopped")));
     return await Promise.race([measure({ trial, feed, daemon, raised, signal }), daemon.ended, stopped]);

@@ -2,7 +2,7 @@
 import { shortList } from "../../../drivers/samples/input-error";
 import { DATED_FROM } from "../../../drivers/samples/layout";
 import type { Alarm } from "../../analysis/alarms/alarm";
-import { amountOf } from "../../analysis/alarms/message";
+import { aliasingText, amountOf } from "../../analysis/alarms/message";
 import type { ChannelInfo } from "../../analysis/signals/channel";
 import type { Analysis } from "../../offline/analysis";
 import type { StepRecord } from "../../reports/records";
@@ -18,7 +18,8 @@ export function analysisText({ input, modes, ringdowns, steps, alarms, counters,
   const inferred = [...inferredLines(input.channels), ...input.notes].map((line) => `\n  ${line}`).join("");
   return [
     `${input.channels.length} channel${input.channels.length === 1 ? "" : "s"}, ${input.rateHz} samples a second, ${span}${inferred}`,
-    section("Alarms", ["Id", "Level", "Raised", "Cleared", "Reasons", "At its worst"], alarms.map(alarmRow)),
+    section("Alarms", ["Id", "Level", "Raised", "Cleared", "Reasons", "Message"], alarms.map(alarmRow)) +
+      alarms.map(aliasingLine).join(""),
     modesText("Modes", modes),
     section(
       "Ringdowns",
@@ -54,6 +55,11 @@ function alarmRow({ id, level, raisedAt, clearedAt, reasons, message }: Alarm): 
     reasons.join(", "),
     message,
   ];
+}
+
+function aliasingLine(alarm: Alarm): string {
+  const text = aliasingText(alarm);
+  return text ? `\n  Alarm ${alarm.id}: ${text}` : "";
 }
 
 function stepRow({ time, change, unit, channel }: StepRecord): string[] {

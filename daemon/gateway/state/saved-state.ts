@@ -9,7 +9,7 @@ const level = z.enum(["alert", "alarm"]);
 const figure = z.number().nullable();
 const name = z.string().nullable();
 
-const alarm: z.ZodType<Alarm> = z.object({
+const storedAlarm = z.object({
   id,
   kind: z.enum(["oscillation", "band", "data"]),
   level,
@@ -27,6 +27,21 @@ const alarm: z.ZodType<Alarm> = z.object({
   source: z.object({ line: z.string(), confidence: z.number(), energyFlow: z.number() }).nullable(),
   stream: name,
   message: z.string(),
+  peakAmplitude: figure.optional(),
+  trend: z.enum(["growing", "steady", "decaying"]).nullish(),
+  intermittent: z.boolean().default(false),
+  aliasesHz: z.array(z.number()).default([]),
+});
+
+/** The first release stored neither peak nor trend. Only its message tells an oscillation from low damping. */
+const alarm: z.ZodType<Alarm> = storedAlarm.transform(({ peakAmplitude, trend, ...stored }) => {
+  const said = stored.clearedAt === null && / Hz (?:\w+ )?oscillation (growing|sustained),/.exec(stored.message);
+  const saidTrend = said ? (said[1] === "growing" ? "growing" : "steady") : null;
+  return {
+    ...stored,
+    peakAmplitude: peakAmplitude ?? stored.amplitude,
+    trend: trend === undefined ? saidTrend : trend,
+  };
 });
 
 /** `lastAlarmId` repeats that of counters.json, so that no id is reused if one of the two files is lost. */

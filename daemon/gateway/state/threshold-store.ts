@@ -12,9 +12,14 @@ import type { ThresholdsRecord } from "../../reports/mqtt/topics";
 /** `configured` is what the file said when the change was made. */
 const savedSchema = z.object({ v: z.literal(1), configured: alarmsSchema, thresholds: alarmsSchema });
 
+type Saved = z.output<typeof savedSchema>;
+
+/** The first release had these defaults for an oscillation's delays, and saved them as if they had been configured. */
+const FORMER_DELAYS = { onDelayS: 6, offDelayS: 15 };
+
 export class ThresholdStore {
   inForce: AlarmSettings;
-  private readonly file: StateFile<z.output<typeof savedSchema>>;
+  private readonly file: StateFile<Saved>;
 
   constructor(
     stateDir: string,
@@ -30,7 +35,7 @@ export class ThresholdStore {
       warn,
     });
     this.inForce = configured;
-    const saved = this.file.initial;
+    const saved = this.file.initial && withPresentDefaults(this.file.initial, configured);
     const keys = saved ? keysChanged(saved.configured, saved.thresholds) : [];
     if (!saved || keys.length === 0) return;
     // An edited configuration wins, because its editor expects that and may not know what was set from the page.
@@ -88,6 +93,18 @@ export class ThresholdStore {
       `the configuration's alarms section has changed, so it replaces what was set from the page: ${keys.join(", ")}`,
     );
   }
+}
+
+/** A default that an upgrade has changed is no edit of the configuration, and must not undo what was set from the page. */
+function withPresentDefaults(saved: Saved, configured: AlarmSettings): Saved {
+  const next = structuredClone(saved);
+  const defaults = alarmsSchema.parse({}).swing;
+  for (const key of ["onDelayS", "offDelayS"] as const) {
+    if (saved.configured.swing[key] !== FORMER_DELAYS[key] || configured.swing[key] !== defaults[key]) continue;
+    for (const { swing } of [next.configured, next.thresholds])
+      if (swing[key] === FORMER_DELAYS[key]) swing[key] = defaults[key];
+  }
+  return next;
 }
 
 function keysChanged(before: AlarmSettings, after: AlarmSettings): string[] {

@@ -53,6 +53,11 @@ const alarm = z.object({
   frequencyHz: hertz.nullable(),
   dampingPct: known,
   amplitude: known,
+  // A gateway of the first release sends none of these four.
+  peakAmplitude: known.default(null),
+  trend: word.nullable().default(null),
+  intermittent: z.boolean().default(false),
+  aliasesHz: listOf(figure, 4).default([]),
   unit: word.nullable(),
   channel: text.nullable(),
   nature: word,

@@ -28,12 +28,6 @@ export function basebandOf(series: Float64Array, cyclesPerSample: number, blockL
   return { real, imaginary, counts };
 }
 
-/** The part of a series' sum of squares that one steady sinusoid of this frequency explains. */
-export function coherentEnergy(series: Float64Array, cyclesPerSample: number): number {
-  const { real, imaginary } = basebandOf(series, cyclesPerSample, series.length);
-  return (2 * (real[0] ** 2 + imaginary[0] ** 2)) / series.length;
-}
-
 /** The same blocks, as if shifted down by a further `radPerBlock`. */
 export function turned({ real, imaginary, counts }: Baseband, radPerBlock: number): Baseband {
   const result = { real: real.slice(), imaginary: imaginary.slice(), counts };

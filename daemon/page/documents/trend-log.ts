@@ -29,10 +29,15 @@ export class TrendLog {
   takeUpdate({ time, modes, outliers, flows }: Extract<Outcome, { type: "update" }>): void {
     if (time < this.time) [this.points, this.periods] = [[], []];
     this.time = time;
-    for (const mode of modes.filter(({ id, latest }) => this.lastTimes.get(id) !== latest.time)) {
-      this.lastTimes.set(mode.id, mode.latest.time);
-      this.points.push(pointOf(mode.latest, mode.id));
-      this.notePeak(modeRecord(mode));
+    for (const mode of modes) {
+      const { id, latest, present } = mode;
+      const isNewEstimate = this.lastTimes.get(id) !== latest.time;
+      this.lastTimes.set(id, latest.time);
+      // An alarmed mode is plotted at every update, with the amplitude that its alarm shows.
+      if (present?.trend) this.points.push(pointOf({ ...latest, ...present, time }, id));
+      else if (isNewEstimate) this.points.push(pointOf(latest, id));
+      else continue;
+      this.notePeak(modeRecord(present?.trend ? mode : { ...mode, present: undefined }));
     }
     for (const outlier of outliers) this.points.push(pointOf(outlier, null));
     for (const each of flows) this.noteFlows(each, time);

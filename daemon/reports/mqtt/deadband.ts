@@ -9,6 +9,8 @@ const HEARTBEAT_S = 300;
 /** Ambient estimates wander, and weak modes come and go. Such changes are published at most this often. */
 const CALM_INTERVAL_S = 60;
 const DEADBAND = { frequencyShare: 0.01, dampingPoints: 0.5, amplitudeShare: 0.25 };
+/** An operator watches the amplitude of an alarm and its mode, so a change by this share is published at once. */
+export const ALARMED_AMPLITUDE_SHARE = 0.05;
 /** A change within this share of an estimate's confidence interval is noise. */
 const SHARE_OF_INTERVAL = 0.25;
 /** Any change to a mode is published at once if the upper confidence bound of its damping is under this. */
@@ -24,7 +26,7 @@ export function areModesDue(modes: Mode[], time: number, published: { time: numb
   const hasNewPhasor = ({ angle }: Mode): boolean => Number(angle?.phasors.at(-1)?.time) > time - PHASORS_EVERY_S / 2;
   return (
     sinceS >= (changed.length > 0 ? CALM_INTERVAL_S : HEARTBEAT_S) ||
-    changed.some(({ dampingHighPct, angle }) => angle || (dampingHighPct ?? 0) < URGENT_BELOW_PCT) ||
+    changed.some(({ dampingHighPct, angle, trend }) => angle || trend || (dampingHighPct ?? 0) < URGENT_BELOW_PCT) ||
     (sinceS > 0 && time % PHASORS_EVERY_S === 0 && modes.some(hasNewPhasor))
   );
 }
@@ -36,9 +38,10 @@ function isAlike(a: Mode, b: Mode): boolean {
   return (
     a.id === b.id &&
     a.nature === b.nature &&
+    a.trend === b.trend &&
     Boolean(a.angle) === Boolean(b.angle) &&
     ratioOf("frequencyHz") < Math.max(DEADBAND.frequencyShare, noisePct / 100) &&
     Math.abs((a.dampingPct ?? 0) - (b.dampingPct ?? 0)) < Math.max(DEADBAND.dampingPoints, noisePct) &&
-    ratioOf("amplitude") < Math.log1p(DEADBAND.amplitudeShare)
+    ratioOf("amplitude") < Math.log1p(a.trend ? ALARMED_AMPLITUDE_SHARE : DEADBAND.amplitudeShare)
   );
 }

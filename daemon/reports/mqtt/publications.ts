@@ -1,3 +1,4 @@
+import type { Alarm } from "../../analysis/alarms/alarm";
 import { AlarmBoard, type BoardEvent } from "../../analysis/alarms/board";
 import type { Outcome } from "../../analysis/pipeline/outcome";
 import type { ChannelInfo } from "../../analysis/signals/channel";
@@ -6,7 +7,7 @@ import type { CommandRecord } from "../operator/remote-commands";
 import { type Mode, modeRecord, rounded, stepRecord } from "../records";
 import { type Ringdown, ringdownRecord } from "../ringdown-record";
 import { layoutId } from "./compact";
-import { areModesDue } from "./deadband";
+import { ALARMED_AMPLITUDE_SHARE, areModesDue } from "./deadband";
 import type { Payloads, Publication, ThresholdsRecord } from "./topics";
 
 export type OperatorAction =
@@ -14,7 +15,7 @@ export type OperatorAction =
 
 export type SiteFacts = Omit<Payloads["meta"], "v" | "channels" | "layout">;
 
-/** While an oscillation alarm is active, its figures are refreshed this often. */
+/** While an oscillation alarm is active, its figures are refreshed this often, and whenever its amplitude moves. */
 const ALARMS_REFRESH_S = 10;
 const MAX_PUBLISHED_SHAPE_ENTRIES = 8;
 const MAX_PUBLISHED_GROUP_CHANNELS = 8;
@@ -24,6 +25,8 @@ export class Publications {
   private modes: Payloads["modes"] = { v: 1, time: null, modes: [] };
   private channels: ChannelInfo[] = [];
   private alarmsTime: number | null = null;
+  /** By id, as last published. */
+  private amplitudes = new Map<number, number | null>();
   private deviceLocation: SiteFacts["location"] = null;
 
   constructor(
@@ -97,6 +100,7 @@ export class Publications {
 
   private alarms(time: number | null): Publication {
     this.alarmsTime = time === null ? null : rounded(time, 3);
+    this.amplitudes = new Map(this.board.listed().map(({ id, amplitude }) => [id, amplitude]));
     return {
       topic: "alarms",
       payload: { v: 1, time: this.alarmsTime, alarms: this.board.listed().map(boardRecord) },
@@ -104,8 +108,13 @@ export class Publications {
   }
 
   private alarmsIfDue(time: number): Publication[] {
-    const oscillating = this.board.listed().some(({ kind, clearedAt }) => kind !== "data" && clearedAt === null);
-    const due = this.alarmsTime === null || (oscillating && Math.abs(time - this.alarmsTime) >= ALARMS_REFRESH_S);
+    const active = this.board.listed().filter(({ kind, clearedAt }) => kind !== "data" && clearedAt === null);
+    const hasMoved = ({ id, amplitude }: Alarm): boolean =>
+      Math.abs(Number(amplitude) / Number(this.amplitudes.get(id)) - 1) > ALARMED_AMPLITUDE_SHARE;
+    const due =
+      this.alarmsTime === null ||
+      active.some(hasMoved) ||
+      (active.length > 0 && Math.abs(time - this.alarmsTime) >= ALARMS_REFRESH_S);
     return due ? [this.alarms(time)] : [];
   }
 

@@ -1,6 +1,6 @@
 /** The details of one mode or alarm: its shape, its waveform, its history and its source direction. */
 import type { VNode } from "preact";
-import { amountOf } from "../../../analysis/alarms/message";
+import { aliasingText, amountOf } from "../../../analysis/alarms/message";
 import { validMean } from "../../../numerics/statistics";
 import { dampingText } from "../../../reports/text";
 import type { Trace, TrendPoint, Trends } from "../../documents/documents";
@@ -46,9 +46,10 @@ export function Details({
       {mode && (
         <p class="muted">
           Damping {dampingText(mode)}, {amountOf(mode.amplitude, mode.unit)} on {mode.channel}. Found by{" "}
-          {mode.methods.join(" and ")}.
+          {mode.methods.join(" and ") || "its envelope alone"}.
         </p>
       )}
+      {alarm && aliasingText(alarm) && <p class="muted">{aliasingText(alarm)}</p>}
       <div class="panels">
         <figure class="wide">
           <figcaption>

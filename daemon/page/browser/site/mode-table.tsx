@@ -37,7 +37,7 @@ export function ModeTable({ modes, alarms, alertPct, showsTimes, choice, onChoos
           {hertzText(frequencyHz)}
         </button>,
         dampingText(mode),
-        `${amountOf(amplitude, unit)} on ${channel}`,
+        `${amountOf(amplitude, unit)} on ${channel}${mode.trend ? `, ${mode.trend}` : ""}`,
         `${nature}, ${scope}`,
         ...(showsTimes ? [`${timeText(firstSeen)} to ${timeText(lastSeen)}`] : []),
         <ModeState

@@ -3,10 +3,14 @@ import { advanceWatches } from "../../../../daemon/analysis/alarms/oscillation";
 
 const channel = { name: "B7.toB8.P", kind: "power", unit: "MW" };
 const oscillation = (overrides = {}) => ({
-  rule: "swing",
+  rule: "oscillation",
   reason: "sustained",
   level: "alarm",
   raises: true,
+  holds: true,
+  trend: "steady",
+  intermittent: false,
+  aliasesHz: [],
   onDelayS: 6,
   offDelayS: 10,
   frequencyHz: 0.8,
@@ -15,9 +19,17 @@ const oscillation = (overrides = {}) => ({
   channel,
   nature: "undetermined",
   source: null,
+  frequenciesHz: [overrides.frequencyHz ?? 0.8],
   ...overrides,
 });
-const lowDamping = oscillation({ rule: "damping", reason: "low-damping", level: "alert", dampingPct: 4, amplitude: 1 });
+const lowDamping = oscillation({
+  rule: "damping",
+  reason: "low-damping",
+  level: "alert",
+  dampingPct: 4,
+  amplitude: 1,
+  trend: null,
+});
 const during = (time, from, to, ...evidence) => (time >= from && time < to ? evidence : []);
 
 function play(evidenceAt, isBlind = (_time) => false) {
@@ -56,8 +68,11 @@ test("the deadband holds an alarm that it would not raise", () => {
 });
 
 test("harmonics and a wandering frequency are one alarm, and an unrelated frequency is another", () => {
-  const square = (time) =>
-    [1, 3, 5].map((order) => oscillation({ frequencyHz: order * (0.3 + time / 2000), amplitude: 30 / order }));
+  // The third harmonic is found first.
+  const square = (time) => {
+    const frequenciesHz = (time < 20 ? [3] : [1, 3, 5]).map((order) => order * (0.3 + time / 2000));
+    return [oscillation({ frequencyHz: frequenciesHz[0], frequenciesHz })];
+  };
   expect(play(square).story).toEqual(["6 raised 1 alarm"]);
   expect(play(() => [oscillation(), oscillation({ frequencyHz: 1.15 })]).story).toEqual([
     "6 raised 1 alarm",

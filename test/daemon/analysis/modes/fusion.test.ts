@@ -18,6 +18,6 @@ test("the more precise method counts for more, and the interval is not narrowed 
 });
 
 test("old estimates, and those of another basis or without an interval, are left out", () => {
-  const others = [seen("ffdd", 9, 1), seen("ssi", 9, 1, { time: 80 }), seen("pencil", 9, 1, { basis: "swing" })];
+  const others = [seen("ffdd", 9, 1), seen("ssi", 9, 1, { time: 80 }), seen("pencil", 9, 1, { basis: "oscillation" })];
   expect(fused([seen("vote", 9, null), seen("ffdd", 5, 1), ...others]).dampingPct).toBe(5);
 });

@@ -13,7 +13,7 @@ function track(seconds, seenAt) {
       frequencyHz,
       dampingPct,
       method: "pencil",
-      basis: "swing",
+      basis: "oscillation",
       shape: [],
     }));
     const [next, modes] = trackModes(state, observations, time);

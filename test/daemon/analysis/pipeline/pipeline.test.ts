@@ -44,12 +44,14 @@ test.each([
   },
 );
 
-test("learned levels spare a new pipeline the wait", async () => {
+test("a new pipeline goes on from the learned levels, and needs none to alarm", async () => {
   const { levels } = await play(scenario({ seconds: 100 }));
-  const raisedAt = async (carryOver) =>
-    (await play(scenario({ seconds: 60, forcing: [{ hz: 7, mw: 15, from: 0 }] }), carryOver)).alarms[0].raisedAt;
-  expect(await raisedAt({ alarms: [], levels })).toBeLessThanOrEqual(20);
-  expect(await raisedAt(undefined)).toBeGreaterThan(20);
+  const forced = () => scenario({ seconds: 80, forcing: [{ hz: 7, mw: 15, from: 0 }] });
+  const [carried, fresh] = [await play(forced(), { alarms: [], levels }), await play(forced())];
+  const fastLevel = (learned) => new Map(learned).get("SIM.North.P")[3];
+  expect(fastLevel(levels)).toBeGreaterThan(0);
+  expect([fastLevel(carried.levels), fastLevel(fresh.levels)]).toEqual([fastLevel(levels), null]);
+  expect([carried.alarms[0].raisedAt, fresh.alarms[0].raisedAt]).toEqual([4, 4]);
 });
 
 test("a restored alarm waits for a stream that has not connected, and a removed stream's alarm clears", async () => {

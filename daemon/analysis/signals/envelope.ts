@@ -1,11 +1,8 @@
 /** The amplitude of one frequency in one channel over time, measured directly and not through a fitted model. */
 
-import { bandPassed } from "../../numerics/spectral/band-pass";
-import { coherentEnergy } from "../../numerics/spectral/baseband";
 import { hannWeights } from "../../numerics/spectral/fourier";
 import { detrended, dot, median, sum } from "../../numerics/statistics";
-import { NEIGHBOURHOOD_HZ } from "../estimators/estimate";
-import { ANALYSIS_RATE_HZ, type Channel } from "../signals/channel";
+import { ANALYSIS_RATE_HZ, type Channel } from "./channel";
 
 /** Reads the last `lengthS` seconds of a channel. */
 export type ReadBack = (channel: Channel, lengthS: number) => Float64Array;
@@ -62,11 +59,4 @@ export function phasorMeter(frequencyHz: number): (series: Float64Array) => Phas
     }
     return phasors;
   };
-}
-
-/** From 0 to 1: how much of what a series does around a frequency is one steady sinusoid. NaN across a gap. */
-export function tonality(series: Float64Array, frequencyHz: number): number {
-  const cyclesPerSample = frequencyHz / ANALYSIS_RATE_HZ;
-  const near = bandPassed(detrended(series), cyclesPerSample, NEIGHBOURHOOD_HZ / ANALYSIS_RATE_HZ);
-  return coherentEnergy(near, cyclesPerSample) / dot(near, near);
 }

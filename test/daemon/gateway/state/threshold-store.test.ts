@@ -1,0 +1,28 @@
+import { dirname } from "node:path";
+import { expect, test } from "vitest";
+import { alarms } from "../../../../config/alarms";
+import { ThresholdStore } from "../../../../daemon/gateway/state/threshold-store";
+import { scratchFile } from "../../../support/files";
+
+/** The first release saved its default delays, 6 s and 15 s, along with what was set from the page. */
+function upgraded(fromThePage, configured) {
+  const former = { onDelayS: 6, offDelayS: 15 };
+  const saved = {
+    v: 1,
+    configured: alarms.parse({ swing: former }),
+    thresholds: alarms.parse({ swing: { ...former, ...fromThePage } }),
+  };
+  const stateDir = dirname(scratchFile("thresholds.json", JSON.stringify(saved)));
+  const ignore = () => {};
+  return new ThresholdStore(stateDir, alarms.parse({ oscillation: configured }), ignore, ignore).inForce.swing;
+}
+
+test("new default delays keep what was set from the page, a delay included", () => {
+  expect(upgraded({ alarmFactor: 3 }, {})).toMatchObject({ alarmFactor: 3, onDelayS: 0, offDelayS: 30 });
+  expect(upgraded({ onDelayS: 20 }, {})).toMatchObject({ onDelayS: 20, offDelayS: 30 });
+});
+
+test("a delay that the configuration gives still holds, and an edit of it still wins", () => {
+  expect(upgraded({ alarmFactor: 3 }, { onDelayS: 6 })).toMatchObject({ alarmFactor: 3, onDelayS: 6, offDelayS: 30 });
+  expect(upgraded({ alarmFactor: 3 }, { onDelayS: 9 })).toMatchObject({ alarmFactor: 1, onDelayS: 9 });
+});
