@@ -116,8 +116,7 @@ function causeOf(
       : null;
   // While forcing starts, the modes that it sets ringing can point the wrong way. A name that steady forcing does not bear out is dropped.
   const isSettled = isAtHeight && judged?.nature === "forced";
-  // Forcing that overshoots as it starts looks like a ringdown at first, and then fails to die away.
-  const hasOutlasted = before.nature === "natural" && telling.some(({ trend }) => trend && trend !== "decaying");
+  const hasOutlasted = before.nature === "natural" && telling.some(({ outlastsRingdown }) => outlastsRingdown);
   return {
     nature: judged?.nature ?? (hasOutlasted ? "undetermined" : before.nature),
     source: source ?? (isSettled ? null : before.source),

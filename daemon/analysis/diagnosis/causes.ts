@@ -28,6 +28,7 @@ export class Causes {
     const { frequencyHz, thresholdRatio, lastedS } = course;
     return {
       nature: this.natures.judge(course, time, this.forcedLines.isForced(frequencyHz)),
+      outlastsRingdown: this.natures.outlastsRingdown(course, time),
       source: thresholdRatio >= 1 ? this.sourceOf(frequencyHz, lastedS, time, read) : null,
     };
   }

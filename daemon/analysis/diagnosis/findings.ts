@@ -7,6 +7,8 @@ import type { Flows, Source } from "./energy-flow";
 
 export interface Cause {
   nature: Nature;
+  /** It has failed to die away as the ringdown at its frequency did, so that ringdown was forcing that overshot. */
+  outlastsRingdown?: boolean;
   source: Source | null;
 }
 

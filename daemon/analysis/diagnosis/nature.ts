@@ -73,6 +73,13 @@ export class NatureWatch {
     this.rung = modes.filter(({ nature }) => nature === "natural");
   }
 
+  outlastsRingdown(oscillation: Course, time: number): boolean {
+    const hasRung = this.rung.some(
+      (mode) => isAbout(mode, oscillation.frequencyHz) && time - mode.time <= RINGING.forS,
+    );
+    return hasRung && oscillation.trend !== "decaying" && !this.isRinging(oscillation, time);
+  }
+
   private isRinging({ frequencyHz, channel, amplitude }: Course, time: number): boolean {
     return this.rung.some(
       (mode) =>
