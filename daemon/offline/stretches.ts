@@ -61,9 +61,9 @@ function noteLatest(stretch: Stretch, mode: TrackedMode): void {
 export function reportOf(stretch: Stretch, listedAtEnd: TrackedMode[]): TrackedMode {
   const best = bestOf(stretch);
   const { last, peak } = stretch;
-  if (listedAtEnd.includes(last) && last.present?.trend) return best;
-  const present = peak && { ...peak, frequencyHz: best.latest.frequencyHz, trend: null, peakAmplitude: peak.amplitude };
-  return { ...best, present };
+  const { frequencyHz, dampingPct } = best.latest;
+  if (listedAtEnd.includes(last) && last.present?.trend) return { ...best, present: { ...last.present, dampingPct } };
+  return { ...best, present: peak && { ...peak, frequencyHz, dampingPct, trend: null, peakAmplitude: peak.amplitude } };
 }
 
 /** Drops the reports made after the grid changed but before that was noticed, since they mix data from both states. */

@@ -207,6 +207,7 @@ describe("present figures", () => {
       for (const { amplitude } of mode ? [alarm, mode] : [alarm])
         expect(Math.abs(amplitude - truth), `at ${time} s`).toBeLessThan(Math.max(1, 0.15 * truth));
       if (time < 120) expect(mode).toMatchObject({ trend: alarm.trend });
+      if (alarm.trend === "decaying") expect(mode?.dampingPct ?? 1, `at ${time} s`).toBeGreaterThan(-0.1);
     }
     const trends = events.map(({ alarm }) => alarm.trend).filter((trend, at, all) => trend !== all[at - 1]);
     expect(trends).toEqual(["growing", "steady", "decaying", null]);
@@ -283,6 +284,21 @@ describe("what cannot be told", () => {
     const toggling = signals(120, [(time) => 50 + 0.05 * Number(sine(0.7, time) > 0)]);
     const layout = layoutOf(20, [{ name: "F", station: "", kind: "frequency", unit: "Hz" }]);
     expect((await analyze({ ...toggling, layout })).alarms.filter(({ kind }) => kind !== "data")).toEqual([]);
+  });
+
+  test("a fast ripple in a unit that is not known is a warning, and an alarm once it rises or has a threshold", async () => {
+    const noise = gaussian(1);
+    const rippling = (riseAt) =>
+      signals(120, [(time) => 1 + 1e-3 * noise() + (time < riseAt ? 0.02 : 0.2) * sine(8, time)], 50);
+    expect(await analyze(rippling(120))).toMatchObject({
+      alarms: [],
+      warnings: [expect.stringContaining("ripple at 8.0 Hz")],
+    });
+    expect((await analyze(rippling(50))).alarms).toMatchObject([
+      { raisedAt: expect.closeTo(53, -0.7), clearedAt: null },
+    ]);
+    const alarms = { oscillation: { amplitudeThresholds: { signal: 0.01 } } };
+    expect((await analyze(rippling(120), { alarms })).alarms).toHaveLength(1);
   });
 
   test("a small real oscillation in a unit that is not known is an alarm", async () => {

@@ -45,7 +45,12 @@ export class Detector {
     const detections = this.chosen(measured, time).flatMap(({ channel, gauge, threshold }) =>
       this.bands.search(channel, gauge, threshold, time, elapsedS),
     );
-    this.followAll(detections, time, elapsedS);
+    this.followAll(
+      detections.filter(({ mayBeRipple }) => !mayBeRipple),
+      time,
+      elapsedS,
+    );
+    const ripples = detections.filter(({ mayBeRipple, frequencyHz }) => mayBeRipple && !this.nearest(frequencyHz));
 
     const underWay = this.components.filter(({ isUnderWay }) => isUnderWay);
     const loud: LoudBand[] = [];
@@ -61,7 +66,7 @@ export class Detector {
     );
     return {
       oscillations: familiesOf(this.components).map((family) => this.oscillationOf(family)),
-      warnings: this.unexplained.update(loudest, time, elapsedS),
+      warnings: [...this.unexplained.update(loudest, time, elapsedS), ...this.unexplained.ofRipples(ripples)],
     };
   }
 

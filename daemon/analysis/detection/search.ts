@@ -1,5 +1,6 @@
 /** Searches a band of one channel for oscillations, with a bank of demodulators. */
 import { amplitudeOf, type Demodulator, demodulator, phasorOf, turnOf } from "../../numerics/spectral/demodulator";
+import { MODAL_BAND_HZ } from "../estimators/estimate";
 import type { Channel } from "../signals/channel";
 import type { Series } from "../signals/full-rate";
 import type { BandGauge } from "./band-energy";
@@ -18,6 +19,8 @@ export interface Detection {
   /** From this amplitude on, it stands clear of what the channel did before at this frequency. */
   clearFrom: number;
   isDistinct: boolean;
+  /** Converters leave a fast ripple in control signals. With no threshold and no rise, nothing says that this is more. */
+  mayBeRipple: boolean;
   /** The start of the run that proves it. */
   since: number;
 }
@@ -80,14 +83,18 @@ export class BandSearch {
     const lastedS = ((run.hops + 2) * filter.hop) / rateHz;
     const { amplitude, frequencyHz } = measure(series, run.cyclesPerSample * rateHz, hopCycles, lastedS);
     const recent = values.subarray(-filter.cosine.length);
-    const threshold = Math.max(resolution, this.thresholds.amplitudeThreshold(channel, frequencyHz, recent));
-    const thresholdRatio = amplitude / threshold;
+    const threshold = this.thresholds.amplitudeThreshold(channel, frequencyHz, recent);
+    const thresholdRatio = amplitude / Math.max(resolution, threshold);
     if (!(thresholdRatio >= MIN_SHARE_OF_THRESHOLD && amplitude > resolution)) return null;
     if (lastedS * thresholdRatio < LASTED_AT_THRESHOLD_S) return null;
     const clearFrom = this.thresholds.at(channel, frequencyHz).ambientFactor * amplitudeBefore(filter, values, run);
     if (run.evidence < (amplitude >= clearFrom ? EVIDENCE.clearOfPast : EVIDENCE.always)) return null;
-    const isDistinct = (clearFrom > 0 && amplitude >= clearFrom) || isTooSteadyForNoise(run);
-    return { isDistinct, channel, frequencyHz, hopCycles, thresholdRatio, amplitude, clearFrom, since: time - lastedS };
+    const hasRisen = clearFrom > 0 && amplitude >= clearFrom;
+    return {
+      ...{ channel, frequencyHz, hopCycles, thresholdRatio, amplitude, clearFrom, since: time - lastedS },
+      isDistinct: hasRisen || isTooSteadyForNoise(run),
+      mayBeRipple: threshold === 0 && frequencyHz > MODAL_BAND_HZ.high && !hasRisen,
+    };
   }
 
   private bankOf(lowHz: number, highHz: number, rateHz: number): Filter[] {

@@ -1,4 +1,4 @@
-/** Warns of a band that is far over its amplitude threshold, though the detector can prove no oscillation in it. */
+/** Warns of what the detector cannot judge: a loud band with no oscillation in it, or a ripple of unknown size. */
 import type { Channel } from "../signals/channel";
 import type { BandGauge } from "./band-energy";
 
@@ -16,6 +16,7 @@ const LOUD_FOR_AVERAGES = 3;
 export class UnexplainedWatch {
   /** By the band's lower edge. The time counts down again while the band is quiet. */
   private readonly spells = new Map<number, { since: number; loudS: number; isTold: boolean }>();
+  private readonly rippling = new WeakSet<Channel>();
   private latest: LoudBand[] = [];
 
   /** `loud` has the loudest unexplained channel of each band that has one. Each spell gives one warning. */
@@ -34,6 +35,15 @@ export class UnexplainedWatch {
       if (spell.isTold || spell.loudS < longEnoughS) return [];
       spell.isTold = true;
       return `${textOf(band)}, with no lasting frequency; no alarm is raised for that, so look at the trace`;
+    });
+  }
+
+  /** One warning for each channel. */
+  ofRipples(ripples: { channel: Channel; frequencyHz: number }[]): string[] {
+    return ripples.flatMap(({ channel, frequencyHz }) => {
+      if (this.rippling.has(channel)) return [];
+      this.rippling.add(channel);
+      return `${channel.name} has a steady ripple at ${frequencyHz.toFixed(1)} Hz, and no amplitude threshold to judge it by; give the channel a unit or a threshold`;
     });
   }
 

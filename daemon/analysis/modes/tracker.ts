@@ -29,8 +29,10 @@ export interface TrackedMode {
   /** The last nature that was determined. It keeps a forced line and the mode under it from sharing an id. */
   lineage: Nature;
   angle?: AnglePhasors;
-  /** The figures of the last few cycles, where the mode is or lately was excited. The last two are those of its alarm. */
+  /** The figures of the last few cycles, where the mode is or lately was excited. Trend and peak are those of its alarm. */
   present?: Pick<Observation, "channel" | "frequencyHz" | "amplitude"> & {
+    /** NaN where the last fit no longer holds. */
+    dampingPct?: number;
     trend: Trend | null;
     peakAmplitude: number | null;
   };

@@ -2,6 +2,7 @@
 import type { Alarm } from "../alarms/alarm";
 import { measure, presentSpanS } from "../detection/measurement";
 import type { Oscillation } from "../detection/oscillation";
+import type { Findings } from "../diagnosis/findings";
 import { nearestTo } from "../modes/oscillation-fits";
 import type { TrackedMode } from "../modes/tracker";
 import { leastDamped } from "../ringdown/groups";
@@ -10,7 +11,7 @@ import type { Site } from "../signals/site";
 
 export function withPresentFigures(
   modes: TrackedMode[],
-  oscillations: Oscillation[],
+  oscillations: Findings["oscillations"],
   alarms: Alarm[],
   site: Site,
   time: number,
@@ -25,7 +26,9 @@ export function withPresentFigures(
     const course = { trend: alarm?.trend ?? null, peakAmplitude: alarm?.peakAmplitude ?? null };
     if (oscillation) {
       const { channel, frequencyHz, amplitude } = oscillation;
-      return { ...mode, present: { channel, frequencyHz, amplitude, ...course } };
+      // A damping that was fitted while it grew says nothing once it decays.
+      const damping = basis === "oscillation" && oscillation.dampingPct === null && { dampingPct: Number.NaN };
+      return { ...mode, present: { channel, frequencyHz, amplitude, ...course, ...damping } };
     }
     const values = site.series(channel, time, 2 * presentSpanS(frequencyHz));
     const { amplitude } = measure({ values, rateHz: ANALYSIS_RATE_HZ }, frequencyHz, 1, Number.POSITIVE_INFINITY);
