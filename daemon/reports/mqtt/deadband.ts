@@ -39,6 +39,7 @@ function isAlike(a: Mode, b: Mode): boolean {
     a.id === b.id &&
     a.nature === b.nature &&
     a.trend === b.trend &&
+    (a.dampingPct === null) === (b.dampingPct === null) &&
     Boolean(a.angle) === Boolean(b.angle) &&
     ratioOf("frequencyHz") < Math.max(DEADBAND.frequencyShare, noisePct / 100) &&
     Math.abs((a.dampingPct ?? 0) - (b.dampingPct ?? 0)) < Math.max(DEADBAND.dampingPoints, noisePct) &&
