@@ -15,7 +15,7 @@ interface KnownMode extends Pick<Estimate, "frequencyHz" | "dampingPct" | "sight
   lastSeen: number;
 }
 
-const SAME_OSCILLATION_SHARE = 0.04;
+const SAME_FREQUENCY_SHARE = 0.04;
 /** A verdict lasts while its oscillation does, and through a lapse of this long. */
 const LAPSE_S = 30;
 /**
@@ -74,17 +74,17 @@ export class NatureWatch {
   }
 
   outlastsRingdown(oscillation: Course, time: number): boolean {
-    const hasRung = this.rung.some(
-      (mode) => isAbout(mode, oscillation.frequencyHz) && time - mode.time <= RINGING.forS,
-    );
+    const hasRung = this.ringdownsAt(oscillation.frequencyHz, time).length > 0;
     return hasRung && oscillation.trend !== "decaying" && !this.isRinging(oscillation, time);
   }
 
+  private ringdownsAt(frequencyHz: number, time: number): Observation[] {
+    return this.rung.filter((mode) => isAbout(mode, frequencyHz) && time - mode.time <= RINGING.forS);
+  }
+
   private isRinging({ frequencyHz, channel, amplitude }: Course, time: number): boolean {
-    return this.rung.some(
+    return this.ringdownsAt(frequencyHz, time).some(
       (mode) =>
-        isAbout(mode, frequencyHz) &&
-        time - mode.time <= RINGING.forS &&
         mode.channel.kind === channel.kind &&
         amplitude <= RINGING.maxShareOfStart * mode.amplitude &&
         amplitude <=
@@ -106,7 +106,7 @@ function decayPerS({ frequencyHz, dampingPct }: Observation): number {
   return (2 * Math.PI * frequencyHz * dampingPct) / 100;
 }
 
-function isAbout(known: { frequencyHz: number }, frequencyHz: number, share = SAME_OSCILLATION_SHARE): boolean {
+function isAbout(known: { frequencyHz: number }, frequencyHz: number, share = SAME_FREQUENCY_SHARE): boolean {
   return Math.abs(known.frequencyHz / frequencyHz - 1) <= share;
 }
 

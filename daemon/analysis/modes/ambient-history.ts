@@ -13,7 +13,7 @@ interface Disturbed extends Span {
   isMild: boolean;
 }
 
-const SAME_OSCILLATION_SHARE = 0.03;
+const SAME_FREQUENCY_SHARE = 0.03;
 /** When forcing starts or stops, the modes ring for about this long. */
 const SWITCHING = { beforeS: 3, afterS: 15 };
 /** Only a forced line this sharp is large enough for that ringing to matter, and has a precise start and end. */
@@ -81,7 +81,7 @@ export function withoutForcedLine<Long extends LongWindow>(window: Long, forcedL
 }
 
 function isSame(aHz: number | null, bHz: number | null): boolean {
-  return aHz === null || bHz === null ? aHz === bHz : Math.abs(aHz / bHz - 1) <= SAME_OSCILLATION_SHARE;
+  return aHz === null || bHz === null ? aHz === bHz : Math.abs(aHz / bHz - 1) <= SAME_FREQUENCY_SHARE;
 }
 
 function isOf({ frequencyHz }: Disturbed, forcedLine: ForcedLine): boolean {
