@@ -7,7 +7,7 @@ import { Resolution } from "./resolution";
 /** For each channel's name, its usual RMS in each band, lowest band first. Null where it is not yet known. */
 export type LearnedLevels = [channel: string, levels: (number | null)[]][];
 
-const BANDS = [
+export const BANDS = [
   { lowHz: 0.01, highHz: 0.15, averageS: 40, fullRate: false },
   { lowHz: 0.15, highHz: 1, averageS: 8, fullRate: false },
   { lowHz: 1, highHz: 5, averageS: 4, fullRate: true },
@@ -28,6 +28,7 @@ export class BandGauge {
   private readonly power: BandPower;
   private meanSquare = 0;
   private watchedS = 0;
+  private untaken = { meanSquares: 0, updates: 0 };
   private logLevel: number;
   private learnedS: number;
   /** Two earlier states of the level. The first is at least `LEARNING_S` old. */
@@ -65,10 +66,19 @@ export class BandGauge {
     const meanSquare = this.power.next(this.band.fullRate ? fullRate : decimated);
     if (Number.isNaN(meanSquare)) return false;
     this.amplitude = Math.sqrt(2 * meanSquare);
+    this.untaken.meanSquares += meanSquare;
+    this.untaken.updates++;
     this.watchedS += elapsedS;
     const weight = elapsedS / Math.min(this.watchedS, this.averageS);
     this.meanSquare += weight * (meanSquare - this.meanSquare);
     return true;
+  }
+
+  /** The RMS since the last call, or NaN if nothing was measured. */
+  takeRms(): number {
+    const { meanSquares, updates } = this.untaken;
+    this.untaken = { meanSquares: 0, updates: 0 };
+    return Math.sqrt(meanSquares / updates);
   }
 
   /** Whether the band's filter lets much of this frequency through, as it does up to an octave beyond each edge. */

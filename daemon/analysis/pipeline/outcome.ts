@@ -1,5 +1,6 @@
 import type { Alarm, AlarmEvent } from "../alarms/alarm";
 import type { Flows } from "../diagnosis/energy-flow";
+import type { BandReadings } from "../modes/baseline/band-meter";
 import type { Observation } from "../modes/observation";
 import type { TrackedMode } from "../modes/tracker";
 import type { RingdownFit } from "../ringdown/fit";
@@ -10,7 +11,16 @@ import type { LearnedLevels } from "./carry-over";
 /** The pipeline's output, from which all reports are made. `alarms` lists every alarm that is active at that moment. */
 export type Outcome =
   | { type: "channels"; channels: ChannelInfo[] }
-  | { type: "update"; time: number; modes: TrackedMode[]; alarms: Alarm[]; outliers: Observation[]; flows: Flows[] }
+  | {
+      type: "update";
+      time: number;
+      modes: TrackedMode[];
+      alarms: Alarm[];
+      outliers: Observation[];
+      flows: Flows[];
+      /** Once a minute. */
+      bands?: BandReadings;
+    }
   | { type: "alarm"; event: AlarmEvent; alarms: Alarm[] }
   | { type: "ringdown"; ringdown: RingdownFit }
   | { type: "level-step"; step: Step }

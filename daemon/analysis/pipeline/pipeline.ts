@@ -18,6 +18,7 @@ import { AnglePhasorLog } from "../diagnosis/angle-phasors";
 import type { Findings } from "../diagnosis/findings";
 import type { MethodCounters } from "../estimators/methods";
 import { SpectrumBank, type WorkerPool } from "../estimators/spectrum-bank";
+import { BandMeter } from "../modes/baseline/band-meter";
 import { EMPTY_TRACKER, type TrackerState, trackModes } from "../modes/tracker";
 import { infoOf } from "../signals/channel";
 import { type ChannelRule, rulesForStream } from "../signals/channels/channel-rules";
@@ -57,6 +58,7 @@ export class Pipeline {
   private watches: Watch[];
   private readonly streams: StreamSupervision;
   private readonly energy: BandEnergy;
+  private readonly bands: BandMeter;
   private readonly limits: Thresholds;
   private readonly phasors: AnglePhasorLog;
   private readonly bank: SpectrumBank;
@@ -83,6 +85,7 @@ export class Pipeline {
       .map((alarm) => restoredWatch(alarm, settings));
     this.awaitedChannels = new Set(carryOver.alarms.map(({ channel }) => channel));
     this.energy = new BandEnergy(carryOver.levels);
+    this.bands = new BandMeter(this.site, this.energy);
     this.limits = new Thresholds({ ...settings.swing, ...settings.lowDamping }, settings.thresholds);
     this.phasors = new AnglePhasorLog(this.site, this.limits);
     this.nextAlarmId = Math.max(options.firstAlarmId, ...carryOver.alarms.map(({ id }) => id + 1));
@@ -218,6 +221,7 @@ export class Pipeline {
       alarms,
       outliers: tracker.outliers,
       flows: findings.flows,
+      bands: tick.elapsedS > 0 ? this.bands.update(tick.time, tick.elapsedS) : undefined,
     });
   }
 
