@@ -1,9 +1,12 @@
 /** An excited mode's complex amplitude in the bus voltage angle, at instants that every site shares. */
+import { wrapAngle } from "../../../drivers/samples/layout";
+import type { Polar } from "../../numerics/complex";
 import { hannWeights } from "../../numerics/spectral/fourier";
-import { detrended, dot, maxBy, sum } from "../../numerics/statistics";
+import { detrended, dot, maxBy, median, sum } from "../../numerics/statistics";
 import type { Thresholds } from "../detection/thresholds";
 import type { AnglePhasor, AnglePhasors, TrackedMode } from "../modes/tracker";
 import { ANALYSIS_RATE_HZ } from "../signals/channel";
+import { withShortGapsFilled } from "../signals/gap-filling";
 import type { Site } from "../signals/site";
 
 const PHASOR_GRID_S = 10;
@@ -12,6 +15,8 @@ const PHASOR_GRID_S = 10;
  * frequency shifts the phase.
  */
 const WINDOW_S = 20;
+/** One more sample puts a sample at the instant itself. */
+const SERIES_S = WINDOW_S + 1 / ANALYSIS_RATE_HZ;
 /**
  * Sites may see a mode for different periods. Each keeps the phasor from when the mode was strongest, which all sites
  * should share, and this many of the newest, which most should share.
@@ -19,6 +24,10 @@ const WINDOW_S = 20;
 const NEWEST_KEPT = 2;
 const KEPT_S = 300;
 const MIN_SHARE_OF_THRESHOLD = 0.2;
+/** The noise is measured this many frequency bins away, which is outside the taper's main lobe. */
+const NOISE_BINS = [-6, -5, -4, -3, 3, 4, 5, 6];
+/** A phasor this many times the median noise has a phase error of about 12 degrees. */
+const MIN_TIMES_NOISE = 4;
 /** A ringdown is fitted 20 s after its disturbance. The disturbance itself must lie far out in the window's taper. */
 const RINGDOWN_REACH_S = 16;
 
@@ -35,47 +44,64 @@ export class AnglePhasorLog {
     for (const [id, { lastTime }] of this.byMode)
       if (time < lastTime || time - lastTime > KEPT_S) this.byMode.delete(id);
     return modes.map((mode) => {
-      if (this.isExcited(mode, time)) this.extend(mode, time);
+      this.extend(mode, time);
       const own = this.byMode.get(mode.id);
       return own ? { ...mode, angle: { channel: own.channel, phasors: own.phasors } } : mode;
     });
   }
 
-  private isExcited({ latest: { basis, channel, frequencyHz, amplitude } }: TrackedMode, time: number): boolean {
-    if (basis === "ambient") return false;
-    const amplitudeThreshold = this.thresholds.amplitudeThreshold(
-      channel,
-      frequencyHz,
-      this.site.series(channel, time, PHASOR_GRID_S),
-    );
-    return amplitude >= MIN_SHARE_OF_THRESHOLD * amplitudeThreshold;
-  }
-
   private extend({ id, latest }: TrackedMode, time: number): void {
+    const { basis, frequencyHz } = latest;
     const centre = Math.floor((time - WINDOW_S / 2) / PHASOR_GRID_S) * PHASOR_GRID_S;
     const before = this.byMode.get(id);
-    if (before?.lastTime === centre || (latest.basis === "ringdown" && centre < latest.time - RINGDOWN_REACH_S)) return;
+    if (basis === "ambient" || before?.lastTime === centre) return;
+    if (basis === "ringdown" && centre < latest.time - RINGDOWN_REACH_S) return;
+    const thresholdRatio = this.thresholdRatioAt(centre, latest);
+    if (!(thresholdRatio >= MIN_SHARE_OF_THRESHOLD)) return;
     // Only well-timed angles are used. Lost time sync leaves a gap, and a clock that differs from the site's sets
     // `skewS`.
     for (const channel of this.site.voltageAngles) {
-      const series = this.site.series(channel, centre + WINDOW_S / 2, WINDOW_S + 1 / ANALYSIS_RATE_HZ);
+      const series = this.site.series(channel, centre + WINDOW_S / 2, SERIES_S);
       if (channel.skewS || series.includes(Number.NaN)) continue;
-      const all = [
-        ...(before?.channel === channel.name ? before.phasors : []),
-        phasorOf(series, latest.frequencyHz, centre),
-      ];
+      // Where the oscillation is over its threshold, a small angle is a finding too: the bus is near a node.
+      if (thresholdRatio < 1 && !standsClearOfNoise(series, frequencyHz)) return;
+      const all = [...(before?.channel === channel.name ? before.phasors : []), phasorOf(series, frequencyHz, centre)];
       const strongest = maxBy(all, ({ amplitudeRad }) => amplitudeRad);
       const phasors = all.filter((phasor, index) => phasor === strongest || index >= all.length - NEWEST_KEPT);
       this.byMode.set(id, { channel: channel.name, phasors, lastTime: centre });
       return;
     }
   }
+
+  /**
+   * The amplitude in the weaker half of the phasor's window, as a multiple of the amplitude threshold. The mode's listed
+   * amplitude will not do, since the instant may lie before the oscillation began or after it ended.
+   */
+  private thresholdRatioAt(centre: number, { channel, frequencyHz }: TrackedMode["latest"]): number {
+    const [series] = withShortGapsFilled(this.site.window(centre + WINDOW_S / 2, SERIES_S, channel)).series;
+    const halves = [series.subarray(0, series.length >> 1), series.subarray(series.length >> 1)];
+    const amplitude = Math.min(...halves.map((half) => sinusoidIn(half, frequencyHz).amplitude));
+    return amplitude / this.thresholds.amplitudeThreshold(channel, frequencyHz, series);
+  }
+}
+
+function standsClearOfNoise(series: Float64Array, hz: number): boolean {
+  // The lowest bins hold what is left of the level and the drift.
+  const besideHz = NOISE_BINS.map((bins) => hz + bins / WINDOW_S).filter((otherHz) => otherHz >= 2 / WINDOW_S);
+  const noise = median(besideHz.map((otherHz) => sinusoidIn(series, otherHz).amplitude));
+  return sinusoidIn(series, hz).amplitude >= MIN_TIMES_NOISE * noise;
 }
 
 /** Computes the angle's phasor from its rate of change in millihertz, whose phase leads the angle by a quarter turn. */
 function phasorOf(frequencyMhz: Float64Array, hz: number, time: number): AnglePhasor {
-  const taper = hannWeights(frequencyMhz.length);
-  const oscillation = detrended(frequencyMhz);
+  const { amplitude, angleRad } = sinusoidIn(frequencyMhz, hz);
+  return { time, amplitudeRad: amplitude / (1000 * hz), angleRad: wrapAngle(angleRad - Math.PI / 2) };
+}
+
+/** The phase is that of the cosine at the middle of the series. */
+function sinusoidIn(series: Float64Array, hz: number): Polar {
+  const taper = hannWeights(series.length);
+  const oscillation = detrended(series);
   const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
     dot(
       oscillation,
@@ -84,9 +110,5 @@ function phasorOf(frequencyMhz: Float64Array, hz: number, time: number): AnglePh
       ),
     ),
   );
-  return {
-    time,
-    amplitudeRad: (2 * Math.hypot(cosine, sine)) / (sum(taper) * 1000 * hz),
-    angleRad: Math.atan2(-cosine, -sine),
-  };
+  return { amplitude: (2 * Math.hypot(cosine, sine)) / sum(taper), angleRad: Math.atan2(-sine, cosine) };
 }
