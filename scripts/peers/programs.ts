@@ -5,7 +5,7 @@ import { machine } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
-import { freePort } from "../../drivers/links/tcp";
+import { freePort } from "./ports";
 
 export { freePort };
 

@@ -30,4 +30,4 @@ export function start([command, ...args], options = {}) {
 
 export const modewatch = (...args) => start([...MODEWATCH, ...args]);
 
-export { freePort } from "../../drivers/links/tcp";
+export { freePort } from "../../scripts/peers/ports";

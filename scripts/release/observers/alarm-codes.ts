@@ -4,7 +4,7 @@
  */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { freePort } from "../../../drivers/links/tcp";
+import { freePort } from "../../peers/ports";
 import type { Observations } from "../contract/contract";
 import { START } from "../rig/pmu";
 import type { Program, Rig } from "../rig/rig";

@@ -1,8 +1,8 @@
 /** The JSON of the commands that need no running daemon. */
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { freePort } from "../../../drivers/links/tcp";
 import { simulatedRecording } from "../../../drivers/simulator/grid";
+import { freePort } from "../../peers/ports";
 import type { Observations } from "../contract/contract";
 import type { Program, Rig } from "../rig/rig";
 import { GRID, STAGES_S } from "../rig/scenario";

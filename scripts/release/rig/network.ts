@@ -1,5 +1,5 @@
 /** Two gateways, one for each encoding, with their PMUs, a broker and a hub. */
-import { freePort } from "../../../drivers/links/tcp";
+import { freePort } from "../../peers/ports";
 import type { Health, HubSite, SiteEvent } from "./documents";
 import { startPmu } from "./pmu";
 import type { Program, Rig } from "./rig";

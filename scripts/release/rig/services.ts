@@ -1,7 +1,7 @@
 /** A gateway and a hub, each driven as its users drive it. */
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { freePort } from "../../../drivers/links/tcp";
+import { freePort } from "../../peers/ports";
 import type { Program, Rig } from "./rig";
 
 interface Answer {
