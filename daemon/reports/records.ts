@@ -1,6 +1,7 @@
 /** The published records. Their field names are a public contract. Figures are rounded to their meaningful digits. */
 import { DEGREES_PER_RAD } from "../../drivers/samples/layout";
 import type { Alarm } from "../analysis/alarms/alarm";
+import { isFaintLine } from "../analysis/modes/faint-lines";
 import type { Observation, ShapeEntry } from "../analysis/modes/observation";
 import type { TrackedMode } from "../analysis/modes/tracker";
 import type { Step } from "../analysis/ringdown/level-step";
@@ -19,7 +20,9 @@ export interface Mode {
   peakAmplitude?: number;
   nature: Alarm["nature"];
   harmonicsHz: number[];
-  scope: "inter-area" | "local";
+  scope: "inter-area" | "local" | "none";
+  /** A spectral line without an oscillation alarm. It is not a mode of the grid, and is shown apart from them. */
+  spectralLine: boolean;
   shape: ShapeEntry[];
   /**
    * The oscillation of the bus voltage angle at instants that all sites share, while the mode is or lately was excited.
@@ -43,7 +46,13 @@ const MAX_VOTERS = 200;
 /** This is the customary border. One substation cannot see how far a mode reaches, so frequency alone decides. */
 const INTER_AREA_BELOW_HZ = 0.8;
 
-export function scopeOf(frequencyHz: number): Mode["scope"] {
+/** Only a mode of the grid has a damping interval and a scope. Forcing has neither, whatever its frequency. */
+export function isForcedOrLine({ nature, spectralLine }: { nature: string; spectralLine: boolean }): boolean {
+  return nature === "forced" || spectralLine;
+}
+
+export function scopeOf(frequencyHz: number, kind: { nature: string; spectralLine: boolean }): Mode["scope"] {
+  if (isForcedOrLine(kind)) return "none";
   return frequencyHz < INTER_AREA_BELOW_HZ ? "inter-area" : "local";
 }
 
@@ -76,10 +85,11 @@ export function figuresOf({
   };
 }
 
-export function modeRecord({ id, firstSeen, methods, latest, angle, present }: Omit<TrackedMode, "lineage">): Mode {
+export function modeRecord(mode: TrackedMode): Mode {
+  const { id, firstSeen, methods, latest, angle, present } = mode;
   const { nature, harmonicsHz = [] } = latest;
-  // A forced oscillation has no damping of its own, so it gets no interval, however closely a fit gives zero.
-  const dampingInterval = nature === "forced" ? null : latest.dampingInterval;
+  const spectralLine = isFaintLine(mode);
+  const dampingInterval = isForcedOrLine({ nature, spectralLine }) ? null : latest.dampingInterval;
   const { frequencyHz, dampingPct, shape, ...size } = figuresOf({ ...latest, ...present });
   return {
     id,
@@ -92,7 +102,8 @@ export function modeRecord({ id, firstSeen, methods, latest, angle, present }: O
     ...(present?.peakAmplitude && { peakAmplitude: significant(present.peakAmplitude) }),
     nature,
     harmonicsHz: harmonicsHz.map((hz) => rounded(hz, 4)),
-    scope: scopeOf(frequencyHz),
+    scope: scopeOf(frequencyHz, { nature, spectralLine }),
+    spectralLine,
     shape,
     angle: angle
       ? {

@@ -27,6 +27,7 @@ function modesOf(site: number, time: number): Mode[] {
     nature: "natural",
     harmonicsHz: [],
     scope: "local",
+    spectralLine: false,
     shape: CHANNELS.slice(0, 8).map(({ name }) => ({ channel: name, magnitude: 0.5, angleDeg: 170 })),
     angle: null,
     methods: ["ffdd"],

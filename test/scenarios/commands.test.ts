@@ -24,7 +24,7 @@ test("analyze prints tables, or one JSON document in the contract's shape", asyn
     warnings: [],
   });
   expect(Object.keys(document.modes[0]).join(" ")).toBe(
-    "id frequencyHz dampingPct dampingLowPct dampingHighPct amplitude unit channel nature harmonicsHz scope shape angle methods firstSeen lastSeen",
+    "id frequencyHz dampingPct dampingLowPct dampingHighPct amplitude unit channel nature harmonicsHz scope spectralLine shape angle methods firstSeen lastSeen",
   );
   expect(document.ringdowns).toMatchObject([{ r2: 1, modes: [{ frequencyHz: 0.5, dampingPct: 8, energy: 1 }] }]);
 });

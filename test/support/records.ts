@@ -15,6 +15,7 @@ export const modeRecord = (overrides = {}) => ({
   nature: "natural",
   harmonicsHz: [],
   scope: "inter-area",
+  spectralLine: false,
   shape: [{ channel: "B7.toB8.P", magnitude: 1, angleDeg: 0 }],
   angle: null,
   methods: ["ffdd"],

@@ -54,7 +54,7 @@ export class AnglePhasorLog {
     const { basis, frequencyHz } = latest;
     const centre = Math.floor((time - WINDOW_S / 2) / PHASOR_GRID_S) * PHASOR_GRID_S;
     const before = this.byMode.get(id);
-    if (basis === "ambient" || before?.lastTime === centre) return;
+    if (basis === "ambient" || basis === "line" || before?.lastTime === centre) return;
     if (basis === "ringdown" && centre < latest.time - RINGDOWN_REACH_S) return;
     const thresholdRatio = this.thresholdRatioAt(centre, latest);
     if (!(thresholdRatio >= MIN_SHARE_OF_THRESHOLD)) return;

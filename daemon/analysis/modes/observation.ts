@@ -6,7 +6,8 @@ import type { Estimate, Sighting } from "../estimators/estimate";
 import { leadingSightings } from "../estimators/leading-sightings";
 import type { Channel } from "../signals/channel";
 
-export type Basis = "ambient" | "oscillation" | "envelope" | "shape" | "forced" | "ringdown";
+/** A "line" is a narrow ambient peak that is not shown to be a mode of the grid, such as a cycling load. */
+export type Basis = "ambient" | "line" | "oscillation" | "envelope" | "shape" | "forced" | "ringdown";
 export type Nature = "natural" | "forced" | "undetermined";
 
 export interface ShapeEntry {

@@ -60,12 +60,14 @@ const WEIGHTS: Record<Basis, number> = {
   envelope: 3,
   shape: 1.5,
   ambient: 1.5,
+  line: 1.5,
   forced: 3,
   ringdown: 3,
 };
 /** A long window describes the past, so estimates of a present oscillation take precedence over it for this long. */
 const PRECEDENCE_S: Record<Basis, number> = {
   ambient: 0,
+  line: 0,
   shape: 0,
   envelope: 0,
   forced: 10,

@@ -30,6 +30,8 @@ const mode = z.object({
   unit: word,
   channel: text,
   nature: word,
+  // A gateway of the first release does not mark its spectral lines.
+  spectralLine: z.boolean().default(false),
   methods: listOf(word, 8),
   firstSeen: figure,
   lastSeen: figure,

@@ -92,15 +92,18 @@ function wideModeOf(all: ModeAtSite[]): WideMode {
   const { frequencyHz } = weightedMedian(members, (mode) => mode.frequencyHz, precision);
   const count = (nature: string): number => members.filter((mode) => mode.nature === nature).length;
   const { angle: _, ...largest } = members[0];
+  const nature =
+    count("forced") === count("natural") ? "undetermined" : count("forced") > count("natural") ? "forced" : "natural";
+  const spectralLine = members.every((mode) => mode.spectralLine);
   return {
     ...largest,
     frequencyHz,
     dampingPct: middle.dampingPct,
     dampingLowPct: middle.dampingLowPct,
     dampingHighPct: middle.dampingHighPct,
-    nature:
-      count("forced") === count("natural") ? "undetermined" : count("forced") > count("natural") ? "forced" : "natural",
-    scope: scopeOf(frequencyHz),
+    nature,
+    spectralLine,
+    scope: scopeOf(frequencyHz, { nature, spectralLine }),
     methods: [...new Set(members.flatMap(({ methods }) => methods))].sort().slice(0, 8),
     firstSeen: members.reduce((first, { firstSeen }) => Math.min(first, firstSeen), Infinity),
     lastSeen: members.reduce((last, { lastSeen }) => Math.max(last, lastSeen), -Infinity),

@@ -55,6 +55,7 @@ export function encodeModes({ time, modes }: Payloads["modes"], { channels }: Le
         scaled(phasor.angleDeg, 10),
       ]),
     ],
+    Number(mode.spectralLine),
   ]);
   return encode([VERSION, second, layoutId(channels), rows]);
 }
@@ -129,7 +130,9 @@ export function decodeModes(payload: Uint8Array, legend: Legend): Payloads["mode
       : (channels[Number(code)] ?? { name: `#${Number(code)}`, unit: "" });
   const timeOf = (ago: unknown): number => Number(second) - Number(ago);
   const modes = listOf(rows).map((row): Mode => {
-    const [id, hz, pct, low, high, size, channel, nature, methods, first, last, shape, orders, angle] = listOf(row);
+    const [id, hz, pct, low, high, size, channel, nature, methods, first, last, shape, orders, angle, line] =
+      listOf(row);
+    const kind = { nature: NATURES[Number(nature)] ?? "undetermined", spectralLine: Boolean(line) };
     const frequencyHz = Number(hz) / 1e4;
     return {
       id: Number(id),
@@ -140,9 +143,9 @@ export function decodeModes(payload: Uint8Array, legend: Legend): Payloads["mode
       amplitude: unlogged(size),
       unit: channelOf(channel).unit,
       channel: channelOf(channel).name,
-      nature: NATURES[Number(nature)] ?? "undetermined",
+      ...kind,
       harmonicsHz: listOf(orders).map((order) => rounded(Number(order) * frequencyHz, 4)),
-      scope: scopeOf(frequencyHz),
+      scope: scopeOf(frequencyHz, kind),
       shape: triples(listOf(shape)).map(([code, magnitude, angleDeg]) => ({
         channel: channelOf(code).name,
         magnitude: Number(magnitude) / 100,

@@ -28,6 +28,8 @@ test("modes survive encoding and decoding, to their published digits", () => {
           modeRecord({ dampingPct, dampingLowPct, amplitude, angle: own }),
           modeRecord({
             nature: "forced",
+            scope: "none",
+            spectralLine: true,
             harmonicsHz: [1.902],
             methods: ["pencil", "vote"],
             channel: "gone",
