@@ -1,13 +1,15 @@
 /** The metrics of modes and alarms, which a gateway and the hub both serve. */
 import type { Metric } from "../../drivers/prometheus/metrics";
+import { modesAndLines } from "./mode-lists";
 import type { Mode } from "./records";
 
 type ModeFigures = Pick<
   Mode,
-  "id" | "frequencyHz" | "dampingPct" | "dampingLowPct" | "dampingHighPct" | "amplitude" | "unit"
+  "id" | "frequencyHz" | "dampingPct" | "dampingLowPct" | "dampingHighPct" | "amplitude" | "unit" | "spectralLine"
 >;
 
-export function modeMetrics(modes: ModeFigures[]): Metric[] {
+export function modeMetrics(all: ModeFigures[]): Metric[] {
+  const { modes, lines } = modesAndLines(all);
   const each = (read: (mode: ModeFigures) => number | null): Metric[2] =>
     modes.map((mode) => [{ mode: `${mode.id}` }, read(mode)]);
   return [
@@ -20,6 +22,17 @@ export function modeMetrics(modes: ModeFigures[]): Metric[] {
       "mode_amplitude",
       "A mode's amplitude, zero to peak, on the channel that shows it best",
       modes.map(({ id, unit, amplitude }) => [{ mode: `${id}`, unit }, amplitude]),
+    ],
+    ["spectral_lines", "Spectral lines without an oscillation alarm that are tracked now", lines.length],
+    [
+      "spectral_line_frequency_hertz",
+      "A spectral line's frequency",
+      lines.map(({ id, frequencyHz }) => [{ id: `${id}` }, frequencyHz]),
+    ],
+    [
+      "spectral_line_amplitude",
+      "A spectral line's amplitude, zero to peak, on the channel that shows it best",
+      lines.map(({ id, unit, amplitude }) => [{ id: `${id}`, unit }, amplitude]),
     ],
   ];
 }

@@ -1,3 +1,5 @@
+import type { Mode } from "../../daemon/reports/records";
+
 export const CHANNELS = [
   { name: "B7.toB8.P", kind: "power", unit: "MW" },
   { name: "B7.F", kind: "frequency", unit: "mHz" },
@@ -42,3 +44,15 @@ export const alarmRecord = (overrides = {}) => ({
   message: "1.13 Hz oscillation sustained",
   ...overrides,
 });
+
+export const lineRecord = (overrides: Partial<Mode> = {}): Mode =>
+  modeRecord({
+    dampingPct: 0,
+    dampingLowPct: null,
+    dampingHighPct: null,
+    amplitude: 0.3,
+    nature: "forced",
+    scope: "none",
+    spectralLine: true,
+    ...overrides,
+  });

@@ -12,7 +12,7 @@ export function statusText(overview: GatewayOverview): string {
     ),
     section("Streams", ["Name", "State", "Silent", "Bad frames", "Missing", "Problem"], links.map(linkRow)),
     boardText("Alarms", alarms),
-    modesText(isAdvancing || modes.length === 0 ? "Modes" : "Modes, when last seen", modes),
+    modesText(modes, isAdvancing || modes.length === 0 ? "" : ", when last seen"),
     ...(problems.length > 0 ? [["Problems", ...problems.map(printable)].join("\n  ")] : []),
   ].join("\n\n");
 }

@@ -20,7 +20,7 @@ export function analysisText({ input, modes, ringdowns, steps, alarms, counters,
     `${input.channels.length} channel${input.channels.length === 1 ? "" : "s"}, ${input.rateHz} samples a second, ${span}${inferred}`,
     section("Alarms", ["Id", "Level", "Raised", "Cleared", "Reasons", "Message"], alarms.map(alarmRow)) +
       alarms.map(aliasingLine).join(""),
-    modesText("Modes", modes),
+    modesText(modes),
     section(
       "Ringdowns",
       ["Start", "R²", "Frequency", "Damping", "Amplitude", "Channel", "Energy"],

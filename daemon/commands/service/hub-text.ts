@@ -2,10 +2,13 @@
 import { shortList } from "../../../drivers/samples/input-error";
 import { amountOf } from "../../analysis/alarms/message";
 import type { Hub } from "../../hub/model/hub";
+import { modesAndLines } from "../../reports/mode-lists";
+import { relativeAmplitude } from "../../reports/relative-amplitude";
 import { dampingText, section, timeText } from "../../reports/text";
 
-/** Each table is cut to this many rows, so that all three fit a screen. The most important rows come first. */
+/** Each table is cut to this many rows, so that they all fit a screen. The most important rows come first. */
 const MAX_ROWS = 12;
+const MAX_LINE_ROWS = 4;
 const NAMED_SITES = 3;
 
 export function hubText(hub: Hub, hostTime: number): string {
@@ -25,8 +28,16 @@ export function hubText(hub: Hub, hostTime: number): string {
       message,
       shortList(byEnergyFlow, NAMED_SITES),
     ]);
-  const modes = hub
-    .modes(hostTime)
+  const wide = modesAndLines(hub.modes(hostTime));
+  const lines = wide.lines
+    .toSorted((a, b) => relativeAmplitude(b) - relativeAmplitude(a))
+    .map(({ frequencyHz, nature, amplitude, unit, site, sites }) => [
+      `${frequencyHz.toFixed(3)} Hz`,
+      nature,
+      `${amountOf(amplitude, unit)} at ${site}`,
+      `${sites.length}`,
+    ]);
+  const modes = wide.modes
     .toSorted((a, b) => (a.dampingPct ?? 100) - (b.dampingPct ?? 100))
     .map((mode) => [
       `${mode.frequencyHz.toFixed(3)} Hz`,
@@ -43,15 +54,23 @@ export function hubText(hub: Hub, hostTime: number): string {
     ]);
   const rows = sites
     .toSorted((a, b) => concern(b) - concern(a))
-    .map((site) => [site.site, site.state, `${site.modes.length}`, activeOf(site)[0]?.message ?? site.problem ?? ""]);
+    .map((site) => [
+      site.site,
+      site.state,
+      `${modesAndLines(site.modes).modes.length}`,
+      activeOf(site)[0]?.message ?? site.problem ?? "",
+    ]);
   return [
     table("Incidents", ["Id", "Level", "Raised", "Cleared", "Largest", "By energy flow"], incidents),
     table("Modes", ["Frequency", "Damping (90%)", "Nature", "Largest", "Sites", "Shape"], modes),
+    ...(lines.length > 0
+      ? [table("Spectral lines", ["Frequency", "Nature", "Largest", "Sites"], lines, MAX_LINE_ROWS)]
+      : []),
     table(`Sites (${counts.join(", ")})`, ["Site", "State", "Modes", "Alarm or problem"], rows),
   ].join("\n\n");
 }
 
-function table(title: string, header: string[], rows: string[][]): string {
-  const more = rows.length > MAX_ROWS ? `\n  and ${rows.length - MAX_ROWS} more` : "";
-  return section(title, header, rows.slice(0, MAX_ROWS)) + more;
+function table(title: string, header: string[], rows: string[][], maxRows = MAX_ROWS): string {
+  const more = rows.length > maxRows ? `\n  and ${rows.length - maxRows} more` : "";
+  return section(title, header, rows.slice(0, maxRows)) + more;
 }

@@ -3,6 +3,7 @@
 import type { TrackedMode } from "../../analysis/modes/tracker";
 import type { Outcome } from "../../analysis/pipeline/outcome";
 import type { ChannelInfo } from "../../analysis/signals/channel";
+import { linesLast } from "../../reports/mode-lists";
 import { type Mode, modeRecord } from "../../reports/records";
 
 export class Latest {
@@ -16,6 +17,6 @@ export class Latest {
   }
 
   modes(): Mode[] {
-    return this.tracked.map(modeRecord);
+    return linesLast(this.tracked.map(modeRecord));
   }
 }

@@ -1,8 +1,8 @@
 /** One incident for each oscillation, however many sites alarm on it. */
 
 import { maxBy } from "../../numerics/statistics";
+import { relativeAmplitude } from "../../reports/relative-amplitude";
 import type { SiteAlarm } from "./messages";
-import { relativeAmplitude } from "./relative-amplitude";
 
 interface IncidentSite
   extends Pick<SiteAlarm, "level" | "raisedAt" | "clearedAt" | "amplitude" | "unit" | "channel" | "source"> {

@@ -3,10 +3,12 @@
 import { DEGREES_PER_RAD, wrapAngle } from "../../../drivers/samples/layout";
 import { FORCED_BELOW_PCT } from "../../analysis/modes/ambient";
 import { clustersOf } from "../../numerics/clustering/dbscan";
-import { maxBy, sum, weightedMedian } from "../../numerics/statistics";
-import { rounded, scopeOf } from "../../reports/records";
+import { sum, weightedMedian } from "../../numerics/statistics";
+import { linesLast, modesAndLines } from "../../reports/mode-lists";
+import { isForcedOrLine, rounded, scopeOf } from "../../reports/records";
+import { relativeAmplitude } from "../../reports/relative-amplitude";
+import { separateCloseModes } from "./close-modes";
 import type { SiteMode } from "./messages";
-import { relativeAmplitude } from "./relative-amplitude";
 
 export type ModeAtSite = SiteMode & { site: string };
 
@@ -61,25 +63,46 @@ export function joinModes(
     1,
   );
 
-  const unclaimed = new Set(previous);
-  return [...wide, ...local]
-    .map((own) => {
-      const mode = wideModeOf(own.flatMap(({ members }) => members));
-      const drift = (old: WideMode): number => Math.abs(Math.log(old.frequencyHz / mode.frequencyHz));
-      const alike = [...unclaimed].filter((old) => drift(old) <= SAME_ID_SHARE && isSteady(old) === isSteady(mode));
-      const before = maxBy(alike, (old) => -drift(old));
-      if (before) unclaimed.delete(before);
-      return { ...mode, id: before?.id ?? newId() };
-    })
+  const modes = [...wide, ...local]
+    .flatMap((own) => apartFromLines(own.flatMap(({ members }) => members)))
+    .flatMap((members) => separateCloseModes(members, SAME_MODE_SHARE))
+    .map(wideModeOf)
     .sort((a, b) => a.frequencyHz - b.frequencyHz);
+  const ids = inheritedIds(modes, previous);
+  return linesLast(modes.map((mode) => ({ ...mode, id: ids.get(mode) ?? newId() })));
+}
+
+/** The nearest pairs are matched first, so that a new mode cannot take the id of its close neighbour. */
+function inheritedIds(modes: WideMode[], previous: WideMode[]): Map<WideMode, number> {
+  const pairs = modes.flatMap((mode) => {
+    const drift = (old: WideMode): number => Math.abs(Math.log(old.frequencyHz / mode.frequencyHz));
+    const alike = previous.filter((old) => drift(old) <= SAME_ID_SHARE && isSteady(old) === isSteady(mode));
+    return alike.map((old) => ({ mode, id: old.id, drift: drift(old) }));
+  });
+  const [ids, claimed] = [new Map<WideMode, number>(), new Set<number>()];
+  for (const { mode, id } of pairs.sort((a, b) => a.drift - b.drift)) {
+    if (ids.has(mode) || claimed.has(id)) continue;
+    ids.set(mode, id);
+    claimed.add(id);
+  }
+  return ids;
 }
 
 /**
- * A forced oscillation is kept apart from a natural mode of the same frequency. Sites classify it at different times,
- * so damping near zero counts as forced too.
+ * A forced oscillation or a spectral line is kept apart from a natural mode of the same frequency. Sites classify it at
+ * different times, so damping near zero counts as forced too.
  */
-function isSteady({ nature, dampingPct }: Pick<SiteMode, "nature" | "dampingPct">): boolean {
-  return nature === "forced" || (dampingPct !== null && dampingPct < FORCED_BELOW_PCT);
+function isSteady(mode: Pick<SiteMode, "nature" | "spectralLine" | "dampingPct">): boolean {
+  return isForcedOrLine(mode) || (mode.dampingPct !== null && mode.dampingPct < FORCED_BELOW_PCT);
+}
+
+/**
+ * An oscillation that is alarmed near its source is a faint spectral line further away, and those belong together. An
+ * undamped natural mode takes in no spectral line.
+ */
+function apartFromLines(members: ModeAtSite[]): ModeAtSite[][] {
+  const { modes, lines } = modesAndLines(members);
+  return lines.length > 0 && modes.some(({ nature }) => nature === "natural") ? [modes, lines] : [members];
 }
 
 /** Takes medians, so that one site's outlier changes nothing. A site with a narrower damping interval weighs more. */
@@ -95,12 +118,13 @@ function wideModeOf(all: ModeAtSite[]): WideMode {
   const nature =
     count("forced") === count("natural") ? "undetermined" : count("forced") > count("natural") ? "forced" : "natural";
   const spectralLine = members.every((mode) => mode.spectralLine);
+  const hasInterval = !isForcedOrLine({ nature, spectralLine });
   return {
     ...largest,
     frequencyHz,
     dampingPct: middle.dampingPct,
-    dampingLowPct: middle.dampingLowPct,
-    dampingHighPct: middle.dampingHighPct,
+    dampingLowPct: hasInterval ? middle.dampingLowPct : null,
+    dampingHighPct: hasInterval ? middle.dampingHighPct : null,
     nature,
     spectralLine,
     scope: scopeOf(frequencyHz, { nature, spectralLine }),

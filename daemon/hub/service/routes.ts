@@ -5,6 +5,7 @@ import { version } from "../../../package.json";
 import type { HubOverview } from "../../page/documents/documents";
 import { pageRoute } from "../../page/documents/page-route";
 import { alarmMetrics, modeMetrics } from "../../reports/metrics";
+import { largestLines, modesAndLines } from "../../reports/mode-lists";
 import type { Hub } from "../model/hub";
 
 export interface BrokerState {
@@ -13,7 +14,7 @@ export interface BrokerState {
 }
 
 /** The page polls every second, so it gets only the newest incidents and the most widely seen modes. */
-const SHOWN = { incidents: 20, sitesOfIncident: 12, modes: 100 };
+const SHOWN = { incidents: 20, sitesOfIncident: 12, modes: 100, lines: 12 };
 
 export function hubRoutes(hub: Hub, broker: () => BrokerState, now: () => number): Routes {
   const document = (read: (time: number) => object) => () => ({
@@ -37,10 +38,11 @@ export function hubRoutes(hub: Hub, broker: () => BrokerState, now: () => number
 function overviewOf(hub: Hub, broker: BrokerState, time: number): HubOverview {
   const isOpen = ({ clearedAt }: { clearedAt: number | null }): boolean => clearedAt === null;
   const incidents = hub.incidents().toSorted((a, b) => Number(isOpen(b)) - Number(isOpen(a)) || b.id - a.id);
-  const widest = hub
-    .modes(time)
+  const { modes, lines } = modesAndLines(hub.modes(time));
+  const widest = modes
     .toSorted((a, b) => b.sites.length - a.sites.length)
-    .slice(0, SHOWN.modes);
+    .slice(0, SHOWN.modes)
+    .sort((a, b) => a.frequencyHz - b.frequencyHz);
   return {
     v: 1,
     kind: "hub",
@@ -48,9 +50,10 @@ function overviewOf(hub: Hub, broker: BrokerState, time: number): HubOverview {
     time: Math.round(time),
     broker,
     sites: hub.sites(time).map(({ site, state, lastHeard, location }) => ({ site, state, lastHeard, location })),
-    modes: widest
-      .sort((a, b) => a.frequencyHz - b.frequencyHz)
-      .map(({ sites, ...mode }) => ({ ...mode, siteCount: sites.length })),
+    modes: [...widest, ...largestLines(lines, SHOWN.lines)].map(({ sites, ...mode }) => ({
+      ...mode,
+      siteCount: sites.length,
+    })),
     alarms: hub
       .alarms(time)
       .filter(isOpen)

@@ -103,10 +103,10 @@ export interface Row {
   cells: ComponentChildren[];
 }
 
-/** On a phone each row becomes a block, and each cell shows its own heading. */
-export function Table({ headings, rows }: { headings: string[]; rows: Row[] }): VNode {
+/** On a phone each row becomes a block, and each cell shows its own heading. A terse table shows them only once. */
+export function Table({ headings, rows, isTerse }: { headings: string[]; rows: Row[]; isTerse?: boolean }): VNode {
   return (
-    <table>
+    <table class={isTerse ? "terse" : undefined}>
       <thead>
         <tr>
           {headings.map((heading) => (

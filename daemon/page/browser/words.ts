@@ -23,6 +23,10 @@ export function hertzText(frequencyHz: number): string {
   return `${frequencyHz.toFixed(frequencyHz < 0.1 ? 3 : 2)} Hz`;
 }
 
+export function natureText({ nature, scope }: { nature: string; scope: string }): string {
+  return scope === "none" ? nature : `${nature}, ${scope}`;
+}
+
 /** Cuts a long name in the middle, since channel names differ at their ends. */
 export function shortened(name: string, most: number): string {
   return name.length > most ? `${name.slice(0, most >> 1)}…${name.slice(1 - (most >> 1))}` : name;

@@ -46,6 +46,7 @@ export type TrendPoint = [
   highPct: number | null,
   amplitude: number,
   unit: string,
+  spectralLine: 0 | 1,
 ];
 
 /** The mean energy flows over one period of time in which an oscillation lasted. */

@@ -1,5 +1,6 @@
 /** Gathers, update by update, what the report of a recording shows beyond the analysis itself. */
 
+import { isFaintLine } from "../../analysis/modes/faint-lines";
 import type { Outcome } from "../../analysis/pipeline/outcome";
 import { type RawTrace, seriesOf } from "../../analysis/pipeline/traces";
 import type { Channel } from "../../analysis/signals/channel";
@@ -54,7 +55,10 @@ export class RecordingViews {
         ...(mode?.latest.shape ?? []).map((entry) => entry.channel),
       ]);
     }
-    for (const { id, latest } of modes) {
+    for (const mode of modes) {
+      const { id, latest } = mode;
+      // Spectral lines may take only half of the room, so that later modes and alarms still get their traces.
+      if (isFaintLine(mode) && !this.snapshots.has(`mode ${id}`) && this.snapshots.size >= MAX.snapshots / 2) continue;
       const channels = [latest.channel.name, ...latest.shape.map((entry) => entry.channel)];
       snap(`mode ${id}`, latest.amplitude, latest.channel.unit, latest.frequencyHz, channels);
     }

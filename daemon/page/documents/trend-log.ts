@@ -1,9 +1,10 @@
 /** The estimates and energy flows of the recent past, in bounded memory. */
 
 import type { Flows } from "../../analysis/diagnosis/energy-flow";
+import { isFaintLine } from "../../analysis/modes/faint-lines";
 import type { Observation } from "../../analysis/modes/observation";
 import type { Outcome } from "../../analysis/pipeline/outcome";
-import { type Mode, modeRecord, rounded, significant } from "../../reports/records";
+import { isForcedOrLine, type Mode, modeRecord, rounded, significant } from "../../reports/records";
 import type { FlowPeriod, TrendPoint, Trends } from "./documents";
 
 const MAX = { points: 3000, peaks: 64, periods: 64, linesShown: 12 };
@@ -34,12 +35,12 @@ export class TrendLog {
       const isNewEstimate = this.lastTimes.get(id) !== latest.time;
       this.lastTimes.set(id, latest.time);
       // An alarmed mode is plotted at every update, with the amplitude that its alarm shows.
-      if (present?.trend) this.points.push(pointOf({ ...latest, ...present, time }, id));
-      else if (isNewEstimate) this.points.push(pointOf(latest, id));
-      else continue;
+      if (!present?.trend && !isNewEstimate) continue;
+      const spectralLine = isFaintLine(mode);
+      this.points.push(pointOf(present?.trend ? { ...latest, ...present, time } : latest, id, spectralLine));
       this.notePeak(modeRecord(present?.trend ? mode : { ...mode, present: undefined }));
     }
-    for (const outlier of outliers) this.points.push(pointOf(outlier, null));
+    for (const outlier of outliers) this.points.push(pointOf(outlier, null, outlier.basis === "line"));
     for (const each of flows) this.noteFlows(each, time);
     if (this.points.length > MAX.points) this.thin();
   }
@@ -95,13 +96,25 @@ export class TrendLog {
 }
 
 function pointOf(
-  { time, frequencyHz, dampingPct, dampingInterval, amplitude, channel }: Observation,
+  { time, frequencyHz, dampingPct, dampingInterval, amplitude, channel, nature }: Observation,
   id: number | null,
+  spectralLine: boolean,
 ): TrendPoint {
-  const [damping, low, high] = [dampingPct, dampingInterval?.lowPct, dampingInterval?.highPct].map((pct) =>
+  const interval = isForcedOrLine({ nature, spectralLine }) ? null : dampingInterval;
+  const [damping, low, high] = [dampingPct, interval?.lowPct, interval?.highPct].map((pct) =>
     pct === undefined || Number.isNaN(pct) ? null : rounded(pct, 2),
   );
-  return [rounded(time, 1), id, rounded(frequencyHz, 4), damping, low, high, significant(amplitude), channel.unit];
+  return [
+    rounded(time, 1),
+    id,
+    rounded(frequencyHz, 4),
+    damping,
+    low,
+    high,
+    significant(amplitude),
+    channel.unit,
+    spectralLine ? 1 : 0,
+  ];
 }
 
 function largest(totals: Map<string, number>, count: number): [string, number][] {

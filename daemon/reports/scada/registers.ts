@@ -3,6 +3,7 @@ import type { Image } from "../../../drivers/modbus/protocol";
 import type { Alarm } from "../../analysis/alarms/alarm";
 import { calling, isUnacknowledged } from "../../analysis/alarms/annunciator";
 import type { BoardAlarm } from "../../analysis/alarms/board";
+import { largestLines, modesAndLines } from "../mode-lists";
 import type { Mode } from "../records";
 
 export interface Panel {
@@ -45,9 +46,7 @@ export function imageOf({ alarms, modes, valid, heartbeat, frameTime, ageS, faul
     faulty,
   ];
   // An RTU that ignores the validity bit must not show old modes as present ones.
-  const worst = valid
-    ? modes.toSorted((a, b) => (a.dampingPct ?? 100) - (b.dampingPct ?? 100)).slice(0, MODE_BLOCKS)
-    : [];
+  const worst = valid ? blockedModes(modes) : [];
   const highestPriority = oscillations.toSorted((a, b) => levelCode(b) - levelCode(a) || b.id - a.id).at(0);
   const blocks = [
     [
@@ -71,6 +70,13 @@ export function imageOf({ alarms, modes, valid, heartbeat, frameTime, ageS, faul
   return { bits: Array.from({ length: BIT_COUNT }, (_, bit) => flags[bit] ?? false), registers };
 }
 
+/** The least damped modes. Spectral lines get only the blocks that are left. */
+function blockedModes(all: Mode[]): Mode[] {
+  const { modes, lines } = modesAndLines(all);
+  const worst = modes.toSorted((a, b) => (a.dampingPct ?? 100) - (b.dampingPct ?? 100)).slice(0, MODE_BLOCKS);
+  return [...worst, ...largestLines(lines, MODE_BLOCKS - worst.length)];
+}
+
 function alarmBlock(alarm: Alarm): number[] {
   return [
     ...long(alarm.id),
@@ -89,7 +95,7 @@ function modeBlock(mode: Mode): number[] {
     hundredths(mode.dampingPct),
     hundredths(mode.dampingLowPct),
     hundredths(mode.dampingHighPct),
-    0,
+    mode.spectralLine ? 1 : 0,
     ...sizeAndNature(mode),
   ];
 }

@@ -87,7 +87,8 @@ export function compareMap(seen: Observations, reading: Reading, picture: Pictur
 
   const levelOf = (alarm?: Alarm): number => codeOf(alarm?.level, LEVELS);
   const alarm = oscillations.toSorted((a, b) => levelOf(b) - levelOf(a) || b.id - a.id).at(0);
-  const modes = picture.isValid ? picture.modes.toSorted((a, b) => (a.dampingPct ?? 100) - (b.dampingPct ?? 100)) : [];
+  const rankOf = ({ spectralLine, dampingPct }: Mode): number => (spectralLine ? 200 : (dampingPct ?? 100));
+  const modes = picture.isValid ? picture.modes.toSorted((a, b) => rankOf(a) - rankOf(b)) : [];
   hold(0, "version 1", 1);
   hold(2, "the bits", word(discreteInputs));
   hold(3, "the highest level", levelOf(alarm));

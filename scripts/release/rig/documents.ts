@@ -26,6 +26,8 @@ export interface Mode {
   unit: string;
   channel: string;
   nature: string;
+  /** The first release does not mark its spectral lines. */
+  spectralLine?: boolean;
   methods: string[];
   firstSeen: number;
   lastSeen: number;

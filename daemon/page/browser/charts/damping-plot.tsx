@@ -11,6 +11,8 @@ export interface Cluster {
 interface DampingPlotProps {
   clusters: Cluster[];
   outliers?: Cluster["points"];
+  /** Spectral lines have no damping, so they are marked on the frequency axis. */
+  linesHz?: number[];
   limits: { alertPct: number; alarmPct: number };
 }
 
@@ -19,14 +21,15 @@ const HEIGHT = 320;
 const DAMPING_PCT = { least: -10, most: 30 };
 const MARKERS = ["m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "m-3-3h6v6h-6z", "m0-4l4 7h-8z", "m0-4l4 4l-4 4l-4-4z"];
 const CROSS = "m-3-3l6 6m0-6l-6 6";
+const TICK = "v-12";
 const MAX_NAMED = 12;
 
-export function DampingPlot({ clusters, outliers = [], limits }: DampingPlotProps): VNode {
+export function DampingPlot({ clusters, outliers = [], linesHz = [], limits }: DampingPlotProps): VNode {
   const [box, width] = useWidth();
   const all = [...clusters.flatMap(({ points }) => points), ...outliers];
   const within = (pct: number): number => Math.min(DAMPING_PCT.most, Math.max(DAMPING_PCT.least, pct));
   const dampings = all.map(([, pct]) => within(pct));
-  const x = scaleOf(0, Math.max(1, ...all.map(([hz]) => 1.1 * hz)), 44, width - 14);
+  const x = scaleOf(0, Math.max(1, ...[...all.map(([hz]) => hz), ...linesHz].map((hz) => 1.1 * hz)), 44, width - 14);
   const y = scaleOf(Math.min(0, ...dampings) - 1, Math.max(10, limits.alertPct, ...dampings) + 2, HEIGHT - 26, 8);
   const pathOf = (points: Cluster["points"], marker: string): string =>
     points.map(([hz, pct]) => `M${x.at(hz).toFixed(1)} ${y.at(within(pct)).toFixed(1)}${marker}`).join("");
@@ -51,6 +54,10 @@ export function DampingPlot({ clusters, outliers = [], limits }: DampingPlotProp
             </g>
           );
         })}
+        <path
+          class="spectral-lines"
+          d={linesHz.map((hz) => `M${x.at(hz).toFixed(1)} ${y.at(y.low)}${TICK}`).join("")}
+        />
         <path class="outliers" d={pathOf(outliers, CROSS)} />
         {clusters.map((cluster) => (
           <path key={cluster.name} class={styleOf(cluster)[0]} d={pathOf(cluster.points, styleOf(cluster)[1])} />
@@ -67,6 +74,14 @@ export function DampingPlot({ clusters, outliers = [], limits }: DampingPlotProp
               {cluster.name}, {median(cluster.points.map(([hz]) => hz)).toFixed(2)} Hz
             </li>
           ))}
+        {linesHz.length > 0 && (
+          <li>
+            <svg width="12" height="12" aria-hidden="true">
+              <path class="spectral-lines" d={`M6 12${TICK}`} />
+            </svg>
+            spectral lines, which have no damping
+          </li>
+        )}
         {outliers.length > 0 && (
           <li>
             <svg width="12" height="12" aria-hidden="true">

@@ -2,23 +2,25 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { shortList } from "../../../../drivers/samples/input-error";
 import { maxBy } from "../../../numerics/statistics";
+import { modesAndLines } from "../../../reports/mode-lists";
 import { timeText } from "../../../reports/text";
 import type { HubOverview } from "../../documents/documents";
 import { Compass } from "../charts/compass";
 import { Card, Empty, Frame, type Severity, StatusBanner, severityOf } from "../frame";
 import type { Polled } from "../polling";
 import { counted, durationText, hertzText } from "../words";
-import { Incidents, levelOfMode, SiteTable, siteSeverities, WideModes } from "./hub-tables";
+import { Incidents, levelOfMode, SiteTable, siteSeverities, WideLines, WideModes } from "./hub-tables";
 import { SiteMap } from "./site-map";
 
 const UNPLACED_SHOWN = 30;
 
 export function HubPage({ overview, polled }: { overview: HubOverview; polled: Polled<unknown> }): VNode {
-  const { sites, modes, incidents, broker } = overview;
+  const { sites, incidents, broker } = overview;
+  const { modes, lines } = modesAndLines(overview.modes);
   const [chosenId, setChosenId] = useState<number | null>(null);
   const state = stateOf(overview, polled.lostS);
   const mode =
-    modes.find(({ id }) => id === chosenId) ??
+    overview.modes.find(({ id }) => id === chosenId) ??
     maxBy(modes, (each) => (levelOfMode(each, overview) ? 1e6 : 0) + each.shape.length);
   const severities = siteSeverities(overview);
   const placed = sites.flatMap(({ site, location }) =>
@@ -59,12 +61,19 @@ export function HubPage({ overview, polled }: { overview: HubOverview; polled: P
                   </Empty>
                 </>
               ) : (
-                mode && <Empty>This mode's shape is shown once something excites it.</Empty>
+                mode && (
+                  <Empty>The shape is shown once the oscillation is large enough to measure in the bus angles.</Empty>
+                )
               )}
               {unplaced.length > 0 && <p>Without a position: {shortList(unplaced, UNPLACED_SHOWN)}</p>}
             </figure>
           </div>
         </Card>
+        {lines.length > 0 && (
+          <Card title="Spectral lines">
+            <WideLines overview={overview} chosenId={mode?.id} onChoose={setChosenId} />
+          </Card>
+        )}
         <SiteTable overview={overview} />
         {past.length > 0 && <Incidents title="Past incidents" incidents={past} />}
       </div>

@@ -2,12 +2,13 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { amountOf } from "../../../analysis/alarms/message";
 import type { Incident } from "../../../hub/model/incidents";
+import { modesAndLines } from "../../../reports/mode-lists";
 import { dampingText, timeText } from "../../../reports/text";
 import type { HubOverview } from "../../documents/documents";
 import { matcherOf } from "../../documents/event-text";
 import { Badge, Card, Empty, type Severity, severityOf, Table } from "../frame";
-import { ModeState } from "../site/mode-table";
-import { durationText, hertzText } from "../words";
+import { FrequencyButton, ModeState } from "../site/mode-table";
+import { durationText, natureText } from "../words";
 
 type WideMode = HubOverview["modes"][0];
 
@@ -17,9 +18,14 @@ const BY_PRIORITY: Severity[] = ["alarm", "alert", "stale", "calm"];
 
 /** Returns the level of the active incident, if any, whose frequency is nearer to this mode than to any other. */
 export function levelOfMode(mode: WideMode, { incidents, modes }: HubOverview): string | undefined {
+  if (mode.spectralLine) return undefined;
   return incidents.find(({ clearedAt, frequencyHz }) => {
     const apart = (each: WideMode): number => Math.abs(each.frequencyHz / (frequencyHz ?? 0) - 1);
-    return clearedAt === null && apart(mode) <= SAME_SHARE && modes.every((other) => apart(other) >= apart(mode));
+    return (
+      clearedAt === null &&
+      apart(mode) <= SAME_SHARE &&
+      modes.every((other) => other.spectralLine || apart(other) >= apart(mode))
+    );
   })?.level;
 }
 
@@ -65,31 +71,46 @@ export function Incidents({ title, incidents }: { title: string; incidents: Inci
   );
 }
 
-export function WideModes({
-  overview,
-  chosenId,
-  onChoose,
-}: {
+interface WideTableProps {
   overview: HubOverview;
   chosenId?: number;
   onChoose(id: number): void;
-}): VNode {
-  const rows = overview.modes.map((mode) => ({
+}
+
+export function WideLines({ overview, chosenId, onChoose }: WideTableProps): VNode {
+  const rows = modesAndLines(overview.modes).lines.map(
+    ({ id, frequencyHz, amplitude, unit, site, nature, siteCount }) => ({
+      key: id,
+      cells: [
+        <FrequencyButton
+          key="choose"
+          frequencyHz={frequencyHz}
+          isChosen={id === chosenId}
+          onChoose={() => onChoose(id)}
+        />,
+        `${amountOf(amplitude, unit)} at ${site}`,
+        nature,
+        siteCount,
+      ],
+    }),
+  );
+  return <Table headings={["Frequency", "Largest", "Nature", "Sites"]} rows={rows} />;
+}
+
+export function WideModes({ overview, chosenId, onChoose }: WideTableProps): VNode {
+  const rows = modesAndLines(overview.modes).modes.map((mode) => ({
     key: mode.id,
     class: levelOfMode(mode, overview),
     cells: [
-      <button
+      <FrequencyButton
         key="choose"
-        type="button"
-        class="link"
-        aria-pressed={mode.id === chosenId}
-        onClick={() => onChoose(mode.id)}
-      >
-        {hertzText(mode.frequencyHz)}
-      </button>,
+        frequencyHz={mode.frequencyHz}
+        isChosen={mode.id === chosenId}
+        onChoose={() => onChoose(mode.id)}
+      />,
       dampingText(mode),
       `${amountOf(mode.amplitude, mode.unit)} at ${mode.site}`,
-      `${mode.nature}, ${mode.scope}`,
+      natureText(mode),
       mode.siteCount,
       <ModeState key="state" level={levelOfMode(mode, overview)} isLow={false} />,
     ],

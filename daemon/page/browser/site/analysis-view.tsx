@@ -25,7 +25,9 @@ export function AnalysisView({
   limits,
   tools,
 }: AnalysisViewProps): VNode {
-  const points = (trends?.points ?? []).filter(([time, , , dampingPct]) => time >= since && dampingPct !== null);
+  const recent = (trends?.points ?? []).filter(([time]) => time >= since);
+  const ofLines = spectralLinesIn(recent);
+  const points = recent.filter(([, id, , dampingPct]) => !ofLines.has(id) && dampingPct !== null);
   const of = (id: TrendPoint[1]): Cluster["points"] =>
     points.filter((point) => point[1] === id).map(([, , hz, pct]) => [hz, pct ?? 0]);
   const ids = [...new Set(points.flatMap(([, id]) => id ?? []))].sort((a, b) => a - b);
@@ -51,13 +53,21 @@ export function AnalysisView({
         )}
       </Card>
       <Card title="Damping against frequency" tools={tools}>
-        {points.length === 0 && <Empty>{trends ? "There are no estimates yet." : "Reading…"}</Empty>}
+        {points.length + ofLines.size === 0 && <Empty>{trends ? "There are no estimates yet." : "Reading…"}</Empty>}
         <DampingPlot
           clusters={ids.map((id) => ({ name: `mode ${id}`, points: of(id) }))}
           outliers={of(null)}
+          linesHz={[...ofLines.values()]}
           limits={limits}
         />
       </Card>
     </>
   );
+}
+
+/** The latest frequency of each id that was mostly a spectral line. Its first estimates may have passed for a mode's. */
+function spectralLinesIn(points: TrendPoint[]): Map<TrendPoint[1], number> {
+  const votes = new Map<TrendPoint[1], number>();
+  for (const point of points) votes.set(point[1], (votes.get(point[1]) ?? 0) + (point[8] ? 1 : -1));
+  return new Map(points.filter(([, id]) => id !== null && Number(votes.get(id)) > 0).map(([, id, hz]) => [id, hz]));
 }

@@ -32,8 +32,13 @@ function overlaps(from: number, to: number, { raisedAt, clearedAt }: Alarm): boo
 }
 
 function modeOfAlarm(alarm: Alarm, modes: Mode[]): Mode | undefined {
+  // The oscillation of a cleared alarm may live on as a spectral line. No other alarm belongs to one.
+  const mayBeLine = alarm.clearedAt !== null && !alarm.reasons.includes("low-damping");
   const near = modes.filter(
-    (mode) => apart(mode.frequencyHz, alarm.frequencyHz) <= 1 && overlaps(mode.firstSeen, mode.lastSeen, alarm),
+    (mode) =>
+      (mayBeLine || !mode.spectralLine) &&
+      apart(mode.frequencyHz, alarm.frequencyHz) <= 1 &&
+      overlaps(mode.firstSeen, mode.lastSeen, alarm),
   );
   // A forced oscillation may share a natural mode's frequency. It is the less damped of the two, so damping counts too.
   return maxBy(

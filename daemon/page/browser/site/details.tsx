@@ -1,5 +1,6 @@
 /** The details of one mode or alarm: its shape, its waveform, its history and its source direction. */
 import type { VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
 import { aliasingText, amountOf } from "../../../analysis/alarms/message";
 import { validMean } from "../../../numerics/statistics";
 import { dampingText } from "../../../reports/text";
@@ -35,23 +36,31 @@ export function Details({
   tools,
 }: DetailsProps): VNode {
   const { choice, frequencyHz, mode, alarm } = subject;
+  const firstPanel = useRef<HTMLElement>(null);
+  // Under a long list the details would open out of sight. Details that open by themselves do not move the page.
+  useEffect(() => {
+    if (document.activeElement?.getAttribute("aria-pressed") === "true")
+      firstPanel.current?.scrollIntoView({ block: "nearest" });
+  }, [choice.kind, choice.id, choice.firstSeen]);
   const points = (trends?.points ?? []).filter(([time, id]) => id === mode?.id && time >= since);
   const flows = trends && flowsOf(subject, trends.flows);
   const rules = [limits.alertPct, limits.alarmPct].map((value) => ({ value, name: `${value}%` }));
   const { times, column } = withGaps(points);
   const amplitudes = column((point) => (point[7] === mode?.unit ? point[6] : null));
   const none = <Empty>No mode is tracked at this frequency.</Empty>;
+  const name = choice.kind === "alarm" ? "Alarm" : mode?.spectralLine ? "Spectral line" : "Mode";
   return (
-    <Card title={`${choice.kind === "alarm" ? "Alarm" : "Mode"} ${choice.id}: ${hertzText(frequencyHz)}`} tools={tools}>
+    <Card title={`${name} ${choice.id}: ${hertzText(frequencyHz)}`} tools={tools}>
       {mode && (
         <p class="muted">
-          Damping {dampingText(mode)}, {amountOf(mode.amplitude, mode.unit)} on {mode.channel}. Found by{" "}
+          {!mode.spectralLine && `Damping ${dampingText(mode)}, `}
+          {amountOf(mode.amplitude, mode.unit)} on {mode.channel}. Found by{" "}
           {mode.methods.join(" and ") || "its envelope alone"}.
         </p>
       )}
       {alarm && aliasingText(alarm) && <p class="muted">{aliasingText(alarm)}</p>}
       <div class="panels">
-        <figure class="wide">
+        <figure class="wide" ref={firstPanel}>
           <figcaption>
             {traceTitle}
             {traces[0]?.unit && `, ${traces[0].unit} about the mean`}
@@ -62,21 +71,27 @@ export function Details({
           <figcaption>Shape</figcaption>
           {mode ? <Compass shape={mode.shape} /> : none}
         </figure>
-        <figure>
-          <figcaption>Damping, %, with its 90% interval</figcaption>
-          {points.length > 0 ? (
-            <TimeChart
-              label="Damping over time"
-              times={times}
-              curves={[{ name: "Damping", values: column((point) => point[3]) }]}
-              interval={{ lows: column((point) => point[4]), highs: column((point) => point[5]) }}
-              rules={rules}
-              showsZero
-            />
-          ) : (
-            none
-          )}
-        </figure>
+        {!mode?.spectralLine && (
+          <figure>
+            <figcaption>Damping, %{mode?.nature !== "forced" && ", with its 90% interval"}</figcaption>
+            {points.length > 0 ? (
+              <TimeChart
+                label="Damping over time"
+                times={times}
+                curves={[{ name: "Damping", values: column((point) => point[3]) }]}
+                interval={
+                  mode?.nature === "forced"
+                    ? undefined
+                    : { lows: column((point) => point[4]), highs: column((point) => point[5]) }
+                }
+                rules={rules}
+                showsZero
+              />
+            ) : (
+              none
+            )}
+          </figure>
+        )}
         <figure>
           <figcaption>Amplitude{mode?.unit && `, ${mode.unit}`}</figcaption>
           {points.length > 0 ? (

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { BoardAlarm } from "../../../analysis/alarms/board";
+import { modesAndLines } from "../../../reports/mode-lists";
 import type { Command } from "../../../reports/operator/commands";
 import type { GatewayOverview, Trace, Trends } from "../../documents/documents";
 import { ask, withQuery } from "../api";
@@ -11,6 +12,7 @@ import { AlarmList } from "./alarm-list";
 import { byPriority, type Choice, type Subject, subjectOf, tracedChannels } from "./choice";
 import { Details } from "./details";
 import { Links } from "./gateway-state";
+import { LineTable } from "./line-table";
 import { ModeTable } from "./mode-table";
 import { useSpan } from "./span";
 
@@ -22,7 +24,8 @@ const SHELVES: [text: string, seconds: number][] = [
 const EVERY_MS = { traces: 1000, trends: 2000 };
 
 export function LiveOverview({ overview, refresh }: { overview: GatewayOverview; refresh(): void }): VNode {
-  const { alarms, modes, limits, time } = overview;
+  const { alarms, limits, time } = overview;
+  const { modes, lines } = modesAndLines(overview.modes);
   const [chosen, setChosen] = useState<Choice | null>(null);
   /** An alarm's details open by themselves, unless they have been closed. */
   const [closedId, setClosedId] = useState(0);
@@ -30,7 +33,8 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
   const active = alarms.filter(({ clearedAt, shelvedUntil }) => clearedAt === null && shelvedUntil === null);
   const highestPriority = byPriority(active).find(({ frequencyHz }) => frequencyHz !== null);
   const trends = usePolled<Trends>(chosen || highestPriority ? "api/trends" : null, EVERY_MS.trends).value;
-  const about = (choice: Choice | null): Subject | null => subjectOf(choice, modes, trends?.peaks ?? [], alarms);
+  const about = (choice: Choice | null): Subject | null =>
+    subjectOf(choice, overview.modes, trends?.peaks ?? [], alarms);
   const subject =
     about(chosen) ??
     about(highestPriority && highestPriority.id !== closedId ? { kind: "alarm", id: highestPriority.id } : null);
@@ -67,6 +71,7 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
     </>
   );
   const all = alarms.filter(({ acknowledgedAt }) => acknowledgedAt === null).map(({ id }) => id);
+  const details = subject && <LiveDetails subject={subject} overview={overview} trends={trends} onClose={close} />;
 
   return (
     <>
@@ -103,7 +108,9 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
             </Empty>
           )}
         </Card>
-        {subject && <LiveDetails subject={subject} overview={overview} trends={trends} onClose={close} />}
+        {!subject?.mode?.spectralLine && details}
+        {lines.length > 0 && <LineTable lines={lines} choice={subject?.choice} onChoose={setChosen} />}
+        {subject?.mode?.spectralLine && details}
       </div>
       <Links {...overview} />
     </>

@@ -4,7 +4,7 @@ import { amountOf } from "../../../analysis/alarms/message";
 import type { Mode } from "../../../reports/records";
 import { dampingText, timeText } from "../../../reports/text";
 import { Badge, severityOf, Table } from "../frame";
-import { hertzText } from "../words";
+import { hertzText, natureText } from "../words";
 import { alarmOfMode, type Choice, isChosen } from "./choice";
 
 interface ModeTableProps {
@@ -19,26 +19,23 @@ interface ModeTableProps {
 }
 
 export function ModeTable({ modes, alarms, alertPct, showsTimes, choice, onChoose }: ModeTableProps): VNode {
-  const rows = modes.map((mode) => {
-    const { id, firstSeen, lastSeen, frequencyHz, dampingPct, amplitude, unit, channel, nature, scope } = mode;
+  const rows = byFrequency(modes).map((mode) => {
+    const { id, firstSeen, lastSeen, frequencyHz, dampingPct, amplitude, unit, channel, nature } = mode;
     const level = alarmOfMode(mode, modes, alarms)?.level;
     const own: Choice = { kind: "mode", id, firstSeen: showsTimes ? firstSeen : undefined };
     return {
       key: `${id} ${own.firstSeen}`,
       class: level,
       cells: [
-        <button
+        <FrequencyButton
           key="choose"
-          type="button"
-          class="link"
-          aria-pressed={isChosen(mode, choice)}
-          onClick={() => onChoose(own)}
-        >
-          {hertzText(frequencyHz)}
-        </button>,
+          frequencyHz={frequencyHz}
+          isChosen={isChosen(mode, choice)}
+          onChoose={() => onChoose(own)}
+        />,
         dampingText(mode),
         `${amountOf(amplitude, unit)} on ${channel}${mode.trend ? `, ${mode.trend}` : ""}`,
-        `${nature}, ${scope}`,
+        natureText(mode),
         ...(showsTimes ? [`${timeText(firstSeen)} to ${timeText(lastSeen)}`] : []),
         <ModeState
           key="state"
@@ -59,7 +56,20 @@ export function ModeTable({ modes, alarms, alertPct, showsTimes, choice, onChoos
         "State",
       ]}
       rows={rows}
+      isTerse
     />
+  );
+}
+
+export function byFrequency(modes: Mode[]): Mode[] {
+  return modes.toSorted((a, b) => a.frequencyHz - b.frequencyHz);
+}
+
+export function FrequencyButton(props: { frequencyHz: number; isChosen: boolean; onChoose(): void }): VNode {
+  return (
+    <button type="button" class="link" aria-pressed={props.isChosen} onClick={props.onChoose}>
+      {hertzText(props.frequencyHz)}
+    </button>
   );
 }
 

@@ -2,6 +2,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { maxBy } from "../../../numerics/statistics";
+import { modesAndLines } from "../../../reports/mode-lists";
 import { timeText } from "../../../reports/text";
 import type { RecordingReport } from "../../documents/documents";
 import { matcherOf, searchText } from "../../documents/event-text";
@@ -12,6 +13,7 @@ import { AnalysisView } from "./analysis-view";
 import { type Choice, subjectOf } from "./choice";
 import { Details } from "./details";
 import { EventTable } from "./event-table";
+import { LineTable } from "./line-table";
 import { ModeTable } from "./mode-table";
 import { ThresholdForm } from "./threshold-form";
 
@@ -19,7 +21,8 @@ export const SITE_TABS = ["Overview", "Analysis", "Events", "Thresholds"] as con
 
 export function RecordingPage({ report, banner }: { report: RecordingReport; banner?: VNode }): VNode {
   const { title, version, analysis, spectrograms, trends, thresholds } = report;
-  const { input, alarms, modes } = analysis;
+  const { input, alarms } = analysis;
+  const { modes, lines } = modesAndLines(analysis.modes);
   const tab = useTab(SITE_TABS);
   const [channel, setChannel] = useState(spectrograms[0]?.channel ?? "");
   const [query, setQuery] = useState("");
@@ -27,7 +30,9 @@ export function RecordingPage({ report, banner }: { report: RecordingReport; ban
   const more = alarms.length > 1 ? `, and ${alarms.length - 1} more` : "";
   const span =
     input.start === null || input.end === null ? "no data" : `${timeText(input.start)} to ${timeText(input.end)}`;
-  const calm = `No alarm. Found ${counted(new Set(modes.map(({ id }) => id)).size, "mode")} in ${counted(input.channels.length, "channel")}.`;
+  const [modeCount, lineCount] = [modes, lines].map((list) => new Set(list.map(({ id }) => id)).size);
+  const found = `${counted(modeCount, "mode")}${lineCount > 0 ? ` and ${counted(lineCount, "spectral line")}` : ""}`;
+  const calm = `No alarm. Found ${found} in ${counted(input.channels.length, "channel")}.`;
   const matches = matcherOf(query);
   return (
     <Frame title={title} tabs={SITE_TABS} tab={tab} version={version}>
@@ -66,17 +71,27 @@ export function RecordingPage({ report, banner }: { report: RecordingReport; ban
 }
 
 function Findings({ report, first }: { report: RecordingReport; first: Choice | null }): VNode {
-  const { alarms, modes, input, warnings } = report.analysis;
+  const { alarms, input, warnings } = report.analysis;
+  const { modes, lines } = modesAndLines(report.analysis.modes);
   const limits = report.thresholds.lowDamping;
   const [choice, setChoice] = useState<Choice | null>(
     first ?? (modes[0] ? { kind: "mode", id: modes[0].id, firstSeen: modes[0].firstSeen } : null),
   );
-  const subject = subjectOf(choice, modes, [], alarms);
+  const subject = subjectOf(choice, report.analysis.modes, [], alarms);
   const notes = [
     `${counted(input.channels.length, "channel")} at ${input.rateHz} samples a second`,
     ...input.notes,
     ...warnings.map((text) => `Warning: ${text}`),
   ];
+  const details = subject && (
+    <Details
+      subject={subject}
+      traces={report.traces[`${subject.choice.kind} ${subject.choice.id}`] ?? []}
+      traceTitle="Waveform up to the largest amplitude"
+      trends={report.trends}
+      limits={limits}
+    />
+  );
   return (
     <>
       {alarms.length > 0 && (
@@ -98,15 +113,9 @@ function Findings({ report, first }: { report: RecordingReport; first: Choice | 
           <Empty>No mode was found.</Empty>
         )}
       </Card>
-      {subject && (
-        <Details
-          subject={subject}
-          traces={report.traces[`${subject.choice.kind} ${subject.choice.id}`] ?? []}
-          traceTitle="Waveform up to the largest amplitude"
-          trends={report.trends}
-          limits={limits}
-        />
-      )}
+      {!subject?.mode?.spectralLine && details}
+      {lines.length > 0 && <LineTable lines={lines} showsTimes choice={subject?.choice} onChoose={setChoice} />}
+      {subject?.mode?.spectralLine && details}
       <Card title="Input">
         <ul class="notes">
           {notes.map((note) => (

@@ -4,7 +4,7 @@ import { hubText } from "../../../../daemon/commands/service/hub-text";
 import { Hub } from "../../../../daemon/hub/model/hub";
 import { TOPICS } from "../../../../daemon/hub/model/messages";
 import { encodeModes } from "../../../../daemon/reports/mqtt/compact";
-import { alarmRecord, CHANNELS, modeRecord } from "../../../support/records";
+import { alarmRecord, CHANNELS, lineRecord, modeRecord } from "../../../support/records";
 
 function hubWith() {
   const hub = new Hub(660);
@@ -174,4 +174,58 @@ test("too large, deep or frequent messages are refused with a reason, and termin
     null,
   ]);
   expect(hubText(hub, 1000)).not.toContain("\u001b");
+});
+
+test("a spectral line joins no mode, comes after the modes, and has a table of its own", () => {
+  const { hub, send } = hubWith();
+  const peak = lineRecord({ nature: "undetermined", dampingPct: null, frequencyHz: 0.63 });
+  send("a", "modes", { modes: [modeRecord(), modeRecord({ frequencyHz: 1.2, dampingPct: 0.2 })] });
+  send("b", "modes", { modes: [peak, lineRecord({ frequencyHz: 1.2 })] });
+  expect(hub.modes(1000)).toMatchObject([
+    { frequencyHz: 0.634, spectralLine: false, scope: "inter-area", sites: [{ site: "a" }] },
+    { frequencyHz: 1.2, spectralLine: false, sites: [{ site: "a" }] },
+    { frequencyHz: 0.63, spectralLine: true, scope: "none", sites: [{ site: "b" }] },
+    { frequencyHz: 1.2, spectralLine: true, sites: [{ site: "b" }] },
+  ]);
+  expect(hubText(hub, 1000)).toMatch(/Modes\n.*\n.*1\.200 Hz.*\n.*0\.634 Hz.*\n\nSpectral lines\n.*\n.*0\.630 Hz/);
+});
+
+test("a forced oscillation takes in its faint far end, and loses the interval that a released gateway gives it", () => {
+  const { hub, send } = hubWith();
+  const released = {
+    nature: "forced",
+    dampingPct: 0,
+    dampingLowPct: -0.1,
+    dampingHighPct: 0.1,
+    spectralLine: undefined,
+  };
+  send("near", "modes", { modes: [modeRecord(released)] });
+  send("far", "modes", { modes: [lineRecord({ dampingPct: null })] });
+  expect(hub.modes(1000)).toMatchObject([
+    { spectralLine: false, scope: "none", dampingLowPct: null, dampingHighPct: null, sites: [{}, {}] },
+  ]);
+});
+
+test("modes 3% apart stay apart across many sites, whichever of them each site sees", () => {
+  const { hub, send } = hubWith();
+  const trueHz = [0.6, 0.618, 0.637, 0.665];
+  for (let site = 0; site < 40; site++) {
+    const modes = trueHz.map((hz, id) => modeRecord({ id, frequencyHz: hz * (1 + 0.008 * Math.sin(7 * site + id)) }));
+    send(`s${site}`, "modes", { modes: modes.filter(({ id }) => (site + id) % 4 > 0) });
+  }
+  expect(hub.modes(1000).map(({ sites }) => sites.map(({ id }) => id))).toEqual(
+    trueHz.map((_, id) => Array(30).fill(id)),
+  );
+});
+
+test("a close neighbour that one site adds takes neither the other sites nor the id of their mode", () => {
+  const { hub, send } = hubWith();
+  for (let site = 0; site < 20; site++)
+    send(`s${site}`, "modes", { modes: [modeRecord({ frequencyHz: 0.6 * (1 + 0.01 * Math.sin(site)) })] });
+  const [{ id }] = hub.modes(1000);
+  send("s0", "modes", { modes: [modeRecord({ frequencyHz: 0.589 }), modeRecord({ frequencyHz: 0.607 })] });
+  expect(hub.modes(1002).map((mode) => [mode.id === id, mode.sites.length])).toEqual([
+    [false, 1],
+    [true, 20],
+  ]);
 });

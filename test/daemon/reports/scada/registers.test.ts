@@ -63,3 +63,20 @@ test("without valid data the alarm stays active, and the modes are blank", () =>
   expect(set).toEqual([0, 1, 3, 10]);
   expect([registers[6], registers[7], registers[21]]).toEqual([0, 65_535, 0]);
 });
+
+test("spectral lines get only the blocks that the modes leave, and are marked", () => {
+  const lines = [0.1, 0.9, 0.5].map((amplitude, rank) => ({ ...mode(11 + rank, 0), amplitude, spectralLine: true }));
+  const blocksOf = (modeCount: number): number[][] => {
+    const modes = Array.from({ length: modeCount }, (_, rank) => mode(1 + rank, 5 + rank));
+    const { registers } = image([], { modes: [...lines, ...modes] });
+    return [20, 30, 40, 50, 60].map((block) => [registers[block], registers[block + 5]]);
+  };
+  expect(blocksOf(3)).toEqual([
+    [1, 0],
+    [2, 0],
+    [3, 0],
+    [12, 1],
+    [13, 1],
+  ]);
+  expect(blocksOf(6)).toEqual([1, 2, 3, 4, 5].map((id) => [id, 0]));
+});

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { relativeAmplitude } from "../../../../daemon/hub/model/relative-amplitude";
+import { relativeAmplitude } from "../../../daemon/reports/relative-amplitude";
 
 test.each([
   ["MW", 4],
