@@ -1,7 +1,8 @@
 /**
  * The MQTT bytes of a site with 8 phasors and 3 modes on a quiet day. Usage: npm run bench:bytes -- [HOURS]
  * The daemon runs against Mosquitto through a counting relay. Frame time is sped up, so traffic paced by real time
- * is counted separately and scaled: health by its size, and keep-alives by their period.
+ * is counted separately and scaled: health by its size, and keep-alives by their period. Then the same site's `modes`
+ * messages are replaced by those of sites on a large grid.
  */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -16,12 +17,17 @@ import { parseAddress } from "../../drivers/links/address";
 import { startDevice } from "../../drivers/simulator/device";
 import { simulatedRecording } from "../../drivers/simulator/grid";
 import { freePort, PROGRAM, startMosquitto } from "../peers/programs";
+import { crowdedSiteMessages } from "./crowded-site";
 
 const SPEED = 60;
 const MODES = [
   { hz: 0.3, dampingPct: 9, ambientMw: 1.5 },
   { hz: 0.65, dampingPct: 7 },
   { hz: 1.3, dampingPct: 10 },
+];
+const CROWDED_SITES = [
+  { modeCount: 12, lineCount: 6 },
+  { modeCount: 24, lineCount: 6 },
 ];
 const [PUBACK_BYTES, PING_BYTES] = [4, 4];
 
@@ -77,7 +83,15 @@ async function measure(
   };
   const all = Object.values(parts).reduce((sum, part) => sum + part, 0);
   const listed = Object.entries(parts).map(([name, part]) => `${name} ${part.toFixed(2)}`);
-  return `${encoding}: ${all.toFixed(2)} bytes a second (${listed.join(", ")}; ${sizes.get("modes")?.length} modes messages)`;
+  const crowded = CROWDED_SITES.map((site) => {
+    const messages = crowdedSiteMessages({ ...site, seconds, encoding });
+    const modes = messages.reduce((sum, size) => sum + size, 0) / seconds;
+    return `  with ${site.modeCount} modes and ${site.lineCount} spectral lines: ${(all - parts.modes + modes).toFixed(2)} (modes ${modes.toFixed(2)}; ${messages.length} modes messages)`;
+  });
+  return [
+    `${encoding}: ${all.toFixed(2)} bytes a second (${listed.join(", ")}; ${sizes.get("modes")?.length} modes messages)`,
+    ...crowded,
+  ].join("\n");
 }
 
 const seconds = Math.round(3600 * Number(process.argv[2] ?? 2));

@@ -22,6 +22,11 @@ const SERIES_S = WINDOW_S + 1 / ANALYSIS_RATE_HZ;
  * should share, and this many of the newest, which most should share.
  */
 const NEWEST_KEPT = 2;
+/**
+ * Quiet sites publish this far apart, each at its own moment. Any two of their messages share one of the last two
+ * multiples of this, so those phasors are kept too.
+ */
+const COARSE_GRID_S = 300;
 const KEPT_S = 300;
 const MIN_SHARE_OF_THRESHOLD = 0.2;
 /** The noise is measured this many frequency bins away, which is outside the taper's main lobe. */
@@ -66,9 +71,7 @@ export class AnglePhasorLog {
       // Where the oscillation is over its threshold, a small angle is a finding too: the bus is near a node.
       if (thresholdRatio < 1 && !standsClearOfNoise(series, frequencyHz)) return;
       const all = [...(before?.channel === channel.name ? before.phasors : []), phasorOf(series, frequencyHz, centre)];
-      const strongest = maxBy(all, ({ amplitudeRad }) => amplitudeRad);
-      const phasors = all.filter((phasor, index) => phasor === strongest || index >= all.length - NEWEST_KEPT);
-      this.byMode.set(id, { channel: channel.name, phasors, lastTime: centre });
+      this.byMode.set(id, { channel: channel.name, phasors: keptOf(all), lastTime: centre });
       return;
     }
   }
@@ -83,6 +86,15 @@ export class AnglePhasorLog {
     const amplitude = Math.min(...halves.map((half) => sinusoidIn(half, frequencyHz).amplitude));
     return amplitude / this.thresholds.amplitudeThreshold(channel, frequencyHz, series);
   }
+}
+
+function keptOf(phasors: AnglePhasor[]): AnglePhasor[] {
+  const kept = new Set([
+    maxBy(phasors, ({ amplitudeRad }) => amplitudeRad),
+    ...phasors.slice(-NEWEST_KEPT),
+    ...phasors.filter(({ time }) => time % COARSE_GRID_S === 0).slice(-2),
+  ]);
+  return phasors.filter((phasor) => kept.has(phasor));
 }
 
 function standsClearOfNoise(series: Float64Array, hz: number): boolean {

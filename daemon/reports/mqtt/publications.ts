@@ -9,6 +9,7 @@ import { type Ringdown, ringdownRecord } from "../ringdown-record";
 import { layoutId } from "./compact";
 import { ALARMED_AMPLITUDE_SHARE, areModesDue } from "./deadband";
 import type { Payloads, Publication, ThresholdsRecord } from "./topics";
+import { uplinkModes, withShortShape } from "./uplink-modes";
 
 export type OperatorAction =
   { type: "command"; command: CommandRecord } | { type: "thresholds"; thresholds: ThresholdsRecord };
@@ -17,12 +18,15 @@ export type SiteFacts = Omit<Payloads["meta"], "v" | "channels" | "layout">;
 
 /** While an oscillation alarm is active, its figures are refreshed this often, and whenever its amplitude moves. */
 const ALARMS_REFRESH_S = 10;
-const MAX_PUBLISHED_SHAPE_ENTRIES = 8;
+const MAX_FADED_MODES = 64;
 const MAX_PUBLISHED_GROUP_CHANNELS = 8;
 
 /** Decides which of the pipeline's outcomes are published. */
 export class Publications {
   private modes: Payloads["modes"] = { v: 1, time: null, modes: [] };
+  private fadedModes: Mode[] = [];
+  /** The ids and levels of the oscillation alarms that were active when the modes were last published. */
+  private alarmsOfModes = "";
   private channels: ChannelInfo[] = [];
   private alarmsTime: number | null = null;
   /** By id, as last published. */
@@ -55,14 +59,14 @@ export class Publications {
       case "update":
         return [
           ...this.announce(this.board.takeUpdate(outcome.time, outcome.alarms)),
-          ...this.modesIfDue(outcome.time, outcome.modes.map(modeRecord)),
+          ...this.modesIfDue(outcome.time, outcome.modes.map(modeRecord), outcome.alarms),
           ...this.alarmsIfDue(outcome.time),
         ];
       case "alarm":
         return this.announce(this.board.takeEvent(outcome.event));
       case "ringdown": {
         const ringdown = ringdownRecord(outcome.ringdown);
-        ringdown.modes = ringdown.modes.map(withShortShape);
+        ringdown.modes = ringdown.modes.map((mode) => withShortShape(mode));
         ringdown.groups = ringdown.groups.map(withFewChannels);
         return [
           { topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: ringdown.end, type: "ringdown", ringdown } },
@@ -118,9 +122,17 @@ export class Publications {
     return due ? [this.alarms(time)] : [];
   }
 
-  private modesIfDue(time: number, modes: Mode[]): Publication[] {
-    if (!areModesDue(modes, time, this.modes)) return [];
-    this.modes = { v: 1, time, modes: modes.map(withShortShape) };
+  /** A mode is published with its alarm, so that a subscriber never sees an alarm beside figures that belie it. */
+  private modesIfDue(time: number, all: Mode[], alarms: Alarm[]): Publication[] {
+    const modes = uplinkModes(all, this.site.encoding);
+    const active = `${alarms.filter(({ kind }) => kind === "oscillation").map(({ id, level }) => `${id} ${level}`)}`;
+    if (active === this.alarmsOfModes && !areModesDue(modes, time, { ...this.modes, faded: this.fadedModes }))
+      return [];
+    this.alarmsOfModes = active;
+    this.fadedModes = [...this.modes.modes, ...this.fadedModes]
+      .filter(({ id }) => modes.every((mode) => mode.id !== id))
+      .slice(0, MAX_FADED_MODES);
+    this.modes = { v: 1, time, modes };
     return [{ topic: "modes", payload: this.modes }];
   }
 
@@ -141,10 +153,6 @@ export class Publications {
     this.site = site;
     return [this.meta()];
   }
-}
-
-function withShortShape<Shaped extends Pick<Mode, "shape">>(mode: Shaped): Shaped {
-  return { ...mode, shape: mode.shape.slice(0, MAX_PUBLISHED_SHAPE_ENTRIES) };
 }
 
 /** Shortens the group's list of channels, and always keeps the medoid in it. */

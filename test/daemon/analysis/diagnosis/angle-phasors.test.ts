@@ -73,3 +73,9 @@ test("a phasor has the angle's amplitude and phase, and none is taken outside th
     expect(Math.cos(2 * Math.PI * (turns - angleDeg / 360))).toBeGreaterThan(0.95);
   }
 });
+
+test("a lasting oscillation keeps the instants that sites share however far apart they publish", async () => {
+  const messages = await messagesOf("north", { seconds: 430, forcing: [{ hz: 0.77, mw: 18, from: 40 }] }, 240);
+  const { modes } = JSON.parse(`${messages.at(-1)?.payload}`);
+  expect(modes[0].angle.phasors.map(({ time }) => time)).toEqual(expect.arrayContaining([300, 600]));
+});

@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { newAlarm } from "../../../../daemon/analysis/alarms/alarm";
 import { Publications } from "../../../../daemon/reports/mqtt/publications";
+import { crowdedSiteMessages } from "../../../../scripts/bench/crowded-site";
+import { oscillationAlarm } from "../../../support/alarms";
 
 function update(time, dampingPct) {
   const channel = { name: "L.P", kind: "power", unit: "MW" };
@@ -37,4 +39,25 @@ test("events are numbered on from the last run, and the list of cleared alarms i
   expect(due.at(-1)[1].payload.alarms.map(({ id }) => id)).toEqual(
     Array.from({ length: 20 }, (_, index) => 10 + index),
   );
+});
+
+test.each([3, 12, 24])(
+  "a quiet site with %i wandering modes and 6 spectral lines stays within its bytes",
+  (modeCount) => {
+    const seconds = 3600;
+    const sizes = crowdedSiteMessages({ modeCount, lineCount: 6, seconds, encoding: "cbor" });
+    expect(sizes.length).toBeGreaterThanOrEqual(seconds / 300);
+    // Health and keep-alives take the rest of 4.5 bytes a second.
+    expect(sizes.reduce((total, size) => total + size) / seconds).toBeLessThan(3.9);
+  },
+);
+
+test("the modes are published with each new alarm or level, however little they have moved", () => {
+  const publications = new Publications({}, 0);
+  const levels = [null, null, "alert", "alert", "alarm", "alarm", null];
+  const isPublished = levels.map((level, at) => {
+    const alarms = level ? [oscillationAlarm(1, { level })] : [];
+    return publications.take({ ...update(2 * at, 4), alarms }).some(({ topic }) => topic === "modes");
+  });
+  expect(isPublished).toEqual([true, false, true, false, true, false, true]);
 });
