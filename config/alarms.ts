@@ -11,7 +11,7 @@ import {
 } from "../daemon/analysis/detection/amplitude-thresholds";
 import { label, section } from "./values";
 
-const MAX_THRESHOLDS = 200;
+export const MAX_THRESHOLDS = 200;
 
 const delayS = (fallback: number) => z.number().min(0).max(3600).default(fallback);
 const amplitude = z.number().min(0);

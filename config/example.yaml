@@ -70,6 +70,10 @@ captures: # full-rate COMTRADE around each alarm and ringdown, in stateDir/captu
   quotaMb: 256
   memoryMb: 32
 
+baseline: # the history of modes and bands, in stateDir/baseline
+  enabled: true
+  quotaMb: 256 # a year at the largest site; a small one needs a tenth of it
+
 analysis:
   methods: [pencil, ffdd]
   workers: 1 # more threads shorten an update over hundreds of channels

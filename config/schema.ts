@@ -91,6 +91,11 @@ const sections = z.strictObject({
   http: http.nullish(),
   modbus: modbus.nullish(),
   captures,
+  baseline: section({
+    enabled: z.boolean().default(true),
+    // The default holds a year at the most that the daemon will write.
+    quotaMb: z.number().min(1).max(1e6).default(256),
+  }),
 });
 
 export const configSchema = sections.superRefine(refuseSharedPorts);

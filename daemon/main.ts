@@ -78,6 +78,18 @@ operating("shelve")
   .addOption(new Option("--end", "unshelve the alarm now").conflicts("for"))
   .action(async (id, options) => (await import("./commands/operator/shelve")).shelve(id, options));
 
+operating("trends")
+  .description("give the history of the modes and bands over any span, whether or not the daemon is running")
+  .option("--from <time>", "a date, Unix seconds, or a length before --to, such as 7d (default: 1d)")
+  .option("--to <time>", "a date, Unix seconds, or a length before the history's end (default: its end)")
+  .option("--mode <list...>", "only these modes, by id or by frequency, such as 3 or 0.63Hz")
+  .option("--channel <pattern...>", "the bands of these channels; * stands for any text")
+  .option("--series <list...>", "any of modes,forced,spectral-lines,bands")
+  .option("--points <n>", "thin the span to at most this many times (default: 200, or 24 in a table)")
+  .addOption(new Option("--step <time>", "one point for each such time, from 10m").conflicts("points"))
+  .addOption(new Option("--csv", "print CSV in place of tables").conflicts("json"))
+  .action(async (options) => (await import("./commands/baseline/trends")).trends(options));
+
 /** A command that reads recordings. Its flags supply what a file may not state. */
 function reading(name: string): Command {
   return program
@@ -112,6 +124,22 @@ reading("ringdown")
   .option("--json", "print one JSON document in place of tables")
   .option("--html <out>", "also write a report, as one file that any browser opens")
   .action(async (files, options) => (await import("./commands/recordings/ringdown")).ringdown(files, options));
+
+reading("baseline")
+  .description("say what is normal at this site, and propose thresholds for a false-alarm rate")
+  .argument("[file...]", "learn from these recordings, one after another, in place of the daemon's history")
+  .option("-c, --config <file>", `for its stateDir and settings (default without a file: ${INSTALLED_CONFIG})`)
+  .option("--false-alarms <rate>", "for the whole site, such as 1/week or 2/year", "1/month")
+  .option("--from <time>", "use the history from this date, or this long before --to (default: 1y)")
+  .option("--to <time>", "use the history up to this date (default: its end)")
+  .option("--strict", "hold the rate by the thresholds alone, even where that makes the monitor less sensitive")
+  .option("--include-alarms", "count the time of alarms and disturbances as normal")
+  .option("--join", "join the files on time, as analyze does, for PMUs that were recorded side by side")
+  .option("--json", "print one JSON document in place of tables")
+  .addOption(new Option("--yaml", "print only the proposal").conflicts("json"))
+  .action(async (files, options) =>
+    (await import("./commands/baseline/baseline")).baseline(files, options, INSTALLED_CONFIG),
+  );
 
 reading("convert")
   .description("write a recording as CSV or COMTRADE")

@@ -11,6 +11,7 @@ import type { PipelineSettings } from "../analysis/pipeline/settings";
 import { type OperatorAction, Publications, type SiteFacts } from "../reports/mqtt/publications";
 import { eventsIn, type PartsHealth, type Publication } from "../reports/mqtt/topics";
 import { type CommandReply, execute } from "../reports/operator/commands";
+import { BaselineRecorder } from "./baseline/recorder";
 import { Streams } from "./inputs/streams";
 import { type SparingLog, sparingly } from "./log/sparing-log";
 import { now } from "./now";
@@ -31,6 +32,7 @@ export interface Core extends Observed {
   analysis: AnalysisThread;
   state: State;
   outbox: Outbox;
+  baseline: BaselineRecorder;
   /** Carries out an operator's command, and publishes the events that it causes. */
   obey(request: unknown): CommandReply;
   /** Publishes an event for something that a person did. */
@@ -67,6 +69,7 @@ export function startCore(firstSetup: Setup, fullLog: Logger, onAlive?: () => vo
   const { board, firstAlarmId, carryOver } = state;
   if (board.listed().length > 0) fullLog.info({ alarms: board.listed() }, "alarms restored");
   const publications = new Publications(factsOf(setup), state.lastEventSeq, board);
+  const baseline = new BaselineRecorder(() => ({ stateDir, ...config().baseline }), log.warn);
   const latest = new Latest();
   const vitals = new VitalSigns(() => isAnyStreamUsable(board.listed(), setup.streamNames));
   const thresholds = new ThresholdStore(stateDir, config().alarms, log.warn, (changed) => {
@@ -182,7 +185,7 @@ export function startCore(firstSetup: Setup, fullLog: Logger, onAlive?: () => vo
   }
 
   return {
-    ...{ config, log, streams, analysis, state, outbox, board, thresholds, latest, vitals },
+    ...{ config, log, streams, analysis, state, outbox, baseline, board, thresholds, latest, vitals },
     ...{ health, obey, record, run, follow, stop },
     present: () => publications.present(),
     publishing: { takeOutcome: publishOutcome },

@@ -2,6 +2,7 @@
 import type { Logger } from "pino";
 import type { Config } from "../../config/schema";
 import type { GatewayOverview } from "../page/documents/documents";
+import { baselinePart } from "./baseline/service";
 import { startCore } from "./core";
 import { httpPart } from "./http/service";
 import { controlPart } from "./inputs/control-socket";
@@ -43,9 +44,10 @@ export async function startGateway(readConfig: () => Config, log: Logger, onAliv
     relaysPart(core),
     outputPart("command", ({ outputs }) => outputs.command, startCommand, core),
     modbusPart(core),
-    // The next two write to disk, so they come after the local outputs.
+    // The next three write to disk, so they come after the local outputs.
     httpPart(core),
     statePart(core.state),
+    baselinePart(core),
     controlPart(core, reload),
     { health: () => ({ configProblem: reloader.problem }) },
     core.healthReporter,

@@ -74,6 +74,8 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
     const started = charged(work);
     const found = started instanceof Promise ? await started : started;
     const own = charged(() => written(found));
+    // A year of trends takes megabytes, which must not stay once they are stale.
+    for (const [key, { atMs }] of fresh) if (performance.now() - atMs >= FRESH.ms) fresh.delete(key);
     if (fresh.size >= FRESH.documents) fresh.clear();
     if ("bytes" in own) fresh.set(url, { answer: own, atMs: performance.now() });
     return own;

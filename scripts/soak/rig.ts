@@ -16,7 +16,7 @@ export interface Ports {
   http: number;
 }
 
-export const QUOTAS_MB = { captures: 8, backlog: 1 };
+export const QUOTAS_MB = { captures: 8, backlog: 1, baseline: 1 };
 /** Frames go out this many seconds at a time. */
 const STRIDE_S = 40;
 /** Far enough ahead that the analysis never idles. With much more, captures would be triggered too late. */
@@ -76,6 +76,7 @@ export class Rig {
       channels: ["East", "South"].map((line) => ({ match: `YARD.${line}`, use: false })),
       http: { listen: `127.0.0.1:${this.ports.http}` },
       outputs: { command: { argv: ["true"] } },
+      baseline: { quotaMb: QUOTAS_MB.baseline },
       captures: { quotaMb: QUOTAS_MB.captures },
     };
     writeFileSync(this.daemon.configPath, JSON.stringify({ ...config, ...changes }));

@@ -88,7 +88,7 @@ export async function runTrial(trial: Trial): Promise<Evidence & { faults: strin
       oscillations: plan.oscillations.filter(({ from }) => from < grid.nowS),
       ...{ faults, readings, playedS: grid.nowS, breaks: rig.breaks, stopsS: stage.stopsS },
       ...{ crashes: daemon.crashes, loggedEvents: daemon.loggedEvents, delivered: await broker.collect() },
-      quotaBytes: 1e6 * (QUOTAS_MB.captures + QUOTAS_MB.backlog + UNCONFIGURED_MB),
+      quotaBytes: 1e6 * (QUOTAS_MB.captures + QUOTAS_MB.backlog + QUOTAS_MB.baseline + UNCONFIGURED_MB),
     };
   } finally {
     await Promise.all([daemon.end("SIGKILL"), broker.stop(), rig.bay.switchOff(), rig.yard.switchOff()]);

@@ -3,12 +3,12 @@ import { loadConfig } from "../../../config/load";
 import { settingsSchema } from "../../../config/schema";
 import type { ReadOptions } from "../../../drivers/recordings/table";
 import type { Method } from "../../analysis/estimators/methods";
-import { sum } from "../../numerics/statistics";
 import type { Analysis } from "../../offline/analysis";
 import { openNamed } from "../../offline/open";
-import { type NamedRecording, replay } from "../../offline/replay";
+import { replay } from "../../offline/replay";
 import { reportOf } from "../../page/documents/recording-report";
 import { analysisText } from "./analysis-text";
+import { endProgress, progressOf } from "./progress";
 import { reportWriter } from "./report-file";
 
 export interface AnalyzeOptions extends ReadOptions {
@@ -17,9 +17,6 @@ export interface AnalyzeOptions extends ReadOptions {
   json?: boolean;
   html?: string;
 }
-
-/** A terminal's progress line is rewritten in place. A log or a pipe gets a new line each time, so less often. */
-const PROGRESS_INTERVAL_MS = process.stderr.isTTY ? 500 : 5000;
 
 export async function analyze(paths: string[], options: AnalyzeOptions): Promise<void> {
   // By default the heap may grow fourfold between collections, so a longer file would have a higher memory peak.
@@ -36,21 +33,6 @@ export async function analyze(paths: string[], options: AnalyzeOptions): Promise
     await write(report);
     return report.analysis;
   };
-  const analysis = await run().finally(() => {
-    if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
-  });
+  const analysis = await run().finally(endProgress);
   console.log(options.json ? JSON.stringify(analysis, null, 2) : analysisText(analysis));
-}
-
-function progressOf(recordings: NamedRecording[]): () => void {
-  const totalBytes = sum(recordings.map(({ size }) => size.totalBytes));
-  let shownMs = performance.now();
-  return () => {
-    if (performance.now() - shownMs < PROGRESS_INTERVAL_MS) return;
-    shownMs = performance.now();
-    const readBytes = sum(recordings.map(({ size }) => size.readBytes));
-    const done =
-      totalBytes > 0 ? `${Math.floor((100 * readBytes) / totalBytes)}%` : `${Math.round(readBytes / 1e6)} MB`;
-    process.stderr.write(process.stderr.isTTY ? `\rAnalysing: ${done}` : `Analysing: ${done}\n`);
-  };
 }

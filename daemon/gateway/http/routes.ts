@@ -11,6 +11,7 @@ import { spanFor, traceRecord } from "../../page/documents/traces";
 import type { TrendLog } from "../../page/documents/trend-log";
 import { boardRecord } from "../../reports/board-records";
 import type { CommandReply } from "../../reports/operator/commands";
+import type { BaselineRecorder } from "../baseline/recorder";
 import { capturesFolder } from "../state/paths";
 import { type Observed, overviewOf } from "../status/overview";
 import type { AnalysisThread } from "../threads/analysis-thread";
@@ -18,10 +19,12 @@ import { captureRoutes } from "./capture-routes";
 import type { Journal } from "./journal";
 import { gatewayMetrics } from "./metrics";
 import { numberIn } from "./query";
+import { trendRoute } from "./trend-route";
 
 /** What the routes need of the daemon. */
 export interface RouteContext extends Observed {
   analysis: Pick<AnalysisThread, "traces">;
+  baseline: Pick<BaselineRecorder, "unsaved">;
   obey(request: unknown): CommandReply;
 }
 
@@ -95,7 +98,10 @@ export function gatewayRoutes(gateway: RouteContext, history: WebHistory): Route
     ["/api/health", health],
     ["/api/overview", () => ({ body: overviewOf(gateway) })],
     ["/api/channels", () => ({ body: { v: 1, channels: latest.channels } })],
-    ["/api/trends", () => ({ body: history.trends.document() })],
+    [
+      "/api/trends",
+      trendRoute(history.trends, () => ({ stateDir: config().stateDir, unsaved: gateway.baseline.unsaved() })),
+    ],
     ["/api/traces", traces],
     ["/api/spectrogram", spectrogram],
     ["/api/thresholds", () => ({ body: thresholds.document() })],
