@@ -5,7 +5,7 @@
  * oscillation remembers them, even while it grows, beats or drifts. So the test compares the correlation between
  * successive blocks of the complex envelope with that of a healthy mode, by their likelihood ratio.
  */
-import { amplitudeOf, type Demodulator, frequencyOfTurn, phasorOf } from "../../numerics/spectral/demodulator";
+import { amplitudesOf, type Demodulator, frequencyOfTurn, phasorOf } from "../../numerics/spectral/demodulator";
 import { median } from "../../numerics/statistics";
 
 /** The run of blocks, ending now, that speaks most strongly for an oscillation. */
@@ -85,11 +85,7 @@ export function strongestRun(filter: Demodulator, values: Float64Array, mayDecay
  * the run is long, which happens only once, and infinite for a run that fills the history.
  */
 export function amplitudeBefore(filter: Demodulator, values: Float64Array, { hops }: Run): number {
-  const amplitudes: number[] = [];
-  for (let back = (hops + 2) * filter.hop; back < values.length; back += filter.hop) {
-    const amplitude = amplitudeOf(phasorOf(filter, values, back));
-    if (!Number.isNaN(amplitude)) amplitudes.push(amplitude);
-  }
+  const amplitudes = amplitudesOf(filter, values, (hops + 2) * filter.hop);
   if (amplitudes.length < hops && Number.isNaN(values[0])) return 0;
   return amplitudes.length > 0 ? median(amplitudes) : Number.POSITIVE_INFINITY;
 }

@@ -1,4 +1,6 @@
 /** Complex demodulation: the amplitude and phase of one frequency in Hann-tapered blocks that overlap by half. */
+import { kernels } from "#kernels";
+import { DOUBLE_BYTES, workspace } from "../workspace";
 
 export interface Demodulator {
   cyclesPerSample: number;
@@ -67,6 +69,34 @@ export function phasorOf(filter: Demodulator, values: Float64Array, back: number
   }
   const block = Number.isNaN(real) && bridged(values.subarray(first, first + cosine.length));
   return block ? phasorOf(filter, block, 0) : { real, imaginary };
+}
+
+/** The known amplitudes of the blocks that end `back` samples or more before the end of `values`, oldest first. */
+export function amplitudesOf(filter: Demodulator, values: Float64Array, back: number): Float64Array {
+  const { hop, cosine, sine } = filter;
+  const taps = cosine.length;
+  let begins = 0;
+  while (Number.isNaN(values[begins])) begins++;
+  // A block that starts up to a quarter of its length before the data begins can still be bridged.
+  const count = Math.floor((values.length - back - taps - Math.max(0, begins - hop)) / hop) + 1;
+  if (count < 1) return new Float64Array(0);
+  const first = values.length - back - taps - hop * (count - 1);
+  const [input, filters, sums] = workspace(values.length - back - first, 2 * taps, 2 * count);
+  input.set(values.subarray(first, values.length - back));
+  filters.set(cosine);
+  filters.set(sine, taps);
+  const [tapsStride, stride] = [DOUBLE_BYTES * taps, DOUBLE_BYTES * hop];
+  kernels.blockProducts(filters.byteOffset, tapsStride, 2, input.byteOffset, stride, count, taps, sums.byteOffset);
+  const amplitudes = new Float64Array(count);
+  let known = 0;
+  for (let block = 0; block < count; block++) {
+    const real = sums[block];
+    const imaginary = sums[count + block];
+    let amplitude = Math.sqrt(real * real + imaginary * imaginary);
+    if (Number.isNaN(amplitude)) amplitude = amplitudeOf(phasorOf(filter, values, back + hop * (count - 1 - block)));
+    if (!Number.isNaN(amplitude)) amplitudes[known++] = amplitude;
+  }
+  return amplitudes.subarray(0, known);
 }
 
 export function amplitudeOf({ real, imaginary }: Phasor): number {

@@ -1,6 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { amplitudeOf, demodulator, phasorOf, turnOf } from "../../../../daemon/numerics/spectral/demodulator";
+import {
+  amplitudeOf,
+  amplitudesOf,
+  demodulator,
+  phasorOf,
+  turnOf,
+} from "../../../../daemon/numerics/spectral/demodulator";
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
 const wave = (length, value) => Float64Array.from({ length }, (_, index) => value(index));
@@ -44,4 +50,21 @@ test("a short gap is bridged, and a block that is mostly missing, or lies before
   expect(amplitudeOf(phasorOf(filter, values.slice().fill(Number.NaN, 40, 44), 0))).toBeCloseTo(10, 1);
   expect(amplitudeOf(phasorOf(filter, values.slice().fill(Number.NaN, 20, 60), 0))).toBeNaN();
   expect(amplitudeOf(phasorOf(filter, values, 1))).toBeNaN();
+});
+
+test("the amplitudes of all blocks at once are those of each block alone, gaps and a late start included", () => {
+  const upTo = (max) => fc.integer({ min: 0, max });
+  const frequencies = fc.double({ min: 0.01, max: 0.45, noNaN: true });
+  fc.assert(
+    fc.property(frequencies, upTo(700), upTo(600), upTo(600), upTo(20), (cyclesPerSample, back, late, gapAt, gap) => {
+      const values = Float64Array.from({ length: 600 }, (_, sample) => Math.sin(sample ** 1.3));
+      values.fill(Number.NaN, 0, late).fill(Number.NaN, gapAt, gapAt + gap);
+      const filter = demodulator(cyclesPerSample, 1);
+      const each = values.map((_, hops) => amplitudeOf(phasorOf(filter, values, back + hops * filter.hop)));
+      const expected = [...each].filter((amplitude) => !Number.isNaN(amplitude)).reverse();
+      expect([...amplitudesOf(filter, values, back)]).toEqual(
+        expected.map((amplitude) => expect.closeTo(amplitude, 9)),
+      );
+    }),
+  );
 });
