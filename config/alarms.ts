@@ -93,7 +93,7 @@ export const alarms = section({
   lowDamping: section({
     alertPct: dampingPct.default(DEFAULT_DAMPING_LIMITS.alertPct),
     alarmPct: dampingPct.default(DEFAULT_DAMPING_LIMITS.alarmPct),
-    minProminence: z.number().min(1).default(60),
+    minProminence: z.number().min(1).default(1),
     onDelayS: delayS(60),
     offDelayS: delayS(120),
   }).refine(levelsInOrder, LEVELS_OUT_OF_ORDER),

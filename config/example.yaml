@@ -93,7 +93,7 @@ alarms:
   lowDamping:
     alertPct: 5
     alarmPct: 3
-    minProminence: 60 # the spectral peak's height over its background
+    minProminence: 1 # the least height of the spectral peak over its background; 1 sets no limit
     onDelayS: 60
     offDelayS: 120
   lostData:

@@ -3,6 +3,7 @@ import type { MethodCounters } from "../analysis/estimators/methods";
 import type { TrackedMode } from "../analysis/modes/tracker";
 import type { Outcome } from "../analysis/pipeline/outcome";
 import type { ChannelInfo } from "../analysis/signals/channel";
+import { linesLast } from "../reports/mode-lists";
 import { alarmRecord, type Mode, modeRecord, rounded, type StepRecord, stepRecord } from "../reports/records";
 import { type Ringdown, ringdownRecord } from "../reports/ringdown-record";
 import { extendStretches, reportOf, type Stretch } from "./stretches";
@@ -55,7 +56,7 @@ export class AnalysisCollector {
         channels: this.channels,
         notes,
       },
-      modes: this.stretches.map((stretch) => modeRecord(reportOf(stretch, this.listed))),
+      modes: linesLast(this.stretches.map((stretch) => modeRecord(reportOf(stretch, this.listed)))),
       ringdowns: this.ringdowns,
       steps: this.steps,
       alarms: [...this.cleared, ...stillActive].sort((a, b) => a.id - b.id).map(alarmRecord),

@@ -101,7 +101,8 @@ function bestOf({ reports, firstSeen, last, methods }: Stretch): TrackedMode {
   const { latest } = weightedMedian(
     longestAlike(ringdowns.length > 0 ? ringdowns : damped.length > 0 ? damped : reports),
     (report) => report.latest.dampingPct || report.latest.frequencyHz,
-    (report) => (report.latest.basis === "ambient" ? report.latest.spanS ** 12 : report.latest.amplitude ** 2),
+    ({ latest: { basis, spanS, amplitude } }) =>
+      basis === "ambient" || basis === "line" ? spanS ** 12 : amplitude ** 2,
   );
   // Telling forced from natural takes time, so the last classification applies to the whole stretch.
   const judged = [...reports, last]

@@ -24,6 +24,17 @@ def two_area_record(case):
     return run.substation(case["bus"])
 
 
+def ambient_record(case):
+    """The NPCC grid as it is, or healthy and with a waveform on the shaft of a plant at the substation."""
+    if "wave" not in case:
+        return npcc.run(case["seconds"], case["rateHz"], case["seed"]).substation(case["bus"])
+    grid = kundur if case["grid"] == "kundur" else npcc
+    plant, bus = ("B2", "B7") if grid is kundur else npcc.plants()[case["seed"] % len(npcc.plants())]
+    forcing = Forcing(plant, 1, 1, 0, wave=np.array(case["wave"]))
+    stages = [(0, {INTER_AREA_HZ: 8})] if grid is kundur else [(0, {})]
+    return grid.healthy().run(case["seconds"], case["rateHz"], case["seed"], stages, [forcing]).substation(bus)
+
+
 def large_grid_record(case):
     """The seed picks a plant's substation. Half of the pulses strike that plant, and the rest any other."""
     rng, plants = np.random.default_rng(case["seed"]), npcc.plants()
@@ -35,7 +46,7 @@ def large_grid_record(case):
 
 for line in sys.stdin:
     case = json.loads(line)
-    channels = large_grid_record(case) if "leastPct" in case else two_area_record(case)
+    channels = (large_grid_record if "leastPct" in case else ambient_record if "grid" in case else two_area_record)(case)
     values = np.column_stack([values for _, _, values in channels.values()]).astype("<f8")
     head = {"columns": [[name, kind, unit] for name, (kind, unit, _) in channels.items()], "bytes": values.nbytes}
     sys.stdout.buffer.write(json.dumps(head).encode() + b"\n" + values.tobytes())

@@ -32,10 +32,17 @@ export interface LargeGridCase extends Pick<GridCase, "seed" | "seconds"> {
   pulses: { at: number; mw: number; lengthS: number }[];
 }
 
+/** Without `wave`, the NPCC grid as it is. With it, a healthy grid in which a plant's power follows it, in megawatts. */
+export interface AmbientCase extends Pick<GridCase, "seed" | "seconds" | "bus"> {
+  grid: "kundur" | "npcc";
+  rateHz: number;
+  wave?: number[];
+}
+
 let server: { child: ChildProcessByStdio<Writable, Readable, null>; chunks: AsyncIterator<Buffer> } | null = null;
 
 /** Call this for one record at a time. Starting Python takes as long as ten records, so the process is reused. */
-export async function gridRecording(gridCase: GridCase | LargeGridCase): Promise<Recording> {
+export async function gridRecording(gridCase: GridCase | LargeGridCase | AmbientCase): Promise<Recording> {
   if (!server) {
     const child = spawn("/usr/bin/python3", [resolve("scripts/accuracy/testgrid.py"), GRID_FOLDER], {
       stdio: ["pipe", "pipe", "inherit"],

@@ -1,4 +1,4 @@
-import { ffdd } from "../../daemon/analysis/estimators/ffdd";
+import { ffdd } from "../../daemon/analysis/estimators/ffdd/ffdd";
 import { SpectrumBank } from "../../daemon/analysis/estimators/spectrum-bank";
 import { longWindowOf } from "../../daemon/analysis/signals/long-window";
 import type { Case } from "./case";
@@ -8,7 +8,7 @@ import { benchWindow } from "./signals";
 interface PeerMode {
   frequencyHz: number;
   dampingPct: number;
-  coherences: number[];
+  shape: number[];
 }
 
 export const FFDD_CASE: Case = {
@@ -17,7 +17,7 @@ export const FFDD_CASE: Case = {
     const window = benchWindow(1000, 6000);
     const ambient = { ...longWindowOf(window), bank: new SpectrumBank() };
     const result = await contest({
-      title: "FFDD update, 1,000 channels, 600 s",
+      title: "First FFDD update, 1,000 channels, 600 s",
       targetRatio: 1,
       peer: "ffdd.update",
       rows: window.series,
@@ -26,15 +26,18 @@ export const FFDD_CASE: Case = {
       check(estimates, theirs: PeerMode[]) {
         const ours = estimates
           .toSorted((a, b) => a.frequencyHz - b.frequencyHz)
-          .map((estimate) => ({ ...estimate, coherences: estimate.sightings.map(({ clarity }) => clarity) }));
+          .map((estimate) => {
+            const amplitudes = estimate.sightings.map(({ amplitude }) => amplitude);
+            return { ...estimate, shape: amplitudes.map((amplitude) => amplitude / Math.max(...amplitudes)) };
+          });
         const compare = (key: keyof PeerMode, tolerance: number): void => {
           const [own, other] = [ours, theirs].map((modes) => modes.flatMap((mode) => mode[key]));
           checkClose(key, own, other, tolerance);
         };
-        // The likelihood is all but flat in the zeros, so two fits agree only to the scatter of ten minutes of data.
+        // The two differ in their channels and orders, so they agree only to the scatter of ten minutes of data.
         compare("frequencyHz", 0.01);
         compare("dampingPct", 0.5);
-        compare("coherences", 0.1);
+        compare("shape", 0.1);
       },
     });
     return [result];

@@ -25,7 +25,7 @@ const SYNC_BYTE = 0xaa;
 const SERIAL_SPELL_S = 300;
 const PAST_FIRST_RETRY_MS = 600;
 const YEAR_S = 365 * 86_400;
-const STATE_FILES = ["alarms.json", "counters.json", "levels.json", "http-token"];
+const STATE_FILES = ["alarms.json", "counters.json", "levels.json", "modes.json", "http-token"];
 const LOGS = ["events", "history", "journal", "baseline"];
 
 const noise = (random: () => number, length: number): Buffer =>

@@ -23,7 +23,7 @@ test.each(MIXES)("%s.%s with a rule's %s gives the released names, in their orde
         alarmFactor: 1,
         ambientFactor: 3,
       },
-      lowDamping: { alertPct: 5, alarmPct: 3, minProminence: 60, onDelayS: 60, offDelayS: 120 },
+      lowDamping: { alertPct: 5, alarmPct: 3, minProminence: 1, onDelayS: 60, offDelayS: 120 },
       lostData: { onDelayS: 10, offDelayS: 6 },
       thresholds: [{ toHz: 1, floors: { signal: 2 }, alertPct: 4 }],
     }),

@@ -91,14 +91,15 @@ test("a real step is an event", async () => {
   expect(new Date(1000 * steps[0].time).toISOString()).toContain("05:27:53");
 });
 
-const MAINS = ["001", "002", "003", "004", "005", "006", "007", "008", "027", "031", "032", "066"];
+const MAINS = ["001", "002", "003", "004", "005", "006", "007", "008", "027", "031", "032", "066", "079"];
 
 test.each([...MAINS.map((number) => `ambient/mains-${number}`), "events/step-with-gaps"])(
-  "%s raises no oscillation alarm",
+  "%s raises no oscillation alarm, and lists no natural mode under 3 per cent",
   async (name) => {
     const result = await analyzeShared(name);
     expect(result.input.end - result.input.start).toBeGreaterThan(400);
     expect(oscillations(result)).toEqual([]);
+    expect(result.modes.filter(({ nature, dampingPct }) => nature === "natural" && dampingPct < 3)).toEqual([]);
   },
 );
 

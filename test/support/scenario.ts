@@ -89,3 +89,19 @@ export function windowOf(seconds, functions) {
 
 /** A window as the ambient methods take it. */
 export const ambientOf = (window) => ({ ...longWindowOf(window), bank: new SpectrumBank() });
+
+/** A complex first-order autoregression: one pole that white noise drives. Each function takes the sample's number. */
+export function onePole(seed, count, growthOf, radOf, noiseOf = () => 1) {
+  const noise = gaussian(seed);
+  const [real, imaginary] = [new Float64Array(count), new Float64Array(count)];
+  let [a, b] = [0, 0];
+  for (let sample = -500; sample < count; sample++) {
+    const [radius, rad, size] = [Math.exp(growthOf(sample)), radOf(sample), noiseOf(sample)];
+    [a, b] = [
+      radius * (a * Math.cos(rad) - b * Math.sin(rad)) + size * noise(),
+      radius * (a * Math.sin(rad) + b * Math.cos(rad)) + size * noise(),
+    ];
+    if (sample >= 0) [real[sample], imaginary[sample]] = [a, b];
+  }
+  return { real, imaginary };
+}

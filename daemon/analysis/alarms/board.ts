@@ -1,6 +1,7 @@
 /** The operator's view of the pipeline's alarms, including which are acknowledged and which are shelved. */
 
 import { SAME_OSCILLATION_SHARE } from "../detection/oscillation";
+import { driftReach } from "../modes/tracker";
 import type { Alarm, AlarmEvent, Level } from "./alarm";
 
 export interface BoardAlarm extends Alarm {
@@ -257,7 +258,10 @@ function outranks(level: Level, other: Level): boolean {
 function isSameCause(a: Alarm, b: Alarm): boolean {
   if (a.kind === "data" || b.kind === "data") return a.kind === b.kind && a.stream === b.stream;
   if (a.frequencyHz === null || b.frequencyHz === null) return false;
-  return Math.abs(b.frequencyHz / a.frequencyHz - 1) <= SAME_OSCILLATION_SHARE;
+  // Two poorly damped modes are two alarms, and shelving one must not hide the other.
+  const areModes = [a, b].every(({ reasons }) => reasons.every((reason) => reason === "low-damping"));
+  const share = areModes ? driftReach(Math.max(a.dampingPct ?? 0, b.dampingPct ?? 0)) : SAME_OSCILLATION_SHARE;
+  return Math.abs(b.frequencyHz / a.frequencyHz - 1) <= share;
 }
 
 /** A data alarm may be stamped later than the last update. */

@@ -1,6 +1,7 @@
 /** One alarm for each oscillation, whichever rules, methods, channels and harmonics show it. */
 
 import { isSameOscillation } from "../detection/oscillation";
+import { driftReach } from "../modes/tracker";
 import type { Alarm, AlarmEvent, Level, Tick } from "./alarm";
 import { advanceAlarm, highestPriority, type Raised } from "./raised";
 import type { Evidence, Rule } from "./rules";
@@ -66,9 +67,15 @@ export function atTheirHighestLevel(watches: Watch[]): Alarm[] {
 function assign(watches: Watch[], evidence: Evidence[]): { watch: Watch; own: Evidence[] }[] {
   const groups = watches.map((watch) => ({ watch, own: [] as Evidence[] }));
   for (const item of evidence.toSorted((a, b) => a.frequencyHz - b.frequencyHz)) {
-    const related = groups.filter(({ watch, own }) =>
-      belongs(item, [...watch.frequenciesHz, ...frequenciesOf(own.filter(({ holds }) => holds))]),
-    );
+    const related = groups
+      .filter(({ watch, own }) =>
+        belongs(
+          item,
+          watch,
+          own.filter(({ holds }) => holds),
+        ),
+      )
+      .sort((a, b) => distanceOf(item, a) - distanceOf(item, b));
     const group = related.find(({ watch }) => watch.raised) ?? related[0];
     if (group) group.own.push(item);
     else if (item.raises) groups.push({ watch: { timers: {}, frequenciesHz: [], raised: null }, own: [item] });
@@ -84,8 +91,24 @@ export function keyOf({ rule, level }: Evidence): TimerKey {
   return `${rule} ${level}`;
 }
 
-function belongs({ frequenciesHz }: Evidence, othersHz: number[]): boolean {
-  return frequenciesHz.some((hz) => othersHz.some((otherHz) => isSameOscillation(hz, otherHz)));
+/** `own` is the evidence that this update has already given the watch. */
+function belongs(item: Evidence, { timers, frequenciesHz }: Watch, own: Evidence[]): boolean {
+  const held = [...Object.values(timers).map(({ evidence }) => evidence), ...own];
+  const dampings = held.filter(({ rule }) => rule === "damping");
+  if (item.rule === "damping" && dampings.length > 0) return dampings.some((other) => isSameMode(item, other));
+  const othersHz = [...frequenciesHz, ...frequenciesOf(own)];
+  return item.frequenciesHz.some((hz) => othersHz.some((otherHz) => isSameOscillation(hz, otherHz)));
+}
+
+/** The catalogue tells close modes apart. A ringdown, or an alarm from before a restart, has only its frequency. */
+function isSameMode(a: Evidence, b: Evidence): boolean {
+  if (a.catalogueKey && b.catalogueKey) return a.catalogueKey === b.catalogueKey;
+  const dampingPct = Math.max(a.dampingPct ?? 0, b.dampingPct ?? 0);
+  return Math.abs(Math.log(a.frequencyHz / b.frequencyHz)) <= driftReach(dampingPct);
+}
+
+function distanceOf({ frequencyHz }: Evidence, { watch, own }: { watch: Watch; own: Evidence[] }): number {
+  return Math.min(...[...watch.frequenciesHz, ...frequenciesOf(own)].map((hz) => Math.abs(hz - frequencyHz)));
 }
 
 function frequenciesOf(evidence: Evidence[]): number[] {

@@ -4,7 +4,7 @@ import { PRESENT } from "../detection/measurement";
 import type { Thresholds } from "../detection/thresholds";
 import type { Cause, Findings } from "../diagnosis/findings";
 import type { Estimate, Sighting } from "../estimators/estimate";
-import { FORCED_BELOW_PCT } from "../modes/ambient";
+import { FORCED_BELOW_PCT } from "../modes/observation";
 import { type RingdownFit, SURE_R2 } from "../ringdown/fit";
 import type { Channel } from "../signals/channel";
 import type { Alarm, AlarmSettings, Delays, Level, Reason } from "./alarm";
@@ -25,6 +25,8 @@ export interface Evidence extends Delays, Cause, Pick<Alarm, "trend" | "intermit
   dampingPct: number | null;
   amplitude: number;
   channel: Channel;
+  /** Of the catalogued mode whose damping it is, if any. */
+  catalogueKey?: number;
 }
 
 type Settings = Pick<AlarmSettings, "swing" | "lowDamping"> & { limits: Thresholds };
@@ -32,8 +34,12 @@ type Settings = Pick<AlarmSettings, "swing" | "lowDamping"> & { limits: Threshol
 /** Pauses of up to this many off-delays belong to one intermittent oscillation, and are added to its off-delay. */
 const MAX_PAUSE_OFF_DELAYS = 4;
 const HOLD_MARGIN_PCT = 1;
-/** The rest of a channel's noise hides most of a mode's gain, but leaves at least this share of it. */
-const MIN_SHARE_OF_RESONANT_GAIN = 0.03;
+/**
+ * Many healthy modes lie just above the alert level, and two that cannot be told apart may look narrower than either.
+ * So an ambient estimate raises nothing until this many times its upper confidence bound is under that level, unless
+ * the mode's damping has been seen to fall.
+ */
+const ALERT_MARGIN = 1.3;
 /** The weaker modes of a ringdown are too uncertain to alarm on. */
 const MIN_RINGDOWN_ENERGY = 0.2;
 
@@ -77,22 +83,16 @@ function oscillationEvidence(
   }));
 }
 
-function ambientEvidence(mode: Findings["ambientModes"][0], { lowDamping, limits }: Settings): Evidence[] {
-  const { estimate, lead, present, nature } = mode;
-  // One estimate is too uncertain to alarm on, so its whole interval must lie under the threshold.
+function ambientEvidence(reading: Findings["ambientModes"][0], { lowDamping, limits }: Settings): Evidence[] {
+  const { estimate, lead, isResonance, hasFallen, nature, catalogueKey } = reading;
+  const { dampingPct, dampingInterval, prominence } = estimate;
+  const highPct = dampingInterval?.highPct ?? dampingPct;
   const isBelieved =
-    present && estimate.dampingPct >= FORCED_BELOW_PCT && isResonance(estimate, lowDamping.minProminence);
-  const upperBoundPct = isBelieved ? (estimate.dampingInterval?.highPct ?? estimate.dampingPct) : Infinity;
-  return lowDampingEvidence({ ...estimate, ...lead, nature }, upperBoundPct, lowDamping, limits);
-}
-
-/**
- * A mode amplifies the noise at its frequency by 1 / (2 zeta) squared, which is 625 at 2%. Loads that cycle leave
- * narrow peaks too, on every ordinary day, but low ones.
- */
-function isResonance({ prominence, dampingPct }: Estimate, minProminence: number): boolean {
-  return (
-    prominence === null || prominence >= Math.max(minProminence, MIN_SHARE_OF_RESONANT_GAIN * (50 / dampingPct) ** 2)
+    isResonance &&
+    (prominence ?? Infinity) >= lowDamping.minProminence &&
+    (hasFallen || ALERT_MARGIN * highPct < limits.at(lead.channel, estimate.frequencyHz).alertPct);
+  return lowDampingEvidence({ ...estimate, ...lead, nature }, isBelieved ? highPct : Infinity, lowDamping, limits).map(
+    (evidence) => ({ ...evidence, catalogueKey }),
   );
 }
 

@@ -1,5 +1,5 @@
 import type { Oscillation } from "../detection/oscillation";
-import type { AmbientMode } from "../modes/ambient";
+import type { Reading } from "../modes/mode-meter";
 import type { Nature, Observation } from "../modes/observation";
 import type { RingdownFit } from "../ringdown/fit";
 import type { Step } from "../ringdown/level-step";
@@ -19,7 +19,7 @@ export interface Findings {
   /** The damping is null unless one pole fits the oscillation. */
   oscillations: (Oscillation & Cause & { dampingPct: number | null })[];
   /** They stay valid until their method runs again. */
-  ambientModes: (AmbientMode & Pick<Cause, "nature">)[];
+  ambientModes: Reading[];
   flows: Flows[];
   /** The fit after a disturbance, or at the start of the data. */
   ringdown: RingdownFit | null;

@@ -1,6 +1,6 @@
 /** One channel's spectrum of ambient data, smoothed, and its background. */
 import { kernels } from "#kernels";
-import { powerOf, spectrumOf } from "../../numerics/spectral/fourier";
+import { spectrumOf } from "../../numerics/spectral/fourier";
 import { DOUBLE_BYTES } from "../../numerics/workspace";
 import type { Channel } from "../signals/channel";
 
@@ -61,9 +61,4 @@ function fillBackground(smoothed: Float64Array, background: Float64Array): void 
       background[point] = level;
     level = next;
   }
-}
-
-/** The power of each bin from `first` to `last`. */
-export function powerIn({ bins }: ChannelSpectrum, first: number, last: number): Float64Array {
-  return powerOf(bins.subarray(2 * first, 2 * last + 2));
 }

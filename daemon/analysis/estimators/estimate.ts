@@ -51,6 +51,16 @@ export interface Estimate {
   voters?: string[];
 }
 
+/**
+ * The 90% interval of a damping that was measured from ambient data. Its scatter grows with the square root of the
+ * damping, so the interval is even on that root, and reaches further up than down.
+ */
+export function intervalAround(dampingPct: number, sdPct: number): NonNullable<Estimate["dampingInterval"]> {
+  const margin = (SDS_FOR_90_PCT * sdPct) / (2 * Math.sqrt(Math.max(dampingPct, sdPct)));
+  const root = Math.sqrt(dampingPct);
+  return { lowPct: Math.max(0, root - margin) ** 2, highPct: (root + margin) ** 2 };
+}
+
 /** Below this likeness, two shapes are those of different modes. */
 export const MIN_SHAPE_LIKENESS = 0.7;
 
@@ -64,7 +74,7 @@ export function isOneMode(a: Estimate, b: Estimate): boolean {
  * From 0 to 1, over the first kind in `CHANNEL_KINDS` of which both estimates have several channels. Returns 1 if there
  * is nothing to compare.
  */
-export function shapeLikeness(a: Pick<Estimate, "sightings">, b: Pick<Estimate, "sightings">): number {
+function shapeLikeness(a: Pick<Estimate, "sightings">, b: Pick<Estimate, "sightings">): number {
   const others = new Map(b.sightings.map((sighting) => [sighting.channel, sighting]));
   const common = a.sightings.filter(({ channel }) => others.has(channel));
   const kind = CHANNEL_KINDS.find((each) => common.filter(({ channel }) => channel.kind === each).length > 1);

@@ -1,6 +1,6 @@
 import { cpca } from "./cpca";
 import type { Count, Estimator } from "./estimate";
-import { ffdd } from "./ffdd";
+import { ffdd } from "./ffdd/ffdd";
 import { n4sid } from "./n4sid";
 import { pencil } from "./pencil";
 import { ssi } from "./ssi";

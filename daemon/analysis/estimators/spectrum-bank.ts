@@ -18,8 +18,6 @@ export interface WorkerPool {
 
 export interface AmbientWindow extends LongWindow {
   bank: SpectrumBank;
-  /** Only the mode near this frequency is wanted, so a method may skip the others. */
-  focusHz?: number;
 }
 
 export class SpectrumBank {

@@ -4,7 +4,7 @@ import type { Channel, Span } from "../signals/channel";
 import { HISTORY_S } from "../signals/history";
 import { amended, blanked, type LongWindow, sampleAt } from "../signals/long-window";
 import type { Site } from "../signals/site";
-import { type ForcedLine, resolutionHz } from "./forced-lines";
+import type { ForcedLine } from "./forced-lines";
 
 interface Disturbed extends Span {
   /** The frequency of an oscillation, or null for a disturbance. */
@@ -18,8 +18,6 @@ const SAME_FREQUENCY_SHARE = 0.03;
 const SWITCHING = { beforeS: 3, afterS: 15 };
 /** Only a forced line this sharp is large enough for that ringing to matter, and has a precise start and end. */
 const MIN_RINGING_SHARPNESS = 300;
-/** The half-width of the notch that removing a forced line leaves, in multiples of the frequency resolution. */
-const NOTCH_RESOLUTIONS = 1;
 
 export class AmbientHistory {
   private disturbed: Disturbed[] = [];
@@ -62,7 +60,7 @@ export class AmbientHistory {
   }
 }
 
-export function withoutForcedLine<Long extends LongWindow>(window: Long, forcedLine: ForcedLine): Long {
+function withoutForcedLine<Long extends LongWindow>(window: Long, forcedLine: ForcedLine): Long {
   const [first, end] = [
     sampleAt(window, forcedLine.from),
     Math.min(window.length, sampleAt(window, forcedLine.to) + 1),
@@ -70,14 +68,9 @@ export function withoutForcedLine<Long extends LongWindow>(window: Long, forcedL
   if (((end - first) / window.rateHz) * forcedLine.frequencyHz < 2) return window;
   const frequenciesHz = [forcedLine.frequencyHz, ...forcedLine.harmonicsHz];
   const removers = frequenciesHz.map((hz) => spectralLineRemover(end - first, hz / window.rateHz));
-  const rest = amended(window, (series) => {
+  return amended(window, (series) => {
     for (const remove of removers) remove(series.subarray(first, end));
   });
-  // If the forced line covers only a short part of the window, too little noise is removed with it to need a notch.
-  if (end - first < window.length / 3) return rest;
-  const halfWidthHz = NOTCH_RESOLUTIONS * resolutionHz(forcedLine);
-  const notches = frequenciesHz.map((hz) => ({ lowHz: hz - halfWidthHz, highHz: hz + halfWidthHz }));
-  return { ...rest, notches: [...(window.notches ?? []), ...notches] };
 }
 
 function isSame(aHz: number | null, bHz: number | null): boolean {

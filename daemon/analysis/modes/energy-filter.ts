@@ -11,7 +11,7 @@ const SAME_FREQUENCY_SHARE = 0.03;
 const SAME_FREQUENCY_HZ = 0.02;
 
 /** Keeps the estimates with enough energy, strongest first, with `energy` as a share of the total. */
-export function energyFilter(estimates: Estimate[]): Estimate[] {
+export function energyFilter<Found extends Estimate>(estimates: Found[]): Found[] {
   const total = sum(estimates.map((estimate) => estimate.energy));
   return estimates
     .map((estimate) => ({ ...estimate, energy: estimate.energy / total }))
@@ -20,7 +20,7 @@ export function energyFilter(estimates: Estimate[]): Estimate[] {
 }
 
 /** Keeps the estimates that the same method also found in its previous window. */
-export function recurring<Found extends Estimate>(estimates: Found[], previous: Estimate[]): Found[] {
+export function recurring(estimates: Estimate[], previous: Estimate[]): Estimate[] {
   return estimates.filter(({ frequencyHz }) => {
     const toleranceHz = Math.max(SAME_FREQUENCY_HZ, SAME_FREQUENCY_SHARE * frequencyHz);
     // A wide peak's frequency is known only to within its width.

@@ -1,5 +1,5 @@
 /** Tells the spectral lines that have no oscillation alarm from the grid's modes, so that lists can keep them apart. */
-import { FORCED_BELOW_PCT } from "./ambient";
+import { FORCED_BELOW_PCT } from "./observation";
 import type { TrackedMode } from "./tracker";
 
 export function isFaintLine(mode: TrackedMode): boolean {

@@ -118,7 +118,7 @@ export class ForcedLineWatch {
  * Fits the best spectral line near a guess, in a series that ends at `time`. The caller must check that it is a real
  * one.
  */
-export function forcedLineNear(
+function forcedLineNear(
   series: Float64Array,
   time: number,
   { channel, frequencyHz, from }: Pick<ForcedLine, "channel" | "frequencyHz" | "from">,
@@ -155,7 +155,7 @@ function isForcedLine(
   );
 }
 
-export function resolutionHz({ from, to }: Span): number {
+function resolutionHz({ from, to }: Span): number {
   return 1 / (to - from);
 }
 

@@ -28,10 +28,15 @@ export interface Observation extends Omit<Estimate, "sightings"> {
   changedAt?: number | null;
   /** Of the detector's oscillation that it measures, if any. */
   oscillationId?: number;
+  /** Of the catalogued mode that it measures, if any. */
+  catalogueKey?: number;
   channel: Channel;
   amplitude: number;
   shape: ShapeEntry[];
 }
+
+/** A peak narrower than this is a spectral line, most likely forced. Its width says nothing about the grid's damping. */
+export const FORCED_BELOW_PCT = 0.5;
 
 type Origin = Pick<Observation, "time" | "method" | "basis" | "nature">;
 
@@ -54,7 +59,7 @@ export function observationOf({ sightings, ...estimate }: Estimate, lead: Sighti
  * The shape is relative to the leading channel. It covers only channels of the same unit, because megawatts and
  * kilovolts have no ratio.
  */
-function shapeOf(sightings: Sighting[], lead: Sighting): ShapeEntry[] {
+export function shapeOf(sightings: Sighting[], lead: Sighting): ShapeEntry[] {
   return sightings
     .filter(({ channel }) => channel.kind === lead.channel.kind && channel.unit === lead.channel.unit)
     .filter(({ channel }) => channel.skewS === lead.channel.skewS)

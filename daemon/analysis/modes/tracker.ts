@@ -4,9 +4,8 @@ import { clustersOf } from "../../numerics/clustering/dbscan";
 import { maxBy } from "../../numerics/statistics";
 import type { Trend } from "../detection/trend";
 import { MIN_SHAPE_LIKENESS } from "../estimators/estimate";
-import { FORCED_BELOW_PCT } from "./ambient";
 import { fused, hasDamping } from "./fusion";
-import { type Basis, likenessOfShapes, type Nature, type Observation } from "./observation";
+import { type Basis, FORCED_BELOW_PCT, likenessOfShapes, type Nature, type Observation } from "./observation";
 
 export interface AnglePhasor {
   time: number;
@@ -28,6 +27,8 @@ export interface TrackedMode {
   latest: Observation;
   /** The last nature that was determined. It keeps a forced line and the mode under it from sharing an id. */
   lineage: Nature;
+  /** Of the catalogued mode that it is, if any. Such a mode always has the same id. */
+  catalogueKey?: number;
   angle?: AnglePhasors;
   /** The figures of the last few cycles, where the mode is or lately was excited. Trend and peak are those of its alarm. */
   present?: Pick<Observation, "channel" | "frequencyHz" | "amplitude"> & {
@@ -38,10 +39,15 @@ export interface TrackedMode {
   };
 }
 
+/** What it takes to know a mode again. */
+interface KnownMode extends Pick<TrackedMode, "id" | "firstSeen" | "lineage" | "catalogueKey"> {
+  latest: Pick<Observation, "frequencyHz" | "dampingPct" | "shape" | "oscillationId">;
+}
+
 export interface TrackerState {
   recent: Observation[];
   /** The modes that are listed now or were recently, so that a mode which fades and returns has the same id. */
-  known: TrackedMode[];
+  known: KnownMode[];
   nextId: number;
   /** The recent observations that have been in no cluster so far. */
   strays: Observation[];
@@ -52,8 +58,11 @@ export interface TrackerState {
 export const EMPTY_TRACKER: TrackerState = { recent: [], known: [], nextId: 1, strays: [], outliers: [] };
 
 const RECENT_S = 40;
-const MAX_KNOWN_MODES = 64;
-/** Three short windows, two long windows, one forced line, one detection or one ringdown make a cluster. */
+/** Twice what the catalogue holds, so that passing oscillations have room beside its modes. */
+const MAX_KNOWN_MODES = 128;
+/**
+ * Three short windows or two long ones make a cluster. So does one catalogued mode, forced line, detection or ringdown.
+ */
 const CLUSTER_WEIGHT = 3;
 const WEIGHTS: Record<Basis, number> = {
   oscillation: 1,
@@ -91,8 +100,16 @@ const MIN_DRIFT_SHARE = 0.04;
  */
 const UNKNOWN_WIDTH_PCT = 12;
 const DRIFT_SHARE_OF_DAMPING = 0.85;
+/** A spectral line has no damping either, but its frequency is known well. */
+const LINE_DRIFT_SHARE = 0.02;
+
+/** The share by which a mode of this damping may move, and still be the same mode. */
+export function driftReach(dampingPct: number): number {
+  return Math.max(MIN_DRIFT_SHARE, (DRIFT_SHARE_OF_DAMPING * dampingPct) / 100);
+}
 
 function distance(a: Observation, b: Observation): number {
+  if (a.catalogueKey && b.catalogueKey) return a.catalogueKey === b.catalogueKey ? 0 : Infinity;
   const dampingOf = ({ dampingPct }: Observation): number => Math.asinh(dampingPct / DAMPING_SCATTER.nearZeroPct);
   const apart = Math.hypot(
     Math.log(a.frequencyHz / b.frequencyHz) / FREQUENCY_SCATTER,
@@ -130,33 +147,50 @@ export function trackModes(
   let { known, nextId } = state;
   const listed: TrackedMode[] = [];
 
-  const weights = recent.map((observation) => WEIGHTS[observation.basis]);
+  const weights = recent.map(({ catalogueKey, basis }) => (catalogueKey ? CLUSTER_WEIGHT : WEIGHTS[basis]));
   const clusters = clustersOf(recent, { distance, epsilon: 1, minWeight: CLUSTER_WEIGHT, weights });
   const [clustered, kept] = [new Set(clusters.flat()), new Set(recent)];
   const unclustered = [...state.strays, ...observations].filter((observation) => !clustered.has(observation));
   const [strays, outliers] = [true, false].map((isKept) => unclustered.filter((each) => kept.has(each) === isKept));
 
-  for (const { latest, methods } of modesIn(clusters)) {
-    const twin = nearest(
-      listed.filter((mode) => mode.latest.time !== latest.time || !differInShape(mode.latest, latest)),
-      latest,
-      hasDamping(latest) ? Math.min : Math.max,
-    );
+  for (const { latest, methods } of modesIn(clusters.flatMap(splitByKey))) {
+    const own = known.find(({ catalogueKey }) => catalogueKey && catalogueKey === latest.catalogueKey);
+    const mayBeTwin = (mode: TrackedMode): boolean =>
+      own ? mode.id === own.id : mode.latest.time !== latest.time || !differInShape(mode.latest, latest);
+    const twin = nearest(listed.filter(mayBeTwin), latest, hasDamping(latest) ? Math.min : Math.max);
     if (twin) {
       twin.methods = [...new Set([...twin.methods, ...methods])].sort();
+      twin.catalogueKey ??= latest.catalogueKey;
       continue;
     }
     const unclaimed = known.filter(({ id }) => listed.every((mode) => mode.id !== id));
     const before = nearest(unclaimed, latest, Math.max);
     const firstSeen = Math.min(before?.firstSeen ?? latest.time, latest.time);
     const lineage = latest.nature === "undetermined" ? (before?.lineage ?? latest.nature) : latest.nature;
-    listed.push({ id: before?.id ?? nextId++, firstSeen, methods, latest, lineage });
+    const catalogueKey = latest.catalogueKey ?? before?.catalogueKey;
+    listed.push({ id: before?.id ?? nextId++, firstSeen, methods, latest, lineage, catalogueKey });
   }
-  known = [...listed, ...known.filter(({ id }) => listed.every((mode) => mode.id !== id))].slice(0, MAX_KNOWN_MODES);
+  known = withoutSurplus([...listed, ...known.filter(({ id }) => listed.every((mode) => mode.id !== id))]);
   return [
     { recent, known, nextId, strays, outliers },
     listed.toSorted((a, b) => a.latest.frequencyHz - b.latest.frequencyHz),
   ];
+}
+
+/** `known` has the most recently seen first. Catalogued modes outlast the others, up to half of the room. */
+function withoutSurplus(known: KnownMode[]): KnownMode[] {
+  const catalogued = known.filter(({ catalogueKey }) => catalogueKey).slice(0, MAX_KNOWN_MODES / 2);
+  const kept = new Set([...new Set([...catalogued, ...known])].slice(0, MAX_KNOWN_MODES));
+  return known.filter((mode) => kept.has(mode));
+}
+
+/** A ringdown between two catalogued modes may join their clusters. It then goes with the nearer of them. */
+function splitByKey(cluster: Observation[]): Observation[][] {
+  const keyed = cluster.filter(({ catalogueKey }) => catalogueKey);
+  const keys = cluster.map(
+    (member) => member.catalogueKey ?? maxBy(keyed, (other) => -distance(member, other))?.catalogueKey,
+  );
+  return [...new Set(keys)].map((key) => cluster.filter((_, at) => keys[at] === key));
 }
 
 /** The most current cluster comes first, so that it represents a mode whose damping has just moved to a new cluster. */
@@ -167,14 +201,19 @@ function modesIn(clusters: Observation[][]): Pick<TrackedMode, "latest" | "metho
       const { nature = best.nature, harmonicsHz } = members.find(({ basis }) => basis === "forced") ?? {};
       const voters = members.find((member) => member.voters)?.voters;
       const oscillationId = members.find((member) => member.oscillationId)?.oscillationId;
-      const latest = { ...best, nature: isSteady(best) ? nature : best.nature, harmonicsHz, voters, oscillationId };
+      const catalogueKey = members.find((member) => member.catalogueKey)?.catalogueKey;
+      const latest = {
+        ...best,
+        nature: isSteady(best) ? nature : best.nature,
+        ...{ harmonicsHz, voters, oscillationId, catalogueKey },
+      };
       return { latest, methods: [...new Set(members.flatMap((member) => member.method ?? []))].sort() };
     })
     .sort((a, b) => Number(hasDamping(b.latest)) - Number(hasDamping(a.latest)) || rank(b.latest) - rank(a.latest));
 }
 
-function widthPct(observation: Observation): number {
-  return hasDamping(observation) ? observation.dampingPct : UNKNOWN_WIDTH_PCT;
+function widthPct(figures: Pick<Observation, "dampingPct">): number {
+  return hasDamping(figures) ? figures.dampingPct : UNKNOWN_WIDTH_PCT;
 }
 
 function isSteady({ dampingPct, dampingInterval }: Observation): boolean {
@@ -182,7 +221,9 @@ function isSteady({ dampingPct, dampingInterval }: Observation): boolean {
 }
 
 /** Whether the observation may continue this mode. A steady observation may be forced, and any other cannot be. */
-function mayContinue({ lineage, latest }: TrackedMode, observation: Observation): boolean {
+function mayContinue({ lineage, latest, catalogueKey }: KnownMode, observation: Observation): boolean {
+  if (catalogueKey && (observation.catalogueKey || observation.nature === "forced")) return false;
+  if (observation.basis === "line") return !catalogueKey && lineage !== "natural";
   if (!hasDamping(observation)) return lineage !== "natural" || observation.nature !== "forced";
   if (!hasDamping(latest) && observation.nature !== "natural") return true;
   const looksForced = observation.nature === "forced" || (observation.nature !== "natural" && isSteady(observation));
@@ -198,18 +239,23 @@ function mayContinue({ lineage, latest }: TrackedMode, observation: Observation)
  * `either` picks which of the two dampings sets the reach. Two modes that are present at once are merged only if they
  * are close by both dampings.
  */
-function nearest(
-  modes: TrackedMode[],
+function nearest<Mode extends KnownMode>(
+  modes: Mode[],
   observation: Observation,
   either: (a: number, b: number) => number,
-): TrackedMode | undefined {
-  const drift = ({ latest }: TrackedMode): number => Math.abs(Math.log(latest.frequencyHz / observation.frequencyHz));
-  const reach = ({ latest }: TrackedMode): number =>
-    Math.max(MIN_DRIFT_SHARE, (DRIFT_SHARE_OF_DAMPING * either(widthPct(latest), widthPct(observation))) / 100);
-  const { oscillationId } = observation;
-  const sameOscillation = modes.find(({ latest }) => oscillationId && latest.oscillationId === oscillationId);
+): Mode | undefined {
+  const drift = ({ latest }: Mode): number => Math.abs(Math.log(latest.frequencyHz / observation.frequencyHz));
+  const reach = ({ latest }: Mode): number =>
+    observation.basis === "line" ? LINE_DRIFT_SHARE : driftReach(either(widthPct(latest), widthPct(observation)));
+  const { oscillationId, catalogueKey } = observation;
   return (
-    sameOscillation ??
+    modes.find((mode) => catalogueKey && mode.catalogueKey === catalogueKey) ??
+    modes.find(
+      (mode) =>
+        oscillationId &&
+        mode.latest.oscillationId === oscillationId &&
+        (!mode.catalogueKey || mayContinue(mode, observation)),
+    ) ??
     maxBy(
       modes.filter((mode) => drift(mode) <= reach(mode) && mayContinue(mode, observation)),
       (mode) => likenessOfShapes(mode.latest.shape, observation.shape) - drift(mode) / reach(mode) / 2,

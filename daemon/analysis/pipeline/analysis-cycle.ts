@@ -8,13 +8,13 @@ import { type Findings, noFindings } from "../diagnosis/findings";
 import type { AmbientEstimator, Estimate, ShortWindowEstimator } from "../estimators/estimate";
 import { counterOf, ESTIMATORS, type Method, type MethodCounters } from "../estimators/methods";
 import type { SpectrumBank } from "../estimators/spectrum-bank";
-import { assessAmbient, isRemnant, natureOfAmbient } from "../modes/ambient";
 import { AmbientHistory } from "../modes/ambient-history";
-import { reviewAmbient } from "../modes/ambient-review";
+import type { Catalogue } from "../modes/catalogue";
 import { energyFilter, recurring } from "../modes/energy-filter";
 import { forcedLineEstimate, forcedLineSpanS } from "../modes/forced-line-estimate";
 import { FORCED_LINES_EVERY_S } from "../modes/forced-lines";
-import { observationOf, observationsOf } from "../modes/observation";
+import { ModeMeter, observationOfReading } from "../modes/mode-meter";
+import { observationsOf } from "../modes/observation";
 import { type DisturbanceResponse, DisturbanceWatch } from "../ringdown/disturbances";
 import { lifetimeS } from "../ringdown/fit";
 import { sinceLastGap, withShortGapsFilled } from "../signals/gap-filling";
@@ -42,6 +42,7 @@ export class AnalysisCycle {
   private readonly standing = new Map<string, Standing>();
   private readonly previous = new Map<Method, Estimate[]>();
   private readonly ambientHistory: AmbientHistory;
+  private readonly meter: ModeMeter;
   private readonly oscillations: OscillationWatch;
   private readonly causes: Causes;
   /** When the last disturbance was found to be a step or a ringdown. */
@@ -56,9 +57,11 @@ export class AnalysisCycle {
     energy: BandEnergy,
     private readonly counters: MethodCounters,
     private readonly bank: SpectrumBank,
+    catalogue: Catalogue,
     start: number,
   ) {
     this.ambientHistory = new AmbientHistory(site);
+    this.meter = new ModeMeter(catalogue);
     this.causes = new Causes(site);
     this.oscillations = new OscillationWatch(site, new Detector(site, energy, thresholds), this.causes);
     this.disturbances = new DisturbanceWatch(site, thresholds, start);
@@ -111,7 +114,10 @@ export class AnalysisCycle {
 
   private tasksAt(time: number): Task<Work>[] {
     const long = { isLong: true, maySkip: true };
-    const methods = this.methods.map((name): Task<Work> => {
+    // The other ambient methods take their evidence from FFDD's catalogue, so it runs first, chosen or not.
+    const hasAmbient = this.methods.some((method) => ESTIMATORS[method].basis === "ambient");
+    const names = new Set<Method>(hasAmbient ? ["ffdd", ...this.methods] : this.methods);
+    const methods = [...names].map((name): Task<Work> => {
       const estimator = ESTIMATORS[name];
       if (estimator.basis === "ambient")
         return {
@@ -175,21 +181,21 @@ export class AnalysisCycle {
       ...this.ambientHistory.withoutForcedLines(time, windowS, forcedLines, this.disturbances.unfitted(time)),
       bank: this.bank,
     };
-    const estimates = reviewAmbient(
-      energyFilter(estimate(window, counterOf(this.counters, method))),
-      this.previous.get(method) ?? [],
-      window,
-      estimate,
-    );
-    const ambientModes = this.recurring(method, estimates).flatMap((each) => {
-      const mode = assessAmbient(each, this.pastAt(time).all);
-      if (!mode || forcedLines.some((forcedLine) => isRemnant(mode, forcedLine, this.site))) return [];
-      const nature = natureOfAmbient(each);
-      if (nature === "natural") this.causes.natures.noteMode(each, time);
-      findings.observations.push(observationOf(each, mode.lead, { time, method, basis: "ambient", nature }));
-      return [{ ...mode, nature }];
-    });
-    return { ambientModes };
+    const readings =
+      method === "ffdd"
+        ? this.meter.follow(window, forcedLines)
+        : this.meter.adopt(
+            this.recurring(
+              method,
+              energyFilter(estimate(this.meter.sinceChange(window), counterOf(this.counters, method))),
+            ),
+            forcedLines,
+          );
+    if (!this.methods.includes(method)) return {};
+    for (const reading of readings)
+      if (reading.nature === "natural") this.causes.natures.noteMode(reading.estimate, time);
+    findings.observations.push(...readings.map((reading) => observationOfReading(reading, method, time)));
+    return { ambientModes: readings.filter(({ isLine }) => !isLine) };
   }
 
   /**
@@ -198,24 +204,21 @@ export class AnalysisCycle {
    */
   private runForcedLines(time: number, findings: Findings): Partial<Standing> {
     this.causes.findForcedLines(time);
-    const { all } = this.pastAt(time);
     const fundamentals = this.oscillations.modal;
     const methods = this.methods.filter((each) => ESTIMATORS[each].basis === "ambient");
     const fits = this.causes.forcedLines.present.flatMap((forcedLine) => {
       const { frequencyHz, harmonicsHz } = forcedLine;
       const estimate = forcedLineEstimate(forcedLine, this.site.window(time, forcedLineSpanS(forcedLine)));
-      const mode = assessAmbient(estimate, all);
-      if (!mode || fundamentals.some((other) => isHarmonic(frequencyHz, other.frequencyHz))) return [];
-      return methods.map((method) => ({
-        ...observationOf(estimate, mode.lead, { time, method, basis: "forced", nature: "forced" }),
-        harmonicsHz,
-      }));
+      if (fundamentals.some((other) => isHarmonic(frequencyHz, other.frequencyHz))) return [];
+      return methods
+        .flatMap((method) => observationsOf([estimate], { time, method, basis: "forced", nature: "forced" }))
+        .map((observation) => ({ ...observation, harmonicsHz }));
     });
     findings.observations.push(...fits);
     return {};
   }
 
-  private recurring<Found extends Estimate>(method: Method, estimates: Found[]): Found[] {
+  private recurring(method: Method, estimates: Estimate[]): Estimate[] {
     const previous = this.previous.get(method) ?? [];
     this.previous.set(method, estimates);
     return recurring(estimates, previous);

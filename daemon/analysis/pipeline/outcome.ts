@@ -6,7 +6,7 @@ import type { TrackedMode } from "../modes/tracker";
 import type { RingdownFit } from "../ringdown/fit";
 import type { Step } from "../ringdown/level-step";
 import type { ChannelInfo } from "../signals/channel";
-import type { LearnedLevels } from "./carry-over";
+import type { LearnedLevels, RememberedModes } from "./carry-over";
 
 /** The pipeline's output, from which all reports are made. `alarms` lists every alarm that is active at that moment. */
 export type Outcome =
@@ -25,4 +25,5 @@ export type Outcome =
   | { type: "ringdown"; ringdown: RingdownFit }
   | { type: "level-step"; step: Step }
   | { type: "levels"; levels: LearnedLevels }
+  | { type: "modes"; modes: RememberedModes }
   | { type: "warning"; message: string };

@@ -19,7 +19,9 @@ import type { Findings } from "../diagnosis/findings";
 import type { MethodCounters } from "../estimators/methods";
 import { SpectrumBank, type WorkerPool } from "../estimators/spectrum-bank";
 import { BandMeter } from "../modes/baseline/band-meter";
-import { EMPTY_TRACKER, type TrackerState, trackModes } from "../modes/tracker";
+import { Catalogue } from "../modes/catalogue";
+import { rememberedModes, restoredTracker } from "../modes/remembered";
+import { type TrackerState, trackModes } from "../modes/tracker";
 import { infoOf } from "../signals/channel";
 import { type ChannelRule, rulesForStream } from "../signals/channels/channel-rules";
 import { MAX_GAP_S } from "../signals/history";
@@ -34,7 +36,7 @@ import { setupWarnings } from "./setup-warnings";
 import { type LinkReport, StreamSupervision } from "./stream-supervision";
 import { type RawTrace, seriesOf, type TraceRequest } from "./traces";
 
-/** Learned levels are emitted for saving this long after the start, and then this often. */
+/** Learned levels and modes are emitted for saving this long after the start, and then this often. */
 const LEVELS_DUE_S = { first: 70, later: 600 };
 /** No method is skipped within this time before an alarm would clear, so that every method can run again first. */
 const DECIDING_S = 10;
@@ -54,7 +56,8 @@ export class Pipeline {
   /** Callers may read the site, but must not change it. */
   readonly site = new Site();
   private cycle: AnalysisCycle | null = null;
-  private tracker: TrackerState = EMPTY_TRACKER;
+  private tracker: TrackerState;
+  private readonly catalogue: Catalogue;
   private watches: Watch[];
   private readonly streams: StreamSupervision;
   private readonly energy: BandEnergy;
@@ -84,6 +87,8 @@ export class Pipeline {
       .filter(({ kind }) => kind !== "data")
       .map((alarm) => restoredWatch(alarm, settings));
     this.awaitedChannels = new Set(carryOver.alarms.map(({ channel }) => channel));
+    this.catalogue = new Catalogue(carryOver.modes?.modes ?? []);
+    this.tracker = restoredTracker(carryOver.modes);
     this.energy = new BandEnergy(carryOver.levels);
     this.bands = new BandMeter(this.site, this.energy);
     this.limits = new Thresholds({ ...settings.swing, ...settings.lowDamping }, settings.thresholds);
@@ -161,6 +166,10 @@ export class Pipeline {
     return rulesForStream(this.options.channels, this.options.streamNames[stream]);
   }
 
+  private emitModes(): void {
+    this.emit({ type: "modes", modes: rememberedModes(this.catalogue, this.tracker) });
+  }
+
   private warn(messages: string[]): void {
     for (const message of messages) this.emit({ type: "warning", message });
   }
@@ -182,6 +191,7 @@ export class Pipeline {
       if (this.levelsDueS > 0) continue;
       this.levelsDueS = LEVELS_DUE_S.later;
       this.emit({ type: "levels", levels: this.energy.levels() });
+      this.emitModes();
     }
   }
 
@@ -192,7 +202,17 @@ export class Pipeline {
     if (gapS > 0) this.streams.takeLeap(time, { time: this.lastUpdate + alarms.lostData.onDelayS, newId: this.newId });
     if (gapS < 0) this.warn(["time went backwards, so the analysis started again"]);
     if (gapS > 0) this.cycle?.resume(time);
-    else this.cycle = new AnalysisCycle(this.site, methods, this.limits, this.energy, this.counters, this.bank, time);
+    else
+      this.cycle = new AnalysisCycle(
+        this.site,
+        methods,
+        this.limits,
+        this.energy,
+        this.counters,
+        this.bank,
+        this.catalogue,
+        time,
+      );
     this.lastUpdate = Math.floor(time / UPDATE_S) * UPDATE_S;
   }
 
@@ -202,7 +222,9 @@ export class Pipeline {
     if (findings.step) this.emit({ type: "level-step", step: findings.step });
 
     const [tracker, modes] = trackModes(this.tracker, findings.observations, tick.time);
+    const hasNews = tracker.nextId > this.tracker.nextId || countKeys(tracker) > countKeys(this.tracker);
     this.tracker = tracker;
+    if (hasNews) this.emitModes();
     const evidence = gatherEvidence(findings, { ...this.options.alarms, limits: this.limits });
     const [watches, events] = advanceWatches(this.watches, evidence, tick, (old) => this.cannotRenew(old, tick.time));
     this.watches = watches;
@@ -244,4 +266,8 @@ export class Pipeline {
   private alarms(): Alarm[] {
     return [...activeAlarms(this.watches), ...this.streams.active];
   }
+}
+
+function countKeys({ known }: TrackerState): number {
+  return known.filter(({ catalogueKey }) => catalogueKey).length;
 }

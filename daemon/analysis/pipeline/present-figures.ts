@@ -22,7 +22,11 @@ export function withPresentFigures(
     const oscillation = owners.get(mode);
     const alarm = alarms.find((each) => each.trend && each.frequencyHz === oscillation?.frequencyHz);
     // The amplitude of an ambient mode is an average by its nature, and a faint forced line needs a long one.
-    if (!alarm && (basis === "ambient" || basis === "shape" || (basis === "forced" && !oscillation))) return mode;
+    if (
+      !alarm &&
+      (basis === "ambient" || basis === "line" || basis === "shape" || (basis === "forced" && !oscillation))
+    )
+      return mode;
     const course = { trend: alarm?.trend ?? null, peakAmplitude: alarm?.peakAmplitude ?? null };
     if (oscillation) {
       const { channel, frequencyHz, amplitude } = oscillation;
@@ -39,7 +43,7 @@ export function withPresentFigures(
 /** An ambient mode stands for an oscillation only while nothing else does. */
 function modeOf({ id, frequencyHz, isUnderWay }: Oscillation, modes: TrackedMode[]): TrackedMode | undefined {
   const all = modes.map((mode) => ({ mode, ...mode.latest }));
-  const fitted = all.filter(({ basis }) => basis !== "ambient");
+  const fitted = all.filter(({ basis }) => basis !== "ambient" && basis !== "line");
   const found =
     fitted.find(({ oscillationId }) => oscillationId === id) ??
     nearestTo(frequencyHz, fitted) ??

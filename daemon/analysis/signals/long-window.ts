@@ -1,13 +1,11 @@
 /** A window that is read one channel at a time. Ten minutes of a thousand channels at once would take 48 MB. */
-import type { Channel, Span, Window } from "./channel";
+import type { Span, Window } from "./channel";
 
 export interface LongWindow extends Omit<Window, "series"> {
   /** In samples. */
   length: number;
   /** Reads one channel into an array that the caller may change and that the next read overwrites. */
   read(position: number): Float64Array;
-  /** The frequency ranges from which a forced line was removed, together with the noise there. */
-  notches?: { lowHz: number; highHz: number }[];
 }
 
 export function longWindowOf({ series, ...rest }: Window): LongWindow {
@@ -50,23 +48,4 @@ export function blanked<Long extends LongWindow>(window: Long, spans: Span[]): L
     for (const { from, to } of spans)
       series.fill(Number.NaN, sampleAt(window, from), sampleAt(window, to + 1 / window.rateHz));
   });
-}
-
-export function narrowed<Long extends LongWindow>(window: Long, kept: Set<Channel>): Long {
-  const positions = [...window.channels.keys()].filter((position) => kept.has(window.channels[position]));
-  const read = (position: number): Float64Array => window.read(positions[position]);
-  return { ...window, channels: positions.map((position) => window.channels[position]), read };
-}
-
-/** Caches each channel as it is read, for a window whose amendments are costly and that is read many times. */
-export function remembered<Long extends LongWindow>(window: Long): Long {
-  const kept = new Map<number, Float64Array>();
-  const values = new Float64Array(window.length);
-  const read = (position: number): Float64Array => {
-    const series = kept.get(position) ?? window.read(position).slice();
-    kept.set(position, series);
-    values.set(series);
-    return values;
-  };
-  return { ...window, read };
 }

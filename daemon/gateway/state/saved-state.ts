@@ -1,8 +1,8 @@
-/** The formats of alarms.json and levels.json. A released version must stay readable. */
+/** The formats of alarms.json, levels.json and modes.json. A released version must stay readable. */
 import * as z from "zod";
 import type { Alarm, Reason } from "../../analysis/alarms/alarm";
 import type { BoardState } from "../../analysis/alarms/board";
-import type { LearnedLevels } from "../../analysis/pipeline/carry-over";
+import type { LearnedLevels, RememberedModes } from "../../analysis/pipeline/carry-over";
 
 const id = z.int().min(0);
 const level = z.enum(["alert", "alarm"]);
@@ -56,4 +56,19 @@ export const savedAlarmsSchema: z.ZodType<{ v: 1; lastAlarmId: number } & BoardS
 export const savedLevelsSchema: z.ZodType<{ v: 1; levels: LearnedLevels }> = z.object({
   v: z.literal(1),
   levels: z.array(z.tuple([z.string(), z.array(z.number().min(0).nullable())])),
+});
+
+export const savedModesSchema: z.ZodType<{ v: 1 } & RememberedModes> = z.object({
+  v: z.literal(1),
+  nextId: id.min(1),
+  modes: z.array(
+    z.object({
+      id: id.min(1),
+      firstSeen: z.number(),
+      seenS: z.number().min(0),
+      frequencyHz: z.number().positive(),
+      dampingPct: z.number(),
+      shape: z.array(z.object({ channel: z.string(), magnitude: z.number(), angleDeg: z.number() })),
+    }),
+  ),
 });

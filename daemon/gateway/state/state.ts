@@ -7,6 +7,7 @@ import type { CarryOver, LearnedLevels } from "../../analysis/pipeline/carry-ove
 import type { Payloads } from "../../reports/mqtt/topics";
 import { now } from "../now";
 import type { Part } from "../part";
+import { type ModeStore, openModeStore } from "./mode-store";
 import type { Outbox } from "./outbox";
 import { alarmsFileSchema, caughtUp } from "./recovery";
 import { savedLevelsSchema } from "./saved-state";
@@ -20,6 +21,7 @@ export interface State {
   /** Call it before the events are published, so that no crash can lose one, or reuse a number that a subscriber has seen. */
   noteEvents(events: Payloads["events"][], now: Now): void;
   noteLevels(levels: LearnedLevels): void;
+  noteModes: ModeStore["note"];
   saveIfDue(now: Now): void;
   saveAll(now: Now): void;
   problem(): string | null;
@@ -37,6 +39,7 @@ export function statePart(state: State): Part {
   return {
     takeOutcome(outcome) {
       if (outcome.type === "levels") state.noteLevels(outcome.levels);
+      if (outcome.type === "modes") state.noteModes(outcome.modes);
     },
     supervise: () => state.saveIfDue(now()),
     health: () => ({ storeProblem: state.problem() }),
@@ -59,6 +62,7 @@ export function openState(stateDir: string, start: Now, warn: (message: string) 
     ifLost: "the levels are learned again",
     warn,
   });
+  const modeStore = openModeStore(stateDir, warn);
   const saved = caughtUp(alarmsFile.initial, outbox?.events.waiting ?? []);
   const board = saved ? AlarmBoard.restored(saved, start) : new AlarmBoard();
   const counters = { ...counterStore.initial };
@@ -106,7 +110,7 @@ export function openState(stateDir: string, start: Now, warn: (message: string) 
     board,
     lastEventSeq: counters.lastEventSeq,
     firstAlarmId: counters.lastAlarmId + 1,
-    carryOver: { alarms: board.carried(), levels: levelsFile.initial?.levels ?? [] },
+    carryOver: { alarms: board.carried(), levels: levelsFile.initial?.levels ?? [], modes: modeStore.initial },
     noteEvents(events, now) {
       if (events.length === 0) return;
       const ids = events.flatMap((event) => ("alarm" in event ? event.alarm.id : []));
@@ -122,6 +126,7 @@ export function openState(stateDir: string, start: Now, warn: (message: string) 
     noteLevels(levels) {
       unsavedLevels = levels;
     },
+    noteModes: modeStore.note,
     saveIfDue(now) {
       const ageS = (file: keyof typeof savedAtS): number => now.uptimeS - savedAtS[file];
       if (ageS("outbox") >= RETRY_S) retryOutbox(now);
@@ -131,17 +136,20 @@ export function openState(stateDir: string, start: Now, warn: (message: string) 
       if (alarmsFile.problem() ? ageS("alarms") >= RETRY_S : ageS("alarms") >= ALARMS_EVERY_S && isDrifting())
         saveAlarms(now);
       if (ageS("levels") >= (levelsFile.problem() ? RETRY_S : LEVELS_EVERY_S)) saveLevels(now);
+      modeStore.saveIfDue(now.uptimeS);
     },
     saveAll(now) {
       retryOutbox(now);
       if (counterStore.problem() || countedSeq < counters.lastEventSeq) saveCounters(now);
       saveAlarms(now);
       saveLevels(now);
+      modeStore.save(now.uptimeS);
     },
     problem: () =>
       spools.find(({ problem }) => problem)?.problem ??
       counterStore.problem() ??
       alarmsFile.problem() ??
-      levelsFile.problem(),
+      levelsFile.problem() ??
+      modeStore.problem(),
   };
 }

@@ -14,8 +14,8 @@ const savedSchema = z.object({ v: z.literal(1), configured: alarmsSchema, thresh
 
 type Saved = z.output<typeof savedSchema>;
 
-/** The first release had these defaults for an oscillation's delays, and saved them as if they had been configured. */
-const FORMER_DELAYS = { onDelayS: 6, offDelayS: 15 };
+/** The first release had these defaults, and saved them as if they had been configured. */
+const FORMER_DEFAULTS = { swing: { onDelayS: 6, offDelayS: 15 }, lowDamping: { minProminence: 60 } };
 
 export class ThresholdStore {
   inForce: AlarmSettings;
@@ -98,11 +98,15 @@ export class ThresholdStore {
 /** A default that an upgrade has changed is no edit of the configuration, and must not undo what was set from the page. */
 function withPresentDefaults(saved: Saved, configured: AlarmSettings): Saved {
   const next = structuredClone(saved);
-  const defaults = alarmsSchema.parse({}).swing;
-  for (const key of ["onDelayS", "offDelayS"] as const) {
-    if (saved.configured.swing[key] !== FORMER_DELAYS[key] || configured.swing[key] !== defaults[key]) continue;
-    for (const { swing } of [next.configured, next.thresholds])
-      if (swing[key] === FORMER_DELAYS[key]) swing[key] = defaults[key];
+  const defaults = alarmsSchema.parse({});
+  for (const section of ["swing", "lowDamping"] as const) {
+    const keysOf = (settings: AlarmSettings): Record<string, unknown> => ({ ...settings[section] });
+    for (const [key, former] of Object.entries(FORMER_DEFAULTS[section])) {
+      const present = keysOf(defaults)[key];
+      if (keysOf(saved.configured)[key] !== former || keysOf(configured)[key] !== present) continue;
+      for (const settings of [next.configured, next.thresholds])
+        if (keysOf(settings)[key] === former) Object.assign(settings[section], { [key]: present });
+    }
   }
   return next;
 }

@@ -39,6 +39,7 @@ export class Handover {
     const { options } = this;
     if (outcome.type === "update") this.failuresSinceUpdate = 0;
     if (outcome.type === "levels") options.carryOver.levels = outcome.levels;
+    if (outcome.type === "modes") options.carryOver.modes = outcome.modes;
     if (outcome.type === "update" || outcome.type === "alarm") options.carryOver.alarms = outcome.alarms;
     if (outcome.type === "alarm") options.firstAlarmId = Math.max(options.firstAlarmId, outcome.event.alarm.id + 1);
   }
@@ -46,7 +47,8 @@ export class Handover {
   /** Returns whether the alarms and levels are given up. */
   noteFailure(): boolean {
     if (++this.failuresSinceUpdate !== MAX_FAILED_TAKEOVERS) return false;
-    this.options.carryOver = { alarms: [], levels: [] };
+    const { modes } = this.options.carryOver;
+    this.options.carryOver = { alarms: [], levels: [], ...(modes && { modes: { nextId: modes.nextId, modes: [] } }) };
     return true;
   }
 }

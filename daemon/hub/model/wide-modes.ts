@@ -1,7 +1,7 @@
 /** The sites' modes joined into wide-area modes, each with its shape across substations. */
 
 import { DEGREES_PER_RAD, wrapAngle } from "../../../drivers/samples/layout";
-import { FORCED_BELOW_PCT } from "../../analysis/modes/ambient";
+import { FORCED_BELOW_PCT } from "../../analysis/modes/observation";
 import { clustersOf } from "../../numerics/clustering/dbscan";
 import { sum, weightedMedian } from "../../numerics/statistics";
 import { linesLast, modesAndLines } from "../../reports/mode-lists";

@@ -32,3 +32,15 @@ export function placeRows(rows: Float64Array[], matrix: Float64Array): number {
   for (let row = 0; row < rows.length; row++) matrix.set(rows[row], row * rows[0].length);
   return matrix.byteOffset;
 }
+
+/** The rows of a matrix that is stored by rows. They share its memory. */
+export function rowsOf(matrix: Float64Array, width: number): Float64Array[] {
+  const rows: Float64Array[] = [];
+  for (let start = 0; start < matrix.length; start += width) rows.push(matrix.subarray(start, start + width));
+  return rows;
+}
+
+/** `left` times `middle` times the transpose of `right`. */
+export function transformed(left: Float64Array[], middle: Float64Array[], right: Float64Array[]): Float64Array[] {
+  return rowsOf(rowProducts(weightedSums(middle, left), right), right.length);
+}

@@ -87,22 +87,3 @@ export function hankelGram(series: Float64Array[], width: number): Float64Array 
 export function dampingRatio({ growthPerSample, radPerSample }: Pole): number {
   return -growthPerSample / Math.hypot(growthPerSample, radPerSample);
 }
-
-/**
- * The single pole that best predicts an interleaved complex series `stride` samples ahead: Prony's method at order 1.
- */
-export function dominantPole(series: Float64Array, count: number, stride: number, nearRadPerSample: number): Pole {
-  let [real, imaginary, energy] = [0, 0, 0];
-  for (let at = 0; at < 2 * count; at += 2) {
-    const later = at + 2 * stride;
-    real += series[later] * series[at] + series[later + 1] * series[at + 1];
-    imaginary += series[later + 1] * series[at] - series[later] * series[at + 1];
-    energy += series[at] ** 2 + series[at + 1] ** 2;
-  }
-  const turnRad = Math.atan2(imaginary, real);
-  const wholeTurns = Math.round((nearRadPerSample * stride - turnRad) / (2 * Math.PI));
-  return {
-    growthPerSample: Math.log(Math.hypot(real, imaginary) / energy) / stride,
-    radPerSample: (turnRad + 2 * Math.PI * wholeTurns) / stride,
-  };
-}

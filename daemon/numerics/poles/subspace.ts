@@ -6,7 +6,7 @@ import { eigenvalues } from "../linear/eigenvalues";
 import { eigenvectorsAt } from "../linear/eigenvectors";
 import { positiveDefiniteSolver } from "../linear/positive-definite";
 import { principalAxes } from "../linear/principal-components";
-import { rowProducts, weightedSums } from "../linear/products";
+import { rowProducts, rowsOf, weightedSums } from "../linear/products";
 import { whitenerOf } from "../linear/whitening";
 import { sum } from "../statistics";
 import type { Pole } from "./damped-sinusoids";
@@ -66,12 +66,6 @@ export function identifySubspace(
         )
       : byShiftInvariance(columns, outputs),
   };
-}
-
-function rowsOf(matrix: Float64Array, width: number): Float64Array[] {
-  const rows: Float64Array[] = [];
-  for (let start = 0; start < matrix.length; start += width) rows.push(matrix.subarray(start, start + width));
-  return rows;
 }
 
 /** The first `order` rows and columns. */

@@ -50,19 +50,6 @@ export function powerSpectrum(series: Float64Array, minSize = 0): { size: number
   return { size, power: powerOf(bins) };
 }
 
-/** The complex autocorrelation at a few lags, interleaved, of a band whose bins lie at `first`, `first + step` and so on. */
-export function bandAutocorrelation(power: Float64Array, first: number, step: number, lags: number[]): Float64Array {
-  const values = new Float64Array(2 * lags.length);
-  for (const [position, lag] of lags.entries()) {
-    for (let bin = 0; bin < power.length; bin++) {
-      const angleRad = 2 * Math.PI * (first + bin * step) * lag;
-      values[2 * position] += power[bin] * Math.cos(angleRad);
-      values[2 * position + 1] += power[bin] * Math.sin(angleRad);
-    }
-  }
-  return values;
-}
-
 export function hannWeights(count: number): Float64Array {
   const weights = new Float64Array(count);
   const turnCosine = Math.cos(Math.PI / count);

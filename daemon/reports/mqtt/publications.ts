@@ -77,6 +77,7 @@ export class Publications {
         return [{ topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: step.time, type: "step", step } }];
       }
       case "levels":
+      case "modes":
       case "warning":
         return [];
     }

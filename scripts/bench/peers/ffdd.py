@@ -1,10 +1,14 @@
-"""One FFDD update. Each peak gets one likelihood fit, without the product's further fits that test for hidden and spare peaks."""
+"""A first FFDD update, which both learns the modes and follows them. It fits one model a band, where the product fits three."""
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft
 
 GRID_HZ = 0.05 * 1.015 ** np.arange(290)
 # Channels go through in blocks that stay in the cache, which is faster than whole matrices.
 BLOCK = 16
+# Each band's lower edge in hertz, its decimation, and the range of the modes that are its own.
+BANDS = [(0, 6, 0.09, 0.52), (0.2, 5, 0.52, 0.97), (0.65, 4, 0.97, 1.55), (1.25, 4, 1.55, 2.1), (1.8, 4, 2.1, 2.6)]
+CHANNELS, PAST = 18, 6
 
 
 def clipped_differences(series):
@@ -39,58 +43,50 @@ def peaks_of(heights, copies):
     summed = (weights * heights).sum(axis=0) / weights.sum(axis=0)
     tops = []
     for point in np.argsort(-summed):
-        if 0.09 <= GRID_HZ[point] <= 2.6 and summed[point] >= 2 and len(tops) < 6:
+        if 0.09 <= GRID_HZ[point] <= 2.6 and summed[point] >= 2 and len(tops) < 12:
             if all(summed[min(top, point):max(top, point) + 1].min() < 0.45 * summed[point] for top in tops):
                 tops.append(point)
     return sorted(tops)
 
 
-def log_spectrum(parameters, f, least):
-    """A power law times a pair of zeros over a pair of poles for each resonance, and its derivatives."""
-    centre, free = np.exp(parameters[2:].reshape(-1, 2).T[:, :, None])
-    sign = np.resize([-1.0, 1.0], (len(centre), 1))
-    detuning, loss = centre**2 - f**2, (2 * (least + free) * centre * f) ** 2
-    value = detuning**2 + loss
-    slopes = np.stack([4 * detuning * centre**2 + 2 * loss, 2 * loss * free / (least + free)], 1) * (sign / value)[:, None]
-    model = parameters[0] + parameters[1] * np.log(f) + (sign * np.log(value)).sum(axis=0)
-    return model, np.vstack([np.ones_like(f), np.log(f), slopes.reshape(-1, len(f))])
+def sideband(differences, shift_hz, step, rate_hz):
+    width_hz, times = rate_hz / 2 / step, np.arange(-25, 26) / rate_hz
+    shares = np.linspace(0, 1, 200)
+    response = np.sin(np.pi / 2 * np.clip((0.65 - shares) / 0.3, 0, 1))
+    taps = np.cos(2 * np.pi * width_hz * np.outer(times, shares)) @ response * np.cos(np.pi * times / 5.2) ** 0.5
+    taps = taps * np.exp(-2j * np.pi * (shift_hz + width_hz / 2) * times)
+    band = sliding_window_view(differences, len(taps), axis=1)[:, ::step] @ taps
+    return (band * np.exp(-2j * np.pi * shift_hz * step / rate_hz * np.arange(band.shape[1]))).real
 
 
-def whittle(f, power, parameters, least):
-    def evaluate(trial):
-        model, slopes = log_spectrum(trial, f, least)
-        ratio = power * np.exp(-model)
-        return -(model + ratio).sum(), slopes @ (ratio - 1), slopes @ slopes.T + 0.05 * np.eye(len(trial))
-
-    best, caution = evaluate(parameters), 0.01
-    for _ in range(40):
-        moved = parameters + np.linalg.solve(best[2] + caution * np.diag(np.diag(best[2])), best[1])
-        trial = evaluate(moved)
-        gain = trial[0] - best[0]
-        if not gain > 0:
-            caution *= 8
-            continue
-        best, parameters = trial, moved
-        if gain < 0.005 and caution < 1:
-            break
-        caution /= 4
-    return parameters
+def coordinates_of(band):
+    """The modal coordinates by canonical variate analysis, and each one's largest share of a channel's variance."""
+    band = band / band.std(axis=1, keepdims=True)
+    rows = sliding_window_view(band, 2 * PAST, axis=1).transpose(2, 0, 1).reshape(2 * PAST * len(band), -1)
+    size, count = PAST * len(band), rows.shape[1]
+    products = rows @ rows.T / count
+    past, future = (np.linalg.inv(np.linalg.cholesky(part)) for part in (products[:size, :size], products[size:, size:]))
+    _, correlations, directions = np.linalg.svd(future @ products[size:, :size] @ past.T)
+    sure = np.count_nonzero(correlations**2 > -np.expm1(-4 * size / count))
+    weights = directions[: round(1.45 * sure) + 1] @ past
+    poles, right = np.linalg.eig(weights @ products[len(band):len(band) + size, :size] @ weights.T)
+    coordinates = np.linalg.solve(right, weights) @ rows[:size]
+    shapes = products[size:size + len(band), :size] @ weights.T @ right
+    shares = 2 * (np.abs(shapes) ** 2).max(axis=0) * (np.abs(coordinates) ** 2).mean(axis=1)
+    return coordinates[(poles.imag > 0) & (shares > 0.2)]
 
 
-def mode_at(peak_hz, all_hz, spectra, clearest, bin_hz, valid_s):
-    fitted = [peak_hz, *(hz for hz in all_hz if hz != peak_hz and abs(np.log(hz / peak_hz)) < np.log(1.56 * 1.2))]
-    from_hz, to_hz = min(peak_hz / 1.56, min(fitted) / 1.2), min(3.4, max(peak_hz * 1.56, max(fitted) * 1.2))
-    bins = np.arange(int(np.ceil(from_hz / bin_hz)), int(to_hz / bin_hz) + 1)
-    power = np.abs(spectra[clearest, bins]) ** 2
-    leakage = 1 / (2 * np.pi * peak_hz * valid_s)
-    start = [0, 0, *(value for hz in fitted for value in np.log([hz / peak_hz, 0.05, hz / peak_hz, 0.15]))]
-    found = whittle(bins * bin_hz / peak_hz, power / np.median(power), np.array(start), leakage / 2)
-    hz, ratio = peak_hz * np.exp(found[2]), leakage / 2 + np.exp(found[3])
-    reach = max(1.5 * hz * ratio, 2 / valid_s)
-    band = spectra[:, round((hz - reach) / bin_hz):round((hz + reach) / bin_hz) + 1]
-    own = (band.real**2 + band.imag**2).sum(axis=1)
-    coherences = np.abs(band @ band[clearest].conj()) ** 2 / (own * own[clearest])
-    return {"frequencyHz": hz * np.sqrt(1 - ratio**2), "dampingPct": 100 * (ratio - leakage), "coherences": coherences}
+def modes_in(band, series, spectra, heights, tops, bin_hz, rate_hz):
+    shift_hz, step, from_hz, to_hz = band
+    ranked = np.argsort(-heights[:, [top for top in tops if from_hz <= GRID_HZ[top] < to_hz]], axis=0)[:12].ravel()
+    chosen = list(dict.fromkeys([*ranked[:12], *np.arange(CHANNELS) * len(series) // CHANNELS]))[:CHANNELS]
+    for own in coordinates_of(sideband(clipped_differences(series[chosen])[0], shift_hz, step, rate_hz)):
+        pole = np.log(np.vdot(own[:-1], own[1:]) / np.vdot(own[:-1], own[:-1])) * rate_hz / step / 2 / np.pi
+        hz, ratio = shift_hz + pole.imag, -pole.real / abs(pole + 1j * shift_hz)
+        if from_hz <= hz < to_hz and ratio < 0.15:
+            peak = spectra[:, round(hz * (1 - 1.5 * ratio) / bin_hz):round(hz * (1 + 1.5 * ratio) / bin_hz) + 1]
+            amplitudes = np.abs(peak @ peak[chosen[0]].conj())
+            yield {"frequencyHz": hz, "dampingPct": 100 * ratio, "shape": amplitudes / amplitudes.max()}
 
 
 def update(series, rate_hz):
@@ -111,4 +107,4 @@ def update(series, rate_hz):
         smoothed[rows] = (running[:, last] - running[:, first - 1]) / (last - first + 1)
     heights = heights_of(smoothed)
     tops = peaks_of(heights, copies)
-    return [mode_at(GRID_HZ[top], GRID_HZ[tops], spectra, heights[:, top].argmax(), bin_hz, valid_s) for top in tops]
+    return [mode for band in BANDS for mode in modes_in(band, series, spectra, heights, tops, bin_hz, rate_hz)]

@@ -12,6 +12,7 @@ function boardWith(...alarms) {
   return board;
 }
 
+const poorMode = (id, frequencyHz) => oscillationAlarm(id, { frequencyHz, dampingPct: 2, reasons: ["low-damping"] });
 const ids = (board) => board.listed().map(({ id }) => id);
 
 test("an alarm is listed until it is both cleared and acknowledged, in either order", () => {
@@ -60,6 +61,8 @@ test.each([
   ["the same oscillation", oscillationAlarm(1), oscillationAlarm(2, { frequencyHz: 0.91 }), true],
   ["a band alarm at its frequency", oscillationAlarm(1), oscillationAlarm(2, { kind: "band", level: "alert" }), true],
   ["another frequency", oscillationAlarm(1), oscillationAlarm(2, { frequencyHz: 0.93 }), false],
+  ["the same poorly damped mode", poorMode(1, 0.8), poorMode(2, 0.82), true],
+  ["a poorly damped mode beside it", poorMode(1, 0.8), poorMode(2, 0.86), false],
   ["a higher level", oscillationAlarm(1, { level: "alert" }), oscillationAlarm(2), false],
   ["the same stream", dataAlarm(1, "bay"), dataAlarm(2, "bay"), true],
   ["another stream", dataAlarm(1, "bay"), dataAlarm(2, "yard"), false],

@@ -3,6 +3,7 @@ import { settingsSchema } from "../../../../config/schema";
 import { BandEnergy } from "../../../../daemon/analysis/detection/band-energy";
 import { Thresholds } from "../../../../daemon/analysis/detection/thresholds";
 import { SpectrumBank } from "../../../../daemon/analysis/estimators/spectrum-bank";
+import { Catalogue } from "../../../../daemon/analysis/modes/catalogue";
 import { AnalysisCycle, UPDATE_S } from "../../../../daemon/analysis/pipeline/analysis-cycle";
 import { Site } from "../../../../daemon/analysis/signals/site";
 import { damped, gaussian, scenario, signals } from "../../../support/scenario";
@@ -12,7 +13,16 @@ async function findingsOf(recording, paceAt) {
   const { alarms } = settingsSchema.parse({});
   const site = new Site();
   const thresholds = new Thresholds({ ...alarms.swing, ...alarms.lowDamping }, []);
-  const cycle = new AnalysisCycle(site, ["pencil", "ffdd"], thresholds, new BandEnergy([]), {}, new SpectrumBank(), 0);
+  const cycle = new AnalysisCycle(
+    site,
+    ["pencil", "ffdd"],
+    thresholds,
+    new BandEnergy([]),
+    {},
+    new SpectrumBank(),
+    new Catalogue([]),
+    0,
+  );
   site.setLayout(0, recording.layout);
   const updates = [];
   for await (const block of recording.blocks) {

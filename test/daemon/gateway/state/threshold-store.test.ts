@@ -26,3 +26,17 @@ test("a delay that the configuration gives still holds, and an edit of it still 
   expect(upgraded({ alarmFactor: 3 }, { onDelayS: 6 })).toMatchObject({ alarmFactor: 3, onDelayS: 6, offDelayS: 30 });
   expect(upgraded({ alarmFactor: 3 }, { onDelayS: 9 })).toMatchObject({ alarmFactor: 1, onDelayS: 9 });
 });
+
+test("the first release's default prominence gives way to the new one, and one that a user set stays", () => {
+  function prominenceAfterUpgrade(fromThePage, configured) {
+    const former = { lowDamping: { minProminence: 60 } };
+    const thresholds = alarms.parse({ lowDamping: { ...former.lowDamping, alertPct: 6, ...fromThePage } });
+    const saved = JSON.stringify({ v: 1, configured: alarms.parse(former), thresholds });
+    const ignore = () => {};
+    const stateDir = dirname(scratchFile("thresholds.json", saved));
+    return new ThresholdStore(stateDir, alarms.parse({ lowDamping: configured }), ignore, ignore).inForce.lowDamping;
+  }
+  expect(prominenceAfterUpgrade({}, {})).toMatchObject({ alertPct: 6, minProminence: 1 });
+  expect(prominenceAfterUpgrade({ minProminence: 90 }, {})).toMatchObject({ alertPct: 6, minProminence: 90 });
+  expect(prominenceAfterUpgrade({}, { minProminence: 60 })).toMatchObject({ alertPct: 6, minProminence: 60 });
+});

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ffdd } from "../../../../daemon/analysis/estimators/ffdd";
+import { ffdd } from "../../../../daemon/analysis/estimators/ffdd/ffdd";
 import { SpectrumBank } from "../../../../daemon/analysis/estimators/spectrum-bank";
 import { longWindowOf } from "../../../../daemon/analysis/signals/long-window";
 import { poolOver, startPool } from "../../../../daemon/gateway/threads/worker-pool";

@@ -1,8 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { BandPower } from "../../../../daemon/numerics/spectral/band-power";
-import { basebandOf } from "../../../../daemon/numerics/spectral/baseband";
-import { findPoleChange } from "../../../../daemon/numerics/spectral/pole-change";
 import { fitSpectralLine, spectralLineRemover } from "../../../../daemon/numerics/spectral/spectral-line";
 import { gaussian } from "../../../support/scenario";
 
@@ -55,17 +53,6 @@ test("taking a spectral line out leaves the rest, gaps included", () => {
     }),
     { numRuns: 20 },
   );
-});
-
-test("a change of damping is placed, and a change in the driving noise is none", () => {
-  const changeIn = (values) => findPoleChange(basebandOf(values, 0.07, 29), 10);
-  for (let seed = 1; seed <= 20; seed++) {
-    const change = changeIn(resonance(seed, 6000, (at) => (at < 3000 ? 0.12 : 0.01)));
-    expect(change).toMatchObject({ ringsLonger: true, block: expect.closeTo(103, -1.7) });
-    expect(change.significance).toBeGreaterThan(26);
-    const louder = resonance(seed, 6000, () => 0.05).map((value, at) => (at < 3000 ? value : 3 * value));
-    expect(changeIn(louder).significance).toBeLessThan(26);
-  }
 });
 
 test("a band passes what is in it, stops what is not, and ignores a level that changed in a gap", () => {

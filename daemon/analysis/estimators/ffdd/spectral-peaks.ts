@@ -1,20 +1,26 @@
 /** The peaks of a site's summed spectra. */
-import { type ChannelSpectrum, GRID_HZ } from "./channel-spectrum";
-import { inModalBand } from "./estimate";
+import type { Channel } from "../../signals/channel";
+import { type ChannelSpectrum, GRID_HZ } from "../channel-spectrum";
+import { inModalBand } from "../estimate";
 
 const MIN_PEAK_HEIGHT = 2;
 /** Two maxima are one ragged peak unless the sum falls to this share of the lower one between them. */
 const MAX_VALLEY_SHARE = 0.45;
-const MAX_PEAKS = 6;
+const MAX_PEAKS = 12;
+
+/** A channel's power over its background, at each grid frequency. */
+export type Heights = Pick<ChannelSpectrum, "channel" | "heights" | "copies">;
 
 export interface Peak {
   frequencyHz: number;
-  /** For each channel, its power over its background. */
-  heights: number[];
+  /** The peak's place in `GRID_HZ`. */
+  point: number;
+  /** Each channel's power over its background, highest first. */
+  heights: Map<Channel, number>;
 }
 
 /** Peaks of the summed auto-spectra, which stand in for the largest singular value of the spectral matrix. */
-export function findPeaks(spectra: ChannelSpectrum[]): Peak[] {
+export function findPeaks(spectra: Heights[]): Peak[] {
   // Each channel is weighted by its own peak height. Otherwise a mode in one channel would vanish among many channels
   // without it.
   const [totals, weights] = [new Float64Array(GRID_HZ.length), new Float64Array(GRID_HZ.length)];
@@ -40,5 +46,8 @@ export function findPeaks(spectra: ChannelSpectrum[]): Peak[] {
     if (standsAlone && tops.length < MAX_PEAKS) tops.push(point);
   }
 
-  return tops.map((top) => ({ frequencyHz: GRID_HZ[top], heights: spectra.map(({ heights }) => heights[top]) }));
+  return tops.map((point) => {
+    const each = spectra.map(({ channel, heights }): [Channel, number] => [channel, heights[point]]);
+    return { frequencyHz: GRID_HZ[point], point, heights: new Map(each.sort(([, a], [, b]) => b - a)) };
+  });
 }

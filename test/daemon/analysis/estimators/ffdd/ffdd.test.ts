@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { ffdd } from "../../../../daemon/analysis/estimators/ffdd";
-import { mean, rms } from "../../../../daemon/numerics/statistics";
-import { ambient, ambientOf, damped, gaussian, windowOf } from "../../../support/scenario";
+import { ffdd } from "../../../../../daemon/analysis/estimators/ffdd/ffdd";
+import { mean, rms } from "../../../../../daemon/numerics/statistics";
+import { ambient, ambientOf, damped, gaussian, windowOf } from "../../../../support/scenario";
 
 const noisy = (signal, seed, size = 0.05) => {
   const noise = gaussian(seed);
@@ -58,10 +58,14 @@ test.each([100, 270, 600])(
 );
 
 test("gaps and spikes hardly change the estimate", () => {
-  const mode = ambient(5, 0.6, 3);
-  const marred = (time) => (time % 100 > 85 ? Number.NaN : mode(time) + (time % 37 === 0 ? 80 : 0));
-  const [[clean], [rough]] = [mode, marred].map((signal) => estimate(windowOf(600, [noisy(signal, 6)])));
-  expect(Math.abs(rough.dampingPct - clean.dampingPct)).toBeLessThan(0.7);
+  const shifts = Array.from({ length: 20 }, (_, seed) => {
+    const mode = ambient(seed + 1, 0.6, 3);
+    const marred = (time) => (time % 100 > 85 ? Number.NaN : mode(time) + (time % 37 === 0 ? 80 : 0));
+    const [[clean], [rough]] = [mode, marred].map((signal) => estimate(windowOf(600, [noisy(signal, 6)])));
+    return rough.dampingPct - clean.dampingPct;
+  });
+  expect(rms(shifts)).toBeLessThan(0.5);
+  expect(Math.abs(mean(shifts))).toBeLessThan(0.25);
 });
 
 test("noise has no modes, and neither has a record that is too short", () => {
