@@ -18,6 +18,7 @@ import {
 } from "../estimate";
 import { type AmbientWindow, MIN_AMBIENT_S } from "../spectrum-bank";
 import { depthIn } from "./bands";
+import { isImage } from "./images";
 import type { ModalCoordinate } from "./modal-coordinate";
 import { relativeSightings } from "./sightings";
 import { SpectralMemory } from "./spectral-memory";
@@ -105,6 +106,8 @@ function followed(
     );
   const isKnown = sdOf(whole) <= MAX_DOUBT.share * whole.dampingPct + MAX_DOUBT.alwaysPct;
   if (!(isKnown && inModalBand(whole.frequencyHz) && whole.dampingPct < MAX_DAMPING_PCT)) return null;
+  const spectrum = spectra.find(({ channel }) => channel === channels[learned.clearest]);
+  if (!spectrum || isImage(coordinate.band, whole, spectrum)) return null;
   const relative = relativeSightings(learned, whole, channels, spectra);
 
   function since(time: number): Estimate {

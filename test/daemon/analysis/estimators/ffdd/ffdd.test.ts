@@ -57,6 +57,11 @@ test.each([100, 270, 600])(
   },
 );
 
+test.each([0.36, 0.9, 1.3, 1.545, 1.95, 2.3])("a towering peak at %f Hz leaves no image in the other bands", (hz) => {
+  const found = estimate(windowOf(600, [noisy(damped(hz, 0, 3), 4, 0.03)]));
+  expect(found.filter(({ dampingPct }) => dampingPct < 5)).toMatchObject([{ frequencyHz: expect.closeTo(hz, 1.7) }]);
+});
+
 test("gaps and spikes hardly change the estimate", () => {
   const shifts = Array.from({ length: 20 }, (_, seed) => {
     const mode = ambient(seed + 1, 0.6, 3);
