@@ -6,6 +6,7 @@ import { METHODS } from "./analysis/estimators/methods";
 import {
   alarmIds,
   methodList,
+  nameList,
   numberFromZero,
   positiveNumber,
   recordingTime,
@@ -97,12 +98,19 @@ function reading(name: string): Command {
     .option("--rate <n>", "samples a second, for a file whose times do not show it", positiveNumber)
     .addOption(new Option("--angles <unit>", "for angles whose unit the file does not show").choices(["deg", "rad"]))
     .addOption(new Option("--dates <order>", "for dates such as 03/04/2024").choices(["dmy", "mdy"]))
-    .option("--id <n>", "the IDCODE of the stream to take from a capture", wholeNumber);
+    .option("--id <n>", "the IDCODE of the stream to take from a capture", wholeNumber)
+    .option("--sheet <name>", "the sheet to take from a workbook; default the largest")
+    .option(
+      "--voltage <names>",
+      "magnitudes that are voltages, where the file does not show it; * is any text",
+      nameList,
+    )
+    .option("--current <names>", "magnitudes that are currents, likewise", nameList);
 }
 
 reading("analyze")
   .description("run the daemon's analysis over recordings, at full speed")
-  .argument("<file...>", "CSV, COMTRADE, captures or frame dumps; several are joined on time")
+  .argument("<file...>", "CSV, .xlsx, .mat, PSCAD, COMTRADE, captures or frame dumps; several are joined on time")
   .option("-c, --config <file>", "take channel rules, analysis and alarm settings from this configuration")
   .option("--methods <list>", `any of ${METHODS.join(",")}`, methodList)
   .option("--json", "print one JSON document in place of tables")

@@ -57,3 +57,8 @@ export function methodList(text: string): Method[] {
   if (!result.success) throw new InvalidArgumentError(`Choose from ${METHODS.join(", ")}, with commas between.`);
   return result.data;
 }
+
+/** The flag may be given several times, each with one name or with commas between several. */
+export function nameList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text, ...text.split(",").map((name) => name.trim())];
+}

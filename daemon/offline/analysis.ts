@@ -11,6 +11,10 @@ import { extendStretches, reportOf, type Stretch } from "./stretches";
 /** The document that `analyze --json` prints. */
 export interface Analysis {
   v: 1;
+  /** False if no value of any channel could be used. */
+  analysed: boolean;
+  /** What went unanalysed, if it is more than a small share. The same sentences are the first of the warnings. */
+  leftOut: string[];
   input: { rateHz: number; start: number | null; end: number | null; channels: ChannelInfo[]; notes: string[] };
   modes: Mode[];
   ringdowns: Ringdown[];
@@ -42,6 +46,7 @@ export class AnalysisCollector {
   }
 
   document(
+    { analysed, leftOut }: Pick<Analysis, "analysed" | "leftOut">,
     { rateHz, start, end, notes }: { rateHz: number; start: number; end: number; notes: string[] },
     stillActive: Alarm[],
     counters: MethodCounters,
@@ -49,6 +54,8 @@ export class AnalysisCollector {
     const timeOrNull = (time: number): number | null => (Number.isFinite(time) ? rounded(time, 3) : null);
     return {
       v: 1,
+      analysed,
+      leftOut,
       input: {
         rateHz: rounded(rateHz, 4),
         start: timeOrNull(start),
@@ -61,7 +68,7 @@ export class AnalysisCollector {
       steps: this.steps,
       alarms: [...this.cleared, ...stillActive].sort((a, b) => a.id - b.id).map(alarmRecord),
       counters,
-      warnings: [...this.warnings],
+      warnings: [...leftOut, ...this.warnings],
     };
   }
 }

@@ -5,10 +5,9 @@ import { DEFAULT_METHODS, shortfalls } from "../analysis/estimators/methods";
 import { MIN_PENCIL_WINDOW_S } from "../analysis/estimators/pencil";
 import type { Outcome } from "../analysis/pipeline/outcome";
 import { Pipeline } from "../analysis/pipeline/pipeline";
-import type { StreamQuality } from "../analysis/signals/quality/counters";
-import { FAULTS } from "../analysis/signals/quality/screen";
 import type { Site } from "../analysis/signals/site";
 import { type Analysis, AnalysisCollector } from "./analysis";
+import { bandNotes, dataWarnings, largeLosses } from "./left-out";
 
 export interface NamedRecording extends Recording {
   name: string;
@@ -47,16 +46,20 @@ export async function replay(
     rateHz: Math.max(...recordings.map((recording) => recording.layout.rateHz)),
     start: Math.min(...starts),
     end: Math.max(...ends),
-    notes: recordings.flatMap(({ name, notes }) =>
-      notes.map((note) => (recordings.length > 1 ? `${name}: ${note}` : note)),
+    notes: recordings.flatMap(({ name, notes, layout }) =>
+      [...notes, ...bandNotes(layout.rateHz)].map((note) => (recordings.length > 1 ? `${name}: ${note}` : note)),
     ),
   };
   const warnings = recordings.flatMap(({ name, warnings }, stream) => [
     ...warnings,
     ...dataWarnings(name, pipeline.quality(stream)),
   ]);
+  const losses = recordings.map((recording, stream) =>
+    largeLosses(recording.name, recording, pipeline.quality(stream), pipeline.site.track(stream)?.channels.length ?? 0),
+  );
+  const leftOut = losses.flatMap(({ sentences }) => sentences);
   if (!(input.end - input.start >= MIN_PENCIL_WINDOW_S + 1))
-    warnings.push(`too short: a fit needs ${MIN_PENCIL_WINDOW_S + 1} s of data`);
+    leftOut.push(`too short: a fit needs ${MIN_PENCIL_WINDOW_S + 1} s of data`);
   else {
     // If a recording is too short for a method that the user did not choose, that is a note and not a warning.
     const isDefault = `${analysis.methods}` === `${DEFAULT_METHODS}`;
@@ -66,17 +69,6 @@ export async function replay(
     warnings.push("the files have no time in common, so each counts as lost data while another runs");
   }
   for (const message of warnings) collector.take({ type: "warning", message });
-  return collector.document(input, stillActive, pipeline.counters);
-}
-
-export function dataWarnings(name: string, counters: StreamQuality | null): string[] {
-  const counts: [number | undefined, string][] = [
-    [counters?.missingSamples, "samples missing"],
-    [counters?.mistimedSamples, "rows left out for a repeated, backward or stray time"],
-    ...FAULTS.map((fault): [number, string] => [
-      Math.max(0, ...(counters?.channels ?? []).map((channel) => channel[fault] ?? 0)),
-      `values kept out as ${fault}, in the channel with the most`,
-    ]),
-  ];
-  return counts.filter(([count]) => count).map(([count, what]) => `${name}: ${what}: ${count}`);
+  const isAnalysed = losses.some(({ isAllLost }) => !isAllLost);
+  return collector.document({ analysed: isAnalysed, leftOut }, input, stillActive, pipeline.counters);
 }

@@ -12,7 +12,8 @@ import {
 import { type ChannelRule, rulesForStream } from "../analysis/signals/channels/channel-rules";
 import { WholeRecord } from "../analysis/signals/whole-record";
 import { timeText } from "../reports/text";
-import { dataWarnings, type NamedRecording } from "./replay";
+import { bandNotes, dataWarnings } from "./left-out";
+import type { NamedRecording } from "./replay";
 
 /** At ten samples a second, this is a day of 20 channels or an hour of 500. */
 const MAX_KEPT_VALUES = 20_000_000;
@@ -53,6 +54,7 @@ export async function replayRingdown(
   const { plan, channels } = record.track;
   const unmatched = ownRules.filter((rule) => !plan.appliedRules.has(rule));
   const problems = [
+    ...bandNotes(layout.rateHz),
     ...plan.problems,
     ...unmatched.map((rule) => `channels[${rules.indexOf(rule)}]: nothing is named "${rule.match}"`),
   ];

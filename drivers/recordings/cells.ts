@@ -1,4 +1,7 @@
 /** Parses the numbers in cells of text. */
+import { withPlainSpaces } from "./dates";
+import { isUnit } from "./measurements/units";
+import { ZONE_PATTERN } from "./zones";
 
 export type DecimalMark = "." | ",";
 
@@ -9,6 +12,7 @@ const GROUPED = {
   ".": /^[+-]?[1-9]\d{0,2}([, '\u00a0\u202f]\d{3})+(\.\d*)?$/,
   ",": /^[+-]?[1-9]\d{0,2}([. '\u00a0\u202f]\d{3})+(,\d*)?$/,
 };
+const WITH_UNIT = /^([^a-df-z]*\d)\s?([a-z°%µ][a-z/.]*)$/i;
 /** No number is this long, so longer cells are rejected without running the patterns. */
 const MAX_NUMBER_CHARS = 64;
 
@@ -25,6 +29,8 @@ export function parseNumber(cell: string, mark: DecimalMark): number | null {
   if (HEXADECIMAL.test(cell)) return Number(cell);
   // Spreadsheets may write a Unicode minus sign, and Fortran may write D for the exponent.
   let text = cell.replaceAll("\u2212", "-").replace(/(?<=\d)d(?=[+-]\d)/i, "e");
+  // A spreadsheet's formats for accounts put a negative number in brackets, or its sign last.
+  text = text.replace(/^\((\d[\d.,]*)\)$|^(\d[\d.,]*)-$/, "-$1$2");
   if (GROUPED[mark].test(text)) text = text.replace(mark === "." ? /[^\d.+-]/g : /[^\d,+-]/g, "");
   if (mark === ",") text = text.includes(".") ? "" : text.replace(",", ".");
   return PLAIN.test(text) ? Number(text) : null;
@@ -38,15 +44,32 @@ export function isMissing(cell: string): boolean {
   return MISSING.test(cell);
 }
 
+/** What historians and SCADA systems write in place of a value, or beside it as its quality. */
+const MARKER =
+  /^(\[-?\d+\] .*|\?+|\*+|(bad|invalid|error|err|fail(ed)?|missing|unknown|undefined|questionable|suspect)([ _:(].*)?|no (good )?(data|value|sample|result).*|(comm|calc|i\/o|intf|scan|arc|unit|pt|equip) ?(fail(ed|ure)?|time ?out|shut|off(-line)?|down|created)|time ?out|shutdown|configure|off-?line|(over|under|out of) ?(range|flow|serv(ice)?)|not connect(ed)?)$/i;
+
+export function isMarker(cell: string): boolean {
+  return cell.length <= MAX_NUMBER_CHARS && MARKER.test(cell);
+}
+
+/** Splits "300.3 MW" into its number and its unit. Any other cell is returned whole, with no unit. */
+export function splitCellUnit(cell: string): [string, string] {
+  const match = cell.length <= MAX_NUMBER_CHARS ? WITH_UNIT.exec(cell) : null;
+  return match && isUnit(match[2]) ? [match[1], match[2]] : [cell, ""];
+}
+
+const TIME = new RegExp(
+  `^(\\d+[-/.]\\d+[-/.]\\d+([T ,]+\\d+:\\d[\\d:.,]*)?|\\d+:\\d[\\d:.,]*|(\\d+[ -][a-z]{3,9}\\.?[ -]|[a-z]{3,9}\\.? \\d+,? )\\d+([ ,]+\\d+:\\d[\\d:.,]*)?) ?([ap]m)? ?(${ZONE_PATTERN})?( ?[[(]?(${ZONE_PATTERN})[\\])]?)?$`,
+  "i",
+);
+
 /** Whether the cell could be a date or a time of day, in any common form. */
 export function looksLikeTime(cell: string): boolean {
-  return /^(\d+[-/.]\d+[-/.]\d+([T ,]+\d+:\d[\d:.,]*)?|\d+:\d[\d:.,]*|(\d+[ -][a-z]{3,9}\.?[ -]|[a-z]{3,9}\.? \d+,? )\d+([ ,]+\d+:\d[\d:.,]*)?) ?([ap]m)? ?(z|utc|gmt|[+-]\d[\d:]*)?$/i.test(
-    cell.slice(0, 80),
-  );
+  return TIME.test(withPlainSpaces(cell.slice(0, 80)));
 }
 
 export function looksLikeValue(cell: string): boolean {
-  return isNumber(cell) || looksLikeTime(cell) || (cell !== "" && isMissing(cell));
+  return isNumber(cell) || looksLikeTime(cell) || (cell !== "" && isMissing(cell)) || isNumber(splitCellUnit(cell)[0]);
 }
 
 /**

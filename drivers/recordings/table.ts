@@ -15,13 +15,15 @@ export type Role =
   /** Counters, ids, digital inputs and the like, which are carried along but not analysed. */
   | "auxiliary";
 
-export interface Column extends Partial<Pick<Measurement, "station" | "phase" | "optIn">> {
+export interface Column extends Partial<Pick<Measurement, "station" | "phase" | "circuit" | "optIn">> {
   name: string;
   role: Role;
   /** The file's own unit, except that angles are always in degrees and frequency in hertz. */
   unit: string;
   /** Converts a secondary value to the primary side. */
   ratio?: number;
+  /** For a COMTRADE status channel, the fields that follow its name. */
+  digitalFields?: string[];
 }
 
 export interface Table {
@@ -31,6 +33,12 @@ export interface Table {
   nominalHz?: number;
   /** For one of the daemon's captures, the name of the stream that was recorded. */
   streamName?: string;
+  /** The station and the device that a COMTRADE record names. */
+  recorder?: { station: string; device: string };
+  /** COMTRADE's codes for the clock's quality and for a leap second, if known. Complete once the blocks have been read. */
+  clock?: { quality: number; leapSecond: number };
+  /** The rows that could not be read, and the measurements that could not. Complete once the blocks have been read. */
+  leftOut?: { rows: number; columns: string[] };
   /** The time of the event that triggered the recording. */
   triggerTime?: number;
   /** The first rows, from which the format was inferred. They are repeated in `blocks`. */
@@ -56,6 +64,11 @@ export interface ReadOptions {
   dates?: "dmy" | "mdy";
   /** The IDCODE of the stream to take from a capture. */
   id?: number;
+  /** The name of a workbook's sheet. */
+  sheet?: string;
+  /** Patterns for the names of magnitudes whose kind the file does not show. */
+  voltage?: string[];
+  current?: string[];
 }
 
 /** The unit of the file's angles is unknown, so the `angles` option is needed. */

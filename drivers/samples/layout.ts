@@ -16,6 +16,8 @@ export interface Measurement {
   offset: number;
   /** Present if the device or file states it. Otherwise the phase is inferred from the name. */
   phase?: Phase;
+  /** Shared by the phasors that their values show to be of one three-phase circuit. */
+  circuit?: string;
   /** Analysed only if the configuration asks for it. */
   optIn?: boolean;
 }
@@ -38,7 +40,7 @@ export interface Sample {
 export const DATED_FROM = 1e8;
 
 /** At a slower rate, the higher modes would alias onto the lower ones. */
-const MIN_RATE_HZ = 5;
+export const MIN_DEVICE_RATE_HZ = 5;
 const MAX_RATE_HZ = 10_000;
 export const MAX_VALUES = 4_000;
 /** Bounds the memory and time of filtering. A 176-PMU concentrator at 60 frames a second needs a tenth of it. */
@@ -59,9 +61,9 @@ export function layoutOf(rateHz: number, parts: Omit<Measurement, "offset">[]): 
 }
 
 /** Says which limit a layout breaks, or null if it keeps them all. */
-export function layoutProblem({ rateHz, valueCount }: Layout): string | null {
-  if (!(rateHz >= MIN_RATE_HZ && rateHz <= MAX_RATE_HZ)) {
-    return `the rate is ${Number(rateHz.toPrecision(4))} samples a second; it must be ${MIN_RATE_HZ} to ${MAX_RATE_HZ}`;
+export function layoutProblem({ rateHz, valueCount }: Layout, minRateHz = MIN_DEVICE_RATE_HZ): string | null {
+  if (!(rateHz >= minRateHz && rateHz <= MAX_RATE_HZ)) {
+    return `the rate is ${Number(rateHz.toPrecision(4))} samples a second; it must be ${Number(minRateHz.toPrecision(1))} to ${MAX_RATE_HZ}`;
   }
   if (valueCount > MAX_VALUES) return `a sample holds ${valueCount} values; the limit is ${MAX_VALUES}`;
   if (valueCount * rateHz > MAX_VALUES_PER_S) {

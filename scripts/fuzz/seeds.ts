@@ -5,6 +5,7 @@ import { encodeConfig, encodeConfig3 } from "../../drivers/c37118/config-encodin
 import { encodeData } from "../../drivers/c37118/data-frame";
 import { simulatedRecording } from "../../drivers/simulator/grid";
 import { streamOf } from "../../drivers/simulator/stream";
+import { matFileOf, workbookParts } from "./containers";
 
 const START = 1_700_000_000;
 
@@ -48,7 +49,33 @@ export const TEXT_SEEDS = [
   `'Time' 'Bus 1' angle\n${rowsOf((time, index) => `${time + 0.03 * Math.sin(index)}  ${oscillation(time)} ${((200 * time) % 360) - 180}`)}`,
   `timestamp\tn\tx\n${rowsOf((time, index) => `2024-05-31T12:00:0${Math.floor(time)}Z\t${index}\t${oscillation(time)}`)}`,
   `t,VA (V),IA (A)\n${rowsOf((time) => `${time},${(99 * Math.cos(314 * time)).toFixed(1)},${Math.sin(314 * time).toFixed(2)}`, 300, 600)}`,
+  `Tag,Time,Value,Quality\n${rowsOf((time, index) => `Bus.${"PF"[index % 2]},2024-05-31 12:00:${(20 - (index >> 1) / 5).toFixed(1)} CET,${oscillation(time)} MW,Good`, 180)}Total,,5\n`,
+  `,a,b,c,d\n${rowsOf((time, index) => `${1.7e18 + 1e9 * index},${1e5 * Math.cos(time)},${1e5 * Math.sin(time)},${index % 9 ? oscillation(time) : "Bad"},-9999`)}`,
 ].flatMap((text) => [Buffer.from(text), Buffer.from(`\ufeff${text}`, "utf16le")]);
+
+const TIMES = Float64Array.from({ length: 90 }, (_, index) => index / 10);
+const POWERS = TIMES.map((time) => Number(oscillation(time)));
+
+export const WORKBOOK_SEED = workbookParts({
+  Notes: [["Bay 1"]],
+  Data: [
+    [],
+    ["Time", "P (MW)", "Note"],
+    ...Array.from(TIMES, (time, row) => [{ days: 45_443.5 + time / 86_400 }, POWERS[row], row % 9 ? "" : "ok"]),
+  ],
+});
+
+export const MAT_SEEDS = [false, false, true].map((isPacked) =>
+  matFileOf({ names: ["a", "b"], out: { time: TIMES, signals: [{ label: "P (MW)", values: POWERS }] } }, isPacked),
+);
+
+export const PSCAD_SEED = {
+  "run.inf": Buffer.from(
+    rowsOf((_, index) => `PGB(${index + 1}) Output Desc="P${index % 9}" Group="Main" Max=2.0 Units="MW"`, 11),
+  ),
+  "run_01.out": Buffer.from(`A run\n${rowsOf((time) => ` ${time}${` ${oscillation(time)}`.repeat(10)}`)}`),
+  "run_02.out": Buffer.from(`\n${rowsOf((time) => ` ${time} ${oscillation(time)}`)}`),
+};
 
 /** A configuration and its data. */
 export function comtradeSeeds(): [Buffer, Buffer][] {

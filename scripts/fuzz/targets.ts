@@ -9,10 +9,20 @@ import { analysisText } from "../../daemon/commands/recordings/analysis-text";
 import { replay } from "../../daemon/offline/replay";
 import { noFramesCounted, Session } from "../../drivers/c37118/session";
 import { openRecording } from "../../drivers/recordings/formats";
+import { zipped } from "./containers";
 import { mutate, mutateFrames, pick, type Random } from "./mutate";
-import { captureOf, comtradeSeeds, configSeeds, frameSeeds, TEXT_SEEDS } from "./seeds";
+import {
+  captureOf,
+  comtradeSeeds,
+  configSeeds,
+  frameSeeds,
+  MAT_SEEDS,
+  PSCAD_SEED,
+  TEXT_SEEDS,
+  WORKBOOK_SEED,
+} from "./seeds";
 
-export const PARSERS = ["frames", "text", "comtrade", "capture", "config"] as const;
+export const PARSERS = ["frames", "text", "comtrade", "capture", "workbook", "mat", "pscad", "config"] as const;
 
 export type Parser = (typeof PARSERS)[number];
 
@@ -76,6 +86,19 @@ export async function targetsIn(
           ? captureOf(spoiled, random() < 0.5, random() < 0.5)
           : pick([dump, Buffer.from(dump.toString("hex"))], random);
       return analyze(save("input.pcap", mutate(bytes, random)));
+    },
+    workbook(random) {
+      const parts = { ...WORKBOOK_SEED };
+      const name = pick(Object.keys(parts), random);
+      parts[name] = mutate(parts[name], random);
+      return analyze(save("input.xlsx", random() < 0.8 ? zipped(parts) : mutate(zipped(WORKBOOK_SEED), random)));
+    },
+    mat: (random) => analyze(save("input.mat", mutate(pick(MAT_SEEDS, random), random))),
+    pscad(random) {
+      const [path] = Object.entries(PSCAD_SEED).map(([name, bytes]) =>
+        save(name, random() < 0.5 ? mutate(bytes, random) : bytes),
+      );
+      return analyze(path);
     },
     config: async (random) => loadConfig(save("input.yaml", mutate(pick(configs, random), random)), configSchema),
   };

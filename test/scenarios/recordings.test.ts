@@ -130,7 +130,7 @@ test("with 2% of frames lost and a spike every 10 s, ambient damping is within h
       return sample.time % 10 === 5 ? { ...sample, values: spoil(sample.values, (sample.time - 5) / 10) } : sample;
     });
     const { modes, alarms, warnings } = await analyze(recording);
-    expect(warnings.join()).toMatch(/samples missing: [4-6]\d\d.*spike/);
+    expect(warnings.join()).toMatch(/ [4-6]\d\d missing samples.*spike/);
     expect(modes).toHaveLength(1);
     expect(Math.abs(modes[0].dampingPct - clean.modes[0].dampingPct)).toBeLessThan(0.5);
     expect(alarms.filter((alarm) => alarm.level === "alarm" || alarm.kind === "data")).toEqual([]);

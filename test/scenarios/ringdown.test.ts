@@ -70,6 +70,9 @@ test("other tools' ringdowns give their known modes", async ({ skip }) => {
   expect(local).toMatchObject(Array(2).fill({ frequencyHz: near(1.086, 0.02), dampingPct: near(8.1, 1) }));
   expect(real.onset).toEqual(near(6.5, 0.3));
   expect(real.modes[0]).toMatchObject({ frequencyHz: near(0.4, 0.01), dampingPct: near(9.25, 1.25) });
+  // A mode has the same figures in the groups as in the table of common modes.
+  for (const { frequencyHz, dampingPct } of real.groups)
+    expect(real.modes).toContainEqual(expect.objectContaining({ frequencyHz, dampingPct }));
 });
 
 test.for([["ringdown-4pct", 120, 4], ...[1, 2, 3, 4].map((bus) => [`four-sites-B${bus}`, 300, 2])])(

@@ -1,4 +1,4 @@
-const SCENARIOS = "accuracy|bands|detection|formats|grids|methods|modes|nature|quality|recordings|ringdown";
+const SCENARIOS = "accuracy|bands|detection|field|formats|grids|methods|modes|nature|quality|recordings|ringdown";
 
 /** Whether a test file only computes. Such a file never waits, and nothing in it depends on how fast it runs. */
 export const isComputing = (path) =>

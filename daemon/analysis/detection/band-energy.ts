@@ -129,9 +129,15 @@ export class BandEnergy {
       const { rateHz } = site.fullRate(channel, 0, 0);
       const saved = this.remembered.get(channel.name);
       const resolution = new Resolution(channel);
-      const gauges = BANDS.filter(({ lowHz }) => lowHz < HIGHEST_EDGE * rateHz).map(
+      const { highestHz = Number.POSITIVE_INFINITY } = channel;
+      const gauges = BANDS.filter(({ lowHz }) => lowHz < Math.min(highestHz, HIGHEST_EDGE * rateHz)).map(
         (band, position) =>
-          new BandGauge(band, band.fullRate ? rateHz : ANALYSIS_RATE_HZ, saved?.[position] ?? null, resolution),
+          new BandGauge(
+            { ...band, highHz: Math.min(highestHz, band.highHz) },
+            band.fullRate ? rateHz : ANALYSIS_RATE_HZ,
+            saved?.[position] ?? null,
+            resolution,
+          ),
       );
       this.gauges.set(channel, gauges);
     }

@@ -1,6 +1,6 @@
+import { matches } from "../../../drivers/samples/name-pattern";
 import type { Channel } from "../signals/channel";
 import { withoutPowerSuffix } from "../signals/channels/buses";
-import { matches } from "../signals/channels/channel-rules";
 import { type AmplitudeThresholds, amplitudeThresholdOf } from "./amplitude-thresholds";
 
 export interface Limits {

@@ -126,6 +126,7 @@ export function fitRingdown(
     thresholds.amplitudeThreshold(channel, frequencyHz, window.series[window.channels.indexOf(channel)]);
   const kept = energyFilter(estimates)
     .filter(({ sightings }) => sightings.some((sighting) => sighting.clarity >= MIN_MODE_CLARITY))
+    .filter((estimate) => leadingSightings(estimate).length > 0)
     .filter(
       (estimate, rank) =>
         rank === 0 || (cyclesOf(estimate) >= MIN_CYCLES && estimate.dampingPct < MAX_MINOR_DAMPING_PCT),

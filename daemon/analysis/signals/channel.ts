@@ -1,3 +1,5 @@
+import { MIN_DEVICE_RATE_HZ } from "../../../drivers/samples/layout";
+
 /** Every signal is resampled to this rate, at whole multiples of its period, so that all streams line up. */
 export const ANALYSIS_RATE_HZ = 10;
 
@@ -11,9 +13,18 @@ export interface Channel {
   unit: string;
   /** Set while the channel's stream is off the site's clock. Its phases cannot then be compared with other streams'. */
   skewS?: number;
+  /** Set if the channel's rows are too slow for the whole modal band. Whatever shows above this is an artefact. */
+  highestHz?: number;
 }
 
-export type ChannelInfo = Omit<Channel, "skewS">;
+/** The resampling filter weakens a slow channel from a quarter of its rate on, and adds images from here on. */
+export const SLOW_BAND_SHARE = 0.4;
+
+export function highestHzOf(rateHz: number): number | undefined {
+  return rateHz < MIN_DEVICE_RATE_HZ ? Number((SLOW_BAND_SHARE * rateHz).toPrecision(2)) : undefined;
+}
+
+export type ChannelInfo = Omit<Channel, "skewS" | "highestHz">;
 
 export function infoOf({ name, kind, unit }: Channel): ChannelInfo {
   return { name, kind, unit };

@@ -1,5 +1,5 @@
-import { type Layout, type Sample, uniqueNames } from "../../../drivers/samples/layout";
-import { ANALYSIS_RATE_HZ, type Channel } from "./channel";
+import { type Layout, MIN_DEVICE_RATE_HZ, type Sample, uniqueNames } from "../../../drivers/samples/layout";
+import { ANALYSIS_RATE_HZ, type Channel, highestHzOf } from "./channel";
 import { type Bus, busesOf } from "./channels/buses";
 import { type Derivation, recipeOf } from "./channels/derive";
 import type { Plan } from "./channels/plan";
@@ -31,6 +31,11 @@ interface Run {
 /** How far the history lags behind the newest sample. Rounding can make the lag one sample shorter. */
 export function historyDelayS(rateHz: number): number {
   return (despikerDelaySamples(rateHz) + bridgeableSamples(rateHz) + halfWidthSamples(rateHz)) / rateHz;
+}
+
+/** The tests for faults need a number of samples, so at a slow rate they take longer in proportion. */
+function judgingRateHz({ rateHz }: Layout): number {
+  return Math.max(MIN_DEVICE_RATE_HZ, rateHz);
 }
 
 /** `takenNames` are the other streams' channel names. A name that is among them gets a number. */
@@ -68,9 +73,14 @@ export class Track {
     takenNames: string[],
   ) {
     const names = channelNames(plan, takenNames);
-    this.channels = plan.derivations.map(({ channel }, index) => ({ ...channel, name: names[index] }));
-    this.screen = new Screen(layout, plan.derivations);
-    this.ledger = new FaultLedger(this.channels, layout.rateHz);
+    const highestHz = highestHzOf(layout.rateHz);
+    this.channels = plan.derivations.map(({ channel }, index) => ({
+      ...channel,
+      name: names[index],
+      ...(highestHz && { highestHz }),
+    }));
+    this.screen = new Screen({ ...layout, rateHz: judgingRateHz(layout) }, plan.derivations);
+    this.ledger = new FaultLedger(this.channels, judgingRateHz(layout));
     this.readers = plan.derivations.map(({ read }) => read);
     this.derived = new Float64Array(this.channels.length);
     this.history = new History(this.channels.length);
@@ -113,12 +123,21 @@ export class Track {
     if (ahead <= 0 && ahead > -MAX_GAP_S * rateHz) {
       this.counters.mistimedSamples++;
       this.repeatedInRow++;
-    } else if (this.run && this.isNextSample(ahead) && this.repeatedInRow < MIN_REPEATED_S * rateHz) {
+    } else if (
+      this.run &&
+      this.isNextSample(ahead) &&
+      this.repeatedInRow < MIN_REPEATED_S * judgingRateHz(this.layout)
+    ) {
       this.dropDoubted();
       this.accept(this.run, ahead, sample);
     } else {
-      const previous = this.doubted.at(-1);
-      if (previous && !this.isNextSample(Math.round((sample.time - previous.time) * rateHz))) this.dropDoubted();
+      const afterDoubted = Math.round((sample.time - (this.doubted.at(-1)?.time ?? Number.NaN)) * rateHz);
+      // Where every frame comes twice, the copies must not keep a run from starting.
+      if (afterDoubted <= 0 && afterDoubted > -this.doubted.length) {
+        this.counters.mistimedSamples++;
+        return;
+      }
+      if (!this.isNextSample(afterDoubted)) this.dropDoubted();
       this.doubted.push({ time: sample.time, values: sample.values.slice() });
       if (this.doubted.length === SAMPLES_TO_BELIEVE_LEAP) this.startRun();
     }
@@ -150,11 +169,11 @@ export class Track {
       this.lastGap = { lengthS: missing / rateHz, end: origin };
     }
     // However short the break, no angle is unwrapped across it.
-    this.tick += Math.ceil(rateHz);
+    this.tick += Math.ceil(judgingRateHz(this.layout));
     const late = this.plan.derivations.map(({ fromAngle }) => fromAngle ?? false);
     const resampler = new Resampler({ origin, rateHz, late, emit: (index, row) => this.history.write(index, row) });
     const despiker = new Despiker({
-      rateHz,
+      rateHz: judgingRateHz(this.layout),
       channelCount: this.channels.length,
       emit: (index, row) => {
         this.fullRate.push(Math.round(origin * rateHz) + index, row);

@@ -9,7 +9,13 @@ import type { StepRecord } from "../../reports/records";
 import type { Ringdown } from "../../reports/ringdown-record";
 import { modesText, section, timeText } from "../../reports/text";
 
-export function analysisText({ input, modes, ringdowns, steps, alarms, counters, warnings }: Analysis): string {
+export function analysisText(analysis: Analysis): string {
+  const { analysed, leftOut, input, modes, ringdowns, steps, alarms, counters } = analysis;
+  const warnings = analysis.warnings.slice(leftOut.length);
+  const listOf = (title: string, lines: string[]): string[] =>
+    lines.length > 0 ? [[title, ...lines].join("\n  ")] : [];
+  // A table that says "Alarms: none" would read as good news.
+  if (!analysed) return [...listOf("Nothing was analysed", leftOut), ...listOf("Warnings", warnings)].join("\n\n");
   const { start, end } = input;
   const span =
     start === null || end === null
@@ -17,7 +23,8 @@ export function analysisText({ input, modes, ringdowns, steps, alarms, counters,
       : `${timeText(start)} to ${timeText(end)}${start >= DATED_FROM ? " UTC" : ""}`;
   const inferred = [...inferredLines(input.channels), ...input.notes].map((line) => `\n  ${line}`).join("");
   return [
-    `${input.channels.length} channel${input.channels.length === 1 ? "" : "s"}, ${input.rateHz} samples a second, ${span}${inferred}`,
+    ...listOf("Not analysed", leftOut),
+    `${input.channels.length} channel${input.channels.length === 1 ? "" : "s"}, ${input.rateHz} sample${input.rateHz === 1 ? "" : "s"} a second, ${span}${inferred}`,
     section("Alarms", ["Id", "Level", "Raised", "Cleared", "Reasons", "Message"], alarms.map(alarmRow)) +
       alarms.map(aliasingLine).join(""),
     modesText(modes),
@@ -33,7 +40,7 @@ export function analysisText({ input, modes, ringdowns, steps, alarms, counters,
           .map(([name, count]) => `${name} ${count}`)
           .join(", ")}`,
     ),
-    ...(warnings.length > 0 ? [["Warnings", ...warnings].join("\n  ")] : []),
+    ...listOf("Warnings", warnings),
   ].join("\n\n");
 }
 

@@ -2,6 +2,7 @@ import { setFlagsFromString } from "node:v8";
 import { loadConfig } from "../../../config/load";
 import { settingsSchema } from "../../../config/schema";
 import type { ReadOptions } from "../../../drivers/recordings/table";
+import { InputError } from "../../../drivers/samples/input-error";
 import type { Method } from "../../analysis/estimators/methods";
 import type { Analysis } from "../../offline/analysis";
 import { openNamed } from "../../offline/open";
@@ -35,4 +36,5 @@ export async function analyze(paths: string[], options: AnalyzeOptions): Promise
   };
   const analysis = await run().finally(endProgress);
   console.log(options.json ? JSON.stringify(analysis, null, 2) : analysisText(analysis));
+  if (!analysis.analysed) throw new InputError(`nothing was analysed; ${analysis.leftOut[0]}`);
 }

@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import { parse, resolve } from "node:path";
 import { openTable } from "../../../drivers/recordings/formats";
+import { tidy, tidyTime } from "../../../drivers/recordings/output";
 import type { ReadOptions, Table } from "../../../drivers/recordings/table";
-import { tidy, tidyTime, writerFor } from "../../../drivers/recordings/writers";
+import { writerFor } from "../../../drivers/recordings/writers";
 import { InputError } from "../../../drivers/samples/input-error";
 import type { Sample } from "../../../drivers/samples/layout";
 import { section } from "../../reports/text";

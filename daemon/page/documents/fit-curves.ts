@@ -11,7 +11,7 @@ import type { FitCurve } from "./documents";
 export const MAX_CURVES = { cases: 24, channels: 48 };
 
 export function fitCurves({ window, channels }: TwoStepFit): FitCurve[] {
-  return channels.slice(0, MAX_CURVES.channels).map(({ channel, modes }, position) => {
+  return channels.slice(0, MAX_CURVES.channels).map(({ channel, ownModes: modes }, position) => {
     const { start, rateHz, series } = channelOf(window, position);
     const fitted = new Float64Array(series[0].length);
     for (const mode of modes) addScaled(fitted, 1, waveOf(mode, fitted.length, rateHz));

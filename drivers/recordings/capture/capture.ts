@@ -68,6 +68,8 @@ export async function openCapture(sniffed: ByteReader, options: ReadOptions): Pr
   const reader = new StreamReader(options);
   reader.stream = first;
 
+  const leftOut = { rows: 0, columns: [] };
+  const clock = { quality: 0, leapSecond: 0 };
   async function* samples(): AsyncGenerator<Sample[]> {
     const others = new Set<number>();
     let block: Sample[] = [];
@@ -75,6 +77,8 @@ export async function openCapture(sniffed: ByteReader, options: ReadOptions): Pr
     const take = (frame: Frame): void => {
       if (isConfigFrame(frame) && reader.takeConfig(frame)) fits = sameChannels(reader.stream?.layout, layout);
       if (frame.type !== FrameType.data || !reader.stream) return;
+      clock.quality = Math.max(clock.quality, frame.timeQuality);
+      clock.leapSecond ||= leapSecondOf(frame);
       if (!fits) unfitting++;
       else block.push(reader.takeData(frame, reader.stream).sample);
     };
@@ -93,6 +97,7 @@ export async function openCapture(sniffed: ByteReader, options: ReadOptions): Pr
       block = [];
     }
     yield inDegrees(block, columns);
+    leftOut.rows = damage.badFrames + unfitting;
     if (damage.badFrames > 0)
       warnings.push(`${path}: bad frames, or stretches without a frame, left out: ${damage.badFrames}`);
     if (unfitting > 0)
@@ -106,7 +111,14 @@ export async function openCapture(sniffed: ByteReader, options: ReadOptions): Pr
   const notes = [
     `C37.118 stream ${config.idCode}, by its CFG-${configNumber}${reader.anglesInDegrees ? ", with angles in degrees" : ""}`,
   ];
-  return { columns, rateHz: layout.rateHz, nominalHz: config.pmus[0].nominalHz, head, blocks, notes, warnings, size };
+  const [{ rateHz }, { nominalHz }] = [layout, config.pmus[0]];
+  return { columns, rateHz, nominalHz, head, blocks, notes, warnings, size, leftOut, clock };
+}
+
+/** As COMTRADE counts them: 1 once a second has been added, and 2 once one has been taken away. */
+function leapSecondOf({ bytes }: Frame): number {
+  const [flags, occurred, deleted] = [bytes[10], 0x20, 0x40];
+  return flags & occurred ? (flags & deleted ? 2 : 1) : 0;
 }
 
 /** CFG-3 may give the same channels different names than CFG-2 does. */

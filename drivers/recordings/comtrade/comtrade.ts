@@ -4,12 +4,15 @@ import { basename, dirname, join } from "node:path";
 import { InputError } from "../../samples/input-error";
 import { type Sample, uniqueNames } from "../../samples/layout";
 import { ByteReader } from "../bytes";
-import { degreesPerUnit, roleOf, settleAngleRoles } from "../measurements/roles";
+import { findMagnitudes } from "../measurements/phasor-finder";
+import { roleOf, settleAngleRoles } from "../measurements/roles";
+import { degreesPerUnit } from "../measurements/units";
 import { timingOf } from "../sample-rate";
-import { type Column, peek, type Table } from "../table";
+import { type Column, peek, type ReadOptions, type Table } from "../table";
 import { decodeText, encodingOf, LEGACY_ENCODING, legacyWarning } from "../text";
 import { type AnalogChannel, type ComtradeConfig, parseComtradeConfig } from "./config";
 import { type RawRow, readAsciiRows, readBinaryRows } from "./data";
+import { stampCheck } from "./stamp-check";
 
 const MAX_CONFIG_BYTES = 4 << 20;
 const HEAD_ROWS = 2000;
@@ -35,17 +38,27 @@ export function siblingOf(path: string, extension: "cfg" | "dat"): string | null
   return found ? join(dirname(path), found) : null;
 }
 
-export function openComtradeConfig(reader: ByteReader): Promise<Table> {
+export function openComtradeConfig(reader: ByteReader, options: ReadOptions): Promise<Table> {
   const dataPath = siblingOf(reader.path, "dat");
   if (!dataPath) throw new InputError(`${reader.path}: its data file, ${stemOf(reader.path)}.dat, is not beside it`);
-  return openPair(reader.path, dataPath).finally(() => reader.close());
+  return openPair(reader.path, dataPath, options).finally(() => reader.close());
 }
 
-export function openComtradeData(reader: ByteReader): Promise<Table> {
-  return openPair(siblingOf(reader.path, "cfg") ?? reader.path, reader.path).finally(() => reader.close());
+export function openComtradeData(reader: ByteReader, options: ReadOptions): Promise<Table> {
+  return openPair(siblingOf(reader.path, "cfg") ?? reader.path, reader.path, options).finally(() => reader.close());
 }
 
-async function openPair(configPath: string, dataPath: string): Promise<Table> {
+/** Throws for a data file without its configuration. Its rows are numbered from 1 and stamped, and have no header. */
+export function refuseLoneData(path: string, head: Buffer, { rate }: ReadOptions): void {
+  const isBinary = head.length >= 8 && head.readUInt32LE(0) <= 1;
+  const isAscii = /^\s*[01] *, *\d* *,.*\r?\n *[12] *, *\d* *,/.test(head.toString("latin1"));
+  if (/\.dat(\.gz)?$/i.test(path) && (isBinary || (isAscii && !rate)))
+    throw new InputError(
+      `${path}: this is COMTRADE data without its configuration, which has the names, scales and rate; put ${stemOf(path)}.cfg beside it`,
+    );
+}
+
+async function openPair(configPath: string, dataPath: string, options: ReadOptions): Promise<Table> {
   const configReader = await ByteReader.open(configPath);
   const bytes = await configReader.take(MAX_CONFIG_BYTES).finally(() => configReader.close());
   const config = parseComtradeConfig(configPath, decodeText(bytes));
@@ -54,13 +67,13 @@ async function openPair(configPath: string, dataPath: string): Promise<Table> {
   if (stemOf(configPath).toLowerCase() !== stemOf(dataPath).toLowerCase()) {
     reader.warnings.push(`${dataPath}: it has no configuration of its own name, so ${basename(configPath)} is used`);
   }
-  return tableOf(reader, config, 1).catch((error) => {
+  return tableOf(reader, config, 1, options).catch((error) => {
     reader.close();
     throw error;
   });
 }
 
-export async function openCombinedFile(reader: ByteReader): Promise<Table> {
+export async function openCombinedFile(reader: ByteReader, options: ReadOptions): Promise<Table> {
   const start = await reader.peek(MAX_CONFIG_BYTES);
   const text = start.toString("latin1").replace(/^\xef\xbb\xbf/, "  \n");
   const sections = [...text.matchAll(SECTION)];
@@ -74,10 +87,15 @@ export async function openCombinedFile(reader: ByteReader): Promise<Table> {
   if (encodingOf(configBytes) === LEGACY_ENCODING) reader.warnings.push(legacyWarning(reader.path));
   const parsed = parseComtradeConfig(reader.path, decodeText(configBytes), lineAfter(config));
   await reader.take(endOf(data));
-  return tableOf(reader, parsed, lineAfter(data));
+  return tableOf(reader, parsed, lineAfter(data), options);
 }
 
-async function tableOf(reader: ByteReader, config: ComtradeConfig, firstLine: number): Promise<Table> {
+async function tableOf(
+  reader: ByteReader,
+  config: ComtradeConfig,
+  firstLine: number,
+  options: ReadOptions,
+): Promise<Table> {
   const { path, warnings, size } = reader;
   const { format, rates, analogs } = config;
   const rows = format === "ASCII" ? readAsciiRows(reader, config, firstLine) : readBinaryRows(reader, config, format);
@@ -91,15 +109,23 @@ async function tableOf(reader: ByteReader, config: ComtradeConfig, firstLine: nu
     (name, index): Column =>
       analogs[index]
         ? { ...columnOf(name, analogs[index], head, index), ...stationOf(analogs[index]) }
-        : { name, role: "auxiliary", unit: "" },
+        : { name, role: "auxiliary", unit: "", digitalFields: config.digitalFields[index - analogs.length] },
   );
+  const probes = columns.map((column, index) => ({
+    column,
+    description: "",
+    values: head.map(({ values }) => values[index]),
+  }));
+  warnings.push(...findMagnitudes(probes, options).map((warning) => `${path}: ${warning}`));
   settleAngleRoles(columns);
   const notes = [`COMTRADE ${config.revision}, ${format}`];
   const streamName = config.device === CAPTURE_DEVICE ? config.stationName : undefined;
-  return { columns, rateHz, nominalHz: config.nominalHz || undefined, streamName, head, blocks, notes, warnings, size };
+  const { nominalHz, stationName: station, device, triggerTime, clock } = config;
+  const stated = { nominalHz: nominalHz || undefined, streamName, recorder: { station, device }, triggerTime, clock };
+  return { ...stated, columns, rateHz, head, blocks, notes, warnings, size };
 }
 
-/** A phasor's magnitude and angle often share a name, and differ only in their phase field and unit. */
+/** A phasor's two parts often share a name, and differ only in their phase field and unit. */
 function nameOf(analogs: AnalogChannel[]): (channel: AnalogChannel, index: number) => string {
   return ({ name, unit }, index) => {
     const isPair = (angle: AnalogChannel | undefined, other: AnalogChannel | undefined): boolean =>
@@ -107,6 +133,13 @@ function nameOf(analogs: AnalogChannel[]): (channel: AnalogChannel, index: numbe
       other?.name === name &&
       degreesPerUnit(angle.unit) !== null &&
       degreesPerUnit(other.unit) === null;
+    const isRectangular = (real: AnalogChannel | undefined, imaginary: AnalogChannel | undefined): boolean =>
+      real?.name === name &&
+      imaginary?.name === name &&
+      /r(e|eal)?$/i.test(real.phaseField) &&
+      /i(m|mag)?$/i.test(imaginary.phaseField);
+    if (isRectangular(analogs[index], analogs[index + 1])) return `${name}.re`;
+    if (isRectangular(analogs[index - 1], analogs[index])) return `${name}.im`;
     if (isPair(analogs[index + 1], analogs[index])) return `${name}.MAG`;
     return degreesPerUnit(unit) !== null && isPair(analogs[index], analogs[index - 1]) ? `${name}.ANG` : name;
   };
@@ -155,17 +188,21 @@ async function* samplesOf(
     return sinceS(count);
   };
 
+  const stamps = stampCheck(config);
   for await (const rows of blocks) {
     yield rows.map(({ stamp, counts }) => {
       count++;
       for (const [index, { factor, offset }] of analogs.entries())
         counts[index] = (counts[index] * factor + offset) * toUnit[index];
-      const time = start + elapsedS(stamp);
+      const ownS = elapsedS(stamp);
+      if (rates.length > 0) stamps.note(count, stamp, ownS, rates[stretch.at].rateHz);
+      const time = start + ownS;
       if (!Number.isFinite(time))
         throw new InputError(`${reader.path}: row ${count}: it has no stamp, and the configuration gives no rate`);
       return { time, values: counts };
     });
   }
+  reader.warnings.push(...stamps.warnings().map((warning) => `${reader.path}: ${warning}`));
   if (count !== sampleCount)
     reader.warnings.push(`${reader.path}: it holds ${count} rows where the configuration gives ${sampleCount}`);
 }

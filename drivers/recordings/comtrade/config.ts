@@ -2,7 +2,9 @@
 import { InputError, printable } from "../../samples/input-error";
 import { MAX_VALUES, type Phase } from "../../samples/layout";
 import { parseNumber } from "../cells";
-import { orderOf, parseDateTime, zoneOffsetS } from "../dates";
+import { orderOf, parseDateTime } from "../dates";
+import type { Table } from "../table";
+import { zoneOffsetS } from "../zones";
 
 export interface AnalogChannel {
   name: string;
@@ -25,12 +27,16 @@ export interface ComtradeConfig {
   revision: number;
   analogs: AnalogChannel[];
   digitalNames: string[];
+  /** For each, its phase, its circuit and its normal state. */
+  digitalFields: string[][];
   nominalHz: number;
   /** Empty if the rows' own timestamps give the time. */
   rates: { rateHz: number; lastSample: number }[];
   sampleCount: number;
   /** Unix time, or 0 where the file gives no date. */
   start: number;
+  triggerTime: number | undefined;
+  clock: Table["clock"];
   format: (typeof DATA_FORMATS)[number];
   secondsPerStamp: number;
 }
@@ -70,9 +76,18 @@ export function parseComtradeConfig(path: string, text: string, firstLine = 1): 
     return value;
   };
 
-  const [stationName, device = "", year] = next("the station's name");
+  // The standard has no way to write a comma in a name, so the other fields are counted from the end.
+  const names = next("the station's name");
+  while (names.length > 2 && names.at(-1) === "") names.pop();
   // Devices also write years that are not revisions of the standard, such as 2000 and 2001.
-  const revision = Number(year) || 1991;
+  const revision = names.length > 2 && /^(199\d|20\d\d)$/.test(names[names.length - 1]) ? Number(names.pop()) : 1991;
+  const device = names.length > 1 ? (names.pop() ?? "") : "";
+  const stationName = names.join(", ");
+  /** The fields of a channel's line, where any beyond `count` are taken for parts of its name. */
+  const withWholeName = (fields: string[], count: number): string[] => {
+    const extra = fields.findLastIndex(Boolean) + 1 - count;
+    return extra > 0 ? [fields[0], fields.slice(1, 2 + extra).join(", "), ...fields.slice(2 + extra)] : fields;
+  };
   const [total, analogCount, digitalCount] = next("the channel counts", 3)
     .slice(0, 3)
     .map((field) => count(field, "a channel count", MAX_VALUES));
@@ -80,15 +95,15 @@ export function parseComtradeConfig(path: string, text: string, firstLine = 1): 
     throw fault(`${total} channels are not ${analogCount} analog and ${digitalCount} digital ones, or there are none`);
 
   const analogs = Array.from({ length: analogCount }, (_, index): AnalogChannel => {
-    const [, name, phaseField, circuit, unit, factor, offset, , , max, primary, secondary, side] = next(
-      "an analog channel",
-      7,
-    );
+    const fields = next("an analog channel", 7);
+    const hasSide = /^[ps]$/i.test(fields.findLast(Boolean) ?? "");
+    const [, name, phaseField, circuit, unit, factor, offset, , , max, primary, secondary, side] =
+      hasSide || parseNumber(fields[5], ".") === null ? withWholeName(fields, hasSide ? 13 : 10) : fields;
     const ratio = /^s$/i.test(side ?? "")
       ? number(primary, "the primary", 1) / number(secondary, "the secondary", 1)
       : 1;
-    // Phasor records add a letter for the part: Am is phase A's magnitude.
-    const phase = PHASES.find(([pattern]) => pattern.test(phaseField.replace(/(?<=.)[ma]$/, "")))?.[1];
+    // Phasor records add a letter for the part: Am is phase A's magnitude, and Pr the positive sequence's real part.
+    const phase = PHASES.find(([pattern]) => pattern.test(phaseField.replace(/(?<=.)[mari]$/, "")))?.[1];
     const scaling = {
       factor: number(factor, "the multiplier", 1),
       offset: number(offset, "the offset", 0),
@@ -104,9 +119,11 @@ export function parseComtradeConfig(path: string, text: string, firstLine = 1): 
       ratio: Number.isFinite(ratio) && ratio > 0 ? ratio : 1,
     };
   });
-  const digitalNames = Array.from(
-    { length: digitalCount },
-    (_, index) => next("a digital channel", 2)[1] || `D${index + 1}`,
+  const digitals = Array.from({ length: digitalCount }, () => withWholeName(next("a digital channel", 2), 5));
+  const digitalNames = digitals.map((fields, index) => fields[1] || `D${index + 1}`);
+  // The 1991 revision has only the normal state.
+  const digitalFields = digitals.map(([, , ...rest]) =>
+    rest.length >= 3 ? [rest[0], rest[1], rest[2] || "0"] : ["", "", rest[0] === "1" ? "1" : "0"],
   );
   const nominalHz = number(next("the line frequency")[0], "the line frequency", 0);
   const rateCount = count(next("the number of rates")[0], "the number of rates", MAX_RATES);
@@ -118,23 +135,30 @@ export function parseComtradeConfig(path: string, text: string, firstLine = 1): 
   const startText = next("the start time").join(" ").trim();
   // The 1991 revision puts the month first, and later ones the day. Some devices ignore their revision's order.
   const shown = /\d{4}[-/.]|\./.test(startText.slice(0, 5)) ? null : orderOf([startText]);
-  const localStart = startText ? parseDateTime(startText, shown ?? (revision < 1997 ? "mdy" : "dmy")) : 0;
+  const order = shown ?? (revision < 1997 ? "mdy" : "dmy");
+  const localStart = startText ? parseDateTime(startText, order) : 0;
   if (localStart === null) throw fault(`the start time "${startText}" is not dd/mm/yyyy,hh:mm:ss.ssssss`);
-  next("the trigger time");
+  const localTrigger = parseDateTime(next("the trigger time").join(" ").trim(), order);
   const formatText = next("the data file's type")[0].toUpperCase();
   const format = DATA_FORMATS.find((known) => known === formatText);
   if (!format) throw fault(`the data file's type is "${formatText}", not ${DATA_FORMATS.join(", ")}`);
   const multiplier = number(optional()[0], "the time multiplier", 1) || 1;
+  const offsetS = zoneOffsetS(optional()[0]) ?? 0;
+  const [quality = "", leapSecond = ""] = optional();
+  const hasClock = /^[0-9a-f]$/i.test(quality) && /^[0-3]$/.test(leapSecond);
   return {
     stationName,
     device,
     revision,
     analogs,
     digitalNames,
+    digitalFields,
     nominalHz,
     rates: rateCount > 0 && rates.every(({ rateHz }) => rateHz > 0) ? rates : [],
     sampleCount: rates[rates.length - 1].lastSample,
-    start: startText ? localStart - zoneOffsetS(optional()[0]) : 0,
+    start: startText ? localStart - offsetS : 0,
+    triggerTime: startText && localTrigger !== null ? localTrigger - offsetS : undefined,
+    clock: hasClock ? { quality: Number.parseInt(quality, 16), leapSecond: Number(leapSecond) } : undefined,
     format,
     secondsPerStamp: multiplier * (/\.\d{7,}$/.test(startText) ? 1e-9 : 1e-6),
   };

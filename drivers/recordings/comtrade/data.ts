@@ -2,9 +2,8 @@
 import { InputError } from "../../samples/input-error";
 import type { ByteReader } from "../bytes";
 import { parseNumber } from "../cells";
-import { cellFault } from "../csv/columns";
-import type { Row } from "../csv/row";
-import { readRows, tolerantOfCut } from "../csv/rows";
+import { readRows } from "../csv/rows";
+import { cellFault, type Row, tolerantOfCut } from "../rows/row";
 import { BLOCK_ROWS } from "../table";
 import type { ComtradeConfig } from "./config";
 

@@ -1,7 +1,7 @@
 /** A fast path for rows of plain numbers, which most rows are. A row is split into cells only on demand. */
 import { plainNumber } from "../cells";
 import { POWERS_OF_TEN } from "../digits";
-import type { Row } from "./row";
+import type { Row } from "../rows/row";
 
 const ZERO = 0x30;
 const POINT = 0x2e;

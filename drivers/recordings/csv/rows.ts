@@ -2,55 +2,13 @@
 
 import { InputError } from "../../samples/input-error";
 import type { ByteReader } from "../bytes";
-import { type DecimalMark, looksLikeValue, parseNumber } from "../cells";
+import type { Row } from "../rows/row";
 import { encodingOf, streamDecoder } from "../text";
 import { plainRow, type Scanned, scanned } from "./plain-row";
 import { MAX_RECORD_CHARS, type QuotedRows, quotedRows } from "./quoted-rows";
-import type { Row } from "./row";
+import { SPACES, splitAtSpaces } from "./separator";
 
 const MAX_LINE_CHARS = MAX_RECORD_CHARS / 2;
-const SNIFFED_LINES = 60;
-export const SPACES = " ";
-/** A tie goes to the earlier separator, because a file with tabs or semicolons may also have decimal commas. */
-const SEPARATORS = ["\t", ";", "|", ",", SPACES];
-const SPACED_CELL = /"[^"]*"|'[^']*'|\S+/g;
-
-/** Reads the cell as `parseNumber` does. A cell beyond the end of the row is a missing value. */
-export function numberAt(row: Row, index: number, mark: DecimalMark): number | null {
-  if (row.numbers && mark === "." && index < row.numbers.length) return row.numbers[index];
-  return parseNumber(row.cells[index] ?? "", mark);
-}
-
-export function widthOf(row: Row): number {
-  return (row.numbers ?? row.cells).length;
-}
-
-/** Picks the separator that splits the lines into the most values and the fewest other cells. */
-export function separatorOf(head: string): string {
-  const lines = head.split(/[\r\n]+/, SNIFFED_LINES).filter((line) => line.trim());
-  const score = (separator: string): number => {
-    let total = 0;
-    for (const line of lines.slice(lines.length >> 1)) {
-      const text = line.slice(0, 2000);
-      const cells =
-        separator === SPACES
-          ? splitAtSpaces(text)
-          : (text.match(new RegExp(`(?:"[^"]*"|[^"${separator}])+`, "g")) ?? []);
-      for (const cell of cells) total += looksLikeValue(cell.replaceAll('"', "").trim()) ? 3 : -1;
-    }
-    return total;
-  };
-  const present = SEPARATORS.filter(
-    (separator) => 2 * lines.filter((line) => line.trim().includes(separator)).length > lines.length,
-  );
-  if (present.length === 1) return present[0];
-  const scores = present.map(score);
-  return present[scores.indexOf(Math.max(...scores))] ?? ",";
-}
-
-function splitAtSpaces(text: string): string[] {
-  return (text.match(SPACED_CELL) ?? []).map((cell) => cell.replace(/^(["'])(.*)\1$/, "$2"));
-}
 
 /** Returns null unless each cell is either fully quoted or has no quotes. */
 function splitAround(text: string, separator: string): string[] | null {
@@ -151,23 +109,4 @@ export async function* readRows(reader: ByteReader, separator: string, firstLine
   await quoted?.end(lineChars > 0);
   if (lineChars > 0 && rows.length > 0) rows[rows.length - 1].unfinished = true;
   yield rows;
-}
-
-/** Only a file's last row may be cut short. */
-export function tolerantOfCut<Item>(
-  path: string,
-  warnings: string[],
-  firstLine: number,
-  read: (row: Row) => Item,
-): (row: Row) => Item | null {
-  return (row) => {
-    try {
-      return read(row);
-    } catch (error) {
-      if (!row.unfinished || row.line === firstLine) throw error;
-      const warning = `${path}: line ${row.line}: the file ends in the middle of this row, which is left out`;
-      if (!warnings.includes(warning)) warnings.push(warning);
-      return null;
-    }
-  };
 }

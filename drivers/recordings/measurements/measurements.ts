@@ -2,11 +2,14 @@
 import { InputError } from "../../samples/input-error";
 import { DEGREES_PER_RAD, layoutOf, layoutProblem, type Measurement, type Sample } from "../../samples/layout";
 import type { Recording } from "../recording";
-import { type Column, isAngle, type Table } from "../table";
+import { type Column, isAngle, type ReadOptions, type Table } from "../table";
 import { valuePool } from "../value-pool";
-import { evened, isUneven } from "./even-spacing";
+import { evened, evenSpacingOf } from "./even-spacing";
 import { asPolar } from "./rectangular";
+import { withoutRepeats } from "./repeats";
 import { matchAngles, phasorName } from "./roles";
+import { withCircuits } from "./three-phases";
+import { isPerUnit } from "./units";
 import { asPhasors } from "./waveforms";
 
 interface Part {
@@ -17,28 +20,26 @@ interface Part {
 
 /** A voltage under this is more likely in kilovolts or per unit. */
 const LOW_VOLTS = 1000;
-/** A variable-step simulation may use a far higher rate than any mode needs. */
-const MAX_EVEN_RATE_HZ = 1000;
+/** One row in two seconds is what SCADA offers. The margin is for a clock that runs a little slow. */
+const MIN_RECORDING_RATE_HZ = 0.49;
 
-export function recordingOf(path: string, file: Table): Recording {
-  const polar = asPolar(file);
-  const table = asPhasors(polar);
-  const { columns, warnings, size } = table;
-  const notes = [...table.notes];
+export async function recordingOf(path: string, file: Table, options: ReadOptions = {}): Promise<Recording> {
+  const polar = asPolar(path, withoutRepeats(path, file), options);
+  const table = await asPhasors(polar);
+  const { notes, warnings, size, streamName, leftOut } = table;
+  const columns = withCircuits(table.columns, table.head);
   const parts = withVoltageStations(partsOf(columns), columns);
   if (parts.every(({ measurement }) => measurement.kind === "status"))
     throw new InputError(`${path}: no column holds a measurement`);
   const inputs = parts.flatMap((part) => part.inputs);
-  const uneven = table === polar && isUneven(table);
-  const rateHz = uneven ? Math.min(MAX_EVEN_RATE_HZ, Math.round(table.rateHz) || table.rateHz) : table.rateHz;
+  const spacing = table.columns === polar.columns ? evenSpacingOf(table) : null;
   const layout = layoutOf(
-    rateHz,
+    spacing?.rateHz ?? Number(table.rateHz.toPrecision(6)),
     parts.map((part) => part.measurement),
   );
-  const problem = layoutProblem(layout);
+  const problem = layoutProblem(layout, MIN_RECORDING_RATE_HZ);
   if (problem) throw new InputError(`${path}: ${problem}; ${notes[0]}`);
-  if (uneven)
-    notes.push(`rows are uneven or their rate is not a whole number, so they are interpolated to ${rateHz} a second`);
+  if (spacing) notes.push(spacing.note);
   const unitless = columns.filter(({ role, unit }) => role.endsWith("magnitude") && unit === "");
   const names = unitless
     .slice(0, 4)
@@ -57,7 +58,7 @@ export function recordingOf(path: string, file: Table): Recording {
   const factors = Float64Array.from(inputs, ([, factor]) => factor);
   const newValues = valuePool(inputs.length);
   async function* blocks(): AsyncGenerator<Sample[]> {
-    for await (const block of uneven ? evened(table, rateHz) : table.blocks) {
+    for await (const block of spacing ? evened(table, spacing) : table.blocks) {
       yield block.map(({ time, values }) => {
         const own = newValues();
         for (let at = 0; at < own.length; at++) own[at] = values[indices[at]] * factors[at];
@@ -65,7 +66,7 @@ export function recordingOf(path: string, file: Table): Recording {
       });
     }
   }
-  return { layout, blocks: blocks(), notes, warnings, size, streamName: file.streamName };
+  return { layout, blocks: blocks(), notes, warnings, size, streamName, leftOut };
 }
 
 function partsOf(columns: Column[]): Part[] {
@@ -85,7 +86,7 @@ function partsOf(columns: Column[]): Part[] {
   );
 
   return columns.flatMap((column, index): Part[] => {
-    const { name, role, unit, phase, optIn, ratio = 1 } = column;
+    const { name, role, unit, phase, circuit, optIn, ratio = 1 } = column;
     const angle = pairs.get(index);
     if (pairedAngles.has(index)) return [];
     if (angle !== undefined) {
@@ -95,8 +96,9 @@ function partsOf(columns: Column[]): Part[] {
       const measurement = {
         name: isTerminal && kind === "voltage" ? `${base}.V` : base,
         station: isTerminal ? base : stationOf(column, base),
-        unit: /^p\.?u/i.test(unit) ? "pu" : kind === "voltage" ? "V" : "A",
+        unit: isPerUnit(unit) ? "pu" : kind === "voltage" ? "V" : "A",
         phase,
+        circuit,
       };
       return [
         {
@@ -118,7 +120,7 @@ function partsOf(columns: Column[]): Part[] {
     const measurement = {
       name,
       station: column.station ?? "",
-      unit: inKilovolts ? "kV" : unit,
+      unit: inKilovolts || (/^kv./i.test(unit) && role === "voltage-magnitude") ? "kV" : unit,
       optIn: optIn || role === "auxiliary",
     };
     return [{ measurement: { ...measurement, kind: "signal" }, inputs: [[index, ratio / (inKilovolts ? 1000 : 1)]] }];

@@ -1,8 +1,12 @@
 /** Turns a record of waveforms into one of phasors, one for each cycle. */
 import { DEGREES_PER_RAD, type Sample } from "../../samples/layout";
-import { type Column, isAngle, type Table } from "../table";
+import { type Column, isAngle, peek, type Table } from "../table";
 
 const MIN_SAMPLES_PER_CYCLE = 4;
+export const MIN_WAVEFORM_RATE_HZ = MIN_SAMPLES_PER_CYCLE * 50;
+/** A line that is dead at first is watched for this many values, until its waveform shows. */
+const MAX_WAITING_VALUES = 2_000_000;
+const WAITING_STRETCH_S = 0.5;
 /** How far a waveform's own frequency may be from 50 or 60 Hz. */
 const MAX_DEVIATION_HZ = 4;
 
@@ -10,16 +14,27 @@ function couldBeWaveform({ role, name }: Column): boolean {
   return role.endsWith("magnitude") && !/(mag|magnitude|rms)$/i.test(name);
 }
 
-/** A table that holds no waveforms is returned unchanged. */
-export function asPhasors(table: Table): Table {
-  const { columns, rateHz, head } = table;
-  if (rateHz < MIN_SAMPLES_PER_CYCLE * 50 || columns.some(({ role }) => role.endsWith("-angle"))) return table;
+/** A table that holds no waveforms keeps its columns. */
+export async function asPhasors(file: Table): Promise<Table> {
+  const { columns, rateHz, head } = file;
+  if (rateHz < MIN_WAVEFORM_RATE_HZ || columns.some(({ role }) => role.endsWith("-angle"))) return file;
   const candidates = columns.flatMap((column, index) => (couldBeWaveform(column) ? index : []));
-  const measuredHz = candidates.map((index) => crossingRateHz(head, index));
-  const measured = [50, 60].find((hz) => measuredHz.some((own) => Math.abs(own - hz) < MAX_DEVIATION_HZ));
-  // A very short record does not show its frequency, so the file's nominal frequency is used.
+  const mainsHzOf = (samples: Sample[]): number | undefined => {
+    const measuredHz = candidates.map((index) => crossingRateHz(samples, index));
+    return [50, 60].find((hz) => measuredHz.some((own) => Math.abs(own - hz) < MAX_DEVIATION_HZ));
+  };
+  let [table, measured] = [file, mainsHzOf(head)];
+  const isDead = !measured && candidates.length > 0 && candidates.every((index) => isAboutZero(head, index));
+  if (isDead) {
+    const { blocks } = await peek(file.blocks, (samples) => {
+      measured = mainsHzOf(samples.slice(-Math.ceil(WAITING_STRETCH_S * rateHz)));
+      return measured !== undefined || samples.length * (columns.length + 10) > MAX_WAITING_VALUES;
+    });
+    table = { ...file, blocks };
+  }
+  // A very short record does not show its frequency, and nor does a dead one, so the file's nominal frequency is used.
   const isBrief = head[head.length - 1].time - head[0].time < 0.1;
-  const nominalHz = measured ?? (isBrief && candidates.length > 0 ? table.nominalHz : undefined);
+  const nominalHz = measured ?? ((isBrief || isDead) && candidates.length > 0 ? table.nominalHz : undefined);
   if (!nominalHz || !(nominalHz >= 10 && nominalHz <= 400)) return table;
 
   const waves = new Set(candidates);
@@ -31,15 +46,20 @@ export function asPhasors(table: Table): Table {
       { name: `${column.name}.ANG`, role, unit: "deg" },
     ];
   });
-  const notes = [...table.notes, `waveforms of a ${nominalHz} Hz grid, turned into one phasor for each cycle`];
+  table.notes.push(`waveforms of a ${nominalHz} Hz grid, turned into one phasor for each cycle`);
   return {
     ...table,
     columns: phasorColumns,
     rateHz: nominalHz,
     head: [],
     blocks: cycles(table, waves, nominalHz),
-    notes,
   };
+}
+
+/** An RMS value stays on one side of zero, and a dead waveform does not. */
+function isAboutZero(head: Sample[], index: number): boolean {
+  const signs = head.map(({ values }) => Math.sign(values[index]) || 0);
+  return Math.abs(signs.reduce((total, sign) => total + sign, 0)) < 0.9 * signs.length;
 }
 
 /** Counts transitions from well below the mean to well above it, so that noise near a crossing adds none. */

@@ -62,9 +62,10 @@ export class BandMemory {
 
   /** `differences` has one series for each channel, ending at `time`, with NaN for missing samples. */
   follow(differences: Float64Array[], time: number): ModalCoordinate[] {
+    if (differences.length === 0) return [];
     const series = cutSideband(this.band.filter, differences);
     const endTime = time - SIDEBAND_REACH / ANALYSIS_RATE_HZ;
-    if (series.length === 0 || series[0].length * this.band.stepS < MIN_LEARNED_S) return [];
+    if (series[0].length * this.band.stepS < MIN_LEARNED_S) return [];
     this.model ??= this.learn(series, endTime);
     const coordinates = this.coordinatesIn(series, endTime, this.model);
     // Learning comes last, so that the newest data is always measured by filters that have not seen it.

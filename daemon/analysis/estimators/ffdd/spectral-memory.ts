@@ -3,7 +3,7 @@ import type { Channel } from "../../signals/channel";
 import { HISTORY_S } from "../../signals/history";
 import type { ChannelSpectrum } from "../channel-spectrum";
 import { BandMemory, MEMORY_S } from "./band-memory";
-import { BANDS, type Band, isInReach } from "./bands";
+import { BANDS, type Band, isInReach, takes } from "./bands";
 import { chooseChannels } from "./channel-choice";
 import { findPeaks, type Heights, type Peak } from "./spectral-peaks";
 
@@ -32,7 +32,8 @@ export class SpectralMemory {
     for (const memory of this.bands) {
       const own = (all: Peak[]): Peak[] => all.filter(({ frequencyHz }) => isInReach(memory.band, frequencyHz));
       if (own(newPeaks).length > 0) memory.forget();
-      memory.use(chooseChannels(usable, memory.channels, own([...surePeaks, ...this.averagedPeaks]), own(peaks)));
+      const fitting = usable.filter((channel) => takes(memory.band, channel));
+      memory.use(chooseChannels(fitting, memory.channels, own([...surePeaks, ...this.averagedPeaks]), own(peaks)));
     }
     this.averagedTo ??= time - mostS;
     if (time - this.averagedTo >= HISTORY_S) this.average(spectra, time);

@@ -1,5 +1,7 @@
 /** The first step of Papadopoulos et al.: one channel's own modes, less the surplus ones. */
+import { maxBy } from "../../../numerics/statistics";
 import type { Estimate } from "../../estimators/estimate";
+import { canShow } from "../../estimators/leading-sightings";
 import { matrixPencil } from "../../estimators/pencil";
 import { energyFilter } from "../../modes/energy-filter";
 import { type Channel, type Span, type Window, windowEnd } from "../../signals/channel";
@@ -13,6 +15,8 @@ export interface ChannelFit {
   r2: number;
   /** Strongest first, with `energy` as a share of this channel's. */
   modes: Estimate[];
+  /** The same modes with the figures of this channel's own fit, which together follow its samples. */
+  ownModes: Estimate[];
   /** A growing mode that only a later window shows. */
   lateGrowth: (Estimate & Span) | null;
 }
@@ -26,6 +30,8 @@ const MIN_CYCLES = { strongest: 1, others: 2 };
 const MIN_RISE_OVER_BACKGROUND = 3;
 /** A surplus pole disappears when the fit is repeated with this share of the window trimmed off, half from each end. */
 const REFIT_TRIM_SHARE = 0.15;
+/** Where the common fit has merged two groups' poles, it loses more than this share of a channel's energy near them. */
+const MAX_LOST_CLARITY = 0.01;
 
 /** Applies the energy filter, and then rejects the noise that has enough energy, over 1%, to pass that filter. */
 export function believedModes(estimates: Estimate[], background: Background): Estimate[] {
@@ -34,7 +40,9 @@ export function believedModes(estimates: Estimate[], background: Background): Es
       frequencyHz * spanS >= (rank === 0 ? MIN_CYCLES.strongest : MIN_CYCLES.others) &&
       sightings.some(
         ({ channel, amplitude, clarity }) =>
-          clarity >= MIN_MEMBER_CLARITY && !(amplitude < MIN_RISE_OVER_BACKGROUND * background(channel, frequencyHz)),
+          clarity >= MIN_MEMBER_CLARITY &&
+          canShow(channel, { frequencyHz, spanS }) &&
+          !(amplitude < MIN_RISE_OVER_BACKGROUND * background(channel, frequencyHz)),
       ),
   );
 }
@@ -60,7 +68,30 @@ export function fitChannel(
   };
   for (let least = leastDamped(modes); least && least !== modes[0] && !recurs(least); least = leastDamped(modes))
     modes = modes.toSpliced(modes.indexOf(least), 1);
-  return { channel: own.channels[0], r2, modes, lateGrowth: null };
+  const [channel] = own.channels;
+  const agreed = modes.map((mode) => withCommonPole(mode, modes, confirmed));
+  return { channel, r2, modes: agreed, ownModes: modes, lateGrowth: null };
+}
+
+/**
+ * One channel's fit scatters more than the common fit. So where the common fit describes the channel just as well, a
+ * mode that both have takes the common figures, and one mode is not reported with two dampings.
+ */
+function withCommonPole(mode: Estimate, own: Estimate[], common: Estimate[]): Estimate {
+  const nearest = (to: Estimate, among: Estimate[]): Estimate | undefined =>
+    maxBy(among, (other) => -poleDistanceHz(to, other));
+  const same = nearest(mode, common);
+  // A window cannot tell apart two poles that differ by less than a cycle over its length.
+  if (!same || nearest(same, own) !== mode || poleDistanceHz(mode, same) > 1 / mode.spanS) return mode;
+  const [{ channel, clarity }] = mode.sightings;
+  const commonClarity = same.sightings.find((sighting) => sighting.channel === channel)?.clarity ?? 0;
+  const agrees = commonClarity >= clarity - MAX_LOST_CLARITY && same.dampingPct * mode.dampingPct > 0;
+  return agrees ? { ...mode, frequencyHz: same.frequencyHz, dampingPct: same.dampingPct } : mode;
+}
+
+function poleDistanceHz(a: Estimate, b: Estimate): number {
+  const halfWidthsApartHz = (a.frequencyHz * a.dampingPct - b.frequencyHz * b.dampingPct) / 100;
+  return Math.hypot(a.frequencyHz - b.frequencyHz, halfWidthsApartHz);
 }
 
 /** The mode that the channel is grouped by. */

@@ -35,15 +35,16 @@ interface Marked {
   mark: string;
   /** The name without its mark, which the phasors of one circuit share. */
   stem: string;
+  station: string;
 }
 
 function marked(measurement: Measurement): Marked {
   const own = ownName(measurement);
   const match = AFTER_LETTER.exec(own) ?? AS_WORD.exec(own);
-  if (!match) return { measurement, mark: "", stem: measurement.name };
+  if (!match) return { measurement, mark: "", stem: measurement.name, station: measurement.station };
   const rest = (own.slice(0, match.index) + own.slice(match.index + match[0].length)).replace(/^[_ .]+|[_ .]+$/g, "");
   const stem = measurement.name.slice(0, -own.length) + (rest || (measurement.kind === "voltage" ? "V" : "I"));
-  return { measurement, mark: match[1].toLowerCase(), stem };
+  return { measurement, mark: match[1].toLowerCase(), stem, station: measurement.station };
 }
 
 /**
@@ -52,16 +53,30 @@ function marked(measurement: Measurement): Marked {
  */
 export function groupPhasors(phasors: Measurement[]): PhasorGroup[] {
   const circuits = new Map<string, Marked[]>();
-  for (const item of phasors.map(marked)) {
-    const { station, kind, phase } = item.measurement;
+  for (const item of withCircuitStems(phasors.map(marked))) {
+    const { kind, phase, circuit } = item.measurement;
     // If the stream declares the phases, different names without a phase mark may still belong to one circuit.
-    const key = JSON.stringify([station, kind, phase && /^[ryst]?$/.test(item.mark) ? "" : item.stem]);
+    const key = JSON.stringify([item.station, kind, phase && !circuit && /^[ryst]?$/.test(item.mark) ? "" : item.stem]);
     circuits.set(key, [...(circuits.get(key) ?? []), item]);
   }
   return [...circuits.values()]
     .map(withUsualLetters)
     .flatMap(groupsOfCircuit)
     .sort((a, b) => a.used[0].offset - b.used[0].offset);
+}
+
+/** The phasors that their values show to be of one circuit take the station and the stem of its first phase. */
+function withCircuitStems(items: Marked[]): Marked[] {
+  const keyOf = ({ measurement: { kind, circuit } }: Marked): string => `${kind} ${circuit}`;
+  const firsts = new Map(
+    items
+      .filter(({ measurement }) => measurement.circuit && measurement.phase === "a")
+      .map((item) => [keyOf(item), item]),
+  );
+  return items.map((item) => {
+    const first = firsts.get(keyOf(item));
+    return first ? { ...item, stem: first.stem, station: first.station } : item;
+  });
 }
 
 /** Maps R-Y-B and R-S-T to A-B-C, but only as a complete set, because VS alone is a synchronising voltage. */

@@ -1,6 +1,7 @@
 /** Plans the channels for a stream's layout, from the defaults and the configuration's rules. */
 import { isPhasor, type Layout, type Measurement } from "../../../../drivers/samples/layout";
-import { type ChannelRule, type Choice, choiceFor, matches } from "./channel-rules";
+import { matches } from "../../../../drivers/samples/name-pattern";
+import { type ChannelRule, type Choice, choiceFor } from "./channel-rules";
 import { type Derivation, linePower, magnitude, type ScaledGroup, single, voltageFrequency } from "./derive";
 import { voltageFor } from "./pairing";
 import { groupPhasors, type PhasorGroup } from "./phases";

@@ -1,8 +1,9 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, test } from "vitest";
-import { openRecording } from "../../../../drivers/recordings/formats";
+import { describe, expect, test } from "vitest";
+import { openRecording, openTable } from "../../../../drivers/recordings/formats";
+import { writerFor } from "../../../../drivers/recordings/writers";
 import { scratchFile, scratchFolder } from "../../../support/files";
 import { analyze, modeNear } from "../../../support/scenario";
 import { readTable } from "../../../support/tables";
@@ -192,4 +193,115 @@ test("waveforms off the nominal frequency, with a harmonic and an offset, give t
   expect(mode).toMatchObject({ channel: "I.P", dampingPct: expect.closeTo(3.98, 1) });
   expect(mode.amplitude / (15 * Math.exp(-0.2 * (result.ringdowns[0].start - NOON)))).toBeCloseTo(1, 1);
   expect(modeNear(result, 0.8).frequencyHz).toBeCloseTo(0.8, 3);
+});
+
+const THREE_ROWS = [0, 1, 2].map((index) => [index, 5, index % 2]);
+const opened = (options, bytes = data("ASCII", THREE_ROWS), edit = (text) => text) =>
+  openTable(pair(edit(config(options)), bytes));
+
+test("a comma in a station's or a channel's name shifts no other field", async () => {
+  const analogs = ["1,Line 4, north,,,MW,0.5,10,0,-32767,32767,1,1,P", CHANNELS[1]];
+  const { recorder, columns, head } = await opened({ analogs }, undefined, (text) =>
+    text.replace("Ridge", "Ridge, bay 1"),
+  );
+  expect([recorder.station, columns[0].name, columns[0].unit]).toEqual(["Ridge, bay 1", "Line 4, north", "MW"]);
+  expect([head[0].time, head[0].values[0]]).toEqual([NOON, 10]);
+});
+
+test.each([
+  [
+    "jump",
+    (index) => 100_000 * index + (index < 150 ? 0 : 5e6),
+    [expect.stringMatching(/stamps jump by 5 s at row 151/)],
+  ],
+  [
+    "run at another rate",
+    (index) => 83_333 * index,
+    [expect.stringMatching(/stamps span 24.92 s where the rate gives 29.9 s/)],
+  ],
+  ["are rounded down and added up", (index) => 99_990 * index, []],
+  ["are all zero", () => 0, []],
+])("stamps that %s, where a rate is given", async (_, stampOf, warnings) => {
+  const rows = Array.from({ length: 300 }, () => THREE_ROWS[0]);
+  const table = await readTable(pair(config({ format: "BINARY", rates: "1\n10,300" }), data("BINARY", rows, stampOf)));
+  expect([table.times.at(-1), table.warnings]).toEqual([expect.closeTo(NOON + 29.9, 3), warnings]);
+});
+
+test("real and imaginary parts that share a name are one phasor", async () => {
+  const analogs = ["1,V1,Pr,,kV,1,0,0,-32767,32767,1,1,P", "2,V1,Pi,,kV,1,0,0,-32767,32767,1,1,P"];
+  const { layout, blocks } = await openRecording(pair(config({ analogs }), data("ASCII", Array(3).fill([30, 40, 0]))));
+  expect(layout.measurements[0]).toMatchObject({ name: "V1", kind: "voltage", phase: "positive" });
+  for await (const [{ values }] of blocks) expect([values[0], values[1]]).toEqual([50_000, expect.closeTo(0.9273, 4)]);
+});
+
+test.each(["50", "0"])(
+  "the waveforms of a line that is dead at first give phasors, with a stated frequency of %s",
+  async (hz) => {
+    const rows = Array.from({ length: 6000 }, (_, index) => [
+      Math.round(index < 4000 ? 2 * Math.sin(index ** 2) : 14_142 * Math.cos((Math.PI * index) / 10)),
+      0,
+    ]);
+    const text = config({ analogs: ["1,Ua,A,,V,1,0,0,-32767,32767,1,1,P"], rates: "1\n1000,6000" }).replace(
+      "\r\n50\r",
+      `\r\n${hz}\r`,
+    );
+    const { layout, blocks } = await openRecording(
+      pair(
+        text,
+        data("ASCII", rows, (index) => 1000 * index),
+      ),
+    );
+    const samples = [];
+    for await (const block of blocks) samples.push(...block);
+    expect([layout.rateHz, samples.at(-1).values[0]]).toEqual([50, expect.closeTo(10_000, -1)]);
+  },
+);
+
+test("a data file without its configuration is refused as that, in either form", async () => {
+  for (const format of ["ASCII", "BINARY"])
+    await expect(openTable(scratchFile("alone.dat", data(format, THREE_ROWS)))).rejects.toThrow(
+      /put alone.cfg beside it/,
+    );
+  expect((await readTable(scratchFile("table.dat", "t a\n0 1\n0.1 2\n"))).rows).toEqual([[1], [2]]);
+});
+
+describe("writing", () => {
+  async function written(table) {
+    const paths = await writerFor(join(scratchFolder(), "copy.cfg"))(table);
+    return paths.map((path) => readFileSync(path, "utf8").trimEnd().split("\r\n"));
+  }
+
+  test("keeps the station, the trigger, the digital channels and the clock's codes", async () => {
+    const later = (text) => text.replace(/12:00:00.000000(?=\r\nASCII)/, "12:00:00.150000");
+    const [lines, rows] = await written(await opened({ revision: "2013", tail: "1\n+1,+1\nB,1" }, undefined, later));
+    expect(lines).toEqual([
+      "Ridge,Relay,2013",
+      "3,2A,1D",
+      ...Array(2).fill(expect.any(String)),
+      "1,Trip,,,0",
+      ...["50", "1", "10,3", "03/05/2024,11:00:00.000000", "03/05/2024,11:00:00.150000", "ASCII", "1", "0,0", "B,1"],
+    ]);
+    expect(rows.map((row) => row.at(-1))).toEqual(["0", "1", "0"]);
+  });
+
+  test.each([
+    ["t,a\n0,1\n0.1,2\n", "F,3"],
+    ["t,a,Status\n0,1,0\n0.1,2,0\n", "0,3"],
+    ["t,a,Status\n0,1,0\n0.1,2,256\n", "6,3"],
+    ["t,a,Status\n0,1,8192\n0.1,2,0\n", "F,3"],
+  ])("claims no better clock than %j shows", async (text, codes) => {
+    expect((await written(await openTable(scratchFile("data.csv", text))))[0].at(-1)).toBe(codes);
+  });
+
+  test("gives each value at most 13 characters, and six digits or more", async () => {
+    const sizes = fc.tuple(fc.double({ min: -10, max: 10, noNaN: true }), fc.integer({ min: -30, max: 17 }));
+    const values = fc
+      .sample(sizes, 300)
+      .map(([digits, power]) => (Math.abs(digits) < 1 ? Math.PI : digits) * 10 ** power);
+    const text = `t,a (MW)\n${values.map((value, at) => `${at / 10},${value}\n`).join("")}`;
+    const [lines, rows] = await written(await openTable(scratchFile("data.csv", text)));
+    const cells = rows.map((row) => row.split(",")[2]);
+    expect(Math.max(...[...cells, ...lines[2].split(",")].map(({ length }) => length))).toBe(13);
+    expect(cells.map((cell, at) => cell / values[at])).toEqual(values.map(() => expect.closeTo(1, 5)));
+  });
 });

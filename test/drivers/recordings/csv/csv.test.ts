@@ -7,6 +7,7 @@ import { openRecording } from "../../../../drivers/recordings/formats";
 import { timingOf } from "../../../../drivers/recordings/sample-rate";
 import { InputError } from "../../../../drivers/samples/input-error";
 import { scratchFile } from "../../../support/files";
+import { tableText as table } from "../../../support/tables";
 
 const JSIS = `Time,B7.V.MAG,B7.V.ANG,B7.F,B7.toB6.MAG,B7.toB6.ANG
 T,VPM,VPA,F,IPM,IPA
@@ -88,14 +89,13 @@ test.each([
   ["t,a\n03/04/2024 10:00:00,1\n03/04/2024 10:00:01,1\n", /line 2.*day or its month first; add --dates/],
   ["t,a\n0,1\nnoon,2\n0.2,3\n", /line 3, column 1 \(t\): "noon" is not a time/],
   ["t,VoltageMag,VoltageAng\n0,1,0.5\n0.1,1,0.6\n", /line 2, column 3.*degrees or radians; add --angles/],
-  ["t,a\n0.2,1\n0.1,2\n0,3\n", /oldest row must come first/],
   ["t,PMU,a\n0,1,5\n0,2,6\n0.1,1,5\n0.1,2,6\n", /line 3, column 2 \(PMU\).*another device/],
   ["t;a;b\n0,0;1,5;200.274\n0,1;2,5;200.281\n", /line 2, column 3.*decimal or a thousand/],
   ['t,a\n0,1\n0.1,"2\n0.2,3\n', /line 3: a quote is never closed/],
   ["t,a\n0,1\n0,2\n", /does not advance/],
-  ["t,a\n0,1\n1,2\n", /rate is 1 samples a second; it must be 5/],
+  ["t,a\n0,1\n4,2\n", /rate is 0.25 samples a second; it must be 0.5/],
   [JSIS.replace("kV", "MW"), /column 2 \(B7.V.MAG\): "MW" is not a known unit/],
-  [Buffer.from([0x50, 0x4b, 3, 4, 0, 0, 8, 0]), /not CSV text/],
+  [Buffer.from([0x7f, 0x45, 0x4c, 0x46, 0, 0, 8, 0]), /not CSV text/],
 ])("%j is refused with its line and cause", async (content, message) => {
   await expect(read(content)).rejects.toThrow(message);
 });
@@ -151,9 +151,6 @@ test.each([10, 12, 25, 30, 50, 60, 120, 200, 240])("%i a second is found from ro
   const times = Array.from({ length: 1000 }, (_, index) => Number((index / rateHz).toFixed(3)));
   expect(timingOf(times.filter((_, index) => index % 97 !== 5)).rateHz).toBe(rateHz);
 });
-
-const table = (header, rowOf, count = 300) =>
-  `${header}\n${Array.from({ length: count }, (_, index) => rowOf(index)).join("\n")}\n`;
 
 test("a legacy code page gives the same numbers, and a warning about names", async () => {
   const { rows, warnings } = await read(Buffer.from(JSIS, "latin1"));

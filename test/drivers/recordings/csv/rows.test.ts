@@ -7,8 +7,8 @@ import { afterAll, expect, test } from "vitest";
 import { ByteReader } from "../../../../drivers/recordings/bytes";
 import { plainNumber } from "../../../../drivers/recordings/cells";
 import { plainRow, scanned } from "../../../../drivers/recordings/csv/plain-row";
-import type { Row } from "../../../../drivers/recordings/csv/row";
 import { readRows } from "../../../../drivers/recordings/csv/rows";
+import type { Row } from "../../../../drivers/recordings/rows/row";
 import { streamDecoder } from "../../../../drivers/recordings/text";
 import { valuePool } from "../../../../drivers/recordings/value-pool";
 

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { matches } from "../../../../../daemon/analysis/signals/channels/channel-rules";
 import { planChannels } from "../../../../../daemon/analysis/signals/channels/plan";
 import { layoutOf } from "../../../../../drivers/samples/layout";
+import { matches } from "../../../../../drivers/samples/name-pattern";
 
 const THIRD = (2 * Math.PI) / 3;
 const [A, B, C] = [0, -THIRD, THIRD];

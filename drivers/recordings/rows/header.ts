@@ -1,15 +1,9 @@
-/** Where a text file's data begins, and what its header rows call the columns. */
+/** Where a table's data begins, and what its header rows call the columns. */
 import { InputError, printable } from "../../samples/input-error";
-import { isMissing, isNumber, looksLikeTime, looksLikeValue } from "../cells";
-import { isUnit, ROLES_BY_TYPE } from "../measurements/roles";
-import type { Row } from "./row";
-
-export interface Heading {
-  name: string;
-  unit: string;
-  /** A JSIS or ISO New England type code, in capitals, or empty. */
-  type: string;
-}
+import { isMarker, isMissing, looksLikeValue } from "../cells";
+import { ROLES_BY_TYPE } from "../measurements/roles";
+import { isUnit } from "../measurements/units";
+import type { Heading, Row } from "./row";
 
 const MAX_HEADER_ROWS = 100;
 const MAX_NAME_CHARS = 120;
@@ -22,17 +16,16 @@ export function isTimeName(name: string): boolean {
 
 /** The index of the first row that has the same form as the last rows of `head`. */
 export function firstDataRow(path: string, head: Row[]): number {
-  if (head.length === 0) throw new InputError(`${path}: line 1: the file is empty`);
   const typical = head.slice(-20);
   const width = Math.max(...typical.map(({ cells }) => cells.length));
   const holdsValues = (index: number): boolean =>
-    3 * typical.filter(({ cells }) => isNumber(cells[index] ?? "") || looksLikeTime(cells[index] ?? "")).length >=
+    3 * typical.filter(({ cells }) => looksLikeValue(cells[index] ?? "") && !isMissing(cells[index])).length >=
     Math.min(typical.length, 3);
   const valueColumns = Array.from({ length: width }, (_, index) => index).filter(holdsValues);
   // A header may number its channels, but it begins with a word. A row of data may have an empty or bad cell.
   const first = head.slice(0, MAX_HEADER_ROWS).findIndex(({ cells }) => {
     const own = valueColumns.map((index) => cells[index]).filter((cell) => cell !== undefined);
-    const words = own.filter((cell) => cell !== "" && !looksLikeValue(cell)).length;
+    const words = own.filter((cell) => cell !== "" && !looksLikeValue(cell) && !isMarker(cell)).length;
     const lead = own[0] ?? "";
     const leads = isMissing(lead) ? lead !== "" && words === 0 : looksLikeValue(lead);
     return (
@@ -78,6 +71,7 @@ export function readHeadings(rowsAbove: Row[], width: number): Heading[] {
       ? named.find((cells) => cells !== names && cells !== units)
       : undefined;
   const parts = typesAt > 0 || !other ? [names] : named.filter((cells) => cells === names || cells === other);
+  const descriptions = typesAt > 0 ? [] : named.filter((cells) => !parts.includes(cells) && below.includes(cells));
 
   return Array.from({ length: Math.max(width, names.findLastIndex(Boolean) + 1) }, (_, index) => {
     const type = typesAt > 0 ? (rows[typesAt][index] ?? "").toUpperCase() : "";
@@ -85,8 +79,15 @@ export function readHeadings(rowsAbove: Row[], width: number): Heading[] {
     const [name, unitInName] = splitUnit(full);
     const shared = type !== "" && names.indexOf(names[index]) !== names.lastIndexOf(names[index]);
     const unit = unbracketed(units[index] ?? "").replace(/^-$/, "") || unitInName;
-    return { name: shared ? `${name}.${type}` : name, unit, type };
+    const description = descriptions.map((cells) => cells[index] ?? "").join(" ");
+    return { name: shared ? `${name}.${type}` : name, unit, type, description };
   });
+}
+
+/** For a name that does not come from a header row. */
+export function headingOf(text: string): Heading {
+  const [name, unit] = splitUnit(printable(text).slice(0, MAX_NAME_CHARS));
+  return { name, unit };
 }
 
 function isTypesRow(cells: string[], next: string[] | undefined, isUnits: (cells: string[]) => boolean): boolean {
@@ -114,7 +115,7 @@ function splitUnit(text: string): [string, string] {
   // "Line 1 MW" and "Line 1 Mvar" differ only in their units, which therefore stay in the names.
   const trailing = /[ _]([gmk](?:w|var)|hz)$/i.exec(text);
   if (trailing && !/ in \S+$/.test(text)) return [text, trailing[1]];
-  const match = /^(.+?)\s*(?:[([]([^()[\]]+)[)\]]| in (\S+)|[_/](\w{2,4}))$/.exec(text);
+  const match = /^(.+?)\s*(?:[([（]([^()[\]（）]+)[)\]）]| in (\S+)|[_/](\w{2,4}))$/.exec(text);
   const unit = (match?.[2] ?? match?.[3] ?? match?.[4] ?? "").trim();
   // VA at the end of a name is more often a phase than volt-amperes.
   return match && isUnit(unit) && !(match[4] && /^va$/i.test(unit)) ? [match[1], unit] : [text, ""];

@@ -1,7 +1,7 @@
-/** Finds a text file's rate, and assigns times to rows whose timestamps are too coarse. */
-import type { Sample } from "../../samples/layout";
-import type { ByteReader } from "../bytes";
+/** Finds a table's rate, and assigns times to rows whose timestamps are too coarse. */
+import { DATED_FROM, type Sample } from "../../samples/layout";
 import { retimer, rowsPerStamp, timingOf } from "../sample-rate";
+import type { RowSource } from "./row";
 
 export interface Spacing {
   rateHz: number;
@@ -12,11 +12,19 @@ export interface Spacing {
 
 /** A spreadsheet saves dates to the minute unless it is told otherwise. */
 const COARSEST_STAMP_S = 60;
+/** Under coarse stamps, more than this share of the different rows have the stamp of the row before. */
+const MAX_SHARING_SHARE = 0.05;
 
 /** Returns null if the timestamps of these first samples show no rate and the user gave none. */
-export function spacingOf({ path, warnings }: ByteReader, head: Sample[], givenHz?: number): Spacing | null {
+export function spacingOf({ path, warnings }: RowSource, head: Sample[], givenHz?: number): Spacing | null {
   const stamps = stampsOf(head);
   const shown = timingOf(stamps);
+  if (givenHz && shown?.rateHz === 1 && stamps[0] < DATED_FROM && stamps.every(Number.isInteger)) {
+    // A column that counts 0, 1, 2 may be seconds, but not if the user gives another rate.
+    const retimed = (samples: Sample[]): Sample[] =>
+      samples.map(({ time, values }) => ({ time: time / givenHz, values }));
+    return { rateHz: givenHz, notes: [`the time column counts rows, at --rate ${givenHz}`], retimed };
+  }
   if (shown && givenHz) warnings.push(`${path}: --rate is not used, since the file's times show its rate`);
   const timing = shown ?? (givenHz ? { rateHz: givenHz, coarseS: COARSEST_STAMP_S } : null);
   if (!timing) return null;
@@ -44,7 +52,8 @@ export function asStamped(rateHz: number): Spacing {
 function stampsOf(stamped: Sample[]): number[] {
   const distinct = stamped.filter((sample, at) => at === 0 || !isCopy(sample, stamped[at - 1]));
   // Duplicated rows do not mean a faster rate. But constant values under coarse timestamps are not duplicates.
-  const isDoubled = distinct.every((sample, at) => at === 0 || sample.time !== distinct[at - 1].time);
+  const sharing = distinct.filter((sample, at) => at > 0 && sample.time === distinct[at - 1].time).length;
+  const isDoubled = sharing < MAX_SHARING_SHARE * distinct.length;
   return (isDoubled ? distinct : stamped).map((sample) => sample.time);
 }
 

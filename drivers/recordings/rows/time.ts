@@ -1,11 +1,14 @@
-/** Finds a text file's time, in one column or two, and reads it as seconds. */
+/** Finds a table's time, in one column or two, and reads it as seconds. */
 import { InputError, printable } from "../../samples/input-error";
+import { DATED_FROM } from "../../samples/layout";
 import { type DecimalMark, looksLikeTime } from "../cells";
 import { orderOf, parseClock, parseDateTime } from "../dates";
+import { middleOf, wrapScale } from "../measurements/traits";
 import type { ReadOptions } from "../table";
-import { type Heading, isTimeName } from "./header";
-import type { Row } from "./row";
-import { numberAt } from "./rows";
+import { zoneAssumption } from "../zones";
+import { isTimeName } from "./header";
+import type { Opening } from "./opening";
+import { type Heading, numberAt, type Row, type RowSource } from "./row";
 
 export interface TimeReader {
   columns: number[];
@@ -22,7 +25,15 @@ const EPOCHS = [
   { from: 1e14, to: 1e17, seconds: 1e-6, origin: 0, name: "Unix microseconds" },
   { from: 1e11, to: 1e14, seconds: 1e-3, origin: 0, name: "Unix milliseconds" },
 ];
-const SPREADSHEET_DAYS = { seconds: 86_400, origin: -25_569 * 86_400, name: "a spreadsheet's days" };
+const DAY_COUNTS = [
+  { from: 20_000, to: 80_000, seconds: 86_400, origin: -25_569 * 86_400, name: "a spreadsheet's days" },
+  { from: 713_000, to: 773_000, seconds: 86_400, origin: -719_529 * 86_400, name: "MATLAB's days" },
+];
+/** A little over the slowest rate that is read. As seconds, such steps would be faster than the fastest. */
+const MAX_DAYS_PER_ROW = 5e-5;
+const MAX_SEARCHED_COLUMNS = 100;
+/** A clock in any column but the first must keep this pace over this many rows. */
+const EVEN_PACE = { minRows: 20, tolerance: 0.1, minShare: 0.8 };
 const MINUTES_AND_SECONDS = /^(\d\d?):(\d\d[.,]\d+)$/;
 
 const FRACTION_NAME =
@@ -32,13 +43,14 @@ const TIME_BASES = [1, 1000, 1_000_000, 16_777_215];
 
 /** Adds a column of fractions, where there is one, to a time in whole seconds. */
 export function findTime(
-  path: string,
-  headings: Heading[],
-  rows: Row[],
+  { path, warnings }: RowSource,
+  { headings, rows }: Opening,
   marks: (DecimalMark | null)[],
   options: ReadOptions,
 ): TimeReader | null {
   const whole = findMainTime(path, headings, rows, marks, options);
+  const assumption = whole && zoneAssumption(rows[0].cells[whole.columns[whole.columns.length - 1]] ?? "");
+  if (assumption) warnings.push(`${path}: ${assumption}`);
   const index = headings.findIndex(({ name }, at) => FRACTION_NAME.test(name) && !whole?.columns.includes(at));
   if (!whole || index < 0) return whole;
   const trial = findMainTime(path, headings, rows, marks, options);
@@ -73,21 +85,26 @@ function findMainTime(
   const named = [...headings.keys()].filter(
     (index) => headings[index].type === "T" || isTimeName(headings[index].name),
   );
-  const rises = (values: number[]): boolean =>
-    values.every((value, at) => at === 0 || value > values[at - 1]) && !values.every(Number.isInteger);
+  // An unnamed first column is the time if it only rises or only falls, as a solver's does. Any other must be a clock.
+  const isTime = (at: number): boolean =>
+    /^(|s|secs?|seconds?|[mµun]s|min)$/i.test(headings[at].unit) &&
+    runsLikeTime(valuesOf(at), at === 0, marks.includes(null));
+  const unnamedFirst = [...headings.keys()]
+    .filter((at) => !options.rate && marks[at] !== null)
+    .sort((a, b) => Number(headings[b].name === "") - Number(headings[a].name === ""));
   const index =
-    named.find((at) => marks[at] !== null) ?? named[0] ?? (!options.rate && rises(valuesOf(0)) ? 0 : undefined);
+    named.find((at) => marks[at] !== null) ?? named[0] ?? unnamedFirst.slice(0, MAX_SEARCHED_COLUMNS).find(isTime);
   if (index === undefined) return null;
 
   const values = valuesOf(index);
   const ownUnit = SECONDS_BY_UNIT[headings[index].unit.toLowerCase()];
-  const perRow = (values[values.length - 1] - values[0]) / values.length;
-  const isDays = values[0] > 20_000 && values[0] < 80_000 && perRow > 0 && perRow < 1e-5;
-  const form =
-    (ownUnit ? undefined : EPOCHS.find(({ from, to }) => values[0] >= from && values[0] < to)) ??
-    (isDays
-      ? SPREADSHEET_DAYS
-      : { seconds: ownUnit ?? 1, origin: 0, name: ownUnit ? headings[index].unit : "seconds" });
+  const perRow = Math.abs(values[values.length - 1] - values[0]) / values.length;
+  const days =
+    perRow > 0 && perRow < MAX_DAYS_PER_ROW
+      ? DAY_COUNTS.find(({ from, to }) => values[0] > from && values[0] < to)
+      : undefined;
+  const form = (ownUnit ? undefined : EPOCHS.find(({ from, to }) => values[0] >= from && values[0] < to)) ??
+    days ?? { seconds: ownUnit ?? 1, origin: 0, name: ownUnit ? headings[index].unit : "seconds" };
   return {
     columns: [index],
     note: `time from column ${index + 1}, in ${form.name}`,
@@ -96,6 +113,27 @@ function findMainTime(
       return value !== null && Number.isFinite(value) ? value * form.seconds + form.origin : null;
     },
   };
+}
+
+/** Small whole numbers are left out, since they may count rows, seconds or milliseconds. */
+function runsLikeTime(values: number[], isFirst: boolean, hasTags: boolean): boolean {
+  if (!values.every(Number.isFinite) || (values[0] < DATED_FROM && values.every(Number.isInteger))) return false;
+  const steps = values
+    .slice(1)
+    .map((value, at) => value - values[at])
+    .filter(Boolean);
+  const usual = middleOf(steps);
+  const shareOf = (test: (ratio: number) => boolean): number =>
+    steps.filter((step) => test(step / usual)).length / steps.length;
+  // Unix times that lie within a day of each other are known in any order.
+  if (values[0] >= 1e9 && steps.length > 0 && values.every((value) => Math.abs(value / values[0] - 1) < 5e-5))
+    return true;
+  const onward = shareOf((ratio) => ratio > 0);
+  if (isFirst && onward === 1 && 3 * steps.length >= values.length - 1) return true;
+  const { minRows, tolerance, minShare } = EVEN_PACE;
+  const isEven = steps.length >= minRows && shareOf((ratio) => Math.abs(ratio - 1) < tolerance) >= minShare;
+  // In a long table, the time starts again with each tag.
+  return isEven && (onward === 1 || (hasTags && wrapScale(values) === null));
 }
 
 function stampReader(path: string, stamps: number[], rows: Row[], options: ReadOptions): TimeReader {
@@ -135,6 +173,7 @@ function clockReader(index: number, first: string[]): TimeReader {
       const time = parseClock(periodS === 3600 ? `0:${cells[index]}` : cells[index]);
       if (time === null) return null;
       if (time < last - periodS / 2) turnedS += periodS;
+      else if (time > last + periodS / 2) turnedS -= periodS;
       last = time;
       return time + turnedS;
     },
