@@ -1,6 +1,6 @@
 /** The parts of a workbook's zip archive, each read as a stream of XML events within stated limits. */
 import { promisify } from "node:util";
-import { SaxesParser } from "saxes";
+import sax from "sax";
 import { type Entry, type Options, open, type ZipFile } from "yauzl";
 import { InputError, messageOf } from "../../samples/input-error";
 import type { Progress } from "../table";
@@ -87,24 +87,29 @@ export class Archive {
 
 /** The writer takes the text in pieces, and then null. Names lose their prefixes, which writers choose freely. */
 function xmlWriter(visitor: XmlVisitor): (text: string | null) => void {
-  const parser = new SaxesParser({ position: false, xmlns: false });
+  const parser = sax.parser(true);
   const local = (name: string): string => name.slice(name.indexOf(":") + 1);
   let [depth, pendingChars] = [0, 0];
-  parser.on("opentag", ({ name, attributes }) => {
+  parser.onopentag = ({ name, attributes }) => {
     if (++depth > XML_LIMITS.depth) throw new Error("its XML is nested too deeply");
     pendingChars = 0;
-    visitor.open?.(local(name), attributes);
-  });
-  parser.on("closetag", ({ name }) => {
+    // Without the option for namespaces, each attribute is a plain string.
+    visitor.open?.(local(name), attributes as Record<string, string>);
+  };
+  parser.onclosetag = (name) => {
     depth--;
     visitor.close?.(local(name));
-  });
-  for (const event of ["text", "cdata"] as const) parser.on(event, (text) => visitor.text?.(text));
+  };
+  parser.ontext = parser.oncdata = (text) => visitor.text?.(text);
+  parser.onerror = (error) => {
+    throw new Error(error.message.split("\n")[0]);
+  };
   return (text) => {
     pendingChars += text?.length ?? 0;
     if (pendingChars > XML_LIMITS.charsBetweenTags)
       throw new Error(`it has over ${XML_LIMITS.charsBetweenTags} characters without a tag`);
-    parser.write(text);
+    if (text === null) parser.close();
+    else parser.write(text);
   };
 }
 

@@ -65,7 +65,7 @@ test.each([
   [
     "an entity of its own",
     edited(SHEET, (xml) => `<!DOCTYPE a [<!ENTITY b "1">]>${xml.replace("<v>", "<v>&b;")}`),
-    /undefined entity/,
+    /Invalid character entity/,
   ],
   ["its end cut off", zipped(workbookParts({ Data: dataOf(60) })).subarray(0, 900), /damaged/],
 ])("a workbook with %s is refused", async (_, parts, message) => {
