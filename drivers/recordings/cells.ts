@@ -46,7 +46,7 @@ export function isMissing(cell: string): boolean {
 
 /** What historians and SCADA systems write in place of a value, or beside it as its quality. */
 const MARKER =
-  /^(\[-?\d+\] .*|\?+|\*+|(bad|invalid|error|err|fail(ed)?|missing|unknown|undefined|questionable|suspect)([ _:(].*)?|no (good )?(data|value|sample|result).*|(comm|calc|i\/o|intf|scan|arc|unit|pt|equip) ?(fail(ed|ure)?|time ?out|shut|off(-line)?|down|created)|time ?out|shutdown|configure|off-?line|(over|under|out of) ?(range|flow|serv(ice)?)|not connect(ed)?)$/i;
+  /^(\[-?\d+\] .*|\?\?+|\*+|(bad|invalid|error|err|fail(ed)?|missing|unknown|undefined|questionable|suspect)([ _:(].*)?|no (good )?(data|value|sample|result).*|(comm|calc|i\/o|intf|scan|arc|unit|pt|equip) ?(fail(ed|ure)?|time ?out|shut|off(-line)?|down|created)|time ?out|shutdown|configure|off-?line|(over|under|out of) ?(range|flow|serv(ice)?)|not connect(ed)?)$/i;
 
 export function isMarker(cell: string): boolean {
   return cell.length <= MAX_NUMBER_CHARS && MARKER.test(cell);

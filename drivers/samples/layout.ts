@@ -41,7 +41,7 @@ export const DATED_FROM = 1e8;
 
 /** At a slower rate, the higher modes would alias onto the lower ones. */
 export const MIN_DEVICE_RATE_HZ = 5;
-const MAX_RATE_HZ = 10_000;
+export const MAX_RATE_HZ = 10_000;
 export const MAX_VALUES = 4_000;
 /** Bounds the memory and time of filtering. A 176-PMU concentrator at 60 frames a second needs a tenth of it. */
 const MAX_VALUES_PER_S = 2_000_000;

@@ -70,6 +70,14 @@ test("a solver's steps, from a tenth of a millisecond to seconds, give the ringd
   expect([ringdowns[0].modes[0].dampingPct, leftOut]).toEqual([expect.closeTo(6, 0.7), []]);
 });
 
+test("a solver's long steps are bridged, even if they begin after 6,000 short ones", async () => {
+  const timeOf = (at) => (at < 7000 ? at / 2000 : 3.5 + (at - 7000) / 20);
+  const { leftOut, input } = await analyzeFiles(
+    csv("t,P (MW)", 7200, (at) => `${timeOf(at)},${300 + timeOf(at) ** 0.5}`),
+  );
+  expect([leftOut, input.rateHz, input.end]).toEqual([[], 2000, expect.closeTo(13.45, 2)]);
+});
+
 test("a stream whose frames all come twice is analysed", async () => {
   const once = scenario({ seconds: 50, forcing: [{ hz: 0.8, mw: 20, from: 20 }] });
   async function* blocks() {
@@ -90,6 +98,12 @@ describe("what was left out", () => {
     expect(code).toBe(0);
     expect(stdout).toMatch(/^Not analysed\n {2}data.csv: 45% of its values were not analysed.*: 90% of South\n/);
     expect(stdout).toContain('South has "Comm Fail" in place of a number in 270 of its cells');
+  });
+
+  test("comes first in a ringdown's output too", async () => {
+    const path = record((at) => `${100 + 50 * Math.exp(-at / 60) * Math.cos(0.4 * at)},Comm Fail`);
+    const { stdout } = await modewatch("ringdown", path).ended;
+    expect(stdout).toMatch(/^Not analysed\n.*100% of South\n\n.*fitted from/);
   });
 
   test("is only a warning, which names its channel, if it is little", async () => {

@@ -1,5 +1,5 @@
 /** Rows at uneven times, interpolated to even ones. */
-import { DATED_FROM, MIN_DEVICE_RATE_HZ, type Sample } from "../../samples/layout";
+import { DATED_FROM, MAX_RATE_HZ, MIN_DEVICE_RATE_HZ, type Sample } from "../../samples/layout";
 import { BLOCK_ROWS, isAngle, type Table } from "../table";
 
 export interface EvenSpacing {
@@ -20,7 +20,14 @@ const MAX_EVEN_RATE_HZ = 1000;
  * A solver takes a long step where nothing happens, so its steps are bridged. Its unusual steps come in runs, whereas a
  * recorder's gaps come singly.
  */
-const SOLVER = { maxStepS: 10, leastRateHz: 30, unusualFactor: 2.5, minRunShare: 0.02, minRunSteps: 3 };
+const SOLVER = {
+  maxStepS: 10,
+  maxRowsInStep: 20_000,
+  leastRateHz: 30,
+  unusualFactor: 2.5,
+  minRunShare: 0.02,
+  minRunSteps: 3,
+};
 
 /** Null if the rows are even enough as they are. */
 export function evenSpacingOf({ head, rateHz: usualHz }: Table): EvenSpacing | null {
@@ -32,14 +39,15 @@ export function evenSpacingOf({ head, rateHz: usualHz }: Table): EvenSpacing | n
   const isUnusual = (count: number): boolean => Math.abs(Math.log(count)) > Math.log(SOLVER.unusualFactor);
   const inRuns = periods.filter((count, at) => isUnusual(count) && isUnusual(periods[at - 1])).length;
   const hasRuns = inRuns >= Math.max(SOLVER.minRunSteps, SOLVER.minRunShare * periods.length);
-  if (head[0]?.time < DATED_FROM && (hasRuns || usualHz > MAX_EVEN_RATE_HZ)) {
+  const isUndated = head[0]?.time < DATED_FROM;
+  if (isUndated && hasRuns) {
     const rateHz = Math.round(Math.min(MAX_EVEN_RATE_HZ, Math.max(SOLVER.leastRateHz, 1 / prevailingStepS(stepsS))));
-    return {
-      rateHz,
-      maxStepS: SOLVER.maxStepS,
-      note: `the rows are a solver's steps, and are interpolated to ${rateHz} a second`,
-    };
+    return solverSpacing(rateHz);
   }
+  // Such a rate is a solver's too, and its first rows may show only the short steps of a fault. The rate is kept if it
+  // can be, since interpolating to a lower one would fold a converter's ripple down.
+  if (isUndated && usualHz > MAX_EVEN_RATE_HZ)
+    return solverSpacing(Number.isInteger(usualHz) && usualHz <= MAX_RATE_HZ ? usualHz : MAX_EVEN_RATE_HZ);
 
   const outOfStep = periods.filter(
     (count) => count < 1 - MAX_JITTER || Math.abs(count - Math.round(count)) > MAX_JITTER,
@@ -51,6 +59,14 @@ export function evenSpacingOf({ head, rateHz: usualHz }: Table): EvenSpacing | n
   if (isRound && outOfStep.length <= MAX_OUT_OF_STEP_SHARE * periods.length) return null;
   const note = `rows are uneven or their rate is not a whole number, so they are interpolated to ${rateHz} a second`;
   return { rateHz, maxStepS: Math.max(MAX_INTERPOLATED_S, 2 / rateHz), note };
+}
+
+function solverSpacing(rateHz: number): EvenSpacing {
+  return {
+    rateHz,
+    maxStepS: Math.min(SOLVER.maxStepS, SOLVER.maxRowsInStep / rateHz),
+    note: `the rows are a solver's steps, and are interpolated to ${rateHz} a second`,
+  };
 }
 
 /** Half of the time passes in steps that are this long or shorter. */

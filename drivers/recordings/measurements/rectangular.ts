@@ -16,8 +16,11 @@ const partPattern = (words: string): RegExp =>
   new RegExp(`[._ :-]*(?<![a-z])(${words})(?![a-z])\\.?( part( of)?)?`, "i");
 const REAL = partPattern("re|real|realteil");
 const IMAGINARY = partPattern("im|imag|imaginary|imaginärteil");
-/** The point must move by this share of its modulus, and its modulus by less than the second share of that movement. */
-const TURNING = { minMovement: 0.1, maxModulusShare: 0.3 };
+/**
+ * The point must move by this share of its modulus, and its modulus by less than the second share of that movement.
+ * A circle must fit it better than any straight line, by the last factor.
+ */
+const TURNING = { minMovement: 0.1, maxModulusShare: 0.3, minGainOverLine: 2 };
 /** The three real parts of a circuit may all come before its three imaginary parts. */
 const PART_DISTANCES = [1, 2, 3];
 
@@ -103,7 +106,7 @@ function pairsByValues(columns: Column[], free: Set<number>, head: Sample[]): Pa
 
 /** How much the modulus varies, over how much the point moves. It is infinite if the point does not turn. */
 function modulusShare(head: Sample[], real: number, imaginary: number): number {
-  let [count, xs, ys, xSquares, ySquares, moduli] = [0, 0, 0, 0, 0, 0];
+  let [count, xs, ys, xSquares, ySquares, products, moduli] = [0, 0, 0, 0, 0, 0, 0];
   for (const { values } of head) {
     const x = values[real];
     const y = values[imaginary];
@@ -114,13 +117,16 @@ function modulusShare(head: Sample[], real: number, imaginary: number): number {
     ys += y;
     xSquares += x * x;
     ySquares += y * y;
+    products += x * y;
     moduli += modulus;
   }
   const [xVariance, yVariance] = [xSquares / count - (xs / count) ** 2, ySquares / count - (ys / count) ** 2];
   const movement = Math.sqrt(xVariance + yVariance);
   const variation = Math.sqrt(Math.max(0, (xSquares + ySquares) / count - (moduli / count) ** 2));
-  // A small signal beside a large steady one also leaves the modulus steady. On a circle, the large one must give way.
-  const isOnCircle = variation < Math.sqrt(Math.min(xVariance, yVariance));
+  // Two signals that oscillate in opposition also leave the modulus steady. But a straight line fits them just as well.
+  const covariance = products / count - (xs * ys) / count ** 2;
+  const offLineVariance = (xVariance + yVariance) / 2 - Math.hypot((xVariance - yVariance) / 2, covariance);
+  const isOnCircle = (TURNING.minGainOverLine * variation) ** 2 < offLineVariance;
   const turns = isOnCircle && movement > (TURNING.minMovement * moduli) / count;
   return turns ? variation / movement : Number.POSITIVE_INFINITY;
 }

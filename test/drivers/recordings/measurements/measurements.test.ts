@@ -65,6 +65,11 @@ test("two columns that turn about a steady modulus are a phasor's parts", async 
   expect(values).toMatchObject({ "cc.P": about(150), "cc.Q": about(260), aa: about(132.8) });
 });
 
+test("two signals that oscillate in opposition about one level are not", async () => {
+  const about30k = (sign) => (row) => 30_000 + sign * 9000 * Math.sin(3 * row.time) + row.amps;
+  expect((await channelsOf({ aa: about30k(1), bb: about30k(-1) })).names).toEqual(["aa", "bb"]);
+});
+
 test("three phasors 120 degrees apart are one circuit, even if they are called 1, 2 and 3, and never wrap", async () => {
   const three = (letter, size, offsetDeg) =>
     [1, 2, 3].flatMap((phase) => [
