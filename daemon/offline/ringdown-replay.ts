@@ -12,7 +12,7 @@ import {
 import { type ChannelRule, rulesForStream } from "../analysis/signals/channels/channel-rules";
 import { WholeRecord } from "../analysis/signals/whole-record";
 import { timeText } from "../reports/text";
-import { bandNotes, dataWarnings } from "./left-out";
+import { bandNotes, dataWarnings, largeLosses } from "./left-out";
 import type { NamedRecording } from "./replay";
 
 /** At ten samples a second, this is a day of 20 channels or an hour of 500. */
@@ -28,7 +28,7 @@ export async function replayRingdown(
   recording: NamedRecording,
   rules: ChannelRule[],
   options: TwoStepOptions,
-): Promise<{ result: TwoStepFit | Refusal; warnings: string[] }> {
+): Promise<{ result: TwoStepFit | Refusal; leftOut: string[]; warnings: string[] }> {
   const { name, layout, blocks } = recording;
   const ownRules = rulesForStream(rules, recording.streamName ?? name.replace(/^.*[\\/]/, ""));
   const record = new WholeRecord(layout, ownRules);
@@ -64,6 +64,7 @@ export async function replayRingdown(
       : { reason: "too few channels: there is none to analyse" };
   return {
     result,
+    leftOut: largeLosses(name, recording, record.track.quality(), channels.length).sentences,
     warnings: [
       ...recording.warnings,
       ...dataWarnings(name, record.track.quality()),

@@ -69,3 +69,8 @@ export function section(title: string, header: string[], rows: string[][]): stri
   );
   return [title, ...lines].join("\n  ");
 }
+
+/** One block of text, or none if there are no lines. */
+export function titledList(title: string, lines: string[]): string[] {
+  return lines.length > 0 ? [[title, ...lines].join("\n  ")] : [];
+}

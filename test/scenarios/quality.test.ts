@@ -79,7 +79,7 @@ test("spikes and phase jumps that come like clockwork raise nothing", async () =
     }),
   );
   expect([result.alarms, result.ringdowns]).toEqual([[], []]);
-  expect(result.warnings.join()).toMatch(/spike.*: 2[45]\d.*phase-jump.*: 8\d/);
+  expect(result.warnings.join()).toMatch(/: 2[45]\d of .*North.P .* spikes.*: 8\d of .*SIM.F .* jumps of phase/);
 });
 
 test.each([10, 30, 120])("the first swing of a real event loses no sample at %i a second", async (rateHz) => {

@@ -54,7 +54,7 @@ test("of 16 generators, exactly the six that grow at 1.57 Hz form the critical g
     ];
   });
   const { ringdowns, ...rest } = await report(csvOf(Object.fromEntries(columns)));
-  expect(rest).toEqual({ v: 1, study: null, skipped: [], warnings: [] });
+  expect(rest).toEqual({ v: 1, leftOut: [], study: null, skipped: [], warnings: [] });
   expect(ringdowns[0].groups).toMatchObject([
     { channels: critical, frequencyHz: near(1.57, 0.005), dampingPct: near(-1.6, 0.05), distinct: true },
     { size: 10, frequencyHz: near(0.53, 0.005), dampingPct: near(4.27, 0.1) },

@@ -7,15 +7,14 @@ import type { ChannelInfo } from "../../analysis/signals/channel";
 import type { Analysis } from "../../offline/analysis";
 import type { StepRecord } from "../../reports/records";
 import type { Ringdown } from "../../reports/ringdown-record";
-import { modesText, section, timeText } from "../../reports/text";
+import { modesText, section, timeText, titledList } from "../../reports/text";
 
 export function analysisText(analysis: Analysis): string {
   const { analysed, leftOut, input, modes, ringdowns, steps, alarms, counters } = analysis;
   const warnings = analysis.warnings.slice(leftOut.length);
-  const listOf = (title: string, lines: string[]): string[] =>
-    lines.length > 0 ? [[title, ...lines].join("\n  ")] : [];
   // A table that says "Alarms: none" would read as good news.
-  if (!analysed) return [...listOf("Nothing was analysed", leftOut), ...listOf("Warnings", warnings)].join("\n\n");
+  if (!analysed)
+    return [...titledList("Nothing was analysed", leftOut), ...titledList("Warnings", warnings)].join("\n\n");
   const { start, end } = input;
   const span =
     start === null || end === null
@@ -23,7 +22,7 @@ export function analysisText(analysis: Analysis): string {
       : `${timeText(start)} to ${timeText(end)}${start >= DATED_FROM ? " UTC" : ""}`;
   const inferred = [...inferredLines(input.channels), ...input.notes].map((line) => `\n  ${line}`).join("");
   return [
-    ...listOf("Not analysed", leftOut),
+    ...titledList("Not analysed", leftOut),
     `${input.channels.length} channel${input.channels.length === 1 ? "" : "s"}, ${input.rateHz} sample${input.rateHz === 1 ? "" : "s"} a second, ${span}${inferred}`,
     section("Alarms", ["Id", "Level", "Raised", "Cleared", "Reasons", "Message"], alarms.map(alarmRow)) +
       alarms.map(aliasingLine).join(""),
@@ -40,7 +39,7 @@ export function analysisText(analysis: Analysis): string {
           .map(([name, count]) => `${name} ${count}`)
           .join(", ")}`,
     ),
-    ...listOf("Warnings", warnings),
+    ...titledList("Warnings", warnings),
   ].join("\n\n");
 }
 

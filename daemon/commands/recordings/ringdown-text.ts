@@ -5,12 +5,16 @@ import type { ModeFigures } from "../../analysis/ringdown/groups";
 import type { ChannelRecord, RingdownCase } from "../../offline/ringdown-case";
 import type { RingdownReport } from "../../offline/ringdown-report";
 import type { Study } from "../../offline/study";
-import { section, timeText } from "../../reports/text";
+import { section, timeText, titledList } from "../../reports/text";
 
 const SHOWN = { names: 20, groupings: 10, onsets: 5 };
 
 /** Shows a single case in full, or one row for each of several cases and then the study. Warnings are not included. */
-export function ringdownText({ ringdowns, study }: RingdownReport): string {
+export function ringdownText(report: RingdownReport): string {
+  return [...titledList("Not analysed", report.leftOut), resultsText(report)].join("\n\n");
+}
+
+function resultsText({ ringdowns, study }: RingdownReport): string {
   if (!study) return ringdowns.map(caseText).join("") || "Ringdowns: none";
   const header = ["File", "Start", "R²", "Strongest", "Damping", "Least damped", "Damping", "Least damped group"];
   return [section("Ringdowns", header, ringdowns.map(caseRow)), ...studySections(study)].join("\n\n");

@@ -36,7 +36,7 @@ export async function ringdown(paths: string[], options: RingdownOptions): Promi
   checkUsage(options);
   const { channels } = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
   const method = { from: options.from, to: options.to, windowS: options.window, groupCount: options.groups };
-  const report: RingdownReport = { v: 1, ringdowns: [], study: null, skipped: [], warnings: [] };
+  const report: RingdownReport = { v: 1, leftOut: [], ringdowns: [], study: null, skipped: [], warnings: [] };
   const write = await reportWriter(options.html, paths);
   const curves: FitCurve[][] = [];
   const failures: unknown[] = [];
@@ -44,11 +44,12 @@ export async function ringdown(paths: string[], options: RingdownOptions): Promi
     const file = printable(path);
     if (process.stderr.isTTY && paths.length > 1) process.stderr.write(`\rFile ${done + 1} of ${paths.length}`);
     try {
-      const { result, warnings } = await replayRingdown(
+      const { result, leftOut, warnings } = await replayRingdown(
         { ...(await open(path, options)), name: file },
         channels,
         method,
       );
+      report.leftOut.push(...leftOut);
       if ("reason" in result) report.skipped.push({ file, reason: result.reason });
       else report.ringdowns.push(caseRecord(file, result));
       if (write && !("reason" in result) && curves.length < MAX_CURVES.cases) curves.push(fitCurves(result));

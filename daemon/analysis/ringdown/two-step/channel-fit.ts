@@ -30,8 +30,11 @@ const MIN_CYCLES = { strongest: 1, others: 2 };
 const MIN_RISE_OVER_BACKGROUND = 3;
 /** A surplus pole disappears when the fit is repeated with this share of the window trimmed off, half from each end. */
 const REFIT_TRIM_SHARE = 0.15;
-/** Where the common fit has merged two groups' poles, it loses more than this share of a channel's energy near them. */
-const MAX_LOST_CLARITY = 0.01;
+/**
+ * A channel's own fit has more freedom, and leaves a few times less unexplained. Where the common fit has merged two
+ * groups' poles, it leaves far more.
+ */
+const MAX_COMMON_MISFIT_FACTOR = 5;
 
 /** Applies the energy filter, and then rejects the noise that has enough energy, over 1%, to pass that filter. */
 export function believedModes(estimates: Estimate[], background: Background): Estimate[] {
@@ -85,7 +88,7 @@ function withCommonPole(mode: Estimate, own: Estimate[], common: Estimate[]): Es
   if (!same || nearest(same, own) !== mode || poleDistanceHz(mode, same) > 1 / mode.spanS) return mode;
   const [{ channel, clarity }] = mode.sightings;
   const commonClarity = same.sightings.find((sighting) => sighting.channel === channel)?.clarity ?? 0;
-  const agrees = commonClarity >= clarity - MAX_LOST_CLARITY && same.dampingPct * mode.dampingPct > 0;
+  const agrees = 1 - commonClarity <= MAX_COMMON_MISFIT_FACTOR * (1 - clarity) && same.dampingPct * mode.dampingPct > 0;
   return agrees ? { ...mode, frequencyHz: same.frequencyHz, dampingPct: same.dampingPct } : mode;
 }
 

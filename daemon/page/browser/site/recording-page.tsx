@@ -32,13 +32,17 @@ export function RecordingPage({ report, banner }: { report: RecordingReport; ban
     input.start === null || input.end === null ? "no data" : `${timeText(input.start)} to ${timeText(input.end)}`;
   const [modeCount, lineCount] = [modes, lines].map((list) => new Set(list.map(({ id }) => id)).size);
   const found = `${counted(modeCount, "mode")}${lineCount > 0 ? ` and ${counted(lineCount, "spectral line")}` : ""}`;
-  const calm = `No alarm. Found ${found} in ${counted(input.channels.length, "channel")}.`;
+  const calm = analysis.analysed
+    ? `No alarm. Found ${found} in ${counted(input.channels.length, "channel")}.`
+    : "Nothing was analysed.";
   const matches = matcherOf(query);
   return (
     <Frame title={title} tabs={SITE_TABS} tab={tab} version={version}>
       {banner}
       <StatusBanner
-        severity={highestPriority ? severityOf(highestPriority.level) : "calm"}
+        severity={
+          highestPriority ? severityOf(highestPriority.level) : analysis.analysed ? "calm" : severityOf("alert")
+        }
         text={highestPriority ? `${highestPriority.message}${more}` : calm}
         aside={`Recorded, ${span}`}
       />
@@ -71,7 +75,7 @@ export function RecordingPage({ report, banner }: { report: RecordingReport; ban
 }
 
 function Findings({ report, first }: { report: RecordingReport; first: Choice | null }): VNode {
-  const { alarms, input, warnings } = report.analysis;
+  const { alarms, input, leftOut, warnings } = report.analysis;
   const { modes, lines } = modesAndLines(report.analysis.modes);
   const limits = report.thresholds.lowDamping;
   const [choice, setChoice] = useState<Choice | null>(
@@ -81,7 +85,7 @@ function Findings({ report, first }: { report: RecordingReport; first: Choice | 
   const notes = [
     `${counted(input.channels.length, "channel")} at ${input.rateHz} samples a second`,
     ...input.notes,
-    ...warnings.map((text) => `Warning: ${text}`),
+    ...warnings.slice(leftOut.length).map((text) => `Warning: ${text}`),
   ];
   const details = subject && (
     <Details
@@ -94,6 +98,15 @@ function Findings({ report, first }: { report: RecordingReport; first: Choice | 
   );
   return (
     <>
+      {leftOut.length > 0 && (
+        <Card title="Not analysed">
+          <ul class="notes">
+            {leftOut.map((sentence) => (
+              <li key={sentence}>{sentence}</li>
+            ))}
+          </ul>
+        </Card>
+      )}
       {alarms.length > 0 && (
         <Card title="Alarms">
           <AlarmList alarms={alarms} choice={subject?.choice} onChoose={setChoice} />
