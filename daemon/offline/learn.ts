@@ -12,7 +12,7 @@ export async function learnFrom(
 ): Promise<string[]> {
   // A recording is short, so each minute is a period.
   const summariser = new Summariser(READING_S);
-  const { warnings } = await replay(recordings, settings, (outcome) => {
+  const { warnings } = await replay(recordings, { ...settings, measuresBands: true }, (outcome) => {
     for (const summary of summariser.take(outcome)) site.take(summary);
     onProgress?.();
   });

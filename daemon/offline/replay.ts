@@ -13,19 +13,19 @@ export interface NamedRecording extends Recording {
   name: string;
 }
 
-export type ReplaySettings = Pick<Settings, "analysis" | "channels" | "alarms">;
+export type ReplaySettings = Pick<Settings, "analysis" | "channels" | "alarms"> & { measuresBands?: boolean };
 
 export type Observer = (outcome: Outcome, site: Site) => void;
 
 export async function replay(
   recordings: NamedRecording[],
-  { analysis, channels, alarms }: ReplaySettings,
+  { analysis, channels, alarms, measuresBands }: ReplaySettings,
   observe?: Observer,
 ): Promise<Analysis> {
   const collector = new AnalysisCollector();
   const streamNames = recordings.map((recording) => recording.name);
   const pipeline: Pipeline = new Pipeline(
-    { streamNames, methods: analysis.methods, channels, alarms, firstAlarmId: 1 },
+    { streamNames, methods: analysis.methods, channels, alarms, firstAlarmId: 1, skipsBands: !measuresBands },
     (outcome) => {
       collector.take(outcome);
       observe?.(outcome, pipeline.site);

@@ -1,6 +1,7 @@
 /** A seeded grid of a few modes, as one substation with three lines would measure it. */
 import { randomLcg, randomNormal } from "d3-random";
 import type { Recording } from "../recordings/recording";
+import { valuePool } from "../recordings/value-pool";
 import { InputError } from "../samples/input-error";
 import { layoutOf, layoutProblem, type Sample, wrapAngle } from "../samples/layout";
 
@@ -87,6 +88,8 @@ function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sam
   const stepS = 1 / rateHz;
   const oscillations = scenario.modes.map(() => ({ real: 0, imaginary: 0 }));
   const loadsMw = LINES.map(() => 0);
+  const lineCount = scenario.voltageOnly ? 0 : LINES.length;
+  const newValues = valuePool(3 + 2 * lineCount);
   let offsetHz = 0;
   let driftRad = 0;
   let lastAngleRad = 0;
@@ -131,19 +134,22 @@ function gridStepper(scenario: Scenario, rateHz: number): (index: number) => Sam
       driftRad + (scenario.share ?? 1) * PER_MW.angleRad * oscillationMw + MEASUREMENT_NOISE.angleRad * noise(),
     );
     const volts = BUS_VOLTS * (1 + PER_MW.relativeVolts * oscillationMw + MEASUREMENT_NOISE.relativeVolts * noise());
-    const currents = (scenario.voltageOnly ? [] : LINES).flatMap((line, position) => {
+    const values = newValues();
+    values[0] = volts;
+    values[1] = angleRad;
+    for (let position = 0; position < lineCount; position++) {
+      const line = LINES[position];
       loadsMw[position] = drifted(loadsMw[position], DRIFT.loadMw);
-      const share = (mode: number): number => SHARES[mode % SHARES.length][position];
-      const ownMw = oscillations.reduce(
-        (total, oscillation, mode) => total + share(mode) * oscillation.real,
-        forcedMw[position],
-      );
-      const mw = line.mw + ownMw + share(0) * steppedMw + loadsMw[position] + MEASUREMENT_NOISE.mw * noise();
+      let ownMw = forcedMw[position];
+      for (let mode = 0; mode < oscillations.length; mode++)
+        ownMw += SHARES[mode % SHARES.length][position] * oscillations[mode].real;
+      const mw = line.mw + ownMw + SHARES[0][position] * steppedMw + loadsMw[position] + MEASUREMENT_NOISE.mw * noise();
       const mvar = line.mvar + PER_MW.mvar * ownMw + MEASUREMENT_NOISE.mw * noise();
-      return [(1e6 * Math.hypot(mw, mvar)) / (3 * volts), wrapAngle(angleRad - Math.atan2(mvar, mw))];
-    });
-    const frequencyHz = NOMINAL_HZ + (wrapAngle(angleRad - lastAngleRad) * rateHz) / (2 * Math.PI);
+      values[2 + 2 * position] = (1e6 * Math.hypot(mw, mvar)) / (3 * volts);
+      values[3 + 2 * position] = wrapAngle(angleRad - Math.atan2(mvar, mw));
+    }
+    values[values.length - 1] = NOMINAL_HZ + (wrapAngle(angleRad - lastAngleRad) * rateHz) / (2 * Math.PI);
     lastAngleRad = angleRad;
-    return { time, values: Float64Array.of(volts, angleRad, ...currents, frequencyHz) };
+    return { time, values };
   };
 }

@@ -243,7 +243,7 @@ export class Pipeline {
       alarms,
       outliers: tracker.outliers,
       flows: findings.flows,
-      bands: tick.elapsedS > 0 ? this.bands.update(tick.time, tick.elapsedS) : undefined,
+      bands: tick.elapsedS > 0 && !this.options.skipsBands ? this.bands.update(tick.time, tick.elapsedS) : undefined,
     });
   }
 

@@ -14,4 +14,6 @@ export interface PipelineSettings {
 export interface PipelineOptions extends PipelineSettings {
   firstAlarmId: number;
   carryOver?: CarryOver;
+  /** Only a baseline needs the bands' readings, which take a tenth of the time. */
+  skipsBands?: boolean;
 }
