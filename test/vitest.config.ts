@@ -1,7 +1,10 @@
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { defineConfig } from "vitest/config";
+import { PURE_FOLDERS } from "./support/computing.ts";
 import { MixingSequencer } from "./support/schedule.ts";
+
+const PURE_TESTS = PURE_FOLDERS.map((folder) => `${folder}**/*.test.ts`);
 
 export default defineConfig({
   root: join(import.meta.dirname, ".."),
@@ -13,7 +16,11 @@ export default defineConfig({
     sequence: { sequencer: MixingSequencer },
     setupFiles: ["test/support/seed.ts", "test/support/priority.ts"],
     projects: [
-      { extends: true, test: { name: "source", include: ["test/**/*.test.ts"], exclude: ["test/package/**"] } },
+      { extends: true, test: { name: "pure", include: PURE_TESTS, isolate: false } },
+      {
+        extends: true,
+        test: { name: "source", include: ["test/**/*.test.ts"], exclude: ["test/package/**", ...PURE_TESTS] },
+      },
       { extends: true, test: { name: "package", include: ["test/package/*.test.ts"] } },
     ],
   },

@@ -32,11 +32,11 @@ const fewFalseAlarms = (limit: number) => (trials: Trial[]) => [
   atMost("oscillation and band alarms", sum(column(trials, "count")), limit, 0),
 ];
 
-/** An hour's ringdowns and steps. */
-function pulsesOf(dice: Dice): NonNullable<GridCase["pulses"]> {
+/** A trial's ringdowns and steps. */
+function pulsesOf(dice: Dice, seconds: number): NonNullable<GridCase["pulses"]> {
   return Array.from({ length: EVENTS_AN_HOUR }, (_, event) => ({
     bus: dice.pick(GENERATORS),
-    at: dice.between(0, HOUR_S),
+    at: dice.between(0, seconds),
     ...(event % 2
       ? { mw: dice.logBetween(30, 600), lengthS: dice.between(0.1, 0.4) }
       : { mw: dice.pick([-1, 1]) * dice.logBetween(5, 100), lengthS: HOUR_S }),
@@ -48,12 +48,12 @@ const healthyTestGrid: Study = {
   title: "Test grid damped 8 to 12%, with 3 ringdowns and 3 steps an hour",
   trials: 100,
   needsTestGrid: true,
-  async run(seed) {
+  async run(seed, seconds = HOUR_S) {
     const dice = diceFor(seed);
-    const pulses = pulsesOf(dice);
+    const pulses = pulsesOf(dice, seconds);
     const damping = [{ from: 0, pct: dice.pick([8, 8, 10, 12]) }];
     const bus = dice.pick(["B7", "B7", "B6", "B8", "B9", "B1", "B3"]);
-    return falseAlarms(await analyze(await gridRecording({ seed, seconds: HOUR_S, bus, damping, pulses })));
+    return falseAlarms(await analyze(await gridRecording({ seed, seconds, bus, damping, pulses })));
   },
   figures: fewFalseAlarms(0),
 };
@@ -63,10 +63,10 @@ const healthyLargeGrid: Study = {
   title: "NPCC grid damped 8% or more, from calm to busy, with 3 ringdowns and 3 steps an hour",
   trials: 100,
   needsTestGrid: true,
-  async run(seed) {
+  async run(seed, seconds = HOUR_S) {
     const dice = diceFor(seed);
     const grid = { leastPct: 8, loadSd: dice.logBetween(0.002, 0.05), rateHz: dice.pick([10, 10, 30]) };
-    return falseAlarms(await analyze(await gridRecording({ seed, seconds: HOUR_S, ...grid, pulses: pulsesOf(dice) })));
+    return falseAlarms(await analyze(await gridRecording({ seed, seconds, ...grid, pulses: pulsesOf(dice, seconds) })));
   },
   figures: fewFalseAlarms(1),
 };
@@ -76,7 +76,7 @@ const healthySimulator: Study = {
   title: "Simulator, two modes from 0.15 to 2.4 Hz damped 8 to 12%, with 3 ringdowns and 3 steps an hour",
   trials: 100,
   needsTestGrid: false,
-  async run(seed) {
+  async run(seed, seconds = HOUR_S) {
     const dice = diceFor(seed);
     const modes = [dice.logBetween(0.15, 0.7), dice.between(1, 2.4)].map((hz) => ({
       hz,
@@ -84,11 +84,11 @@ const healthySimulator: Study = {
       ambientMw: dice.logBetween(0.3, 6),
     }));
     const events = (size: () => number) =>
-      Array.from({ length: EVENTS_AN_HOUR / 2 }, () => ({ at: dice.between(0, HOUR_S), mw: size() }));
+      Array.from({ length: EVENTS_AN_HOUR / 2 }, () => ({ at: dice.between(0, seconds), mw: size() }));
     const kicks = events(() => dice.logBetween(5, 200));
     const steps = events(() => dice.pick([-1, 1]) * dice.logBetween(5, 100));
     const rateHz = dice.pick(RATES_HZ.slice(0, -1));
-    return falseAlarms(await analyze(simulatedRecording({ seed, seconds: HOUR_S, rateHz, modes, kicks, steps })));
+    return falseAlarms(await analyze(simulatedRecording({ seed, seconds, rateHz, modes, kicks, steps })));
   },
   figures: fewFalseAlarms(1),
 };

@@ -23,7 +23,8 @@ export interface Study {
   title: string;
   trials: number;
   needsTestGrid: boolean;
-  run(seed: number): Promise<Trial>;
+  /** A study of quiet hours puts an hour's events into fewer `seconds`, if those are given. */
+  run(seed: number, seconds?: number): Promise<Trial>;
   /** The column headings, for a study whose figures are rows of several cells. */
   headings?: string[];
   figures(trials: Trial[]): Figure[];

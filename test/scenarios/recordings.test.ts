@@ -5,7 +5,12 @@ import { altered, analyze, analyzeFiles, gaussian, modeNear, oscillations } from
 
 beforeEach(({ skip }) => needs(skip, "recordings"));
 
-const analyzeShared = (...names) => analyzeFiles(...names.map((name) => shared(`${name}.csv`)));
+/** Several tests look at each file, so it is analysed once. */
+const results = new Map();
+function analyzeShared(...names) {
+  if (!results.has(`${names}`)) results.set(`${names}`, analyzeFiles(...names.map((name) => shared(`${name}.csv`))));
+  return results.get(`${names}`);
+}
 
 test.each([["2"], ["3"], ["5"], ["2,3,5"]])(
   "New England's 1.13 Hz event is one alarm at substation %s",
