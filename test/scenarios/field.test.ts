@@ -70,12 +70,12 @@ test("a solver's steps, from a tenth of a millisecond to seconds, give the ringd
   expect([ringdowns[0].modes[0].dampingPct, leftOut]).toEqual([expect.closeTo(6, 0.7), []]);
 });
 
-test("a solver's long steps are bridged, even if they begin after 6,000 short ones", async () => {
-  const timeOf = (at) => (at < 7000 ? at / 2000 : 3.5 + (at - 7000) / 20);
+test("a solver's long steps are bridged, even if they begin after 70,000 short ones", async () => {
+  const timeOf = (at) => (at < 70_000 ? at / 2000 : 35 + (at - 70_000) / 20);
   const { leftOut, input } = await analyzeFiles(
-    csv("t,P (MW)", 7200, (at) => `${timeOf(at)},${300 + timeOf(at) ** 0.5}`),
+    csv("t,P (MW)", 70_200, (at) => `${timeOf(at)},${300 + timeOf(at) ** 0.5}`),
   );
-  expect([leftOut, input.rateHz, input.end]).toEqual([[], 2000, expect.closeTo(13.45, 2)]);
+  expect([leftOut, input.rateHz, input.end]).toEqual([[], 2000, expect.closeTo(44.95, 2)]);
 });
 
 test("a stream whose frames all come twice is analysed", async () => {

@@ -42,7 +42,10 @@ export function areModesDue(modes: Mode[], time: number, published: PublishedMod
   const isNewLine = (mode: Mode): boolean => mode.spectralLine && time - mode.firstSeen < HEARTBEAT_S;
   const hasNewPhasor = (mode: Mode): boolean =>
     (!mode.spectralLine || isNewLine(mode)) && Number(mode.angle?.phasors.at(-1)?.time) > time - PHASORS_EVERY_S / 2;
+  const isMode = ({ spectralLine }: Mode): boolean => !spectralLine;
   return (
+    // An engineer who has just started the daemon is waiting for its first mode.
+    (modes.some(isMode) && !known.some(isMode)) ||
     sinceS >= Math.min(HEARTBEAT_S, changed.length > 0 ? calmS : HEARTBEAT_S) ||
     changed.some(isOscillating) ||
     modes.some((mode) => hasDampingNews(mode, recordOf(mode))) ||

@@ -14,6 +14,7 @@ test.each<[string, Mode[], Mode[], number]>([
   ["a fall well clear of its interval is published at once", [damped(4.5), ...others], [damped(1.2), ...others], 2],
   ["so is its recovery", [damped(1.2), ...others], [damped(4.5), ...others], 2],
   ["so is a new poorly damped mode", others, [damped(3), ...others], 2],
+  ["so is a site's first mode, however well damped", [], [damped(9)], 2],
   ["a spectral line that comes waits", [], [lineRecord()], 60],
   ["a spectral line that doubles waits", [lineRecord()], [lineRecord({ amplitude: 0.6 })], 60],
   [
