@@ -31,6 +31,12 @@ export function loadWave(load: CyclingLoad, seconds: number, rateHz: number, dic
   return wave;
 }
 
+/** Generation control's output: a new level, up to `mw` either way, every `periodS`. */
+export function pulseWave(mw: number, periodS: number, seconds: number, rateHz: number, dice: Dice): number[] {
+  const levels = Array.from({ length: Math.ceil(seconds / periodS) }, () => dice.between(-mw, mw));
+  return Array.from({ length: seconds * rateHz }, (_, sample) => levels[Math.floor(sample / rateHz / periodS)]);
+}
+
 /** Puts the load on the first line of a recording from the built-in simulator, where it also moves the bus voltage. */
 export function withLoad(recording: Recording, wave: number[]): Recording {
   const hasLines = recording.layout.measurements.some(({ kind }) => kind === "current");

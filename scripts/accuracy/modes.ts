@@ -1,8 +1,8 @@
-/** Measures whether cycling loads pass for poorly damped modes. */
+/** Measures whether cycling loads and control pulses pass for poorly damped modes. */
 import { sum } from "../../daemon/numerics/statistics";
 import type { Recording } from "../../drivers/recordings/recording";
 import { simulatedRecording } from "../../drivers/simulator/grid";
-import { type CyclingLoad, loadWave, withLoad } from "./cycling-load";
+import { type CyclingLoad, loadWave, pulseWave, withLoad } from "./cycling-load";
 import { analyze, atMost, column, countOf, type Dice, diceFor, type Study } from "./study";
 import { gridRecording, INTER_AREA_HZ } from "./testgrid";
 
@@ -57,7 +57,28 @@ function cyclingLoads(
   };
 }
 
+const CONTROL_PULSES: Study = {
+  topic: "pulses",
+  title: "Generation control that pulses every 2 to 8 s, on the test grid or the NPCC grid, damped 8% or more",
+  trials: 30,
+  needsTestGrid: true,
+  async run(seed) {
+    const dice = diceFor(seed);
+    const [mw, periodS] = [dice.logBetween(1, 30), dice.pick([2, 3, 4, 4, 5, 6, 8])];
+    const wave = pulseWave(mw, periodS, TRIAL_S, RATE_HZ, dice);
+    const grid = dice.pick(["kundur", "npcc"] as const);
+    const { alarms } = await analyze(await gridRecording({ seed, seconds: TRIAL_S, rateHz: RATE_HZ, grid, wave }));
+    const lowDamping = alarms.filter(({ reasons }) => reasons.includes("low-damping"));
+    return { mw, periodS, grid, count: lowDamping.length, what: lowDamping.map(({ message }) => message).join("; ") };
+  },
+  figures: (all) => [
+    { name: "hours", value: ((all.length * TRIAL_S) / 3600).toFixed(1) },
+    atMost("low-damping alarms", sum(column(all, "count")), 0, 0),
+  ],
+};
+
 export const MODE_STUDIES = [
+  CONTROL_PULSES,
   cyclingLoads(
     "at a simulated substation, a third of them with only a voltage",
     90,

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { settingsSchema } from "../../config/schema";
 import { Pipeline } from "../../daemon/analysis/pipeline/pipeline";
-import { loadWave, withLoad } from "../../scripts/accuracy/cycling-load";
+import { loadWave, pulseWave, withLoad } from "../../scripts/accuracy/cycling-load";
 import { diceFor } from "../../scripts/accuracy/study";
 import { analyze, gaussian, modeNear, scenario, signals } from "../support/scenario";
 
@@ -30,6 +30,21 @@ test("two poorly damped modes 8% apart are two alarms", async () => {
     modes.map(({ hz }) => ({ reasons: ["low-damping"], frequencyHz: expect.closeTo(hz, 1.5), clearedAt: null })),
   );
 });
+
+test.each([3, 4, 5])(
+  "control pulses every %d s leave humps that raise no alarm, and hide no poorly damped mode",
+  async (periodS) => {
+    const pulsed = (dampingPct) =>
+      withLoad(
+        grid({ seconds: 700, modes: [{ hz: 0.6, dampingPct }] }),
+        pulseWave(8, periodS, 700, RATE_HZ, diceFor(periodS)),
+      );
+    expect((await analyze(pulsed(9))).alarms).toEqual([]);
+    expect((await analyze(pulsed(1.5))).alarms).toMatchObject([
+      { reasons: ["low-damping"], frequencyHz: expect.closeTo(0.6, 1.5) },
+    ]);
+  },
+);
 
 test("a poorly damped mode alarms at a site with only a voltage, and not where minProminence is set above its peak", async () => {
   const poor = (voltageOnly) => grid({ seconds: 800, voltageOnly, modes: [{ hz: 0.9, dampingPct: 1.5 }] });

@@ -11,7 +11,14 @@ import { energyFilter } from "./energy-filter";
 import type { ForcedLine } from "./forced-lines";
 import { isLineOrHarmonic, LineLog } from "./line-log";
 import { FORCED_BELOW_PCT, type Nature, type Observation, observationOf, shapeOf } from "./observation";
-import { dampingWithoutLine, hasFallen, isHighEnough, isSteady, weighEnvelope } from "./resonance-evidence";
+import {
+  dampingWithoutLine,
+  hasFallen,
+  isHighEnough,
+  isSteady,
+  mayBeHumpOfPulses,
+  weighEnvelope,
+} from "./resonance-evidence";
 
 /** One ambient peak, with what the evidence says of it. */
 export interface Reading {
@@ -120,8 +127,9 @@ export class ModeMeter {
     entry.isListed ||= isEarned && isKnown && isHighEnough(estimate);
     if (!entry.isListed) return isNarrow && (isSuspect || !isHighEnough(estimate)) ? asLine : null;
 
-    const isResonance = entry.envelope.isResonance && dampingPct >= FORCED_BELOW_PCT;
-    const isDoubted = isNarrow && !isResonance;
+    const isHump = mayBeHumpOfPulses(mode, from);
+    const isResonance = entry.envelope.isResonance && dampingPct >= FORCED_BELOW_PCT && !isHump;
+    const isDoubted = isHump || (isNarrow && !isResonance);
     if (isDoubted && dampingInterval) {
       const highPct = Math.max(dampingInterval.highPct, dampingWithoutLine(entry, estimate));
       estimate.dampingInterval = { ...dampingInterval, highPct };

@@ -30,6 +30,15 @@ const MAX_STRETCHES = 18;
  * shows must have this share of that gain, up to a limit. The loads behind a feeder leave narrow peaks too, but low ones.
  */
 const VOLTAGE_ONLY_PROMINENCE = { shareOfGain: 0.15, atMost: 30 };
+/**
+ * Generation control that sends a pulse every few seconds leaves humps that swell and fade as a mode does. Under such a
+ * drive a peak must still hold its phase after this many pulses, by a margin that a hump reaches once in 100,000 times.
+ */
+const RINGING = { pulses: 3, sds: 4 };
+
+export function mayBeHumpOfPulses({ coordinate }: FollowedMode, from: number): boolean {
+  return (coordinate.ringingSdsSince(from, RINGING.pulses) ?? RINGING.sds) < RINGING.sds;
+}
 
 export function isHighEnough(estimate: Estimate): boolean {
   const { shareOfGain, atMost } = VOLTAGE_ONLY_PROMINENCE;

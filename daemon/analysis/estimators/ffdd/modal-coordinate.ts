@@ -7,11 +7,12 @@ import {
   pairSummer,
   poleOfPairs,
 } from "../../../numerics/poles/one-pole";
+import { pulsePeriod, ringingSds } from "../../../numerics/poles/pulsed-drive";
 import { envelopeSpread, trendShare } from "../../../numerics/spectral/envelope-test";
 import { sidebandGain } from "../../../numerics/spectral/sideband";
 import { ANALYSIS_RATE_HZ } from "../../signals/channel";
 import { differenceGain } from "../clipped-differences";
-import { type Figures, figuresOf, type LearnedMode } from "./band-model";
+import { blocksFor, type Figures, figuresOf, type LearnedMode } from "./band-model";
 import type { Band } from "./bands";
 
 export interface Measurement extends Figures {
@@ -73,6 +74,16 @@ export class ModalCoordinate {
 
   envelopeTrendShareSince(time: number): number {
     return trendShare(this.series, this.sampleAt(time));
+  }
+
+  /** By how many standard deviations the coordinate outlasts this many regular pulses. Null if its drive has none. */
+  ringingSdsSince(time: number, pulses: number): number | null {
+    const first = this.sampleAt(time);
+    const series = { real: this.series.real.subarray(first), imaginary: this.series.imaginary.subarray(first) };
+    // Pulses that are much further apart than the model's longest lag, two of its pasts, leave no humps that it resolves.
+    const maxPeriod = 3 * blocksFor(this.learned.prominences.length);
+    const period = pulsePeriod(series, poleOfPairs(this.pairsSince(time)), maxPeriod);
+    return period && ringingSds(series, period, pulses);
   }
 
   /** The likeliest instant after `time` at which the pole changed, with at least `minSideS` of data on each side. */
