@@ -1,5 +1,6 @@
 /** Runs another program without a shell. Its exit is always reported, and its output is bounded. */
 import { type ChildProcess, spawn } from "node:child_process";
+import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, printable } from "../samples/input-error";
 
 export interface Child {
@@ -7,8 +8,10 @@ export interface Child {
   ended: Promise<string | null>;
   /** The start of what it has written to stdout and stderr, as one line. */
   output(): string;
-  /** Also signals any processes that the program has started. */
+  /** Also signals any processes that the program has started, even after it has ended itself. */
   kill(signal: NodeJS.Signals): void;
+  /** Resolves once those have ended too. */
+  allEnded: Promise<void>;
 }
 
 const MAX_OUTPUT_BYTES = 500;
@@ -16,6 +19,8 @@ const MAX_OUTPUT_BYTES = 500;
 const MAX_DRAINED_BYTES = 1 << 20;
 /** The wait for final output is limited, because a process left behind may hold the pipes open for ever. */
 const FINAL_OUTPUT_WAIT_MS = 200;
+/** An empty group's number may be given to another, so the group is watched until it is empty, and never signalled after. */
+const GROUP_CHECK_MS = 100;
 const START_FAULTS: Record<string, string> = { ENOENT: "was not found", EACCES: "is not executable" };
 
 /** Without `input`, the child's stdin stays open until the child or this process ends. */
@@ -23,7 +28,7 @@ export function startChild([program, ...args]: string[], input?: string): Child 
   let child: ChildProcess | undefined;
   let output = Buffer.alloc(0);
   let drainedBytes = 0;
-  let isRunning = true;
+  let isGroupAlive = true;
 
   const ended = new Promise<string | null>((resolve, reject) => {
     // The child gets its own process group. This also stops a terminal's Ctrl-C from reaching it before we do.
@@ -44,7 +49,7 @@ export function startChild([program, ...args]: string[], input?: string): Child 
     own.stdin?.on("error", () => {});
     if (input !== undefined) own.stdin?.end(input);
     own.on("exit", () => {
-      isRunning = false;
+      signalGroup(0);
       const cutOff = (): void => {
         for (const pipe of pipes) pipe?.destroy();
       };
@@ -58,16 +63,22 @@ export function startChild([program, ...args]: string[], input?: string): Child 
       START_FAULTS[error.code ?? ""] ?? `did not start: ${error.code ?? messageOf(error)}`,
   );
 
+  function signalGroup(signal: NodeJS.Signals | 0): boolean {
+    try {
+      isGroupAlive &&= child?.pid !== undefined && process.kill(-child.pid, signal);
+    } catch {
+      isGroupAlive = false;
+    }
+    return isGroupAlive;
+  }
+
   return {
     ended,
+    allEnded: ended.then(async () => {
+      while (signalGroup(0)) await sleep(GROUP_CHECK_MS, undefined, { ref: false });
+    }),
     output: () => printable(output.toString()),
-    kill(signal) {
-      try {
-        if (isRunning && child?.pid) process.kill(-child.pid, signal);
-      } catch {
-        // The process has just ended.
-      }
-    },
+    kill: (signal) => void signalGroup(signal),
   };
 }
 

@@ -36,24 +36,36 @@ export function startCommandRunner(
   const queue: string[] = [];
   const counts = { runs: 0, failures: 0, dropped: 0 };
   let problem: string | null = null;
-  let running: Child | null = null;
+  /** The runs of which any process is left. */
+  const alive = new Set<Child>();
   let working: Promise<void> | null = null;
 
   /** A failed run is not repeated, since it may have done its work. */
   async function runOnce(input: string): Promise<void> {
     const child = startChild(argv, input);
-    running = child;
-    let failure = await endWithin(child, 1000 * timeoutS);
+    const ending = endWithin(child, 1000 * timeoutS);
+    alive.add(child);
+    // What the program leaves behind, such as a sound player, has until the same deadline.
+    const deadline = setTimeout(() => {
+      child.kill("SIGKILL");
+      alive.delete(child);
+    }, 1000 * timeoutS).unref();
+    void child.allEnded.then(() => {
+      clearTimeout(deadline);
+      alive.delete(child);
+    });
+    let failure = await ending;
     if (failure === undefined) {
       failure = `was killed after ${timeoutS} s`;
       child.kill("SIGKILL");
       await endWithin(child, KILL_TIMEOUT_MS);
     }
     counts.runs++;
-    problem = failure && [`${argv[0]} ${failure}`, withoutArguments(child.output(), argv)].filter(Boolean).join(": ");
+    problem = failure && `${argv[0]} ${failure}`;
     if (!problem) return;
     counts.failures++;
-    onProblem(problem);
+    // The output goes only to the log, since the status is published.
+    onProblem([problem, withoutSecrets(child.output(), argv)].filter(Boolean).join(": "));
   }
 
   async function work(): Promise<void> {
@@ -72,24 +84,34 @@ export function startCommandRunner(
     },
     status: () => ({ ...counts, queued: queue.length, problem }),
     async close() {
+      const killAll = (): void => {
+        for (const child of alive) child.kill("SIGKILL");
+      };
       const deadline = setTimeout(() => {
         counts.dropped += queue.splice(0).length;
-        running?.kill("SIGKILL");
+        killAll();
       }, CLOSE_TIMEOUT_MS);
       await working;
       clearTimeout(deadline);
+      killAll();
     },
   };
 }
 
-/** Hides the arguments, which programs quote when they fail. The output may end in the middle of an argument. */
-function withoutArguments(output: string, [, ...args]: string[]): string {
+/**
+ * Hides every word of the arguments, since programs quote them whole or in parts, and the output may end within one.
+ * It also hides what looks like a credential, which a script may hold or a program may have encoded.
+ */
+function withoutSecrets(output: string, [, ...args]: string[]): string {
   const secrets = args
-    .flatMap((arg) => [arg, ...arg.split(/[\s=:@?&]+/)])
+    .flatMap((arg) => [arg, ...arg.split(/[^\p{L}\p{N}]+/u)])
     .filter((part) => part.length >= MIN_SECRET_LENGTH)
     .sort((a, b) => b.length - a.length);
-  const hidden = secrets.reduce((text, secret) => text.replaceAll(secret, "***"), output);
-  return hidden.replace(/[^\s=:@?&]{4,}$/, (tail) =>
-    secrets.some((secret) => secret.startsWith(tail)) ? "***" : tail,
-  );
+  return secrets
+    .reduce((text, secret) => text.replaceAll(secret, "***"), output)
+    .replace(/[\p{L}\p{N}]+$/u, (tail) =>
+      tail.length > 1 && secrets.some((each) => each.startsWith(tail)) ? "***" : tail,
+    )
+    .replace(/\b(Basic|Bearer) +\S+/gi, "$1 ***")
+    .replace(/[\w+=-]{16,}/g, (word) => (/\d/.test(word) ? "***" : word));
 }

@@ -14,7 +14,12 @@ export interface Device {
   refreshMs?: number;
 }
 
+/** The device can never do what is asked, and each attempt would pulse its lines. */
+export class Unsupported extends Error {}
+
 export interface Output {
+  /** False once the device has turned out to be unsupported. It is then left alone. */
+  isUsable(): boolean;
   set(levels: Levels): void;
   problem(): string | null;
   /** De-energises every relay first, because an output line may keep its level after it is released. */
@@ -31,12 +36,13 @@ export function holdOutput(device: Device, onProblem: (problem: string) => void)
   let problem: string | null = null;
   let failures = 0;
   let closed = false;
+  let isUsable = true;
   let working: Promise<void> | null = null;
   let timer: NodeJS.Timeout | undefined;
 
   function workAfter(delayMs: number): void {
     clearTimeout(timer);
-    if (closed) return;
+    if (closed || !isUsable) return;
     timer = setTimeout(() => {
       standing = null;
       work();
@@ -58,12 +64,13 @@ export function holdOutput(device: Device, onProblem: (problem: string) => void)
       [standing, problem, failures] = [levels, null, 0];
       if (device.refreshMs) workAfter(device.refreshMs);
     } catch (error) {
+      isUsable = !(error instanceof Unsupported);
       fail(messageOf(error));
     }
   }
 
   function work(): void {
-    if (working || closed || `${standing}` === `${wanted}`) return;
+    if (working || closed || !isUsable || `${standing}` === `${wanted}`) return;
     working = applyWanted().then(() => {
       working = null;
       if (standing) work();
@@ -73,11 +80,12 @@ export function holdOutput(device: Device, onProblem: (problem: string) => void)
   async function letGo(): Promise<void> {
     await working;
     wanted = wanted.map(() => false);
-    if (wanted.length > 0 && `${standing}` !== `${wanted}`) await applyWanted();
+    if (isUsable && wanted.length > 0 && `${standing}` !== `${wanted}`) await applyWanted();
     await device.release();
   }
 
   return {
+    isUsable: () => isUsable,
     set(levels) {
       if (closed || `${levels}` === `${wanted}`) return;
       wanted = levels;

@@ -1,7 +1,7 @@
 /** A serial port's DTR and RTS, in that order, as two levels. */
 import type { SerialPort } from "serialport";
 import { messageOf } from "../samples/input-error";
-import type { Device } from "./output";
+import { type Device, Unsupported } from "./output";
 
 export const MODEM_LINES = ["dtr", "rts"] as const;
 
@@ -9,6 +9,8 @@ export const MODEM_LINES = ["dtr", "rts"] as const;
 const BAUD = 9600;
 /** An unplugged USB adapter gives no error until it is next used. */
 const REFRESH_MS = 5000;
+/** The library clears a break before it sets the lines, and gives up if the adapter's driver has none. */
+const UNSUPPORTED = /(Inappropriate ioctl|not supported|not implemented|Invalid argument).*cannot set/i;
 
 export function serialDevice(path: string): Device {
   let port: SerialPort | null = null;
@@ -38,7 +40,11 @@ export function serialDevice(path: string): Device {
         await done((callback) => own.set({ dtr, rts }, callback));
       } catch (error) {
         await release();
-        throw new Error(messageOf(error).replace(/^Error:? /, ""));
+        const reason = messageOf(error).replace(/^Error:? /, "");
+        if (!UNSUPPORTED.test(reason)) throw new Error(reason);
+        throw new Unsupported(
+          `the adapter lacks the break signal or the modem lines that are needed to set DTR and RTS (${reason}); use another adapter, and reload`,
+        );
       }
     },
     release,

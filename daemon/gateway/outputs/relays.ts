@@ -1,7 +1,7 @@
 /** The configured relays, each on its line and following its condition. */
 import { placeOf, type RelaySettings } from "../../../config/outputs";
 import { gpioDevice } from "../../../drivers/relay/gpio";
-import { type Device, holdOutput } from "../../../drivers/relay/output";
+import { type Device, holdOutput, type Output } from "../../../drivers/relay/output";
 import { MODEM_LINES, serialDevice } from "../../../drivers/relay/serial";
 import { calling, isUnacknowledged } from "../../analysis/alarms/annunciator";
 import type { BoardAlarm } from "../../analysis/alarms/board";
@@ -9,9 +9,10 @@ import type { RelayHealth } from "../../reports/mqtt/topics";
 import type { Core } from "../core";
 import { now } from "../now";
 import type { Part } from "../part";
-import { Restartable } from "../restartable";
 
 export interface Relays {
+  /** A device that is still in use keeps its levels until the next `show`. */
+  follow(relays: RelaySettings[]): Promise<void>;
   show(alarms: BoardAlarm[], pulse: boolean): void;
   health(): RelayHealth[];
   close(): Promise<void>;
@@ -19,13 +20,15 @@ export interface Relays {
 
 /** A device, and the relay on each of its lines. */
 interface Wiring {
-  device: Device;
+  /** All that the device is opened with. */
+  key: string;
+  open(): Device;
   lines: (RelaySettings | undefined)[];
 }
 
 export function relaysPart({ board, vitals, log }: Core): Part {
-  const relays = new Restartable((settings: RelaySettings[]) => startRelays(settings, log.warn));
-  const show = (): void => relays.running?.show(board.listed(), vitals.isPulseHigh(now().uptimeS));
+  const relays = startRelays(log.warn);
+  const show = (): void => relays.show(board.listed(), vitals.isPulseHigh(now().uptimeS));
   return {
     follow: ({ config }) => relays.follow(config.outputs.relays).then(show),
     takeOutcome(outcome) {
@@ -33,18 +36,39 @@ export function relaysPart({ board, vitals, log }: Core): Part {
     },
     takeEvents: show,
     supervise: show,
-    health: () => ({ outputs: { relays: relays.running?.health() ?? [] } }),
+    health: () => ({ outputs: { relays: relays.health() } }),
     close: () => relays.close(),
   };
 }
 
-export function startRelays(relays: RelaySettings[], warn: (message: string) => void): Relays {
+export function startRelays(warn: (message: string) => void): Relays {
   const energised = new Set<RelaySettings | undefined>();
-  const outputs = wiringOf(relays).map(({ device, lines }) => {
-    const names = lines.flatMap((relay) => (relay ? nameOf(relay) : [])).join(" and ");
-    return { lines, output: holdOutput(device, (problem) => warn(`relay ${names}: ${problem}`)) };
-  });
+  let relays: RelaySettings[] = [];
+  let outputs: (Wiring & { output: Output })[] = [];
+  let isClosed = false;
+
+  function open({ key, open: openDevice }: Wiring): Output {
+    const names = (): string =>
+      (outputs.find((each) => each.key === key)?.lines ?? [])
+        .flatMap((relay) => (relay ? nameOf(relay) : []))
+        .join(" and ");
+    return holdOutput(openDevice(), (problem) => warn(`relay ${names() || key}: ${problem}`));
+  }
+
   return {
+    async follow(next) {
+      const wirings = wiringOf(next);
+      const left = outputs.filter(({ key, output }) => !output.isUsable() || wirings.every((each) => each.key !== key));
+      outputs = outputs.filter((each) => !left.includes(each));
+      // The old devices are closed first, since a new one may need the same line.
+      if (left.length > 0) await Promise.all(left.map(({ output }) => output.close()));
+      if (isClosed) return;
+      relays = next;
+      outputs = wirings.map((wiring) => ({
+        ...wiring,
+        output: outputs.find(({ key }) => key === wiring.key)?.output ?? open(wiring),
+      }));
+    },
     show(alarms, pulse) {
       energised.clear();
       for (const relay of relays) if (isEnergised(relay, alarms, pulse)) energised.add(relay);
@@ -58,6 +82,7 @@ export function startRelays(relays: RelaySettings[], warn: (message: string) => 
         problem: outputs.find(({ lines }) => lines.includes(relay))?.output.problem() ?? null,
       })),
     async close() {
+      isClosed = true;
       await Promise.all(outputs.map(({ output }) => output.close()));
     },
   };
@@ -66,9 +91,14 @@ export function startRelays(relays: RelaySettings[], warn: (message: string) => 
 function wiringOf(relays: RelaySettings[]): Wiring[] {
   const paths = new Set(relays.flatMap(({ serial }) => serial?.path ?? []));
   return [
-    ...relays.flatMap((relay) => (relay.gpio ? { device: gpioDevice(relay.gpio), lines: [relay] } : [])),
+    ...relays.flatMap((relay) => {
+      const { gpio } = relay;
+      const key = `${placeOf(relay)}${gpio?.activeLow ? ", active low" : ""}`;
+      return gpio ? { key, open: () => gpioDevice(gpio), lines: [relay] } : [];
+    }),
     ...[...paths].map((path) => ({
-      device: serialDevice(path),
+      key: path,
+      open: () => serialDevice(path),
       lines: MODEM_LINES.map((line) => relays.find(({ serial }) => serial?.path === path && serial.line === line)),
     })),
   ];

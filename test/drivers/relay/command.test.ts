@@ -1,14 +1,19 @@
+import { spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { startCommandRunner } from "../../../drivers/relay/command";
 import { scratchFolder } from "../../support/files";
+import { needs } from "../../support/needs";
 import { until } from "../../support/processes";
 
 function runner(argv, timeoutS = 100) {
-  const own = startCommandRunner({ argv, timeoutS }, () => {});
+  const logged = [];
+  const own = startCommandRunner({ argv, timeoutS }, (problem) => logged.push(problem));
   onTestFinished(() => own.close());
-  return { ...own, ran: (runs) => until(() => own.status().runs === runs) };
+  return { ...own, logged, ran: (runs) => until(() => own.status().runs === runs) };
 }
 
 test("runs come one at a time and in order, and neither input nor arguments pass through a shell", async () => {
@@ -38,7 +43,36 @@ test.each([
   const command = runner(argv, 2);
   command.run("x".repeat(1 << 20));
   await command.ran(1);
-  expect(command.status().problem).toMatch(problem);
+  expect(command.logged).toEqual([expect.stringMatching(problem)]);
+  expect(command.status().problem).toBe(command.logged[0].split(": ")[0]);
+});
+
+test("what a run leaves behind is ended at the deadline, and holds up no later run", async () => {
+  const pidFile = join(scratchFolder(), "pid");
+  const command = runner(["sh", "-c", 'sleep 300 >/dev/null 2>&1 & echo $! >>"$0"', pidFile], 2);
+  for (const input of ["", ""]) command.run(input);
+  await command.ran(2);
+  const isGone = (pid) =>
+    !existsSync(`/proc/${pid}`) || spawnSync("grep", ["-q", ") Z", `/proc/${pid}/stat`]).status === 0;
+  const pids = readFileSync(pidFile, "utf8").trim().split("\n");
+  await until(() => pids.every(isGone));
+  expect([pids.length, command.status().failures]).toEqual([2, 0]);
+});
+
+test("a token in a URL's path, and a password that curl encodes, reach neither the status nor the log", async ({
+  skip,
+}) => {
+  needs(skip, "curl");
+  const server = createServer((_, response) => response.writeHead(500).end());
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => server.close());
+  const url = `http://127.0.0.1:${server.address().port}/hooks/sesame/opensesame`;
+  const command = runner(["curl", "-v", "-s", "-f", "--noproxy", "*", "-u", "me:hunter2", url]);
+  command.run("");
+  await command.ran(1);
+  expect(command.status().problem).toBe("curl exited with status 22");
+  expect(command.logged[0]).toContain("GET /");
+  expect(command.logged[0]).not.toMatch(new RegExp(`sesame|hunter2|${btoa("me:hunter2").slice(0, 8)}`));
 });
 
 test("the queue is bounded, and shutdown does not wait for all of it", async () => {

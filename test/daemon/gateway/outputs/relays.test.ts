@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { SerialPortMock } from "serialport";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { settingsSchema } from "../../../../config/schema";
@@ -6,28 +7,36 @@ import { dataAlarm, oscillationAlarm } from "../../../support/alarms";
 import { until } from "../../../support/processes";
 
 /** A pty has no modem lines, so these are the library's mock ports, watched below its own defaults. */
-const wires = vi.hoisted(() => ({ dtr: null, rts: null, unplugged: false }));
+const wires = vi.hoisted(() => ({ dtr: null, rts: null, unplugged: false, lacksBreak: false, opens: 0, seen: [] }));
 vi.mock("serialport", async (original) => {
   const library = await original();
   const { binding } = library.SerialPortMock;
   const open = binding.open;
-  binding.open = async (options) =>
-    Object.assign(await open(options), {
+  binding.open = async (options) => {
+    wires.opens++;
+    return Object.assign(await open(options), {
       async set({ dtr, rts }) {
         if (wires.unplugged) throw new Error("Error: Input/output error, cannot set");
-        Object.assign(wires, { dtr, rts });
+        if (wires.lacksBreak) throw new Error("Error: Inappropriate ioctl for device, cannot set");
+        Object.assign(wires, { dtr, rts }).seen.push(dtr);
       },
     });
+  };
   return { ...library, SerialPort: library.SerialPortMock };
 });
 
 const PATH = "/dev/mock-relay";
 
-function relaysOn(lines, warn = expect.unreachable) {
-  Object.assign(wires, { dtr: null, rts: null, unplugged: false });
-  SerialPortMock.binding.createPort(PATH);
+function settingsOf(lines) {
   const list = Object.entries(lines).map(([line, settings]) => ({ serial: { path: PATH, line }, ...settings }));
-  const relays = startRelays(settingsSchema.parse({ outputs: { relays: list } }).outputs.relays, warn);
+  return settingsSchema.parse({ outputs: { relays: list } }).outputs.relays;
+}
+
+function relaysOn(lines, warn = expect.unreachable) {
+  Object.assign(wires, { dtr: null, rts: null, unplugged: false, lacksBreak: false, opens: 0, seen: [] });
+  SerialPortMock.binding.createPort(PATH);
+  const relays = startRelays(warn);
+  void relays.follow(settingsOf(lines));
   onTestFinished(() => relays.close());
   const show = (...alarms) =>
     relays.show(
@@ -79,4 +88,28 @@ test("an adapter that is unplugged while nothing changes is reported, and set ag
   wires.unplugged = false;
   await wiresAre(true, false);
   await until(() => relays.health()[0].problem === null);
+});
+
+test("a reload that changes one relay leaves the other energised", async () => {
+  const relays = relaysOn({ dtr: { follows: "alarm" }, rts: { follows: "data" } });
+  relays.show(oscillationAlarm(1));
+  await wiresAre(true, false);
+  await relays.follow(settingsOf({ dtr: { follows: "alarm", name: "horn" }, rts: { follows: "alert" } }));
+  relays.show(oscillationAlarm(1));
+  await wiresAre(true, true);
+  expect([wires.opens, wires.seen.includes(false), relays.health()[0].name]).toEqual([1, false, "horn"]);
+});
+
+test("an adapter without break is opened once, since each opening pulses its lines, and again only at a reload", async () => {
+  const relays = relaysOn({ dtr: {} }, () => {});
+  wires.lacksBreak = true;
+  relays.show();
+  expect(await until(() => relays.health()[0].problem)).toMatch(/lacks the break signal.*use another adapter/);
+  relays.show(oscillationAlarm(1));
+  await sleep(1500);
+  expect(wires.opens).toBe(1);
+  wires.lacksBreak = false;
+  await relays.follow(settingsOf({ dtr: {} }));
+  relays.show(oscillationAlarm(1));
+  await wiresAre(true, false);
 });
