@@ -3,9 +3,10 @@ import { type Address, DEFAULT_ID_CODE } from "../links/address";
 import { retryDelayMs } from "../links/back-off";
 import { openLink } from "../links/open";
 import type { Sample } from "../samples/layout";
-import { explainFailure, explainSilence } from "./diagnosis";
+import { AngleUnit } from "./angle-unit";
+import { explainFailure, explainSilence, hasHungUp } from "./diagnosis";
 import { encodeCommand, type Frame } from "./frame";
-import { type FrameCounters, noFramesCounted, Session, type SessionEffect } from "./session";
+import { DEGREES_MESSAGE, type FrameCounters, noFramesCounted, Session, type SessionEffect } from "./session";
 import type { Stream } from "./stream-reader";
 
 type LinkState = "connecting" | "configuring" | "streaming" | "retrying";
@@ -18,6 +19,8 @@ export interface LinkStatus extends FrameCounters {
   clockOffsetS: number | null;
   reconnections: number;
   problem: string | null;
+  /** Says which other host has lately sent frames under this stream's IDCODE. They are dropped. */
+  strayFrames: string | null;
 }
 
 export interface ClientEvents {
@@ -38,6 +41,8 @@ export interface ClientOptions {
 
 export interface PmuClient {
   status(): LinkStatus;
+  /** The ways in which the device is read otherwise than its URL says. */
+  notes(): string[];
   stop(): void;
 }
 
@@ -47,6 +52,10 @@ const TICK_MS = 2000;
 const WATCHDOG_MS = 10_000;
 /** Kept short, because the PMU is local and the grid is not monitored during the wait. */
 const MAX_RETRY_DELAY_MS = 10_000;
+/** Stray frames remain a problem for this long after the last of them. */
+const STRAY_MEMORY_MS = 60_000;
+const CFG_3_REFUSED =
+  "the device hangs up when it is asked for CFG-3, so CFG-2 is asked for; remove cfg=3 from the URL";
 
 export function startClient(address: Address, events: ClientEvents, options: ClientOptions = {}): PmuClient {
   const { watchdogMs = WATCHDOG_MS, open = openLink, reusesValues } = options;
@@ -61,6 +70,20 @@ export function startClient(address: Address, events: ClientEvents, options: Cli
   let lastDataMs = performance.now();
   let clockOffsetS: number | null = null;
   let cancel: () => void;
+  const angleUnit = new AngleUnit(address.angles);
+  let { configNumber } = address;
+  let hasBeenConfigured = false;
+  const stray = { message: "", atMs: Number.NEGATIVE_INFINITY };
+  const strayFrames = (): string | null => (performance.now() - stray.atMs < STRAY_MEMORY_MS ? stray.message : null);
+
+  function noteStray(host: string): void {
+    counters.ignoredFrames++;
+    if (!strayFrames()) {
+      stray.message = `frames with its IDCODE also come from ${host}, and are dropped; give that device another IDCODE, or if it is the right one, name it in pmu=`;
+      events.onNote(stray.message);
+    }
+    stray.atMs = performance.now();
+  }
 
   function enter(next: LinkState, cause: string | null = problem): void {
     if (next === state && cause === problem) return;
@@ -70,7 +93,10 @@ export function startClient(address: Address, events: ClientEvents, options: Cli
   }
 
   function connect(): void {
-    const session = new Session({ ...address, idCode: commanded ? idCode : address.idCode, reusesValues }, counters);
+    const session = new Session(
+      { ...address, idCode: commanded ? idCode : address.idCode, configNumber, reusesValues, angleUnit },
+      counters,
+    );
     const startedMs = performance.now();
     let live = true;
     let diagnosis: string | null = null;
@@ -95,6 +121,8 @@ export function startClient(address: Address, events: ClientEvents, options: Cli
       clockOffsetS = sample.time - Date.now() / 1000;
       failures = 0;
       diagnosis = null;
+      if (!hasBeenConfigured && configNumber !== address.configNumber) events.onNote(CFG_3_REFUSED);
+      hasBeenConfigured = true;
       // A stream that takes no commands sends its configuration only occasionally, so keep it for the next connection.
       if (!commanded) configFrames = session.configFrames;
       enter("streaming", null);
@@ -128,6 +156,15 @@ export function startClient(address: Address, events: ClientEvents, options: Cli
       enter("retrying", reason);
     }
 
+    /** A device may also hang up because it is busy, so the two requests take turns until one has worked. */
+    function failOnLink(reason: string): void {
+      const mayRefuse = live && address.configNumber === 3 && !hasBeenConfigured && hasHungUp(reason);
+      const advice =
+        mayRefuse && configNumber === 3 ? "; some devices do so when asked for CFG-3, so CFG-2 is tried next" : "";
+      if (mayRefuse) configNumber = configNumber === 3 ? 2 : 3;
+      fail(diagnosis ?? explainFailure(reason + advice, session.progress));
+    }
+
     let lastBytesMs = startedMs;
     const link = open(address, {
       onOpen() {
@@ -139,7 +176,8 @@ export function startClient(address: Address, events: ClientEvents, options: Cli
         lastBytesMs = performance.now();
         if (live) perform(session.receive(bytes, lane));
       },
-      onFailure: (reason) => fail(diagnosis ?? explainFailure(reason, session.progress)),
+      onStray: noteStray,
+      onFailure: failOnLink,
     });
     const ticker = setInterval(supervise, TICK_MS);
     cancel = () => {
@@ -163,8 +201,13 @@ export function startClient(address: Address, events: ClientEvents, options: Cli
       clockOffsetS,
       reconnections,
       problem,
+      strayFrames: strayFrames(),
       ...counters,
     }),
+    notes: () => [
+      ...(hasBeenConfigured && configNumber !== address.configNumber ? [CFG_3_REFUSED] : []),
+      ...(angleUnit.isDegrees && !address.angles ? [DEGREES_MESSAGE] : []),
+    ],
     stop: () => cancel(),
   };
 }

@@ -28,8 +28,8 @@ export class DataDecoder {
     }
   }
 
-  /** Returns the frame's time. `radPerFloatAngle` is 1, unless the device sends degrees against the standard. */
-  read({ body, second, fraction }: Frame, values: Float64Array, radPerFloatAngle: number): number {
+  /** Returns the frame's time. */
+  read({ body, second, fraction }: Frame, values: Float64Array): number {
     if (body.length !== this.body.length) {
       throw new BadFrame(`a data frame holds ${body.length} bytes where the configuration gives ${this.body.length}`);
     }
@@ -39,7 +39,7 @@ export class DataDecoder {
     for (const pmu of this.config.pmus) {
       const { floatFrequency, floatAnalogs } = pmu.format;
       const stat = this.word();
-      next = this.readPhasors(pmu, values, next, radPerFloatAngle);
+      next = this.readPhasors(pmu, values, next);
       values[next++] = floatFrequency ? this.float() : pmu.nominalHz + this.integer() / COUNTS_PER_HZ;
       values[next++] = floatFrequency ? this.float() : this.integer() / COUNTS_PER_HZ_PER_S;
       for (const { scale, offset } of pmu.analogs)
@@ -50,14 +50,14 @@ export class DataDecoder {
     return second + fraction / this.config.timeBase;
   }
 
-  private readPhasors(pmu: PmuConfig, values: Float64Array, first: number, radPerFloatAngle: number): number {
+  private readPhasors(pmu: PmuConfig, values: Float64Array, first: number): number {
     const { polar, floatPhasors } = pmu.format;
     let next = first;
     for (const { unitsPerCount, floatScale, angleOffsetRad } of pmu.phasors) {
       const scale = floatPhasors ? floatScale : 1;
       if (polar) {
         const magnitude = floatPhasors ? this.float() : this.word() * unitsPerCount;
-        const angleRad = floatPhasors ? this.float() * radPerFloatAngle : this.integer() / COUNTS_PER_RAD;
+        const angleRad = floatPhasors ? this.float() : this.integer() / COUNTS_PER_RAD;
         values[next++] = Number.isNaN(angleRad) ? Number.NaN : magnitude * scale;
         values[next++] = angleRad - angleOffsetRad;
       } else {
@@ -91,7 +91,7 @@ export class DataDecoder {
 export function decodeData(frame: Frame, config: StreamConfig): DataFrame {
   const decoder = new DataDecoder(config);
   const values = new Float64Array(decoder.valueCount);
-  const time = decoder.read(frame, values, 1);
+  const time = decoder.read(frame, values);
   let at = 0;
   const next = (): number => values[at++];
   const pmus = config.pmus.map(

@@ -47,9 +47,13 @@ const ADVICE: [RegExp, string][] = [
   [/lock port/, "another program, perhaps the daemon, has this port"],
 ];
 
+export function hasHungUp(reason: string): boolean {
+  return /closed the connection|ECONNRESET|EPIPE/.test(reason);
+}
+
 export function explainFailure(reason: string, progress: Progress): string {
   // Some devices close the connection if the IDCODE is wrong, or if they already have too many clients.
-  const hungUp = progress === "nothing" && /closed the connection|ECONNRESET|EPIPE/.test(reason);
+  const hungUp = progress === "nothing" && hasHungUp(reason);
   const advice = hungUp
     ? "check id= (the IDCODE) in the URL, and that the device has room for another client"
     : ADVICE.find(([pattern]) => pattern.test(reason))?.[1];

@@ -1,4 +1,5 @@
 import { layoutProblem, type Sample, Status } from "../samples/layout";
+import type { AngleUnit } from "./angle-unit";
 import { BadFrame, Command, EDITION_2024_VERSION, type Frame, FrameType } from "./frame";
 import { Framer } from "./framer";
 import { type Quirks, type Stream, StreamReader } from "./stream-reader";
@@ -29,6 +30,8 @@ export interface SessionOptions extends Quirks {
   configNumber?: 2 | 3;
   /** True if the caller finishes with a sample's values before it passes more bytes, so their array can be reused. */
   reusesValues?: boolean;
+  /** What earlier connections have shown of the angles' unit. */
+  angleUnit?: AngleUnit;
 }
 
 /** How far a connection has got, so that a message can say which stage failed. */
@@ -36,6 +39,11 @@ export type Progress = "nothing" | "bytes" | "frames" | "data" | "configuration"
 
 export const EDITION_2024_MESSAGE =
   "the frames are of the 2024 edition of C37.118.2 (version 3), which is not supported; set the stream to the 2011 or 2005 edition";
+
+export const DEGREES_MESSAGE =
+  "its angles behave as degrees, so they are read as degrees; put angles=deg in the URL, or angles=rad if they are not";
+const CHANGED_MESSAGE =
+  "the device has announced a new configuration (STAT bit 10), and has not sent it; if the URL has cfgfile=, check that the file is up to date, and reload";
 
 /** Each new layout restarts the stream's history, so the rate of layout changes is limited. */
 const MAX_LAYOUTS_PER_TICK = 4;
@@ -78,7 +86,7 @@ export class Session {
     private readonly options: SessionOptions,
     private readonly counters: FrameCounters,
   ) {
-    this.reader = new StreamReader(options);
+    this.reader = new StreamReader(options, options.angleUnit);
   }
 
   get progress(): Progress {
@@ -191,7 +199,9 @@ export class Session {
       this.reader.stream = null;
       this.needsConfig = true;
       this.counters.ignoredFrames++;
-      return this.requestConfig();
+      return this.options.commanded
+        ? this.requestConfig()
+        : [{ type: "problem", message: CHANGED_MESSAGE, lasting: true }];
     }
     if (this.configChanging) this.streamWhileChanging = stream;
     this.dataSinceTick = true;
@@ -199,12 +209,7 @@ export class Session {
     if (stat & Status.unusable) this.counters.flaggedFrames++;
     if (stat & Status.syncLost) this.counters.unsynchronisedFrames++;
     const effects: SessionEffect[] = [{ type: "sample", sample }];
-    if (this.reader.anglesInDegrees && !anglesInDegrees) {
-      effects.push({
-        type: "note",
-        message: "its angles pass 2 pi, so they are read as degrees; put angles=rad in the URL if they are not",
-      });
-    }
+    if (this.reader.anglesInDegrees && !anglesInDegrees) effects.push({ type: "note", message: DEGREES_MESSAGE });
     return this.configChanging && !wasChanging ? [...effects, ...this.requestConfig()] : effects;
   }
 

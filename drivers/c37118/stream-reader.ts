@@ -1,6 +1,7 @@
-import { DEGREES_PER_RAD, type Layout, type Sample, Status } from "../samples/layout";
+import { type Layout, type Sample, Status } from "../samples/layout";
+import { AngleUnit } from "./angle-unit";
 import { decodeConfig, type StreamConfig } from "./config-frame";
-import { DataDecoder, decodeData } from "./data-decoder";
+import { DataDecoder } from "./data-decoder";
 import { dataBodyBytes } from "./data-frame";
 import { Fragments } from "./fragments";
 import { type Frame, FrameType } from "./frame";
@@ -8,7 +9,7 @@ import { streamLayout } from "./samples";
 
 /** Ways to read a device that departs from the standard. */
 export interface Quirks {
-  /** The unit of float polar angles. By default it is degrees if the first frame has an angle too large for radians. */
+  /** The unit of float polar angles. By default it is judged from the frames. */
   angles?: "deg" | "rad";
   /** Whether CFG-3's factors apply to float phasors. The standard says that they do, but some devices disagree. */
   scaleFloats?: boolean;
@@ -25,20 +26,23 @@ export interface Stream {
   frames: Frame[];
 }
 
-/** A little over a full turn, since some devices count radians from 0 to 2 pi. */
-const MAX_RADIANS = 6.5;
 /** At this time-quality code or above, the clock may be wrong by a tenth of a second. */
 const UNSYNCHRONISED_QUALITY = 9;
 
 /** Decodes one stream's frames, live or recorded, using its latest configuration. Throws BadFrame. */
 export class StreamReader {
   stream: Stream | null = null;
-  anglesInDegrees: boolean | null;
   private readonly fragments = new Fragments();
   private decoder: DataDecoder | null = null;
 
-  constructor(private readonly quirks: Quirks) {
-    this.anglesInDegrees = quirks.angles ? quirks.angles === "deg" : null;
+  /** `angleUnit` may be that of an earlier connection. */
+  constructor(
+    private readonly quirks: Quirks,
+    private readonly angleUnit = new AngleUnit(quirks.angles),
+  ) {}
+
+  get anglesInDegrees(): boolean {
+    return this.angleUnit.isDegrees ?? false;
   }
 
   /** Returns whether the frame completed a configuration. */
@@ -64,9 +68,9 @@ export class StreamReader {
     { config, layout }: Stream,
     values: Float64Array = new Float64Array(layout.valueCount),
   ): { sample: Sample; stat: number } {
-    this.anglesInDegrees ??= looksLikeDegrees(frame, config);
     if (this.decoder?.config !== config) this.decoder = new DataDecoder(config);
-    const time = this.decoder.read(frame, values, this.anglesInDegrees ? 1 / DEGREES_PER_RAD : 1);
+    const time = this.decoder.read(frame, values);
+    this.angleUnit.correct(config, time, values);
     let stat = 0;
     for (const offset of this.decoder.statOffsets) {
       if (frame.timeQuality >= UNSYNCHRONISED_QUALITY) values[offset] |= Status.syncLost;
@@ -86,17 +90,4 @@ function sameFrames(a: StreamConfig, b: StreamConfig): boolean {
     dataBodyBytes(a) === dataBodyBytes(b) &&
     formats(a) === formats(b)
   );
-}
-
-/** Returns null if the frame has no usable angle from which to judge. */
-function looksLikeDegrees(frame: Frame, config: StreamConfig): boolean | null {
-  const angles = decodeData(frame, config).pmus.flatMap(({ phasors, stat }, index) => {
-    const { format, phasors: configs } = config.pmus[index];
-    if (!format.polar || !format.floatPhasors) return 0;
-    if (stat & Status.unusable) return [];
-    return phasors.flatMap(({ magnitude, angleRad }, at) =>
-      magnitude > 0 ? Math.abs(angleRad + configs[at].angleOffsetRad) : [],
-    );
-  });
-  return angles.length === 0 ? null : angles.some((angle) => angle > MAX_RADIANS && angle <= 360);
 }

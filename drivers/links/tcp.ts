@@ -1,5 +1,12 @@
 import { once } from "node:events";
-import { type AddressInfo, connect, createServer, type Server, type Socket } from "node:net";
+import {
+  type AddressInfo,
+  connect,
+  createServer,
+  type Server,
+  type Socket,
+  setDefaultAutoSelectFamilyAttemptTimeout,
+} from "node:net";
 import { messageOf } from "../samples/input-error";
 import type { Endpoint } from "./address";
 import type { Link, LinkEvents } from "./link";
@@ -12,7 +19,18 @@ const GATHER = { underBytes: 2048, ms: 50 };
 const MAX_CLIENTS = 16;
 const FLUSH_TIMEOUT_MS = 5000;
 
+const MAX_HANDSHAKE_MS = 5000;
+
+/**
+ * Call it just before connecting. Of a name's addresses Node gives each but the last 250 ms, which a satellite link
+ * exceeds. `timeoutMs` is the time for the whole attempt, of which some is left for the next address.
+ */
+export function allowSlowHandshakes(timeoutMs = Number.POSITIVE_INFINITY): void {
+  setDefaultAutoSelectFamilyAttemptTimeout(Math.min(MAX_HANDSHAKE_MS, timeoutMs / 2));
+}
+
 export function connectTcp({ host, port }: Endpoint, events: LinkEvents): Link {
+  allowSlowHandshakes();
   // Reading into one buffer avoids an allocation and the overhead of a Node stream for each frame.
   const buffer = Buffer.allocUnsafe(READ_BYTES);
   const callback = (length: number): boolean => {

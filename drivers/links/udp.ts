@@ -1,4 +1,4 @@
-import { createSocket } from "node:dgram";
+import { createSocket, type RemoteInfo } from "node:dgram";
 import { isIPv6 } from "node:net";
 import { messageOf } from "../samples/input-error";
 import type { Endpoint } from "./address";
@@ -16,12 +16,21 @@ export interface UdpEnds {
   interface?: string;
 }
 
-function isMulticast(host = ""): boolean {
+export function isMulticast(host = ""): boolean {
   return /^(22[4-9]|23\d)\.\d+\.\d+\.\d+$|^ff[0-9a-f]{2}:/i.test(host);
 }
 
-/** Replies are accepted from any sender, because devices often reply from a different port than they listen on. */
-export function openUdp({ local, remote, interface: via }: UdpEnds, events: LinkEvents): Link {
+export interface UdpLink extends Link {
+  /** `to` replaces the link's own remote end. */
+  send(bytes: Buffer, to?: Endpoint, onError?: (reason: string) => void): Promise<void>;
+}
+
+/** `onDatagram` replaces `onBytes`, for a caller that needs the sender. */
+export function openUdp(
+  { local, remote, interface: via }: UdpEnds,
+  events: LinkEvents,
+  onDatagram: (bytes: Buffer, sender: RemoteInfo) => void = (bytes) => events.onBytes(bytes),
+): UdpLink {
   const group = isMulticast(local?.host) ? local?.host : undefined;
   const type = isIPv6((local ?? remote)?.host ?? "") ? "udp6" : "udp4";
   const socket = createSocket({ type, recvBufferSize: RECEIVE_BUFFER_BYTES, reuseAddr: group !== undefined });
@@ -29,7 +38,7 @@ export function openUdp({ local, remote, interface: via }: UdpEnds, events: Link
   let closed = false;
   socket.on("error", fail);
   // A link without a local endpoint only sends, so datagrams that arrive at its port are not read.
-  if (local) socket.on("message", (bytes) => events.onBytes(bytes));
+  if (local) socket.on("message", onDatagram);
   socket.bind(local?.port ?? 0, local?.host ?? via, () => {
     try {
       if (group) socket.addMembership(group, via);
@@ -40,11 +49,11 @@ export function openUdp({ local, remote, interface: via }: UdpEnds, events: Link
     events.onOpen();
   });
   return {
-    send: (bytes) =>
+    send: (bytes, to = remote, onError = events.onFailure) =>
       new Promise((resolve) => {
-        if (!remote || closed) return resolve();
-        socket.send(bytes, remote.port, remote.host, (error) => {
-          if (error) fail(error);
+        if (!to || closed) return resolve();
+        socket.send(bytes, to.port, to.host, (error) => {
+          if (error) onError(messageOf(error));
           resolve();
         });
       }),
