@@ -62,6 +62,7 @@ sources: # one entry for each stream
 
 stateDir: /var/lib/modewatch
 logLevel: info
+logFormat: json # or text
 
 captures: # full-rate COMTRADE around each alarm and ringdown, in stateDir/captures
   enabled: true

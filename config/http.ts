@@ -4,7 +4,7 @@ import { isLoopback } from "../drivers/http/access";
 import { listenEndpoint } from "./outputs";
 import { lowerCased, text } from "./values";
 
-const DEFAULT_LISTEN = "127.0.0.1:8080";
+export const DEFAULT_HTTP_LISTEN = "127.0.0.1:8080";
 const MAX_HOSTS = 32;
 
 const hostName = z.preprocess(
@@ -17,9 +17,9 @@ export const http = z
     listen: text
       .refine(
         listenEndpoint,
-        `write it as ADDRESS:PORT with one of this machine's IP addresses, as in ${DEFAULT_LISTEN}`,
+        `write it as ADDRESS:PORT with one of this machine's IP addresses, as in ${DEFAULT_HTTP_LISTEN}`,
       )
-      .default(DEFAULT_LISTEN),
+      .default(DEFAULT_HTTP_LISTEN),
     tokenFile: text.optional(),
     hosts: z.preprocess((value) => value ?? [], z.array(hostName).max(MAX_HOSTS)),
     certFile: text.optional(),

@@ -1,30 +1,59 @@
 import { readFileSync, statSync } from "node:fs";
-import { LineCounter, parseDocument } from "yaml";
+import { closest, distance } from "fastest-levenshtein";
 import type { z } from "zod";
 import { encodingOf } from "../drivers/recordings/text";
-import { InputError, messageOf, printable, unreadableFile } from "../drivers/samples/input-error";
-import type { Config } from "./schema";
+import { InputError, printable, unreadableFile } from "../drivers/samples/input-error";
+import { type Config, stateDirSchema } from "./schema";
+import { COMMA_ADVICE, type KeyPath, parseYaml, type Yaml } from "./yaml";
 
 const MAX_CONFIG_BYTES = 1 << 18;
 const MAX_LISTED_ERRORS = 100;
+/** A key that differs from a known one by this many letters, apart from their case, is taken for a slip. */
+const MAX_SLIP = 2;
 
 /** Throws an InputError that lists every fault by its key. */
 export function loadConfig<Schema extends z.ZodType>(path: string, schema: Schema): z.output<Schema> {
-  return checked(path, schema, parseYaml(path, readText(path)));
+  const yaml = yamlOf(path, readText(path));
+  return checked(path, schema, withTextAsTyped(schema, yaml), yaml.lineOf);
+}
+
+/** YAML reads `0042` and `+49` as numbers. Each such value stays as it was typed, unless its key takes no text. */
+function withTextAsTyped(schema: z.ZodType, { value, asTyped }: Yaml): unknown {
+  for (const { code, path } of schema.safeParse(asTyped).error?.issues ?? []) {
+    if (path.length === 0 || (code !== "invalid_type" && code !== "invalid_value")) continue;
+    const [typedParent, parent] = [asTyped, value].map((root) => valueAt(root, path.slice(0, -1)));
+    const key = path[path.length - 1];
+    if (typeof valueAt(typedParent, [key]) === "string") Object(typedParent)[key] = valueAt(parent, [key]);
+  }
+  return asTyped;
+}
+
+function valueAt(root: unknown, path: KeyPath): unknown {
+  return path.reduce((value, key) => Object(value)[key], root);
 }
 
 /** Checks a value as `loadConfig` checks a file. `origin` names the value in the error. */
-export function checked<Schema extends z.ZodType>(origin: string, schema: Schema, value: unknown): z.output<Schema> {
+export function checked<Schema extends z.ZodType>(
+  origin: string,
+  schema: Schema,
+  value: unknown,
+  lineOf?: Yaml["lineOf"],
+): z.output<Schema> {
   const result = schema.safeParse(value, { error: plainMessage });
   if (result.success) return result.data;
-  throw listOfFaults(origin, result.error.issues.flatMap(describeIssue));
+  throw listOfFaults(
+    origin,
+    result.error.issues.flatMap((issue) => describeIssue(issue, lineOf)),
+  );
 }
 
 /** Parses only the `stateDir` line of a file that is not valid YAML. Null if the key also appears in another form. */
 export function stateDirLine(path: string): unknown {
   const text = readText(path).replace(/^\s*#.*/gm, "");
   const lines = text.match(/^stateDir:.*/gm) ?? [];
-  return lines.length === text.split("stateDir").length - 1 ? parseYaml(path, lines.join("\n")) : null;
+  return lines.length === text.split("stateDir").length - 1
+    ? withTextAsTyped(stateDirSchema, yamlOf(path, lines.join("\n")))
+    : null;
 }
 
 function readText(path: string): string {
@@ -44,23 +73,10 @@ function readText(path: string): string {
   }
 }
 
-function parseYaml(path: string, text: string): unknown {
-  const lineCounter = new LineCounter();
-  // What follows a colon in the library's messages is quoted from the file, and may hold a password.
-  const unquoted = (message: string): string => message.split(": ")[0];
-  let faults: string[];
-  try {
-    const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: "error" });
-    faults = document.errors.map(
-      ({ pos, message }) => `line ${lineCounter.linePos(pos[0]).line}: ${unquoted(message)}`,
-    );
-    if (faults.length === 0) return document.toJS() ?? {};
-  } catch (error) {
-    faults = [
-      error instanceof RangeError ? "it is nested too deeply to be a configuration" : unquoted(messageOf(error)),
-    ];
-  }
-  throw listOfFaults(path, [...new Set(faults)]);
+function yamlOf(path: string, text: string): Yaml {
+  const yaml = parseYaml(text);
+  if (Array.isArray(yaml)) throw listOfFaults(path, yaml);
+  return yaml;
 }
 
 const TYPE_NAMES: Record<string, string> = {
@@ -74,7 +90,16 @@ const TYPE_NAMES: Record<string, string> = {
 
 function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
   switch (issue.code) {
+    case "unrecognized_keys":
+      // `describeIssue` words the message for each key, from those that the section knows.
+      return Object.keys(Object(issue.inst).shape ?? {}).join(" ");
     case "invalid_type":
+      if (
+        ["number", "int"].includes(issue.expected) &&
+        typeof issue.input === "string" &&
+        /^-?\d+,\d+$/.test(issue.input)
+      )
+        return COMMA_ADVICE;
       return issue.input === undefined ? "is required" : `must be ${TYPE_NAMES[issue.expected] ?? issue.expected}`;
     case "invalid_value":
       return `must be ${issue.values.join(" or ")}`;
@@ -87,12 +112,19 @@ function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
   }
 }
 
-function describeIssue(issue: z.core.$ZodIssue): string[] {
-  if (issue.code !== "unrecognized_keys") return [`${keyOf(issue.path)}: ${issue.message}`];
-  return issue.keys.map(
-    (key) =>
-      `${keyOf([...issue.path, hidePassword(key)])}: unknown key; check its spelling, letter case and indentation`,
-  );
+function describeIssue(issue: z.core.$ZodIssue, lineOf?: Yaml["lineOf"]): string[] {
+  const place = (path: KeyPath): string => (lineOf?.(path) ? ` (line ${lineOf(path)})` : "");
+  if (issue.code !== "unrecognized_keys") return [`${keyOf(issue.path)}: ${issue.message}${place(issue.path)}`];
+  const known = issue.message.split(" ");
+  const lowered = known.map((key) => key.toLowerCase());
+  return issue.keys.map((key) => {
+    const near = closest(key.toLowerCase(), lowered);
+    const advice =
+      distance(key.toLowerCase(), near) <= MAX_SLIP && near.length > MAX_SLIP
+        ? `did you mean ${known[lowered.indexOf(near)]}?`
+        : "check its spelling, letter case and indentation";
+    return `${keyOf([...issue.path, hidePassword(key)])}: unknown key; ${advice}${place([...issue.path, key])}`;
+  });
 }
 
 function keyOf(path: PropertyKey[]): string {
@@ -100,7 +132,7 @@ function keyOf(path: PropertyKey[]): string {
   return key.slice(1) || "the file";
 }
 
-function listOfFaults(path: string, faults: string[]): InputError {
+export function listOfFaults(path: string, faults: string[]): InputError {
   const listed = faults.slice(0, MAX_LISTED_ERRORS).map(printable);
   return new InputError(
     [`${path}: ${faults.length === 1 ? "1 error" : `${faults.length} errors`}`, ...listed].join("\n  "),

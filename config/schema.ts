@@ -39,10 +39,15 @@ const streams = z
   .min(1, "list at least one stream")
   .max(MAX_STREAMS)
   .superRefine((list, context) => {
+    const names = list.map(({ url, name = url }) => name);
     for (const [index, { url }] of list.entries()) {
       const first = list.findIndex((other) => other.url === url);
       if (first < index)
         context.addIssue({ code: "custom", path: [index, "url"], message: `repeats sources[${first}]` });
+      else if (names.indexOf(names[index]) < index) {
+        const message = `is also the name of sources[${names.indexOf(names[index])}]; give each stream its own`;
+        context.addIssue({ code: "custom", path: [index, "name"], message });
+      }
     }
   });
 
@@ -80,6 +85,7 @@ const sections = z.strictObject({
   sources: streams,
   stateDir: text.default("/var/lib/modewatch"),
   logLevel: z.preprocess(lowerCased, z.enum(["debug", "info", "warn", "error", "silent"]).default("info")),
+  logFormat: z.preprocess(lowerCased, z.enum(["json", "text"]).default("json")),
   mqtt: mqtt.nullish(),
   channels: z.preprocess((value) => value ?? [], z.array(channelRule).max(MAX_CHANNEL_RULES)),
   analysis: section({

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { printable } from "../drivers/samples/input-error";
 
 export const lowerCased = (value: unknown): unknown => (typeof value === "string" ? value.trim().toLowerCase() : value);
-/** YAML reads `site: 12` as a number, which is not what its writer meant. */
+/** A number is taken for its text. Where a file has it typed otherwise, as in `0042`, the loader passes that text. */
 export const text = z.preprocess(
   (value) => (typeof value === "number" ? String(value) : value),
   z.string().trim().min(1, "must not be empty"),

@@ -28,7 +28,7 @@ const program = new Command("modewatch")
 
 program
   .command("run")
-  .description("run the daemon; logs are JSON lines on stdout")
+  .description("run the daemon; it logs to stdout, in JSON lines unless logFormat is text")
   .requiredOption("-c, --config <file>", "the configuration, in YAML")
   .action(async (options) => (await import("./commands/service/run")).run(options));
 
@@ -161,6 +161,10 @@ program
   .description("show what a PMU sends, or why it does not, and print a starter configuration")
   .argument("<url>", "tcp://HOST:4712?id=N, udp://LOCAL:4713 or serial:///DEVICE?baud=N&id=N")
   .option("-c, --config <file>", "apply this configuration's channel rules")
+  .option(
+    "-o, --output <file>",
+    "write the starter configuration there, if the PMU answers; an old file is kept as .bak",
+  )
   .option("--timeout <seconds>", "how long to wait for data", positiveNumber, 8)
   .option("--json", "print one JSON document in place of tables")
   .action(async (url, options) => (await import("./commands/commissioning/probe")).probe(url, options));
@@ -218,7 +222,7 @@ program
 
 program
   .command("check")
-  .description("validate a configuration and print it with its defaults and without secrets")
+  .description("check a configuration and the files that it names, and print it with its defaults and without secrets")
   .requiredOption("-c, --config <file>", "the configuration, in YAML")
   .option("--json", "print JSON in place of YAML")
   .action(async (options) => (await import("./commands/commissioning/check")).check(options));

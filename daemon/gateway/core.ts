@@ -1,9 +1,9 @@
 /** What the daemon's parts share: the streams, the analysis and the alarm board. It calls each part as things happen. */
 import { join } from "node:path";
 import type { Logger } from "pino";
-import { hidePasswords } from "../../config/load";
 import type { Config } from "../../config/schema";
 import type { FormerStreams } from "../../drivers/samples/renumbering";
+import type { Disk } from "../../drivers/store/disk";
 import { version } from "../../package.json";
 import { isAnyStreamUsable } from "../analysis/alarms/annunciator";
 import type { Outcome } from "../analysis/pipeline/outcome";
@@ -13,13 +13,12 @@ import { eventsIn, type PartsHealth, type Publication } from "../reports/mqtt/to
 import { type CommandReply, execute } from "../reports/operator/commands";
 import { BaselineRecorder } from "./baseline/recorder";
 import { Streams } from "./inputs/streams";
-import { type SparingLog, sparingly } from "./log/sparing-log";
+import type { SparingLog } from "./log/sparing-log";
 import { now } from "./now";
 import type { Part } from "./part";
 import type { Setup } from "./setup";
-import { type Outbox, openOutbox } from "./state/outbox";
-import { openState, type State } from "./state/state";
-import { ThresholdStore } from "./state/threshold-store";
+import type { State } from "./state/state";
+import type { Stored } from "./state/stored";
 import { healthOf, linkRecord, startHealth } from "./status/health";
 import { Latest } from "./status/latest";
 import type { Observed } from "./status/overview";
@@ -31,10 +30,13 @@ export interface Core extends Observed {
   streams: Streams;
   analysis: AnalysisThread;
   state: State;
-  outbox: Outbox;
+  disk: Disk;
+  ownToken: Stored["ownToken"];
   baseline: BaselineRecorder;
   /** Carries out an operator's command, and publishes the events that it causes. */
   obey(request: unknown): CommandReply;
+  /** The same, but the reply waits a little for the events to be saved, so that a crash does not undo what it confirms. */
+  obeyAndSave(request: unknown): Promise<CommandReply>;
   /** Publishes an event for something that a person did. */
   record(action: OperatorAction): void;
   /** The publications that a new uplink must send first. */
@@ -50,32 +52,33 @@ export interface Core extends Observed {
 }
 
 const SUPERVISION_MS = 1000;
+/** A sound disk needs a small part of this. Neither an operator nor a stop waits longer for one that is not. */
+const SAVE_WAIT_MS = 1000;
 
-export function startCore(firstSetup: Setup, fullLog: Logger, onAlive?: () => void): Core {
+export function startCore(
+  firstSetup: Setup,
+  { disk, state, thresholds, ownToken }: Stored,
+  fullLog: Logger,
+  log: SparingLog,
+  onAlive?: () => void,
+): Core {
   let setup = firstSetup;
   let parts: Part[] = [];
   let supervision: NodeJS.Timeout | undefined;
   let replies = 0;
   let isStopping = false;
   const config = (): Config => setup.config;
-  const { site, stateDir, mqtt, logLevel } = config();
-  const log = sparingly(fullLog);
-  fullLog.level = logLevel;
-  const broker = mqtt ? hidePasswords(mqtt.url) : null;
-  fullLog.info({ site, version, sources: setup.streamNames, broker }, "starting");
-
-  const outbox = openOutbox(config(), log.warn);
-  const state = openState(stateDir, now(), log.warn, outbox);
+  const { stateDir } = config();
   const { board, firstAlarmId, carryOver } = state;
   if (board.listed().length > 0) fullLog.info({ alarms: board.listed() }, "alarms restored");
   const publications = new Publications(factsOf(setup), state.lastEventSeq, board);
   const baseline = new BaselineRecorder(() => ({ stateDir, ...config().baseline }), log.warn);
   const latest = new Latest();
   const vitals = new VitalSigns(() => isAnyStreamUsable(board.listed(), setup.streamNames));
-  const thresholds = new ThresholdStore(stateDir, config().alarms, log.warn, (changed) => {
+  thresholds.onChange = (changed) => {
     reconfigureAnalysis([...setup.streamNames.keys()]);
     record({ type: "thresholds", thresholds: changed });
-  });
+  };
   const analysis = startAnalysisThread(
     join(import.meta.dirname, "analysis-worker.cjs"),
     { ...analysisSettings(), workers: config().analysis.workers, firstAlarmId, carryOver },
@@ -124,15 +127,26 @@ export function startCore(firstSetup: Setup, fullLog: Logger, onAlive?: () => vo
     publish([publications.record(board.state(now()).frameTime ?? now().hostTime, action)]);
   }
 
+  function eventsSaved(): Promise<void> {
+    return disk.waitFor(state.eventsSaved(), SAVE_WAIT_MS).catch(() => {});
+  }
+
   function obey(request: unknown): CommandReply {
     const [reply, events] = execute(board, request, now());
     publish(publications.announce(events));
     return reply;
   }
 
+  async function obeyAndSave(request: unknown): Promise<CommandReply> {
+    const reply = obey(request);
+    if (reply.ok && reply.changed.length > 0) await eventsSaved();
+    return reply;
+  }
+
   function health(): PartsHealth {
     const links = streams.statuses().map((link, index) => ({ ...linkRecord(link), quality: analysis.quality(index) }));
-    return healthOf({ links, analysis: analysis.health(), valid: vitals.isValid(now().uptimeS) }, parts);
+    const valid = vitals.isValid(now().uptimeS);
+    return healthOf({ links, analysis: analysis.health(), valid, setupProblems: latest.setupProblems }, parts);
   }
 
   function supervise(): void {
@@ -147,6 +161,7 @@ export function startCore(firstSetup: Setup, fullLog: Logger, onAlive?: () => vo
   }
 
   function startParts(formerStreams: FormerStreams): Promise<unknown> {
+    for (const doubt of setup.doubts) log.warn(doubt);
     return Promise.all(parts.map((part) => part.follow?.(setup, formerStreams)));
   }
 
@@ -179,14 +194,17 @@ export function startCore(firstSetup: Setup, fullLog: Logger, onAlive?: () => vo
     clearInterval(supervision);
     streams.stop();
     await Promise.all([analysis.stop(), ...parts.map((part) => part.stop?.())]);
-    state.saveAll(now());
-    await Promise.all(parts.toReversed().map((part) => part.close?.()));
+    const saving = state.saveAll(now());
+    // The uplink can deliver the last events only once they are on disk.
+    await eventsSaved();
+    await Promise.all([saving, ...parts.toReversed().map((part) => part.close?.())]);
     fullLog.info("stopped");
   }
 
   return {
-    ...{ config, log, streams, analysis, state, outbox, baseline, board, thresholds, latest, vitals },
-    ...{ health, obey, record, run, follow, stop },
+    ...{ config, log, streams, analysis, state, disk, baseline, board, thresholds, latest, vitals },
+    notes: () => [...setup.doubts, ...streams.notes(), ...latest.notes],
+    ...{ health, ownToken, obey, obeyAndSave, record, run, follow, stop },
     present: () => publications.present(),
     publishing: { takeOutcome: publishOutcome },
     healthReporter,

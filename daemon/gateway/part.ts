@@ -15,7 +15,7 @@ export interface Part {
   /** The sample's values are valid only during the call. */
   takeSample?(index: number, sample: Sample): void;
   takeOutcome?(outcome: Outcome): void;
-  /** Called once the events are stored, and before any part takes them as publications. The list is never empty. */
+  /** Called before any part takes the events as publications, and before they are on disk. The list is never empty. */
   takeEvents?(events: Payloads["events"][]): void;
   /** Everything that is published, events included. */
   takePublications?(publications: Publication[]): void;
@@ -29,6 +29,6 @@ export interface Part {
 }
 
 /** A part's fields of the health record. The gateway's problems are read from that record, by `problemsOf`. */
-interface HealthFields extends Partial<Omit<PartsHealth, "outputs">> {
+interface HealthFields extends Partial<Omit<PartsHealth, "outputs" | "problems">> {
   outputs?: Partial<OutputsHealth> | Record<string, OutputStatus | null>;
 }

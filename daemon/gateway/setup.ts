@@ -1,5 +1,6 @@
 /** A configuration with all that it needs from files and modules, so that applying it cannot fail halfway. */
 import { brokerUrls } from "../../config/broker";
+import { doubtsAbout } from "../../config/doubts";
 import type { Config } from "../../config/schema";
 import type { startUplink } from "../../drivers/mqtt/uplink";
 import { InputError, messageOf } from "../../drivers/samples/input-error";
@@ -10,6 +11,8 @@ export interface Setup {
   config: Config;
   streams: StreamSettings[];
   streamNames: string[];
+  /** Settings that are valid, but may not be what was meant. */
+  doubts: string[];
   /** The MQTT and HTTP modules are loaded only where they are configured, to save memory elsewhere. */
   connect: typeof startUplink | null;
   web: { open: typeof openGatewayWeb; access: ServerAccess } | null;
@@ -24,6 +27,7 @@ export async function prepare(config: Config): Promise<Setup> {
     config,
     streams,
     streamNames: streams.map(({ name }) => name),
+    doubts: doubtsAbout(config),
     connect: mqtt ? (await import("../../drivers/mqtt/uplink")).startUplink : null,
     web: http && server ? { open: server.openGatewayWeb, access: server.serverAccess(http) } : null,
   };

@@ -63,7 +63,7 @@ export function configBytes({ valueCount }: Layout): number {
 
 /** Clears away what a power cut left half written, and applies a quota that may have been lowered. */
 export async function tidyArchive(folder: string, quotaBytes: number): Promise<Usage> {
-  makeFolder(folder);
+  await makeFolder(folder);
   return prune(folder, await list(folder), quotaBytes, MAX_CAPTURES);
 }
 
@@ -74,7 +74,7 @@ export async function saveCapture(
   trigger: Trigger,
   parts: Part[],
 ): Promise<string[]> {
-  makeFolder(folder);
+  await makeFolder(folder);
   const stored = await list(folder);
   const { bavail, bsize } = await statfs(folder);
   const roomBytes = Math.min(quotaBytes, bytesOf(stored) + bavail * bsize - RESERVE_BYTES);

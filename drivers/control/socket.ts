@@ -1,10 +1,12 @@
 /** The Unix socket by which the command line reaches a running daemon: one line of JSON each way. */
 import { once } from "node:events";
-import { chmodSync, closeSync, constants, existsSync, openSync, rmSync } from "node:fs";
+import { constants, existsSync } from "node:fs";
+import { chmod, open, rm, stat } from "node:fs/promises";
 import { connect, createServer, type Socket } from "node:net";
 import { join, resolve } from "node:path";
 import { keepListening, type Listener } from "../links/listener";
 import { messageOf } from "../samples/input-error";
+import type { Disk } from "../store/disk";
 import { makeFolder } from "../store/folder";
 
 const SOCKET_NAME = "control.sock";
@@ -15,13 +17,21 @@ const MAX_REQUEST_BYTES = 4096;
 const MAX_REPLY_BYTES = 4 << 20;
 const TIMEOUT_MS = 10_000;
 
+class AnotherDaemon extends Error {}
+
+export interface ControlSocket extends Listener {
+  /** Resolves after the first attempt to listen, and rejects if another daemon answers on the socket. */
+  claimed: Promise<void>;
+}
+
 /** `answer` receives any JSON that arrives. `refusal` builds the reply to a request that is not JSON or too long. */
 export function serveControl(
+  disk: Disk,
   stateDir: string,
   answer: (request: unknown) => unknown,
   refusal: (reason: string) => unknown,
   onProblem: (problem: string) => void,
-): Listener {
+): ControlSocket {
   const sockets = new Set<Socket>();
   let address: Address | null = null;
 
@@ -39,32 +49,54 @@ export function serveControl(
     socket.end(`${JSON.stringify(reply)}\n`, () => socket.destroy());
   }
 
-  async function listen(): Promise<void> {
-    makeFolder(stateDir);
-    address?.release();
-    address = null;
-    address = addressIn(stateDir);
-    const { path } = address;
-    if (existsSync(path) && (await isAnswering(path)))
-      throw new Error(`another daemon is using ${stateDir}; give each its own stateDir`);
-    // Any socket file that remains belongs to a daemon that was killed.
-    rmSync(path, { force: true });
+  /** Binding cannot be done off this thread, so it comes straight after the disk has shown that it answers. */
+  async function bind(path: string): Promise<void> {
+    const listening = once(server, "listening");
     // The umask keeps other users out from the moment the socket is created, before its mode can be set.
     const mask = process.umask(0o007);
     server.listen(path);
     process.umask(mask);
-    if (server.listening) chmodSync(path, 0o660);
+    await listening;
+    await chmod(path, 0o660);
+  }
+
+  async function listen(): Promise<void> {
+    await makeFolder(stateDir);
+    await address?.release();
+    address = null;
+    address = await addressIn(stateDir);
+    const { path } = address;
+    const another = new AnotherDaemon(`another daemon is using ${stateDir}; stop it, or give each its own stateDir`);
+    if (await stat(path).catch(() => null)) {
+      if (await isAnswering(path)) throw another;
+      // The socket's file belongs to a daemon that was killed.
+      await rm(path, { force: true });
+    }
+    await bind(path).catch((error: NodeJS.ErrnoException) => {
+      throw error.code === "EADDRINUSE" ? another : error;
+    });
   }
 
   const server = createServer({ allowHalfOpen: true }, serve);
   server.maxConnections = MAX_CONNECTIONS;
-  const listener = keepListening(server, listen, onProblem);
+  let first: Promise<void> | undefined;
+  const attempt = (): Promise<void> => {
+    const own = disk.run("writes", listen);
+    first ??= own;
+    return own;
+  };
+  const listener = keepListening(server, attempt, onProblem);
   return {
+    claimed: Promise.resolve(first).catch((error: unknown) => {
+      if (error instanceof AnotherDaemon) throw error;
+    }),
     problem: listener.problem,
     async close() {
       for (const socket of sockets) socket.destroy();
+      // Closing would remove the socket's file on this thread, where a disk that hangs would hold up the stop.
+      if (address && server.listening) await rm(address.path, { force: true }).catch(() => {});
       await listener.close();
-      address?.release();
+      await address?.release();
       address = null;
     },
   };
@@ -78,7 +110,7 @@ export async function askDaemon(stateDir: string, request: unknown): Promise<unk
     TIMEOUT_MS,
   );
   try {
-    address = addressIn(stateDir);
+    address = await addressIn(stateDir);
     socket = connect(address.path);
     socket.write(`${JSON.stringify(request)}\n`);
     return await readJsonLine(socket, MAX_REPLY_BYTES);
@@ -87,7 +119,7 @@ export async function askDaemon(stateDir: string, request: unknown): Promise<unk
   } finally {
     clearTimeout(deadline);
     socket?.destroy();
-    address?.release();
+    await address?.release();
   }
 }
 
@@ -101,17 +133,17 @@ function explain(error: unknown, path: string): string {
 
 interface Address {
   path: string;
-  release(): void;
+  release(): Promise<void>;
 }
 
 /** If the folder's path is too long for a socket, it is reached through a file descriptor, which must stay open. */
-function addressIn(stateDir: string): Address {
+async function addressIn(stateDir: string): Promise<Address> {
   const path = resolve(stateDir, SOCKET_NAME);
-  if (Buffer.byteLength(path) <= MAX_PATH_BYTES) return { path, release: () => {} };
+  if (Buffer.byteLength(path) <= MAX_PATH_BYTES) return { path, release: async () => {} };
   if (!existsSync("/proc/self/fd"))
     throw new Error(`${path} is over the ${MAX_PATH_BYTES} bytes that a socket's path may have; shorten stateDir`);
-  const folder = openSync(stateDir, constants.O_RDONLY | constants.O_DIRECTORY);
-  return { path: join(`/proc/self/fd/${folder}`, SOCKET_NAME), release: () => closeSync(folder) };
+  const folder = await open(stateDir, constants.O_RDONLY | constants.O_DIRECTORY);
+  return { path: join(`/proc/self/fd/${folder.fd}`, SOCKET_NAME), release: () => folder.close() };
 }
 
 /** Only a refused connection proves that no daemon is there. A busy daemon, or another user's, gives other errors. */

@@ -1,5 +1,6 @@
 /** Reports the service's state to systemd. Node has no datagram Unix sockets, so systemd-notify sends each message. */
 import { execFile } from "node:child_process";
+import { fstatSync } from "node:fs";
 import { messageOf } from "../samples/input-error";
 
 export interface Notifier {
@@ -13,6 +14,12 @@ const FEEDS_PER_PERIOD = 6;
 /** Without a watchdog, only the status text needs refreshing. */
 const STATUS_EVERY_MS = 30_000;
 const TIMEOUT_MS = 10_000;
+
+/** A terminal may have inherited the variable, so it is compared with what stdout really is. */
+export function isStdoutJournal(): boolean {
+  const { dev, ino } = fstatSync(1, { bigint: true });
+  return process.env.JOURNAL_STREAM === `${dev}:${ino}`;
+}
 
 /**
  * Returns null unless a systemd unit expects notifications. Removes systemd's variables from `env`, so that no child

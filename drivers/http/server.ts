@@ -6,6 +6,7 @@ import type { Socket } from "node:net";
 import { Allowance } from "../links/allowance";
 import { keepListening, type Listener } from "../links/listener";
 import { InputError, messageOf, printable } from "../samples/input-error";
+import { DiskBusy } from "../store/disk";
 import { type Access, isLoopback, isRead, strangerRefusal, tokenRefusal } from "./access";
 import { type Answer, failure, type Route, type Routes, send, type Written, written } from "./answer";
 import type { Certificate } from "./secrets";
@@ -107,6 +108,7 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
     socket.setTimeout(0);
     const reply = await answer(request).catch((error: unknown) => {
       if (error instanceof InputError) return failure(400, printable(error.message));
+      if (error instanceof DiskBusy) return failure(503, error.message);
       onProblem(messageOf(error));
       return failure(500, "the document could not be written");
     });

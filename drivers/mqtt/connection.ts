@@ -1,11 +1,13 @@
 /** A single connection attempt. The library's own reconnection has no back-off, and its queues are unbounded. */
 import type { Socket } from "node:net";
 import { connect, type IClientOptions } from "mqtt";
+import { allowSlowHandshakes } from "../links/tcp";
 import { diagnose, SILENT_LINK } from "./diagnosis";
 import type { Message } from "./schedule";
 
 export interface ConnectionEvents {
-  onConnect(): void;
+  /** An MQTT 5 broker may state the largest packet that it takes. */
+  onConnect(maxPacketBytes: number | undefined): void;
   onMessage(payload: Buffer, retained: boolean): void;
   /** MQTT bytes, sent or received, without those of TLS and TCP. */
   onTraffic(bytes: number): void;
@@ -33,10 +35,12 @@ const SLOWEST_BYTES_PER_S = 240;
 /** Throws if the options cannot be used. */
 export function openConnection(options: IClientOptions, keepaliveS: number, events: ConnectionEvents): Connection {
   const isV5 = options.protocolVersion === 5;
+  const connectTimeout = 1000 * Math.min(MAX_CONNECT_S, 2 * keepaliveS);
+  allowSlowHandshakes(connectTimeout);
   const client = connect({
     ...options,
     keepalive: keepaliveS,
-    connectTimeout: 1000 * Math.min(MAX_CONNECT_S, 2 * keepaliveS),
+    connectTimeout,
     reconnectPeriod: 0,
     // The library's cache of 65,536 small buffers costs megabytes, and we send only a few messages a minute.
     writeCache: false,
@@ -92,7 +96,7 @@ export function openConnection(options: IClientOptions, keepaliveS: number, even
   socket.on("error", (error) => cut(diagnose(error)));
   client.on("disconnect", ({ reasonCode }) => cut(`the broker ended the connection with reason code ${reasonCode}`));
   client.on("message", (_topic, payload, { retain }) => problem === null && events.onMessage(payload, retain));
-  client.once("connect", () => closed || events.onConnect());
+  client.once("connect", ({ properties }) => closed || events.onConnect(properties?.maximumPacketSize));
   client.once("close", () => {
     countSent();
     closed = true;

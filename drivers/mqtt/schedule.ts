@@ -30,8 +30,6 @@ const BUDGET_BURST_S = 600;
 const BUDGET_MAX_DEBT_S = 3600;
 const MAX_REPLIES = 16;
 const MAX_HOLD_MS = 300_000;
-/** A broker may close the connection on a message that is too large for it. That message must not block the events. */
-const SUSPECT = { losses: 3, minBytes: 1024 };
 
 export class Schedule {
   /** Summaries that a newer one replaced while they waited for the budget. */
@@ -42,7 +40,6 @@ export class Schedule {
   private readonly overBudget = new Set<string>();
   private readonly restoredAtS = new Map<string, number>();
   private readonly holds = new Map<string, { refusals: number; untilS: number }>();
-  private readonly losses = new Map<string, number>();
   private replies: Parcel[] = [];
   private readonly pace: Allowance;
   private readonly budget: Allowance | null;
@@ -59,6 +56,9 @@ export class Schedule {
 
   retain(message: Message, lane: "state" | "summary"): void {
     if (this.overBudget.delete(message.topic)) this.thinnedMessages++;
+    // A message that was held back for its size must not delay a smaller one.
+    if (message.payload.length < (this.retained.get(message.topic)?.payload.length ?? 0))
+      this.holds.delete(message.topic);
     this.retained.set(message.topic, { ...message, lane });
     this.unsent.add(message.topic);
   }
@@ -106,7 +106,6 @@ export class Schedule {
 
   noteAcknowledged(parcel: Parcel): void {
     this.holds.delete(parcel.topic);
-    this.losses.delete(parcel.topic);
     if ("seq" in parcel) this.options[parcel.lane].spool.release(parcel.seq);
   }
 
@@ -118,17 +117,9 @@ export class Schedule {
     if (this.retained.has(topic)) this.unsent.add(topic);
   }
 
-  /** The connection ended while this parcel was in transit. */
-  noteLost({ topic }: Parcel): void {
-    this.losses.set(topic, (this.losses.get(topic) ?? 0) + 1);
-  }
-
   /** Most urgent first. */
   private candidates(): Parcel[] {
-    const unsent = [...this.unsent].flatMap((topic) => this.retained.get(topic) ?? []);
-    const isSuspect = ({ topic, payload }: Parcel): boolean =>
-      (this.losses.get(topic) ?? 0) >= SUSPECT.losses && payload.length >= SUSPECT.minBytes;
-    const present = unsent.filter((parcel) => !isSuspect(parcel));
+    const present = [...this.unsent].flatMap((topic) => this.retained.get(topic) ?? []);
     const event = this.oldest("events");
     const others = [
       ...present.filter(({ lane }) => lane === "state"),
@@ -140,13 +131,13 @@ export class Schedule {
     return [
       ...present.filter(({ topic }) => this.unrestored.has(topic)),
       ...(yields ? [...others, ...event] : [...event, ...others]),
-      ...(event.length > 0 ? [] : [...unsent.filter(isSuspect), ...this.oldest("history")]),
+      ...(event.length > 0 ? [] : this.oldest("history")),
     ];
   }
 
   private oldest(lane: "events" | "history"): Parcel[] {
     const { topic, spool } = this.options[lane];
-    return spool.waiting.slice(0, 1).map((entry) => ({ topic, lane, ...entry }));
+    return spool.next ? [{ topic, lane, ...spool.next }] : [];
   }
 
   private isPaced(parcel: Parcel): boolean {

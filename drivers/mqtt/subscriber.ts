@@ -1,9 +1,12 @@
 /** Stays subscribed to some topics, at one broker. */
 import { randomBytes } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import { connect, type MqttClient } from "mqtt";
 import { retryDelayMs } from "../links/back-off";
+import { allowSlowHandshakes } from "../links/tcp";
 import { messageOf } from "../samples/input-error";
 import { type BrokerAccess, brokerName, clientOptions } from "./endpoint";
+import { MissingTopics } from "./missing-topics";
 
 export interface SubscriberOptions {
   url: string;
@@ -11,7 +14,8 @@ export interface SubscriberOptions {
   access: BrokerAccess;
   /** With a client id, the broker keeps messages while the subscriber is disconnected. */
   clientId?: string;
-  topics: string[];
+  /** Each has `+` for the site. The retained ones are fetched in the order given. */
+  filters: { queued: string; retained: string[] };
   /** An MQTT 5 broker does not send packets larger than this. */
   maxPacketBytes: number;
   onMessage(topic: string, payload: Buffer, isRetained: boolean): void;
@@ -21,11 +25,14 @@ export interface SubscriberOptions {
 const MAX_RETRY_DELAY_MS = 10_000;
 const KEEPALIVE_S = 30;
 const SESSION_EXPIRY_S = 7 * 86_400;
-/** A broker sends a thousand sites' retained topics at once, and drops what it cannot queue. */
+/** A broker sends all the events that it has kept at once, and drops what it cannot queue. */
 const MESSAGES_IN_FLIGHT = 60_000;
+/** Mosquitto queues 1,000 messages for a client by default, and its older releases 100. */
+const TOPICS_IN_REQUEST = 50;
+const ASK_AGAIN_MS = 3000;
 
 export function startSubscriber(options: SubscriberOptions): { close(): void } {
-  const { url, access, clientId, topics, maxPacketBytes, onMessage, onState } = options;
+  const { url, access, clientId, filters, maxPacketBytes, onMessage, onState } = options;
   const versions = access.protocolVersion ? [access.protocolVersion] : (["5", "3.1.1"] as const);
   let failures = 0;
   let client: MqttClient | undefined;
@@ -43,12 +50,14 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
   function open(): void {
     const protocolVersion = versions[failures % versions.length];
     try {
+      allowSlowHandshakes();
       client = connect({
         ...clientOptions(url, { ...access, protocolVersion }),
         clientId: clientId ?? `modewatch-hub-${randomBytes(4).toString("hex")}`,
         clean: !clientId,
         keepalive: KEEPALIVE_S,
         reconnectPeriod: 0,
+        resubscribe: false,
         properties: {
           maximumPacketSize: maxPacketBytes,
           receiveMaximum: MESSAGES_IN_FLIGHT,
@@ -69,17 +78,20 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
     own.on("error", fail);
     // The library passes on only errors with a code.
     own.stream.on("error", fail);
-    own.on("message", (topic, payload, { retain }) => onMessage(topic, payload, retain));
-    own.once("connect", () => {
-      // Retained topics are resent at each connection, so they need no acknowledgement or room in the broker's queue.
-      const wanted = Object.fromEntries(
-        topics.map((topic) => [topic, { qos: topic.endsWith("/events") ? 1 : 0 } as const]),
-      );
-      own.subscribe(wanted, (error) => {
-        if (error) fail(error);
-        else onState(null);
-        wasSubscribed = !error;
-      });
+    const missing = new MissingTopics(filters.retained);
+    own.on("message", (topic, payload, { retain }) => {
+      missing.note(topic);
+      onMessage(topic, payload, retain);
+    });
+    own.once("connect", async () => {
+      try {
+        await subscribeInTurn(own, filters);
+        wasSubscribed = true;
+        onState(null);
+        await keepFetching(own, missing);
+      } catch (error) {
+        if (own.connected) fail(error as Error);
+      }
     });
     own.once("close", () => {
       own.end(true);
@@ -97,4 +109,27 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
       client?.end(true);
     },
   };
+}
+
+/** Retained topics are resent at each connection, so they need no acknowledgement. */
+async function subscribeInTurn(client: MqttClient, { queued, retained }: SubscriberOptions["filters"]): Promise<void> {
+  await client.subscribeAsync(queued, { qos: 1 });
+  for (const filter of retained) {
+    await client.subscribeAsync(filter, { qos: 0 });
+    // The broker acknowledges a subscription before it sends the retained messages, but this only after them.
+    await client.unsubscribeAsync(filter.replace("+", "-"));
+  }
+}
+
+/** A subscription to a topic makes the broker send its retained message again. */
+async function keepFetching(client: MqttClient, missing: MissingTopics): Promise<void> {
+  while (client.connected) {
+    for (const topics = missing.take(); topics.length > 0; ) {
+      const some = topics.splice(0, TOPICS_IN_REQUEST);
+      // A broker whose rules name only the filters may refuse these. The site is then shown to lack its topics.
+      await client.subscribeAsync(some, { qos: 0 }).catch(() => {});
+      await client.unsubscribeAsync(some);
+    }
+    await sleep(ASK_AGAIN_MS, undefined, { ref: false });
+  }
 }

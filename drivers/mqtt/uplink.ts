@@ -1,9 +1,10 @@
 /** The link to the brokers. Callers never wait for it, and its queues are bounded. */
 import { retryDelayMs } from "../links/back-off";
 import { type Connection, openConnection } from "./connection";
-import { diagnose } from "./diagnosis";
+import { diagnose, SILENT_LINK } from "./diagnosis";
 import { type BrokerAccess, brokerName, clientOptions } from "./endpoint";
 import { type Message, type Parcel, Schedule, type ScheduleOptions } from "./schedule";
+import { SizeLimit } from "./size-limit";
 
 export type { Message };
 
@@ -13,8 +14,11 @@ export interface UplinkOptions extends ScheduleOptions {
   access: BrokerAccess;
   clientId: string;
   keepaliveS: number;
-  /** Retained. The broker sends it if the connection is lost; `close` sends it too. */
-  disconnectMessage: Message;
+  /**
+   * Called for each attempt to connect. Both messages are retained. The broker sends the second if the connection is
+   * lost, and `close` sends it too.
+   */
+  presence(): { connectMessage?: Message; disconnectMessage: Message };
   /** Without an inbox, the uplink subscribes to nothing. */
   inbox?: { topic: string; onMessage(payload: Buffer, retained: boolean): void };
   onConnect(broker: string): void;
@@ -32,6 +36,8 @@ export interface UplinkStatus {
   thinnedMessages: number;
   /** Sent and received. */
   mqttBytes: number;
+  /** Why no broker is connected, or why a topic is held back. */
+  problem: string | null;
 }
 
 export interface Uplink {
@@ -55,10 +61,15 @@ const UNSUBSCRIBED_AFTER_OVERSIZE_S = 600;
 const nowS = (): number => performance.now() / 1000;
 
 export function startUplink(options: UplinkOptions): Uplink {
-  const { urls, access, clientId, keepaliveS, disconnectMessage, inbox, events, history } = options;
+  const { urls, access, clientId, keepaliveS, inbox, events, history } = options;
   const schedule = new Schedule(options);
   let connection: Connection | null = null;
   let connected = false;
+  let disconnectMessage: Message;
+  let lastFailure: string | null = null;
+  /** For each topic that the present broker does not take, the reason. */
+  const refusals = new Map<string, string>();
+  const sizeLimits = urls.map(() => new SizeLimit());
   let broker = 0;
   /** The current attempt counts as a failure until it has delivered an event, or everything that was waiting. */
   let failures = 0;
@@ -76,6 +87,9 @@ export function startUplink(options: UplinkOptions): Uplink {
   function open(): void {
     broker = Math.max(0, failures - 1) % urls.length;
     failures ||= 1;
+    const presence = options.presence();
+    ({ disconnectMessage } = presence);
+    if (presence.connectMessage) schedule.retain(presence.connectMessage, "state");
     try {
       const will = { ...disconnectMessage, qos: 1, retain: true } as const;
       connection = openConnection({ ...clientOptions(urls[broker], access), clientId, will }, keepaliveS, {
@@ -95,8 +109,10 @@ export function startUplink(options: UplinkOptions): Uplink {
     }
   }
 
-  function onConnect(): void {
-    connected = true;
+  function onConnect(maxPacketBytes: number | undefined): void {
+    [connected, lastFailure] = [true, null];
+    refusals.clear();
+    sizeLimits[broker].statedBytes = maxPacketBytes;
     schedule.noteConnected();
     options.onConnect(brokerName(urls[broker]));
     if (unsubscribedUntilS > nowS()) subscribeTimer = setTimeout(subscribe, 1000 * (unsubscribedUntilS - nowS()));
@@ -110,7 +126,9 @@ export function startUplink(options: UplinkOptions): Uplink {
   }
 
   function onClose(problem: string): void {
-    if (inFlight) schedule.noteLost(inFlight);
+    // A connection that this end has cut, for its silence or after a refusal, says nothing of the broker's limit.
+    if (inFlight && !problem.startsWith(SILENT_LINK) && problem !== refusals.get(inFlight.topic))
+      sizeLimits[broker].noteCutOff(inFlight, nowS());
     [connection, connected, inFlight] = [null, false, null];
     clearTimeout(timer);
     clearTimeout(subscribeTimer);
@@ -118,6 +136,7 @@ export function startUplink(options: UplinkOptions): Uplink {
       closing();
       return;
     }
+    lastFailure = `${brokerName(urls[broker])}: ${problem}`;
     report(problem);
     // The delay grows with each round of the list, not with each broker.
     timer = setTimeout(open, retryDelayMs(Math.ceil(failures++ / urls.length), MAX_RETRY_DELAY_MS));
@@ -136,15 +155,22 @@ export function startUplink(options: UplinkOptions): Uplink {
       return;
     }
     inFlight = next;
-    connection.publish(next, next.lane === "state" || next.lane === "summary", (refusal) => settle(next, refusal));
+    const tooLarge = sizeLimits[broker].objection(next, nowS());
+    if (tooLarge) settle(next, `${next.topic} is held back: ${tooLarge}`);
+    else
+      connection.publish(next, next.lane === "state" || next.lane === "summary", (refusal) =>
+        settle(next, refusal && `${next.topic} was refused; check the broker's access rules and limits (${refusal})`),
+      );
   }
 
-  function settle(parcel: Parcel, refusal: string | null): void {
-    if (refusal === null) {
+  function settle(parcel: Parcel, problem: string | null): void {
+    if (problem === null) {
       schedule.noteAcknowledged(parcel);
+      sizeLimits[broker].noteTaken(parcel);
+      refusals.delete(parcel.topic);
       if (parcel.lane === "events") failures = 0;
     } else {
-      const problem = `${parcel.topic} was refused; check the broker's access rules and limits (${refusal})`;
+      if (parcel.lane !== "reply") refusals.set(parcel.topic, problem);
       if (parcel.lane === "events" && urls.length > 1) {
         // Another broker may accept the message.
         failures ||= broker + 1;
@@ -177,6 +203,7 @@ export function startUplink(options: UplinkOptions): Uplink {
     retain(disconnectMessage, "state");
   }
 
+  events.spool.onReady = history.spool.onReady = sendNext;
   open();
   return {
     retain: (message) => retain(message, "state"),
@@ -195,6 +222,7 @@ export function startUplink(options: UplinkOptions): Uplink {
       droppedHistory: history.spool.dropped,
       thinnedMessages: schedule.thinnedMessages,
       mqttBytes,
+      problem: connected ? ([...refusals.values()][0] ?? null) : lastFailure,
     }),
     close: () => (closed ??= new Promise(close)),
   };

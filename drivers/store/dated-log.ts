@@ -8,6 +8,7 @@
 import { constants } from "node:fs";
 import { mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { isAbsent } from "./folder";
 import { encodeRecord, scanRecords } from "./log-record";
 
 interface Span {
@@ -34,10 +35,6 @@ const FULL = { bytes: 256 << 10, shareOfQuota: 1 / 16 };
 const MAX_FILE_BYTES = 8 << 20;
 /** Each record starts with its span. A preface has none, and holds NaN there. */
 const SPAN_BYTES = 16;
-
-function isAbsent(error: unknown): boolean {
-  return ["ENOENT", "ENOTDIR"].includes((error as NodeJS.ErrnoException).code ?? "");
-}
 
 export function overlaps(a: Span, b: Span): boolean {
   return a.to > b.from && a.from < b.to;

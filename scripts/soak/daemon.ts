@@ -1,4 +1,4 @@
-/** The packaged executable under trial, with a host clock of its own. */
+/** The packaged executable under trial, with a host clock and a speed of disk of its own. */
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { appendFileSync, readFileSync, renameSync, writeFileSync } from "node:fs";
@@ -7,6 +7,7 @@ import { createInterface } from "node:readline";
 import type { PartsHealth } from "../../daemon/reports/mqtt/topics";
 import { askDaemon } from "../../drivers/control/socket";
 import { FAKETIME_LIBRARY } from "../peers/programs";
+import { type SlowDisk, slowDisk } from "../peers/slow-disk";
 import type { Memory } from "./verdict";
 
 /** The same environment as the systemd unit sets. */
@@ -18,6 +19,7 @@ export class Daemon {
   readonly crashes: string[] = [];
   /** The type of each event in the log, by its number. */
   readonly loggedEvents = new Map<number, string>();
+  readonly syncs: SlowDisk;
   starts = 0;
   private process: ChildProcess | null = null;
   private readonly clockPath: string;
@@ -29,6 +31,7 @@ export class Daemon {
   ) {
     this.configPath = join(folder, "modewatch.yaml");
     this.clockPath = join(folder, "clock");
+    this.syncs = slowDisk(folder);
     this.setClock(0);
   }
 
@@ -37,7 +40,8 @@ export class Daemon {
       ...LEAN,
       PATH: process.env.PATH,
       HOME: this.folder,
-      LD_PRELOAD: FAKETIME_LIBRARY,
+      ...this.syncs.env,
+      LD_PRELOAD: `${FAKETIME_LIBRARY} ${this.syncs.env.LD_PRELOAD}`,
       FAKETIME_TIMESTAMP_FILE: this.clockPath,
       FAKETIME_CACHE_DURATION: "1",
       // A real clock step does not change the monotonic clock either.

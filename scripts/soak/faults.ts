@@ -4,9 +4,12 @@ import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } 
 import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
+import type { PartsHealth } from "../../daemon/reports/mqtt/topics";
 import { Status } from "../../drivers/samples/layout";
+import { FOR_EVER_MS } from "../peers/slow-disk";
 import { between } from "./plan";
 import type { Rig } from "./rig";
+import { staleBrokerReturns } from "./stale-broker";
 
 export interface Stage {
   rig: Rig;
@@ -24,8 +27,10 @@ const MAX_GARBAGE_BYTES = 1 << 19;
 const SYNC_BYTE = 0xaa;
 const SERIAL_SPELL_S = 300;
 const PAST_FIRST_RETRY_MS = 600;
+const SLOW_SYNC_MS = 3000;
+const LOST_DATA_S = 40;
 const YEAR_S = 365 * 86_400;
-const STATE_FILES = ["alarms.json", "counters.json", "levels.json", "modes.json", "http-token"];
+const STATE_FILES = ["alarms.json", "counters.json", "levels.json", "modes.json", "issued.json", "http-token"];
 const LOGS = ["events", "history", "journal", "baseline"];
 
 const noise = (random: () => number, length: number): Buffer =>
@@ -80,6 +85,18 @@ export const WHILE_RUNNING: Record<string, Fault> = {
     await rig.skip(between(random, 0, 20));
   },
 
+  async "PMU doubles its frames"({ rig, random, longestS }) {
+    const copiesOf = ({ links }: PartsHealth): number => links[0].quality?.mistimedSamples ?? 0;
+    await rig.catchUp();
+    const before = copiesOf(await rig.daemon.health());
+    rig.isDoubling = true;
+    await rig.play(60);
+    await rig.untilHealth("the copies are counted", (health) => copiesOf(health) > before);
+    rig.endAfter("doubling", random() * longestS, () => {
+      rig.isDoubling = false;
+    });
+  },
+
   async "serial device vanishes and returns"({ rig }) {
     for (const pmus of [[rig.bay, rig.yard], [rig.yard]]) {
       await rig.catchUp();
@@ -101,6 +118,27 @@ export const WHILE_RUNNING: Record<string, Fault> = {
     await rig.end("broker");
     rig.broker.freeze();
     rig.endAfter("broker", random() * longestS, () => rig.broker.run());
+  },
+
+  "stale broker returns": ({ rig }) => staleBrokerReturns(rig),
+
+  async "disk is slow"({ rig, random, longestS }) {
+    await rig.end("syncs");
+    rig.daemon.syncs.setSyncMs(SLOW_SYNC_MS);
+    await causeWrite(rig);
+    rig.endAfter("syncs", random() * longestS, () => rig.daemon.syncs.setSyncMs(0));
+  },
+
+  async "disk hangs"({ rig, random, longestS }) {
+    // A write to a full disk fails before it comes to a sync.
+    for (const name of ["disk", "syncs"]) await rig.end(name);
+    rig.daemon.syncs.setSyncMs(FOR_EVER_MS);
+    // Losing the stream is an event, which must be written. The daemon's patience with the disk runs in real time.
+    await rig.skip(LOST_DATA_S);
+    await rig.play(LOST_DATA_S);
+    await rig.untilHealth("the hang is noticed", ({ storeProblem }) => /does not answer/.test(`${storeProblem}`), 100);
+    await rig.skip(0);
+    rig.endAfter("syncs", random() * longestS, () => rig.daemon.syncs.setSyncMs(0));
   },
 
   async "disk is full"(stage) {
@@ -172,6 +210,8 @@ async function restart(stage: Stage, signal: "SIGTERM" | "SIGKILL", meanwhile: (
   const { rig, random, stopsS } = stage;
   // While the disk is full, events are only in memory until the next write. No program could keep them through a kill.
   await rig.end("disk");
+  // A stop with a sync under way ends by its signal, which the trial would take for a crash.
+  if (signal === "SIGTERM") await rig.end("syncs");
   if ((await rig.daemon.health()).storeProblem) await causeWrite(rig);
   const tookS = await rig.daemon.end(signal);
   if (signal === "SIGTERM") stopsS.push(tookS);

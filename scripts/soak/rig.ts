@@ -12,7 +12,6 @@ import { Pmu } from "./pmu";
 
 export interface Ports {
   pmu: number;
-  broker: number;
   http: number;
 }
 
@@ -41,6 +40,8 @@ export class Rig {
   /** The intervals in which no valid frames reached the analysis, or the sequence of frames was interrupted. */
   readonly breaks: { from: number; to: number }[] = [];
   analysedS = 0;
+  /** While this is set, the PMU on TCP sends each frame twice. */
+  isDoubling = false;
   /** Called after each stride. */
   onStride = async (): Promise<void> => {};
   private readonly endings = new Map<string, { atS: number; end(): Promise<void> | void }>();
@@ -49,6 +50,8 @@ export class Rig {
     readonly grid: Grid,
     readonly daemon: Daemon,
     readonly broker: Broker,
+    /** It runs only while the first broker is away and returns with outdated messages. */
+    readonly standby: Broker,
     readonly disk: Disk,
     readonly ports: Ports,
     private readonly signal: AbortSignal | undefined,
@@ -68,7 +71,7 @@ export class Rig {
         { name: "yard", url: `serial://${this.serialPath}?baud=115200&id=1` },
       ],
       mqtt: {
-        url: `mqtt://127.0.0.1:${this.ports.broker}`,
+        url: [this.broker.url, this.standby.url],
         keepaliveS: 5,
         backlog: { quotaMb: QUOTAS_MB.backlog, bytesPerS: 1e6 },
       },
@@ -98,7 +101,7 @@ export class Rig {
       const fromS = this.grid.nowS;
       const samples = await this.grid.next(Math.min(STRIDE_S, endS - fromS));
       if (pmus.length > 1) await this.sendInLockstep(samples);
-      else pmus[0].send(pmus[0].framesOf(samples));
+      else pmus[0].send(pmus[0].framesOf(this.isDoubling ? samples.flatMap((each) => [each, each]) : samples));
       await this.catchUp(MAX_AHEAD_S);
       for (const [name, { atS }] of this.endings) if (atS <= this.grid.nowS) await this.end(name);
       await this.onStride();

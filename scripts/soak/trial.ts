@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { randomLcg } from "d3-random";
 import { messageOf } from "../../drivers/samples/input-error";
 import { freePort } from "../peers/programs";
-import { Broker } from "./broker";
+import { Broker, merged } from "./broker";
 import { Daemon } from "./daemon";
 import { openDisk } from "./disk";
 import { RESTARTING, type Stage, WHILE_RUNNING } from "./faults";
@@ -34,11 +34,13 @@ const PAGES = ["api/overview", "api/events", "api/trends", "metrics"];
 export async function runTrial(trial: Trial): Promise<Evidence & { faults: string[]; playedS: number }> {
   const { executable, folder, seed, hours } = trial;
   const plan = planOf(trial, { running: Object.keys(WHILE_RUNNING), restarting: Object.keys(RESTARTING) });
-  const ports: Ports = { pmu: await freePort(), broker: await freePort(), http: await freePort() };
+  const ports: Ports = { pmu: await freePort(), http: await freePort() };
   const disk = await openDisk(join(folder, "disk"));
-  const [daemon, broker] = [new Daemon(executable, folder, disk.stateDir), new Broker(folder, ports.broker)];
+  const daemon = new Daemon(executable, folder, disk.stateDir);
+  const broker = new Broker(join(folder, "broker"), await freePort());
+  const standby = new Broker(join(folder, "standby"), await freePort());
   const grid = new Grid(seed, plan.oscillations);
-  const rig = new Rig(grid, daemon, broker, disk, ports, trial.signal, folder);
+  const rig = new Rig(grid, daemon, broker, standby, disk, ports, trial.signal, folder);
   const longestS = (MAX_OVERLAPPED_FAULTS * 3600 * hours) / Math.max(1, trial.faults);
   const stage: Stage = { rig, random: randomLcg(2 ** 31 - 1 - seed), longestS, stopsS: [] };
   const note = (entry: object): void => appendFileSync(join(folder, "trial.log"), `${JSON.stringify(entry)}\n`);
@@ -63,8 +65,8 @@ export async function runTrial(trial: Trial): Promise<Evidence & { faults: strin
   };
 
   try {
-    await broker.run();
-    await broker.subscribe();
+    for (const each of [broker, standby]) await each.run().then(() => each.subscribe());
+    await standby.stop();
     await rig.bay.listen(ports.pmu);
     rig.configure();
     await rig.startDaemon();
@@ -84,20 +86,28 @@ export async function runTrial(trial: Trial): Promise<Evidence & { faults: strin
       daemon.crashes.push(`the trial ended at ${grid.nowS} s: ${messageOf(error)}`);
       await broker.run();
     }
+    await standby.run();
+    const delivered = merged(await broker.collect(), await standby.collect());
     return {
       oscillations: plan.oscillations.filter(({ from }) => from < grid.nowS),
       ...{ faults, readings, playedS: grid.nowS, breaks: rig.breaks, stopsS: stage.stopsS },
-      ...{ crashes: daemon.crashes, loggedEvents: daemon.loggedEvents, delivered: await broker.collect() },
+      ...{ crashes: daemon.crashes, loggedEvents: daemon.loggedEvents, delivered },
       quotaBytes: 1e6 * (QUOTAS_MB.captures + QUOTAS_MB.backlog + QUOTAS_MB.baseline + UNCONFIGURED_MB),
     };
   } finally {
-    await Promise.all([daemon.end("SIGKILL"), broker.stop(), rig.bay.switchOff(), rig.yard.switchOff()]);
+    await Promise.all([
+      daemon.end("SIGKILL"),
+      broker.stop(),
+      standby.stop(),
+      rig.bay.switchOff(),
+      rig.yard.switchOff(),
+    ]);
     disk.close();
   }
 }
 
 async function finish(rig: Rig, endS: number): Promise<void> {
-  for (const name of ["broker", "disk"]) await rig.end(name);
+  for (const name of ["broker", "disk", "syncs", "doubling"]) await rig.end(name);
   await rig.play(Math.max(0, endS - rig.grid.nowS) + QUIET_END_S);
   await rig.untilHealth("the last events are delivered", ({ uplink }) => uplink.connected && uplink.queuedEvents === 0);
 }

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { doubtsAbout } from "../../config/doubts";
 import { loadConfig, withoutSecrets } from "../../config/load";
 import { configSchema } from "../../config/schema";
 import { InputError } from "../../drivers/samples/input-error";
@@ -9,6 +10,7 @@ import { scratchFile } from "../support/files";
 import { ROOT } from "../support/needs";
 
 const MINIMAL = "site: Süd-1\nsources:\n  - url: tcp://127.0.0.1:4712?id=7\n";
+const THRESHOLDS = `${MINIMAL}alarms:\n  oscillation:\n    amplitudeThresholds: `;
 const load = (content) => loadConfig(scratchFile("modewatch.yaml", content), configSchema);
 
 function faultsOf(content) {
@@ -65,7 +67,18 @@ test.each([
   ["", ["site: is required", "sources: is required"]],
   ["just words", ["the file: must be a section of keys and values"]],
   [`${MINIMAL}site: again\n`, ["line 4: Map keys must be unique"]],
-  [`${MINIMAL}  - url: tcp://127.0.0.1:4712?id=7\n`, ["sources[1].url: repeats sources[0]"]],
+  [`${MINIMAL}  - url: tcp://127.0.0.1:4712?id=7\n`, ["sources[1].url: repeats sources[0] (line 4)"]],
+  [
+    `${MINIMAL}    name: bay\n  - { url: "tcp://127.0.0.1:4713", name: bay }\n`,
+    ["sources[1].name: is also the name of sources[0]; give each stream its own (line 5)"],
+  ],
+  [`${MINIMAL}channels:\n  - match: *Spare*\n`, [expect.stringMatching(/^line 5: .*leading \*.*in quotes/)]],
+  [`${MINIMAL}channels:\n  - { match: *, use: false }\n`, [expect.stringMatching(/^line 5: .*leading \*.*in quotes/)]],
+  [`${THRESHOLDS}{ powerMW: 2 }`, [expect.stringMatching(/powerMW: unknown key; did you mean powerMw\? \(line 6\)$/)]],
+  [`${MINIMAL}stateDri: /tmp`, ["stateDri: unknown key; did you mean stateDir? (line 4)"]],
+  [`${THRESHOLDS}{ powerMw: 2,5 }`, [expect.stringMatching(/^line 6: .*decimal comma; write it with a point/)]],
+  [`${THRESHOLDS}\n      powerMw: 2,5`, [expect.stringMatching(/powerMw: .*decimal comma.* \(line 7\)$/)]],
+  [`${THRESHOLDS}{ powerMw: "2" }`, [expect.stringContaining("powerMw: must be a number")]],
   [MINIMAL.replace("  -", "\t-"), ["line 3: Tabs are not allowed as indentation"]],
 ])("%j is refused", (content, faults) => expect(faultsOf(content)).toEqual(expect.arrayContaining(faults)));
 
@@ -77,6 +90,35 @@ test.each([
   ["empty sections", `${MINIMAL}alarms:\nanalysis:\n`],
   ["methods in capitals", `${MINIMAL}analysis: { methods: [Pencil, FFDD] }\n`],
 ])("a file with %s reads like the clean one", (_, content) => expect(load(content)).toEqual(load(MINIMAL)));
+
+test("text stays as it was typed, and numbers stay numbers", () => {
+  const config = load(`site: 0042
+sources: [{ url: "tcp://127.0.0.1:4712", name: 1.10 }]
+mqtt: { url: "mqtt://broker", protocolVersion: 5, keepaliveS: 0x20, username: 1e3 }
+modbus: { listen: 5020 }
+channels: [{ match: 007, scale: 1e3, flip: true }]
+outputs: { command: { argv: [sms, +491701234567, 12345678901234567890, True, 1.0], timeoutS: +5 } }
+`);
+  expect(config).toMatchObject({
+    site: "0042",
+    sources: [{ name: "1.10" }],
+    mqtt: { protocolVersion: "5", keepaliveS: 32, username: "1e3" },
+    modbus: { listen: "5020" },
+    channels: [{ match: "007", scale: 1000, flip: true }],
+    outputs: { command: { argv: ["sms", "+491701234567", "12345678901234567890", "True", "1.0"], timeoutS: 5 } },
+  });
+});
+
+test.each([
+  [MINIMAL, []],
+  [`${THRESHOLDS}{ powerMw: 50, voltagePct: 0, signal: 1e6 }`, []],
+  [`${THRESHOLDS}{ powerMw: 5000000 }`, [/powerMw: is 5000000 MW meant\?/]],
+  [`${MINIMAL}alarms: { thresholds: [{ floors: { frequencyMhz: 0.01 } }] }`, [/\[0\].*is 0.01 millihertz meant\?/]],
+  [`${MINIMAL}alarms: { lowDamping: { alertPct: 0.05, alarmPct: 0 } }`, [/alertPct: is 0.05% meant\?.*write 5$/]],
+  [`${MINIMAL}modbus:\nhttp:\n`, [/^modbus: .*Modbus is off/, /^http: .*page is off/]],
+])("the doubts about %j", (content, doubts) =>
+  expect(doubtsAbout(load(content))).toEqual(doubts.map((doubt) => expect.stringMatching(doubt))),
+);
 
 test("nesting without end is refused as bad input", () => {
   expect(() => load(`${"a: ".repeat(9000)}\nsite: x\n`)).toThrow(InputError);

@@ -9,7 +9,7 @@ import { needs, ROOT } from "../support/needs";
 
 test("through every kind of fault, each oscillation is alarmed and each event delivered", async ({ skip }) => {
   const executable = join(ROOT, "dist", `modewatch-linux-${process.arch}`);
-  needs(skip, executable, "mosquitto", "mosquitto_sub", "socat", "unshare", FAKETIME_LIBRARY);
+  needs(skip, executable, "mosquitto", "mosquitto_sub", "socat", "unshare", "cc", FAKETIME_LIBRARY);
   const kinds = Object.keys({ ...WHILE_RUNNING, ...RESTARTING });
   const plan = { seed: 1, hours: 3, faults: kinds.length, oscillations: 10 };
   const evidence = await runTrial({ ...plan, executable, folder: scratchFolder(), onReading() {} });

@@ -6,8 +6,6 @@ import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
 import { configSchema } from "../../config/schema";
 import { sparingly } from "../../daemon/gateway/log/sparing-log";
-import { openOutbox } from "../../daemon/gateway/state/outbox";
-import { openState } from "../../daemon/gateway/state/state";
 import { startPublisher } from "../../daemon/gateway/uplink/publisher";
 import { startUplink } from "../../drivers/mqtt/uplink";
 import { crashTrial, judge } from "../../scripts/uplink-trial/crashes";
@@ -18,6 +16,7 @@ import { startMosquitto, subscribe } from "../support/mosquitto";
 import { needs } from "../support/needs";
 import { until } from "../support/processes";
 import { PEERS, startShippedBroker } from "../support/secure-broker";
+import { openedState } from "../support/state";
 import { cableTo } from "../support/uplink";
 
 const deadStream = async () => ({
@@ -39,11 +38,11 @@ test("after 24 hours cut off, with a restart, the present comes first, then ever
   let publisher = null;
   for (const startS of [0, 43_200]) {
     await publisher?.close();
-    const outbox = openOutbox(config, expect.unreachable);
-    const state = openState(config.stateDir, after(0), expect.unreachable, outbox);
+    const state = await openedState(config.stateDir, config.mqtt, expect.unreachable);
     publisher = startPublisher(config, {
       connect: startUplink,
-      outbox,
+      outbox: state.outbox,
+      nextOrder: () => [state.run, 1],
       log: sparingly(pino({ level: "silent" })),
     });
     let seq = state.lastEventSeq;
@@ -54,11 +53,13 @@ test("after 24 hours cut off, with a restart, the present comes first, then ever
       state.noteEvents(events.slice(-1), after(time));
       publisher.publish({ topic: "events", payload: events.at(-1) });
     }
+    await state.idle();
   }
   onTestFinished(publisher.close);
   cable.set("up");
   await until(() => publisher.status().queuedHistory === 0 && received("history").length >= 288);
   expect(messages().map(({ topic }) => topic.split("/")[2])).toEqual([
+    "status",
     "modes",
     ...Array(720).fill("events"),
     ...Array(288).fill("history"),

@@ -71,8 +71,10 @@ test("state is retained, a crash sends the will, and events are numbered on afte
   const second = await startDaemon({ ...config, sources: [{ url }, { url: (await linkOver("tcp"))[0] }] });
   await until(() => received("events").some(({ alarm }) => alarm.id === 2));
   await second.operate("ack", "1");
-  await until(() => received("events").length >= 3);
-  expect(received("events")).toMatchObject([
+  await until(() => received("events").some(({ type }) => type === "acknowledged"));
+  // An event that was in flight at the kill arrives twice, unchanged.
+  const distinct = new Map(received("events").map((event) => [JSON.stringify(event), event]));
+  expect([...distinct.values()]).toMatchObject([
     { v: 1, seq: 1, type: "raised", alarm: { id: 1, kind: "data" } },
     { v: 1, seq: 2, type: "raised", alarm: { id: 2, kind: "data" } },
     { v: 1, seq: 3, type: "acknowledged", alarm: { id: 1, kind: "data" } },

@@ -240,3 +240,22 @@ test("gaps that a historian filled with zeros are gaps", async () => {
   expect(result.alarms).toMatchObject([{ kind: "oscillation", amplitude: expect.closeTo(20, -0.5) }]);
   expect(result.warnings.join()).toMatch(/dead/);
 });
+
+test("a line that has never been in service is a note, and an alert only once it has carried current and lost it", async () => {
+  const recording = altered(scenario({ seconds: 160 }), ({ time, values: own }) => {
+    const values = own.slice();
+    if (time < 60 || time >= 100) values.set([0, 0], NORTH_AMPS);
+    return { time, values };
+  });
+  const { analysis, channels, alarms } = settingsSchema.parse({});
+  const [notes, raisedAt] = [[], []];
+  const options = { streamNames: ["bay"], methods: analysis.methods, channels, alarms, firstAlarmId: 1 };
+  const pipeline = new Pipeline(options, (outcome) => {
+    if (outcome.type === "setup") notes.push(outcome.notes.join());
+    if (outcome.type === "alarm") raisedAt.push(outcome.event.alarm.raisedAt);
+  });
+  pipeline.setLayout(0, recording.layout);
+  for await (const block of recording.blocks) for (const sample of block) pipeline.push(0, sample);
+  expect(notes).toEqual(["", expect.stringContaining("no current on SIM.North.P, SIM.North.Q since the start"), ""]);
+  expect(raisedAt).toEqual([expect.closeTo(110, -1)]);
+});

@@ -3,27 +3,35 @@ import { onTestFinished } from "vitest";
 import { startUplink } from "../../drivers/mqtt/uplink";
 import { Spool } from "../../drivers/store/spool";
 import { layCable } from "../../scripts/uplink-trial/cable";
+import { quickDisk } from "./disks";
 import { scratchFolder } from "./files";
 
-export function backlogs(maxBytes = 1e6) {
+export async function backlogs(maxBytes = 1e6) {
   const folder = scratchFolder();
-  const backlog = (name) => ({
+  const backlog = async (name) => ({
     topic: `modewatch/ridge/${name}`,
-    spool: new Spool({ folder: join(folder, name), maxBytes, holds: name, warn: () => {} }),
+    spool: await Spool.open({
+      disk: quickDisk(),
+      lane: "events",
+      folder: join(folder, name),
+      maxBytes,
+      holds: name,
+      warn: () => {},
+    }),
   });
-  return { events: backlog("events"), history: backlog("history") };
+  return { events: await backlog("events"), history: await backlog("history") };
 }
 
-export function uplinkTo(url, options = {}) {
+export async function uplinkTo(url, options = {}) {
   const problems = [];
-  const { events, history } = backlogs(options.maxBytes);
+  const { events, history } = await backlogs(options.maxBytes);
   const uplink = startUplink({
     urls: [url].flat(),
     access: {},
     clientId: "test",
     keepaliveS: 60,
     backlogBytesPerS: 1e6,
-    disconnectMessage: { topic: "modewatch/ridge/status", payload: '"offline"' },
+    presence: () => ({ disconnectMessage: { topic: "modewatch/ridge/status", payload: '"offline"' } }),
     events,
     history,
     onConnect: () => {},

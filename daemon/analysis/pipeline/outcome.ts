@@ -26,4 +26,6 @@ export type Outcome =
   | { type: "level-step"; step: Step }
   | { type: "levels"; levels: LearnedLevels }
   | { type: "modes"; modes: RememberedModes }
+  /** What stands now: settings that do not fit the streams, and notes on the channels. It comes when either changes. */
+  | { type: "setup"; problems: string[]; notes: string[] }
   | { type: "warning"; message: string };

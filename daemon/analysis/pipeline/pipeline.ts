@@ -32,7 +32,7 @@ import { AnalysisCycle, UPDATE_S } from "./analysis-cycle";
 import type { Outcome } from "./outcome";
 import { withPresentFigures } from "./present-figures";
 import type { PipelineOptions, PipelineSettings } from "./settings";
-import { setupWarnings } from "./setup-warnings";
+import { idleNotes, setupWarnings } from "./setup-warnings";
 import { type LinkReport, StreamSupervision } from "./stream-supervision";
 import { type RawTrace, seriesOf, type TraceRequest } from "./traces";
 
@@ -101,6 +101,7 @@ export class Pipeline {
     for (const { name } of this.site.channels) this.awaitedChannels.delete(name);
     this.emit({ type: "channels", channels: this.site.channels.map(infoOf) });
     this.warn(setupWarnings(this.site, this.options, [stream]));
+    this.emitSetup();
   }
 
   /** History and modes are kept. Active alarms are judged by the new settings from the next update on. */
@@ -117,6 +118,7 @@ export class Pipeline {
     const channels = this.site.channels.map(infoOf);
     if (JSON.stringify(channels) !== channelsBefore) this.emit({ type: "channels", channels });
     this.warn(setupWarnings(this.site, settings, [...streamNames.keys()]));
+    this.emitSetup();
   }
 
   /** The traces end at the last update. */
@@ -166,6 +168,11 @@ export class Pipeline {
     return rulesForStream(this.options.channels, this.options.streamNames[stream]);
   }
 
+  private emitSetup(): void {
+    const problems = setupWarnings(this.site, this.options, [...this.options.streamNames.keys()]);
+    this.emit({ type: "setup", problems, notes: idleNotes(this.streams.idleChannels) });
+  }
+
   private emitModes(): void {
     this.emit({ type: "modes", modes: rememberedModes(this.catalogue, this.tracker) });
   }
@@ -181,7 +188,9 @@ export class Pipeline {
     while (this.cycle && this.lastUpdate + UPDATE_S <= time) {
       this.lastUpdate += UPDATE_S;
       const tick = { time: this.lastUpdate, elapsedS: UPDATE_S, newId: this.newId };
+      const wereIdle = `${this.streams.idleChannels}`;
       this.streams.update(tick);
+      if (`${this.streams.idleChannels}` !== wereIdle) this.emitSetup();
       // An alarm is raised or cleared only on findings as fresh as they would be without a backlog.
       const maySkip = this.isBehind && !isDeciding(this.watches, DECIDING_S);
       const findings = this.cycle.update(tick.time, maySkip, isAboutToTrip(this.watches, UPDATE_S));

@@ -1,9 +1,12 @@
 /** Warns where the settings do not fit what the streams send. */
 
+import { shortList } from "../../../drivers/samples/input-error";
 import { coversChannel } from "../detection/thresholds";
 import { shortfalls } from "../estimators/methods";
 import type { Site } from "../signals/site";
 import type { PipelineSettings } from "./settings";
+
+const MAX_NAMED_CHANNELS = 8;
 
 /** Covers the `changedStreams`, and the whole site once every stream has sent its layout. */
 export function setupWarnings(site: Site, settings: PipelineSettings, changedStreams: number[]): string[] {
@@ -16,6 +19,12 @@ export function setupWarnings(site: Site, settings: PipelineSettings, changedStr
       .filter((stream) => site.track(stream)?.channels.length === 0)
       .map((stream) => `${streamNames[stream]} has no channel to analyse`),
   ];
+}
+
+export function idleNotes(idleChannels: string[]): string[] {
+  if (idleChannels.length === 0) return [];
+  const names = shortList(idleChannels, MAX_NAMED_CHANNELS);
+  return [`There has been no current on ${names} since the start. If the line is in service, check its CT's wiring.`];
 }
 
 function siteWarnings(site: Site, { streamNames, methods, channels, alarms }: PipelineSettings): string[] {

@@ -21,6 +21,9 @@ type Instant = Omit<Tick, "elapsedS">;
 const MAX_HARMLESS_SKEW_S = 15;
 
 export class StreamSupervision {
+  /** The channels of lines that have not been in service since the start. They raise no alert. */
+  idleChannels: string[] = [];
+  private everInService = new Set<string>();
   private watches: StreamWatch[];
   private streamCount: number;
   /** For each stream, the time that its history has reached, and the uptime at which it got there. */
@@ -67,15 +70,28 @@ export class StreamSupervision {
   }
 
   isSwitchedOut(channelName: string): boolean {
-    return this.watches.some(({ timers }) =>
-      timers.some(({ reason, channel }) => reason === "switched-out" && channel === channelName),
+    return (
+      this.idleChannels.includes(channelName) ||
+      this.watches.some(({ timers }) =>
+        timers.some(({ reason, channel }) => reason === "switched-out" && channel === channelName),
+      )
     );
   }
 
   update(tick: Tick): void {
+    const isIdle = ({ reason, channel }: Trouble): boolean =>
+      reason === "switched-out" && !this.everInService.has(channel ?? "");
+    const { channels } = this.site;
+    // A device whose names keep changing must not fill the memory.
+    if (this.everInService.size > 2 * channels.length)
+      this.everInService = new Set(channels.map(({ name }) => name).filter((name) => this.everInService.has(name)));
+    this.idleChannels = [];
     for (const [stream, watch] of this.watches.entries()) {
       const troubles = stream < this.streamCount ? this.troublesOf(stream, tick.time) : [];
-      this.apply(stream, advanceStream(watch, troubles, tick, this.settings.lostData));
+      this.noteInService(stream, troubles);
+      this.idleChannels.push(...troubles.filter(isIdle).map(({ channel }) => channel ?? ""));
+      const others = troubles.filter((trouble) => !isIdle(trouble));
+      this.apply(stream, advanceStream(watch, others, tick, this.settings.lostData));
     }
   }
 
@@ -98,6 +114,13 @@ export class StreamSupervision {
       if (gap && Math.abs(time - gap.end) <= MAX_GAP_S)
         this.apply(stream, noteLost(watch, gap.lengthS, null, instant, this.settings.lostData));
     }
+  }
+
+  private noteInService(stream: number, troubles: Trouble[]): void {
+    if (!this.site.clock.isHeard(stream) || troubles.some(({ reason }) => reason === "lost-data")) return;
+    const troubled = new Set(troubles.map(({ channel }) => channel));
+    for (const { name } of this.site.track(stream)?.channels ?? [])
+      if (!troubled.has(name)) this.everInService.add(name);
   }
 
   private troublesOf(stream: number, time: number): Trouble[] {

@@ -1,5 +1,6 @@
 /** What `probe` reports about a device. */
 import { stringify } from "yaml";
+import { DEFAULT_HTTP_LISTEN } from "../../../config/http";
 import type { LinkStatus } from "../../../drivers/c37118/client";
 import type { PmuConfig } from "../../../drivers/c37118/config-frame";
 import type { Stream } from "../../../drivers/c37118/stream-reader";
@@ -31,8 +32,14 @@ const MAX_CLOCK_OFFSET_S = 2;
 /** No transmission or distribution bus is under this voltage, but a voltage transformer's secondary is. */
 const SECONDARY_BELOW_V = 1000;
 
+/** `name` is the one that the configuration already gives the stream. */
+interface Probed {
+  url: string;
+  name?: string;
+}
+
 export function probeReport(
-  url: string,
+  probed: Probed,
   stream: Stream,
   samples: Sample[],
   status: LinkStatus,
@@ -101,7 +108,7 @@ export function probeReport(
     channels,
     notes: [...notes, ...track.plan.problems, ...findings.filter(([applies]) => applies).map(([, text]) => text)],
     config: starterConfig(
-      url,
+      probed,
       config.pmus[0].station,
       rules,
       unusable.map(({ name }) => name),
@@ -114,18 +121,26 @@ function formatText({ format }: PmuConfig): string {
   return `${number(format.floatPhasors)} ${format.polar ? "polar" : "rectangular"} phasors, ${number(format.floatFrequency)} frequency`;
 }
 
-function starterConfig(url: string, station: string, rules: ChannelRule[], unusable: string[]): string {
+function starterConfig({ url, name }: Probed, station: string, rules: ChannelRule[], unusable: string[]): string {
   const site =
     station
       .toLowerCase()
       .replace(/[^a-z0-9]+/g, "-")
       .replace(/^-|-$/g, "")
       .slice(0, 64) || "substation";
-  const channels = [...rules, ...unusable.map((match) => ({ match, use: false }))];
+  const ownName = name ?? site;
+  // The rules that applied to this stream may have named it by its URL.
+  const kept = rules.map((rule) => (rule.source === undefined ? rule : { ...rule, source: ownName }));
+  const channels = [...kept, ...unusable.map((match) => ({ match, use: false }))];
   const why =
     unusable.length > 0 ? "# The channels with use: false have no signal now. Keep those that will have one.\n" : "";
   const settings = stringify(
-    { site, sources: [{ url }], ...(channels.length > 0 ? { channels } : {}) },
+    {
+      site,
+      sources: [{ url, name: ownName }],
+      ...(channels.length > 0 ? { channels } : {}),
+      http: { listen: DEFAULT_HTTP_LISTEN },
+    },
     { lineWidth: 0 },
   );
   return `${why}${settings}# mqtt:\n#   url: mqtt://BROKER:1883\n`;

@@ -5,7 +5,7 @@ import { boardText } from "../../reports/board-records";
 import { modesText, section, timeText } from "../../reports/text";
 
 export function statusText(overview: GatewayOverview): string {
-  const { site, version, links, modes, alarms, problems, isAdvancing } = overview;
+  const { site, version, links, modes, alarms, problems, notes = [], isAdvancing } = overview;
   return [
     [`${site}, modewatch ${version}`, `Analysis: ${analysisText(overview)}`, `Uplink: ${uplinkText(overview)}`].join(
       "\n",
@@ -13,8 +13,13 @@ export function statusText(overview: GatewayOverview): string {
     section("Streams", ["Name", "State", "Silent", "Bad frames", "Missing", "Problem"], links.map(linkRow)),
     boardText("Alarms", alarms),
     modesText(modes, isAdvancing || modes.length === 0 ? "" : ", when last seen"),
-    ...(problems.length > 0 ? [["Problems", ...problems.map(printable)].join("\n  ")] : []),
+    ...listed("Problems", problems),
+    ...listed("Notes", notes),
   ].join("\n\n");
+}
+
+function listed(title: string, lines: string[]): string[] {
+  return lines.length > 0 ? [[title, ...lines.map(printable)].join("\n  ")] : [];
 }
 
 /** Returns the summary that `systemctl status` shows. It holds no text from a device. */

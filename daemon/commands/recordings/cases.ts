@@ -29,7 +29,7 @@ export async function cases(folder: string, options: CasesOptions): Promise<void
   if ((leadInS + seconds) * rateHz * generators > MAX_VALUES_PER_CASE)
     throw new InputError(`a case may hold ${MAX_VALUES_PER_CASE} values; lower --seconds, --rate or --generators`);
   try {
-    makeFolder(folder);
+    await makeFolder(folder);
   } catch (error) {
     throw new InputError(`${folder} cannot be made a folder: ${messageOf(error).split(",")[0]}`);
   }

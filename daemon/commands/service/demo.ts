@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pino } from "pino";
 import { configSchema } from "../../../config/schema";
-import { ownToken } from "../../../drivers/http/secrets";
+import { tokenIn } from "../../../drivers/http/secrets";
 import { freePort } from "../../../drivers/links/tcp";
 import { startBroker } from "../../../drivers/mqtt/broker";
 import { InputError } from "../../../drivers/samples/input-error";
@@ -11,7 +11,7 @@ import { startDevice } from "../../../drivers/simulator/device";
 import { simulatedRecording } from "../../../drivers/simulator/grid";
 import { TOUR, TOUR_SITES, tourText } from "../../../drivers/simulator/tour";
 import { startGateway } from "../../gateway/gateway";
-import { ownTokenPath } from "../../gateway/http/server";
+import { ownTokenPath } from "../../gateway/state/paths";
 import { DEFAULT_STALE_S } from "../../hub/model/staleness";
 import { startHubServer } from "../../hub/service/server";
 import { interruption } from "../interruption";
@@ -73,10 +73,10 @@ export async function demo({ sites: count, speed, port: askedPort }: DemoOptions
         stateDir,
         logLevel: "silent",
       });
-      stops.push((await startGateway(() => config, pino())).stop);
+      stops.push((await startGateway({ readConfig: () => config, log: pino() })).stop);
       // The token lasts only as long as this demo.
       console.log(
-        `The page${count > 1 ? ` of ${name}` : ""}: http://${HOST}:${port}/#token=${ownToken(ownTokenPath(stateDir))}`,
+        `The page${count > 1 ? ` of ${name}` : ""}: http://${HOST}:${port}/#token=${tokenIn(ownTokenPath(stateDir), "stateDir")}`,
       );
     }
     console.log(`\nThe daemon publishes to ${broker.url}. A subscriber there receives what follows. Ctrl-C ends it.\n`);

@@ -14,7 +14,8 @@ const NAMED_SITES = 3;
 export function hubText(hub: Hub, hostTime: number): string {
   const sites = hub.sites(hostTime);
   const activeOf = ({ alarms }: (typeof sites)[0]) => alarms.filter(({ clearedAt }) => clearedAt === null);
-  const concern = (site: (typeof sites)[0]): number => activeOf(site).length + (site.state === "online" ? 0 : 0.5);
+  const concern = (site: (typeof sites)[0]): number =>
+    activeOf(site).length + (site.state === "online" ? 0 : 0.5) + (site.problems.length > 0 ? 0.25 : 0);
   const counts = ["online", "stale", "offline"].map(
     (state) => `${sites.filter((site) => site.state === state).length} ${state}`,
   );
@@ -58,7 +59,7 @@ export function hubText(hub: Hub, hostTime: number): string {
       site.site,
       site.state,
       `${modesAndLines(site.modes).modes.length}`,
-      activeOf(site)[0]?.message ?? site.problem ?? "",
+      activeOf(site)[0]?.message ?? site.problems[0] ?? site.problem ?? "",
     ]);
   return [
     table("Incidents", ["Id", "Level", "Raised", "Cleared", "Largest", "By energy flow"], incidents),

@@ -5,6 +5,7 @@ import { Worker } from "node:worker_threads";
 import { listCaptures, openCapture } from "../../../drivers/captures/retrieval";
 import { type Answer, failure, type Route } from "../../../drivers/http/answer";
 import { InputError, messageOf } from "../../../drivers/samples/input-error";
+import type { Disk } from "../../../drivers/store/disk";
 import type { ReplaySettings } from "../../offline/replay";
 
 export interface ReplayJob {
@@ -14,13 +15,14 @@ export interface ReplayJob {
 
 const MAX_REPLAY = { files: 64, ms: 300_000, heapMb: 256 };
 
-export function captureRoutes(folder: string, settingsNow: () => ReplaySettings): [string, Route][] {
+export function captureRoutes(disk: Disk, folder: string, settingsNow: () => ReplaySettings): [string, Route][] {
   let isReplaying = false;
+  const open = (name: string): ReturnType<typeof openCapture> => disk.read(() => openCapture(folder, name));
 
   async function replay(names: string[]): Promise<Answer> {
     if (names.length === 0 || names.length > MAX_REPLAY.files || !names.every((name) => name.endsWith(".cfg")))
       throw new InputError("name: give the .cfg file of each stream of one capture");
-    for (const name of names) await (await openCapture(folder, name)).file.close();
+    for (const name of names) await (await open(name)).file.close();
     if (isReplaying) return failure(429, "another capture is being replayed; try again shortly");
     isReplaying = true;
     const worker = new Worker(join(import.meta.dirname, "replay-worker.cjs"), {
@@ -44,9 +46,11 @@ export function captureRoutes(folder: string, settingsNow: () => ReplaySettings)
   return [
     [
       "/api/captures",
-      async ({ query }) => ({ body: { v: 1, ...(await listCaptures(folder, query.get("after") ?? undefined)) } }),
+      async ({ query }) => ({
+        body: { v: 1, ...(await disk.read(() => listCaptures(folder, query.get("after") ?? undefined))) },
+      }),
     ],
-    ["/api/captures/file", ({ query }) => openCapture(folder, query.get("name") ?? "")],
+    ["/api/captures/file", ({ query }) => open(query.get("name") ?? "")],
     ["/api/captures/replay", ({ query }) => replay(query.getAll("name"))],
   ];
 }

@@ -1,5 +1,6 @@
 /** The site's past events, kept on disk for the page whether or not a broker has them. */
 import { join } from "node:path";
+import type { Disk } from "../../../drivers/store/disk";
 import { RingLog } from "../../../drivers/store/ring-log";
 import type { SiteEvent } from "../../page/documents/documents";
 import { matcherOf, searchText } from "../../page/documents/event-text";
@@ -16,15 +17,28 @@ interface Found {
 
 export class Journal {
   private readonly log: RingLog;
-  private lastSearch: Promise<unknown> = Promise.resolve();
 
-  constructor(stateDir: string, warn: (message: string) => void) {
-    this.log = new RingLog({ folder: join(stateDir, "journal"), maxBytes: MAX_BYTES, holds: "past events", warn });
+  constructor(
+    private readonly disk: Disk,
+    stateDir: string,
+    warn: (message: string) => void,
+  ) {
+    this.log = new RingLog({
+      disk,
+      folder: join(stateDir, "journal"),
+      maxBytes: MAX_BYTES,
+      holds: "past events",
+      warn,
+    });
   }
 
   /** The log numbers its entries itself, since the events' numbers start again if the daemon's other files are lost. */
   add(events: SiteEvent[]): void {
-    this.log.append(events.map((event) => Buffer.from(JSON.stringify(event))));
+    void this.log.append(events.map((event) => Buffer.from(JSON.stringify(event))));
+  }
+
+  saved(): Promise<void> {
+    return this.log.synced();
   }
 
   /**
@@ -32,9 +46,7 @@ export class Journal {
    * requests hold no more of the journal in memory than one does, and a disk that hangs takes only one file thread.
    */
   search(query: string, limit: number, beforeSeq: number): Promise<Found> {
-    const search = this.lastSearch.then(() => this.find(matcherOf(query), limit, beforeSeq));
-    this.lastSearch = search;
-    return search;
+    return this.disk.read(() => this.find(matcherOf(query), limit, beforeSeq));
   }
 
   private async find(matches: (text: string) => boolean, limit: number, beforeSeq: number): Promise<Found> {

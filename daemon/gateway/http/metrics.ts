@@ -1,8 +1,8 @@
 import { type Metric, processMetrics } from "../../../drivers/prometheus/metrics";
 import type { GatewayOverview } from "../../page/documents/documents";
 import { alarmMetrics, modeMetrics } from "../../reports/metrics";
-import { problemsOf } from "../../reports/mqtt/payloads";
 import type { PartsHealth } from "../../reports/mqtt/topics";
+import { faultCount } from "../../reports/problems";
 
 export function gatewayMetrics(overview: GatewayOverview, parts: PartsHealth): Metric[] {
   const { links, analysis, uplink, captures } = parts;
@@ -35,6 +35,6 @@ export function gatewayMetrics(overview: GatewayOverview, parts: PartsHealth): M
     ["uplink_dropped_events_total", "Events that the quota pushed out", uplink.droppedEvents],
     ["uplink_bytes_total", "MQTT bytes sent and received", uplink.mqttBytes],
     ["captures_stored_bytes", "The size of the captures on disk", captures?.storedBytes],
-    ["problems", "Outputs and stores that have a problem", problemsOf(parts).filter(Boolean).length],
+    ["problems", "Outputs and stores that have a problem", faultCount(parts)],
   ];
 }

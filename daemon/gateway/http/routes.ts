@@ -3,6 +3,7 @@ import { hostMeter } from "../../../drivers/host/figures";
 import { type Answer, type Ask, failure, type Route, type Routes } from "../../../drivers/http/answer";
 import { metricsAnswer } from "../../../drivers/prometheus/metrics";
 import { InputError } from "../../../drivers/samples/input-error";
+import type { Disk } from "../../../drivers/store/disk";
 import type { RawTrace, TraceRequest } from "../../analysis/pipeline/traces";
 import { HISTORY_S } from "../../analysis/signals/history";
 import { pageRoute } from "../../page/documents/page-route";
@@ -25,7 +26,8 @@ import { trendRoute } from "./trend-route";
 export interface RouteContext extends Observed {
   analysis: Pick<AnalysisThread, "traces">;
   baseline: Pick<BaselineRecorder, "unsaved">;
-  obey(request: unknown): CommandReply;
+  disk: Disk;
+  obeyAndSave(request: unknown): Promise<CommandReply>;
 }
 
 /** What the server remembers of the daemon's outcomes. */
@@ -79,13 +81,13 @@ export function gatewayRoutes(gateway: RouteContext, history: WebHistory): Route
     return traced(request, ([trace]) => ({ spectrogram: trace ? spectrogramOf(trace) : null }));
   }
 
-  function command({ body }: Ask): Answer {
-    const reply = gateway.obey(body);
+  async function command({ body }: Ask): Promise<Answer> {
+    const reply = await gateway.obeyAndSave(body);
     return { status: reply.ok ? 200 : 400, body: reply };
   }
 
-  function setThresholds({ body, from }: Ask): Answer {
-    const problem = thresholds.change(body, from);
+  async function setThresholds({ body, from }: Ask): Promise<Answer> {
+    const problem = await thresholds.change(body, from);
     return problem ? failure(507, problem) : { body: thresholds.document() };
   }
 
@@ -107,7 +109,7 @@ export function gatewayRoutes(gateway: RouteContext, history: WebHistory): Route
     ["/api/thresholds", () => ({ body: thresholds.document() })],
     ["PUT /api/thresholds", setThresholds],
     ["POST /api/commands", command],
-    ...captureRoutes(capturesFolder(config().stateDir), settingsNow),
+    ...captureRoutes(gateway.disk, capturesFolder(config().stateDir), settingsNow),
     ["/metrics", () => metricsAnswer(gatewayMetrics(overviewOf(gateway), gateway.health()))],
     ["/healthz", healthz],
   ];

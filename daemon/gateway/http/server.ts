@@ -1,13 +1,11 @@
 /** A gateway's page and API, and what they remember. */
 import { hostname } from "node:os";
-import { join } from "node:path";
 import type { HttpSettings } from "../../../config/http";
 import { listenEndpoint } from "../../../config/outputs";
 import { isLoopback } from "../../../drivers/http/access";
-import { certificateIn, ownToken, tokenIn } from "../../../drivers/http/secrets";
+import { certificateIn, tokenIn } from "../../../drivers/http/secrets";
 import { type HttpOptions, serveHttp, urlOf } from "../../../drivers/http/server";
 import type { Listener } from "../../../drivers/links/listener";
-import { messageOf } from "../../../drivers/samples/input-error";
 import type { Outcome } from "../../analysis/pipeline/outcome";
 import type { SiteEvent } from "../../page/documents/documents";
 import { TrendLog } from "../../page/documents/trend-log";
@@ -18,6 +16,7 @@ import { gatewayRoutes, type RouteContext, type WebHistory } from "./routes";
 /** The journal and the trends outlast any one server, so a new address or certificate loses none of them. */
 export interface GatewayWeb {
   serve(access: ServerAccess): Listener;
+  saved(): Promise<void>;
   takeOutcome(outcome: Outcome): void;
   takeEvents(events: SiteEvent[]): void;
 }
@@ -25,10 +24,6 @@ export interface GatewayWeb {
 export type ServerAccess = Omit<HttpOptions, "onProblem">;
 
 const TRENDS_KEPT_S = 86_400;
-
-export function ownTokenPath(stateDir: string): string {
-  return join(stateDir, "http-token");
-}
 
 /** Throws if a token or certificate file cannot be used, so it is called before anything is started. */
 export function serverAccess({ listen, tokenFile, hosts, certFile, keyFile }: HttpSettings): ServerAccess {
@@ -46,19 +41,15 @@ export function serverAccess({ listen, tokenFile, hosts, certFile, keyFile }: Ht
 
 export function openGatewayWeb(gateway: RouteContext, log: SparingLog): GatewayWeb {
   const { stateDir } = gateway.config();
-  const history: WebHistory = { journal: new Journal(stateDir, log.warn), trends: new TrendLog(TRENDS_KEPT_S) };
+  const { disk } = gateway;
+  const history: WebHistory = { journal: new Journal(disk, stateDir, log.warn), trends: new TrendLog(TRENDS_KEPT_S) };
   const routes = gatewayRoutes(gateway, history);
   return {
     serve(access) {
-      let { token } = access;
-      try {
-        token ??= ownToken(ownTokenPath(stateDir));
-      } catch (error) {
-        log.warn(`http: no token can be kept, so nothing can be changed from the page: ${messageOf(error)}`);
-      }
       log.info({ url: urlOf(access) }, "serving the page");
-      return serveHttp(routes, { ...access, token, onProblem: (problem) => log.warn(`http: ${problem}`) });
+      return serveHttp(routes, { ...access, onProblem: (problem) => log.warn(`http: ${problem}`) });
     },
+    saved: () => history.journal.saved(),
     takeOutcome(outcome) {
       if (outcome.type === "update") history.trends.takeUpdate(outcome);
     },

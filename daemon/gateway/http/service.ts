@@ -1,5 +1,4 @@
 /** The page and the HTTP API, where they are configured. */
-import { eventsIn } from "../../reports/mqtt/topics";
 import type { Core } from "../core";
 import type { Part } from "../part";
 import { Restartable } from "../restartable";
@@ -11,17 +10,15 @@ export function httpPart(core: Core): Part {
   let web: GatewayWeb | null = null;
   const server = new Restartable(({ serve, access }: ServerSettings) => serve(access));
   return {
-    follow(setup) {
+    async follow(setup) {
       web = setup.web && (web ?? setup.web.open(core, core.log));
-      return server.follow(setup.web && web && { serve: web.serve, access: setup.web.access });
+      const access = setup.web && { ...setup.web.access, token: setup.web.access.token ?? (await core.ownToken()) };
+      await server.follow(access && web && { serve: web.serve, access });
     },
     takeOutcome: (outcome) => web?.takeOutcome(outcome),
-    // The journal waits for the disk, so it takes the events only once the uplink and the log have them.
-    takePublications(publications) {
-      const events = eventsIn(publications);
-      if (events.length > 0) web?.takeEvents(events);
-    },
+    takeEvents: (events) => web?.takeEvents(events),
     health: () => ({ httpProblem: server.running?.problem() ?? null }),
     stop: () => server.close(),
+    close: () => web?.saved(),
   };
 }

@@ -1,5 +1,6 @@
 /** The socket in stateDir through which the command line talks to the daemon. */
 import { serveControl } from "../../../drivers/control/socket";
+import { type Disk, DiskBusy } from "../../../drivers/store/disk";
 import { refusal } from "../../reports/operator/commands";
 import { unsavedReply } from "../baseline/history";
 import type { Core } from "../core";
@@ -7,16 +8,51 @@ import type { Part } from "../part";
 import type { ReloadReply } from "../reloader";
 import { overviewOf } from "../status/overview";
 
-export function controlPart(core: Core, reload: () => Promise<ReloadReply>): Part {
-  /** The socket takes four requests that the broker and the page do not, as well as the operator's commands. */
-  function answer(request: unknown): unknown {
+type Answerer = (request: unknown) => unknown;
+
+export type ControlPartMaker = (core: Core, reload: () => Promise<ReloadReply>) => Part;
+
+/**
+ * Holding the socket is what makes a stateDir this daemon's own, so it is taken before anything there is written.
+ * Rejects if another daemon holds it. Requests wait until the part has been made.
+ */
+export async function claimControlSocket(
+  disk: Disk,
+  stateDir: string,
+  warn: (message: string) => void,
+): Promise<ControlPartMaker> {
+  let open: (answer: Answerer) => void;
+  let answering = new Promise<Answerer>((resolve) => {
+    open = resolve;
+  });
+  const answer = async (request: unknown): Promise<unknown> => (await answering)(request);
+  const socket = serveControl(disk, stateDir, answer, refusal, (problem) => warn(`control socket: ${problem}`));
+  try {
+    await disk.waitFor(socket.claimed);
+  } catch (error) {
+    if (!(error instanceof DiskBusy)) {
+      await socket.close();
+      throw error;
+    }
+  }
+  return (core, reload) => {
+    open(answerer(core, reload));
+    return {
+      health: () => ({ controlProblem: socket.problem() }),
+      stop() {
+        answering = Promise.resolve(() => refusal("the daemon is stopping"));
+      },
+      close: () => socket.close(),
+    };
+  };
+}
+
+/** The socket takes four requests that the broker and the page do not, as well as the operator's commands. */
+function answerer(core: Core, reload: () => Promise<ReloadReply>): Answerer {
+  return (request) => {
     if (request === "status") return overviewOf(core);
     if (request === "health") return core.health();
     if (request === "baseline") return unsavedReply(core.baseline.unsaved());
-    return request === "reload" ? reload() : core.obey(request);
-  }
-
-  const onProblem = (problem: string): void => core.log.warn(`control socket: ${problem}`);
-  const socket = serveControl(core.config().stateDir, answer, refusal, onProblem);
-  return { health: () => ({ controlProblem: socket.problem() }), stop: () => socket.close() };
+    return request === "reload" ? reload() : core.obeyAndSave(request);
+  };
 }

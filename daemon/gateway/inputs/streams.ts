@@ -68,6 +68,10 @@ export class Streams {
     return this.list.map(({ name, client }) => ({ name, ...client.status() }));
   }
 
+  notes(): string[] {
+    return this.list.flatMap(({ name, client }) => client.notes().map((note) => `${name}: ${note}`));
+  }
+
   /** Each stream as it last described itself, or null if it has not yet done so. */
   descriptions(): (Stream | null)[] {
     return this.list.map(({ stream }) => stream);
@@ -101,6 +105,8 @@ export class Streams {
   }
 }
 
-function isSameLink(a: StreamSettings, b: StreamSettings): boolean {
-  return a.url === b.url && isDeepStrictEqual(a.configFrames, b.configFrames);
+/** A stream that has given up its saved configuration takes it again, even if the file has not changed. */
+function isSameLink(running: Connected, next: StreamSettings): boolean {
+  const needsFile = next.configFrames.length > 0 && running.client.status().state !== "streaming";
+  return running.url === next.url && isDeepStrictEqual(running.configFrames, next.configFrames) && !needsFile;
 }

@@ -9,6 +9,7 @@ export function logPart(log: Logger, sparing: SparingLog): Part {
   return {
     takeOutcome(outcome) {
       if (outcome.type === "warning") sparing.warn(outcome.message);
+      if (outcome.type === "setup") for (const note of outcome.notes) sparing.warn(note);
     },
     takePublications(publications) {
       for (const publication of publications) logPublication(log, sparing, publication);

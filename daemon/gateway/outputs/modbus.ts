@@ -2,7 +2,7 @@
 import { listenEndpoint } from "../../../config/outputs";
 import type { Image } from "../../../drivers/modbus/protocol";
 import { startModbusServer } from "../../../drivers/modbus/server";
-import { problemsOf } from "../../reports/mqtt/payloads";
+import { faultCount } from "../../reports/problems";
 import { imageOf } from "../../reports/scada/registers";
 import type { Core } from "../core";
 import { now } from "../now";
@@ -27,6 +27,6 @@ function presentImage({ board, latest, vitals, health }: Core): Image {
     heartbeat: vitals.heartbeat,
     frameTime: latest.time,
     ageS: vitals.ageS(uptimeS),
-    faulty: problemsOf(health()).some(Boolean),
+    faulty: faultCount(health()) > 0,
   });
 }

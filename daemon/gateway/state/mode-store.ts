@@ -1,5 +1,6 @@
 /** Keeps the known modes and their ids across a restart, in modes.json. */
 import { join } from "node:path";
+import type { Disk } from "../../../drivers/store/disk";
 import { openStateFile } from "../../../drivers/store/state-file";
 import type { RememberedModes } from "../../analysis/pipeline/carry-over";
 import { savedModesSchema } from "./saved-state";
@@ -7,8 +8,8 @@ import { savedModesSchema } from "./saved-state";
 export interface ModeStore {
   initial: RememberedModes | undefined;
   note(modes: RememberedModes): void;
-  saveIfDue(uptimeS: number): void;
-  save(uptimeS: number): void;
+  saveIfDue(uptimeS: number): Promise<void>;
+  save(uptimeS: number): Promise<void>;
   problem(): string | null;
 }
 
@@ -23,8 +24,9 @@ const SAVE_EVERY_S = { newMode: 60, drift: 6 * 3600 };
  */
 const RESERVED_IDS = 50;
 
-export function openModeStore(stateDir: string, warn: (message: string) => void): ModeStore {
-  const file = openStateFile({
+export async function openModeStore(disk: Disk, stateDir: string, warn: (message: string) => void): Promise<ModeStore> {
+  const file = await openStateFile({
+    disk,
     path: join(stateDir, "modes.json"),
     schema: savedModesSchema,
     holds: "the modes' ids",
@@ -35,10 +37,9 @@ export function openModeStore(stateDir: string, warn: (message: string) => void)
   let latest: RememberedModes | null = null;
   let savedAtS = Number.NEGATIVE_INFINITY;
 
-  function write(modes: RememberedModes, uptimeS: number): void {
-    savedAtS = uptimeS;
-    file.save({ v: 1, ...modes });
-    if (!file.problem()) saved = modes;
+  function write(modes: RememberedModes, uptimeS: number): Promise<void> {
+    [saved, savedAtS] = [modes, uptimeS];
+    return file.save({ v: 1, ...modes });
   }
 
   return {
@@ -46,15 +47,16 @@ export function openModeStore(stateDir: string, warn: (message: string) => void)
     note(modes) {
       latest = modes;
     },
-    saveIfDue(uptimeS) {
+    async saveIfDue(uptimeS) {
       if (!latest || uptimeS - savedAtS < SAVE_EVERY_S.newMode) return;
       const isNews =
         latest.nextId > saved.nextId || latest.modes.some(({ id }) => saved.modes.every((old) => old.id !== id));
       const hasDrifted = uptimeS - savedAtS >= SAVE_EVERY_S.drift && latest.modes.length > 0;
-      if (isNews || hasDrifted) write({ ...latest, nextId: latest.nextId + RESERVED_IDS }, uptimeS);
+      if (isNews || hasDrifted || file.problem())
+        await write({ ...latest, nextId: latest.nextId + RESERVED_IDS }, uptimeS);
     },
-    save(uptimeS) {
-      if (latest) write(latest, uptimeS);
+    async save(uptimeS) {
+      if (latest) await write(latest, uptimeS);
     },
     problem: file.problem,
   };

@@ -7,3 +7,7 @@ export function capturesFolder(stateDir: string): string {
 export function baselineFolder(stateDir: string): string {
   return join(stateDir, "baseline");
 }
+
+export function ownTokenPath(stateDir: string): string {
+  return join(stateDir, "http-token");
+}

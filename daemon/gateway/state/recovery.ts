@@ -11,9 +11,9 @@ type AlarmsFile = z.output<typeof alarmsFileSchema>;
 const NO_ALARMS: AlarmsFile = { v: 1, lastAlarmId: 0, lastEventSeq: 0, frameTime: null, alarms: [], shelves: [] };
 
 /** Adds the alarms of the events that `saved` missed, or returns it unchanged. A board takes an alarm's last entry. */
-export function caughtUp(saved: AlarmsFile | null, events: readonly Entry[]): AlarmsFile | null {
+export function caughtUp(saved: AlarmsFile | null, missedEvents: readonly Entry[]): AlarmsFile | null {
   const base = saved ?? NO_ALARMS;
-  const missed = events.filter(({ seq }) => seq > base.lastEventSeq).flatMap(alarmsIn);
+  const missed = missedEvents.toSorted((a, b) => a.seq - b.seq).flatMap(alarmsIn);
   if (missed.length === 0) return saved;
   const lastAlarmId = missed.reduce((last, { id }) => Math.max(last, id), base.lastAlarmId);
   return { ...base, lastAlarmId, alarms: [...base.alarms, ...missed] };

@@ -3,6 +3,8 @@ import { join } from "node:path";
 import * as z from "zod";
 import { alarms as alarmsSchema } from "../../../config/alarms";
 import { checked } from "../../../config/load";
+import { messageOf } from "../../../drivers/samples/input-error";
+import type { Disk } from "../../../drivers/store/disk";
 import { openStateFile, type StateFile } from "../../../drivers/store/state-file";
 import type { AlarmSettings } from "../../analysis/alarms/alarm";
 import type { ThresholdsDocument } from "../../page/documents/documents";
@@ -19,21 +21,31 @@ const FORMER_DEFAULTS = { swing: { onDelayS: 6, offDelayS: 15 }, lowDamping: { m
 
 export class ThresholdStore {
   inForce: AlarmSettings;
-  private readonly file: StateFile<Saved>;
+  onChange: (record: ThresholdsRecord) => void = () => {};
+  private isChanging = false;
 
-  constructor(
+  static async open(
+    disk: Disk,
     stateDir: string,
-    private configured: AlarmSettings,
-    private readonly warn: (message: string) => void,
-    private readonly onChange: (record: ThresholdsRecord) => void,
-  ) {
-    this.file = openStateFile({
+    configured: AlarmSettings,
+    warn: (message: string) => void,
+  ): Promise<ThresholdStore> {
+    const file = await openStateFile({
+      ...{ disk, warn },
       path: join(stateDir, "thresholds.json"),
       schema: savedSchema,
       holds: "changed thresholds",
       ifLost: "the configuration's thresholds are in force",
-      warn,
     });
+    return new ThresholdStore(disk, file, configured, warn);
+  }
+
+  private constructor(
+    private readonly disk: Disk,
+    private readonly file: StateFile<Saved>,
+    private configured: AlarmSettings,
+    private readonly warn: (message: string) => void,
+  ) {
     this.inForce = configured;
     const saved = this.file.initial && withPresentDefaults(this.file.initial, configured);
     const keys = saved ? keysChanged(saved.configured, saved.thresholds) : [];
@@ -65,7 +77,7 @@ export class ThresholdStore {
    * Takes any value, and throws an InputError unless it holds a whole `alarms` section. Returns null, or the reason why
    * the change could not be saved.
    */
-  change(request: unknown, by: string): string | null {
+  async change(request: unknown, by: string): Promise<string | null> {
     const { thresholds } = checked(
       "the request",
       z.strictObject({
@@ -79,16 +91,24 @@ export class ThresholdStore {
     );
     const changes = changesBetween(this.inForce, thresholds);
     if (changes.length === 0) return null;
-    this.file.save({ v: 1, configured: this.configured, thresholds });
-    const problem = this.file.problem();
-    if (problem) return `nothing was changed, since it could not be kept: ${problem}`;
+    if (this.isChanging) return "nothing was changed, since another change is still being saved";
+    this.isChanging = true;
+    const { configured } = this;
+    const saving = this.file.save({ v: 1, configured, thresholds });
+    const problem = await this.disk.waitFor(saving).then(this.file.problem, messageOf);
+    this.isChanging = false;
+    if (problem || configured !== this.configured) {
+      // A disk that hangs may yet finish the write.
+      void this.file.save({ v: 1, configured: this.configured, thresholds: this.inForce });
+      return `nothing was changed, since ${problem ? `it could not be kept: ${problem}` : "the configuration changed"}`;
+    }
     this.inForce = thresholds;
     this.onChange({ by, changes });
     return null;
   }
 
   private giveUp(keys: string[]): void {
-    this.file.save({ v: 1, configured: this.configured, thresholds: this.configured });
+    void this.file.save({ v: 1, configured: this.configured, thresholds: this.configured });
     this.warn(
       `the configuration's alarms section has changed, so it replaces what was set from the page: ${keys.join(", ")}`,
     );

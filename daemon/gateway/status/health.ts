@@ -2,8 +2,8 @@
 import type { Config } from "../../../config/schema";
 import type { LinkStatus } from "../../../drivers/c37118/client";
 import { hostMeter } from "../../../drivers/host/figures";
-import { problemsOf } from "../../reports/mqtt/payloads";
 import type { PartsHealth, Payloads } from "../../reports/mqtt/topics";
+import { problemsOf } from "../../reports/problems";
 import { rounded } from "../../reports/records";
 import type { Part } from "../part";
 
@@ -25,10 +25,16 @@ const NO_UPLINK: PartsHealth["uplink"] = {
   droppedHistory: 0,
   thinnedMessages: 0,
   mqttBytes: 0,
+  problem: null,
 };
 
 export function healthOf(
-  { links, analysis, valid }: Pick<PartsHealth, "links" | "analysis"> & { valid: boolean },
+  {
+    links,
+    analysis,
+    valid,
+    setupProblems,
+  }: Pick<PartsHealth, "links" | "analysis"> & { valid: boolean; setupProblems: string[] },
   parts: Part[],
 ): PartsHealth {
   // This fixes the order of the published fields, and their values where a part is not configured.
@@ -42,12 +48,14 @@ export function healthOf(
     controlProblem: null,
     httpProblem: null,
     configProblem: null,
+    problems: [],
   };
   for (const part of parts) {
     const { outputs, ...fields } = part.health?.() ?? {};
     Object.assign(health, fields);
     Object.assign(health.outputs, outputs);
   }
+  health.problems = problemsOf(health, setupProblems);
   return health;
 }
 
@@ -68,7 +76,8 @@ export function startHealth(
   return {
     soon,
     supervise() {
-      const problems = `${problemsOf(readParts()).map(Boolean)}`;
+      // A cause may change with each attempt, so only the parts that have a problem are compared.
+      const problems = `${readParts().problems.map((problem) => problem.split(": ")[0])}`;
       if (problems !== lastProblems) soon();
       lastProblems = problems;
       if (performance.now() < dueMs) return;

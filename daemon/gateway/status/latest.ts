@@ -9,10 +9,13 @@ import { type Mode, modeRecord } from "../../reports/records";
 export class Latest {
   channels: ChannelInfo[] = [];
   time: number | null = null;
+  setupProblems: string[] = [];
+  notes: string[] = [];
   private tracked: TrackedMode[] = [];
 
   take(outcome: Outcome): void {
     if (outcome.type === "channels") this.channels = outcome.channels;
+    if (outcome.type === "setup") [this.setupProblems, this.notes] = [outcome.problems, outcome.notes];
     if (outcome.type === "update") [this.time, this.tracked] = [outcome.time, outcome.modes];
   }
 

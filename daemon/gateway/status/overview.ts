@@ -4,7 +4,6 @@ import { version } from "../../../package.json";
 import type { AlarmBoard } from "../../analysis/alarms/board";
 import type { GatewayOverview } from "../../page/documents/documents";
 import { boardRecord } from "../../reports/board-records";
-import { problemsOf } from "../../reports/mqtt/payloads";
 import type { PartsHealth } from "../../reports/mqtt/topics";
 import { rounded } from "../../reports/records";
 import { now } from "../now";
@@ -21,9 +20,11 @@ export interface Observed {
   latest: Latest;
   vitals: VitalSigns;
   health(): PartsHealth;
+  /** What an engineer should know of, though it may be meant. */
+  notes(): string[];
 }
 
-export function overviewOf({ config, board, thresholds, latest, health, vitals }: Observed): GatewayOverview {
+export function overviewOf({ config, board, thresholds, latest, health, notes, vitals }: Observed): GatewayOverview {
   const parts = health();
   const { site, mqtt } = config();
   const { uptimeS } = now();
@@ -46,6 +47,7 @@ export function overviewOf({ config, board, thresholds, latest, health, vitals }
     }),
     uplink: mqtt ? { connected: parts.uplink.connected, queuedEvents: parts.uplink.queuedEvents } : null,
     lagS: parts.analysis.lagS,
-    problems: problemsOf(parts).flatMap((problem) => problem ?? []),
+    problems: parts.problems,
+    notes: notes(),
   };
 }

@@ -1,6 +1,12 @@
 /** Carries out the commands that come from the broker, records each as an event, and replies. */
-import { listCaptures, readCapturePiece } from "../../../drivers/captures/retrieval";
+import {
+  type CaptureList,
+  type CapturePiece,
+  listCaptures,
+  readCapturePiece,
+} from "../../../drivers/captures/retrieval";
 import { InputError } from "../../../drivers/samples/input-error";
+import { type Disk, DiskBusy } from "../../../drivers/store/disk";
 import type { Payloads } from "../../reports/mqtt/topics";
 import { type Command, type CommandReply, refusal } from "../../reports/operator/commands";
 import {
@@ -15,6 +21,7 @@ import { now } from "../now";
 
 export interface CommandContext {
   capturesFolder: string;
+  disk: Disk;
   obey(command: Command): CommandReply;
   record(command: CommandRecord): void;
   reply(reply: Payloads["reply"]): void;
@@ -29,13 +36,9 @@ export interface CommandQueue {
 
 type CaptureCommand = Exclude<RemoteCommand, Command>;
 
-const MAX_WAITING_READS = 16;
-
 export function openCommandQueue(limits: CommandLimits, context: CommandContext): CommandQueue {
-  const { capturesFolder, obey, record, reply, warn } = context;
+  const { capturesFolder, disk, obey, record, reply, warn } = context;
   const judge = commandGate(limits);
-  let reads = 0;
-  let lastRead = Promise.resolve();
   let closed = false;
 
   function finish(sender: Sender, request: RemoteCommand | null, result: RemoteResult): void {
@@ -46,28 +49,21 @@ export function openCommandQueue(limits: CommandLimits, context: CommandContext)
 
   async function read(command: CaptureCommand): Promise<RemoteResult> {
     try {
-      const found = await (command.command === "list-captures"
-        ? listCaptures(capturesFolder, command.after)
-        : readCapturePiece(capturesFolder, command.name, command.offsetBytes, command.lengthBytes));
+      const found = await disk.read<CaptureList | CapturePiece>(() =>
+        command.command === "list-captures"
+          ? listCaptures(capturesFolder, command.after)
+          : readCapturePiece(capturesFolder, command.name, command.offsetBytes, command.lengthBytes),
+      );
       return { v: 1, ok: true, ...found };
     } catch (error) {
-      if (error instanceof InputError) return refusal(error.message);
+      if (error instanceof InputError || error instanceof DiskBusy) return refusal(error.message);
       return refusal(`the captures cannot be read: ${(error as NodeJS.ErrnoException).code}`);
     }
   }
 
-  function carryOut(sender: Sender, command: RemoteCommand): void {
-    if (command.command !== "list-captures" && command.command !== "fetch-capture")
-      finish(sender, command, obey(command));
-    else if (reads >= MAX_WAITING_READS) finish(sender, command, refusal("the disk is busy; try again"));
-    else {
-      reads++;
-      // Reads run one at a time, so that a disk that hangs cannot take up all of Node's file threads.
-      lastRead = lastRead.then(async () => {
-        finish(sender, command, await read(command));
-        reads--;
-      });
-    }
+  async function carryOut(sender: Sender, command: RemoteCommand): Promise<void> {
+    const isRead = command.command === "list-captures" || command.command === "fetch-capture";
+    finish(sender, command, isRead ? await read(command) : obey(command));
   }
 
   return {
@@ -75,7 +71,7 @@ export function openCommandQueue(limits: CommandLimits, context: CommandContext)
       if (closed) return;
       const verdict = judge(payload, retained, now());
       if (verdict.action === "ignore") warn(`a remote command is ignored: ${verdict.reason}`);
-      else if (verdict.action === "obey") carryOut(verdict.sender, verdict.command);
+      else if (verdict.action === "obey") void carryOut(verdict.sender, verdict.command);
       else finish(verdict.sender, null, refusal(verdict.reason));
     },
     close() {

@@ -3,7 +3,7 @@ import { brokerUrls } from "../../../config/broker";
 import type { Config } from "../../../config/schema";
 import type { Message, startUplink, UplinkStatus } from "../../../drivers/mqtt/uplink";
 import { payloadEncoder } from "../../reports/mqtt/payloads";
-import { type Publication, topicPath } from "../../reports/mqtt/topics";
+import { type Order, type Publication, topicPath } from "../../reports/mqtt/topics";
 import type { SparingLog } from "../log/sparing-log";
 import type { Outbox } from "../state/outbox";
 
@@ -24,13 +24,14 @@ export interface PublisherContext {
   connect: typeof startUplink;
   outbox: Outbox;
   log: SparingLog;
+  nextOrder(): Order;
   /** Never called unless commands are enabled. */
   onCommand(payload: Buffer, retained: boolean): void;
 }
 
 export function startPublisher(
   { site, mqtt }: PublisherSettings,
-  { connect, outbox, log, onCommand }: PublisherContext,
+  { connect, outbox, log, nextOrder, onCommand }: PublisherContext,
 ): Publisher {
   const encode = payloadEncoder(mqtt.encoding);
   const messageOf = (publication: Publication): Message => ({
@@ -42,7 +43,12 @@ export function startPublisher(
     access: mqtt,
     clientId: `modewatch-${site}`,
     keepaliveS: mqtt.keepaliveS,
-    disconnectMessage: messageOf({ topic: "status", payload: { v: 1, state: "offline" } }),
+    presence() {
+      const order = nextOrder();
+      const saying = (state: "online" | "offline"): Message =>
+        messageOf({ topic: "status", payload: { v: 1, state, order } });
+      return { connectMessage: saying("online"), disconnectMessage: saying("offline") };
+    },
     events: { topic: topicPath(site, "events"), spool: outbox.events },
     history: { topic: topicPath(site, "history"), spool: outbox.history },
     backlogBytesPerS: mqtt.backlog.bytesPerS,
@@ -65,7 +71,11 @@ export function startPublisher(
       uplink.wake();
       return;
     }
-    const message = messageOf(publication);
+    const message = messageOf(
+      publication.topic === "alarms"
+        ? { topic: "alarms", payload: { ...publication.payload, order: nextOrder() } }
+        : publication,
+    );
     if (publication.topic === "modes") keepIfCutOff(publication.payload.time, message);
     if (publication.topic === "modes" || publication.topic === "health") uplink.summarise(message);
     else if (publication.topic === "reply") uplink.reply(message);

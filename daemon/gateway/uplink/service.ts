@@ -1,4 +1,5 @@
 /** The daemon's link to the broker: publications go out, and commands come in. */
+import type { Order } from "../../reports/mqtt/topics";
 import type { Core } from "../core";
 import type { Part } from "../part";
 import { Restartable } from "../restartable";
@@ -8,16 +9,19 @@ import { type PublisherContext, type PublisherSettings, startPublisher } from ".
 
 type UplinkSettings = PublisherSettings & Pick<PublisherContext, "connect">;
 
-export function uplinkPart({ config, outbox, log, obey, record, present }: Core): Part {
+export function uplinkPart({ config, state: { outbox, run }, disk, log, obey, record, present }: Core): Part {
+  let count = 0;
+  const nextOrder = (): Order => [run, ++count];
   const uplink = new Restartable(({ connect, ...settings }: UplinkSettings) => {
     const commands = openCommandQueue(settings.mqtt.commands, {
       capturesFolder: capturesFolder(config().stateDir),
+      disk,
       obey,
       record: (command) => record({ type: "command", command }),
       reply: (payload) => publisher.publish({ topic: "reply", payload }),
       warn: log.warn,
     });
-    const publisher = startPublisher(settings, { connect, outbox, log, onCommand: commands.take });
+    const publisher = startPublisher(settings, { connect, outbox, log, nextOrder, onCommand: commands.take });
     present().forEach(publisher.publish);
     return { ...publisher, commands };
   });
@@ -28,6 +32,10 @@ export function uplinkPart({ config, outbox, log, obey, record, present }: Core)
     },
     takePublications(publications) {
       for (const publication of publications) uplink.running?.publish(publication);
+    },
+    supervise() {
+      // An event that waits for a sync is sent from memory once the disk counts as hung.
+      if (disk.isHung) outbox.events.onReady();
     },
     health: () => (uplink.running ? { uplink: uplink.running.status() } : {}),
     stop: () => uplink.running?.commands.close(),

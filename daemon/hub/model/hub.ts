@@ -16,7 +16,11 @@ export interface News {
   modes: WideMode[] | null;
 }
 
-export const SUBSCRIPTIONS = TOPICS.map((topic) => `modewatch/+/${topic}`);
+export const SUBSCRIPTIONS = {
+  queued: "modewatch/+/events",
+  /** The most needed come first. */
+  retained: ["alarms", "status", "meta", "modes", "health"].map((topic) => `modewatch/+/${topic}`),
+};
 
 const MAX_SITES = 5000;
 const MAX_SITE_NAME_LENGTH = 64;

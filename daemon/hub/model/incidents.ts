@@ -59,10 +59,8 @@ export class Incidents {
     const lastTime = clearedAt ?? Math.max(time, raisedAt);
     const incident = this.find(site, alarm, frequencyHz, lastTime, isCurrent) ?? this.open(site, frequencyHz, raisedAt);
     const before = incident.members.get(site);
-    const isSame = before?.worst.id === alarm.id;
-    const isActive = isCurrent
-      ? clearedAt === null || (!isSame && Boolean(before?.isActive))
-      : Boolean(before?.isActive);
+    // Only `keepOnly` ends a site's part, since the site may list another alarm of this frequency that is active.
+    const isActive = (isCurrent && clearedAt === null) || Boolean(before?.isActive);
     const worst = before ? worseOf(before.worst, alarm) : alarm;
     incident.members.set(site, { site, worst, isActive, lastTime: Math.max(lastTime, before?.lastTime ?? lastTime) });
     incident.activeCount += Number(isActive) - Number(before?.isActive ?? false);

@@ -5,10 +5,12 @@
 import * as z from "zod";
 import { printable } from "../../../drivers/samples/input-error";
 import { decodeHealth, decodeModes, isCompact, type Legend } from "../../reports/mqtt/compact";
+import type { PartsHealth } from "../../reports/mqtt/topics";
+import { problemsOf } from "../../reports/problems";
 
 /** This is several times the size of the `meta` message of a site with a thousand channels. */
 export const MAX_PAYLOAD_BYTES = 512 << 10;
-const MAX_TEXT_LENGTH = 500;
+const MAX_TEXT_LENGTH = 600;
 
 const text = z.string().transform((value) => printable(value.slice(0, MAX_TEXT_LENGTH)));
 const figure = z.number().min(-1e15).max(1e15);
@@ -68,6 +70,8 @@ const alarm = z.object({
 });
 
 const v = z.literal(1);
+/** A gateway of the first release sends none. */
+const order = z.tuple([figure, figure]).optional();
 const leaf = z.union([figure, text, z.boolean(), z.null()]);
 const MAX_LEAVES = 24;
 /** Keeps the plain values of an object, and drops its nested objects and arrays. */
@@ -82,7 +86,7 @@ const leaves = z.preprocess(
 );
 
 const SCHEMAS = {
-  status: z.object({ v, state: z.enum(["online", "offline"]) }),
+  status: z.object({ v, state: z.enum(["online", "offline"]), order }),
   meta: z.object({
     v,
     version: word,
@@ -92,7 +96,7 @@ const SCHEMAS = {
     channels: listOf(z.object({ name: z.string().max(1000), unit: word }), 8000),
   }),
   modes: z.object({ v, time: known, modes: listOf(mode, 32) }),
-  alarms: z.object({ v, time: known, alarms: listOf(alarm, 100) }),
+  alarms: z.object({ v, time: known, alarms: listOf(alarm, 100), order }),
   events: z.object({
     v,
     seq: figure,
@@ -102,7 +106,15 @@ const SCHEMAS = {
     step: leaves.optional(),
     ringdown: z.object({ start: figure, end: figure, r2: figure, modes: listOf(leaves, 4) }).optional(),
   }),
-  health: z.object({ v, time: figure, links: listOf(leaves, 64), analysis: leaves, uplink: leaves, host: leaves }),
+  health: z.object({
+    v,
+    time: figure,
+    links: listOf(leaves, 64),
+    analysis: leaves,
+    uplink: leaves,
+    host: leaves,
+    problems: listOf(text, 24).default([]),
+  }),
 };
 
 export type Topic = keyof typeof SCHEMAS;
@@ -117,8 +129,20 @@ export function readMessage<Name extends Topic>(topic: Name, payload: Buffer, le
   if (payload.length > MAX_PAYLOAD_BYTES)
     throw new Error(`it has ${payload.length} bytes; the limit is ${MAX_PAYLOAD_BYTES}`);
   const decoder = isCompact(payload) && (topic === "modes" ? decodeModes : topic === "health" ? decodeHealth : null);
-  const result = SCHEMAS[topic].safeParse(decoder ? decoder(payload, legend) : JSON.parse(payload.toString()));
+  const document = decoder ? decoder(payload, legend) : JSON.parse(payload.toString());
+  const result = SCHEMAS[topic].safeParse(topic === "health" ? withProblems(document) : document);
   if (result.success) return result.data as Documents[Name];
   const [{ path, message }] = result.error.issues;
   throw new Error(`${path.join(".")}: ${message}`);
+}
+
+/** In JSON, a gateway of the first release gives each part's problem in that part's own field, and no list. */
+function withProblems(health: unknown): unknown {
+  try {
+    return "problems" in Object(health)
+      ? health
+      : { ...Object(health), problems: problemsOf(health as PartsHealth, []) };
+  } catch {
+    return health;
+  }
 }

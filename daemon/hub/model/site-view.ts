@@ -2,13 +2,12 @@
 import { messageOf, printable } from "../../../drivers/samples/input-error";
 import { isCompact } from "../../reports/mqtt/compact";
 import { type Documents, readMessage, type SiteAlarm, type SiteMode, type Topic } from "./messages";
+import { compareOrders, Newest, type Stamp } from "./newest";
+import { Presence } from "./presence";
 
 export type SiteState = "online" | "stale" | "offline";
 
-export interface Arrival {
-  /** The broker's index in the hub's list of brokers. */
-  broker: number;
-  isRetained: boolean;
+export interface Arrival extends Pick<Stamp, "broker" | "isRetained"> {
   hostTime: number;
 }
 
@@ -28,6 +27,8 @@ export interface SiteRecord {
   counters: Record<"messages" | "refusedMessages" | "duplicateEvents", number>;
   /** The reason why the last refused message was refused. */
   problem: string | null;
+  /** The site's own list of standing problems, and what the hub lacks of it. */
+  problems: string[];
 }
 
 /** A site's rate limit, which is far above the rate at which it sends a backlog. A unit is a message or a kibibyte. */
@@ -36,18 +37,25 @@ const RATE = { perS: 200, burst: 4000 };
 const REMEMBERED_EVENTS = 256;
 const NO_LEGEND = { channels: [], sources: [] };
 const MAX_PROBLEM_LENGTH = 200;
+/** The hub has asked the broker again by this time. */
+const ALARMS_OVERDUE_S = 30;
+const NO_ALARMS_LIST =
+  "hub: no list of alarms has come from this site, so it may have some. Check the broker's access rules and size limits.";
 
 export class SiteView {
   modes: Documents["modes"] = { v: 1, time: null, modes: [] };
   alarms: SiteAlarm[] = [];
   alarmsTime: number | null = null;
-  private isOnline = true;
-  private readonly onlineAt = new Map<number, boolean>();
-  private lastHeard = Number.NaN;
+  private readonly presence = new Presence();
+  private readonly newest = { meta: new Newest(), modes: new Newest(), alarms: new Newest(), health: new Newest() };
+  /** By the hub's clock. */
+  private readonly heard = { first: Number.NaN, live: Number.NEGATIVE_INFINITY, retained: Number.NEGATIVE_INFINITY };
   private meta: Documents["meta"] | null = null;
   private health: Documents["health"] | null = null;
   /** Retained topics arrive in any order, so the CBOR payloads are kept and decoded again when `meta` arrives. */
   private readonly compact = new Map<"modes" | "health", Buffer>();
+  /** Each broker's list, where it has no order. It comes before the `status` that tells which broker the site uses. */
+  private readonly retainedAlarms = new Map<number, Buffer>();
   private readonly seenEvents = new Set<string>();
   private readonly counters = { messages: 0, refusedMessages: 0, duplicateEvents: 0 };
   private problem: string | null = null;
@@ -56,17 +64,17 @@ export class SiteView {
   constructor(readonly name: string) {}
 
   /** Returns the message's event, unless it has none or is a duplicate. Never throws. */
-  take(topic: Topic, payload: Buffer, { broker, isRetained, hostTime }: Arrival): Documents["events"] | null {
+  take(topic: Topic, payload: Buffer, arrival: Arrival): Documents["events"] | null {
+    const { isRetained, hostTime } = arrival;
     this.counters.messages++;
-    // After a failover, the site's previous broker still holds outdated retained messages. They are ignored.
-    if (topic !== "status" && topic !== "events" && this.isOnline && this.onlineAt.get(broker) === false) return null;
     try {
       this.spend(1 + payload.length / 1024, hostTime);
-      if (topic === "status") this.noteStatus(broker, readMessage(topic, payload, NO_LEGEND).state === "online");
-      const event = topic === "status" ? null : this.apply(topic, payload);
-      // A retained message may be of any age. Only health says when it was written.
-      if (!isRetained || Number.isNaN(this.lastHeard)) this.lastHeard = hostTime;
-      if (isRetained && topic === "health") this.lastHeard = Math.min(hostTime, this.health?.time ?? hostTime);
+      const event = topic === "events" ? this.unlessSeen(readMessage(topic, payload, NO_LEGEND)) : null;
+      if (topic === "status") this.takeStatus(payload, arrival);
+      else if (topic !== "events") this.takeIfNewer(topic, payload, arrival);
+      if (!this.isKnown) this.heard.first = hostTime;
+      if (isRetained) this.heard.retained = hostTime;
+      else this.heard.live = hostTime;
       return event;
     } catch (error) {
       this.counters.refusedMessages++;
@@ -77,11 +85,11 @@ export class SiteView {
 
   /** False until a readable message has arrived under this site's name. */
   get isKnown(): boolean {
-    return !Number.isNaN(this.lastHeard);
+    return !Number.isNaN(this.heard.first);
   }
 
   state(hostTime: number, staleS: number): SiteState {
-    if (!this.isOnline) return "offline";
+    if (!this.presence.isOnline) return "offline";
     return hostTime - this.lastHeard <= staleS ? "online" : "stale";
   }
 
@@ -99,16 +107,27 @@ export class SiteView {
       health: this.health,
       counters: { ...this.counters },
       problem: this.problem,
+      problems: [
+        ...(this.newest.alarms.isKnown || hostTime - this.heard.first < ALARMS_OVERDUE_S ? [] : [NO_ALARMS_LIST]),
+        ...(this.health?.problems ?? []),
+      ],
     };
   }
 
   loseBroker(broker: number): void {
-    this.onlineAt.delete(broker);
+    this.presence.loseBroker(broker);
+    for (const topic of Object.values(this.newest)) topic.loseBroker(broker);
   }
 
-  private noteStatus(broker: number, isOnline: boolean): void {
-    this.onlineAt.set(broker, isOnline);
-    this.isOnline = [...this.onlineAt.values()].includes(true);
+  /**
+   * A retained message may be of any age, so it counts by the times in it. Either the gateway's clock or the frames' may
+   * be wrong, and the later of the two is taken.
+   */
+  private get lastHeard(): number {
+    const { health, heard } = this;
+    if (!health) return Math.max(heard.first, heard.live);
+    const times = [health.time, health.analysis.time, this.modes.time, this.alarmsTime].map(Number);
+    return Math.max(heard.live, Math.min(heard.retained, Math.max(...times.filter(Number.isFinite))));
   }
 
   private spend(units: number, hostTime: number): void {
@@ -117,21 +136,39 @@ export class SiteView {
     if (left < units) throw new Error(`it is too large, or over ${RATE.perS} messages or KiB a second`);
   }
 
-  private apply(topic: Exclude<Topic, "status">, payload: Buffer): Documents["events"] | null {
+  private takeStatus(payload: Buffer, arrival: Arrival): void {
+    this.presence.take(readMessage("status", payload, NO_LEGEND), arrival);
+    for (const [broker, bytes] of [...this.retainedAlarms])
+      if (this.presence.isOnlineAt(broker)) this.takeIfNewer("alarms", bytes, { broker, isRetained: true });
+  }
+
+  private takeIfNewer(topic: keyof SiteView["newest"], payload: Buffer, { broker, isRetained }: Stamp): void {
+    const { presence } = this;
     const legend = this.meta ?? NO_LEGEND;
-    if (topic === "events") return this.unlessSeen(readMessage(topic, payload, legend));
-    if (topic === "alarms") ({ alarms: this.alarms, time: this.alarmsTime } = readMessage(topic, payload, legend));
-    else if (topic === "meta") {
-      this.meta = readMessage(topic, payload, legend);
-      for (const [name, bytes] of [...this.compact]) this.apply(name, bytes);
-    } else {
-      if (topic === "modes") this.modes = readMessage(topic, payload, legend);
-      else this.health = readMessage(topic, payload, legend);
-      // The payload is copied, since it is a view that would keep a whole network buffer alive.
-      if (isCompact(payload)) this.compact.set(topic, Buffer.from(payload));
-      else this.compact.delete(topic);
-    }
-    return null;
+    const document = readMessage(topic, payload, legend);
+    const order = "order" in document ? document.order : undefined;
+    if (topic === "alarms" && !isRetained) this.retainedAlarms.clear();
+    else if (topic === "alarms" && !order) this.retainedAlarms.set(broker, Buffer.from(payload));
+    // After a failover, the site's previous broker still holds outdated retained messages.
+    if (isRetained && !order && presence.isOnline && presence.isOnlineAt(broker) === false) return;
+    const [time, before] = ["time" in document ? document.time : undefined, this.newest[topic].order];
+    if (!this.newest[topic].accepts({ broker, isRetained, order, time }, presence.isOnlineAt)) return;
+    if (order && !isRetained && (!before || compareOrders(order, before) !== 0)) presence.noteAlive(order);
+
+    if ("alarms" in document) ({ alarms: this.alarms, time: this.alarmsTime } = document);
+    else if ("channels" in document) {
+      this.meta = document;
+      for (const [name, bytes] of this.compact) this.hold(readMessage(name, bytes, document));
+    } else this.hold(document);
+    if (topic !== "modes" && topic !== "health") return;
+    // The payload is copied, since it is a view that would keep a whole network buffer alive.
+    if (isCompact(payload)) this.compact.set(topic, Buffer.from(payload));
+    else this.compact.delete(topic);
+  }
+
+  private hold(document: Documents["modes" | "health"]): void {
+    if ("modes" in document) this.modes = document;
+    else this.health = document;
   }
 
   /** Events are compared by time as well as by number, since a site that has lost its disk counts from 1 again. */

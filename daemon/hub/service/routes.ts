@@ -49,7 +49,9 @@ function overviewOf(hub: Hub, broker: BrokerState, time: number): HubOverview {
     version,
     time: Math.round(time),
     broker,
-    sites: hub.sites(time).map(({ site, state, lastHeard, location }) => ({ site, state, lastHeard, location })),
+    sites: hub
+      .sites(time)
+      .map(({ site, state, lastHeard, location, problems }) => ({ site, state, lastHeard, location, problems })),
     modes: [...widest, ...largestLines(lines, SHOWN.lines)].map(({ sites, ...mode }) => ({
       ...mode,
       siteCount: sites.length,

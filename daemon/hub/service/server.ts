@@ -39,7 +39,7 @@ export function startHubServer({ urls, access, clientId, staleS, http, onBroker,
       url,
       access,
       clientId,
-      topics: SUBSCRIPTIONS,
+      filters: SUBSCRIPTIONS,
       maxPacketBytes: MAX_PAYLOAD_BYTES + PACKET_HEAD_BYTES,
       onMessage: (topic, payload, isRetained) =>
         hub.take(topic, payload, { broker: index, isRetained, hostTime: now() }),

@@ -90,6 +90,7 @@ export interface GatewayOverview {
   uplink: { connected: boolean; queuedEvents: number } | null;
   lagS: number;
   problems: string[];
+  notes: string[];
 }
 
 export interface HubOverview {
@@ -98,7 +99,7 @@ export interface HubOverview {
   version: string;
   time: number;
   broker: { connected: boolean; problem: string | null };
-  sites: Pick<SiteRecord, "site" | "state" | "lastHeard" | "location">[];
+  sites: Pick<SiteRecord, "site" | "state" | "lastHeard" | "location" | "problems">[];
   modes: (Omit<WideMode, "sites"> & { siteCount: number })[];
   alarms: (Pick<SiteAlarm, "id" | "kind" | "level" | "message" | "raisedAt" | "shelvedUntil"> & { site: string })[];
   incidents: Incident[];

@@ -60,10 +60,15 @@ export function encodeModes({ time, modes }: Payloads["modes"], { channels }: Le
   return encode([VERSION, second, layoutId(channels), rows]);
 }
 
-export function encodeHealth(
-  { time, links, analysis, uplink, outputs, host }: Payloads["health"],
-  problems: string[],
-): Uint8Array {
+export function encodeHealth({
+  time,
+  links,
+  analysis,
+  uplink,
+  outputs,
+  host,
+  problems,
+}: Payloads["health"]): Uint8Array {
   const mebibytes = (bytes: number | null): number | null => scaled(bytes, 2 ** -20);
   return encode([
     VERSION,

@@ -41,12 +41,7 @@ export class Publications {
 
   /** Returns the present state for a new uplink. It replaces the messages that an earlier uplink left retained. */
   present(): Publication[] {
-    return [
-      { topic: "status", payload: { v: 1, state: "online" } },
-      this.meta(),
-      { topic: "modes", payload: this.modes },
-      this.alarms(this.alarmsTime),
-    ];
+    return [this.meta(), { topic: "modes", payload: this.modes }, this.alarms(this.alarmsTime)];
   }
 
   take(outcome: Outcome): Publication[] {
@@ -76,6 +71,7 @@ export class Publications {
         const step = stepRecord(outcome.step);
         return [{ topic: "events", payload: { v: 1, seq: ++this.lastSeq, time: step.time, type: "step", step } }];
       }
+      case "setup":
       case "levels":
       case "modes":
       case "warning":

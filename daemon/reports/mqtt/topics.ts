@@ -61,8 +61,12 @@ export interface ThresholdsRecord {
   changes: ThresholdChange[];
 }
 
+/** The daemon's run, and a count within it. Of two messages on one topic, the one with the higher pair is the later. */
+export type Order = [run: number, count: number];
+
 export interface Payloads {
-  status: { v: 1; state: "online" | "offline" };
+  /** A connection's `online` and `offline` have the same order. */
+  status: { v: 1; state: "online" | "offline"; order: Order };
   meta: {
     v: 1;
     site: string;
@@ -75,7 +79,8 @@ export interface Payloads {
     channels: ChannelInfo[];
   };
   modes: { v: 1; time: number | null; modes: Mode[] };
-  alarms: { v: 1; time: number | null; alarms: BoardAlarm[] };
+  /** The uplink adds the order. */
+  alarms: { v: 1; time: number | null; alarms: BoardAlarm[]; order?: Order };
   events: { v: 1; seq: number; time: number } & (
     | { type: BoardEvent["type"]; alarm: BoardAlarm }
     | { type: "ringdown"; ringdown: Ringdown }
@@ -96,6 +101,8 @@ export interface Payloads {
     controlProblem: string | null;
     httpProblem: string | null;
     configProblem: string | null;
+    /** Every standing problem, with its cause and what to do. */
+    problems: string[];
     host: HostFigures;
   };
 }

@@ -1,4 +1,5 @@
 /** Configurations that between them use every key and every choice, and what `check` prints for each. */
+import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Program, Rig } from "../rig/rig";
@@ -83,6 +84,7 @@ const CONFIGURATIONS: object[] = [
     logLevel: "debug",
     mqtt: { ...MQTT, username: "ridge", passwordEnv: "BROKER_PASSWORD", protocolVersion: "3.1.1", encoding: "json" },
   },
+  ...["json", "text"].map((logFormat) => ({ ...SMALLEST, logFormat })),
   ...["info", "error", "silent"].map((logLevel) => ({ ...SMALLEST, logLevel })),
   {
     ...SMALLEST,
@@ -98,11 +100,19 @@ const CONFIGURATIONS: object[] = [
 /** The defaults of these sections follow the analysis, and may change with it. All other defaults are held. */
 const TUNED_SECTIONS = ["analysis", "alarms"];
 
+/** The files that a recorded configuration names are not on this machine. `check` may say so, but may find nothing else. */
 export function checkOutput(program: Program, given: object): Promise<object> {
-  return Rig.use((rig) => {
+  return Rig.use(async (rig) => {
     const path = join(rig.folder(), "modewatch.yaml");
     writeFileSync(path, JSON.stringify(given));
-    return rig.json<object>(program, "check", "-c", path);
+    const { status, stdout, stderr } = spawnSync(process.execPath, [program.path, "check", "-c", path, "--json"], {
+      encoding: "utf8",
+    });
+    const faults = stderr.split("\n").filter((line) => line.startsWith("  "));
+    const lacksOnlyFiles =
+      faults.length > 0 && faults.every((line) => / \/etc\/modewatch\/\S+: no such file$/.test(line));
+    if (status !== 0 && !lacksOnlyFiles) throw new Error(`modewatch check ended with ${status}: ${stderr}`);
+    return JSON.parse(stdout);
   });
 }
 

@@ -33,7 +33,10 @@ const KINDS = ["oscillation", "band"];
 export async function observeModbus(rig: Rig, gateway: Gateway, port: number, seen: Observations): Promise<number> {
   async function pictureNow(): Promise<Picture> {
     const { outputs } = await gateway.get<Health>("/api/health");
-    return { ...(await gateway.get<Overview>("/api/overview")), isValid: outputs.valid };
+    const overview = await gateway.get<Overview>("/api/overview");
+    // The fault bit is for the gateway's own parts. The list also has the problems of its streams, uplink and rules.
+    const problems = overview.problems.filter((problem) => !/^(stream |uplink: |configuration: )/.test(problem));
+    return { ...overview, problems, isValid: outputs.valid };
   }
   const lasting = ({ time, modes, alarms, problems, isValid }: Picture) => [time, modes, alarms, problems, isValid];
   const [before, reading, after] = await rig.until("a Modbus reading during which nothing changes", async () => {

@@ -1,21 +1,23 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
 import { askDaemon, serveControl } from "../../../drivers/control/socket";
+import { Disk } from "../../../drivers/store/disk";
 import { scratchFolder } from "../../support/files";
 import { until } from "../../support/processes";
 
 async function serve(folder, name = "first") {
   const server = serveControl(
+    new Disk(),
     folder,
     (request) => ({ name, request }),
     (error) => ({ error }),
     () => {},
   );
   onTestFinished(() => server.close());
-  await until(() => existsSync(join(folder, "control.sock")));
+  await server.claimed.catch(() => {});
   return server;
 }
 
@@ -48,6 +50,7 @@ test("a second daemon does not take the socket until the first daemon ends", asy
   const folder = scratchFolder();
   const first = await serve(folder);
   const second = await serve(folder, "second");
+  await expect(second.claimed).rejects.toThrow("another daemon");
   await until(() => second.problem());
   expect(second.problem()).toMatch(/another daemon/);
   expect(await askDaemon(folder, 1)).toMatchObject({ name: "first" });

@@ -29,7 +29,7 @@ test("a long message on a slow link is not timed out by the pings that wait behi
     const messageId = received.findLast(({ cmd }) => cmd === "publish")?.messageId;
     return isThrough && packet.cmd !== "disconnect" ? { cmd: "puback", messageId } : undefined;
   });
-  const { uplink, enqueue, problems } = uplinkTo(`mqtt://${broker}`, { keepaliveS: 2 });
+  const { uplink, enqueue, problems } = await uplinkTo(`mqtt://${broker}`, { keepaliveS: 2 });
   enqueue("0".repeat(50_000));
   await until(() => uplink.status().queuedEvents === 0 || problems.length > 0);
   expect(problems).toEqual([]);
@@ -37,10 +37,12 @@ test("a long message on a slow link is not timed out by the pings that wait behi
 
 test("a password without a user is not blamed on the broker", async () => {
   const url = `mqtt://:hunter2@${await brokerThat()}`;
-  const { problems } = uplinkTo(url);
+  const { problems } = await uplinkTo(url);
   const hubProblems = [];
   const onState = (problem) => hubProblems.push(problem);
-  onTestFinished(startSubscriber({ url, access: {}, topics: ["t"], maxPacketBytes: 1000, onState }).close);
+  onTestFinished(
+    startSubscriber({ url, access: {}, filters: { queued: "t", retained: [] }, maxPacketBytes: 1000, onState }).close,
+  );
   await until(() => problems.length > 0 && hubProblems.length > 0);
   for (const [problem] of [problems, hubProblems]) expect(problem).toMatch(/^mqtt:[/\d.:]+ Username is required/);
 });

@@ -42,7 +42,7 @@ test.for(["3.1.1", "5"])(
       certFile: path("stranger.crt"),
       keyFile: path("stranger.key"),
     };
-    const { enqueue, problems, uplink } = uplinkTo(certificateUrl, { access });
+    const { enqueue, problems, uplink } = await uplinkTo(certificateUrl, { access });
     enqueue("1");
     await until(() => problems.length > 0);
     expect(problems[0]).toMatch(/client certificate/);
@@ -75,7 +75,7 @@ test("with MQTT 5, an event that the rules deny is kept and reported", async ({ 
   needs(skip, ...PEERS);
   const { path, url } = await startShippedBroker();
   const access = { protocolVersion: "5", caFile: path("ca.crt") };
-  const { uplink, enqueue, problems } = uplinkTo(url.replace("//", "//vale:vale-secret@"), { access });
+  const { uplink, enqueue, problems } = await uplinkTo(url.replace("//", "//vale:vale-secret@"), { access });
   enqueue("1");
   await until(() => problems.length >= 2);
   expect(problems[1]).toMatch(/ridge.events was refused; check the broker's access rules.*Not authorized/);

@@ -4,28 +4,28 @@ import { expect, test } from "vitest";
 import { makeFolder } from "../../../drivers/store/folder";
 import { scratchFolder } from "../../support/files";
 
-test("a folder is made with its parents, and left alone if it is there", () => {
+test("a folder is made with its parents, and left alone if it is there", async () => {
   const path = join(scratchFolder(), "state", "events");
-  makeFolder(path);
+  await makeFolder(path);
   writeFileSync(join(path, "kept"), "");
-  makeFolder(path);
+  await makeFolder(path);
   expect(readdirSync(path)).toEqual(["kept"]);
 });
 
-test("a file in the way is an error", () => {
+test("a file in the way is an error", async () => {
   const path = join(scratchFolder(), "state");
   writeFileSync(path, "");
-  expect(() => makeFolder(path)).toThrow("EEXIST");
-  expect(() => makeFolder(join(path, "events"))).toThrow("ENOTDIR");
+  await expect(makeFolder(path)).rejects.toThrow("EEXIST");
+  await expect(makeFolder(join(path, "events"))).rejects.toThrow("ENOTDIR");
 });
 
 test.runIf(process.platform === "linux")(
   "a parent that was removed while in use is an error, not an endless loop",
-  () => {
+  async () => {
     const parent = scratchFolder();
     const handle = openSync(parent, "r");
     rmdirSync(parent);
-    expect(() => makeFolder(`/proc/self/fd/${handle}/state/events`)).toThrow("ENOENT");
+    await expect(makeFolder(`/proc/self/fd/${handle}/state/events`)).rejects.toThrow("ENOENT");
     closeSync(handle);
   },
 );

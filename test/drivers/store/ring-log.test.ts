@@ -5,10 +5,12 @@ import { expect, test, vi } from "vitest";
 import { encodeRecord } from "../../../drivers/store/log-record";
 import { RingLog } from "../../../drivers/store/ring-log";
 import { Spool } from "../../../drivers/store/spool";
+import { quickDisk } from "../../support/disks";
 import { scratchFolder } from "../../support/files";
 
 const MAX_BYTES = 3200;
-const open = (folder, warn = expect.unreachable) => new RingLog({ folder, maxBytes: MAX_BYTES, holds: "past", warn });
+const open = (folder, warn = expect.unreachable) =>
+  new RingLog({ disk: quickDisk(), folder, maxBytes: MAX_BYTES, holds: "past", warn });
 const add = (log, ...texts) => log.append(texts.map((text) => Buffer.from(text)));
 const bytesIn = (folder) => readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 /** Each takes 100 bytes on disk. */
@@ -31,7 +33,7 @@ test("through any run of appends and restarts it gives back the newest entries b
       const all = [];
       for (const [payloads, restarts] of turns) {
         all.push(...payloads.map((bytes) => Buffer.from(bytes)));
-        log.append(all.slice(-payloads.length));
+        await log.append(all.slice(-payloads.length));
         if (restarts) log = open(folder);
         const kept = await payloadsOf(log.newestFirst());
         expect(kept).toEqual(all.slice(-kept.length));
@@ -50,10 +52,17 @@ test("it opens a spool's files, without what was released or repeated, and a spo
   writeFileSync(join(folder, "000000000001.log"), Buffer.concat([1, 2, 3].map(entry)));
   writeFileSync(join(folder, "000000000003.log"), Buffer.concat([entry(3), entry(4), released]));
   const log = open(folder);
-  add(log, "event 5");
+  await add(log, "event 5");
   const expected = ["event 2", "event 3", "event 4", "event 5"];
   expect(await textsIn(log)).toEqual(expected);
-  const spool = new Spool({ folder, maxBytes: MAX_BYTES, holds: "past", warn: expect.unreachable });
+  const spool = await Spool.open({
+    disk: quickDisk(),
+    lane: "events",
+    folder,
+    maxBytes: MAX_BYTES,
+    holds: "past",
+    warn: expect.unreachable,
+  });
   expect(spool.waiting.map(({ payload }) => String(payload))).toEqual(expected);
 });
 
@@ -63,11 +72,11 @@ test("without a disk it keeps the newest entries in memory, says so once, and ca
   const warn = vi.fn();
   const log = open(join(blocked, "journal"), warn);
   const texts = numbered(50);
-  for (const text of texts.slice(0, -1)) add(log, text);
+  for (const text of texts.slice(0, -1)) await add(log, text);
   expect(await textsIn(log)).toEqual(texts.slice(-33, -1));
   expect(warn.mock.calls).toEqual([[expect.stringContaining("wait in memory")]]);
   rmSync(blocked);
-  add(log, texts.at(-1));
+  await add(log, texts.at(-1));
   expect(warn).toHaveBeenLastCalledWith(expect.stringContaining("can be written again"));
   expect(await textsIn(open(join(blocked, "journal")))).toEqual(texts.slice(-32));
 });
@@ -75,18 +84,18 @@ test("without a disk it keeps the newest entries in memory, says so once, and ca
 test("it carries on when its folder is removed", async () => {
   const folder = scratchFolder();
   const log = open(folder);
-  add(log, ...numbered(5));
+  await add(log, ...numbered(5));
   rmSync(folder, { recursive: true });
-  add(log, "next");
+  await add(log, "next");
   expect([await textsIn(log), await textsIn(open(folder))]).toEqual([["next"], ["next"]]);
 });
 
 test("entries that are appended during a reading are not given, and those that make room are passed over", async () => {
   const log = open(scratchFolder());
   const texts = numbered(41);
-  add(log, ...texts.slice(0, 31));
+  await add(log, ...texts.slice(0, 31));
   const files = log.newestFirst();
   await files.next();
-  add(log, ...texts.slice(31));
+  await add(log, ...texts.slice(31));
   expect((await payloadsOf(files)).map(String)).toEqual(texts.slice(10, 31));
 });

@@ -5,16 +5,21 @@ import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { encodeRecord, scanRecords } from "../../../drivers/store/log-record";
 import { Spool } from "../../../drivers/store/spool";
+import { quickDisk } from "../../support/disks";
 import { scratchFolder } from "../../support/files";
 
 const FIRST = "000000000001.log";
-const open = (folder, warn = () => {}, maxBytes = 1e6) => new Spool({ folder, maxBytes, holds: "events", warn });
-const add = (spool, payload = `event ${spool.lastSeq + 1}`) => spool.append([{ seq: spool.lastSeq + 1, payload }]);
+const open = (folder, warn = () => {}, maxBytes = 1e6) =>
+  Spool.open({ disk: quickDisk(), lane: "events", folder, maxBytes, holds: "events", warn });
+const add = (spool, payload = `event ${spool.lastSeq + 1}`) => {
+  spool.append([{ seq: spool.lastSeq + 1, payload }]);
+  return spool.synced();
+};
 const seqs = (spool) => spool.waiting.map(({ seq }) => seq);
 const record = (seq, payload = `event ${seq}`) => encodeRecord({ kind: "entry", seq, payload: Buffer.from(payload) });
 const bytesIn = (folder) => readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 
-test("format version 1 opens", () => {
+test("format version 1 opens", async () => {
   const folder = scratchFolder();
   writeFileSync(
     join(folder, FIRST),
@@ -23,25 +28,26 @@ test("format version 1 opens", () => {
       "hex",
     ),
   );
-  expect(open(folder, expect.unreachable).waiting).toEqual([{ seq: 8, payload: Buffer.from("{}") }]);
+  expect((await open(folder, expect.unreachable)).waiting).toEqual([{ seq: 8, payload: Buffer.from("{}") }]);
 });
 
-test("a log cut at any byte opens with all its whole records, and can be added to", () => {
+test("a log cut at any byte opens with all its whole records, and can be added to", async () => {
   const folder = scratchFolder();
   const path = join(folder, FIRST);
-  const spool = open(folder);
-  const ends = ["one", "", Buffer.from([0xf5, 0xc1, 1, 0]), "x".repeat(60)].map((payload) => {
-    add(spool, payload);
-    return statSync(path).size;
-  });
+  const spool = await open(folder);
+  const ends = [];
+  for (const payload of ["one", "", Buffer.from([0xf5, 0xc1, 1, 0]), "x".repeat(60)]) {
+    await add(spool, payload);
+    ends.push(statSync(path).size);
+  }
   const whole = readFileSync(path);
   for (let length = 0; length <= whole.length; length++) {
     writeFileSync(path, whole.subarray(0, length));
     const kept = spool.waiting.slice(0, ends.filter((end) => end <= length).length);
-    const cut = open(folder);
+    const cut = await open(folder);
     expect(cut.waiting).toEqual(kept);
-    add(cut, "next");
-    expect(open(folder, expect.unreachable).waiting).toEqual([
+    await add(cut, "next");
+    expect((await open(folder, expect.unreachable)).waiting).toEqual([
       ...kept,
       { seq: kept.length + 1, payload: Buffer.from("next") },
     ]);
@@ -72,22 +78,23 @@ test("records are found among any rubbish", () => {
   );
 });
 
-test("through any run of appends, releases and restarts it is a queue within its bound", () => {
+test("through any run of appends, releases and restarts it is a queue within its bound", async () => {
   const action = fc.oneof(fc.integer({ min: 1, max: 400 }), fc.constantFrom("release", "restart"));
-  fc.assert(
-    fc.property(fc.array(action, { maxLength: 80, size: "max" }), (actions) => {
+  await fc.assert(
+    fc.asyncProperty(fc.array(action, { maxLength: 80, size: "max" }), async (actions) => {
       const folder = scratchFolder();
-      let spool = open(folder, undefined, 3200);
+      let spool = await open(folder, undefined, 3200);
       let lastSeq = 0;
       const model = [];
       for (const next of actions) {
-        if (next === "restart") spool = open(folder, undefined, 3200);
+        if (next === "restart") spool = await open(folder, undefined, 3200);
         else if (next === "release") spool.release(model.shift()?.seq ?? 0);
         else {
           model.push({ seq: ++lastSeq, bytes: next + 44 });
-          add(spool, "x".repeat(next));
+          await add(spool, "x".repeat(next));
           while (model.reduce((sum, { bytes }) => sum + bytes, 0) > 2800) model.shift();
         }
+        await spool.synced();
         expect([seqs(spool), spool.lastSeq]).toEqual([model.map(({ seq }) => seq), lastSeq]);
         expect(bytesIn(folder)).toBeLessThanOrEqual(3200 + 444);
       }
@@ -96,46 +103,49 @@ test("through any run of appends, releases and restarts it is a queue within its
   );
 });
 
-test("a lowered bound keeps the newest, and counts the rest", () => {
+test("a lowered bound keeps the newest, and counts the rest", async () => {
   const folder = scratchFolder();
-  const spool = open(folder);
-  for (let count = 0; count < 20; count++) add(spool, "x".repeat(96));
-  const smaller = open(folder, undefined, 480);
+  const spool = await open(folder);
+  for (let count = 0; count < 20; count++) await add(spool, "x".repeat(96));
+  const smaller = await open(folder, undefined, 480);
   expect([seqs(smaller), smaller.dropped]).toEqual([[18, 19, 20], 17]);
 });
 
-test("a file from a later release is kept aside", () => {
+test("a file from a later release is kept aside", async () => {
   const folder = scratchFolder();
   const bytes = record(1);
   bytes[2] = 2;
   bytes.writeUInt32BE(crc32(bytes.subarray(0, 14)), 14);
   writeFileSync(join(folder, FIRST), bytes);
   const warn = vi.fn();
-  add(open(folder, warn));
+  await add(await open(folder, warn));
   expect(warn.mock.calls).toEqual([[expect.stringContaining("later release")]]);
   expect(readFileSync(join(folder, `${FIRST}.unreadable`))).toEqual(bytes);
 });
 
-test("without a disk it carries on from memory, says so once, and catches up", () => {
+test("without a disk it carries on from memory, says so once, and catches up", async () => {
   const blocked = join(scratchFolder(), "state");
   writeFileSync(blocked, "");
   const warn = vi.fn();
-  const spool = open(join(blocked, "events"), warn);
-  for (let count = 0; count < 3; count++) add(spool);
+  const spool = await open(join(blocked, "events"), warn);
+  for (let count = 0; count < 3; count++) await add(spool);
   spool.release(1);
+  await spool.synced();
   expect([seqs(spool), spool.problem]).toEqual([[2, 3], expect.stringContaining("ENOTDIR")]);
   expect(warn.mock.calls).toEqual([[expect.stringContaining("events wait in memory")]]);
   rmSync(blocked);
   spool.retry();
-  expect([seqs(open(join(blocked, "events"))), spool.problem]).toEqual([[2, 3], null]);
+  await spool.synced();
+  expect([seqs(await open(join(blocked, "events"))), spool.problem]).toEqual([[2, 3], null]);
 });
 
-test("a folder that is removed under it is written anew", () => {
+test("a folder that is removed under it is written anew", async () => {
   const folder = scratchFolder();
-  const spool = open(folder);
-  add(spool);
+  const spool = await open(folder);
+  await add(spool);
   rmSync(folder, { recursive: true });
-  add(spool);
+  await add(spool);
   spool.retry();
-  expect([seqs(open(folder)), spool.problem]).toEqual([[1, 2], null]);
+  await spool.synced();
+  expect([seqs(await open(folder)), spool.problem]).toEqual([[1, 2], null]);
 });

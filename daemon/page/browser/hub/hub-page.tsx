@@ -102,9 +102,11 @@ function stateOf(
     };
   const away = sites.filter(({ state }) => state !== "online").length;
   const troubled = new Set(alarms.filter(({ shelvedUntil }) => shelvedUntil === null).map(({ site }) => site)).size;
+  const faulty = sites.filter(({ state, problems }) => state === "online" && problems.length > 0).length;
   const troubles = [
     away > 0 && `${counted(away, "site")} offline or stale`,
     troubled > 0 && `${counted(troubled, "site")} with an alarm`,
+    faulty > 0 && `${counted(faulty, "site")} with a problem`,
   ].filter(Boolean);
   if (troubles.length > 0)
     return { severity: "alert", text: `No incident, but ${troubles.join(" and ")}, of ${sites.length}.` };

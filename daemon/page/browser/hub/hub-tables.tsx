@@ -126,8 +126,12 @@ export function SiteTable({ overview }: { overview: HubOverview }): VNode {
   const severityAt = (site: string): Severity => severities.get(site) ?? "calm";
   const found = overview.sites
     .filter(({ site, state }) => matches(`${site} ${state}`.toLowerCase()))
-    .sort((a, b) => BY_PRIORITY.indexOf(severityAt(a.site)) - BY_PRIORITY.indexOf(severityAt(b.site)));
-  const rows = found.slice(0, SITES_SHOWN).map(({ site, state, lastHeard }) => {
+    .sort(
+      (a, b) =>
+        BY_PRIORITY.indexOf(severityAt(a.site)) - BY_PRIORITY.indexOf(severityAt(b.site)) ||
+        b.problems.length - a.problems.length,
+    );
+  const rows = found.slice(0, SITES_SHOWN).map(({ site, state, lastHeard, problems }) => {
     const severity = severityAt(site);
     const messages = overview.alarms
       .filter((alarm) => alarm.site === site)
@@ -145,6 +149,11 @@ export function SiteTable({ overview }: { overview: HubOverview }): VNode {
         ),
         lastHeard === null ? "never" : `${durationText(Math.max(0, overview.time - lastHeard))} ago`,
         `${severity === "stale" && messages.length > 0 ? "When last heard: " : ""}${messages.join("; ")}`,
+        <div key="problems">
+          {problems.map((problem) => (
+            <p key={problem}>{problem}</p>
+          ))}
+        </div>,
       ],
     };
   });
@@ -156,7 +165,7 @@ export function SiteTable({ overview }: { overview: HubOverview }): VNode {
   return (
     <Card title="Sites" tools={search}>
       {rows.length > 0 ? (
-        <Table headings={["Site", "State", "Last heard", "Alarms"]} rows={rows} />
+        <Table headings={["Site", "State", "Last heard", "Alarms", "Problems"]} rows={rows} />
       ) : (
         <Empty>{query ? "No site matches." : "There are no sites yet."}</Empty>
       )}

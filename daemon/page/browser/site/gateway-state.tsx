@@ -19,15 +19,17 @@ export function stateOf(overview: GatewayOverview, lostS: number | null): { seve
       text: `Not watching: ${lagS > NOTABLE_LAG_S ? `the analysis is ${durationText(lagS)} behind` : `nothing has been analysed for ${durationText(ageS)}`}. What is shown is old.`,
     };
   const active = overview.alarms.filter(({ clearedAt }) => clearedAt === null);
-  const [highestPriority, ...others] = byPriority(active.filter(({ shelvedUntil }) => shelvedUntil === null));
+  const [highestPriority, ...lesser] = byPriority(active.filter(({ shelvedUntil }) => shelvedUntil === null));
   if (highestPriority)
     return {
       severity: severityOf(highestPriority.level),
-      text: `${highestPriority.message}${others.length > 0 ? `, and ${others.length} more` : ""}`,
+      text: `${highestPriority.message}${lesser.length > 0 ? `, and ${lesser.length} more` : ""}`,
     };
+  const isCutOff = uplink?.connected === false;
+  const others = problems.filter((problem) => !isCutOff || !problem.startsWith("uplink: "));
   const troubles = [
-    ...(uplink?.connected === false ? ["the uplink is down"] : []),
-    ...(problems.length > 0 ? [`the gateway has ${counted(problems.length, "fault")}`] : []),
+    ...(isCutOff ? ["the uplink is down"] : []),
+    ...(others.length > 0 ? [`the gateway has ${counted(others.length, "problem")}`] : []),
     ...(lagS > NOTABLE_LAG_S ? [`the analysis is ${durationText(lagS)} behind`] : []),
   ];
   const calm = active.length > 0 ? `${counted(active.length, "alarm")} shelved` : "No alarm";
@@ -38,7 +40,7 @@ export function stateOf(overview: GatewayOverview, lostS: number | null): { seve
   };
 }
 
-export function Links({ links, uplink, problems }: GatewayOverview): VNode {
+export function Links({ links, uplink }: GatewayOverview): VNode {
   const state = (isWell: boolean, text: string): VNode =>
     isWell ? <span class="muted">{text}</span> : <Badge severity="alert" text={text} />;
   const rows = links.map(({ name, state: linkState, problem, silentS, badFrames, missingSamples }, index) => {
@@ -61,16 +63,31 @@ export function Links({ links, uplink, problems }: GatewayOverview): VNode {
   const uplinkState = uplink
     ? state(uplink.connected, uplink.connected ? "connected" : "down")
     : state(true, "not configured");
-  const faults = problems.map((problem, index) => ({
-    key: `fault ${index}`,
-    cells: ["Gateway", state(false, "fault"), problem],
-  }));
   return (
     <Card title="PMUs and uplink">
       <Table
         headings={["Link", "State", "Notes"]}
-        rows={[...rows, { key: "uplink", cells: ["Uplink", uplinkState, waiting] }, ...faults]}
+        rows={[...rows, { key: "uplink", cells: ["Uplink", uplinkState, waiting] }]}
       />
+    </Card>
+  );
+}
+
+export function Problems({ problems, notes }: GatewayOverview): VNode | null {
+  if (problems.length + notes.length === 0) return null;
+  return (
+    <Card title={problems.length > 0 ? "Problems" : "Notes"}>
+      <ul class="alarms">
+        {[...problems, ...notes].map((text, index) => (
+          <li key={text} class="row">
+            <Badge
+              severity={index < problems.length ? "alert" : "calm"}
+              text={index < problems.length ? "problem" : "note"}
+            />
+            <p class="grow">{text}</p>
+          </li>
+        ))}
+      </ul>
     </Card>
   );
 }

@@ -11,7 +11,7 @@ import { useActions } from "../sign-in";
 import { AlarmList } from "./alarm-list";
 import { byPriority, type Choice, type Subject, subjectOf, tracedChannels } from "./choice";
 import { Details } from "./details";
-import { Links } from "./gateway-state";
+import { Links, Problems } from "./gateway-state";
 import { LineTable } from "./line-table";
 import { ModeTable } from "./mode-table";
 import { useSpan } from "./span";
@@ -112,6 +112,7 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
         {lines.length > 0 && <LineTable lines={lines} choice={subject?.choice} onChoose={setChosen} />}
         {subject?.mode?.spectralLine && details}
       </div>
+      <Problems {...overview} />
       <Links {...overview} />
     </>
   );

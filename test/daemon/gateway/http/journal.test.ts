@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { Journal } from "../../../../daemon/gateway/http/journal";
+import { Disk } from "../../../../drivers/store/disk";
 import { oscillationAlarm } from "../../../support/alarms";
 import { scratchFolder } from "../../../support/files";
 
@@ -18,9 +19,10 @@ async function seqsOf(search) {
 
 test("a search pages through many files, before a restart and after it", async () => {
   const stateDir = scratchFolder();
-  const written = new Journal(stateDir, expect.unreachable);
+  const written = new Journal(new Disk(), stateDir, expect.unreachable);
   written.add(Array.from({ length: 2000 }, (_, at) => raised(at + 1)));
-  for (const journal of [written, new Journal(stateDir, expect.unreachable)]) {
+  await written.saved();
+  for (const journal of [written, new Journal(new Disk(), stateDir, expect.unreachable)]) {
     const searches = [journal.search("", 2, Infinity), journal.search("SÜD", 3, 2001), journal.search("süd", 2, 1200)];
     expect(await Promise.all(searches.map(seqsOf))).toEqual([
       [[1999, 2000], true],
@@ -31,7 +33,7 @@ test("a search pages through many files, before a restart and after it", async (
 });
 
 test("an event of an unknown type is passed over, and events whose numbers start again keep their order", async () => {
-  const journal = new Journal(scratchFolder(), expect.unreachable);
+  const journal = new Journal(new Disk(), scratchFolder(), expect.unreachable);
   journal.add([raised(7), { v: 1, seq: 8, time: 8, type: "of-a-later-release" }, raised(1)]);
   expect(await seqsOf(journal.search("", 10, Infinity))).toEqual([[7, 1], false]);
 });

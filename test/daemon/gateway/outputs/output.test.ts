@@ -1,10 +1,9 @@
 import { expect, test, vi } from "vitest";
 import { outputPart } from "../../../../daemon/gateway/outputs/output";
 import { healthOf } from "../../../../daemon/gateway/status/health";
-import { problemsOf } from "../../../../daemon/reports/mqtt/payloads";
 import { oscillationAlarm } from "../../../support/alarms";
 
-const CORE_HEALTH = { links: [], analysis: {}, valid: true };
+const CORE_HEALTH = { links: [], analysis: {}, valid: true, setupProblems: [] };
 
 async function startedOutput() {
   const driver = { send: vi.fn(), status: () => ({ sent: 0, problem: "no route" }), close: vi.fn(async () => {}) };
@@ -32,7 +31,7 @@ test("a new output shows in the log, the health record and the problems, until a
   onProblem("no route");
   expect([settings, warn.mock.calls]).toEqual([{ number: 7 }, [["pager: no route"]]]);
   expect(healthOf(CORE_HEALTH, [part]).outputs).toMatchObject({ valid: true, pager: { sent: 0 } });
-  expect(problemsOf(healthOf(CORE_HEALTH, [part])).filter(Boolean)).toEqual(["pager: no route"]);
+  expect(healthOf(CORE_HEALTH, [part]).problems).toEqual(["pager: no route. Check its settings."]);
 
   await part.follow({ config: { outputs: {} } });
   expect(driver.close).toHaveBeenCalledOnce();

@@ -97,7 +97,15 @@ test("health carries skippedSteps last, and is still read from a site that omits
   const analysis = { time: 900, lagS: 12.5, droppedSamples: 1, warnings: 2, restarts: 3, skippedSteps: 4 };
   const host = { cpuPct: 1, memoryUsedPct: 1, processCpuPct: 1, diskFreeBytes: 0, processResidentBytes: 0, uptimeS: 1 };
   const uplink = { queuedEvents: 0, droppedEvents: 0 };
-  const payload = encodeHealth({ time: 900, links: [], analysis, uplink, outputs: { valid: true }, host }, []);
+  const payload = encodeHealth({
+    time: 900,
+    links: [],
+    analysis,
+    uplink,
+    outputs: { valid: true },
+    host,
+    problems: [],
+  });
   expect(decodeHealth(payload, legend).analysis).toEqual(analysis);
   const older = encode([1, 900, [], [900, 1250, 1, 2, 3], [0, 0], [10, 10, 10, 0, 0, 1], 1, []]);
   expect(decodeHealth(older, legend).analysis).toEqual({ ...analysis, skippedSteps: null });
