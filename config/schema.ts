@@ -56,6 +56,12 @@ export const methodsSchema = z
   .min(1, "list at least one method")
   .transform((methods) => [...new Set(methods)]);
 
+/** The loader passes `true` as text to any key that takes text. */
+const plant = z.preprocess(
+  (value) => (typeof value === "string" && /^(true|false)$/i.test(value) ? lowerCased(value) === "true" : value),
+  z.union([z.boolean(), label], "must be the plant's name, or true"),
+);
+
 const channelRule = z
   .strictObject({
     match: label,
@@ -71,10 +77,11 @@ const channelRule = z
     flip: z.boolean().optional(),
     voltage: label.optional(),
     unit: label.optional(),
+    plant: plant.optional(),
   })
   .refine(
     (rule) => Object.keys(rule).some((key) => key !== "match" && key !== "source"),
-    "does nothing; add use, name, scale, flip, voltage or unit",
+    "does nothing; add use, name, scale, flip, voltage, unit or plant",
   );
 
 const sections = z.strictObject({

@@ -111,6 +111,7 @@ function reading(name: string): Command {
 reading("analyze")
   .description("run the daemon's analysis over recordings, at full speed")
   .argument("<file...>", "CSV, .xlsx, .mat, PSCAD, COMTRADE, captures or frame dumps; several are joined on time")
+  .option("--sites", "take each file as one site, and give the hub's wide-area modes, incidents and their origins")
   .option("-c, --config <file>", "take channel rules, analysis and alarm settings from this configuration")
   .option("--methods <list>", `any of ${METHODS.join(",")}`, methodList)
   .option("--json", "print one JSON document in place of tables")

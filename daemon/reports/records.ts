@@ -1,6 +1,7 @@
 /** The published records. Their field names are a public contract. Figures are rounded to their meaningful digits. */
 import { DEGREES_PER_RAD } from "../../drivers/samples/layout";
 import type { Alarm } from "../analysis/alarms/alarm";
+import type { Entry } from "../analysis/diagnosis/source";
 import { isFaintLine } from "../analysis/modes/faint-lines";
 import type { Observation, ShapeEntry } from "../analysis/modes/observation";
 import type { TrackedMode } from "../analysis/modes/tracker";
@@ -138,10 +139,16 @@ export function alarmRecord(alarm: Alarm): Alarm {
     amplitude: alarm.amplitude === null ? null : significant(alarm.amplitude),
     peakAmplitude: alarm.peakAmplitude === null ? null : significant(alarm.peakAmplitude),
     aliasesHz: alarm.aliasesHz.map((hz) => rounded(hz, 2)),
-    source: alarm.source && {
-      line: alarm.source.line,
-      confidence: rounded(alarm.source.confidence, 2),
-      energyFlow: significant(alarm.source.energyFlow),
-    },
+    source: alarm.source && { line: alarm.source.line, ...entryRecord(alarm.source) },
+    localSource: alarm.localSource ? entryRecord(alarm.localSource) : null,
+  };
+}
+
+function entryRecord({ confidence, energyFlow, voltageShare, importMw }: Entry): Entry {
+  return {
+    confidence: rounded(confidence, 2),
+    energyFlow: significant(energyFlow),
+    ...(voltageShare !== undefined && { voltageShare: rounded(voltageShare, 2) }),
+    ...(importMw !== undefined && { importMw: significant(importMw) }),
   };
 }

@@ -9,10 +9,18 @@ import { DAMPING_STUDIES } from "./damping";
 import { METHODS_STUDY } from "./methods";
 import { MODE_STUDIES } from "./modes";
 import { NATURE_STUDIES } from "./nature";
+import { SOURCE_STUDIES } from "./source";
 import type { Study, Trial } from "./study";
 import { hasTestGrid } from "./testgrid";
 
-const STUDIES = [...DAMPING_STUDIES, ...ALARM_STUDIES, ...MODE_STUDIES, ...NATURE_STUDIES, METHODS_STUDY];
+const STUDIES = [
+  ...DAMPING_STUDIES,
+  ...ALARM_STUDIES,
+  ...MODE_STUDIES,
+  ...NATURE_STUDIES,
+  ...SOURCE_STUDIES,
+  METHODS_STUDY,
+];
 
 async function runTrials(workers: Worker[], study: Study, seeds: number[]): Promise<Trial[]> {
   const trials: Trial[] = [];

@@ -1,5 +1,6 @@
 """Serves records of the test grids. Reads one JSON request a line, and writes a JSON header and raw doubles."""
 import json
+import os
 import sys
 
 import numpy as np
@@ -7,9 +8,11 @@ import numpy as np
 sys.dont_write_bytecode = True
 sys.path.insert(0, sys.argv[1])
 from grid import Forcing, Grid
+from wide_area import wide_area_case
 
 INTER_AREA_HZ = 0.635
-kundur, npcc = Grid(), Grid(f"{sys.argv[1]}/npcc140.npz")
+# Any other grid in the same form can take the large grid's place.
+kundur, npcc = Grid(), Grid(os.environ.get("LARGE_GRID", f"{sys.argv[1]}/npcc140.npz"))
 
 
 def two_area_record(case):
@@ -44,9 +47,22 @@ def large_grid_record(case):
     return run.substation(bus)
 
 
+def wide_area(case):
+    return wide_area_case(npcc, *(case[key] for key in ("seed", "seconds", "from", "hz", "mw", "isExciter", "isMetered", "siteCount")))
+
+
+def record(case):
+    if "siteCount" in case:
+        return wide_area(case)[0].substation(case["bus"])
+    return (large_grid_record if "leastPct" in case else ambient_record if "grid" in case else two_area_record)(case)
+
+
 for line in sys.stdin:
     case = json.loads(line)
-    channels = (large_grid_record if "leastPct" in case else ambient_record if "grid" in case else two_area_record)(case)
+    if "bus" not in case:
+        print(json.dumps({**wide_area(case)[1], "bytes": 0}), flush=True)
+        continue
+    channels = record(case)
     values = np.column_stack([values for _, _, values in channels.values()]).astype("<f8")
     head = {"columns": [[name, kind, unit] for name, (kind, unit, _) in channels.items()], "bytes": values.nbytes}
     sys.stdout.buffer.write(json.dumps(head).encode() + b"\n" + values.tobytes())

@@ -39,10 +39,31 @@ export interface AmbientCase extends Pick<GridCase, "seed" | "seconds" | "bus"> 
   wave?: number[];
 }
 
+/** One plant of the NPCC grid is forced, through its governor or its exciter, to `mw` on its own line. */
+export interface WideAreaCase extends Pick<GridCase, "seed" | "seconds"> {
+  from: number;
+  hz: number;
+  mw: number;
+  isExciter: boolean;
+  /** The plant's substation is among the sites. */
+  isMetered: boolean;
+  siteCount: number;
+}
+
+/** Plants and sites go by their buses' names. */
+interface WideAreaTruth {
+  plant: string;
+  substation: string;
+  sites: string[];
+  otherPlants: string[];
+  /** For each site, the far ends of the lines that lead towards the plant. */
+  towards: Record<string, string[]>;
+}
+
 let server: { child: ChildProcessByStdio<Writable, Readable, null>; chunks: AsyncIterator<Buffer> } | null = null;
 
-/** Call this for one record at a time. Starting Python takes as long as ten records, so the process is reused. */
-export async function gridRecording(gridCase: GridCase | LargeGridCase | AmbientCase): Promise<Recording> {
+/** Ask one thing at a time. Starting Python takes as long as ten records, so the process is reused. */
+function ask<Head>(request: object): Promise<Head & { values: Float64Array }> {
   if (!server) {
     const child = spawn("/usr/bin/python3", [resolve("scripts/accuracy/testgrid.py"), GRID_FOLDER], {
       stdio: ["pipe", "pipe", "inherit"],
@@ -50,9 +71,19 @@ export async function gridRecording(gridCase: GridCase | LargeGridCase | Ambient
     });
     server = { child, chunks: child.stdout[Symbol.asyncIterator]() };
   }
-  const request = { bus: "B7", rateHz: RATE_HZ, forcing: [], pulses: [], ...gridCase };
   server.child.stdin.write(`${JSON.stringify(request)}\n`);
-  const { columns, values } = await readAnswer(server.chunks);
+  return readAnswer(server.chunks);
+}
+
+export function wideAreaCase(gridCase: WideAreaCase): Promise<WideAreaTruth> {
+  return ask(gridCase);
+}
+
+export async function gridRecording(
+  gridCase: GridCase | LargeGridCase | AmbientCase | (WideAreaCase & { bus: string }),
+): Promise<Recording> {
+  const request = { bus: "B7", rateHz: RATE_HZ, forcing: [], pulses: [], ...gridCase };
+  const { columns, values } = await ask<{ columns: string[][] }>(request);
   const rows: Sample[] = Array.from({ length: values.length / columns.length }, (_, row) => ({
     time: row / request.rateHz,
     values: values.subarray(row * columns.length, (row + 1) * columns.length),
@@ -71,7 +102,7 @@ export async function gridRecording(gridCase: GridCase | LargeGridCase | Ambient
   });
 }
 
-async function readAnswer(chunks: AsyncIterator<Buffer>): Promise<{ columns: string[][]; values: Float64Array }> {
+async function readAnswer<Head>(chunks: AsyncIterator<Buffer>): Promise<Head & { values: Float64Array }> {
   const next = async (): Promise<Buffer> => {
     const { done, value } = await chunks.next();
     if (done) throw new Error("the test grid needs /usr/bin/python3 with numpy and scipy");
@@ -80,10 +111,10 @@ async function readAnswer(chunks: AsyncIterator<Buffer>): Promise<{ columns: str
   let start = await next();
   while (!start.includes("\n")) start = Buffer.concat([start, await next()]);
   const headEnd = start.indexOf("\n");
-  const head: { columns: string[][]; bytes: number } = JSON.parse(start.toString("utf8", 0, headEnd));
+  const head: Head & { bytes: number } = JSON.parse(start.toString("utf8", 0, headEnd));
   const values = new Float64Array(head.bytes / Float64Array.BYTES_PER_ELEMENT);
   const body = Buffer.from(values.buffer);
   for (let filled = start.copy(body, 0, headEnd + 1); filled < head.bytes; )
     filled += (await next()).copy(body, filled);
-  return { columns: head.columns, values };
+  return { ...head, values };
 }

@@ -1,4 +1,4 @@
-"""Dissipating energy flow as published: band-pass the deviations, integrate, and fit the slope."""
+"""Dissipating energy flow as published, and the voltage term: band-pass, integrate, and fit the slope."""
 import json
 import sys
 
@@ -12,7 +12,11 @@ for case in json.load(sys.stdin):
     slopes = []
     for line in case["lines"]:
         power, reactive = (sosfiltfilt(band, line[key]) for key in "PQ")
-        energy = np.cumsum(power * np.gradient(angle) + reactive * np.gradient(log_volts))[150:-150]
-        slopes.append(-np.polyfit(np.arange(len(energy)), energy, 1)[0])
+        rad_per_step = 2 * np.pi * case["hz"] / 10
+        # A central difference reads a sinusoid's slope low by this factor.
+        gain = np.sin(rad_per_step) / rad_per_step
+        dissipating = (power * np.gradient(angle) + reactive * np.gradient(log_volts)) / gain
+        energy = np.cumsum(dissipating + rad_per_step * reactive * log_volts)[150:-150]
+        slopes.append(-10 * np.polyfit(np.arange(len(energy)), energy, 1)[0])
     inflows.append(slopes)
 json.dump(inflows, sys.stdout)

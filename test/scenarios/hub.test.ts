@@ -62,7 +62,7 @@ test("four daemons on one clock give the hub the mode's shape across their subst
   expect(await hub.stop()).toMatchObject({ code: 0, stderr: "" });
 });
 
-test("New England's four substations give one incident, with substation 2 first", async ({ skip }) => {
+test("New England's four substations give one incident, with its origin at substation 2", async ({ skip }) => {
   needs(skip, "recordings", "mosquitto");
   const files = Object.fromEntries([5, 3, 2, 1].map((number) => [`sub${number}`, `events/iso-ne-sub${number}.csv`]));
   const { hub, api } = await grid(files, 100);
@@ -73,6 +73,7 @@ test("New England's four substations give one incident, with substation 2 first"
   expect(incidents).toMatchObject([{ frequencyHz: within(1.13, 0.02), level: "alarm" }]);
   expect(incidents[0].sites.slice(0, 3).map(({ site }) => site)).toEqual(["sub2", "sub5", "sub3"]);
   expect(incidents[0].byEnergyFlow[0]).toBe("sub2");
+  expect(incidents[0].origin).toMatchObject({ site: "sub2", line: "Sub:2:Ln:2" });
   await until(() => hub.jsonLines().some(({ incident }) => incident?.sites[0].site === "sub2"));
 });
 

@@ -52,7 +52,10 @@ test("a reversed current transformer hides the source until it is flipped", asyn
       sample.values[3] += Math.PI;
       return sample;
     });
-  expect((await analyze(reversed())).alarms).toMatchObject([{ source: null }]);
+  expect(await analyze(reversed())).toMatchObject({
+    alarms: [{ source: null, localSource: null }],
+    warnings: [expect.stringContaining("SIM.North seems to be measured in reverse")],
+  });
   const flipped = await analyze(reversed(), { channels: [{ match: "SIM.North", flip: true }] });
   expect(flipped.alarms).toMatchObject([{ source: { line: "SIM.North" } }]);
 });

@@ -1,5 +1,6 @@
 import type { Limits, ThresholdRule } from "../detection/thresholds";
 import type { Trend } from "../detection/trend";
+import type { Attribution } from "../diagnosis/source";
 import type { Nature } from "../modes/observation";
 import type { Fault } from "../signals/quality/screen";
 
@@ -7,7 +8,7 @@ export type Level = "alert" | "alarm";
 export type DataReason = "lost-data" | "clock" | Fault;
 export type Reason = "growing" | "sustained" | "low-damping" | DataReason;
 
-export interface Alarm {
+export interface Alarm extends Attribution {
   id: number;
   kind: "oscillation" | "band" | "data";
   level: Level;
@@ -28,7 +29,6 @@ export interface Alarm {
   unit: string | null;
   channel: string | null;
   nature: Nature;
-  source: { line: string; confidence: number; energyFlow: number } | null;
   /** For a data alarm, the name of the stream that it is about. */
   stream: string | null;
   message: string;
@@ -81,6 +81,7 @@ export function newAlarm(kind: Alarm["kind"], { time, newId }: Omit<Tick, "elaps
     channel: null,
     nature: "undetermined",
     source: null,
+    localSource: null,
     stream: null,
     message: "",
   };

@@ -1,4 +1,5 @@
 /** An oscillation's alarm record, from the evidence whose delays have run out. */
+import type { Attribution, Location } from "../diagnosis/source";
 import { inModalBand } from "../estimators/estimate";
 import { CHANNEL_KINDS } from "../signals/channel";
 import { type Alarm, type AlarmEvent, type Level, newAlarm, type Reason, type Tick } from "./alarm";
@@ -10,8 +11,8 @@ export interface Raised {
   worst: Evidence;
   highestLevel: Level;
   announcedAmplitude: number;
-  /** A line on the edge of standing out is named and dropped by turns, which is news only once. */
-  announcedLine: string | null;
+  /** A finding on the edge of certainty is given and withdrawn by turns, which is news only once. */
+  announcedPlaces: string[];
 }
 
 /** Growth by this factor is worth telling again. */
@@ -66,6 +67,7 @@ export function advanceAlarm(
     current,
     worst,
   );
+  const places = placesIn(alarm);
   const isNews =
     !raised ||
     level !== before.level ||
@@ -73,7 +75,7 @@ export function advanceAlarm(
     alarm.nature !== before.nature ||
     alarm.trend !== before.trend ||
     alarm.intermittent !== before.intermittent ||
-    (alarm.source !== null && alarm.source.line !== raised.announcedLine) ||
+    places.some((place) => !raised.announcedPlaces.includes(place)) ||
     current.amplitude >= ANNOUNCED_GROWTH * raised.announcedAmplitude;
   return [
     {
@@ -81,7 +83,7 @@ export function advanceAlarm(
       worst,
       highestLevel: raised?.highestLevel === "alarm" ? "alarm" : level,
       announcedAmplitude: isNews ? current.amplitude : raised.announcedAmplitude,
-      announcedLine: alarm.source?.line ?? raised?.announcedLine ?? null,
+      announcedPlaces: [...new Set([...(raised?.announcedPlaces ?? []), ...places])],
     },
     isNews ? { type: raised ? "changed" : "raised", time, alarm } : null,
   ];
@@ -96,31 +98,34 @@ function causeOf(
   fresh: Evidence[],
   current: Evidence,
   worst: Evidence,
-): Pick<Alarm, "nature" | "source"> {
+): Pick<Alarm, "nature"> & Partial<Attribution> {
   const telling = fresh.filter(
     ({ raises, reason }) => raises && (reason === "low-damping") === (current.reason === "low-damping"),
   );
   const judged = highestPriority(telling.filter(({ nature }) => nature !== "undetermined"));
   // An oscillation that has fallen may be ringing out, which says nothing of its source.
   const isAtHeight = current.channel.kind !== worst.channel.kind || current.amplitude >= FALLEN_SHARE * worst.amplitude;
-  const found = isAtHeight ? (highestPriority(telling)?.source ?? null) : null;
-  // Twin lines take turns at carrying a little more, and a name that flickers would be an event each time.
-  const isSame = found?.alike.includes(before.source?.line ?? "");
-  const source =
-    found && (found.isSure || isSame)
-      ? {
-          line: isSame && before.source ? before.source.line : found.line,
-          confidence: found.confidence,
-          energyFlow: found.energyFlow,
-        }
-      : null;
-  // While forcing starts, the modes that it sets ringing can point the wrong way. A name that steady forcing does not bear out is dropped.
-  const isSettled = isAtHeight && judged?.nature === "forced";
+  const location = isAtHeight ? highestPriority(telling)?.location : null;
   const hasOutlasted = before.nature === "natural" && telling.some(({ outlastsRingdown }) => outlastsRingdown);
   return {
     nature: judged?.nature ?? (hasOutlasted ? "undetermined" : before.nature),
-    source: source ?? (isSettled ? null : before.source),
+    ...(location && withSteadyName(location, before)),
   };
+}
+
+/** Twin lines take turns at carrying a little more, so the one that was named first keeps its place. */
+function withSteadyName({ attribution: { source, localSource, plants }, alike }: Location, before: Alarm): Attribution {
+  const line = alike.find((name) => name === before.source?.line);
+  return { source: source && line ? { ...source, line } : source, localSource, plants };
+}
+
+/** What the alarm says of the oscillation's source and of each plant, one entry for each finding. */
+export function placesIn({ source, localSource, plants = [] }: Attribution): string[] {
+  return [
+    ...(source ? [`towards ${source.line}`] : []),
+    ...(localSource ? ["local"] : []),
+    ...plants.flatMap(({ line, role }) => (role === "undetermined" ? [] : `${role} ${line}`)),
+  ];
 }
 
 /** An oscillation is described at its peak. Ambient damping is known best at the last, when the window has caught up. */

@@ -5,6 +5,7 @@ import { MAX_RUN_HOPS } from "../detection/persistence";
 import type { Alarm, AlarmSettings, DataReason, Level } from "./alarm";
 import type { StreamWatch } from "./data";
 import { keyOf, type Watch } from "./oscillation";
+import { placesIn } from "./raised";
 import type { Evidence } from "./rules";
 
 /** Enough ambient data to bring an interval under its threshold again. */
@@ -30,7 +31,7 @@ export function restoredWatch(alarm: Alarm, { swing, lowDamping }: AlarmSettings
     channel: { name: alarm.channel ?? "", kind: kindOfUnit(unit) ?? "signal", unit },
     ...{ trend: alarm.trend, intermittent: alarm.intermittent, aliasesHz: alarm.aliasesHz },
     nature: alarm.nature,
-    source: null,
+    location: null,
   });
   const held = (isOscillation ? [alarm.level] : [alarm.level, "alert" as const]).map(evidenceAt);
   return {
@@ -41,7 +42,7 @@ export function restoredWatch(alarm: Alarm, { swing, lowDamping }: AlarmSettings
       worst: { ...held[0], amplitude: alarm.peakAmplitude ?? 0 },
       highestLevel: alarm.level,
       announcedAmplitude: held[0].amplitude,
-      announcedLine: alarm.source?.line ?? null,
+      announcedPlaces: placesIn(alarm),
     },
   };
 }

@@ -129,7 +129,7 @@ function lowDampingEvidence(
   return levels
     .filter(([, thresholdPct]) => dampingPct < thresholdPct + HOLD_MARGIN_PCT)
     .map(([level, thresholdPct]) => ({
-      ...{ frequencyHz, frequenciesHz: [frequencyHz], dampingPct, amplitude, channel, nature, source: null },
+      ...{ frequencyHz, frequenciesHz: [frequencyHz], dampingPct, amplitude, channel, nature, location: null },
       ...{ trend: null, intermittent: false, aliasesHz: [] },
       ...{ rule: "damping", reason: "low-damping", level, onDelayS, offDelayS },
       raises: upperBoundPct < thresholdPct,

@@ -1,20 +1,20 @@
-/** Diagnoses each oscillation: whether it is forced or natural, and its source direction. */
+/** Diagnoses each oscillation: whether it is forced or natural, and where it comes from. */
 
+import { isSameOscillation } from "../detection/oscillation";
 import { ForcedLineWatch } from "../modes/forced-lines";
 import type { ReadBack } from "../signals/envelope";
 import type { Site } from "../signals/site";
 import type { Course } from "./course";
-import { type Flows, findFlows, type Source } from "./energy-flow";
+import { measureFlows } from "./energy-flow";
 import type { Cause } from "./findings";
 import { NatureWatch } from "./nature";
+import { type Location, locateSource } from "./source";
 
 const SAME_FREQUENCY_SHARE = 0.03;
 
 export class Causes {
   readonly forcedLines: ForcedLineWatch;
   readonly natures = new NatureWatch();
-  /** The flows of the latest update. */
-  private flows: (Flows & { time: number })[] = [];
 
   constructor(private readonly site: Site) {
     this.forcedLines = new ForcedLineWatch(site);
@@ -24,27 +24,31 @@ export class Causes {
     this.forcedLines.update(time, (frequencyHz) => this.natures.of(frequencyHz, time) === "natural");
   }
 
-  of(course: Course, time: number, read: ReadBack): Cause {
-    const { frequencyHz, thresholdRatio, lastedS } = course;
+  /** `underWayHz` has the frequencies of all the oscillations at the site. */
+  of(course: Course, time: number, read: ReadBack, underWayHz: number[]): Cause {
     return {
-      nature: this.natures.judge(course, time, this.forcedLines.isForced(frequencyHz)),
+      nature: this.natures.judge(course, time, this.forcedLines.isForced(course.frequencyHz)),
       outlastsRingdown: this.natures.outlastsRingdown(course, time),
-      source: thresholdRatio >= 1 ? this.sourceOf(frequencyHz, lastedS, time, read) : null,
+      location: course.thresholdRatio >= 1 ? this.locate(course, time, read, underWayHz) : null,
     };
   }
 
-  private sourceOf(frequencyHz: number, lastedS: number, time: number, read: ReadBack): Source | null {
-    this.flows = this.flows.filter((known) => known.time === time);
-    const isSame = (other: { frequencyHz: number }): boolean =>
-      Math.abs(other.frequencyHz / frequencyHz - 1) < SAME_FREQUENCY_SHARE;
-    const spanS = Math.max(lastedS, time - (this.forcedLines.present.find(isSame)?.from ?? time));
-    const found = findFlows(this.site.buses, read, frequencyHz, spanS);
-    this.flows.push({ ...found, time });
-    return found.source;
-  }
-
-  /** The flows that were measured at this update. */
-  flowsAt(time: number): Flows[] {
-    return this.flows.filter((known) => known.time === time && known.lines.length > 0);
+  private locate(
+    { frequencyHz, lastedS }: Course,
+    time: number,
+    read: ReadBack,
+    underWayHz: number[],
+  ): Location | null {
+    const { present } = this.forcedLines;
+    const own = present.find((line) => Math.abs(line.frequencyHz / frequencyHz - 1) < SAME_FREQUENCY_SHARE);
+    return locateSource(
+      measureFlows(this.site.buses, read, {
+        frequencyHz,
+        lastedS: Math.max(lastedS, time - (own?.from ?? time)),
+        othersHz: [...underWayHz, ...present.map((line) => line.frequencyHz)].filter(
+          (hz) => !isSameOscillation(hz, frequencyHz),
+        ),
+      }),
+    );
   }
 }

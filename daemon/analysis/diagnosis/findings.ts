@@ -3,13 +3,14 @@ import type { Reading } from "../modes/mode-meter";
 import type { Nature, Observation } from "../modes/observation";
 import type { RingdownFit } from "../ringdown/fit";
 import type { Step } from "../ringdown/level-step";
-import type { Flows, Source } from "./energy-flow";
+import type { Location } from "./source";
 
 export interface Cause {
   nature: Nature;
   /** It has failed to die away as the ringdown at its frequency did, so that ringdown was forcing that overshot. */
   outlastsRingdown?: boolean;
-  source: Source | null;
+  /** Null unless the energy flows could be measured. */
+  location: Location | null;
 }
 
 /** What the methods have found at the site at one instant. */
@@ -20,7 +21,6 @@ export interface Findings {
   oscillations: (Oscillation & Cause & { dampingPct: number | null })[];
   /** They stay valid until their method runs again. */
   ambientModes: Reading[];
-  flows: Flows[];
   /** The fit after a disturbance, or at the start of the data. */
   ringdown: RingdownFit | null;
   step: Step | null;
@@ -34,7 +34,6 @@ export function noFindings(): Findings {
     observations: [],
     oscillations: [],
     ambientModes: [],
-    flows: [],
     ringdown: null,
     step: null,
     warnings: [],

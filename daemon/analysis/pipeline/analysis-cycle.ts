@@ -82,7 +82,6 @@ export class AnalysisCycle {
 
     this.oscillations.report(time, findings);
     findings.ambientModes = [...this.standing.values()].flatMap(({ ambientModes }) => ambientModes);
-    findings.flows = this.causes.flowsAt(time);
     return findings;
   }
 

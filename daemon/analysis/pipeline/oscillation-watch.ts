@@ -45,17 +45,20 @@ export class OscillationWatch {
     const provenIds = this.all.filter(isProven).map(({ id }) => id);
     const detected = guarded("detection", findings, () => this.detector.update(time, elapsedS));
     findings.warnings.push(...(detected?.warnings ?? []));
-    this.all = (detected?.oscillations ?? []).map((each) => ({ ...each, nature: "undetermined", source: null }));
+    this.all = (detected?.oscillations ?? []).map((each) => ({ ...each, nature: "undetermined", location: null }));
     return this.all.some((each) => isProven(each) && !provenIds.includes(each.id));
   }
 
   /** Also marks the large ones as disturbances of `ambient`. A failure here leaves an oscillation undetermined. */
   diagnose(time: number, past: Past, ambient: AmbientHistory | null, findings: Findings): void {
+    const underWayHz = this.modal.map(({ frequencyHz }) => frequencyHz);
     for (const oscillation of this.modal) {
       guarded("diagnosis", findings, () => {
         const course = courseOf(oscillation, past, time);
         const { frequencyHz, amplitude, thresholdRatio, background, lastedS } = course;
-        Object.assign(oscillation, this.causes.of(course, time, past.all));
+        Object.assign(oscillation, this.causes.of(course, time, past.all, underWayHz));
+        const reversedLine = oscillation.location?.reversedLine;
+        if (reversedLine) findings.warnings.push(reversedWarning(reversedLine));
         if (thresholdRatio < 1) return;
         const isMild =
           !oscillation.isDistinct ||
@@ -113,6 +116,10 @@ export class OscillationWatch {
     this.report(time, findings);
     findings.warnings.push(...this.detector.finish(explainedAt));
   }
+}
+
+function reversedWarning(line: string): string {
+  return `${line} seems to be measured in reverse, so no source is named. If it is, set flip in its channel rule.`;
 }
 
 function isProven({ isUnderWay, provenRatio }: Oscillation): boolean {

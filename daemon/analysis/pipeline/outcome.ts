@@ -1,5 +1,5 @@
 import type { Alarm, AlarmEvent } from "../alarms/alarm";
-import type { Flows } from "../diagnosis/energy-flow";
+import type { Flows } from "../diagnosis/source";
 import type { BandReadings } from "../modes/baseline/band-meter";
 import type { Observation } from "../modes/observation";
 import type { TrackedMode } from "../modes/tracker";

@@ -251,7 +251,9 @@ export class Pipeline {
       ),
       alarms,
       outliers: tracker.outliers,
-      flows: findings.flows,
+      flows: findings.oscillations.flatMap(({ frequencyHz, location }) =>
+        location ? { frequencyHz, lines: location.lines } : [],
+      ),
       bands: tick.elapsedS > 0 && !this.options.skipsBands ? this.bands.update(tick.time, tick.elapsedS) : undefined,
     });
   }

@@ -7,6 +7,7 @@ import type { Site } from "../signals/site";
 import type { PipelineSettings } from "./settings";
 
 const MAX_NAMED_CHANNELS = 8;
+const NAMES_ADVICE = "probe or analyze lists the names";
 
 /** Covers the `changedStreams`, and the whole site once every stream has sent its layout. */
 export function setupWarnings(site: Site, settings: PipelineSettings, changedStreams: number[]): string[] {
@@ -21,6 +22,10 @@ export function setupWarnings(site: Site, settings: PipelineSettings, changedStr
   ];
 }
 
+export function isUnmatchedRule(warning: string): boolean {
+  return warning.endsWith(NAMES_ADVICE);
+}
+
 export function idleNotes(idleChannels: string[]): string[] {
   if (idleChannels.length === 0) return [];
   const names = shortList(idleChannels, MAX_NAMED_CHANNELS);
@@ -30,7 +35,7 @@ export function idleNotes(idleChannels: string[]): string[] {
 function siteWarnings(site: Site, { streamNames, methods, channels, alarms }: PipelineSettings): string[] {
   const plans = streamNames.flatMap((_, stream) => site.track(stream)?.plan ?? []);
   const unmatched = (key: string, name: string | undefined): string =>
-    `${key}: nothing is named "${name}"; probe or analyze lists the names`;
+    `${key}: nothing is named "${name}"; ${NAMES_ADVICE}`;
   return [
     ...channels.flatMap((rule, index) =>
       plans.some((plan) => plan.appliedRules.has(rule)) ? [] : unmatched(`channels[${index}]`, rule.match),

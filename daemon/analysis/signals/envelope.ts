@@ -40,8 +40,13 @@ export function backgroundOf({ amplitudes, blockS }: Envelope, beforeS: number):
   return median(known) * (known.length < SURE_BACKGROUND_BLOCKS ? 2 : 1);
 }
 
-export function phasorMeter(frequencyHz: number): (series: Float64Array) => Phasors {
-  const cycles = Math.max(MIN_BLOCK_CYCLES, Math.round(MIN_BLOCK_S * frequencyHz));
+export function leastBlockS(frequencyHz: number): number {
+  return Math.max(MIN_BLOCK_CYCLES, Math.round(MIN_BLOCK_S * frequencyHz)) / frequencyHz;
+}
+
+/** `blockS` is rounded to whole cycles. */
+export function phasorMeter(frequencyHz: number, blockS = leastBlockS(frequencyHz)): (series: Float64Array) => Phasors {
+  const cycles = Math.round(blockS * frequencyHz);
   const length = Math.round((cycles * ANALYSIS_RATE_HZ) / frequencyHz);
   const taper = hannWeights(length);
   const gain = 2 / sum(taper);

@@ -180,7 +180,9 @@ export class Site {
 }
 
 function signatureOf({ derivations }: Plan): string {
-  return JSON.stringify(derivations.map((derivation) => [derivation.channel.name, recipeOf(derivation)]));
+  return JSON.stringify(
+    derivations.map((derivation) => [derivation.channel.name, derivation.plant, recipeOf(derivation)]),
+  );
 }
 
 function rowsOf(end: number, lengthS: number): { first: number; count: number } {

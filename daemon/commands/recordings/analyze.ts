@@ -15,6 +15,7 @@ import { reportWriter } from "./report-file";
 export interface AnalyzeOptions extends ReadOptions {
   config?: string;
   methods?: Method[];
+  sites?: boolean;
   json?: boolean;
   html?: string;
 }
@@ -24,6 +25,7 @@ export async function analyze(paths: string[], options: AnalyzeOptions): Promise
   setFlagsFromString("--heap-growing-percent=25");
   const settings = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
   if (options.methods) settings.analysis.methods = options.methods;
+  if (options.sites) return (await import("./analyze-sites")).analyzeSites(paths, settings, options);
   const write = await reportWriter(options.html, paths);
   const recordings = await openNamed(paths, options);
 

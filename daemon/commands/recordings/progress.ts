@@ -5,7 +5,7 @@ import type { NamedRecording } from "../../offline/replay";
 /** A terminal's progress line is rewritten in place. A log or a pipe gets a new line each time, so less often. */
 const PROGRESS_INTERVAL_MS = process.stderr.isTTY ? 500 : 5000;
 
-export function progressOf(recordings: NamedRecording[]): () => void {
+export function progressOf(recordings: NamedRecording[], label = "Analysing"): () => void {
   const totalBytes = sum(recordings.map(({ size }) => size.totalBytes));
   let shownMs = performance.now();
   return () => {
@@ -14,7 +14,7 @@ export function progressOf(recordings: NamedRecording[]): () => void {
     const readBytes = sum(recordings.map(({ size }) => size.readBytes));
     const done =
       totalBytes > 0 ? `${Math.floor((100 * readBytes) / totalBytes)}%` : `${Math.round(readBytes / 1e6)} MB`;
-    process.stderr.write(process.stderr.isTTY ? `\rAnalysing: ${done}` : `Analysing: ${done}\n`);
+    process.stderr.write(process.stderr.isTTY ? `\r${label}: ${done}` : `${label}: ${done}\n`);
   };
 }
 

@@ -1,9 +1,9 @@
 import { access, constants, stat, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { InputError, printable } from "../../../drivers/samples/input-error";
-import type { RecordingReport, StudyReport } from "../../page/documents/documents";
+import type { Report } from "../../page/documents/documents";
 
-type Write = (report: RecordingReport | StudyReport) => Promise<void>;
+type Write = (report: Report) => Promise<void>;
 
 /** Returns the writer for `--html`, or null without that flag. An unusable path is refused before the work begins. */
 export async function reportWriter(path: string | undefined, inputs: string[]): Promise<Write | null> {

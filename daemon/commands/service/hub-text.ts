@@ -2,6 +2,9 @@
 import { shortList } from "../../../drivers/samples/input-error";
 import { amountOf } from "../../analysis/alarms/message";
 import type { Hub } from "../../hub/model/hub";
+import { FINDING_HEADINGS, findingCells, nearestFirst, originText } from "../../hub/model/incident-text";
+import type { Incident } from "../../hub/model/incidents";
+import type { WideMode } from "../../hub/model/wide-modes";
 import { modesAndLines } from "../../reports/mode-lists";
 import { relativeAmplitude } from "../../reports/relative-amplitude";
 import { dampingText, section, timeText } from "../../reports/text";
@@ -21,15 +24,31 @@ export function hubText(hub: Hub, hostTime: number): string {
   );
   const incidents = hub
     .incidents()
-    .map(({ id, level, raisedAt, clearedAt, message, byEnergyFlow }) => [
+    .map(({ id, level, raisedAt, clearedAt, message, origin }) => [
       `${id}`,
       level,
       timeText(raisedAt),
       clearedAt === null ? "ACTIVE" : timeText(clearedAt),
       message,
-      shortList(byEnergyFlow, NAMED_SITES),
+      originText(origin),
     ]);
-  const wide = modesAndLines(hub.modes(hostTime));
+  const rows = sites
+    .toSorted((a, b) => concern(b) - concern(a))
+    .map((site) => [
+      site.site,
+      site.state,
+      `${modesAndLines(site.modes).modes.length}`,
+      activeOf(site)[0]?.message ?? site.problems[0] ?? site.problem ?? "",
+    ]);
+  return [
+    table("Incidents", ["Id", "Level", "Raised", "Cleared", "Largest", "Origin"], incidents),
+    ...wideModeTables(hub.modes(hostTime), { rows: MAX_ROWS, sites: NAMED_SITES }),
+    table(`Sites (${counts.join(", ")})`, ["Site", "State", "Modes", "Alarm or problem"], rows),
+  ].join("\n\n");
+}
+
+export function wideModeTables(all: WideMode[], most: { rows: number; sites: number }): string[] {
+  const wide = modesAndLines(all);
   const lines = wide.lines
     .toSorted((a, b) => relativeAmplitude(b) - relativeAmplitude(a))
     .map(({ frequencyHz, nature, amplitude, unit, site, sites }) => [
@@ -50,25 +69,29 @@ export function hubText(hub: Hub, hostTime: number): string {
         mode.shape.map(
           ({ site, magnitude, angleDeg }) => `${site} ${magnitude.toFixed(2)} at ${Math.round(angleDeg)}°`,
         ),
-        NAMED_SITES,
+        most.sites,
       ),
     ]);
-  const rows = sites
-    .toSorted((a, b) => concern(b) - concern(a))
-    .map((site) => [
-      site.site,
-      site.state,
-      `${modesAndLines(site.modes).modes.length}`,
-      activeOf(site)[0]?.message ?? site.problems[0] ?? site.problem ?? "",
-    ]);
   return [
-    table("Incidents", ["Id", "Level", "Raised", "Cleared", "Largest", "By energy flow"], incidents),
-    table("Modes", ["Frequency", "Damping (90%)", "Nature", "Largest", "Sites", "Shape"], modes),
+    table("Modes", ["Frequency", "Damping (90%)", "Nature", "Largest", "Sites", "Shape"], modes, most.rows),
     ...(lines.length > 0
       ? [table("Spectral lines", ["Frequency", "Nature", "Largest", "Sites"], lines, MAX_LINE_ROWS)]
       : []),
-    table(`Sites (${counts.join(", ")})`, ["Site", "State", "Modes", "Alarm or problem"], rows),
-  ].join("\n\n");
+  ];
+}
+
+/** One incident in full, with a row for each of its sites. */
+export function incidentText(incident: Incident): string {
+  const { id, level, message, raisedAt, clearedAt, origin } = incident;
+  const span = `from ${timeText(raisedAt)} ${clearedAt === null ? "and still active" : `to ${timeText(clearedAt)}`}`;
+  const rows = nearestFirst(incident).map((entry) => [
+    entry.site,
+    amountOf(entry.amplitude ?? 0, entry.unit ?? ""),
+    timeText(entry.raisedAt),
+    ...findingCells(entry),
+  ]);
+  const title = `Incident ${id}, ${level}, ${span}\n  ${message}\n  Origin: ${originText(origin)}`;
+  return section(title, ["Site", "Peak", "Raised", ...FINDING_HEADINGS], rows);
 }
 
 function table(title: string, header: string[], rows: string[][], maxRows = MAX_ROWS): string {

@@ -9,6 +9,13 @@ const level = z.enum(["alert", "alarm"]);
 const figure = z.number().nullable();
 const name = z.string().nullable();
 
+const entry = z.object({
+  confidence: z.number(),
+  energyFlow: z.number(),
+  voltageShare: z.number().optional(),
+  importMw: z.number().optional(),
+});
+
 const storedAlarm = z.object({
   id,
   kind: z.enum(["oscillation", "band", "data"]),
@@ -24,7 +31,11 @@ const storedAlarm = z.object({
   unit: name,
   channel: name,
   nature: z.enum(["natural", "forced", "undetermined"]),
-  source: z.object({ line: z.string(), confidence: z.number(), energyFlow: z.number() }).nullable(),
+  source: entry.extend({ line: z.string() }).nullable(),
+  localSource: entry.nullable().default(null),
+  plants: z
+    .array(z.object({ name: z.string(), line: z.string(), role: z.enum(["causing", "damping", "undetermined"]) }))
+    .optional(),
   stream: name,
   message: z.string(),
   peakAmplitude: figure.optional(),

@@ -22,7 +22,7 @@ export const SUBSCRIPTIONS = {
   retained: ["alarms", "status", "meta", "modes", "health"].map((topic) => `modewatch/+/${topic}`),
 };
 
-const MAX_SITES = 5000;
+export const MAX_SITES = 5000;
 const MAX_SITE_NAME_LENGTH = 64;
 const KEPT_EVENTS = 1000;
 const MAX_UNREAD_EVENTS = 20_000;
@@ -34,7 +34,7 @@ export class Hub {
   private readonly views = new Map<string, SiteView>();
   private readonly incidentLog = new Incidents();
   private readonly recentEvents: HubEvent[] = [];
-  private unread = { events: [] as HubEvent[], incidents: new Set<number>() };
+  private readonly unread = { events: [] as HubEvent[], incidents: new Set<number>() };
   private readonly reportedStates = new Map<string, SiteState>();
   private wide = { modes: [] as WideMode[], joinedAt: -Infinity, isOutdated: false, isReported: true, lastId: 0 };
 
@@ -96,6 +96,13 @@ export class Hub {
     return modes;
   }
 
+  /** The incidents that have changed since the last call of this or of `news`. */
+  changedIncidents(): Incident[] {
+    const changed = this.incidentLog.list(this.unread.incidents);
+    this.unread.incidents.clear();
+    return changed;
+  }
+
   news(hostTime: number): News {
     const sites = [...this.views.values()].flatMap((view) => {
       const state = view.state(hostTime, this.staleS);
@@ -105,14 +112,12 @@ export class Hub {
     });
     this.wide.isOutdated ||= sites.length > 0;
     const modes = this.modes(hostTime);
-    const { events, incidents } = this.unread;
     const news = {
       sites,
-      events,
-      incidents: this.incidentLog.list(incidents),
+      events: this.unread.events.splice(0),
+      incidents: this.changedIncidents(),
       modes: this.wide.isReported ? null : modes,
     };
-    this.unread = { events: [], incidents: new Set() };
     this.wide.isReported = true;
     return news;
   }

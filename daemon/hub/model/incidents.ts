@@ -1,12 +1,12 @@
 /** One incident for each oscillation, however many sites alarm on it. */
 
-import { maxBy } from "../../numerics/statistics";
 import { relativeAmplitude } from "../../reports/relative-amplitude";
 import type { SiteAlarm } from "./messages";
+import { type Origin, originOf, type SiteAttribution } from "./origin";
 
 interface IncidentSite
-  extends Pick<SiteAlarm, "level" | "raisedAt" | "clearedAt" | "amplitude" | "unit" | "channel" | "source"> {
-  site: string;
+  extends Pick<SiteAlarm, "level" | "raisedAt" | "clearedAt" | "amplitude" | "unit" | "channel">,
+    SiteAttribution {
   alarmId: number;
 }
 
@@ -15,14 +15,17 @@ export interface Incident
   id: number;
   /** Each site's alarm at its worst, with the largest amplitude first. */
   sites: IncidentSite[];
-  /** The sites that report a source direction, with the largest incoming energy flow first. */
+  /** The sites that say where the energy enters, with the largest flow first. */
   byEnergyFlow: string[];
+  origin: Origin | null;
   message: string;
 }
 
 interface Member {
   site: string;
   worst: SiteAlarm;
+  /** Where the site last said that the energy enters its bus, and at what frame time it said so. */
+  said: Omit<SiteAttribution, "site"> & { time: number; alarmId: number };
   isActive: boolean;
   /** The latest frame time at which the alarm is known to have been active. */
   lastTime: number;
@@ -62,7 +65,11 @@ export class Incidents {
     // Only `keepOnly` ends a site's part, since the site may list another alarm of this frequency that is active.
     const isActive = (isCurrent && clearedAt === null) || Boolean(before?.isActive);
     const worst = before ? worseOf(before.worst, alarm) : alarm;
-    incident.members.set(site, { site, worst, isActive, lastTime: Math.max(lastTime, before?.lastTime ?? lastTime) });
+    const said = lastSaid(before?.said, alarm, lastTime);
+    incident.members.set(site, {
+      ...{ site, worst, said, isActive },
+      lastTime: Math.max(lastTime, before?.lastTime ?? lastTime),
+    });
     incident.activeCount += Number(isActive) - Number(before?.isActive ?? false);
     incident.from = Math.min(incident.from, raisedAt);
     incident.to = Math.max(incident.to, lastTime);
@@ -130,21 +137,30 @@ export class Incidents {
 
 function worseOf(before: SiteAlarm, alarm: SiteAlarm): SiteAlarm {
   const larger = relativeAmplitude(alarm) >= relativeAmplitude(before) ? alarm : before;
-  const sources = [before.source, alarm.source].flatMap((source) => source ?? []);
   return {
     ...larger,
     id: Math.max(before.id, alarm.id),
     raisedAt: Math.min(before.raisedAt, alarm.raisedAt),
     level: before.level === "alarm" ? before.level : alarm.level,
     nature: alarm.nature === "undetermined" ? before.nature : alarm.nature,
-    source: maxBy(sources, ({ energyFlow = 0 }) => energyFlow) ?? null,
   };
+}
+
+/**
+ * A site's later word rests on more cycles, and is free of the transient at the onset. But another alarm that names
+ * nothing, such as one for low damping, withdraws nothing.
+ */
+function lastSaid(before: Member["said"] | undefined, alarm: SiteAlarm, time: number): Member["said"] {
+  const { id: alarmId, source, localSource, plants } = alarm;
+  const isNews = !before || (time >= before.time && (alarmId === before.alarmId || source || localSource));
+  return isNews ? { source, localSource, plants, time, alarmId } : before;
 }
 
 function recordOf({ id, from, to, members, activeCount }: IncidentState): Incident {
   const ranked = [...members.values()].sort((a, b) => relativeAmplitude(b.worst) - relativeAmplitude(a.worst));
-  const sites = ranked.map(({ site, worst, isActive, lastTime }): IncidentSite => {
-    const { level, raisedAt, amplitude, unit, channel, source } = worst;
+  const sites = ranked.map(({ site, worst, said, isActive, lastTime }): IncidentSite => {
+    const { level, raisedAt, amplitude, unit, channel } = worst;
+    const { source, localSource, plants } = said;
     return {
       site,
       alarmId: worst.id,
@@ -155,6 +171,8 @@ function recordOf({ id, from, to, members, activeCount }: IncidentState): Incide
       unit,
       channel,
       source,
+      localSource,
+      plants,
     };
   });
   const [{ site, worst }] = ranked;
@@ -168,9 +186,14 @@ function recordOf({ id, from, to, members, activeCount }: IncidentState): Incide
     nature: ranked.find((member) => member.worst.nature !== "undetermined")?.worst.nature ?? "undetermined",
     sites,
     byEnergyFlow: sites
-      .filter(({ source }) => source)
-      .sort((a, b) => (b.source?.energyFlow ?? 0) - (a.source?.energyFlow ?? 0))
+      .filter(({ source, localSource }) => source ?? localSource)
+      .sort((a, b) => energyFlowOf(b) - energyFlowOf(a))
       .map((entry) => entry.site),
+    origin: originOf(sites),
     message: `${site}: ${worst.message}${sites.length > 1 ? `; ${sites.length} sites` : ""}`,
   };
+}
+
+function energyFlowOf({ source, localSource }: SiteAttribution): number {
+  return (source ?? localSource)?.energyFlow ?? 0;
 }

@@ -45,6 +45,13 @@ const mode = z.object({
     .nullish(),
 });
 
+const entry = z.object({
+  confidence: figure,
+  energyFlow: figure.optional(),
+  voltageShare: figure.optional(),
+  importMw: figure.optional(),
+});
+
 const alarm = z.object({
   id: figure,
   kind: word,
@@ -65,7 +72,9 @@ const alarm = z.object({
   unit: word.nullable(),
   channel: text.nullable(),
   nature: word,
-  source: z.object({ line: text, confidence: figure, energyFlow: figure.optional() }).nullable(),
+  source: entry.extend({ line: text }).nullable(),
+  localSource: entry.nullable().default(null),
+  plants: listOf(z.object({ name: text, line: text, role: word }), 32).optional(),
   message: text,
 });
 

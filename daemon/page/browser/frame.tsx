@@ -93,6 +93,20 @@ export function Card({
   );
 }
 
+/** Draws nothing if there are no notes. */
+export function Notes({ title, notes }: { title: string; notes: string[] }): VNode | null {
+  if (notes.length === 0) return null;
+  return (
+    <Card title={title}>
+      <ul class="notes">
+        {notes.map((note) => (
+          <li key={note}>{note}</li>
+        ))}
+      </ul>
+    </Card>
+  );
+}
+
 export function Empty({ children }: { children: ComponentChildren }): VNode {
   return <p class="muted">{children}</p>;
 }

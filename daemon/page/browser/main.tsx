@@ -1,9 +1,10 @@
 /** The page's entry point. A report carries its data; any other page asks the server that it came from. */
 import { render, type VNode } from "preact";
-import type { GatewayOverview, HubOverview, RecordingReport, StudyReport } from "../documents/documents";
+import type { GatewayOverview, HubOverview, Report } from "../documents/documents";
 import { takeTokenFromAddress } from "./api";
 import { Frame, StatusBanner } from "./frame";
 import { HubPage } from "./hub/hub-page";
+import { SitesReportPage } from "./hub/sites-report";
 import { usePolled } from "./polling";
 import { SignIn } from "./sign-in";
 import { GatewayPage } from "./site/gateway-page";
@@ -36,8 +37,9 @@ function LivePage(): VNode {
   );
 }
 
-function Page({ report }: { report: RecordingReport | StudyReport | null }): VNode {
+function Page({ report }: { report: Report | null }): VNode {
   if (!report) return <LivePage />;
+  if (report.kind === "sites") return <SitesReportPage report={report} />;
   return report.kind === "recording" ? <RecordingPage report={report} /> : <StudyPage study={report} />;
 }
 

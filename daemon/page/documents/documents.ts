@@ -1,13 +1,14 @@
 /** What the page is given, by a gateway, by the hub, or inside a report. */
 import type { AlarmSettings } from "../../analysis/alarms/alarm";
 import type { BoardAlarm } from "../../analysis/alarms/board";
-import type { LineFlow } from "../../analysis/diagnosis/energy-flow";
+import type { LineFlow } from "../../analysis/diagnosis/source";
 import type { Incident } from "../../hub/model/incidents";
 import type { SiteAlarm } from "../../hub/model/messages";
 import type { SiteRecord } from "../../hub/model/site-view";
 import type { WideMode } from "../../hub/model/wide-modes";
 import type { Analysis } from "../../offline/analysis";
 import type { RingdownReport } from "../../offline/ringdown-report";
+import type { SitesAnalysis } from "../../offline/sites";
 import type { Payloads } from "../../reports/mqtt/topics";
 import type { Mode } from "../../reports/records";
 
@@ -140,3 +141,12 @@ export interface StudyReport {
   /** One list for each of the report's first ringdowns. Later ringdowns have no curves. */
   curves: FitCurve[][];
 }
+
+export interface SitesReport {
+  v: 1;
+  kind: "sites";
+  version: string;
+  analysis: SitesAnalysis;
+}
+
+export type Report = RecordingReport | StudyReport | SitesReport;

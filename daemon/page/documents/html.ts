@@ -1,7 +1,7 @@
 /** The page as one HTML document. Its security policy allows only its own script, and no outside resources. */
 import { createHash } from "node:crypto";
 import { script, style } from "#page";
-import type { RecordingReport, StudyReport } from "./documents";
+import type { Report } from "./documents";
 
 const hashOf = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 
@@ -11,7 +11,7 @@ function policy(isLive: boolean): string {
 }
 
 /** Without a report, the page fetches live data from its server. */
-export function pageHtml(report?: RecordingReport | StudyReport): string {
+export function pageHtml(report?: Report): string {
   // With every "<" escaped, no name in the data can close the script element.
   const data = JSON.stringify(report ?? null).replaceAll("<", "\\u003c");
   return `<!doctype html>

@@ -6,7 +6,7 @@ import { type RawTrace, seriesOf } from "../../analysis/pipeline/traces";
 import type { Channel } from "../../analysis/signals/channel";
 import type { Site } from "../../analysis/signals/site";
 import type { Analysis } from "../../offline/analysis";
-import { Publications } from "../../reports/mqtt/publications";
+import { Publications, UNNAMED_SITE } from "../../reports/mqtt/publications";
 import type { RecordingReport, SiteEvent } from "./documents";
 import { COLUMN_S, SpectrogramLog } from "./spectrogram";
 import { spanFor, traceRecord } from "./traces";
@@ -21,11 +21,10 @@ const MAX = { snapshots: 150, channelsTraced: 3, spectrogramsShown: 8, events: 2
  * when it becomes the main channel of a mode or an alarm.
  */
 const MAX_FOLLOWED = { fromStart: 200, all: 300 };
-const NO_META = { site: "", version: "", encoding: "json" as const, location: null, methods: [], sources: [] };
 
 export class RecordingViews {
   private readonly trends = new TrendLog();
-  private readonly publications = new Publications(NO_META, 0);
+  private readonly publications = new Publications(UNNAMED_SITE, 0);
   private readonly events: SiteEvent[] = [];
   private readonly snapshots = new Map<string, { amplitude: number; unit: string; traces: RawTrace[] }>();
   private readonly spectrograms = new Map<Channel, SpectrogramLog>();

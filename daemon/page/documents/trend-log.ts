@@ -1,6 +1,6 @@
 /** The estimates and energy flows of the recent past, in bounded memory. */
 
-import type { Flows } from "../../analysis/diagnosis/energy-flow";
+import type { Flows } from "../../analysis/diagnosis/source";
 import { isFaintLine } from "../../analysis/modes/faint-lines";
 import type { Observation } from "../../analysis/modes/observation";
 import type { Outcome } from "../../analysis/pipeline/outcome";

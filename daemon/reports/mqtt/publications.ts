@@ -16,6 +16,16 @@ export type OperatorAction =
 
 export type SiteFacts = Omit<Payloads["meta"], "v" | "channels" | "layout">;
 
+/** For a recording, whose `meta` nobody reads. */
+export const UNNAMED_SITE: SiteFacts = {
+  site: "",
+  version: "",
+  encoding: "json",
+  location: null,
+  methods: [],
+  sources: [],
+};
+
 /** While an oscillation alarm is active, its figures are refreshed this often, and whenever its amplitude moves. */
 const ALARMS_REFRESH_S = 10;
 const MAX_FADED_MODES = 64;

@@ -5,7 +5,7 @@ import type { Derivation } from "./derive";
 export interface Bus {
   frequency: Channel;
   voltage: Channel | undefined;
-  lines: { name: string; power: Channel; reactive: Channel | undefined }[];
+  lines: { name: string; power: Channel; reactive: Channel | undefined; plant?: string }[];
 }
 
 const POWER_SUFFIX = /\.[PQ](?=(#\d+)?$)/;
@@ -25,9 +25,10 @@ export function busesOf(derivations: Derivation[], channels: Channel[]): Bus[] {
       const powers = own.filter(({ inputs }) => inputs.at(-1)?.kind === "current");
       const lines = powers
         .filter(({ channel }) => POWER_SUFFIX.exec(channel.name)?.[0] === ".P")
-        .map(({ channel, inputs }) => ({
+        .map(({ channel, inputs, plant }) => ({
           name: withoutPowerSuffix(channel.name),
           power: channel,
+          plant: plant === true ? withoutPowerSuffix(channel.name) : plant || undefined,
           reactive: powers.find((other) => other.channel !== channel && other.inputs.at(-1) === inputs.at(-1))?.channel,
         }));
       return { frequency: angle.channel, voltage: own.find((other) => !powers.includes(other))?.channel, lines };

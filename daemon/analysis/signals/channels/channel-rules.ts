@@ -14,6 +14,8 @@ export interface ChannelRule {
   voltage?: string;
   /** For an analog channel. MW, Mvar, kV and Hz also select the amplitude threshold of that kind of channel. */
   unit?: string;
+  /** For a current, marks its line as the connection of the plant with this name. With `true`, the line's name is used. */
+  plant?: string | boolean;
 }
 
 export type Choice = Omit<ChannelRule, "match" | "source">;

@@ -14,6 +14,8 @@ export interface Derivation {
   read(values: Float64Array, tick: number): number;
   /** The value is an angle's rate of change, so it is half a sample late and only as good as the device's clock. */
   fromAngle?: boolean;
+  /** For a line's power, the `plant` of its channel rule. */
+  plant?: string | boolean;
 }
 
 /** A phasor group with the name and factor that the configuration gives it. */

@@ -34,10 +34,10 @@ export function planChannels({ measurements, rateHz }: Layout, rules: ChannelRul
     if (asked && !named) problems.push(`${current.name} is left out: no voltage of its stream is named "${asked}"`);
     const voltage = asked ? named : (voltageFor(current, inUse) ?? voltageFor(current, voltages));
     if (asked && !voltage) return [];
-    return wanted(
-      namesOf(current),
-      voltage ? linePower(scaled(voltage), scaled(current)) : [magnitude(scaled(current))],
-    );
+    const plant = choices.get(current)?.plant;
+    if (plant && !voltage) problems.push(`${current.name} is marked as a plant's, but has no voltage to pair with`);
+    const derivations = voltage ? linePower(scaled(voltage), scaled(current)) : [magnitude(scaled(current))];
+    return wanted(namesOf(current), derivations).map((derivation) => ({ ...derivation, plant }));
   });
 
   // FREQ often moves in steps of 1 mHz and is smoothed by the device, so the angle is used where there is one.

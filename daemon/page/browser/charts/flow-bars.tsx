@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { LineFlow } from "../../../analysis/diagnosis/energy-flow";
+import type { LineFlow } from "../../../analysis/diagnosis/source";
 import { shortened } from "../words";
 
 /** A bar to the right is energy that flows into the bus on that line. A bar to the left is energy that leaves. */

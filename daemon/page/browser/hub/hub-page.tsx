@@ -5,11 +5,11 @@ import { maxBy } from "../../../numerics/statistics";
 import { modesAndLines } from "../../../reports/mode-lists";
 import { timeText } from "../../../reports/text";
 import type { HubOverview } from "../../documents/documents";
-import { Compass } from "../charts/compass";
 import { Card, Empty, Frame, type Severity, StatusBanner, severityOf } from "../frame";
 import type { Polled } from "../polling";
 import { counted, durationText, hertzText } from "../words";
 import { Incidents, levelOfMode, SiteTable, siteSeverities, WideLines, WideModes } from "./hub-tables";
+import { ShapeFigure } from "./shape-figure";
 import { SiteMap } from "./site-map";
 
 const UNPLACED_SHOWN = 30;
@@ -51,22 +51,10 @@ export function HubPage({ overview, polled }: { overview: HubOverview; polled: P
                 <Empty>No site has a position. A site takes its position from its configuration, or from CFG-3.</Empty>
               )}
             </figure>
-            <figure>
-              {mode?.shapeTime ? (
-                <>
-                  <figcaption>Bus angles at {timeText(mode.shapeTime)}</figcaption>
-                  <Compass shape={mode.shape.map((entry) => ({ ...entry, channel: entry.site }))} />
-                  <Empty>
-                    Arrows show phase, not direction. Sites with opposite arrows oscillate against each other.
-                  </Empty>
-                </>
-              ) : (
-                mode && (
-                  <Empty>The shape is shown once the oscillation is large enough to measure in the bus angles.</Empty>
-                )
-              )}
+            <div>
+              {mode && <ShapeFigure mode={mode} />}
               {unplaced.length > 0 && <p>Without a position: {shortList(unplaced, UNPLACED_SHOWN)}</p>}
-            </figure>
+            </div>
           </div>
         </Card>
         {lines.length > 0 && (

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { amountOf } from "../../../analysis/alarms/message";
+import { originText } from "../../../hub/model/incident-text";
 import type { Incident } from "../../../hub/model/incidents";
 import { modesAndLines } from "../../../reports/mode-lists";
 import { dampingText, timeText } from "../../../reports/text";
@@ -17,7 +18,7 @@ const SITES_SHOWN = 100;
 const BY_PRIORITY: Severity[] = ["alarm", "alert", "stale", "calm"];
 
 /** Returns the level of the active incident, if any, whose frequency is nearer to this mode than to any other. */
-export function levelOfMode(mode: WideMode, { incidents, modes }: HubOverview): string | undefined {
+export function levelOfMode(mode: WideMode, { incidents, modes }: WideTableProps["overview"]): string | undefined {
   if (mode.spectralLine) return undefined;
   return incidents.find(({ clearedAt, frequencyHz }) => {
     const apart = (each: WideMode): number => Math.abs(each.frequencyHz / (frequencyHz ?? 0) - 1);
@@ -45,7 +46,7 @@ export function Incidents({ title, incidents }: { title: string; incidents: Inci
   return (
     <Card title={title}>
       <ul class="alarms">
-        {incidents.map(({ id, level, message, raisedAt, clearedAt, sites }) => (
+        {incidents.map(({ id, level, message, raisedAt, clearedAt, sites, origin }) => (
           <li key={id} class="row">
             <Badge
               severity={clearedAt === null ? severityOf(level) : "calm"}
@@ -53,6 +54,7 @@ export function Incidents({ title, incidents }: { title: string; incidents: Inci
             />
             <div class="grow">
               <p class={clearedAt === null ? "strong" : ""}>{message}</p>
+              {origin && <p>Origin: {originText(origin)}</p>}
               <p class="muted">
                 Raised {timeText(raisedAt)}
                 {clearedAt !== null && `, cleared ${timeText(clearedAt)}`}.{" "}
@@ -72,7 +74,7 @@ export function Incidents({ title, incidents }: { title: string; incidents: Inci
 }
 
 interface WideTableProps {
-  overview: HubOverview;
+  overview: Pick<HubOverview, "modes" | "incidents">;
   chosenId?: number;
   onChoose(id: number): void;
 }

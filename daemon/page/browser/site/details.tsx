@@ -115,7 +115,13 @@ export function Details({
               threshold.
             </Empty>
           )}
-          {flows && !alarm?.source && <Empty>No line stands out as the source.</Empty>}
+          {flows && !alarm?.source && (
+            <Empty>
+              {alarm?.localSource
+                ? "Energy leaves this bus and no metered line brings it, so the source is here or behind an unmetered connection."
+                : "No line stands out as the source."}
+            </Empty>
+          )}
         </figure>
       </div>
     </Card>

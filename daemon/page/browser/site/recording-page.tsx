@@ -6,7 +6,7 @@ import { modesAndLines } from "../../../reports/mode-lists";
 import { timeText } from "../../../reports/text";
 import type { RecordingReport } from "../../documents/documents";
 import { matcherOf, searchText } from "../../documents/event-text";
-import { Card, Empty, Frame, StatusBanner, severityOf, useTab } from "../frame";
+import { Card, Empty, Frame, Notes, StatusBanner, severityOf, useTab } from "../frame";
 import { counted } from "../words";
 import { AlarmList } from "./alarm-list";
 import { AnalysisView } from "./analysis-view";
@@ -98,15 +98,7 @@ function Findings({ report, first }: { report: RecordingReport; first: Choice | 
   );
   return (
     <>
-      {leftOut.length > 0 && (
-        <Card title="Not analysed">
-          <ul class="notes">
-            {leftOut.map((sentence) => (
-              <li key={sentence}>{sentence}</li>
-            ))}
-          </ul>
-        </Card>
-      )}
+      <Notes title="Not analysed" notes={leftOut} />
       {alarms.length > 0 && (
         <Card title="Alarms">
           <AlarmList alarms={alarms} choice={subject?.choice} onChoose={setChoice} />
@@ -129,13 +121,7 @@ function Findings({ report, first }: { report: RecordingReport; first: Choice | 
       {!subject?.mode?.spectralLine && details}
       {lines.length > 0 && <LineTable lines={lines} showsTimes choice={subject?.choice} onChoose={setChoice} />}
       {subject?.mode?.spectralLine && details}
-      <Card title="Input">
-        <ul class="notes">
-          {notes.map((note) => (
-            <li key={note}>{note}</li>
-          ))}
-        </ul>
-      </Card>
+      <Notes title="Input" notes={notes} />
     </>
   );
 }

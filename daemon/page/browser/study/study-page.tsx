@@ -5,7 +5,7 @@ import { DEFAULT_DAMPING_LIMITS } from "../../../analysis/detection/amplitude-th
 import { maxBy } from "../../../numerics/statistics";
 import { timeText } from "../../../reports/text";
 import type { StudyReport } from "../../documents/documents";
-import { Card, Chooser, Frame, type Severity, StatusBanner, useTab } from "../frame";
+import { Chooser, Frame, Notes, type Severity, StatusBanner, useTab } from "../frame";
 import { counted, hertzText } from "../words";
 import { CaseView, percent } from "./case-view";
 import { StudyView } from "./study-view";
@@ -44,15 +44,7 @@ export function StudyPage({ study: { report, curves, version } }: { study: Study
       ) : (
         ringdown && <CaseView key={index} ringdown={ringdown} curves={curves[index]} />
       )}
-      {warnings.length > 0 && (
-        <Card title="Warnings">
-          <ul class="notes">
-            {warnings.map((warning) => (
-              <li key={warning}>{warning}</li>
-            ))}
-          </ul>
-        </Card>
-      )}
+      <Notes title="Warnings" notes={warnings} />
     </Frame>
   );
 }

@@ -18,7 +18,7 @@ const oscillation = (overrides = {}) => ({
   amplitude: 19,
   channel,
   nature: "undetermined",
-  source: null,
+  location: null,
   frequenciesHz: [overrides.frequencyHz ?? 0.8],
   ...overrides,
 });

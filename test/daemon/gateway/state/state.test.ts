@@ -17,7 +17,14 @@ test("format version 1 of both files opens", async () => {
   const alarm = `{"id":4,"kind":"oscillation","level":"alarm","reasons":["growing"],"raisedAt":61,"clearedAt":null,
     "acknowledgedAt":70,"frequencyHz":1.1,"dampingPct":-1,"amplitude":19,"unit":"MW","channel":"L.P","nature":"forced",
     "source":{"line":"L","confidence":0.9,"energyFlow":0.2},"stream":null,"message":"1.10 Hz forced oscillation growing, 19 MW on L"}`;
-  const opened = { ...JSON.parse(alarm), peakAmplitude: 19, trend: "growing", intermittent: false, aliasesHz: [] };
+  const opened = {
+    localSource: null,
+    ...JSON.parse(alarm),
+    peakAmplitude: 19,
+    trend: "growing",
+    intermittent: false,
+    aliasesHz: [],
+  };
   const shelf = `{"alarm":${alarm},"level":"alarm","alarmIds":[4],"until":${HOST_TIME + 50},"remainingS":60}`;
   const folder = dirname(
     scratchFile("alarms.json", `{"v":1,"lastAlarmId":6,"frameTime":80,"alarms":[${alarm}],"shelves":[${shelf}]}`),
