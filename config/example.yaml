@@ -30,6 +30,7 @@ sources: # one entry for each stream
 #     scale: 240                      # a current transformer's ratio
 #     flip: true
 #     voltage: Bay1.V1
+#     plant: Ridge Hydro              # this line is that plant's connection
 #   - match: "Bay1.Gen"
 #     source: bay-1                   # only in the stream of this name
 #     use: true

@@ -96,7 +96,9 @@ export function joinSites(sites: AnalysedSite[]): SitesAnalysis {
     leftOut: sites.flatMap(({ site, analysis }) => analysis.leftOut.map((sentence) => aboutSite(site, sentence))),
     sites: sites.map(({ site, analysis: { v: _, ...analysis } }) => ({ site, ...analysis })),
     modes: hub.modes(inOrder.length),
-    incidents: [...incidents.values()].sort((a, b) => a.raisedAt - b.raisedAt || a.id - b.id),
+    incidents: [...incidents.values()]
+      .filter(({ mergedInto }) => !mergedInto)
+      .sort((a, b) => a.raisedAt - b.raisedAt || a.id - b.id),
     warnings: [
       ...clockWarnings(sites),
       ...refusals,

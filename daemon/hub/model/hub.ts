@@ -34,7 +34,7 @@ export class Hub {
   private readonly views = new Map<string, SiteView>();
   private readonly incidentLog = new Incidents();
   private readonly recentEvents: HubEvent[] = [];
-  private readonly unread = { events: [] as HubEvent[], incidents: new Set<number>() };
+  private readonly unreadEvents: HubEvent[] = [];
   private readonly reportedStates = new Map<string, SiteState>();
   private wide = { modes: [] as WideMode[], joinedAt: -Infinity, isOutdated: false, isReported: true, lastId: 0 };
 
@@ -98,9 +98,7 @@ export class Hub {
 
   /** The incidents that have changed since the last call of this or of `news`. */
   changedIncidents(): Incident[] {
-    const changed = this.incidentLog.list(this.unread.incidents);
-    this.unread.incidents.clear();
-    return changed;
+    return this.incidentLog.takeChanged();
   }
 
   news(hostTime: number): News {
@@ -114,7 +112,7 @@ export class Hub {
     const modes = this.modes(hostTime);
     const news = {
       sites,
-      events: this.unread.events.splice(0),
+      events: this.unreadEvents.splice(0),
       incidents: this.changedIncidents(),
       modes: this.wide.isReported ? null : modes,
     };
@@ -137,19 +135,15 @@ export class Hub {
 
   private noteEvent(event: HubEvent): void {
     if (this.recentEvents.push(event) > KEPT_EVENTS) this.recentEvents.shift();
-    if (this.unread.events.length < MAX_UNREAD_EVENTS) this.unread.events.push(event);
-    const id = event.alarm && this.incidentLog.note(event.site, event.alarm, event.time, false);
-    if (id) this.unread.incidents.add(id);
+    if (this.unreadEvents.length < MAX_UNREAD_EVENTS) this.unreadEvents.push(event);
+    if (event.alarm) this.incidentLog.note(event.site, event.alarm, event.time, false);
   }
 
   private noteAlarms(site: string, alarms: SiteAlarm[], time: number): void {
-    const [listed, active] = [new Set<number>(), new Set<number>()];
-    for (const alarm of alarms) {
+    const active = alarms.flatMap((alarm) => {
       const id = this.incidentLog.note(site, alarm, time, true);
-      if (id === null) continue;
-      listed.add(id);
-      if (alarm.clearedAt === null) active.add(id);
-    }
-    for (const id of [...listed, ...this.incidentLog.keepOnly(site, active)]) this.unread.incidents.add(id);
+      return id !== null && alarm.clearedAt === null ? id : [];
+    });
+    this.incidentLog.keepOnly(site, new Set(active));
   }
 }

@@ -1,5 +1,6 @@
 /** One incident for each oscillation, however many sites alarm on it. */
 
+import { median } from "../../numerics/statistics";
 import { relativeAmplitude } from "../../reports/relative-amplitude";
 import type { SiteAlarm } from "./messages";
 import { type Origin, originOf, type SiteAttribution } from "./origin";
@@ -18,12 +19,16 @@ export interface Incident
   /** The sites that say where the energy enters, with the largest flow first. */
   byEnergyFlow: string[];
   origin: Origin | null;
+  /** Only in the last news of an incident that has turned out to be part of another. */
+  mergedInto?: number;
   message: string;
 }
 
 interface Member {
   site: string;
   worst: SiteAlarm;
+  /** As last reported. A site may alarm on a harmonic before it finds the fundamental, and forcing may drift. */
+  frequencyHz: number;
   /** Where the site last said that the energy enters its bus, and at what frame time it said so. */
   said: Omit<SiteAttribution, "site"> & { time: number; alarmId: number };
   isActive: boolean;
@@ -39,6 +44,7 @@ interface IncidentState {
   /** The key is the site's name. */
   members: Map<string, Member>;
   activeCount: number;
+  mergedInto?: number;
 }
 
 const SAME_FREQUENCY_SHARE = 0.08;
@@ -51,6 +57,7 @@ const MAX_OPENED_BY_ONE_SITE = 50;
 export class Incidents {
   private all: IncidentState[] = [];
   private nextId = 1;
+  private readonly changed = new Set<IncidentState>();
 
   /**
    * Returns the id of the incident that the alarm belongs to. `isCurrent` is false for an alarm from an event. An event
@@ -60,62 +67,62 @@ export class Incidents {
     const { frequencyHz, raisedAt, clearedAt } = alarm;
     if (frequencyHz === null || alarm.kind === "data") return null;
     const lastTime = clearedAt ?? Math.max(time, raisedAt);
-    const incident = this.find(site, alarm, frequencyHz, lastTime, isCurrent) ?? this.open(site, frequencyHz, raisedAt);
+    const own = this.all.findLast(({ members }) => isMembersAlarm(members.get(site), alarm));
+    const span = { frequencyHz, from: raisedAt, to: lastTime, activeCount: Number(isCurrent && clearedAt === null) };
+    const incident = own ?? this.all.findLast((each) => isSame(each, span)) ?? this.open(site, frequencyHz, raisedAt);
     const before = incident.members.get(site);
-    // Only `keepOnly` ends a site's part, since the site may list another alarm of this frequency that is active.
-    const isActive = (isCurrent && clearedAt === null) || Boolean(before?.isActive);
-    const worst = before ? worseOf(before.worst, alarm) : alarm;
-    const said = lastSaid(before?.said, alarm, lastTime);
-    incident.members.set(site, {
-      ...{ site, worst, said, isActive },
-      lastTime: Math.max(lastTime, before?.lastTime ?? lastTime),
+    const isLatest = !before || lastTime >= before.lastTime;
+    this.place(incident, {
+      site,
+      worst: before ? worseOf(before.worst, alarm) : alarm,
+      said: lastSaid(before?.said, alarm, lastTime),
+      frequencyHz: isLatest ? frequencyHz : before.frequencyHz,
+      // Only `keepOnly` ends a site's part, since the site may list another alarm of this frequency that is active.
+      isActive: span.activeCount > 0 || Boolean(before?.isActive),
+      lastTime: isLatest ? lastTime : before.lastTime,
     });
-    incident.activeCount += Number(isActive) - Number(before?.isActive ?? false);
-    incident.from = Math.min(incident.from, raisedAt);
-    incident.to = Math.max(incident.to, lastTime);
-    return incident.id;
+    return (before && before.frequencyHz !== frequencyHz ? this.followFrequency(incident) : incident).id;
   }
 
-  /** Marks the site as inactive in every incident but those in `ids`. Returns the incidents that this changed. */
-  keepOnly(site: string, ids: Set<number>): number[] {
-    return this.all.flatMap((incident) => {
+  /** Marks the site as inactive in every incident but those in `ids`. */
+  keepOnly(site: string, ids: Set<number>): void {
+    for (const incident of this.all) {
       const member = incident.members.get(site);
-      if (!member?.isActive || ids.has(incident.id)) return [];
-      member.isActive = false;
-      incident.activeCount--;
-      return incident.id;
-    });
+      if (member?.isActive && !ids.has(incident.id)) this.place(incident, { ...member, isActive: false });
+    }
   }
 
-  /** Lists the active incidents first, and within that order the newest first. */
-  list(only?: Set<number>): Incident[] {
-    return this.all
-      .filter(({ id }) => only?.has(id) ?? true)
-      .sort((a, b) => Math.sign(b.activeCount) - Math.sign(a.activeCount) || b.id - a.id)
-      .map(recordOf);
+  list(): Incident[] {
+    return recordsOf(this.all);
   }
 
-  private find(
-    site: string,
-    alarm: SiteAlarm,
-    hz: number,
-    lastTime: number,
-    isCurrent: boolean,
-  ): IncidentState | undefined {
-    const own = this.all.findLast(({ members }) => {
-      const member = members.get(site);
-      return (
-        member?.worst.id === alarm.id && member.worst.raisedAt <= alarm.raisedAt && alarm.raisedAt <= member.lastTime
-      );
-    });
-    const isLive = isCurrent && alarm.clearedAt === null;
-    const overlaps = ({ from, to, activeCount }: IncidentState): boolean =>
-      (isLive && activeCount > 0) ||
-      (lastTime >= from - MAX_PAUSE_S && (activeCount > 0 || alarm.raisedAt <= to + MAX_PAUSE_S));
-    return (
-      own ??
-      this.all.findLast((each) => Math.abs(Math.log(each.frequencyHz / hz)) <= SAME_FREQUENCY_SHARE && overlaps(each))
-    );
+  /** Lists those that have changed since the last call. */
+  takeChanged(): Incident[] {
+    const records = recordsOf([...this.changed]);
+    this.changed.clear();
+    return records;
+  }
+
+  private place(incident: IncidentState, member: Member): void {
+    incident.activeCount += Number(member.isActive) - Number(incident.members.get(member.site)?.isActive ?? false);
+    incident.members.set(member.site, member);
+    incident.from = Math.min(incident.from, member.worst.raisedAt);
+    incident.to = Math.max(incident.to, member.lastTime);
+    this.changed.add(incident);
+  }
+
+  /** Two incidents that come to one frequency are one oscillation. Returns the one that remains, which is the older. */
+  private followFrequency(incident: IncidentState): IncidentState {
+    incident.frequencyHz = median([...incident.members.values()].map(({ frequencyHz }) => frequencyHz));
+    const twin = this.all.findLast((other) => other !== incident && other.activeCount > 0 && isSame(other, incident));
+    // A site that alarms on both has told them apart.
+    if (!twin || incident.activeCount === 0 || [...twin.members.keys()].some((site) => incident.members.has(site)))
+      return incident;
+    const [older, newer] = twin.id < incident.id ? [twin, incident] : [incident, twin];
+    for (const member of newer.members.values()) this.place(older, member);
+    this.all = this.all.filter((each) => each !== newer);
+    this.changed.add(Object.assign(newer, { activeCount: 0, mergedInto: older.id }));
+    return older;
   }
 
   private open(site: string, frequencyHz: number, raisedAt: number): IncidentState {
@@ -130,9 +137,31 @@ export class Incidents {
       members: new Map(),
       activeCount: 0,
     };
+    if (dropped) this.changed.delete(dropped);
     this.all = [...this.all.filter((each) => each !== dropped), incident];
     return incident;
   }
+}
+
+function isMembersAlarm(member: Member | undefined, { id, raisedAt }: SiteAlarm): boolean {
+  return member?.worst.id === id && member.worst.raisedAt <= raisedAt && raisedAt <= member.lastTime;
+}
+
+function isSame(
+  known: IncidentState,
+  other: Pick<IncidentState, "frequencyHz" | "from" | "to" | "activeCount">,
+): boolean {
+  const isActive = known.activeCount > 0;
+  return (
+    Math.abs(Math.log(known.frequencyHz / other.frequencyHz)) <= SAME_FREQUENCY_SHARE &&
+    ((isActive && other.activeCount > 0) ||
+      (other.to >= known.from - MAX_PAUSE_S && (isActive || other.from <= known.to + MAX_PAUSE_S)))
+  );
+}
+
+/** The active ones come first, and within that order the newest. */
+function recordsOf(incidents: IncidentState[]): Incident[] {
+  return incidents.toSorted((a, b) => Math.sign(b.activeCount) - Math.sign(a.activeCount) || b.id - a.id).map(recordOf);
 }
 
 function worseOf(before: SiteAlarm, alarm: SiteAlarm): SiteAlarm {
@@ -156,7 +185,7 @@ function lastSaid(before: Member["said"] | undefined, alarm: SiteAlarm, time: nu
   return isNews ? { source, localSource, plants, time, alarmId } : before;
 }
 
-function recordOf({ id, from, to, members, activeCount }: IncidentState): Incident {
+function recordOf({ id, from, to, members, activeCount, mergedInto }: IncidentState): Incident {
   const ranked = [...members.values()].sort((a, b) => relativeAmplitude(b.worst) - relativeAmplitude(a.worst));
   const sites = ranked.map(({ site, worst, said, isActive, lastTime }): IncidentSite => {
     const { level, raisedAt, amplitude, unit, channel } = worst;
@@ -190,6 +219,7 @@ function recordOf({ id, from, to, members, activeCount }: IncidentState): Incide
       .sort((a, b) => energyFlowOf(b) - energyFlowOf(a))
       .map((entry) => entry.site),
     origin: originOf(sites),
+    mergedInto,
     message: `${site}: ${worst.message}${sites.length > 1 ? `; ${sites.length} sites` : ""}`,
   };
 }

@@ -47,3 +47,15 @@ test("a site's later word replaces its first, but an old event and another alarm
   expect(lineAfter(100, by("a", "Transient", 5))).toBe("Settled");
   expect(lineAfter(140, { id: 2, reasons: ["low-damping"] })).toBe("Settled");
 });
+
+test("a site that first alarms on a harmonic joins the incident once it has found the fundamental", () => {
+  const incidents = new Incidents();
+  const note = (time, frequencyHz, { site, ...said }) =>
+    incidents.note(site, alarmRecord({ frequencyHz, ...said }), time, true);
+  note(100, 0.25, by("next", "L1", 1));
+  note(100, 0.5, by("plant", "Gen", 4));
+  expect(incidents.takeChanged()).toHaveLength(2);
+  note(108, 0.251, by("plant", "Gen", 4));
+  expect(incidents.takeChanged()).toMatchObject([{ id: 1 }, { id: 2, mergedInto: 1, clearedAt: 108 }]);
+  expect(incidents.list()).toMatchObject([{ id: 1, clearedAt: null, sites: [{}, {}], origin: { site: "plant" } }]);
+});
