@@ -2,7 +2,7 @@
 import type { Route, Routes } from "../../../drivers/http/answer";
 import { type Metric, metricsAnswer, processMetrics } from "../../../drivers/prometheus/metrics";
 import { version } from "../../../package.json";
-import type { HubOverview } from "../../page/documents/documents";
+import type { HubOverview } from "../../page/documents/hub-documents";
 import { pageRoute } from "../../page/documents/page-route";
 import { alarmMetrics, modeMetrics } from "../../reports/metrics";
 import { largestLines, modesAndLines } from "../../reports/mode-lists";

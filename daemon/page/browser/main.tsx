@@ -1,6 +1,7 @@
 /** The page's entry point. A report carries its data; any other page asks the server that it came from. */
 import { render, type VNode } from "preact";
-import type { GatewayOverview, HubOverview, Report } from "../documents/documents";
+import type { GatewayOverview, Report } from "../documents/documents";
+import type { HubOverview } from "../documents/hub-documents";
 import { takeTokenFromAddress } from "./api";
 import { Frame, StatusBanner } from "./frame";
 import { HubPage } from "./hub/hub-page";

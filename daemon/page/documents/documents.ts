@@ -1,11 +1,7 @@
-/** What the page is given, by a gateway, by the hub, or inside a report. */
+/** What the page is given, by a gateway or inside a report. */
 import type { AlarmSettings } from "../../analysis/alarms/alarm";
 import type { BoardAlarm } from "../../analysis/alarms/board";
 import type { LineFlow } from "../../analysis/diagnosis/source";
-import type { Incident } from "../../hub/model/incidents";
-import type { SiteAlarm } from "../../hub/model/messages";
-import type { SiteRecord } from "../../hub/model/site-view";
-import type { WideMode } from "../../hub/model/wide-modes";
 import type { Analysis } from "../../offline/analysis";
 import type { RingdownReport } from "../../offline/ringdown-report";
 import type { SitesAnalysis } from "../../offline/sites";
@@ -92,18 +88,6 @@ export interface GatewayOverview {
   lagS: number;
   problems: string[];
   notes: string[];
-}
-
-export interface HubOverview {
-  v: 1;
-  kind: "hub";
-  version: string;
-  time: number;
-  broker: { connected: boolean; problem: string | null };
-  sites: Pick<SiteRecord, "site" | "state" | "lastHeard" | "location" | "problems">[];
-  modes: (Omit<WideMode, "sites"> & { siteCount: number })[];
-  alarms: (Pick<SiteAlarm, "id" | "kind" | "level" | "message" | "raisedAt" | "shelvedUntil"> & { site: string })[];
-  incidents: Incident[];
 }
 
 export interface ThresholdsDocument {

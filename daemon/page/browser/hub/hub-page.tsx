@@ -4,7 +4,7 @@ import { shortList } from "../../../../drivers/samples/input-error";
 import { maxBy } from "../../../numerics/statistics";
 import { modesAndLines } from "../../../reports/mode-lists";
 import { timeText } from "../../../reports/text";
-import type { HubOverview } from "../../documents/documents";
+import type { HubOverview } from "../../documents/hub-documents";
 import { Card, Empty, Frame, type Severity, StatusBanner, severityOf } from "../frame";
 import type { Polled } from "../polling";
 import { counted, durationText, hertzText } from "../words";

@@ -1,7 +1,7 @@
 /** Sites on a plain grid of latitude and longitude, with one mode's shape as arrows. */
 import type { VNode } from "preact";
 import { DEGREES_PER_RAD } from "../../../../drivers/samples/layout";
-import type { HubOverview } from "../../documents/documents";
+import type { HubOverview } from "../../documents/hub-documents";
 import { Arrow } from "../charts/arrow";
 import { Axes, scaleOf, ticksOf } from "../charts/axes";
 import { useWidth } from "../charts/sizing";
