@@ -1,74 +1,101 @@
-/** The parts that every page has: its heading and tabs, its status banner, and its cards and tables. */
+/** The parts that every page has: its heading, tabs and switches, and its cards and tables. */
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
+import { awaitsAcknowledgement, type Summary, titleOf } from "./alarm-states";
+import { isSoundOn, useSound } from "./sound";
+import { isLocalTime, zoneText } from "./times";
 
-export type Severity = "calm" | "alert" | "alarm" | "stale";
-
-/** Each severity has its own mark and text, so that it can be read without colour. */
-const MARKS: Record<Severity, string> = { calm: "○", alert: "▲", alarm: "■", stale: "?" };
-
-export function severityOf(level: string): Severity {
-  return level === "alarm" ? "alarm" : "alert";
-}
-
-export function Badge({ severity, text }: { severity: Severity; text: string }): VNode {
-  return (
-    <span class={`badge ${severity}`}>
-      <span aria-hidden="true">{MARKS[severity]}</span> {text}
-    </span>
-  );
-}
-
-export function StatusBanner({ severity, text, aside }: { severity: Severity; text: string; aside?: string }): VNode {
-  return (
-    <div class={`state ${severity}`}>
-      <p role="status">
-        <span aria-hidden="true">{MARKS[severity]}</span> {text}
-      </p>
-      {aside && <span class="aside">{aside}</span>}
-    </div>
-  );
-}
-
-/** The tab is in the address, so that Back and bookmarks work. */
-export function useTab<Tab extends string>(tabs: readonly Tab[]): Tab {
+/** The address after its "#", so that Back and bookmarks work. `#site/north-ridge` is the view "site" and one item. */
+export function useAddress(): { view: string; item: string | null } {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => {
     const onChange = (): void => setHash(location.hash);
     addEventListener("hashchange", onChange);
+    onChange();
     return () => removeEventListener("hashchange", onChange);
   }, []);
-  return tabs.find((tab) => `#${tab.toLowerCase()}` === hash) ?? tabs[0];
+  const [view, ...rest] = hash.slice(1).split("/");
+  return { view, item: rest.length > 0 ? decoded(rest.join("/")) : null };
+}
+
+export function addressOf(view: string, item?: string | number): string {
+  return `#${view.toLowerCase()}${item === undefined ? "" : `/${encodeURIComponent(item)}`}`;
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** A view of one item belongs to the tab with its plural, as `#site/north-ridge` does to "Sites". */
+export function useTab<Tab extends string>(tabs: readonly Tab[]): Tab {
+  const { view } = useAddress();
+  return tabs.find((tab) => [view, `${view}s`].includes(tab.toLowerCase())) ?? tabs[0];
 }
 
 interface FrameProps {
   title: string;
-  /** Any severity but "calm" is shown in front of the browser tab's title. */
-  severity?: Severity;
+  /** Given by a live page. It is shown in the browser tab's title, and its counts drive the sound. */
+  state?: Summary;
   tabs?: readonly string[];
   tab?: string;
   version?: string;
+  /** Placed after the header's switches. */
+  tools?: ComponentChildren;
   children: ComponentChildren;
 }
 
-export function Frame({ title, severity = "calm", tabs = [], tab, version, children }: FrameProps): VNode {
+export function Frame({ title, state, tabs = [], tab, version, tools, children }: FrameProps): VNode {
+  const fullTitle = state ? titleOf(title, state) : title;
   useEffect(() => {
-    document.title = severity === "calm" ? title : `${severity.toUpperCase()}: ${title}`;
-  }, [title, severity]);
+    document.title = fullTitle;
+  }, [fullTitle]);
+  const isLocal = isLocalTime.use();
   return (
     <>
       <header>
         <h1>{title}</h1>
         <nav>
           {tabs.map((name) => (
-            <a key={name} href={`#${name.toLowerCase()}`} aria-current={name === tab ? "page" : undefined}>
+            <a key={name} href={addressOf(name)} aria-current={name === tab ? "page" : undefined}>
               {name}
             </a>
           ))}
         </nav>
+        <div class="row switches">
+          <Switch label="Local time" isOn={isLocal} onChange={isLocalTime.set} />
+          {state && <SoundSwitch isCalling={awaitsAcknowledgement(state.counts ?? [])} />}
+          {tools}
+        </div>
       </header>
       <main>{children}</main>
-      {version && <footer>modewatch {version}. Dates are in UTC. Amplitudes are zero to peak.</footer>}
+      {version && (
+        <footer>
+          modewatch {version}. Times are in {zoneText()}. Amplitudes are zero to peak. Drag across a chart to zoom.
+        </footer>
+      )}
+    </>
+  );
+}
+
+function Switch({ label, isOn, onChange }: { label: string; isOn: boolean; onChange(isOn: boolean): void }): VNode {
+  return (
+    <label class="switch">
+      <input type="checkbox" checked={isOn} onChange={({ currentTarget }) => onChange(currentTarget.checked)} />
+      {label}
+    </label>
+  );
+}
+
+function SoundSwitch({ isCalling }: { isCalling: boolean }): VNode {
+  const isHeldBack = useSound(isCalling);
+  return (
+    <>
+      <Switch label="Sound" isOn={isSoundOn.get()} onChange={isSoundOn.set} />
+      {isHeldBack && <span class="age">silent until you click the page</span>}
     </>
   );
 }

@@ -3,14 +3,16 @@ import { render, type VNode } from "preact";
 import type { GatewayOverview, Report } from "../documents/documents";
 import type { HubOverview } from "../documents/hub-documents";
 import { takeTokenFromAddress } from "./api";
-import { Frame, StatusBanner } from "./frame";
+import { Frame } from "./frame";
 import { HubPage } from "./hub/hub-page";
 import { SitesReportPage } from "./hub/sites-report";
+import { StatusBanner } from "./indicators";
 import { usePolled } from "./polling";
 import { SignIn } from "./sign-in";
 import { GatewayPage } from "./site/gateway-page";
 import { RecordingPage } from "./site/recording-page";
 import { StudyPage } from "./study/study-page";
+import { isLocalTime } from "./times";
 
 const OVERVIEW_EVERY_MS = 1000;
 
@@ -39,6 +41,8 @@ function LivePage(): VNode {
 }
 
 function Page({ report }: { report: Report | null }): VNode {
+  // Every time on the page follows this switch, so the whole page is drawn again.
+  isLocalTime.use();
   if (!report) return <LivePage />;
   if (report.kind === "sites") return <SitesReportPage report={report} />;
   return report.kind === "recording" ? <RecordingPage report={report} /> : <StudyPage study={report} />;

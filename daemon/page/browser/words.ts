@@ -1,6 +1,3 @@
-import { DATED_FROM } from "../../../drivers/samples/layout";
-import { timeText } from "../../reports/text";
-
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
@@ -9,14 +6,6 @@ export function durationText(seconds: number): string {
   if (seconds < 100) return `${Math.round(seconds)} s`;
   if (seconds < 6000) return `${Math.round(seconds / 60)} min`;
   return seconds < 172_800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86_400)} days`;
-}
-
-/** Formats a time for an axis whose ticks are `stepS` apart. */
-export function tickText(time: number, stepS: number): string {
-  if (time < DATED_FROM) return `${Number(time.toFixed(2))} s`;
-  const text = timeText(Math.floor(time));
-  if (stepS < 1) return `${text.slice(14)}.${Math.round(10 * time) % 10}`;
-  return stepS >= 21_600 ? text.slice(5, 16) : text.slice(11, stepS >= 60 ? 16 : 19);
 }
 
 export function hertzText(frequencyHz: number): string {

@@ -12,15 +12,11 @@ export function scaleOf(low: number, high: number, fromPx: number, toPx: number)
   return { low, high, at: (value) => fromPx + ((value - low) / (high - low || 1)) * (toPx - fromPx) };
 }
 
-/** Returns round values about `spacePx` apart. `steps` lists the allowed spacings for an axis that is not decimal. */
-export function ticksOf(
-  { low, high, at }: Scale,
-  spacePx: number,
-  steps?: number[],
-): { values: number[]; step: number } {
+/** Returns round values about `spacePx` apart. */
+export function ticksOf({ low, high, at }: Scale, spacePx: number): { values: number[]; step: number } {
   const least = ((high - low) * spacePx) / Math.max(1, Math.abs(at(high) - at(low))) || 1;
   const decade = 10 ** Math.floor(Math.log10(least));
-  const step = [...(steps ?? []), decade, 2 * decade, 5 * decade].find((each) => each >= least) ?? 10 * decade;
+  const step = [decade, 2 * decade, 5 * decade].find((each) => each >= least) ?? 10 * decade;
   const first = Math.ceil(low / step - 1e-9);
   const values = Array.from(
     { length: Math.floor(high / step + 1e-9) - first + 1 },

@@ -2,10 +2,9 @@ import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import { amountOf } from "../../../analysis/alarms/message";
 import type { Spectrogram } from "../../documents/documents";
-import { tickText } from "../words";
-import { Axes, scaleOf, ticksOf, withUnit } from "./axes";
-import { useIsDark, useWidth } from "./sizing";
-import { TICKS_S } from "./time-chart";
+import { useIsDark } from "./sizing";
+import { TimeChart } from "./time-chart";
+import type { TimeMark } from "./time-plot";
 
 const HEIGHT = 300;
 /** The colours run from weakest to strongest with evenly spaced lightness, so that the plot also reads in greyscale. */
@@ -24,45 +23,38 @@ const RAMPS = {
   ],
 };
 
-export function SpectrogramPlot({ spectrogram }: { spectrogram: Spectrogram }): VNode {
+export function SpectrogramPlot({ spectrogram, marks }: { spectrogram: Spectrogram; marks?: TimeMark[] }): VNode {
   const { channel, unit, start, stepS, binHz, bins, top, rangeDb, cells } = spectrogram;
-  const [box, width] = useWidth();
   const ramp = RAMPS[useIsDark() ? "dark" : "light"];
-  const { href, columns } = useMemo(() => pictureOf(cells, bins, ramp), [cells, bins, ramp]);
-  const x = scaleOf(start - stepS / 2, start + (columns - 0.5) * stepS, 52, width - 26);
-  const y = scaleOf(0, (bins - 0.5) * binHz, HEIGHT - 26, 8);
-  const { values, step } = ticksOf(x, 80, TICKS_S);
+  const { image, strongestBins } = useMemo(() => pictureOf(cells, bins, ramp), [cells, bins, ramp]);
+  const span = { from: start - stepS / 2, to: start + (strongestBins.length - 0.5) * stepS };
   return (
-    <div ref={box}>
-      <svg width={width} height={HEIGHT} role="img" aria-label={`Spectrogram of ${channel}`}>
-        <rect class="missing" x={x.at(x.low)} y={y.at(y.high)} width={Math.max(0, width - 78)} height={HEIGHT - 34} />
-        <image
-          href={href}
-          x={x.at(x.low)}
-          y={y.at(y.high)}
-          width={Math.max(0, width - 78)}
-          height={HEIGHT - 34}
-          preserveAspectRatio="none"
-        />
-        <Axes
-          x={x}
-          y={y}
-          xTicks={values.map((time) => [time, tickText(time, step)])}
-          yTicks={withUnit(y, 36, " Hz")}
-          hasGrid={false}
-        />
-      </svg>
+    <>
+      <TimeChart
+        label={`Spectrogram of ${channel}`}
+        times={strongestBins.map((_, column) => start + column * stepS)}
+        curves={[{ name: "Strongest", values: strongestBins.map((bin) => (bin === null ? null : bin * binHz)) }]}
+        unit="Hz is strongest"
+        picture={{ image, ...span, low: -0.5 * binHz, high: (bins - 0.5) * binHz }}
+        span={span}
+        marks={marks}
+        height={HEIGHT}
+      />
       <p class="legend">
         {amountOf(top / 10 ** (rangeDb / 20), unit)}
         <span class="ramp" style={{ background: `linear-gradient(to right, ${ramp.map((rgb) => `rgb(${rgb})`)})` }} />
         <span>{amountOf(top, unit)}</span>
-        <span>The scale is logarithmic. Grey means no data.</span>
+        <span>Frequency is in Hz. The colour scale is logarithmic. Grey means no data.</span>
       </p>
-    </div>
+    </>
   );
 }
 
-function pictureOf(cells: string, bins: number, ramp: number[][]): { href: string; columns: number } {
+function pictureOf(
+  cells: string,
+  bins: number,
+  ramp: number[][],
+): { image: HTMLCanvasElement; strongestBins: (number | null)[] } {
   const levels = atob(cells);
   const columns = levels.length / bins;
   const picture = new ImageData(Math.max(1, columns), bins);
@@ -78,5 +70,9 @@ function pictureOf(cells: string, bins: number, ramp: number[][]): { href: strin
   }
   const canvas = Object.assign(document.createElement("canvas"), { width: picture.width, height: bins });
   canvas.getContext("2d")?.putImageData(picture, 0, 0);
-  return { href: canvas.toDataURL(), columns };
+  const strongestBins = Array.from({ length: columns }, (_, column) => {
+    const own = Array.from({ length: bins }, (_, bin) => levels.charCodeAt(column * bins + bin));
+    return Math.max(...own) > 0 ? own.indexOf(Math.max(...own)) : null;
+  });
+  return { image: canvas, strongestBins };
 }

@@ -3,10 +3,12 @@ import { useState } from "preact/hooks";
 import { shortList } from "../../../../drivers/samples/input-error";
 import { maxBy } from "../../../numerics/statistics";
 import { modesAndLines } from "../../../reports/mode-lists";
-import { timeText } from "../../../reports/text";
 import type { HubOverview } from "../../documents/hub-documents";
-import { Card, Empty, Frame, type Severity, StatusBanner, severityOf } from "../frame";
+import { type Severity, severityOf } from "../alarm-states";
+import { Card, Empty, Frame } from "../frame";
+import { StatusBanner } from "../indicators";
 import type { Polled } from "../polling";
+import { clockText } from "../times";
 import { counted, durationText, hertzText } from "../words";
 import { Incidents, levelOfMode, SiteTable, siteSeverities, WideLines, WideModes } from "./hub-tables";
 import { ShapeFigure } from "./shape-figure";
@@ -31,8 +33,8 @@ export function HubPage({ overview, polled }: { overview: HubOverview; polled: P
     incidents.filter(({ clearedAt }) => (clearedAt === null) === isOpen),
   );
   return (
-    <Frame title="All sites" severity={state.severity} version={overview.version}>
-      <StatusBanner {...state} aside={timeText(overview.time)} />
+    <Frame title="All sites" state={state} version={overview.version}>
+      <StatusBanner {...state} aside={clockText(overview.time)} />
       <div class={polled.lostS !== null || !broker.connected ? "lost" : ""}>
         {open.length > 0 && <Incidents title="Incidents" incidents={open} />}
         <Card title="Wide-area modes">

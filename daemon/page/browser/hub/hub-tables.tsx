@@ -4,11 +4,14 @@ import { amountOf } from "../../../analysis/alarms/message";
 import { originText } from "../../../hub/model/incident-text";
 import type { Incident } from "../../../hub/model/incidents";
 import { modesAndLines } from "../../../reports/mode-lists";
-import { dampingText, timeText } from "../../../reports/text";
+import { dampingText } from "../../../reports/text";
 import { matcherOf } from "../../documents/event-text";
 import type { HubOverview } from "../../documents/hub-documents";
-import { Badge, Card, Empty, type Severity, severityOf, Table } from "../frame";
+import { type Severity, severityOf } from "../alarm-states";
+import { Card, Empty, Table } from "../frame";
+import { Badge } from "../indicators";
 import { FrequencyButton, ModeState } from "../site/mode-table";
+import { clockText } from "../times";
 import { durationText, natureText } from "../words";
 
 type WideMode = HubOverview["modes"][0];
@@ -56,8 +59,8 @@ export function Incidents({ title, incidents }: { title: string; incidents: Inci
               <p class={clearedAt === null ? "strong" : ""}>{message}</p>
               {origin && <p>Origin: {originText(origin)}</p>}
               <p class="muted">
-                Raised {timeText(raisedAt)}
-                {clearedAt !== null && `, cleared ${timeText(clearedAt)}`}.{" "}
+                Raised {clockText(raisedAt)}
+                {clearedAt !== null && `, cleared ${clockText(clearedAt)}`}.{" "}
                 {sites
                   .map(
                     ({ site, amplitude, unit, source }) =>

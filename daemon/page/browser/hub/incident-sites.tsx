@@ -2,8 +2,8 @@ import type { VNode } from "preact";
 import { amountOf } from "../../../analysis/alarms/message";
 import { FINDING_HEADINGS, findingCells, nearestFirst } from "../../../hub/model/incident-text";
 import type { Incident } from "../../../hub/model/incidents";
-import { timeText } from "../../../reports/text";
 import { Table } from "../frame";
+import { clockText } from "../times";
 
 /** The sites of one incident, with the nearest to the source first. */
 export function IncidentSites({ incident }: { incident: Incident }): VNode {
@@ -13,7 +13,7 @@ export function IncidentSites({ incident }: { incident: Incident }): VNode {
     cells: [
       entry.site,
       amountOf(entry.amplitude ?? 0, entry.unit ?? ""),
-      timeText(entry.raisedAt),
+      clockText(entry.raisedAt),
       ...findingCells(entry),
     ],
   }));

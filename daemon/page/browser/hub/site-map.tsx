@@ -2,10 +2,10 @@
 import type { VNode } from "preact";
 import { DEGREES_PER_RAD } from "../../../../drivers/samples/layout";
 import type { HubOverview } from "../../documents/hub-documents";
+import type { Severity } from "../alarm-states";
 import { Arrow } from "../charts/arrow";
 import { Axes, scaleOf, ticksOf } from "../charts/axes";
 import { useWidth } from "../charts/sizing";
-import type { Severity } from "../frame";
 import { shortened } from "../words";
 
 export interface Placed {
@@ -25,12 +25,14 @@ const MARKERS: Record<Severity, string> = {
   calm: "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
   alert: "m0-8l8 14h-16z",
   alarm: "m-7-7h14v14h-14z",
+  blind: "m0-7l7 7l-7 7l-7-7z",
   stale: "m-5-5l10 10m0-10l-10 10",
 };
 const MEANINGS: Record<Severity, string> = {
   calm: "online",
   alert: "alert",
   alarm: "alarm",
+  blind: "blind",
   stale: "offline or stale",
 };
 const SEVERITIES: Severity[] = ["calm", "stale", "alert", "alarm"];

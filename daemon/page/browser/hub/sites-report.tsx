@@ -4,9 +4,11 @@ import { useState } from "preact/hooks";
 import { originText } from "../../../hub/model/incident-text";
 import { maxBy } from "../../../numerics/statistics";
 import { modesAndLines } from "../../../reports/mode-lists";
-import { timeText } from "../../../reports/text";
 import type { SitesReport } from "../../documents/documents";
-import { Card, Empty, Frame, Notes, StatusBanner, severityOf, Table } from "../frame";
+import { severityOf } from "../alarm-states";
+import { Card, Empty, Frame, Notes, Table } from "../frame";
+import { StatusBanner } from "../indicators";
+import { clockText } from "../times";
 import { counted, hertzText } from "../words";
 import { WideLines, WideModes } from "./hub-tables";
 import { IncidentSites } from "./incident-sites";
@@ -26,7 +28,7 @@ export function SitesReportPage({ report: { analysis, version } }: { report: Sit
     cells: [
       site,
       channels.length,
-      start === null || end === null ? "no data" : `${timeText(start)} to ${timeText(end)}`,
+      start === null || end === null ? "no data" : `${clockText(start)} to ${clockText(end)}`,
       alarms.map(({ id, message }) => <p key={id}>{message}</p>),
     ],
   }));
@@ -47,8 +49,8 @@ export function SitesReportPage({ report: { analysis, version } }: { report: Sit
         <Card key={incident.id} title={`Incident ${incident.id}: ${hertzText(incident.frequencyHz ?? 0)}`}>
           <p class="strong">Origin: {originText(incident.origin)}</p>
           <p class="muted">
-            {incident.message}. Raised {timeText(incident.raisedAt)},{" "}
-            {incident.clearedAt === null ? "active at the end" : `cleared ${timeText(incident.clearedAt)}`}.
+            {incident.message}. Raised {clockText(incident.raisedAt)},{" "}
+            {incident.clearedAt === null ? "active at the end" : `cleared ${clockText(incident.clearedAt)}`}.
           </p>
           <IncidentSites incident={incident} />
         </Card>

@@ -1,7 +1,8 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Alarm } from "../../../analysis/alarms/alarm";
-import { timeText } from "../../../reports/text";
-import { Badge, severityOf } from "../frame";
+import { severityOf } from "../alarm-states";
+import { Badge } from "../indicators";
+import { clockText } from "../times";
 import { byPriority, type Choice } from "./choice";
 
 type Listed = Alarm & { shelvedUntil?: number | null };
@@ -21,10 +22,10 @@ export function AlarmList<Each extends Listed>({ alarms, choice, onChoose, actio
         const { id, level, message, raisedAt, clearedAt, acknowledgedAt, shelvedUntil } = alarm;
         const isQuiet = actionsOf && (clearedAt !== null || shelvedUntil);
         const facts = [
-          `raised ${timeText(raisedAt)}`,
-          clearedAt === null ? (actionsOf ? "active" : "active at the end") : `cleared ${timeText(clearedAt)}`,
+          `raised ${clockText(raisedAt)}`,
+          clearedAt === null ? (actionsOf ? "active" : "active at the end") : `cleared ${clockText(clearedAt)}`,
           actionsOf && (acknowledgedAt === null ? "not acknowledged" : "acknowledged"),
-          shelvedUntil && `shelved until ${timeText(shelvedUntil)}`,
+          shelvedUntil && `shelved until ${clockText(shelvedUntil)}`,
         ];
         return (
           <li key={id} class="row">

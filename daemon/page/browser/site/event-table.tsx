@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from "preact";
-import { timeText } from "../../../reports/text";
 import type { SiteEvent } from "../../documents/documents";
 import { eventText } from "../../documents/event-text";
 import { Card, Empty, Table } from "../frame";
+import { clockText } from "../times";
 
 interface EventTableProps {
   /** Oldest first. Absent while they are being read. */
@@ -30,7 +30,7 @@ export function EventTable({ events, query, onQuery, captureOf, children }: Even
     key: `${event.seq} ${event.time}`,
     cells: [
       <span key="time" class="nowrap">
-        {timeText(event.time)}
+        {clockText(event.time)}
       </span>,
       event.type,
       eventText(event),

@@ -2,11 +2,12 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { ChannelInfo } from "../../../analysis/signals/channel";
 import { maxBy } from "../../../numerics/statistics";
-import { timeText } from "../../../reports/text";
 import type { GatewayOverview, RecordingReport, Spectrogram, Trends } from "../../documents/documents";
 import { withQuery } from "../api";
-import { Frame, StatusBanner, useTab } from "../frame";
+import { Frame, useTab } from "../frame";
+import { StatusBanner } from "../indicators";
 import { type Polled, usePolled } from "../polling";
+import { clockText } from "../times";
 import { AnalysisView } from "./analysis-view";
 import { stateOf } from "./gateway-state";
 import { LiveEvents } from "./live-events";
@@ -40,8 +41,8 @@ export function GatewayPage({ overview, polled }: { overview: GatewayOverview; p
     return <RecordingPage report={{ ...replayed, title: `Replay of ${replayed.title}` }} banner={live} />;
   }
   return (
-    <Frame title={overview.site} severity={state.severity} tabs={SITE_TABS} tab={tab} version={overview.version}>
-      <StatusBanner {...state} aside={overview.time === null ? undefined : timeText(overview.time)} />
+    <Frame title={overview.site} state={state} tabs={SITE_TABS} tab={tab} version={overview.version}>
+      <StatusBanner {...state} aside={overview.time === null ? undefined : clockText(overview.time)} />
       <div class={polled.lostS !== null ? "lost" : state.severity === "stale" ? "stalled" : ""}>
         {tab === "Overview" && <LiveOverview overview={overview} refresh={polled.refresh} />}
         {tab === "Analysis" && <LiveAnalysis overview={overview} />}

@@ -1,7 +1,9 @@
 /** A gateway's status banner, and the state of its links. */
 import type { VNode } from "preact";
 import type { GatewayOverview } from "../../documents/documents";
-import { Badge, Card, type Severity, severityOf, Table } from "../frame";
+import { type Severity, severityOf } from "../alarm-states";
+import { Card, Table } from "../frame";
+import { Badge } from "../indicators";
 import { counted, durationText } from "../words";
 import { byPriority } from "./choice";
 

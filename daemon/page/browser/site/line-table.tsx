@@ -2,8 +2,9 @@ import type { VNode } from "preact";
 import { amountOf } from "../../../analysis/alarms/message";
 import { largestLines } from "../../../reports/mode-lists";
 import type { Mode } from "../../../reports/records";
-import { MAX_LINES_SHOWN, timeText } from "../../../reports/text";
+import { MAX_LINES_SHOWN } from "../../../reports/text";
 import { Card, Empty, Table } from "../frame";
+import { clockText } from "../times";
 import { type Choice, isChosen } from "./choice";
 import { byFrequency, FrequencyButton } from "./mode-table";
 
@@ -30,7 +31,7 @@ export function LineTable({ lines, showsTimes, choice, onChoose }: LineTableProp
         />,
         `${amountOf(amplitude, unit)} on ${channel}`,
         nature,
-        ...(showsTimes ? [`${timeText(firstSeen)} to ${timeText(lastSeen)}`] : []),
+        ...(showsTimes ? [`${clockText(firstSeen)} to ${clockText(lastSeen)}`] : []),
       ],
     };
   });

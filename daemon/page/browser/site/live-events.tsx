@@ -2,12 +2,12 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { CaptureList } from "../../../../drivers/captures/retrieval";
-import { timeText } from "../../../reports/text";
 import type { RecordingReport, SiteEvent } from "../../documents/documents";
 import { ask, download, withQuery } from "../api";
 import { Card, Empty, Table } from "../frame";
 import { usePolled } from "../polling";
 import { useActions } from "../sign-in";
+import { clockText } from "../times";
 import { EventTable } from "./event-table";
 
 interface Capture {
@@ -69,7 +69,7 @@ export function LiveEvents({ onReplay }: { onReplay(report: RecordingReport): vo
   const rows = captures.map((capture) => ({
     key: capture.number,
     cells: [
-      timeText(capture.time),
+      clockText(capture.time),
       capture.cause.replace("alarm", "alarm "),
       `${(capture.files.reduce((total, { bytes }) => total + bytes, 0) / 1e6).toFixed(1)} MB`,
       buttons(capture),

@@ -2,8 +2,11 @@ import type { VNode } from "preact";
 import type { Alarm } from "../../../analysis/alarms/alarm";
 import { amountOf } from "../../../analysis/alarms/message";
 import type { Mode } from "../../../reports/records";
-import { dampingText, timeText } from "../../../reports/text";
-import { Badge, severityOf, Table } from "../frame";
+import { dampingText } from "../../../reports/text";
+import { severityOf } from "../alarm-states";
+import { Table } from "../frame";
+import { Badge } from "../indicators";
+import { clockText } from "../times";
 import { hertzText, natureText } from "../words";
 import { alarmOfMode, type Choice, isChosen } from "./choice";
 
@@ -36,7 +39,7 @@ export function ModeTable({ modes, alarms, alertPct, showsTimes, choice, onChoos
         dampingText(mode),
         `${amountOf(amplitude, unit)} on ${channel}${mode.trend ? `, ${mode.trend}` : ""}`,
         natureText(mode),
-        ...(showsTimes ? [`${timeText(firstSeen)} to ${timeText(lastSeen)}`] : []),
+        ...(showsTimes ? [`${clockText(firstSeen)} to ${clockText(lastSeen)}`] : []),
         <ModeState
           key="state"
           level={level}

@@ -3,10 +3,12 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { maxBy } from "../../../numerics/statistics";
 import { modesAndLines } from "../../../reports/mode-lists";
-import { timeText } from "../../../reports/text";
 import type { RecordingReport } from "../../documents/documents";
 import { matcherOf, searchText } from "../../documents/event-text";
-import { Card, Empty, Frame, Notes, StatusBanner, severityOf, useTab } from "../frame";
+import { severityOf } from "../alarm-states";
+import { Card, Empty, Frame, Notes, useTab } from "../frame";
+import { StatusBanner } from "../indicators";
+import { clockText } from "../times";
 import { counted } from "../words";
 import { AlarmList } from "./alarm-list";
 import { AnalysisView } from "./analysis-view";
@@ -29,7 +31,7 @@ export function RecordingPage({ report, banner }: { report: RecordingReport; ban
   const highestPriority = maxBy(alarms, ({ level, kind }) => 2 * Number(kind !== "data") + Number(level === "alarm"));
   const more = alarms.length > 1 ? `, and ${alarms.length - 1} more` : "";
   const span =
-    input.start === null || input.end === null ? "no data" : `${timeText(input.start)} to ${timeText(input.end)}`;
+    input.start === null || input.end === null ? "no data" : `${clockText(input.start)} to ${clockText(input.end)}`;
   const [modeCount, lineCount] = [modes, lines].map((list) => new Set(list.map(({ id }) => id)).size);
   const found = `${counted(modeCount, "mode")}${lineCount > 0 ? ` and ${counted(lineCount, "spectral line")}` : ""}`;
   const calm = analysis.analysed

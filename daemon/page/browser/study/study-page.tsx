@@ -3,9 +3,11 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { DEFAULT_DAMPING_LIMITS } from "../../../analysis/detection/amplitude-thresholds";
 import { maxBy } from "../../../numerics/statistics";
-import { timeText } from "../../../reports/text";
 import type { StudyReport } from "../../documents/documents";
-import { Chooser, Frame, Notes, type Severity, StatusBanner, useTab } from "../frame";
+import type { Severity } from "../alarm-states";
+import { Chooser, Frame, Notes, useTab } from "../frame";
+import { StatusBanner } from "../indicators";
+import { clockText } from "../times";
 import { counted, hertzText } from "../words";
 import { CaseView, percent } from "./case-view";
 import { StudyView } from "./study-view";
@@ -29,7 +31,7 @@ export function StudyPage({ study: { report, curves, version } }: { study: Study
   const text = least
     ? `The least damped mode${showsStudy ? " of any case" : ""} is at ${hertzText(least.frequencyHz)}, damped ${percent(pct)}.`
     : "No ringdown was found.";
-  const span = ringdown && `${timeText(ringdown.start)} to ${timeText(ringdown.end)}, R² ${ringdown.r2.toFixed(3)}`;
+  const span = ringdown && `${clockText(ringdown.start)} to ${clockText(ringdown.end)}, R² ${ringdown.r2.toFixed(3)}`;
   return (
     <Frame
       title={study ? `A study of ${counted(study.cases, "ringdown")}` : `Ringdown ${files[0]?.slice(3) ?? ""}`}
