@@ -1,12 +1,15 @@
-/** Access control: the checks of Host, Origin and the token. */
+/** Access control: the checks of Host, Origin and the role. */
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { isIP } from "node:net";
+import { hasRole, type Role, type User } from "./roles";
 
 export interface Access {
-  /** Changes always need the token. If it is null, no changes can be made. */
+  /** The shared token, which has every right. Changes always need it, or a named user. */
   token: string | null;
-  /** Whether reading needs the token too. */
+  /** The file of named users. It is read again when it changes. */
+  usersFile?: string;
+  /** Whether reading needs the token or a user too. */
   guardsReads: boolean;
   /** The server's host names, besides loopback names. Null accepts any name, for when the token guards all requests. */
   hosts: string[] | null;
@@ -44,13 +47,15 @@ export function strangerRefusal({ headers }: IncomingMessage, { hosts, guardsRea
   return isOwn ? null : { status: 403, error: "requests from another site's page are refused" };
 }
 
-export function tokenRefusal(request: IncomingMessage, { token, guardsReads }: Access): Refusal | null {
-  if (isRead(request) && !guardsReads) return null;
-  const [, given = ""] = /^bearer +(\S+)$/i.exec(request.headers.authorization ?? "") ?? [];
-  return token !== null && isSame(given, token) ? null : { status: 401, error: "send Authorization: Bearer TOKEN" };
+/** `needed` is null for what anybody may do. */
+export function roleRefusal(user: User | null, needed: Role | null, { usersFile }: Access): Refusal | null {
+  if (needed === null || (user && hasRole(user, needed))) return null;
+  if (user) return { status: 403, error: `${user.name} has the role ${user.role}, and this needs the role ${needed}` };
+  const other = usersFile ? ", with a token from POST /api/session, or a name and password by HTTP Basic" : "";
+  return { status: 401, error: `send Authorization: Bearer TOKEN${other}` };
 }
 
-function isSame(a: string, b: string): boolean {
+export function isSame(a: string, b: string): boolean {
   const [first, second] = [a, b].map((text) => createHash("sha256").update(text).digest());
   return timingSafeEqual(first, second);
 }

@@ -2,6 +2,9 @@
 import type { FileHandle } from "node:fs/promises";
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
+import type { Role, User } from "./roles";
+
+export type { Role };
 
 export interface Ask {
   query: URLSearchParams;
@@ -9,6 +12,8 @@ export interface Ask {
   body: unknown;
   /** The client's address. */
   from: string;
+  /** Null only for a read that anybody may make. */
+  user: User | null;
 }
 
 export interface Written {
@@ -29,7 +34,12 @@ export interface Download {
 export type Answer = { status?: number; body: unknown } | Written | Download;
 
 /** If a route throws an InputError, it is reported as the client's error. */
-export type Route = (ask: Ask) => Answer | Promise<Answer>;
+export type Route = ((ask: Ask) => Answer | Promise<Answer>) & { role?: Role };
+
+/** Without this mark, a change needs an engineer, and a read needs a viewer where reads are guarded. */
+export function needsRole(role: Role, route: Route): Route {
+  return Object.assign((ask: Ask) => route(ask), { role });
+}
 
 /** Keyed by path. For a method other than GET, the key is the method, a space and the path. */
 export type Routes = Map<string, Route>;

@@ -7,9 +7,10 @@ import { Allowance } from "../links/allowance";
 import { keepListening, type Listener } from "../links/listener";
 import { InputError, messageOf, printable } from "../samples/input-error";
 import { DiskBusy } from "../store/disk";
-import { type Access, isLoopback, isRead, strangerRefusal, tokenRefusal } from "./access";
+import { type Access, isLoopback, isRead, roleRefusal, strangerRefusal } from "./access";
 import { type Answer, failure, type Route, type Routes, send, type Written, written } from "./answer";
 import type { Certificate } from "./secrets";
+import { openSignIn, SESSION_PATH } from "./sign-in";
 
 export interface HttpOptions extends Access {
   host: string;
@@ -41,6 +42,7 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
   const queued = new WeakMap<Socket, number>();
   const reading = new Allowance(TIME_FOR_READS.share, TIME_FOR_READS.burstS);
   const changing = new Allowance(CHANGES.perS, CHANGES.burst);
+  const signIn = openSignIn(options, onProblem);
   const uptimeS = (): number => performance.now() / 1000;
 
   async function answer(request: IncomingMessage): Promise<Answer> {
@@ -48,18 +50,24 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
     if (stranger) return failure(stranger.status, stranger.error);
     const { method, url = "" } = request;
     const [path, search] = url.split(/\?(.*)/s);
+    if (path === SESSION_PATH) return signIn.answer(request, () => bodyOf(request));
     const route = routes.get(isRead(request) ? path : `${method} ${path}`);
     const isKnown = [...routes.keys()].some((key) => key.split(" ").at(-1) === path);
     const unknown = isKnown
       ? failure(405, `${method} is not served here`)
       : failure(404, `try ${[...routes.keys()].join(", ")}`);
-    const refusal = route || options.guardsReads ? tokenRefusal(request, options) : null;
-    const ask = { query: new URLSearchParams(search), body: null, from: request.socket.remoteAddress ?? "" };
-    // The page is served even so, because it holds no data and it is where the user enters the token.
+    const usual = route && !isRead(request) ? "engineer" : options.guardsReads ? "viewer" : null;
+    const needed = route?.role ?? usual;
+    const found = await signIn.userOf(request);
+    const [user, failed] = found && "error" in found ? [null, found] : [found, null];
+    const refusal = (needed && failed) ?? roleRefusal(user, needed, options);
+    const ask = { query: new URLSearchParams(search), body: null, from: request.socket.remoteAddress ?? "", user };
+    // The page is served even so, because it holds no data and it is where the user signs in.
     if (refusal && route && path === "/") return { ...(await route(ask)), status: refusal.status };
     if (refusal) return failure(refusal.status, refusal.error);
     if (!route) return unknown;
-    if (isRead(request)) return read(url, () => route(ask));
+    // A route may answer each user differently, so users never share a cached document.
+    if (isRead(request)) return read(JSON.stringify([url, user]), () => route(ask));
 
     if (changing.waitS(uptimeS()) > 0) return failure(429, "too many changes; try again in a second");
     changing.spend(1, uptimeS());
@@ -68,8 +76,8 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
     return changed;
   }
 
-  async function read(url: string, work: () => ReturnType<Route>): Promise<Answer> {
-    const last = fresh.get(url);
+  async function read(cacheKey: string, work: () => ReturnType<Route>): Promise<Answer> {
+    const last = fresh.get(cacheKey);
     if (last && performance.now() - last.atMs < FRESH.ms) return last.answer;
     if (reading.waitS(uptimeS()) > 0) return failure(429, "too many requests; try again in a second");
     const started = charged(work);
@@ -78,7 +86,7 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
     // A year of trends takes megabytes, which must not stay once they are stale.
     for (const [key, { atMs }] of fresh) if (performance.now() - atMs >= FRESH.ms) fresh.delete(key);
     if (fresh.size >= FRESH.documents) fresh.clear();
-    if ("bytes" in own) fresh.set(url, { answer: own, atMs: performance.now() });
+    if ("bytes" in own) fresh.set(cacheKey, { answer: own, atMs: performance.now() });
     return own;
   }
 
@@ -133,8 +141,9 @@ export function serveHttp(routes: Routes, options: HttpOptions): Listener {
   server.setTimeout(IDLE_MS);
   const listener = keepListening(server, () => void server.listen(port, host), onProblem);
   return {
-    problem: listener.problem,
+    problem: () => listener.problem() ?? signIn.problem(),
     close() {
+      signIn.close();
       const closed = listener.close();
       for (const socket of sockets) socket.destroy();
       return closed;

@@ -13,9 +13,13 @@ export class ApiFailure extends Error {
 const TOKEN_KEY = "modewatch-token";
 const USUAL_TIMEOUT_MS = 8000;
 
-/** Keeps the token until the browser tab is closed. */
+/** Keeps the shared token, or a session's, until the browser tab is closed. */
 export function keepToken(token: string): void {
   sessionStorage.setItem(TOKEN_KEY, token);
+}
+
+export function forgetToken(): void {
+  sessionStorage.removeItem(TOKEN_KEY);
 }
 
 /** A token in the URL's fragment never reaches a server or its log. It is removed from the address bar at once. */
@@ -27,7 +31,7 @@ export function takeTokenFromAddress(): void {
 }
 
 export interface RequestOptions {
-  method?: "POST" | "PUT";
+  method?: "POST" | "PUT" | "DELETE";
   body?: unknown;
   timeoutMs?: number;
 }
