@@ -7,6 +7,7 @@ import { alarms } from "./alarms";
 import { http } from "./http";
 import { mqtt } from "./mqtt";
 import { captures, modbus, outputs, refuseSharedPorts } from "./outputs";
+import { procedures } from "./procedures";
 import { label, lowerCased, section, text } from "./values";
 
 const MAX_STREAMS = 64;
@@ -100,6 +101,7 @@ const sections = z.strictObject({
     workers: z.number().int().min(1).max(MAX_WORKERS).default(1),
   }),
   alarms,
+  procedures: procedures.optional(),
   outputs,
   http: http.nullish(),
   modbus: modbus.nullish(),

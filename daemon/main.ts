@@ -19,6 +19,7 @@ import { DEFAULT_STALE_S } from "./hub/model/staleness";
 const EXIT = { done: 0, failed: 1, badInput: 2 };
 /** The Debian package installs the configuration here. */
 const INSTALLED_CONFIG = "/etc/modewatch/modewatch.yaml";
+const REASON_HELP = "why, in at most 200 characters; it is recorded with your user name";
 
 // Each command is loaded when it is chosen, so that the daemon does not carry the demo's broker in memory.
 const program = new Command("modewatch")
@@ -68,6 +69,7 @@ operating("ack")
   .description("acknowledge alarms")
   .argument("[id...]", "the alarms' ids, as modewatch alarms lists them", alarmIds)
   .option("--all", "every alarm that is listed")
+  .option("--reason <text>", REASON_HELP)
   .action(async (ids, options) => (await import("./commands/operator/ack")).ack(ids, options));
 
 operating("shelve")
@@ -77,6 +79,7 @@ operating("shelve")
     new Option("--for <time>", "such as 90s, 30m or 8h; at most 24h").argParser(shelfSeconds).default(3600, "1h"),
   )
   .addOption(new Option("--end", "unshelve the alarm now").conflicts("for"))
+  .option("--reason <text>", REASON_HELP)
   .action(async (id, options) => (await import("./commands/operator/shelve")).shelve(id, options));
 
 operating("trends")

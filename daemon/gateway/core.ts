@@ -33,10 +33,10 @@ export interface Core extends Observed {
   disk: Disk;
   ownToken: Stored["ownToken"];
   baseline: BaselineRecorder;
-  /** Carries out an operator's command, and publishes the events that it causes. */
-  obey(request: unknown): CommandReply;
+  /** Carries out an operator's command, and publishes the events that it causes. `by` is who sent it. */
+  obey(request: unknown, by: string | null): CommandReply;
   /** The same, but the reply waits a little for the events to be saved, so that a crash does not undo what it confirms. */
-  obeyAndSave(request: unknown): Promise<CommandReply>;
+  obeyAndSave(request: unknown, by: string | null): Promise<CommandReply>;
   /** Publishes an event for something that a person did. */
   record(action: OperatorAction): void;
   /** The publications that a new uplink must send first. */
@@ -71,7 +71,7 @@ export function startCore(
   const { stateDir } = config();
   const { board, firstAlarmId, carryOver } = state;
   if (board.listed().length > 0) fullLog.info({ alarms: board.listed() }, "alarms restored");
-  const publications = new Publications(factsOf(setup), state.lastEventSeq, board);
+  const publications = new Publications(factsOf(setup), state.lastEventSeq, board, config().procedures);
   const baseline = new BaselineRecorder(() => ({ stateDir, ...config().baseline }), log.warn);
   const latest = new Latest();
   const vitals = new VitalSigns(() => isAnyStreamUsable(board.listed(), setup.streamNames));
@@ -131,14 +131,14 @@ export function startCore(
     return disk.waitFor(state.eventsSaved(), SAVE_WAIT_MS).catch(() => {});
   }
 
-  function obey(request: unknown): CommandReply {
-    const [reply, events] = execute(board, request, now());
+  function obey(request: unknown, by: string | null): CommandReply {
+    const [reply, events] = execute(board, request, now(), by, config().procedures);
     publish(publications.announce(events));
     return reply;
   }
 
-  async function obeyAndSave(request: unknown): Promise<CommandReply> {
-    const reply = obey(request);
+  async function obeyAndSave(request: unknown, by: string | null): Promise<CommandReply> {
+    const reply = obey(request, by);
     if (reply.ok && reply.changed.length > 0) await eventsSaved();
     return reply;
   }
@@ -180,7 +180,10 @@ export function startCore(
     const formerStreams = streams.follow(setup.streams);
     const changed = thresholds.follow(config().alarms);
     reconfigureAnalysis(formerStreams);
-    const described = publications.describe(factsOf(setup));
+    const described = [
+      ...publications.describe(factsOf(setup)),
+      ...publications.setProcedures(config().procedures ?? {}),
+    ];
     // The parts follow before anything is published, so that an uplink which is being replaced never names the new site.
     const following = startParts(formerStreams);
     publish(described);
@@ -213,5 +216,14 @@ export function startCore(
 
 function factsOf({ config: { site, mqtt, location, analysis }, streamNames }: Setup): SiteFacts {
   const encoding = mqtt?.encoding ?? "json";
-  return { site, version, encoding, location: location ?? null, methods: analysis.methods, sources: streamNames };
+  const acceptsCommands = mqtt?.commands.enabled ?? false;
+  return {
+    site,
+    version,
+    encoding,
+    location: location ?? null,
+    methods: analysis.methods,
+    sources: streamNames,
+    acceptsCommands,
+  };
 }

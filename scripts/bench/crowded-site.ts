@@ -36,7 +36,7 @@ export function crowdedSiteMessages(site: CrowdedSite): number[] {
   const { encoding, seconds } = site;
   const name = "north-ridge";
   const publications = new Publications(
-    { site: name, version: "", encoding, location: null, methods: [], sources: [] },
+    { site: name, version: "", encoding, location: null, methods: [], sources: [], acceptsCommands: false },
     0,
   );
   const encode = payloadEncoder(encoding);

@@ -4,15 +4,34 @@ import { SAME_OSCILLATION_SHARE } from "../detection/oscillation";
 import { driftReach } from "../modes/tracker";
 import type { Alarm, AlarmEvent, Level } from "./alarm";
 
-export interface BoardAlarm extends Alarm {
-  /** When the shelf ends, by the host's clock. */
-  shelvedUntil: number | null;
+/** Who did something, and why. Either may be unknown. */
+export interface Signature {
+  by: string | null;
+  reason: string | null;
 }
 
-export interface BoardEvent {
+/** An alarm as the board keeps it. */
+export interface KeptAlarm extends Alarm {
+  acknowledgedBy: string | null;
+  acknowledgeReason: string | null;
+}
+
+export interface BoardAlarm extends KeptAlarm {
+  /** When the shelf ends, by the host's clock. */
+  shelvedUntil: number | null;
+  shelvedBy: string | null;
+  shelveReason: string | null;
+  /** The utility's own text for this kind of alarm. Only a published list of alarms has it, where one is configured. */
+  procedure?: string;
+}
+
+/** It has a signature only if a person caused it. */
+export interface BoardEvent extends Partial<Signature> {
   type: AlarmEvent["type"] | "acknowledged";
   time: number;
   alarm: BoardAlarm;
+  /** The alarm's shelf has begun, moved or ended, and nothing else has changed. */
+  isAboutShelf?: true;
 }
 
 /** Real time. The host's clock can be set at any moment, but the uptime never jumps. */
@@ -22,9 +41,9 @@ export interface Now {
 }
 
 /** A shelf outlives its alarm, so that an alarm which comes and goes stays quiet. */
-export interface Shelf {
+export interface Shelf extends Signature {
   /** The alarm that the operator shelved, as last seen. */
-  alarm: Alarm;
+  alarm: KeptAlarm;
   /** An alarm of a higher level than this ends the shelf. */
   level: Level;
   /** The listed alarms that this shelf covers. */
@@ -34,7 +53,7 @@ export interface Shelf {
 
 export interface BoardState {
   frameTime: number | null;
-  alarms: Alarm[];
+  alarms: KeptAlarm[];
   shelves: (Shelf & { remainingS: number })[];
 }
 
@@ -49,11 +68,14 @@ const MAX_CLEARED_ALARMS = 20;
 /** A shelf's end time is recomputed if the host's clock has been set by more than this. */
 const CLOCK_STEP_S = 5;
 
+const UNSIGNED: Signature = { by: null, reason: null };
+const UNACKNOWLEDGED = { acknowledgedAt: null, acknowledgedBy: null, acknowledgeReason: null };
+
 type RunningShelf = Shelf & { endsAtUptimeS: number };
 
 export class AlarmBoard {
-  private readonly active = new Map<number, Alarm>();
-  private cleared: Alarm[] = [];
+  private readonly active = new Map<number, KeptAlarm>();
+  private cleared: KeptAlarm[] = [];
   private running: RunningShelf[] = [];
   private frameTime: number | null = null;
 
@@ -90,9 +112,17 @@ export class AlarmBoard {
     return this.running;
   }
 
+  /** For each shelf, the alarm that was shelved. That alarm may no longer be listed. */
+  shelved(): BoardAlarm[] {
+    return this.running.map(({ alarm }) => this.shown(alarm));
+  }
+
   /** The active alarms without their acknowledgements, for a new pipeline to take over. */
   carried(): Alarm[] {
-    return [...this.active.values()].map((alarm) => ({ ...alarm, acknowledgedAt: null }));
+    return [...this.active.values()].map(({ acknowledgedBy: _by, acknowledgeReason: _reason, ...alarm }) => ({
+      ...alarm,
+      acknowledgedAt: null,
+    }));
   }
 
   takeEvent({ type, time, alarm }: AlarmEvent): BoardEvent[] {
@@ -132,13 +162,13 @@ export class AlarmBoard {
   }
 
   /** Acknowledges all of the alarms, or none if any id is unknown. Acknowledging twice is harmless. */
-  acknowledge(ids: number[] | "all", now: Now): BoardEvent[] {
+  acknowledge(ids: number[] | "all", now: Now, { by, reason } = UNSIGNED): BoardEvent[] {
     const alarms = ids === "all" ? this.all() : [...new Set(ids)].map((id) => this.find(id));
     return alarms
       .filter((alarm) => alarm.acknowledgedAt === null)
       .map((alarm) => {
         const time = notBefore(alarm, this.timeAt(now));
-        const acknowledged = { ...alarm, acknowledgedAt: time };
+        const acknowledged = { ...alarm, acknowledgedAt: time, acknowledgedBy: by, acknowledgeReason: reason };
         const event: BoardEvent = { type: "acknowledged", time, alarm: this.shown(acknowledged) };
         this.place(acknowledged);
         return event;
@@ -146,13 +176,15 @@ export class AlarmBoard {
   }
 
   /** Shelving again sets a new end. */
-  shelve(id: number, durationS: number, now: Now): BoardEvent[] {
+  shelve(id: number, durationS: number, now: Now, { by, reason } = UNSIGNED): BoardEvent[] {
     const former = this.shelfOf(id);
     const alarm = former?.alarm.id === id ? former.alarm : this.find(id);
     if (!former && this.running.length >= MAX_SHELVES)
       throw new Refusal(`${MAX_SHELVES} alarms are shelved, which is the limit; unshelve one first`);
     const shelf: RunningShelf = {
       alarm,
+      by,
+      reason,
       level: alarm.level,
       alarmIds: former?.alarmIds ?? [id],
       until: Math.round(now.hostTime + durationS),
@@ -175,11 +207,11 @@ export class AlarmBoard {
     return this.end(shelf, this.timeAt(now));
   }
 
-  private all(): Alarm[] {
+  private all(): KeptAlarm[] {
     return [...this.active.values(), ...this.cleared];
   }
 
-  private find(id: number): Alarm {
+  private find(id: number): KeptAlarm {
     const alarm = this.all().find((candidate) => candidate.id === id);
     if (!alarm) throw new Refusal(`no active or unacknowledged alarm has the id ${id}`);
     return alarm;
@@ -189,8 +221,9 @@ export class AlarmBoard {
     return this.running.find((shelf) => shelf.alarm.id === id || shelf.alarmIds.includes(id));
   }
 
-  private shown(alarm: Alarm): BoardAlarm {
-    return { ...alarm, shelvedUntil: this.shelfOf(alarm.id)?.until ?? null };
+  private shown(alarm: KeptAlarm): BoardAlarm {
+    const { until = null, by = null, reason = null } = this.shelfOf(alarm.id) ?? {};
+    return { ...alarm, shelvedUntil: until, shelvedBy: by, shelveReason: reason };
   }
 
   /** The host's time is used until the first frame arrives, as it is for a data alarm. */
@@ -204,7 +237,7 @@ export class AlarmBoard {
    */
   private noteLevel(alarm: Alarm, time: number): BoardEvent[] {
     const known = this.active.get(alarm.id);
-    if (known && outranks(alarm.level, known.level)) this.place({ ...known, acknowledgedAt: null });
+    if (known && outranks(alarm.level, known.level)) this.place({ ...known, ...UNACKNOWLEDGED });
     const shelves = this.running.filter((shelf) =>
       known ? shelf === this.shelfOf(alarm.id) : isSameCause(shelf.alarm, alarm),
     );
@@ -212,13 +245,14 @@ export class AlarmBoard {
     return shelves.filter((shelf) => outranks(alarm.level, shelf.level)).flatMap((shelf) => this.end(shelf, time));
   }
 
-  private update(reported: Alarm): Alarm {
-    const alarm = { ...reported, acknowledgedAt: this.active.get(reported.id)?.acknowledgedAt ?? null };
+  private update(reported: Alarm): KeptAlarm {
+    const { acknowledgedAt, acknowledgedBy, acknowledgeReason } = this.active.get(reported.id) ?? UNACKNOWLEDGED;
+    const alarm = { ...reported, acknowledgedAt, acknowledgedBy, acknowledgeReason };
     this.place(alarm);
     return alarm;
   }
 
-  private place(alarm: Alarm): void {
+  private place(alarm: KeptAlarm): void {
     for (const shelf of this.running) if (shelf.alarm.id === alarm.id) shelf.alarm = alarm;
     if (alarm.clearedAt === null) {
       this.active.set(alarm.id, alarm);
@@ -247,6 +281,7 @@ export class AlarmBoard {
       type: "changed",
       time: notBefore(alarm, time),
       alarm: this.shown(alarm),
+      isAboutShelf: true,
     }));
   }
 }

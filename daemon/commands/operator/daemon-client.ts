@@ -4,13 +4,17 @@ import { stateDirSchema } from "../../../config/schema";
 import { askDaemon } from "../../../drivers/control/socket";
 import { InputError } from "../../../drivers/samples/input-error";
 import type { Command, CommandReply, Done } from "../../reports/operator/commands";
+import { unixUser } from "./unix-user";
 
 export interface RemoteOptions {
   config: string;
   json?: boolean;
 }
 
-export async function ask<Reply>(request: Command | "status" | "reload", options: RemoteOptions): Promise<Reply> {
+export async function ask<Reply>(
+  request: (Command & { by?: string }) | "status" | "reload",
+  options: RemoteOptions,
+): Promise<Reply> {
   const reply = (await askDaemonOf(options.config, request)) as { v?: unknown; error?: unknown } | null;
   // A daemon from before `status` or `reload` existed answers them as it would an invalid command.
   const isUnknown = typeof request === "string" && /^command: /.test(`${reply?.error}`);
@@ -43,7 +47,12 @@ export async function sendCommand(
   options: RemoteOptions,
   textOf: (reply: Done) => string,
 ): Promise<void> {
-  const reply = await ask<CommandReply>(command, options);
-  if (!reply.ok) throw new InputError(`${reply.error}; modewatch alarms lists the alarms`);
+  let reply = await ask<CommandReply>({ ...command, by: unixUser() }, options);
+  // A daemon of an earlier release records no names, and refuses a request that has one.
+  if (!reply.ok && /Unrecognized key.*"by"/.test(reply.error)) reply = await ask<CommandReply>(command, options);
+  if (!reply.ok) {
+    const hint = reply.error.startsWith("reason: ") ? "" : "; modewatch alarms lists the alarms";
+    throw new InputError(`${reply.error}${hint}`);
+  }
   console.log(options.json ? JSON.stringify(reply, null, 2) : textOf(reply));
 }

@@ -1,6 +1,6 @@
 /** A gateway's HTTP API. docs/http.md describes it. */
 import { hostMeter } from "../../../drivers/host/figures";
-import { type Answer, type Ask, failure, type Route, type Routes } from "../../../drivers/http/answer";
+import { type Answer, type Ask, failure, needsRole, type Route, type Routes } from "../../../drivers/http/answer";
 import { metricsAnswer } from "../../../drivers/prometheus/metrics";
 import { InputError } from "../../../drivers/samples/input-error";
 import type { Disk } from "../../../drivers/store/disk";
@@ -10,7 +10,7 @@ import { pageRoute } from "../../page/documents/page-route";
 import { spectrogramOf } from "../../page/documents/spectrogram";
 import { spanFor, traceRecord } from "../../page/documents/traces";
 import type { TrendLog } from "../../page/documents/trend-log";
-import { boardRecord } from "../../reports/board-records";
+import { listedRecords } from "../../reports/board-records";
 import type { CommandReply } from "../../reports/operator/commands";
 import type { BaselineRecorder } from "../baseline/recorder";
 import { capturesFolder } from "../state/paths";
@@ -27,7 +27,7 @@ export interface RouteContext extends Observed {
   analysis: Pick<AnalysisThread, "traces">;
   baseline: Pick<BaselineRecorder, "unsaved">;
   disk: Disk;
-  obeyAndSave(request: unknown): Promise<CommandReply>;
+  obeyAndSave(request: unknown, by: string | null): Promise<CommandReply>;
 }
 
 /** What the server remembers of the daemon's outcomes. */
@@ -81,8 +81,8 @@ export function gatewayRoutes(gateway: RouteContext, history: WebHistory): Route
     return traced(request, ([trace]) => ({ spectrogram: trace ? spectrogramOf(trace) : null }));
   }
 
-  async function command({ body }: Ask): Promise<Answer> {
-    const reply = await gateway.obeyAndSave(body);
+  async function command({ body, user }: Ask): Promise<Answer> {
+    const reply = await gateway.obeyAndSave(body, user?.name ?? null);
     return { status: reply.ok ? 200 : 400, body: reply };
   }
 
@@ -95,7 +95,10 @@ export function gatewayRoutes(gateway: RouteContext, history: WebHistory): Route
   const routes: [string, Route][] = [
     ["/", pageRoute()],
     ["/api/modes", () => ({ body: { v: 1, time: latest.time, modes: latest.modes() } })],
-    ["/api/alarms", () => ({ body: { v: 1, time: latest.time, alarms: board.listed().map(boardRecord) } })],
+    [
+      "/api/alarms",
+      () => ({ body: { v: 1, time: latest.time, alarms: listedRecords(board.listed(), config().procedures) } }),
+    ],
     ["/api/events", events],
     ["/api/health", health],
     ["/api/overview", () => ({ body: overviewOf(gateway) })],
@@ -108,7 +111,7 @@ export function gatewayRoutes(gateway: RouteContext, history: WebHistory): Route
     ["/api/spectrogram", spectrogram],
     ["/api/thresholds", () => ({ body: thresholds.document() })],
     ["PUT /api/thresholds", setThresholds],
-    ["POST /api/commands", command],
+    ["POST /api/commands", needsRole("operator", command)],
     ...captureRoutes(gateway.disk, capturesFolder(config().stateDir), settingsNow),
     ["/metrics", () => metricsAnswer(gatewayMetrics(overviewOf(gateway), gateway.health()))],
     ["/healthz", healthz],

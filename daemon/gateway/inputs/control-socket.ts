@@ -1,7 +1,8 @@
 /** The socket in stateDir through which the command line talks to the daemon. */
+import * as z from "zod";
 import { serveControl } from "../../../drivers/control/socket";
 import { type Disk, DiskBusy } from "../../../drivers/store/disk";
-import { refusal } from "../../reports/operator/commands";
+import { claimedNameSchema, refusal } from "../../reports/operator/commands";
 import { unsavedReply } from "../baseline/history";
 import type { Core } from "../core";
 import type { Part } from "../part";
@@ -9,6 +10,9 @@ import type { ReloadReply } from "../reloader";
 import { overviewOf } from "../status/overview";
 
 type Answerer = (request: unknown) => unknown;
+
+/** Only those who may read stateDir can reach the socket, so the name that they give is believed. */
+const signedSchema = z.looseObject({ by: claimedNameSchema });
 
 export type ControlPartMaker = (core: Core, reload: () => Promise<ReloadReply>) => Part;
 
@@ -53,6 +57,10 @@ function answerer(core: Core, reload: () => Promise<ReloadReply>): Answerer {
     if (request === "status") return overviewOf(core);
     if (request === "health") return core.health();
     if (request === "baseline") return unsavedReply(core.baseline.unsaved());
-    return request === "reload" ? reload() : core.obeyAndSave(request);
+    if (request === "reload") return reload();
+    const signed = signedSchema.safeParse(request).data;
+    if (!signed) return core.obeyAndSave(request, null);
+    const { by, ...command } = signed;
+    return core.obeyAndSave(command, by);
   };
 }

@@ -1,13 +1,15 @@
 /** Makes a part of an output's driver. */
 import type { Config } from "../../../config/schema";
-import type { BoardAlarm, BoardEvent } from "../../analysis/alarms/board";
+import type { BoardAlarm, BoardEvent, Signature } from "../../analysis/alarms/board";
 import type { OutputStatus } from "../../reports/mqtt/topics";
+import { withProcedure } from "../../reports/procedures";
 import type { Core } from "../core";
 import type { Part } from "../part";
 import { Restartable } from "../restartable";
 
 /** An alarm, with the event that has just happened to it. */
-type AlarmNotice = BoardAlarm & { event: BoardEvent["type"]; seq: number; site: string };
+type AlarmNotice = BoardAlarm &
+  Partial<Signature> & { event: BoardEvent["type"]; seq: number; site: string; changes?: string[] };
 
 /** A driver never throws or makes its caller wait. It reports a problem, retries, and bounds what it holds. */
 export interface OutputDriver {
@@ -33,7 +35,9 @@ export function outputPart<Settings>(
     takeEvents(events) {
       for (const event of events) {
         if (!("alarm" in event) || event.alarm.shelvedUntil !== null) continue;
-        driver.running?.send?.({ ...event.alarm, event: event.type, seq: event.seq, site: config().site });
+        const { v: _v, time: _time, type, alarm, ...facts } = event;
+        const { site, procedures } = config();
+        driver.running?.send?.({ ...withProcedure(alarm, procedures), event: type, ...facts, site });
       }
     },
     health: () => ({ outputs: { [name]: driver.running?.status() ?? null } }),

@@ -1,7 +1,7 @@
 /** The formats of alarms.json, levels.json and modes.json. A released version must stay readable. */
 import * as z from "zod";
-import type { Alarm, Reason } from "../../analysis/alarms/alarm";
-import type { BoardState } from "../../analysis/alarms/board";
+import type { Reason } from "../../analysis/alarms/alarm";
+import type { BoardState, KeptAlarm } from "../../analysis/alarms/board";
 import type { LearnedLevels, RememberedModes } from "../../analysis/pipeline/carry-over";
 
 const id = z.int().min(0);
@@ -25,6 +25,8 @@ const storedAlarm = z.object({
   raisedAt: z.number(),
   clearedAt: figure,
   acknowledgedAt: figure,
+  acknowledgedBy: name.default(null),
+  acknowledgeReason: name.default(null),
   frequencyHz: figure,
   dampingPct: figure,
   amplitude: figure,
@@ -45,7 +47,7 @@ const storedAlarm = z.object({
 });
 
 /** The first release stored neither peak nor trend. Only its message tells an oscillation from low damping. */
-const alarm: z.ZodType<Alarm> = storedAlarm.transform(({ peakAmplitude, trend, ...stored }) => {
+const alarm: z.ZodType<KeptAlarm> = storedAlarm.transform(({ peakAmplitude, trend, ...stored }) => {
   const said = stored.clearedAt === null && / Hz (?:\w+ )?oscillation (growing|sustained),/.exec(stored.message);
   const saidTrend = said ? (said[1] === "growing" ? "growing" : "steady") : null;
   return {
@@ -61,7 +63,17 @@ export const savedAlarmsSchema: z.ZodType<{ v: 1; lastAlarmId: number } & BoardS
   lastAlarmId: id,
   frameTime: figure,
   alarms: z.array(alarm),
-  shelves: z.array(z.object({ alarm, level, alarmIds: z.array(id), until: z.number(), remainingS: z.number() })),
+  shelves: z.array(
+    z.object({
+      alarm,
+      level,
+      alarmIds: z.array(id),
+      until: z.number(),
+      remainingS: z.number(),
+      by: name.default(null),
+      reason: name.default(null),
+    }),
+  ),
 });
 
 export const savedLevelsSchema: z.ZodType<{ v: 1; levels: LearnedLevels }> = z.object({

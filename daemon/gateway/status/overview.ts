@@ -3,7 +3,7 @@ import type { Config } from "../../../config/schema";
 import { version } from "../../../package.json";
 import type { AlarmBoard } from "../../analysis/alarms/board";
 import type { GatewayOverview } from "../../page/documents/documents";
-import { boardRecord } from "../../reports/board-records";
+import { listedRecords } from "../../reports/board-records";
 import type { PartsHealth } from "../../reports/mqtt/topics";
 import { rounded } from "../../reports/records";
 import { now } from "../now";
@@ -40,7 +40,7 @@ export function overviewOf({ config, board, thresholds, latest, health, notes, v
     isAdvancing: vitals.isAdvancing(uptimeS),
     channelCount: latest.channels.length,
     modes: latest.modes(),
-    alarms: board.listed().map(boardRecord),
+    alarms: listedRecords(board.listed(), config().procedures),
     limits: { alertPct, alarmPct },
     links: parts.links.map(({ name, state, problem, silentS, badFrames, quality }) => {
       return { name, state, problem, silentS, badFrames, missingSamples: quality?.missingSamples ?? 0 };

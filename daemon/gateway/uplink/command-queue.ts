@@ -22,7 +22,7 @@ import { now } from "../now";
 export interface CommandContext {
   capturesFolder: string;
   disk: Disk;
-  obey(command: Command): CommandReply;
+  obey(command: Command, by: string | null): CommandReply;
   record(command: CommandRecord): void;
   reply(reply: Payloads["reply"]): void;
   warn(message: string): void;
@@ -63,7 +63,7 @@ export function openCommandQueue(limits: CommandLimits, context: CommandContext)
 
   async function carryOut(sender: Sender, command: RemoteCommand): Promise<void> {
     const isRead = command.command === "list-captures" || command.command === "fetch-capture";
-    finish(sender, command, isRead ? await read(command) : obey(command));
+    finish(sender, command, isRead ? await read(command) : obey(command, sender.by));
   }
 
   return {

@@ -1,5 +1,6 @@
 /** Describes an event in words. Searches match against the same text. */
 import { amountOf } from "../../analysis/alarms/message";
+import { signatureText } from "../../reports/board-records";
 import { timeText } from "../../reports/text";
 import type { SiteEvent } from "./documents";
 import { withDocumentedKeys } from "./thresholds";
@@ -14,7 +15,7 @@ export function eventText(event: SiteEvent): string {
       return `${amountOf(event.step.change, event.step.unit)} on ${event.step.channel}`;
     case "command": {
       const { request, by, error } = event.command;
-      return `${request?.command ?? "a command"}${by ? ` by ${by}` : ""}${error ? `, refused: ${error}` : ""}`;
+      return `${request?.command ?? "a command"}${signatureText(by, request && "reason" in request ? request.reason : null)}${error ? `, refused: ${error}` : ""}`;
     }
     case "thresholds": {
       const { changes, by } = event.thresholds;
@@ -25,7 +26,11 @@ export function eventText(event: SiteEvent): string {
     }
     default: {
       const { level, id, message, shelvedUntil } = event.alarm;
-      return `${level} ${id}${shelvedUntil === null ? "" : " (shelved)"}: ${message}`;
+      const signature = signatureText(event.by, event.reason);
+      const done = event.changes?.join(", ") ?? (signature && event.type);
+      const news = done ? `, ${done}${signature}` : "";
+      const isShelfUntold = shelvedUntil !== null && !done.includes("shelved until");
+      return `${level} ${id}${isShelfUntold ? " (shelved)" : ""}${news}: ${message}`;
     }
   }
 }

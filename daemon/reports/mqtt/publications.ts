@@ -2,8 +2,10 @@ import type { Alarm } from "../../analysis/alarms/alarm";
 import { AlarmBoard, type BoardEvent } from "../../analysis/alarms/board";
 import type { Outcome } from "../../analysis/pipeline/outcome";
 import type { ChannelInfo } from "../../analysis/signals/channel";
-import { boardRecord } from "../board-records";
+import { AlarmChanges } from "../alarm-changes";
+import { boardRecord, listedRecords } from "../board-records";
 import type { CommandRecord } from "../operator/remote-commands";
+import type { Procedures } from "../procedures";
 import { type Mode, modeRecord, rounded, stepRecord } from "../records";
 import { type Ringdown, ringdownRecord } from "../ringdown-record";
 import { layoutId } from "./compact";
@@ -24,6 +26,7 @@ export const UNNAMED_SITE: SiteFacts = {
   location: null,
   methods: [],
   sources: [],
+  acceptsCommands: false,
 };
 
 /** While an oscillation alarm is active, its figures are refreshed this often, and whenever its amplitude moves. */
@@ -42,12 +45,16 @@ export class Publications {
   /** By id, as last published. */
   private amplitudes = new Map<number, number | null>();
   private deviceLocation: SiteFacts["location"] = null;
+  private readonly changes: AlarmChanges;
 
   constructor(
     private site: SiteFacts,
     private lastSeq: number,
     private readonly board = new AlarmBoard(),
-  ) {}
+    private procedures: Procedures = {},
+  ) {
+    this.changes = new AlarmChanges(board.listed());
+  }
 
   /** Returns the present state for a new uplink. It replaces the messages that an earlier uplink left retained. */
   present(): Publication[] {
@@ -102,10 +109,20 @@ export class Publications {
     return { topic: "meta", payload: { v: 1, ...site, location, layout: layoutId(channels), channels } };
   }
 
-  private alarmEvent({ type, time, alarm }: BoardEvent): Publication {
+  private alarmEvent(event: BoardEvent): Publication {
+    const { type, time, alarm, by, reason } = event;
+    const changes = this.changes.take(event);
     return {
       topic: "events",
-      payload: { v: 1, seq: ++this.lastSeq, time: rounded(time, 3), type, alarm: boardRecord(alarm) },
+      payload: {
+        v: 1,
+        seq: ++this.lastSeq,
+        time: rounded(time, 3),
+        type,
+        alarm: boardRecord(alarm),
+        ...(changes && { changes }),
+        ...(by !== undefined && { by, reason }),
+      },
     };
   }
 
@@ -114,7 +131,7 @@ export class Publications {
     this.amplitudes = new Map(this.board.listed().map(({ id, amplitude }) => [id, amplitude]));
     return {
       topic: "alarms",
-      payload: { v: 1, time: this.alarmsTime, alarms: this.board.listed().map(boardRecord) },
+      payload: { v: 1, time: this.alarmsTime, alarms: listedRecords(this.board.listed(), this.procedures) },
     };
   }
 
@@ -153,6 +170,12 @@ export class Publications {
     if (!location || this.deviceLocation) return [];
     this.deviceLocation = location;
     return this.site.location ? [] : [this.meta()];
+  }
+
+  setProcedures(procedures: Procedures): Publication[] {
+    if (JSON.stringify(procedures) === JSON.stringify(this.procedures)) return [];
+    this.procedures = procedures;
+    return [this.alarms(this.alarmsTime)];
   }
 
   describe(site: SiteFacts): Publication[] {

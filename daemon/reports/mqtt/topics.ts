@@ -5,7 +5,7 @@ import type { HostFigures } from "../../../drivers/host/figures";
 import type { ModbusStatus } from "../../../drivers/modbus/server";
 import type { UplinkStatus } from "../../../drivers/mqtt/uplink";
 import type { CommandStatus } from "../../../drivers/relay/command";
-import type { BoardAlarm, BoardEvent } from "../../analysis/alarms/board";
+import type { BoardAlarm, BoardEvent, Signature } from "../../analysis/alarms/board";
 import type { MethodCounters } from "../../analysis/estimators/methods";
 import type { ChannelInfo } from "../../analysis/signals/channel";
 import type { StreamQuality } from "../../analysis/signals/quality/counters";
@@ -61,6 +61,14 @@ export interface ThresholdsRecord {
   changes: ThresholdChange[];
 }
 
+/** It has `by` and `reason` only if a person caused it. */
+interface AlarmEventRecord extends Partial<Signature> {
+  type: BoardEvent["type"];
+  alarm: BoardAlarm;
+  /** Only for the type `changed`: what has changed since the alarm's last event, in short phrases. */
+  changes?: string[];
+}
+
 /** The daemon's run, and a count within it. Of two messages on one topic, the one with the higher pair is the later. */
 export type Order = [run: number, count: number];
 
@@ -75,6 +83,8 @@ export interface Payloads {
     location: { latitude: number; longitude: number } | null;
     methods: string[];
     sources: string[];
+    /** Whether the site obeys its `command` topic. */
+    acceptsCommands: boolean;
     layout: number;
     channels: ChannelInfo[];
   };
@@ -82,7 +92,7 @@ export interface Payloads {
   /** The uplink adds the order. */
   alarms: { v: 1; time: number | null; alarms: BoardAlarm[]; order?: Order };
   events: { v: 1; seq: number; time: number } & (
-    | { type: BoardEvent["type"]; alarm: BoardAlarm }
+    | AlarmEventRecord
     | { type: "ringdown"; ringdown: Ringdown }
     | { type: "step"; step: StepRecord }
     | { type: "command"; command: CommandRecord }

@@ -8,8 +8,10 @@ import {
   MAX_SHELF_S,
   type Now,
   Refusal,
+  type Signature,
 } from "../../analysis/alarms/board";
-import { boardRecord } from "../board-records";
+import { listedRecords } from "../board-records";
+import type { Procedures } from "../procedures";
 
 const MAX_IDS = 200;
 const MAX_ERROR_LENGTH = 200;
@@ -17,18 +19,33 @@ const MAX_ERROR_LENGTH = 200;
 const id = z.int("must be an alarm's id").min(1, "must be an alarm's id");
 const DURATION_RULE = `must be 1 to ${MAX_SHELF_S} seconds`;
 
+const MAX_REASON_LENGTH = 200;
+const REASON_RULE = `must be text of at most ${MAX_REASON_LENGTH} characters`;
+
+/** Why a person did something. An empty text is no reason. */
+export const reasonSchema = z
+  .string(REASON_RULE)
+  .max(MAX_REASON_LENGTH, REASON_RULE)
+  .transform((text) => printable(text) || null)
+  .nullish();
+
+/** The name that a sender gives for itself. */
+export const claimedNameSchema = z.string().max(64).transform(printable);
+
 export const boardCommands = [
   z.strictObject({ command: z.literal("list") }),
   z.strictObject({
     command: z.literal("acknowledge"),
     ids: z.union([z.literal("all"), z.array(id).min(1).max(MAX_IDS)], `must be "all" or 1 to ${MAX_IDS} alarm ids`),
+    reason: reasonSchema,
   }),
   z.strictObject({
     command: z.literal("shelve"),
     id,
     durationS: z.number(DURATION_RULE).min(1, DURATION_RULE).max(MAX_SHELF_S, DURATION_RULE),
+    reason: reasonSchema,
   }),
-  z.strictObject({ command: z.literal("unshelve"), id }),
+  z.strictObject({ command: z.literal("unshelve"), id, reason: reasonSchema }),
 ] as const;
 
 const commandSchema = z.discriminatedUnion("command", boardCommands, "must be list, acknowledge, shelve or unshelve");
@@ -47,18 +64,26 @@ export interface Done {
 
 export type CommandReply = Done | { v: 1; ok: false; error: string };
 
-/** Takes any value as the request. The caller publishes the events. */
-export function execute(board: AlarmBoard, request: unknown, now: Now): [CommandReply, BoardEvent[]] {
+/** Takes any value as the request. `by` is who sent it, if that is known. The caller publishes the events. */
+export function execute(
+  board: AlarmBoard,
+  request: unknown,
+  now: Now,
+  by: string | null = null,
+  procedures: Procedures = {},
+): [CommandReply, BoardEvent[]] {
   const parsed = commandSchema.safeParse(request);
   if (!parsed.success) return [refusal(faultOf(parsed.error)), []];
   try {
-    const events = apply(board, parsed.data, now);
+    const command = parsed.data;
+    const signature = { by: by || null, reason: ("reason" in command && command.reason) || null };
+    const events = apply(board, command, now, signature).map((event) => ({ ...event, ...signature }));
     const reply: Done = {
       v: 1,
       ok: true,
-      changed: events.map(({ alarm }) => boardRecord(alarm)),
-      alarms: board.listed().map(boardRecord),
-      shelves: board.shelves().map(({ alarm, until }) => boardRecord({ ...alarm, shelvedUntil: until })),
+      changed: listedRecords(events.map(({ alarm }) => alarm)),
+      alarms: listedRecords(board.listed(), procedures),
+      shelves: listedRecords(board.shelved()),
     };
     return [reply, events];
   } catch (error) {
@@ -67,14 +92,14 @@ export function execute(board: AlarmBoard, request: unknown, now: Now): [Command
   }
 }
 
-function apply(board: AlarmBoard, command: Command, now: Now): BoardEvent[] {
+function apply(board: AlarmBoard, command: Command, now: Now, signature: Signature): BoardEvent[] {
   switch (command.command) {
     case "list":
       return [];
     case "acknowledge":
-      return board.acknowledge(command.ids, now);
+      return board.acknowledge(command.ids, now, signature);
     case "shelve":
-      return board.shelve(command.id, command.durationS, now);
+      return board.shelve(command.id, command.durationS, now, signature);
     case "unshelve":
       return board.unshelve(command.id, now);
   }

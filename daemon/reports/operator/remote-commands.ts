@@ -2,9 +2,8 @@
 import * as z from "zod";
 import type { CaptureList, CapturePiece } from "../../../drivers/captures/retrieval";
 import { Allowance } from "../../../drivers/links/allowance";
-import { printable } from "../../../drivers/samples/input-error";
 import type { Now } from "../../analysis/alarms/board";
-import { boardCommands, type CommandReply, faultOf } from "./commands";
+import { boardCommands, type CommandReply, claimedNameSchema, faultOf } from "./commands";
 
 const MAX_COMMAND_BYTES = 4096;
 /** An alarm must wait until the piece of a capture that is being sent is through, so pieces stay small. */
@@ -19,7 +18,7 @@ const envelopeSchema = z.looseObject(
     v: z.literal(1, "must be 1").optional(),
     requestId,
     time: z.number("must be the time of sending, in Unix seconds"),
-    by: z.string().max(64).transform(printable).optional(),
+    by: claimedNameSchema.optional(),
   },
   "must be a JSON object",
 );

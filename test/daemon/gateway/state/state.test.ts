@@ -31,7 +31,8 @@ test("format version 1 of both files opens", async () => {
   );
   writeFileSync(join(folder, "levels.json"), '{"v":1,"levels":[["L.P",[0.5,null]]]}');
   const { board, carryOver, firstAlarmId } = await open(folder);
-  expect(board.listed()).toEqual([{ ...opened, shelvedUntil: HOST_TIME + 50 }]);
+  const nobody = { acknowledgedBy: null, acknowledgeReason: null, shelvedBy: null, shelveReason: null };
+  expect(board.listed()).toEqual([{ ...opened, ...nobody, shelvedUntil: HOST_TIME + 50 }]);
   expect(carryOver).toEqual({
     alarms: [{ ...opened, acknowledgedAt: null }],
     levels: [["L.P", [0.5, null]]],
