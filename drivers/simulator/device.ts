@@ -20,6 +20,11 @@ export interface PlayOptions {
   speed: number;
   /** The Unix time of the recording's second 0. By default, the moment that playing begins. */
   start?: number;
+  /**
+   * Gives the `performance.now()` at which playing begins, whether or not there is a receiver. Devices that share it
+   * send the same frame time at the same moment.
+   */
+  clock?: Promise<number>;
   /** Given in CFG-3. */
   location?: Location;
   signal: AbortSignal;
@@ -39,7 +44,7 @@ const FRAMES_BETWEEN_YIELDS = 32;
 const MAX_DATAGRAM_PAYLOAD_BYTES = 65_000;
 const MAX_SOC = 2 ** 32 - 1;
 
-/** Resolves once the device can be reached. Playing begins when there is a receiver. */
+/** Resolves once the device can be reached. Without a `clock`, playing begins when there is a receiver. */
 export async function startDevice(address: Address, recording: Recording, options: PlayOptions): Promise<Device> {
   const samples = flatten(recording.blocks);
   const first: Sample = (await samples.next()).value;
@@ -130,11 +135,11 @@ export async function startDevice(address: Address, recording: Recording, option
   }
 
   async function play(): Promise<void> {
-    await begun;
+    await (options.clock ? untilAborted(options.clock, signal) : begun);
     const { rateHz } = stream.config;
     const zero = first.time >= DATED_FROM ? Math.floor(first.time) : 0;
     const start = options.start ?? Math.floor(Date.now() / 1000);
-    const beganMs = performance.now();
+    const beganMs = options.clock && !signal.aborted ? await options.clock : performance.now();
     const sendToAll = (bytes: Buffer): Promise<unknown> =>
       untilAborted(
         Promise.all((dataLink && receivers.size > 0 ? [dataLink] : [...receivers]).map((link) => link.send(bytes))),

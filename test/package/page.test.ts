@@ -82,8 +82,8 @@ test("the hub's map places the sites, lists the one without a position, and show
       sites.map((site) => [site.dataset.site, site.querySelector(".arrow")?.getAttribute("transform")]),
     );
   const turnDeg = (site) => Math.abs(Number(/rotate\((.*)\)/.exec(new Map(turns).get(site))[1]));
-  expect(turnDeg("high-falls")).toBeLessThan(45);
-  expect(turnDeg("south-bay")).toBeGreaterThan(135);
+  expect(turnDeg("north-ridge") + turnDeg("west-fjord")).toBeLessThan(45);
+  expect(turnDeg("high-falls")).toBeGreaterThan(135);
   await card("Incidents").waitFor();
 });
 
