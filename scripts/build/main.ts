@@ -2,12 +2,14 @@
 import { chmod, cp, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { build, type Plugin } from "esbuild";
+import { OUTLINE_FILE } from "../../daemon/page/documents/outline";
 import { componentIn, packageFolders, thirdPartyFiles } from "../package/third-party";
+import { compressedOutline, NATURAL_EARTH } from "./outline";
 
 const root = join(import.meta.dirname, "../..");
 
-/** These packages have code in the serial addon, the kernels or the bundles' preamble, which no import reveals. */
-const COMPILED_IN = ["node-addon-api", "assemblyscript", "esbuild"];
+/** These packages are in the serial addon, the kernels, the outline or the bundles' preamble, which no import reveals. */
+const COMPILED_IN = ["node-addon-api", "assemblyscript", "esbuild", "world-atlas"];
 
 const serialAddon: Plugin = {
   name: "serial-addon",
@@ -64,12 +66,13 @@ await chmod(join(root, "build/modewatch.cjs"), 0o755);
 await cp(join(root, "node_modules/@serialport/bindings-cpp/prebuilds"), join(root, "build/prebuilds"), {
   recursive: true,
 });
+await writeFile(join(root, "build", OUTLINE_FILE), compressedOutline());
 
 const bundled = [page, program]
   .flatMap(({ metafile }) => Object.values(metafile.outputs))
   .flatMap(({ inputs }) => Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0));
 const folders = [...packageFolders(bundled), ...COMPILED_IN.map((name) => join("node_modules", name))];
-const components = folders.map((folder) => componentIn(join(root, folder)));
+const components = [...folders.map((folder) => componentIn(join(root, folder))), NATURAL_EARTH];
 await writeFile(join(root, "build/components.json"), JSON.stringify(components));
 for (const [name, text] of Object.entries(thirdPartyFiles(components)))
   await writeFile(join(root, "build", name), text);

@@ -3,6 +3,7 @@ import { execFile } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { OUTLINE_FILE } from "../../daemon/page/documents/outline";
 import { version } from "../../package.json";
 import { type Arch, NODE_VERSION } from "./node-binaries";
 
@@ -24,8 +25,9 @@ export async function writeExecutable(arch: Arch, hostNode: string, pkgHome: str
   const stage = join(root, "build", `pkg-${arch}`);
   const addon = addonFor(arch);
   rmSync(stage, { recursive: true, force: true });
-  for (const file of ["modewatch.cjs", ...WORKERS, addon]) cpSync(join(root, "build", file), join(stage, file));
-  const pkg = { scripts: WORKERS, assets: ["prebuilds/*/*.node"] };
+  for (const file of ["modewatch.cjs", ...WORKERS, OUTLINE_FILE, addon])
+    cpSync(join(root, "build", file), join(stage, file));
+  const pkg = { scripts: WORKERS, assets: ["prebuilds/*/*.node", OUTLINE_FILE] };
   const manifest = join(stage, "package.json");
   writeFileSync(manifest, JSON.stringify({ name: "modewatch", version, bin: "modewatch.cjs", pkg }));
 

@@ -7,6 +7,7 @@ import { pageRoute } from "../../page/documents/page-route";
 import { alarmMetrics, modeMetrics } from "../../reports/metrics";
 import { largestLines, modesAndLines } from "../../reports/mode-lists";
 import type { Hub } from "../model/hub";
+import { outlineRoute } from "./outline-route";
 
 export interface BrokerState {
   connected: boolean;
@@ -23,6 +24,7 @@ export function hubRoutes(hub: Hub, broker: () => BrokerState, now: () => number
   const routes: [string, Route][] = [
     ["/", pageRoute()],
     ["/api/overview", () => ({ body: overviewOf(hub, broker(), now()) })],
+    ["/api/outline", outlineRoute],
     ["/metrics", () => metricsAnswer(hubMetrics(hub, broker(), now()))],
     ["/api/sites", document((time) => ({ sites: hub.sites(time) }))],
     ["/api/modes", document((time) => ({ modes: hub.modes(time) }))],

@@ -7,12 +7,12 @@ import type { HubOverview } from "../../documents/hub-documents";
 import { type Severity, severityOf } from "../alarm-states";
 import { Card, Empty, Frame } from "../frame";
 import { StatusBanner } from "../indicators";
+import { type Placed, SiteMap } from "../map/site-map";
 import type { Polled } from "../polling";
 import { clockText } from "../times";
 import { counted, durationText, hertzText } from "../words";
 import { Incidents, levelOfMode, SiteTable, siteSeverities, WideLines, WideModes } from "./hub-tables";
 import { ShapeFigure } from "./shape-figure";
-import { SiteMap } from "./site-map";
 
 const UNPLACED_SHOWN = 30;
 
@@ -25,9 +25,10 @@ export function HubPage({ overview, polled }: { overview: HubOverview; polled: P
     overview.modes.find(({ id }) => id === chosenId) ??
     maxBy(modes, (each) => (levelOfMode(each, overview) ? 1e6 : 0) + each.shape.length);
   const severities = siteSeverities(overview);
-  const placed = sites.flatMap(({ site, location }) =>
-    location ? { site, severity: severities.get(site) ?? "calm", ...location } : [],
-  );
+  const placed = sites.flatMap(({ site, location }): Placed[] => {
+    const severity = severities.get(site) ?? "calm";
+    return location ? [{ site, state: severity === "stale" ? "offline" : severity, ...location }] : [];
+  });
   const unplaced = sites.filter(({ location }) => !location).map(({ site }) => site);
   const [open, past] = [true, false].map((isOpen) =>
     incidents.filter(({ clearedAt }) => (clearedAt === null) === isOpen),
@@ -48,7 +49,12 @@ export function HubPage({ overview, polled }: { overview: HubOverview; polled: P
           <div class="panels">
             <figure class="wide">
               {placed.length > 0 ? (
-                <SiteMap sites={placed} shape={mode?.shape ?? []} />
+                <SiteMap
+                  sites={placed}
+                  shape={mode?.shape ?? []}
+                  origin={open[0]?.origin?.site ?? null}
+                  onChoose={() => {}}
+                />
               ) : (
                 <Empty>No site has a position. A site takes its position from its configuration, or from CFG-3.</Empty>
               )}
