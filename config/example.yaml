@@ -56,10 +56,17 @@ sources: # one entry for each stream
 
 # http:                               # the page, its API and /metrics
 #   listen: 127.0.0.1:8080
-#   tokenFile: /etc/modewatch/token   # needed beyond loopback; otherwise one is made in stateDir/http-token
+#   tokenFile: /etc/modewatch/token   # has every right; on loopback, one is made in stateDir/http-token
+#   usersFile: /etc/modewatch/users.json # see docs/users.md; beyond loopback, this or tokenFile is needed
 #   hosts: [gateway.example]          # the host names by which the page is reached
 #   certFile: /etc/modewatch/page.crt # for HTTPS
 #   keyFile: /etc/modewatch/page.key
+
+# procedures:                         # your own instructions, shown with each alarm; up to 600 characters each
+#   oscillation: Call the shift supervisor.
+#   forced: Call the plant that the alarm names. # without it, the text for an oscillation is used
+#   lowDamping: Reduce the transfer on the corridor.
+#   data: Call the telecom desk.
 
 stateDir: /var/lib/modewatch
 logLevel: info

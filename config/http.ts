@@ -21,17 +21,30 @@ export const http = z
       )
       .default(DEFAULT_HTTP_LISTEN),
     tokenFile: text.optional(),
+    usersFile: text.optional(),
     hosts: z.preprocess((value) => value ?? [], z.array(hostName).max(MAX_HOSTS)),
     certFile: text.optional(),
     keyFile: text.optional(),
   })
-  .refine(({ listen, tokenFile }) => tokenFile || isLoopback(listenEndpoint(listen)?.host ?? "localhost"), {
-    path: ["tokenFile"],
-    message: "is required for an address that others can reach",
-  })
+  .refine(
+    ({ listen, tokenFile, usersFile }) =>
+      tokenFile || usersFile || isLoopback(listenEndpoint(listen)?.host ?? "localhost"),
+    {
+      path: ["tokenFile"],
+      message: "is required for an address that others can reach, unless there is a usersFile",
+    },
+  )
   .refine(({ certFile, keyFile }) => !certFile === !keyFile, {
     path: ["keyFile"],
     message: "and certFile go together",
   });
+
+/** For `modewatch users`, which must work even while the rest of the file has errors. */
+export const usersFileSchema = z.object({ http: z.object({ usersFile: text.optional() }).nullish() });
+
+/** Beyond loopback, a shared token must be asked for by name. */
+export function hasOwnToken({ listen, tokenFile }: HttpSettings): boolean {
+  return !tokenFile && isLoopback(listenEndpoint(listen)?.host ?? "");
+}
 
 export type HttpSettings = z.output<typeof http>;

@@ -8,6 +8,7 @@ import { version } from "../../package.json";
 import { isAnyStreamUsable } from "../analysis/alarms/annunciator";
 import type { Outcome } from "../analysis/pipeline/outcome";
 import type { PipelineSettings } from "../analysis/pipeline/settings";
+import { overrideText } from "../page/documents/thresholds";
 import { type OperatorAction, Publications, type SiteFacts } from "../reports/mqtt/publications";
 import { eventsIn, type PartsHealth, type Publication } from "../reports/mqtt/topics";
 import { type CommandReply, execute } from "../reports/operator/commands";
@@ -206,7 +207,7 @@ export function startCore(
 
   return {
     ...{ config, log, streams, analysis, state, disk, baseline, board, thresholds, latest, vitals },
-    notes: () => [...setup.doubts, ...streams.notes(), ...latest.notes],
+    notes: () => [overrideText(thresholds.document()) ?? [], setup.doubts, streams.notes(), latest.notes].flat(),
     ...{ health, ownToken, obey, obeyAndSave, record, run, follow, stop },
     present: () => publications.present(),
     publishing: { takeOutcome: publishOutcome },

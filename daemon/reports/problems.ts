@@ -67,7 +67,13 @@ function faultsOf(health: Reported): Problem[] {
       remedy: "Alarms still work. Check the disk's free space and permissions, or replace it.",
     },
     { part: "control socket", cause: health.controlProblem, remedy: "Check that the daemon can write in stateDir." },
-    { part: "http", cause: health.httpProblem, remedy: "Free the port, or change http.listen." },
+    {
+      part: "http",
+      cause: health.httpProblem,
+      remedy: health.httpProblem?.startsWith("no named user")
+        ? "Correct the file, or make it with modewatch users add."
+        : "Free the port, or change http.listen.",
+    },
     {
       part: "reload",
       cause: health.configProblem,

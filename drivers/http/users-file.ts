@@ -77,16 +77,17 @@ function usersIn(document: unknown): StoredUser[] {
  * Replaces the file with what `change` makes of its users, or creates it. A power cut leaves it old or new. It keeps its
  * owner and mode. A new file takes its folder's owner and group, so that a service can read what root has made for it.
  */
-export async function changeUsers(given: string, change: (users: StoredUser[]) => StoredUser[]): Promise<void> {
+export async function changeUsers(given: string, change: (users: StoredUser[]) => StoredUser[]): Promise<StoredUser[]> {
   const path = await realpath(given).catch(() => given);
   const draftPath = `${path}.new`;
   // The draft is also the lock, so that of two changes at once neither is lost unnoticed.
   const draft = await open(draftPath, "wx", 0o600).catch((error: NodeJS.ErrnoException) => {
     throw new InputError(`${path} cannot be written: ${draftFault(error, draftPath)}`);
   });
+  let users: StoredUser[];
   try {
     const former = await stat(path).catch((error: unknown) => (isAbsent(error) ? null : Promise.reject(error)));
-    const users = usersIn({ v: 1, users: change(former ? await readUsers(path) : []) });
+    users = usersIn({ v: 1, users: change(former ? await readUsers(path) : []) });
     await draft.writeFile(`${JSON.stringify({ v: 1, users }, null, 2)}\n`);
     const { uid, gid } = former ?? (await stat(dirname(path)));
     const isOwned = await draft.chown(uid, gid).then(
@@ -105,6 +106,7 @@ export async function changeUsers(given: string, change: (users: StoredUser[]) =
   }
   const folder = await open(dirname(path));
   await folder.sync().finally(() => folder.close());
+  return users;
 }
 
 function draftFault(error: NodeJS.ErrnoException, draftPath: string): string {

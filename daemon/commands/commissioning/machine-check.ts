@@ -7,6 +7,7 @@ import { listenEndpoint } from "../../../config/outputs";
 import type { Config } from "../../../config/schema";
 import { isLoopback } from "../../../drivers/http/access";
 import { certificateIn, tokenIn } from "../../../drivers/http/secrets";
+import { readUsers } from "../../../drivers/http/users-file";
 import { parseAddress } from "../../../drivers/links/address";
 import { clientOptions } from "../../../drivers/mqtt/endpoint";
 import { savedConfigFrames } from "../../../drivers/recordings/capture/capture";
@@ -15,7 +16,7 @@ import { messageOf } from "../../../drivers/samples/input-error";
 /** Each file is read as the daemon would read it, and apart from the others, so that all their faults are listed. */
 export async function fileFaults({ sources, mqtt, http }: Config): Promise<string[]> {
   const { passwordFile, caFile, certFile, keyFile } = mqtt ?? {};
-  const { tokenFile, certFile: pageCert, keyFile: pageKey } = http ?? {};
+  const { tokenFile, usersFile, certFile: pageCert, keyFile: pageKey } = http ?? {};
   const trials: [lead: string, trial: () => unknown][] = [
     ...sources.map(({ url }, index): (typeof trials)[0] => [
       `sources[${index}].url: `,
@@ -26,6 +27,7 @@ export async function fileFaults({ sources, mqtt, http }: Config): Promise<strin
       () => mqtt && brokerUrls(mqtt).map((url) => clientOptions(url, files)),
     ]),
     ["", () => tokenFile && tokenIn(tokenFile, "http.tokenFile")],
+    ["http.usersFile: ", () => usersFile && readUsers(usersFile)],
     ["", () => pageCert && pageKey && certificateIn(pageCert, pageKey, "http.certFile and keyFile")],
   ];
   const faults: string[] = [];

@@ -86,8 +86,8 @@ export function gatewayRoutes(gateway: RouteContext, history: WebHistory): Route
     return { status: reply.ok ? 200 : 400, body: reply };
   }
 
-  async function setThresholds({ body, from }: Ask): Promise<Answer> {
-    const problem = await thresholds.change(body, from);
+  async function setThresholds({ body, from, user }: Ask): Promise<Answer> {
+    const problem = await thresholds.change(body, { user: user?.name ?? "", address: from });
     return problem ? failure(507, problem) : { body: thresholds.document() };
   }
 
@@ -110,7 +110,7 @@ export function gatewayRoutes(gateway: RouteContext, history: WebHistory): Route
     ["/api/traces", traces],
     ["/api/spectrogram", spectrogram],
     ["/api/thresholds", () => ({ body: thresholds.document() })],
-    ["PUT /api/thresholds", setThresholds],
+    ["PUT /api/thresholds", needsRole("engineer", setThresholds)],
     ["POST /api/commands", needsRole("operator", command)],
     ...captureRoutes(gateway.disk, capturesFolder(config().stateDir), settingsNow),
     ["/metrics", () => metricsAnswer(gatewayMetrics(overviewOf(gateway), gateway.health()))],

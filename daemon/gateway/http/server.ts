@@ -26,13 +26,14 @@ export type ServerAccess = Omit<HttpOptions, "onProblem">;
 const TRENDS_KEPT_S = 86_400;
 
 /** Throws if a token or certificate file cannot be used, so it is called before anything is started. */
-export function serverAccess({ listen, tokenFile, hosts, certFile, keyFile }: HttpSettings): ServerAccess {
+export function serverAccess({ listen, tokenFile, usersFile, hosts, certFile, keyFile }: HttpSettings): ServerAccess {
   const { host = "", port = 0 } = listenEndpoint(listen) ?? {};
   const guardsReads = !isLoopback(host);
   return {
     host,
     port,
     guardsReads,
+    usersFile,
     hosts: guardsReads ? [...hosts, hostname().toLowerCase()] : hosts,
     token: tokenFile ? tokenIn(tokenFile, "http.tokenFile") : null,
     certificate: certFile && keyFile ? certificateIn(certFile, keyFile, "http.certFile and keyFile") : undefined,

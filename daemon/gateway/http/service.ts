@@ -1,4 +1,5 @@
 /** The page and the HTTP API, where they are configured. */
+import { hasOwnToken } from "../../../config/http";
 import type { Core } from "../core";
 import type { Part } from "../part";
 import { Restartable } from "../restartable";
@@ -12,7 +13,9 @@ export function httpPart(core: Core): Part {
   return {
     async follow(setup) {
       web = setup.web && (web ?? setup.web.open(core, core.log));
-      const access = setup.web && { ...setup.web.access, token: setup.web.access.token ?? (await core.ownToken()) };
+      const { http } = setup.config;
+      const own = http && hasOwnToken(http) ? await core.ownToken() : null;
+      const access = setup.web && { ...setup.web.access, token: setup.web.access.token ?? own };
       await server.follow(access && web && { serve: web.serve, access });
     },
     takeOutcome: (outcome) => web?.takeOutcome(outcome),

@@ -1,4 +1,5 @@
 /** Opens everything under stateDir that the analysis starts from. */
+import { hasOwnToken } from "../../../config/http";
 import type { Config } from "../../../config/schema";
 import { messageOf } from "../../../drivers/samples/input-error";
 import { type Disk, DiskBusy } from "../../../drivers/store/disk";
@@ -41,6 +42,6 @@ export async function openStored(disk: Disk, config: Config, warn: (message: str
     }
     return token;
   }
-  if (http && !http.tokenFile) await ownToken();
+  if (http && hasOwnToken(http)) await ownToken();
   return { disk, ...opened, ownToken };
 }

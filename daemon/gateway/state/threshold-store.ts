@@ -3,16 +3,26 @@ import { join } from "node:path";
 import * as z from "zod";
 import { alarms as alarmsSchema } from "../../../config/alarms";
 import { checked } from "../../../config/load";
+import { TOKEN_USER } from "../../../drivers/http/roles";
 import { messageOf } from "../../../drivers/samples/input-error";
 import type { Disk } from "../../../drivers/store/disk";
 import { openStateFile, type StateFile } from "../../../drivers/store/state-file";
 import type { AlarmSettings } from "../../analysis/alarms/alarm";
 import type { ThresholdsDocument } from "../../page/documents/documents";
 import { changesBetween } from "../../page/documents/thresholds";
-import type { ThresholdsRecord } from "../../reports/mqtt/topics";
+import type { ThresholdsAuthor, ThresholdsRecord } from "../../reports/mqtt/topics";
+import { reasonSchema } from "../../reports/operator/commands";
+import { now } from "../now";
 
 /** `configured` is what the file said when the change was made. */
-const savedSchema = z.object({ v: z.literal(1), configured: alarmsSchema, thresholds: alarmsSchema });
+const savedSchema = z.object({
+  v: z.literal(1),
+  configured: alarmsSchema,
+  thresholds: alarmsSchema,
+  lastChange: z
+    .object({ user: z.string(), address: z.string(), reason: z.string().nullable(), time: z.number() })
+    .nullish(),
+});
 
 type Saved = z.output<typeof savedSchema>;
 
@@ -22,6 +32,7 @@ const FORMER_DEFAULTS = { swing: { onDelayS: 6, offDelayS: 15 }, lowDamping: { m
 export class ThresholdStore {
   inForce: AlarmSettings;
   onChange: (record: ThresholdsRecord) => void = () => {};
+  private lastChange: ThresholdsDocument["lastChange"] = null;
   private isChanging = false;
 
   static async open(
@@ -56,6 +67,7 @@ export class ThresholdStore {
       return;
     }
     this.inForce = saved.thresholds;
+    this.lastChange = saved.lastChange ?? null;
     warn(`thresholds that were set from the page are in force in place of the configuration's: ${keys.join(", ")}`);
   }
 
@@ -65,24 +77,28 @@ export class ThresholdStore {
     const keys = keysChanged(this.configured, this.inForce);
     const changes = changesBetween(this.inForce, configured);
     this.inForce = this.configured = configured;
+    this.lastChange = null;
     if (keys.length > 0) this.giveUp(keys);
     return changes.length > 0 ? { by: "the configuration", changes } : null;
   }
 
   document(): ThresholdsDocument {
-    return { v: 1, thresholds: this.inForce, configured: this.configured };
+    return { v: 1, thresholds: this.inForce, configured: this.configured, lastChange: this.lastChange };
   }
 
   /**
    * Takes any value, and throws an InputError unless it holds a whole `alarms` section. Returns null, or the reason why
    * the change could not be saved.
    */
-  async change(request: unknown, by: string): Promise<string | null> {
-    const { thresholds } = checked(
+  async change(request: unknown, { user, address }: Omit<ThresholdsAuthor, "reason">): Promise<string | null> {
+    const { thresholds, reason = null } = checked(
       "the request",
       z.strictObject({
         v: z.literal(1).optional(),
+        // A script may send back the whole document that it read.
         configured: z.unknown().optional(),
+        lastChange: z.unknown().optional(),
+        reason: reasonSchema,
         thresholds: z
           .custom((value) => typeof value === "object" && value !== null, "must be an alarms section")
           .pipe(alarmsSchema),
@@ -94,16 +110,20 @@ export class ThresholdStore {
     if (this.isChanging) return "nothing was changed, since another change is still being saved";
     this.isChanging = true;
     const { configured } = this;
-    const saving = this.file.save({ v: 1, configured, thresholds });
+    const isOverride = changesBetween(configured, thresholds).length > 0;
+    const lastChange = isOverride ? { user, address, reason, time: Math.round(now().hostTime) } : null;
+    const saving = this.file.save({ v: 1, configured, thresholds, lastChange });
     const problem = await this.disk.waitFor(saving).then(this.file.problem, messageOf);
     this.isChanging = false;
     if (problem || configured !== this.configured) {
       // A disk that hangs may yet finish the write.
-      void this.file.save({ v: 1, configured: this.configured, thresholds: this.inForce });
+      void this.file.save(this.document());
       return `nothing was changed, since ${problem ? `it could not be kept: ${problem}` : "the configuration changed"}`;
     }
     this.inForce = thresholds;
-    this.onChange({ by, changes });
+    this.lastChange = lastChange;
+    // The token names nobody, so its changes are known by their address, as in the first release.
+    this.onChange({ by: user === TOKEN_USER.name ? address : user, user, address, reason, changes });
     return null;
   }
 

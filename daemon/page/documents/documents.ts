@@ -5,7 +5,7 @@ import type { LineFlow } from "../../analysis/diagnosis/source";
 import type { Analysis } from "../../offline/analysis";
 import type { RingdownReport } from "../../offline/ringdown-report";
 import type { SitesAnalysis } from "../../offline/sites";
-import type { Payloads } from "../../reports/mqtt/topics";
+import type { Payloads, ThresholdsAuthor } from "../../reports/mqtt/topics";
 import type { Mode } from "../../reports/records";
 
 export type SiteEvent = Payloads["events"];
@@ -95,6 +95,8 @@ export interface ThresholdsDocument {
   thresholds: AlarmSettings;
   /** The thresholds in the configuration file. */
   configured: AlarmSettings;
+  /** The last change, while the thresholds in force are not the file's. Its time is the host's. */
+  lastChange: (ThresholdsAuthor & { time: number }) | null;
 }
 
 export interface RecordingReport {

@@ -18,11 +18,11 @@ export function eventText(event: SiteEvent): string {
       return `${request?.command ?? "a command"}${signatureText(by, request && "reason" in request ? request.reason : null)}${error ? `, refused: ${error}` : ""}`;
     }
     case "thresholds": {
-      const { changes, by } = event.thresholds;
+      const { changes, by, user, address, reason } = event.thresholds;
       const each = changes.map(
         ({ key, from, to }) => `${withDocumentedKeys(key)} from ${from ?? "none"} to ${to ?? "none"}`,
       );
-      return `${each.join("; ")}, by ${by}`;
+      return `${each.join("; ")},${signatureText(user ? `${user} from ${address}` : by, reason)}`;
     }
     default: {
       const { level, id, message, shelvedUntil } = event.alarm;

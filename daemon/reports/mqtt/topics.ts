@@ -55,8 +55,17 @@ export interface ThresholdChange {
   to: number | string | null;
 }
 
-export interface ThresholdsRecord {
-  /** The address that the change came from, or "the configuration". */
+/** Who changed the thresholds over HTTP, from where, and why. */
+export interface ThresholdsAuthor {
+  /** The user's name, or "token". */
+  user: string;
+  address: string;
+  reason: string | null;
+}
+
+/** A change by the configuration has no author, and neither has one that an earlier release recorded. */
+export interface ThresholdsRecord extends Partial<ThresholdsAuthor> {
+  /** A named user, the address from which the shared token was used, or "the configuration". */
   by: string;
   changes: ThresholdChange[];
 }

@@ -84,6 +84,8 @@ const CONFIGURATIONS: object[] = [
     logLevel: "debug",
     mqtt: { ...MQTT, username: "ridge", passwordEnv: "BROKER_PASSWORD", protocolVersion: "3.1.1", encoding: "json" },
   },
+  { ...SMALLEST, http: { listen: "127.0.0.1:8443", usersFile: "/etc/modewatch/users.json" } },
+  { ...SMALLEST, procedures: { oscillation: "Call A.", forced: "Call B.", lowDamping: "Call C.", data: "Call D." } },
   ...["json", "text"].map((logFormat) => ({ ...SMALLEST, logFormat })),
   ...["info", "error", "silent"].map((logLevel) => ({ ...SMALLEST, logLevel })),
   {

@@ -54,6 +54,8 @@ interface ThresholdFormProps {
   /** Absent where the thresholds are read-only. */
   onEdit?(thresholds: AlarmSettings): void;
   onSave?(): void;
+  /** Shown above the fields. */
+  remark?: string;
   children?: ComponentChildren;
 }
 
@@ -62,6 +64,7 @@ export function ThresholdForm({
   configured = thresholds,
   onEdit,
   onSave,
+  remark,
   children,
 }: ThresholdFormProps): VNode {
   const edit = (path: Path, value: unknown): void => onEdit?.(withValue(thresholds, path, value) as AlarmSettings);
@@ -93,6 +96,7 @@ export function ThresholdForm({
   const rules = thresholds.thresholds;
   return (
     <Card title="Thresholds">
+      {remark && <p>{remark}</p>}
       <form onSubmit={submit}>
         {SECTIONS.map(([title, key, fields]) => (
           <fieldset key={key}>
