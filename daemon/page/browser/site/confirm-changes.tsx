@@ -22,10 +22,10 @@ export function ConfirmChanges({ changes, onConfirm, onCancel }: ConfirmChangesP
       </ul>
       <p class="muted">A change of this size can hide a real oscillation or cause false alarms. It applies at once.</p>
       <div class="row">
-        <button type="button" onClick={onCancel}>
+        <button type="button" class="main" onClick={onCancel}>
           Go back
         </button>
-        <button type="button" class="main" onClick={onConfirm}>
+        <button type="button" onClick={onConfirm}>
           {isOne ? "Save the change" : "Save the changes"}
         </button>
       </div>
