@@ -102,7 +102,17 @@ test("with the broker off, mbpoll reads the alarm, the relay switches, and the o
   expect([gpio.levels(ALARM_LINE), gpio.levels(HEALTH_LINE).at(-1)]).toEqual(["01010", "0"]);
 
   const unshelved = daemon.events().filter(({ alarm }) => alarm?.shelvedUntil === null);
-  expect(told()).toEqual(unshelved.map(({ alarm, type, seq }) => ({ ...alarm, event: type, seq, site: "ridge" })));
+  expect(told()).toEqual(
+    unshelved.map(({ alarm, type, seq, changes, by, reason }) => ({
+      ...alarm,
+      changes,
+      by,
+      reason,
+      event: type,
+      seq,
+      site: "ridge",
+    })),
+  );
   expect(oscillationEvents(daemon).filter(({ alarm }) => alarm.shelvedUntil !== null)).toHaveLength(2);
 });
 
