@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { InputError, printable } from "../../drivers/samples/input-error";
 import type { Outcome } from "../analysis/pipeline/outcome";
 import { Hub, MAX_SITES } from "../hub/model/hub";
-import type { Incident } from "../hub/model/incidents";
+import type { Incident } from "../hub/model/incident-record";
 import type { WideMode } from "../hub/model/wide-modes";
 import { Publications, UNNAMED_SITE } from "../reports/mqtt/publications";
 import { type Publication, topicPath } from "../reports/mqtt/topics";

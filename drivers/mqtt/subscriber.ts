@@ -1,4 +1,4 @@
-/** Stays subscribed to some topics, at one broker. */
+/** Stays subscribed to some topics at one broker, and can publish there. */
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect, type MqttClient } from "mqtt";
@@ -15,11 +15,18 @@ export interface SubscriberOptions {
   /** With a client id, the broker keeps messages while the subscriber is disconnected. */
   clientId?: string;
   /** Each has `+` for the site. The retained ones are fetched in the order given. */
-  filters: { queued: string; retained: string[] };
+  filters: { queued: string; live: string; retained: string[] };
   /** An MQTT 5 broker does not send packets larger than this. */
   maxPacketBytes: number;
-  onMessage(topic: string, payload: Buffer, isRetained: boolean): void;
+  /** If it returns a promise, the broker is not told that the message has arrived until that resolves. */
+  onMessage(topic: string, payload: Buffer, isRetained: boolean): Promise<void> | null;
   onState(problem: string | null): void;
+}
+
+export interface Subscriber {
+  /** At most once, and only while connected. */
+  publish(topic: string, payload: string): void;
+  close(): void;
 }
 
 const MAX_RETRY_DELAY_MS = 10_000;
@@ -31,7 +38,7 @@ const MESSAGES_IN_FLIGHT = 60_000;
 const TOPICS_IN_REQUEST = 50;
 const ASK_AGAIN_MS = 3000;
 
-export function startSubscriber(options: SubscriberOptions): { close(): void } {
+export function startSubscriber(options: SubscriberOptions): Subscriber {
   const { url, access, clientId, filters, maxPacketBytes, onMessage, onState } = options;
   const versions = access.protocolVersion ? [access.protocolVersion] : (["5", "3.1.1"] as const);
   let failures = 0;
@@ -81,7 +88,11 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
     const missing = new MissingTopics(filters.retained);
     own.on("message", (topic, payload, { retain }) => {
       missing.note(topic);
-      onMessage(topic, payload, retain);
+      const kept = onMessage(topic, payload, retain);
+      if (!kept) return;
+      // The library's own way to delay an acknowledgement would hold up every message behind it, alarms included.
+      own.stream.cork();
+      void kept.then(() => own.stream.uncork());
     });
     own.once("connect", async () => {
       try {
@@ -103,6 +114,9 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
 
   open();
   return {
+    publish(topic, payload) {
+      if (client?.connected) client.publish(topic, payload, { qos: 0 }, () => {});
+    },
     close() {
       closed = true;
       clearTimeout(timer);
@@ -112,13 +126,18 @@ export function startSubscriber(options: SubscriberOptions): { close(): void } {
 }
 
 /** Retained topics are resent at each connection, so they need no acknowledgement. */
-async function subscribeInTurn(client: MqttClient, { queued, retained }: SubscriberOptions["filters"]): Promise<void> {
+async function subscribeInTurn(
+  client: MqttClient,
+  { queued, live, retained }: SubscriberOptions["filters"],
+): Promise<void> {
   await client.subscribeAsync(queued, { qos: 1 });
   for (const filter of retained) {
     await client.subscribeAsync(filter, { qos: 0 });
     // The broker acknowledges a subscription before it sends the retained messages, but this only after them.
     await client.unsubscribeAsync(filter.replace("+", "-"));
   }
+  // A broker whose rules were written for a hub that only listens may refuse this one.
+  await client.subscribeAsync(live, { qos: 0 }).catch(() => {});
 }
 
 /** A subscription to a topic makes the broker send its retained message again. */

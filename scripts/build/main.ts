@@ -11,6 +11,8 @@ const root = join(import.meta.dirname, "../..");
 /** These packages are in the serial addon, the kernels, the outline or the bundles' preamble, which no import reveals. */
 const COMPILED_IN = ["node-addon-api", "assemblyscript", "esbuild", "world-atlas"];
 
+const SQLITE_WASM = "node-sqlite3-wasm.wasm";
+
 const serialAddon: Plugin = {
   name: "serial-addon",
   setup(bundler) {
@@ -43,6 +45,7 @@ const program = await build({
     "analysis-worker": "daemon/gateway/threads/analysis-worker.ts",
     "spectrum-worker": "daemon/gateway/threads/spectrum-worker.ts",
     "replay-worker": "daemon/gateway/http/replay-worker.ts",
+    "history-worker": "daemon/hub/history/history-worker.ts",
   },
   outdir: "build",
   outExtension: { ".js": ".cjs" },
@@ -67,6 +70,7 @@ await cp(join(root, "node_modules/@serialport/bindings-cpp/prebuilds"), join(roo
   recursive: true,
 });
 await writeFile(join(root, "build", OUTLINE_FILE), compressedOutline());
+await cp(join(root, "node_modules/node-sqlite3-wasm/dist", SQLITE_WASM), join(root, "build", SQLITE_WASM));
 
 const bundled = [page, program]
   .flatMap(({ metafile }) => Object.values(metafile.outputs))

@@ -8,7 +8,8 @@ import { version } from "../../package.json";
 import { type Arch, NODE_VERSION } from "./node-binaries";
 
 const root = join(import.meta.dirname, "../..");
-const WORKERS = ["analysis-worker.cjs", "spectrum-worker.cjs", "replay-worker.cjs"];
+const WORKERS = ["analysis-worker.cjs", "spectrum-worker.cjs", "replay-worker.cjs", "history-worker.cjs"];
+const ASSETS = [OUTLINE_FILE, "node-sqlite3-wasm.wasm"];
 
 const run = promisify(execFile);
 
@@ -25,9 +26,9 @@ export async function writeExecutable(arch: Arch, hostNode: string, pkgHome: str
   const stage = join(root, "build", `pkg-${arch}`);
   const addon = addonFor(arch);
   rmSync(stage, { recursive: true, force: true });
-  for (const file of ["modewatch.cjs", ...WORKERS, OUTLINE_FILE, addon])
+  for (const file of ["modewatch.cjs", ...WORKERS, ...ASSETS, addon])
     cpSync(join(root, "build", file), join(stage, file));
-  const pkg = { scripts: WORKERS, assets: ["prebuilds/*/*.node", OUTLINE_FILE] };
+  const pkg = { scripts: WORKERS, assets: [...ASSETS, "prebuilds/*/*.node"] };
   const manifest = join(stage, "package.json");
   writeFileSync(manifest, JSON.stringify({ name: "modewatch", version, bin: "modewatch.cjs", pkg }));
 

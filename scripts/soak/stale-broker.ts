@@ -1,8 +1,9 @@
 /** The site fails over and raises an alarm, and then its first broker returns with what it retained before. */
+import { dirname } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { DEFAULT_STALE_S } from "../../daemon/hub/model/staleness";
 import { startHubServer } from "../../daemon/hub/service/server";
-import { freePort } from "../peers/programs";
+import { freePort, PROGRAM } from "../peers/programs";
 import type { Rig } from "./rig";
 
 /** Long enough for a data alarm. */
@@ -22,7 +23,15 @@ export async function staleBrokerReturns(rig: Rig): Promise<void> {
   await standby.run();
   const http = { host: "127.0.0.1", port: await freePort(), token: null, guardsReads: false, hosts: [] };
   const urls = [broker.url, standby.url];
-  const server = startHubServer({ urls, access: {}, staleS: DEFAULT_STALE_S, http, onBroker() {}, warn() {} });
+  const server = await startHubServer({
+    bundleFolder: dirname(PROGRAM),
+    urls,
+    access: {},
+    staleS: DEFAULT_STALE_S,
+    http,
+    onBroker() {},
+    warn() {},
+  });
   const siteAtHub = () => server.hub.sites(Date.now() / 1000).find(({ site }) => site === "soak");
   const newestId = (alarms: { id: number }[] = []): number => Math.max(0, ...alarms.map(({ id }) => id));
   const newestAtSite = async (): Promise<number> =>

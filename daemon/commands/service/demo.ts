@@ -74,7 +74,7 @@ export async function demo({ sites: count, speed, port: askedPort }: DemoOptions
         onBroker() {},
         warn: console.error,
       };
-      stops.push(startHubServer(options).close);
+      stops.push((await startHubServer(options)).close);
       console.log(`The hub's page: http://${HOST}:${firstPort}/#token=${token}`);
     }
     for (const [index, { name, channels }] of sites.entries()) {

@@ -2,8 +2,8 @@
 import { shortList } from "../../../drivers/samples/input-error";
 import { amountOf } from "../../analysis/alarms/message";
 import type { Hub } from "../../hub/model/hub";
+import type { Incident } from "../../hub/model/incident-record";
 import { FINDING_HEADINGS, findingCells, nearestFirst, originText } from "../../hub/model/incident-text";
-import type { Incident } from "../../hub/model/incidents";
 import type { WideMode } from "../../hub/model/wide-modes";
 import { modesAndLines } from "../../reports/mode-lists";
 import { relativeAmplitude } from "../../reports/relative-amplitude";

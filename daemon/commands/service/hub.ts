@@ -32,7 +32,7 @@ export async function hub(options: HubOptions): Promise<void> {
   const { urls, access } = brokersOf(options);
   const http = httpOf(options);
   const now = (): number => Date.now() / 1000;
-  const server = startHubServer({
+  const server = await startHubServer({
     urls,
     access,
     http,

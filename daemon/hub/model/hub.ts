@@ -1,11 +1,28 @@
 /** The control centre's view of many sites. It has no I/O, and is told the time. */
 import { printable } from "../../../drivers/samples/input-error";
-import { type Incident, Incidents } from "./incidents";
+import type { Incident } from "./incident-record";
+import type { IncidentState } from "./incident-state";
+import { Incidents, type SavedIncidents } from "./incidents";
 import { type Documents, type SiteAlarm, TOPICS } from "./messages";
 import { type Arrival, type SiteRecord, type SiteState, SiteView } from "./site-view";
 import { joinModes, type WideMode } from "./wide-modes";
 
-export type HubEvent = Documents["events"] & { site: string };
+export type HubEvent = Documents["events"] & { site: string; incidentId?: number };
+
+export interface HubAlarm extends SiteAlarm {
+  site: string;
+  siteState: SiteState;
+  incidentId: number | null;
+  /** How old its figures are, or null while they are current. */
+  ageS: number | null;
+}
+
+/** What a hub with a history starts from, and how it adds to it. */
+export interface Memory {
+  incidents: SavedIncidents;
+  addEvent(event: HubEvent): void;
+  addIncident(state: IncidentState): void;
+}
 
 /** What has changed since the last call of `news`. */
 export interface News {
@@ -18,6 +35,7 @@ export interface News {
 
 export const SUBSCRIPTIONS = {
   queued: "modewatch/+/events",
+  live: "modewatch/+/reply",
   /** The most needed come first. */
   retained: ["alarms", "status", "meta", "modes", "health"].map((topic) => `modewatch/+/${topic}`),
 };
@@ -32,13 +50,20 @@ const REJOIN_S = 1;
 export class Hub {
   readonly counters = { messages: 0, ignoredMessages: 0 };
   private readonly views = new Map<string, SiteView>();
-  private readonly incidentLog = new Incidents();
+  private readonly incidentLog: Incidents;
+  /** For each site, the incident of each alarm that it lists. */
+  private readonly incidentIds = new Map<string, (number | null)[]>();
   private readonly recentEvents: HubEvent[] = [];
   private readonly unreadEvents: HubEvent[] = [];
   private readonly reportedStates = new Map<string, SiteState>();
   private wide = { modes: [] as WideMode[], joinedAt: -Infinity, isOutdated: false, isReported: true, lastId: 0 };
 
-  constructor(private readonly staleS: number) {}
+  constructor(
+    private readonly staleS: number,
+    private readonly memory?: Memory,
+  ) {
+    this.incidentLog = new Incidents(memory?.incidents, memory?.addIncident);
+  }
 
   /** Takes one MQTT message. Never throws. */
   take(path: string, payload: Buffer, arrival: Arrival): void {
@@ -70,15 +95,36 @@ export class Hub {
       .sort((a, b) => a.site.localeCompare(b.site));
   }
 
-  /** Returns the alarms that the sites list: active, or cleared and not yet acknowledged. */
-  alarms(hostTime: number): (SiteAlarm & { site: string; siteState: SiteState })[] {
-    return [...this.views.values()].flatMap((view) =>
-      view.alarms.map((alarm) => ({ site: view.name, siteState: view.state(hostTime, this.staleS), ...alarm })),
-    );
+  site(name: string, hostTime: number): SiteRecord | undefined {
+    return this.views.get(name)?.record(hostTime, this.staleS);
   }
 
-  incidents(): Incident[] {
-    return this.incidentLog.list();
+  /** Ends the part that a site had in an incident before a restart, if the broker has nothing of that site any more. */
+  dropUnheardSites(): void {
+    for (const site of this.incidentLog.activeSites())
+      if (!this.views.has(site)) this.incidentLog.keepOnly(site, new Set());
+  }
+
+  /** Returns the alarms that the sites list: active, or cleared and not yet acknowledged. */
+  alarms(hostTime: number): HubAlarm[] {
+    return [...this.views.values()].flatMap((view) => {
+      const [{ ageS }, siteState] = [view.currency(hostTime, this.staleS), view.state(hostTime, this.staleS)];
+      return view.alarms.map((alarm, at) => {
+        const id = this.incidentIds.get(view.name)?.[at] ?? null;
+        // Only an oscillation's figures go out of date while a site is blind.
+        const isCurrent = siteState === "online" && (alarm.kind === "data" || alarm.clearedAt !== null);
+        const incidentId = id && this.incidentLog.presentId(id);
+        return { site: view.name, siteState, ...alarm, incidentId, ageS: isCurrent ? null : ageS };
+      });
+    });
+  }
+
+  incidents(test?: (state: IncidentState) => boolean, most?: number): Incident[] {
+    return this.incidentLog.list(test, most);
+  }
+
+  incidentState(id: number): IncidentState | undefined {
+    return this.incidentLog.state(this.incidentLog.presentId(id));
   }
 
   events(): HubEvent[] {
@@ -92,6 +138,7 @@ export class Hub {
     const online = [...this.views.values()].filter((view) => view.state(hostTime, this.staleS) === "online");
     const reported = online.flatMap(({ name, modes }) => modes.modes.map((mode) => ({ ...mode, site: name })));
     const modes = joinModes(reported, online.length, wide.modes, () => ++wide.lastId);
+    this.incidentLog.noteShapes(modes);
     this.wide = { ...wide, modes, joinedAt: hostTime, isOutdated: false, isReported: false };
     return modes;
   }
@@ -130,20 +177,21 @@ export class Hub {
     this.noteAlarms(name, [], 0);
     this.views.delete(name);
     this.reportedStates.delete(name);
+    this.incidentIds.delete(name);
     this.wide.isOutdated = true;
   }
 
   private noteEvent(event: HubEvent): void {
+    const incidentId = event.alarm && this.incidentLog.note(event.site, event.alarm, event.time, false);
+    if (incidentId) event.incidentId = incidentId;
     if (this.recentEvents.push(event) > KEPT_EVENTS) this.recentEvents.shift();
     if (this.unreadEvents.length < MAX_UNREAD_EVENTS) this.unreadEvents.push(event);
-    if (event.alarm) this.incidentLog.note(event.site, event.alarm, event.time, false);
+    this.memory?.addEvent(event);
   }
 
   private noteAlarms(site: string, alarms: SiteAlarm[], time: number): void {
-    const active = alarms.flatMap((alarm) => {
-      const id = this.incidentLog.note(site, alarm, time, true);
-      return id !== null && alarm.clearedAt === null ? id : [];
-    });
-    this.incidentLog.keepOnly(site, new Set(active));
+    const ids = alarms.map((alarm) => this.incidentLog.note(site, alarm, time, true));
+    this.incidentIds.set(site, ids);
+    this.incidentLog.keepOnly(site, new Set(ids.flatMap((id, at) => (id && alarms[at].clearedAt === null ? id : []))));
   }
 }

@@ -1,5 +1,5 @@
 /** An incident's origin and its sites' findings in an operator's words, for the terminal and the page. */
-import type { Incident } from "./incidents";
+import type { Incident } from "./incident-record";
 import type { Origin, SiteAttribution } from "./origin";
 
 /** A line that is not marked as a plant's connection gives only the side on which the source lies. */

@@ -1,63 +1,41 @@
 /** One incident for each oscillation, however many sites alarm on it. */
 
-import { median } from "../../numerics/statistics";
-import { relativeAmplitude } from "../../reports/relative-amplitude";
+import { maxBy, median } from "../../numerics/statistics";
+import { type Incident, incidentRecord } from "./incident-record";
+import { type IncidentState, type Member, memberAfter } from "./incident-state";
 import type { SiteAlarm } from "./messages";
-import { type Origin, originOf, type SiteAttribution } from "./origin";
+import type { WideMode } from "./wide-modes";
 
-interface IncidentSite
-  extends Pick<SiteAlarm, "level" | "raisedAt" | "clearedAt" | "amplitude" | "unit" | "channel">,
-    SiteAttribution {
-  alarmId: number;
-}
-
-export interface Incident
-  extends Pick<SiteAlarm, "kind" | "level" | "raisedAt" | "clearedAt" | "frequencyHz" | "nature"> {
-  id: number;
-  /** Each site's alarm at its worst, with the largest amplitude first. */
-  sites: IncidentSite[];
-  /** The sites that say where the energy enters, with the largest flow first. */
-  byEnergyFlow: string[];
-  origin: Origin | null;
-  /** Only in the last news of an incident that has turned out to be part of another. */
-  mergedInto?: number;
-  message: string;
-}
-
-interface Member {
-  site: string;
-  worst: SiteAlarm;
-  /** As last reported. A site may alarm on a harmonic before it finds the fundamental, and forcing may drift. */
-  frequencyHz: number;
-  /** Where the site last said that the energy enters its bus, and at what frame time it said so. */
-  said: Omit<SiteAttribution, "site"> & { time: number; alarmId: number };
-  isActive: boolean;
-  /** The latest frame time at which the alarm is known to have been active. */
-  lastTime: number;
-}
-
-interface IncidentState {
-  id: number;
-  frequencyHz: number;
-  from: number;
-  to: number;
-  /** The key is the site's name. */
-  members: Map<string, Member>;
-  activeCount: number;
-  mergedInto?: number;
+/** What a hub that has a history carries over a restart. */
+export interface SavedIncidents {
+  lastId: number;
+  /** Oldest first. */
+  states: IncidentState[];
 }
 
 const SAME_FREQUENCY_SHARE = 0.08;
 /** An oscillation that returns, or reaches another site, within this time belongs to the same incident. */
 const MAX_PAUSE_S = 60;
-const MAX_INCIDENTS = 1000;
+export const MAX_INCIDENTS = 1000;
 /** This limit keeps one site from pushing the other sites' incidents out of the list. */
 const MAX_OPENED_BY_ONE_SITE = 50;
+const MAX_SHAPE_SITES = 200;
 
 export class Incidents {
-  private all: IncidentState[] = [];
-  private nextId = 1;
+  private all: IncidentState[];
+  private nextId: number;
   private readonly changed = new Set<IncidentState>();
+  private readonly merges = new Map<number, number>();
+  /** An incident that ended by this frame time may no longer be in `all`. */
+  private forgottenUntil: number;
+
+  constructor(
+    { lastId, states }: SavedIncidents = { lastId: 0, states: [] },
+    private readonly onChange: (state: IncidentState) => void = () => {},
+  ) {
+    [this.all, this.nextId] = [states, lastId + 1];
+    this.forgottenUntil = states.length < MAX_INCIDENTS ? -Infinity : median(states.map(({ to }) => to));
+  }
 
   /**
    * Returns the id of the incident that the alarm belongs to. `isCurrent` is false for an alarm from an event. An event
@@ -69,18 +47,14 @@ export class Incidents {
     const lastTime = clearedAt ?? Math.max(time, raisedAt);
     const own = this.all.findLast(({ members }) => isMembersAlarm(members.get(site), alarm));
     const span = { frequencyHz, from: raisedAt, to: lastTime, activeCount: Number(isCurrent && clearedAt === null) };
-    const incident = own ?? this.all.findLast((each) => isSame(each, span)) ?? this.open(site, frequencyHz, raisedAt);
+    const known = own ?? this.all.findLast((each) => isSame(each, span));
+    // A site lists a cleared alarm until it is acknowledged, which may be long after its incident has left the memory.
+    if (!known && isCurrent && clearedAt !== null && clearedAt <= this.forgottenUntil) return null;
+    const incident = known ?? this.open(site, frequencyHz, raisedAt);
     const before = incident.members.get(site);
-    const isLatest = !before || lastTime >= before.lastTime;
-    this.place(incident, {
-      site,
-      worst: before ? worseOf(before.worst, alarm) : alarm,
-      said: lastSaid(before?.said, alarm, lastTime),
-      frequencyHz: isLatest ? frequencyHz : before.frequencyHz,
-      // Only `keepOnly` ends a site's part, since the site may list another alarm of this frequency that is active.
-      isActive: span.activeCount > 0 || Boolean(before?.isActive),
-      lastTime: isLatest ? lastTime : before.lastTime,
-    });
+    const isRepeat = isCurrent && clearedAt !== null && before && !before.isActive && before.lastTime >= clearedAt;
+    if (isRepeat && before.worst.id >= alarm.id) return incident.id;
+    this.place(incident, memberAfter(incident, site, { ...alarm, frequencyHz }, lastTime, span.activeCount > 0));
     return (before && before.frequencyHz !== frequencyHz ? this.followFrequency(incident) : incident).id;
   }
 
@@ -92,13 +66,45 @@ export class Incidents {
     }
   }
 
-  list(): Incident[] {
-    return recordsOf(this.all);
+  /** The sites that have a part in an active incident. */
+  activeSites(): Set<string> {
+    const members = this.all.flatMap(({ activeCount, members }) => (activeCount > 0 ? [...members.values()] : []));
+    return new Set(members.filter(({ isActive }) => isActive).map(({ site }) => site));
+  }
+
+  /** Each active incident keeps the shape at its frequency that the most sites took part in. */
+  noteShapes(modes: WideMode[]): void {
+    for (const incident of this.all.filter(({ activeCount }) => activeCount > 0)) {
+      const own = modes.filter(
+        ({ frequencyHz, shapeTime }) =>
+          Math.abs(Math.log(frequencyHz / incident.frequencyHz)) <= SAME_FREQUENCY_SHARE &&
+          Number(shapeTime) >= incident.from - MAX_PAUSE_S,
+      );
+      const widest = maxBy(own, ({ shape }) => shape.length);
+      if (!widest || Math.min(MAX_SHAPE_SITES, widest.shape.length) <= incident.shape.length) continue;
+      Object.assign(incident, { shape: widest.shape.slice(0, MAX_SHAPE_SITES), shapeTime: widest.shapeTime });
+      this.onChange(incident);
+    }
+  }
+
+  /** Follows the merges that have happened since `note` gave this id. */
+  presentId(id: number): number {
+    const next = this.merges.get(id);
+    return next === undefined ? id : this.presentId(next);
+  }
+
+  state(id: number): IncidentState | undefined {
+    return this.all.find((incident) => incident.id === id);
+  }
+
+  /** Only those that pass the test, and at most `most` of them. */
+  list(test: (state: IncidentState) => boolean = () => true, most = MAX_INCIDENTS): Incident[] {
+    return inOrder(this.all.filter(test)).slice(0, most).map(incidentRecord);
   }
 
   /** Lists those that have changed since the last call. */
   takeChanged(): Incident[] {
-    const records = recordsOf([...this.changed]);
+    const records = inOrder([...this.changed]).map(incidentRecord);
     this.changed.clear();
     return records;
   }
@@ -108,7 +114,12 @@ export class Incidents {
     incident.members.set(member.site, member);
     incident.from = Math.min(incident.from, member.worst.raisedAt);
     incident.to = Math.max(incident.to, member.lastTime);
+    this.noteChange(incident);
+  }
+
+  private noteChange(incident: IncidentState): void {
     this.changed.add(incident);
+    this.onChange(incident);
   }
 
   /** Two incidents that come to one frequency are one oscillation. Returns the one that remains, which is the older. */
@@ -121,7 +132,9 @@ export class Incidents {
     const [older, newer] = twin.id < incident.id ? [twin, incident] : [incident, twin];
     for (const member of newer.members.values()) this.place(older, member);
     this.all = this.all.filter((each) => each !== newer);
-    this.changed.add(Object.assign(newer, { activeCount: 0, mergedInto: older.id }));
+    this.noteChange(Object.assign(newer, { activeCount: 0, mergedInto: older.id }));
+    this.merges.set(newer.id, older.id);
+    if (this.merges.size > MAX_INCIDENTS) this.merges.delete(Math.min(...this.merges.keys()));
     return older;
   }
 
@@ -136,8 +149,14 @@ export class Incidents {
       to: raisedAt,
       members: new Map(),
       activeCount: 0,
+      shape: [],
+      shapeTime: null,
     };
-    if (dropped) this.changed.delete(dropped);
+    if (dropped) {
+      this.changed.delete(dropped);
+      this.forgottenUntil = Math.max(this.forgottenUntil, dropped.to);
+      if (dropped.activeCount > 0) this.onChange({ ...dropped, activeCount: 0 });
+    }
     this.all = [...this.all.filter((each) => each !== dropped), incident];
     return incident;
   }
@@ -160,70 +179,6 @@ function isSame(
 }
 
 /** The active ones come first, and within that order the newest. */
-function recordsOf(incidents: IncidentState[]): Incident[] {
-  return incidents.toSorted((a, b) => Math.sign(b.activeCount) - Math.sign(a.activeCount) || b.id - a.id).map(recordOf);
-}
-
-function worseOf(before: SiteAlarm, alarm: SiteAlarm): SiteAlarm {
-  const larger = relativeAmplitude(alarm) >= relativeAmplitude(before) ? alarm : before;
-  return {
-    ...larger,
-    id: Math.max(before.id, alarm.id),
-    raisedAt: Math.min(before.raisedAt, alarm.raisedAt),
-    level: before.level === "alarm" ? before.level : alarm.level,
-    nature: alarm.nature === "undetermined" ? before.nature : alarm.nature,
-  };
-}
-
-/**
- * A site's later word rests on more cycles, and is free of the transient at the onset. But another alarm that names
- * nothing, such as one for low damping, withdraws nothing.
- */
-function lastSaid(before: Member["said"] | undefined, alarm: SiteAlarm, time: number): Member["said"] {
-  const { id: alarmId, source, localSource, plants } = alarm;
-  const isNews = !before || (time >= before.time && (alarmId === before.alarmId || source || localSource));
-  return isNews ? { source, localSource, plants, time, alarmId } : before;
-}
-
-function recordOf({ id, from, to, members, activeCount, mergedInto }: IncidentState): Incident {
-  const ranked = [...members.values()].sort((a, b) => relativeAmplitude(b.worst) - relativeAmplitude(a.worst));
-  const sites = ranked.map(({ site, worst, said, isActive, lastTime }): IncidentSite => {
-    const { level, raisedAt, amplitude, unit, channel } = worst;
-    const { source, localSource, plants } = said;
-    return {
-      site,
-      alarmId: worst.id,
-      level,
-      raisedAt,
-      clearedAt: isActive ? null : lastTime,
-      amplitude,
-      unit,
-      channel,
-      source,
-      localSource,
-      plants,
-    };
-  });
-  const [{ site, worst }] = ranked;
-  return {
-    id,
-    kind: worst.kind,
-    level: sites.some(({ level }) => level === "alarm") ? "alarm" : "alert",
-    raisedAt: from,
-    clearedAt: activeCount > 0 ? null : to,
-    frequencyHz: worst.frequencyHz,
-    nature: ranked.find((member) => member.worst.nature !== "undetermined")?.worst.nature ?? "undetermined",
-    sites,
-    byEnergyFlow: sites
-      .filter(({ source, localSource }) => source ?? localSource)
-      .sort((a, b) => energyFlowOf(b) - energyFlowOf(a))
-      .map((entry) => entry.site),
-    origin: originOf(sites),
-    mergedInto,
-    message: `${site}: ${worst.message}${sites.length > 1 ? `; ${sites.length} sites` : ""}`,
-  };
-}
-
-function energyFlowOf({ source, localSource }: SiteAttribution): number {
-  return (source ?? localSource)?.energyFlow ?? 0;
+function inOrder(incidents: IncidentState[]): IncidentState[] {
+  return incidents.toSorted((a, b) => Math.sign(b.activeCount) - Math.sign(a.activeCount) || b.id - a.id);
 }

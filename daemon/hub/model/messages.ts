@@ -76,6 +76,11 @@ const alarm = z.object({
   localSource: entry.nullable().default(null),
   plants: listOf(z.object({ name: text, line: text, role: word }), 32).optional(),
   message: text,
+  acknowledgedBy: text.nullish(),
+  acknowledgeReason: text.nullish(),
+  shelvedBy: text.nullish(),
+  shelveReason: text.nullish(),
+  procedure: text.optional(),
 });
 
 const v = z.literal(1);
@@ -101,6 +106,7 @@ const SCHEMAS = {
     version: word,
     encoding: word,
     location: z.object({ latitude: z.number().min(-90).max(90), longitude: z.number().min(-180).max(180) }).nullish(),
+    acceptsCommands: z.boolean().optional(),
     sources: listOf(text, 64).default([]),
     channels: listOf(z.object({ name: z.string().max(1000), unit: word }), 8000),
   }),
@@ -112,6 +118,18 @@ const SCHEMAS = {
     time: figure,
     type: word,
     alarm: alarm.optional(),
+    by: text.nullish(),
+    reason: text.nullish(),
+    changes: listOf(text, 12).optional(),
+    // Requests come from anyone who may write to the broker, so a part that cannot be read must not lose the event.
+    command: z
+      .object({ request: leaves.nullable(), by: text.nullable(), error: text.nullable() })
+      .optional()
+      .catch(undefined),
+    thresholds: z
+      .object({ by: text, reason: text.nullish(), changes: listOf(leaves, 64) })
+      .optional()
+      .catch(undefined),
     step: leaves.optional(),
     ringdown: z.object({ start: figure, end: figure, r2: figure, modes: listOf(leaves, 4) }).optional(),
   }),

@@ -11,9 +11,18 @@ export interface Arrival extends Pick<Stamp, "broker" | "isRetained"> {
   hostTime: number;
 }
 
-export interface SiteRecord {
+export interface Currency {
+  /** No stream of the site gives usable data. */
+  isBlind: boolean;
+  /** How old the site's figures are, or null while they are current. */
+  ageS: number | null;
+}
+
+export interface SiteRecord extends Currency {
   site: string;
   state: SiteState;
+  /** Null for a gateway of the first release, which does not say. */
+  acceptsCommands: boolean | null;
   /** The time of the last message, by the hub's clock. */
   lastHeard: number | null;
   /** The frame time of the site's modes. */
@@ -35,6 +44,7 @@ export interface SiteRecord {
 const RATE = { perS: 200, burst: 4000 };
 /** Only the events that were in flight when a link broke arrive twice, so a short memory finds every duplicate. */
 const REMEMBERED_EVENTS = 256;
+const MAX_BELIEVED_AGE_S = 366 * 86_400;
 const NO_LEGEND = { channels: [], sources: [] };
 const MAX_PROBLEM_LENGTH = 200;
 /** The hub has asked the broker again by this time. */
@@ -50,6 +60,7 @@ export class SiteView {
   private readonly newest = { meta: new Newest(), modes: new Newest(), alarms: new Newest(), health: new Newest() };
   /** By the hub's clock. */
   private readonly heard = { first: Number.NaN, live: Number.NEGATIVE_INFINITY, retained: Number.NEGATIVE_INFINITY };
+  private alarmsHeard = 0;
   private meta: Documents["meta"] | null = null;
   private health: Documents["health"] | null = null;
   /** Retained topics arrive in any order, so the CBOR payloads are kept and decoded again when `meta` arrives. */
@@ -72,6 +83,7 @@ export class SiteView {
       const event = topic === "events" ? this.unlessSeen(readMessage(topic, payload, NO_LEGEND)) : null;
       if (topic === "status") this.takeStatus(payload, arrival);
       else if (topic !== "events") this.takeIfNewer(topic, payload, arrival);
+      if (topic === "alarms") this.alarmsHeard = hostTime;
       if (!this.isKnown) this.heard.first = hostTime;
       if (isRetained) this.heard.retained = hostTime;
       else this.heard.live = hostTime;
@@ -93,10 +105,23 @@ export class SiteView {
     return hostTime - this.lastHeard <= staleS ? "online" : "stale";
   }
 
+  currency(hostTime: number, staleS: number): Currency {
+    const lost = this.alarms.filter(({ reasons, clearedAt }) => clearedAt === null && reasons.includes("lost-data"));
+    const isBlind = lost.length >= Math.max(1, this.meta?.sources.length ?? 0);
+    const silentS = this.state(hostTime, staleS) === "online" ? null : hostTime - this.lastHeard || 0;
+    if (!isBlind) return { isBlind, ageS: silentS && Math.round(silentS) };
+    // The frames' time stops with the data, and may not be the hub's. Then the last list of alarms tells the least age.
+    const byFrames = hostTime - Math.max(...lost.map(({ raisedAt }) => raisedAt));
+    const blindS = byFrames > 0 && byFrames < MAX_BELIEVED_AGE_S ? byFrames : hostTime - this.alarmsHeard;
+    return { isBlind, ageS: Math.round(Math.max(blindS, silentS ?? 0)) };
+  }
+
   record(hostTime: number, staleS: number): SiteRecord {
     return {
       site: this.name,
       state: this.state(hostTime, staleS),
+      ...this.currency(hostTime, staleS),
+      acceptsCommands: this.meta?.acceptsCommands ?? null,
       lastHeard: this.isKnown ? Math.round(this.lastHeard) : null,
       time: this.modes.time,
       version: this.meta?.version ?? null,

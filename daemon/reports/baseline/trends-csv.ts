@@ -1,5 +1,5 @@
 /** The trends as one table for a spreadsheet. */
-import { printable } from "../../../drivers/samples/input-error";
+import { csvOf } from "../csv";
 import { timeText } from "../text";
 import type { BandPoint, ModePoint, Series, TrendHistory } from "./trends";
 
@@ -32,15 +32,8 @@ export function trendsCsv({ modes, forced, spectralLines, bands }: TrendHistory)
   const lines = lists.flatMap(([series, points]) =>
     points.map((point) => {
       const row: Row = { series, ...point };
-      return [timeText(point.time), point.time, ...COLUMNS.map((column) => cellOf(row[column]))].join(",");
+      return [timeText(point.time), point.time, ...COLUMNS.map((column) => row[column])];
     }),
   );
-  return `${[["utc", "time", ...COLUMNS].join(","), ...lines].join("\r\n")}\r\n`;
-}
-
-/** A device chooses its own names, and a spreadsheet would run one that begins like a formula. */
-function cellOf(value: string | number | null | undefined): string {
-  if (typeof value !== "string") return `${value ?? ""}`;
-  const safe = printable(value).replace(/^[=+\-@]/, "'$&");
-  return /[",;]/.test(safe) ? `"${safe.replaceAll('"', '""').replace(/;(?=\s*[=+\-@])/g, ";'")}"` : safe;
+  return csvOf([["utc", "time", ...COLUMNS], ...lines]);
 }

@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { amountOf } from "../../../analysis/alarms/message";
+import type { Incident } from "../../../hub/model/incident-record";
 import { originText } from "../../../hub/model/incident-text";
-import type { Incident } from "../../../hub/model/incidents";
 import { modesAndLines } from "../../../reports/mode-lists";
 import { dampingText } from "../../../reports/text";
 import { matcherOf } from "../../documents/event-text";

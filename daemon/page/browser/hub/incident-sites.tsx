@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { amountOf } from "../../../analysis/alarms/message";
+import type { Incident } from "../../../hub/model/incident-record";
 import { FINDING_HEADINGS, findingCells, nearestFirst } from "../../../hub/model/incident-text";
-import type { Incident } from "../../../hub/model/incidents";
 import { Table } from "../frame";
 import { clockText } from "../times";
 
