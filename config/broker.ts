@@ -17,6 +17,11 @@ function isBrokerUrl(text: string): boolean {
 
 const oneUrl = z.string().trim().max(4096).refine(isBrokerUrl, URL_RULE);
 
+export const protocolVersion = z.preprocess(
+  (value) => (typeof value === "number" ? String(value) : value),
+  z.enum(PROTOCOL_VERSIONS),
+);
+
 /** Spread these into a strict object to add keys, and refine that with `checkBrokerKeys`. */
 export const brokerKeys = {
   url: z.union([oneUrl, z.array(oneUrl).min(1, "list at least one broker").max(MAX_BROKERS)], URL_RULE),
@@ -28,13 +33,10 @@ export const brokerKeys = {
   caFile: text.optional(),
   certFile: text.optional(),
   keyFile: text.optional(),
-  protocolVersion: z.preprocess(
-    (value) => (typeof value === "number" ? String(value) : value),
-    z.enum(PROTOCOL_VERSIONS).default("3.1.1"),
-  ),
+  protocolVersion: protocolVersion.default("3.1.1"),
 };
 
-export type BrokerSettings = z.output<z.ZodObject<typeof brokerKeys>>;
+export type BrokerSettings = Omit<z.output<z.ZodObject<typeof brokerKeys>>, "protocolVersion">;
 
 /** The brokers, in order of preference. */
 export function brokerUrls({ url }: Pick<BrokerSettings, "url">): string[] {
@@ -56,5 +58,3 @@ export function checkBrokerKeys(keys: BrokerSettings, context: z.RefinementCtx):
   if ((keys.caFile || keys.certFile) && urls.some(({ protocol }) => protocol !== "mqtts:"))
     refuse("url", "must begin with mqtts:// when caFile or certFile is given");
 }
-
-export const brokerSchema = z.strictObject(brokerKeys).superRefine(checkBrokerKeys);

@@ -13,8 +13,14 @@ const MAX_SLIP = 2;
 
 /** Throws an InputError that lists every fault by its key. */
 export function loadConfig<Schema extends z.ZodType>(path: string, schema: Schema): z.output<Schema> {
+  const { value, lineOf } = readConfig(path, schema);
+  return checked(path, schema, value, lineOf);
+}
+
+/** The file's values, not yet checked. The schema only says which keys take text. */
+export function readConfig(path: string, schema: z.ZodType): Pick<Yaml, "value" | "lineOf"> {
   const yaml = yamlOf(path, readText(path));
-  return checked(path, schema, withTextAsTyped(schema, yaml), yaml.lineOf);
+  return { value: withTextAsTyped(schema, yaml), lineOf: yaml.lineOf };
 }
 
 /** YAML reads `0042` and `+49` as numbers. Each such value stays as it was typed, unless its key takes no text. */

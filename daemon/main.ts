@@ -246,13 +246,16 @@ program
 program
   .command("hub")
   .description("join all sites' modes and alarms, show them live, and serve them over HTTP")
-  .requiredOption("--mqtt <url...>", "the broker, or each of those that the sites fail over between")
-  .option("--listen <host:port>", "the address of the page and the HTTP API", "127.0.0.1:8080")
-  .option("--token-file <file>", "require this bearer token; needed beyond loopback")
+  .option("-c, --config <file>", "the hub's configuration, in YAML; a flag overrides its key")
+  .option("--mqtt <url...>", "the broker, or each of those that the sites fail over between; required without a file")
+  .option("--state-dir <dir>", "keep events, incidents and mode trends in this folder")
+  .option("--listen <host:port>", "the address of the page and the HTTP API (default: 127.0.0.1:8080)")
+  .option("--token-file <file>", "require this bearer token; beyond loopback, this or --users-file is needed")
+  .option("--users-file <file>", "the named users and their roles, as modewatch users writes them")
   .option("--https-cert-file <file>", "serve HTTPS with this certificate")
   .option("--https-key-file <file>", "the key of the HTTPS certificate")
   .option("--json", "print JSON lines in place of tables")
-  .option("--stale <seconds>", "the silence after which a site is stale", positiveNumber, DEFAULT_STALE_S)
+  .option("--stale <seconds>", `the silence after which a site is stale (default: ${DEFAULT_STALE_S})`, positiveNumber)
   .option("--client-id <id>", "have the broker keep events under this name while the hub is down")
   .option("--username <name>", "the user name for the broker")
   .option("--password-file <file>", "the file that holds the broker's password")
@@ -267,7 +270,9 @@ program
 
 program
   .command("check")
-  .description("check a configuration and the files that it names, and print it with its defaults and without secrets")
+  .description(
+    "check a gateway's or a hub's configuration and its files, and print it with defaults and without secrets",
+  )
   .requiredOption("-c, --config <file>", "the configuration, in YAML")
   .option("--json", "print JSON in place of YAML")
   .action(async (options) => (await import("./commands/commissioning/check")).check(options));

@@ -14,7 +14,11 @@ import type { Arch } from "./node-binaries";
 const root = join(import.meta.dirname, "../..");
 const DEBIAN_ARCH: Record<Arch, string> = { arm64: "arm64", x64: "amd64" };
 const MAINTAINER = "modewatch project <packages@modewatch.example>";
-const CONFFILE = "/etc/modewatch/modewatch.yaml";
+/** Each installed configuration, with the example that it begins as. */
+const CONFFILES = {
+  "/etc/modewatch/modewatch.yaml": "config/example.yaml",
+  "/etc/modewatch/hub.yaml": "config/hub-example.yaml",
+};
 const DOCS = "/usr/share/doc/modewatch";
 const SCRIPTS = ["postinst", "prerm", "postrm"];
 /** A tilde sorts a pre-release before its release, as a hyphen does for npm. */
@@ -67,16 +71,17 @@ function installedFiles({ arch, executable, notices, sourceDate }: DebianInput):
   return {
     [INSTALLED_EXECUTABLE]: readFileSync(executable),
     [`${INSTALLED_ADDONS}/${addonFor(arch)}`]: read(`build/${addonFor(arch)}`),
-    [CONFFILE]: read("config/example.yaml"),
+    ...Object.fromEntries(Object.entries(CONFFILES).map(([path, example]) => [path, read(example)])),
     // Debian 11 and 12 keep units under /lib, and later releases link it to /usr/lib.
     "/lib/systemd/system/modewatch.service": read("config/modewatch.service"),
+    "/lib/systemd/system/modewatch-hub.service": read("config/modewatch-hub.service"),
     "/usr/lib/sysusers.d/modewatch.conf": read("config/modewatch.sysusers"),
     "/usr/share/lintian/overrides/modewatch": read("config/debian/lintian-overrides"),
     [`${DOCS}/copyright`]: read("config/debian/copyright"),
     [`${DOCS}/changelog.gz`]: gzipSync(changelog.join("\n\n"), { level: 9 }),
     ...Object.fromEntries(Object.entries(notices).map(([name, text]) => [`${DOCS}/${name}`, text])),
     ...Object.fromEntries(
-      ["README.md", "config/example.yaml", ...manual].map((path) => [`${DOCS}/${path}`, read(path)]),
+      ["README.md", ...Object.values(CONFFILES), ...manual].map((path) => [`${DOCS}/${path}`, read(path)]),
     ),
   };
 }
@@ -91,11 +96,11 @@ function controlFiles({ arch, executable }: DebianInput, installed: Files): File
     libraries: libraryDepends([executable, join(root, "build", addonFor(arch))]).join(", "),
   };
   const sums = entries
-    .filter(([path]) => path !== CONFFILE)
+    .filter(([path]) => !(path in CONFFILES))
     .map(([path, content]) => `${createHash("md5").update(content).digest("hex")}  ${path.slice(1)}\n`);
   return {
     "/DEBIAN/control": `${read("config/debian/control")}`.replace(/\{(\w+)\}/g, (_, name: string) => fields[name]),
-    "/DEBIAN/conffiles": `${CONFFILE}\n`,
+    "/DEBIAN/conffiles": `${Object.keys(CONFFILES).join("\n")}\n`,
     "/DEBIAN/md5sums": sums.join(""),
     ...Object.fromEntries(SCRIPTS.map((name) => [`/DEBIAN/${name}`, read(`config/debian/${name}`)])),
   };

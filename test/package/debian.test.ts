@@ -1,18 +1,21 @@
 import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, readdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { startBroker } from "../../drivers/mqtt/broker";
 import { version } from "../../package.json";
 import { libraryDepends } from "../../scripts/package/library-depends";
 import { linkOver } from "../support/live";
 import { needs, ROOT } from "../support/needs";
-import { modewatch, until } from "../support/processes";
+import { freePort, modewatch, until } from "../support/processes";
 import { privateRoot } from "./private-root";
 
 const DIST = join(ROOT, "dist");
 const CONFIG = "/etc/modewatch/modewatch.yaml";
 const STATE = "/var/lib/modewatch";
 const ENABLED = "/etc/systemd/system/multi-user.target.wants/modewatch.service";
+
+const HUB = { unit: "modewatch-hub.service", config: "/etc/modewatch/hub.yaml", state: "/var/lib/modewatch-hub" };
 
 const packageFor = (arch) => join(DIST, `modewatch_${version.replaceAll("-", "~")}_${arch}.deb`);
 const output = (program, ...args) => execFileSync(program, args, { cwd: DIST, encoding: "utf8" });
@@ -30,6 +33,7 @@ test("the dependency list names what is shipped and no build tool, and each has 
   const listed = rows.map((row) => row.split("\t"));
   const names = listed.map(([name]) => name);
   const shipped = ["node", "@yao-pkg/pkg", "@roberts_lando/vfs", "@serialport/bindings-cpp", "mqtt", "preact", "uplot"];
+  shipped.push("natural-earth");
   expect(names).toEqual(expect.arrayContaining(shipped));
   expect(names).not.toContain("vitest");
   const sections = readFileSync(join(DIST, "third-party-licences.txt"), "utf8").split(/^={79}\n/m);
@@ -83,16 +87,19 @@ test("the package installs, alarms from a read-only root, survives an upgrade, a
   const config = `site: ridge\nsources:\n  - url: serial://${port}${new URL(url).search}\n`;
   writeFileSync(pathTo(CONFIG), config);
 
-  /** Runs the unit's own command as its user, with nothing writable but the state, until `done`. */
-  async function serve(done) {
-    const unit = await sh("cat /lib/systemd/system/modewatch.service");
-    const setting = (key) => new RegExp(`^${key}=(.*)`, "m").exec(unit)[1];
-    const daemon = inside(
+  /** Runs a unit's own command as its user, with nothing writable but its state. */
+  async function startUnit(name, state) {
+    const unit = await sh(`cat /lib/systemd/system/${name}`);
+    const setting = (key) => new RegExp(`^${key}=(.*)`, "m").exec(unit)?.[1] ?? "";
+    return inside(
       ...["unshare", "--mount", "sh", "-ec"],
-      `mount --bind ${STATE} ${STATE}; mount -o remount,bind,ro /; mount -o remount,bind,ro /run
+      `mount --bind ${state} ${state}; mount -o remount,bind,ro /; mount -o remount,bind,ro /run
        exec setpriv --reuid ${setting("User")} --regid ${setting("Group")} --init-groups --reset-env \
          env HOME=/ ${setting("Environment")} ${setting("ExecStart")}`,
     );
+  }
+  async function serve(done) {
+    const daemon = await startUnit("modewatch.service", STATE);
     await until(() => daemon.output.stderr || done(daemon.jsonLines()));
     expect(daemon.output.stderr).toBe("");
     const listed = JSON.parse(await sh(`modewatch alarms --json -c ${CONFIG}`)).alarms;
@@ -104,6 +111,22 @@ test("the package installs, alarms from a read-only root, survives an upgrade, a
   expect(alarm.frequencyHz).toBeCloseTo(0.77, 1);
   await simulator.stop();
 
+  // The hub is off until it is enabled. systemd would make its StateDirectory, and give it the journal.
+  expect(await sh(`systemd-analyze verify --recursive-errors=no ${HUB.unit}`)).toBe("");
+  expect(await sh(`find /etc/systemd -name ${HUB.unit}; stat -c '%a %U:%G' ${HUB.config}`)).toBe("640 root:modewatch");
+  expect(await sh(`modewatch check -c ${HUB.config}`)).toContain(`stateDir: ${HUB.state}\n`);
+  expect(await sh(`grep ^StateDirectory= /lib/systemd/system/${HUB.unit}`)).toBe("StateDirectory=modewatch-hub");
+  const [broker, hubPort] = [await startBroker(), await freePort()];
+  onTestFinished(() => broker.close());
+  await sh(`install -d -o modewatch -g modewatch ${HUB.state}; systemctl --root / enable ${HUB.unit}
+    sed -i 's|mqtt://127.0.0.1:1883|${broker.url}|; s/:8081/:${hubPort}/; $a logFormat: text' ${HUB.config}`);
+  const hub = await startUnit(HUB.unit, HUB.state);
+  await until(() => hub.output.stderr || hub.output.stdout.includes("info: connected to the broker"));
+  expect(hub.output.stderr).toBe("");
+  expect((await (await fetch(`http://127.0.0.1:${hubPort}/api/outline`)).json()).land.length).toBeGreaterThan(1000);
+  expect(await hub.stop()).toMatchObject({ code: 0, stdout: expect.not.stringContaining("warning") });
+  expect(readdirSync(pathTo(HUB.state))).not.toEqual([]);
+
   // The next release comes with a changed example, and the administrator has disabled the service.
   const state = () => sh(`cd ${STATE}; find . -type f | sort | xargs md5sum`);
   const before = await state();
@@ -113,6 +136,8 @@ test("the package installs, alarms from a read-only root, survives an upgrade, a
     echo '# newer' >> new${CONFIG}
     dpkg-deb -Znone --build new new.deb
     dpkg --force-confold --install new.deb`);
+  expect(await sh(`find /etc/systemd -name ${HUB.unit}`)).toContain("multi-user.target.wants");
+  expect(readFileSync(pathTo(HUB.config), "utf8")).toContain(broker.url);
   expect(await sh("dpkg-query --show modewatch")).toMatch(/\+1$/);
   expect([readFileSync(pathTo(CONFIG), "utf8"), await modes(), await state()]).toEqual([config, MODES, before]);
   expect(await sh(`find /etc/systemd -name modewatch.service`)).toBe("");

@@ -27,17 +27,20 @@ test("the map has coasts and borders, moves by mouse and key, and keeps its view
   // A drag that begins on a site moves the map, and does not choose the site.
   await map.scrollIntoViewIfNeeded();
   const corner = await map.boundingBox();
-  await page.mouse.move(corner.x + x, corner.y + y);
+  const [pointerX, pointerY] = [corner.x + x, corner.y + y].map(Math.round);
+  await page.mouse.move(pointerX, pointerY);
   await page.mouse.down();
-  await page.mouse.move(corner.x + x - 40, corner.y + y + 30, { steps: 4 });
+  await page.mouse.move(pointerX - 40, pointerY + 30, { steps: 4 });
   await page.mouse.up();
   await until(() => isAt(-40, 30));
+  // The pointer is on a whole pixel, and zooming fourfold takes the site four times as far from it.
+  const [right, down] = [-40 + 3 * (corner.x + x - pointerX), 30 + 3 * (corner.y + y - pointerY)];
   await page.mouse.wheel(0, -600);
   await map.locator('[data-site="south-bay"]').waitFor({ state: "detached" });
   await map.press("ArrowUp");
-  await until(() => isAt(-40, 90));
+  await until(() => isAt(right, down + 60));
   for (const _ of [1, 2]) await page.waitForResponse(/api\/overview/);
-  expect(await isAt(-40, 90)).toBe(true);
+  expect(await isAt(right, down + 60)).toBe(true);
 
   await press("Show all sites");
   await until(() => isAt(0, 0));

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
+import { cpSync, existsSync, readdirSync, readFileSync, realpathSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { scratchFile, scratchFolder } from "../support/files";
 import { needs, ROOT } from "../support/needs";
@@ -83,6 +83,7 @@ test.for([
   needs(skip, "git");
   const command = await installer();
   await expectAnalyzeToWork([command]);
+  expect(readdirSync(dirname(realpathSync(command)))).toContain("outline.json.gz");
   const port = await freePort();
   const demo = start([command, "demo", "--speed", "50", "--port", `${port}`], { cwd: scratchFolder(), env });
   await until(() => demo.output.stderr || /ALARM raised: 0\.77 Hz/.test(demo.output.stdout));

@@ -142,3 +142,11 @@ test.each([
 ])("hub %j is refused", async (args, message) => {
   expect(await modewatch("hub", ...args).ended).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
 });
+
+test("check takes a hub's file and hides its password, but not a gateway's file with a slip", async () => {
+  const broker = "mqtt: { url: 'mqtt://hub:secret@127.0.0.1:1' }\n";
+  const { code, stdout } = await modewatch("check", "-c", scratchFile("hub.yaml", broker)).ended;
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/hub:\*\*\*@[\s\S]*keepDays: 400[\s\S]*OK for a hub/)]);
+  const gateway = await modewatch("check", "-c", scratchFile("site.yaml", `${broker}Site: ridge`)).ended;
+  expect(gateway).toMatchObject({ code: 2, stderr: expect.stringContaining("did you mean site?") });
+});

@@ -2,7 +2,7 @@
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { networkInterfaces } from "node:os";
 import { delimiter, dirname, join, resolve } from "node:path";
-import { brokerUrls } from "../../../config/broker";
+import { type BrokerSettings, brokerUrls } from "../../../config/broker";
 import { listenEndpoint } from "../../../config/outputs";
 import type { Config } from "../../../config/schema";
 import { isLoopback } from "../../../drivers/http/access";
@@ -13,8 +13,13 @@ import { clientOptions } from "../../../drivers/mqtt/endpoint";
 import { savedConfigFrames } from "../../../drivers/recordings/capture/capture";
 import { messageOf } from "../../../drivers/samples/input-error";
 
+/** What a gateway's and a hub's configuration have in common, and the sections that only a gateway has. */
+interface Needs extends Partial<Pick<Config, "sources" | "stateDir" | "outputs" | "http" | "modbus">> {
+  mqtt?: BrokerSettings | null;
+}
+
 /** Each file is read as the daemon would read it, and apart from the others, so that all their faults are listed. */
-export async function fileFaults({ sources, mqtt, http }: Config): Promise<string[]> {
+export async function fileFaults({ sources = [], mqtt, http }: Needs): Promise<string[]> {
   const { passwordFile, caFile, certFile, keyFile } = mqtt ?? {};
   const { tokenFile, usersFile, certFile: pageCert, keyFile: pageKey } = http ?? {};
   const trials: [lead: string, trial: () => unknown][] = [
@@ -42,14 +47,15 @@ export async function fileFaults({ sources, mqtt, http }: Config): Promise<strin
 }
 
 /** These are only warnings, because a device may be plugged in later, and the service has its own user and environment. */
-export function machineWarnings({ sources, stateDir, outputs, mqtt, http, modbus }: Config): string[] {
+export function machineWarnings({ sources = [], stateDir, outputs, mqtt, http, modbus }: Needs): string[] {
   const unless = (isWell: unknown, warning: string): string[] => (isWell ? [] : [warning]);
-  const program = outputs.command?.argv[0];
+  const { command, relays = [] } = outputs ?? {};
+  const program = command?.argv[0];
   const own = Object.values(networkInterfaces()).flatMap((list) => list?.map(({ address }) => address) ?? []);
   const isOwn = (host: string): boolean => isLoopback(host) || ["0.0.0.0", "::", ...own].includes(host);
   return [
     ...unless(
-      canHoldState(resolve(stateDir)),
+      !stateDir || canHoldState(resolve(stateDir)),
       `stateDir: this user cannot write in ${stateDir}; the daemon's user must be able to`,
     ),
     ...sources.flatMap(({ url }, index) => {
@@ -61,13 +67,13 @@ export function machineWarnings({ sources, stateDir, outputs, mqtt, http, modbus
           )
         : [];
     }),
-    ...outputs.relays.flatMap(({ serial, gpio }, index) => {
+    ...relays.flatMap(({ serial, gpio }, index) => {
       const path = serial?.path ?? resolve("/dev", gpio?.chip.replace(/^(?=\d+$)/, "gpiochip") ?? "");
       const isLabel = gpio && !/^(\/|(gpiochip)?\d+$)/.test(gpio.chip);
       return unless(isLabel || existsSync(path), `outputs.relays[${index}]: there is no ${path}`);
     }),
     ...unless(
-      outputs.relays.every(({ gpio }) => !gpio) || isProgram("gpioset"),
+      relays.every(({ gpio }) => !gpio) || isProgram("gpioset"),
       "outputs.relays: gpioset is not installed; Debian has it in gpiod",
     ),
     ...unless(!program || isProgram(program), `outputs.command: ${program} is not found, or is not executable`),

@@ -70,6 +70,7 @@ export async function demo({ sites: count, speed, port: askedPort }: DemoOptions
         urls: [broker.url],
         access: {},
         staleS: DEFAULT_STALE_S,
+        stateDir: join(folder, "hub"),
         http,
         onBroker() {},
         warn: console.error,
