@@ -3,7 +3,7 @@ import { randomLcg, randomNormal } from "d3-random";
 import { inverse, Matrix } from "ml-matrix";
 import type { Location } from "../c37118/config-frame";
 
-export interface Plant {
+interface Plant {
   name: string;
   ratingMva: number;
   /** The steady outputs of all plants must add up to the loads. */

@@ -1,6 +1,5 @@
 /** Projects Natural Earth's 1:50m coastlines and borders, so that the page needs no library to draw them. */
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { gzipSync } from "node:zlib";
 import { type GeoGeometryObjects, geoMercator, geoStream } from "d3-geo";
 import { feature, mesh } from "topojson-client";
@@ -23,7 +22,7 @@ const projection = geoMercator()
   .precision(0);
 
 export function compressedOutline(): Buffer {
-  const path = createRequire(import.meta.url).resolve("world-atlas/countries-50m.json");
+  const path = new URL(import.meta.resolve("world-atlas/countries-50m.json"));
   const topology: Topology = JSON.parse(readFileSync(path, "utf8"));
   const [land, countries] = [topology.objects.land, topology.objects.countries] as Collection[];
   const polygons = feature(topology, land).features.flatMap(({ geometry }) =>

@@ -3,7 +3,7 @@ import { printable } from "../../../drivers/samples/input-error";
 import type { News } from "../../hub/model/hub";
 import { originText } from "../../hub/model/incident-text";
 
-export interface HubLine {
+interface HubLine {
   level: "info" | "warn";
   text: string;
 }
