@@ -27,5 +27,21 @@ export async function browse(url, options = {}) {
   const press = (name, within = page) => within.getByRole("button", { name, exact: true }).first().click();
   const open = (tab) => page.getByRole("link", { name: tab }).click();
   const state = (text) => page.locator(".state").filter({ hasText: text }).first().waitFor();
-  return { page, card, press, open, state };
+  /** The layer of a time chart that takes the pointer. Its ends are the ends of the time axis. */
+  const chart = (name) => {
+    const layer = page.getByRole("slider", { name });
+    const placeOf = async (share) => {
+      const { width, height } = await layer.boundingBox();
+      return { x: share * width, y: height / 2 };
+    };
+    return {
+      span: () => layer.evaluate((own) => [Number(own.ariaValueMin), Number(own.ariaValueMax)]),
+      readout: () => layer.locator(".readout").innerText(),
+      hover: async (share) => layer.hover({ position: await placeOf(share) }),
+      tap: async (share) => layer.tap({ position: await placeOf(share) }),
+      drag: async (from, to) =>
+        layer.dragTo(layer, { sourcePosition: await placeOf(from), targetPosition: await placeOf(to) }),
+    };
+  };
+  return { page, card, press, open, state, chart };
 }

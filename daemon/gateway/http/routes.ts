@@ -20,7 +20,7 @@ import { captureRoutes } from "./capture-routes";
 import type { Journal } from "./journal";
 import { gatewayMetrics } from "./metrics";
 import { numberIn } from "./query";
-import { trendRoute } from "./trend-route";
+import { trendRoutes } from "./trend-route";
 
 /** What the routes need of the daemon. */
 export interface RouteContext extends Observed {
@@ -103,10 +103,7 @@ export function gatewayRoutes(gateway: RouteContext, history: WebHistory): Route
     ["/api/health", health],
     ["/api/overview", () => ({ body: overviewOf(gateway) })],
     ["/api/channels", () => ({ body: { v: 1, channels: latest.channels } })],
-    [
-      "/api/trends",
-      trendRoute(history.trends, () => ({ stateDir: config().stateDir, unsaved: gateway.baseline.unsaved() })),
-    ],
+    ...trendRoutes(history.trends, () => ({ stateDir: config().stateDir, unsaved: gateway.baseline.unsaved() })),
     ["/api/traces", traces],
     ["/api/spectrogram", spectrogram],
     ["/api/thresholds", () => ({ body: thresholds.document() })],

@@ -61,7 +61,7 @@ export function AlarmActions({ alarm, refusal, onAction }: AlarmActionsProps): V
         <form class="row action-form" onSubmit={submit}>
           <input
             ref={focusOnce}
-            class="grow"
+            class="reason"
             aria-label="Reason"
             placeholder="Reason (optional)"
             maxLength={MAX_REASON_LENGTH}

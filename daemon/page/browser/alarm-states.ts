@@ -88,8 +88,13 @@ export function markOf({ severity, handling }: State): string {
   return `${MARKS[severity]}${handling === "unacknowledged" ? "!" : handling === "acknowledged" ? "✓" : ""}`;
 }
 
+/** A data alarm may be about one channel, and the site is then not blind. */
+function wordOf({ severity, handling }: State): string {
+  return severity === "blind" && handling ? "data alarm" : SEVERITY_WORDS[severity];
+}
+
 export function stateText({ severity, handling }: State): string {
-  const word = SEVERITY_WORDS[severity];
+  const word = wordOf({ severity, handling });
   return handling ? `${word}${handling === "cleared" ? "" : ","} ${HANDLING_WORDS[handling]}` : word;
 }
 
@@ -100,7 +105,7 @@ export function countText({ count, handling }: Count): string {
 /** The browser tab's title. The state comes first, since a narrow tab cuts off the end. */
 export function titleOf(title: string, { severity, handling, counts = [] }: Summary): string {
   const isQuiet = severity === "calm" || handling === "shelved" || handling === "cleared";
-  const word = isQuiet ? "" : (severity === "stale" ? "not watching" : severity).toUpperCase();
+  const word = isQuiet ? "" : (severity === "stale" ? "not watching" : wordOf({ severity, handling })).toUpperCase();
   const state = [word, counts.length > 0 && `(${counts.map(countText).join("; ")})`].filter(Boolean).join(" ");
   return state ? `${markOf({ severity, handling })} ${state}: ${title}` : title;
 }

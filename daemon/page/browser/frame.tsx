@@ -144,7 +144,7 @@ export interface Row {
   cells: ComponentChildren[];
 }
 
-/** On a phone each row becomes a block, and each cell shows its own heading. A terse table shows them only once. */
+/** On a phone each row becomes a block, with a heading beside each cell. In a terse table the first cell has none. */
 export function Table({ headings, rows, isTerse }: { headings: string[]; rows: Row[]; isTerse?: boolean }): VNode {
   return (
     <table class={isTerse ? "terse" : undefined}>
@@ -161,7 +161,7 @@ export function Table({ headings, rows, isTerse }: { headings: string[]; rows: R
         {rows.map((row) => (
           <tr key={row.key} class={row.class}>
             {row.cells.map((cell, at) => (
-              <td key={headings[at]} data-heading={headings[at]}>
+              <td key={headings[at]} data-heading={headings[at]?.replace(/ \(.*\)$/, "")}>
                 {cell}
               </td>
             ))}

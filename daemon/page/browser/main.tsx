@@ -8,9 +8,9 @@ import { HubPage } from "./hub/hub-page";
 import { SitesReportPage } from "./hub/sites-report";
 import { StatusBanner } from "./indicators";
 import { usePolled } from "./polling";
+import { RecordingPage } from "./report/recording-page";
 import { SignIn } from "./sign-in";
 import { GatewayPage } from "./site/gateway-page";
-import { RecordingPage } from "./site/recording-page";
 import { StudyPage } from "./study/study-page";
 import { isLocalTime } from "./times";
 

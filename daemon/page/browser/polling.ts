@@ -12,9 +12,13 @@ export interface Polled<Reply> {
 
 const LOST_AFTER_MS = 3000;
 const TICK_MS = 1000;
+const SLOW_RETRY_MS = 10_000;
 
-/** Asks again `everyMs` after each answer, so that a slow server is never asked twice at once. A null path asks nothing. */
-export function usePolled<Reply>(path: string | null, everyMs: number): Polled<Reply> {
+/**
+ * Asks again `everyMs` after each answer, so that a slow server is never asked twice at once. A null path asks nothing.
+ * Give `timeoutMs` for a request that is slow to answer. It is then also retried less often.
+ */
+export function usePolled<Reply>(path: string | null, everyMs: number, timeoutMs?: number): Polled<Reply> {
   const [good, setGood] = useState<{ path: string; value: Reply; atMs: number } | null>(null);
   const [failure, setFailure] = useState<ApiFailure | null>(null);
   const [round, setRound] = useState(0);
@@ -25,14 +29,14 @@ export function usePolled<Reply>(path: string | null, everyMs: number): Polled<R
     let isWanted = true;
     let timer: ReturnType<typeof setTimeout>;
     const poll = async (): Promise<void> => {
-      const reply = await ask<Reply>(path).then(
+      const reply = await ask<Reply>(path, { timeoutMs }).then(
         (value) => ({ value, failure: null }),
         (error: unknown) => ({ value: null, failure: failureOf(error) }),
       );
       if (!isWanted) return;
       if (reply.value !== null) setGood({ path, value: reply.value, atMs: Date.now() });
       setFailure(reply.failure);
-      timer = setTimeout(poll, reply.failure ? Math.min(everyMs, TICK_MS) : everyMs);
+      timer = setTimeout(poll, reply.failure ? Math.min(everyMs, timeoutMs ? SLOW_RETRY_MS : TICK_MS) : everyMs);
     };
     void poll();
     // A server that hangs causes no event, so a timer redraws the page.

@@ -5,6 +5,7 @@ import type { LineFlow } from "../../analysis/diagnosis/source";
 import type { Analysis } from "../../offline/analysis";
 import type { RingdownReport } from "../../offline/ringdown-report";
 import type { SitesAnalysis } from "../../offline/sites";
+import type { NormalMode } from "../../reports/baseline/mode-groups";
 import type { Payloads, ThresholdsAuthor } from "../../reports/mqtt/topics";
 import type { Mode } from "../../reports/records";
 
@@ -17,6 +18,12 @@ export interface Trace {
   rateHz: number;
   /** Null where data is missing. */
   values: (number | null)[];
+}
+
+/** A channel over a whole recording. Each value is the mean of a slot of time, and has that slot's extremes. */
+export interface WholeTrace extends Trace {
+  lows: Trace["values"];
+  highs: Trace["values"];
 }
 
 export interface Spectrogram {
@@ -60,6 +67,14 @@ export interface Trends {
   /** Each recent mode at its largest amplitude, so that a mode which is no longer tracked still has a shape. */
   peaks: Mode[];
   flows: FlowPeriod[];
+}
+
+/** What has lately been normal for each mode. */
+export interface ModeBaselines {
+  v: 1;
+  /** The time without an alarm that the figures rest on. */
+  usedS: number;
+  modes: NormalMode[];
 }
 
 export interface GatewayOverview {
@@ -108,6 +123,7 @@ export interface RecordingReport {
   trends: Trends;
   /** The channels with the largest amplitudes, up to the time of the peak. The keys are "mode ID" and "alarm ID". */
   traces: Record<string, Trace[]>;
+  wholeTraces: WholeTrace[];
   spectrograms: Spectrogram[];
   events: SiteEvent[];
   thresholds: AlarmSettings;

@@ -11,14 +11,15 @@ import type { RecordingReport, SiteEvent } from "./documents";
 import { COLUMN_S, SpectrogramLog } from "./spectrogram";
 import { spanFor, traceRecord } from "./traces";
 import { TrendLog } from "./trend-log";
+import { WholeTraceLog } from "./whole-trace-log";
 
-type Views = Pick<RecordingReport, "trends" | "traces" | "spectrograms" | "events">;
+type Views = Pick<RecordingReport, "trends" | "traces" | "wholeTraces" | "spectrograms" | "events">;
 
 /** These keep a report of any recording to a few megabytes. */
-const MAX = { snapshots: 150, channelsTraced: 3, spectrogramsShown: 8, events: 2000 };
+const MAX = { snapshots: 150, channelsTraced: 3, channelsShown: 8, events: 2000 };
 /**
- * A spectrogram takes 90 kB. The first `fromStart` channels always get one. Any other channel gets one from the time
- * when it becomes the main channel of a mode or an alarm.
+ * A channel's spectrogram and whole trace take 160 kB. The first `fromStart` channels are always followed. Any other
+ * is followed from the time when it becomes the main channel of a mode or an alarm.
  */
 const MAX_FOLLOWED = { fromStart: 200, all: 300 };
 
@@ -27,7 +28,7 @@ export class RecordingViews {
   private readonly publications = new Publications(UNNAMED_SITE, 0);
   private readonly events: SiteEvent[] = [];
   private readonly snapshots = new Map<string, { amplitude: number; unit: string; traces: RawTrace[] }>();
-  private readonly spectrograms = new Map<Channel, SpectrogramLog>();
+  private readonly followed = new Map<Channel, { spectrogram: SpectrogramLog; whole: WholeTraceLog }>();
 
   take(outcome: Outcome, site: Site): void {
     for (const { topic, payload } of this.publications.take(outcome))
@@ -64,20 +65,25 @@ export class RecordingViews {
 
     for (const [position, channel] of site.channels.entries()) {
       const isWanted = position < MAX_FOLLOWED.fromStart || leaders.has(channel.name);
-      if (isWanted && !this.spectrograms.has(channel) && this.spectrograms.size < MAX_FOLLOWED.all)
-        this.spectrograms.set(channel, new SpectrogramLog({ channel: channel.name, unit: channel.unit }));
-      this.spectrograms.get(channel)?.add(time, site.series(channel, time, COLUMN_S));
+      if (isWanted && !this.followed.has(channel) && this.followed.size < MAX_FOLLOWED.all) {
+        const spectrogram = new SpectrogramLog({ channel: channel.name, unit: channel.unit });
+        this.followed.set(channel, { spectrogram, whole: new WholeTraceLog(channel) });
+      }
+      const logs = this.followed.get(channel);
+      logs?.spectrogram.add(time, site.series(channel, time, COLUMN_S));
+      logs?.whole.follow(site, time);
     }
   }
 
   views({ alarms, modes, input }: Analysis): Views {
-    const logs = new Map([...this.spectrograms].map(([{ name }, log]) => [name, log]));
+    const logs = new Map([...this.followed].map(([{ name }, log]) => [name, log]));
     const wanted = [...[...alarms, ...modes].map(({ channel }) => channel), ...input.channels.map(({ name }) => name)];
-    const shown = [...new Set(wanted)].flatMap((name) => logs.get(name ?? "") ?? []).slice(0, MAX.spectrogramsShown);
+    const shown = [...new Set(wanted)].flatMap((name) => logs.get(name ?? "") ?? []).slice(0, MAX.channelsShown);
     return {
       trends: this.trends.document(),
       traces: Object.fromEntries([...this.snapshots].map(([key, { traces }]) => [key, traces.map(traceRecord)])),
-      spectrograms: shown.map((log) => log.document()),
+      wholeTraces: shown.flatMap(({ whole }) => whole.document() ?? []),
+      spectrograms: shown.map(({ spectrogram }) => spectrogram.document()),
       events: this.events,
     };
   }

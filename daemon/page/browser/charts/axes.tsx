@@ -13,7 +13,7 @@ export function scaleOf(low: number, high: number, fromPx: number, toPx: number)
 }
 
 /** Returns round values about `spacePx` apart. */
-export function ticksOf({ low, high, at }: Scale, spacePx: number): { values: number[]; step: number } {
+function ticksOf({ low, high, at }: Scale, spacePx: number): { values: number[]; step: number } {
   const least = ((high - low) * spacePx) / Math.max(1, Math.abs(at(high) - at(low))) || 1;
   const decade = 10 ** Math.floor(Math.log10(least));
   const step = [decade, 2 * decade, 5 * decade].find((each) => each >= least) ?? 10 * decade;

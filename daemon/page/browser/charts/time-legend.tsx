@@ -27,7 +27,7 @@ export function TimeLegend(content: TimePlot & { span: Span }): VNode {
         curves.map(({ name }, rank) => entry(name, <Swatch kind={`curve${rank}`} dashes={DASHES[rank]} />))}
       {interval?.name && entry(interval.name, <Swatch kind="interval" />)}
       {baseline && entry(baseline.name, <Swatch kind="baseline" />)}
-      {rules.map(({ name, level }) =>
+      {[...new Map(rules.map(({ name, level }) => [name, level]))].map(([name, level]) =>
         entry(name, <Swatch kind={`rule ${level ?? ""}`} dashes={RULE_DASHES[level ?? "plain"]} />),
       )}
       {Object.entries(MARK_SYMBOLS).map(

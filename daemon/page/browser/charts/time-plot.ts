@@ -24,7 +24,7 @@ export interface TimePlot {
   /** Up to six are drawn. */
   curves: { name: string; values: Values }[];
   /** A shaded range at each time. */
-  interval?: { lows: Values; highs: Values; name?: string };
+  interval?: { lows: Values; highs: Values; name?: string; isOutlined?: boolean };
   /** A shaded range of what is normal, across the chart. */
   baseline?: { low: number; high: number; name: string };
   /** Thresholds, which are drawn across the chart. */
@@ -42,7 +42,7 @@ export const DASHES = [[], [7, 3], [2, 2], [10, 3, 2, 3], [4, 4], [14, 3]];
 export const MARK_SYMBOLS = { raised: "▼", acknowledged: "✓", cleared: "○" };
 export const RULE_DASHES = { alert: [7, 4], alarm: [], plain: [3, 3] };
 /** The room round the plotting area. It is fixed, so that charts above one another line up. */
-export const MARGIN_PX = { left: 52, top: 16, right: 24, bottom: 28 };
+export const MARGIN_PX = { left: 52, top: 16, right: 30, bottom: 28 };
 
 const DAY_S = 86_400;
 const TICKS_S = [
@@ -67,6 +67,7 @@ export function optionsOf(latest: () => TimePlot, width: number, height: number)
   const grid = { show: !picture, stroke: colourOf("rule"), width: 1 };
   const axis = { stroke: colourOf("muted"), font: "12px system-ui, sans-serif", grid, ticks: { show: false } };
   const hidden = { width: 0, points: { show: false } };
+  const edge = interval?.isOutlined ? { ...hidden, width: 1, stroke: colourOf("ink") } : hidden;
   return {
     width,
     height,
@@ -81,7 +82,7 @@ export function optionsOf(latest: () => TimePlot, width: number, height: number)
       {
         ...axis,
         size: MARGIN_PX.bottom,
-        space: (_, _axis, from, to) => (to - from > DAY_S ? 84 : 66),
+        space: (_, _axis, from, to) => (to - from > DAY_S ? 84 : 72),
         incrs: TICKS_S,
         splits: (_, _axis, from, to, stepS) => ticksBetween(from, to, stepS),
         values: (_, ticks, _axis, _space, stepS) => ticks.map((time) => tickText(time, stepS)),
@@ -102,7 +103,7 @@ export function optionsOf(latest: () => TimePlot, width: number, height: number)
         const dash = DASHES[rank].map((length) => length * devicePixelRatio);
         return { stroke, dash, width: 1.5, points: { show: false, filter: dotsOf, size: 4, fill: stroke } };
       }),
-      ...(interval ? [hidden, hidden] : []),
+      ...(interval ? [edge, edge] : []),
     ],
     bands: interval ? [{ series: [curves.length + 1, curves.length + 2], fill: colourOf("band") }] : [],
     hooks: { drawClear: [(plot) => drawBackground(plot, latest())], draw: [(plot) => drawLines(plot, latest())] },

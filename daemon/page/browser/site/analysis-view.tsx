@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import type { Spectrogram, TrendPoint, Trends } from "../../documents/documents";
 import { type Cluster, DampingPlot } from "../charts/damping-plot";
 import { SpectrogramPlot } from "../charts/spectrogram-plot";
+import type { TimeMark } from "../charts/time-plot";
 import { Card, Chooser, Empty } from "../frame";
 
 interface AnalysisViewProps {
@@ -11,6 +12,9 @@ interface AnalysisViewProps {
   spectrogram: Spectrogram | null | undefined;
   trends: Trends | null;
   since?: number;
+  marks: TimeMark[];
+  /** Shown on each card while its data is not current. */
+  age?: VNode;
   limits: { alertPct: number; alarmPct: number };
   tools?: VNode;
 }
@@ -22,6 +26,8 @@ export function AnalysisView({
   spectrogram,
   trends,
   since = -Infinity,
+  marks,
+  age,
   limits,
   tools,
 }: AnalysisViewProps): VNode {
@@ -41,9 +47,17 @@ export function AnalysisView({
   );
   return (
     <>
-      <Card title="Spectrogram" tools={chooser}>
+      <Card
+        title="Spectrogram"
+        tools={
+          <span class="row">
+            {age}
+            {chooser}
+          </span>
+        }
+      >
         {spectrogram?.cells ? (
-          <SpectrogramPlot spectrogram={spectrogram} />
+          <SpectrogramPlot spectrogram={spectrogram} marks={marks} />
         ) : (
           <Empty>
             {spectrogram === undefined && channels.length > 0
@@ -52,7 +66,15 @@ export function AnalysisView({
           </Empty>
         )}
       </Card>
-      <Card title="Damping against frequency" tools={tools}>
+      <Card
+        title="Damping against frequency"
+        tools={
+          <span class="row">
+            {age}
+            {tools}
+          </span>
+        }
+      >
         {points.length + ofLines.size === 0 && <Empty>{trends ? "There are no estimates yet." : "Reading…"}</Empty>}
         <DampingPlot
           clusters={ids.map((id) => ({ name: `mode ${id}`, points: of(id) }))}

@@ -48,6 +48,10 @@ function modeOfAlarm(alarm: Alarm, modes: Mode[]): Mode | undefined {
   );
 }
 
+export function alarmsNear(frequencyHz: number, alarms: Alarm[]): Alarm[] {
+  return alarms.filter((alarm) => apart(frequencyHz, alarm.frequencyHz) <= 1);
+}
+
 export function alarmOfMode(mode: Mode, modes: Mode[], alarms: Alarm[]): Alarm | undefined {
   return byPriority(alarms).find((alarm) => modeOfAlarm(alarm, modes) === mode);
 }

@@ -1,38 +1,52 @@
 /** The details of one mode or alarm: its shape, its waveform, its history and its source direction. */
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import type { Alarm } from "../../../analysis/alarms/alarm";
 import { aliasingText, amountOf } from "../../../analysis/alarms/message";
-import { validMean } from "../../../numerics/statistics";
+import type { Span } from "../../../analysis/signals/channel";
 import { dampingText } from "../../../reports/text";
-import type { Trace, TrendPoint, Trends } from "../../documents/documents";
+import type { Trace, Trends } from "../../documents/documents";
 import { Compass } from "../charts/compass";
 import { FlowBars } from "../charts/flow-bars";
-import { TimeChart } from "../charts/time-chart";
+import { marksOf } from "../charts/marks";
+import { useWidth } from "../charts/sizing";
+import { ChartGroup, TimeChart } from "../charts/time-chart";
+import type { Rule, TimeMark } from "../charts/time-plot";
 import { Card, Empty } from "../frame";
 import { hertzText } from "../words";
-import { flowsOf, type Subject } from "./choice";
+import { alarmsNear, flowsOf, type Subject } from "./choice";
+import { type SiteLimits, thresholdRulesOf } from "./threshold-rules";
+import { meanOf, timesOf } from "./trace-levels";
+import { recentSeries } from "./trends/trend-series";
 
 interface DetailsProps {
   subject: Subject;
   traces: Trace[];
   traceTitle: string;
   trends: Trends | null;
-  /** Earlier points are left out. */
-  since?: number;
-  limits: { alertPct: number; alarmPct: number };
+  /** The time axis of the estimates. */
+  span: Span;
+  /** Those near the subject's frequency are marked. */
+  alarms: Alarm[];
+  limits: SiteLimits | null;
+  /** Follows the mode's figures. */
+  age?: ComponentChildren;
   tools?: VNode;
 }
 
-/** A curve is broken where its mode was absent for longer than both this time and this many usual intervals. */
-const GAP = { s: 45, intervals: 5 };
+/** A narrow chart shows fewer cycles, so that each keeps about this width. */
+const CYCLE_PX = 22;
 
+/** Place it in a `ChartGroup`, so that the charts of the estimates zoom together. */
 export function Details({
   subject,
   traces,
   traceTitle,
   trends,
-  since = -Infinity,
+  span,
+  alarms,
   limits,
+  age,
   tools,
 }: DetailsProps): VNode {
   const { choice, frequencyHz, mode, alarm } = subject;
@@ -42,12 +56,40 @@ export function Details({
     if (document.activeElement?.getAttribute("aria-pressed") === "true")
       firstPanel.current?.scrollIntoView({ block: "nearest" });
   }, [choice.kind, choice.id, choice.firstSeen]);
-  const points = (trends?.points ?? []).filter(([time, id]) => id === mode?.id && time >= since);
+  const points = (trends?.points ?? []).filter(([time]) => time >= span.from);
   const flows = trends && flowsOf(subject, trends.flows);
-  const rules = [limits.alertPct, limits.alarmPct].map((value) => ({ value, name: `${value}%` }));
-  const { times, column } = withGaps(points);
-  const amplitudes = column((point) => (point[7] === mode?.unit ? point[6] : null));
+  const marks = marksOf(alarmsNear(frequencyHz, alarms));
+  const rulesOn = (channel: string): ReturnType<typeof thresholdRulesOf> => {
+    const trace = traces.find((each) => each.channel === channel);
+    return thresholdRulesOf(limits, { channel, frequencyHz }, trace && meanOf(trace));
+  };
   const none = <Empty>No mode is tracked at this frequency.</Empty>;
+  const estimates = (quantity: "damping" | "amplitude", title: string, unit: string): VNode => {
+    const series = mode && recentSeries(points, mode, quantity);
+    return (
+      <figure>
+        <figcaption>
+          {title}
+          {unit && `, ${unit}`}
+        </figcaption>
+        {mode && series?.values.some((value) => value !== null) ? (
+          <TimeChart
+            {...{ unit, span, marks }}
+            label={`${title} over time`}
+            times={series.times}
+            curves={[{ name: title, values: series.values }]}
+            interval={mode.nature === "forced" ? undefined : series.interval}
+            rules={rulesOn(mode.channel)[quantity]}
+            showsZero
+          />
+        ) : mode ? (
+          <Empty>There is no estimate in this span.</Empty>
+        ) : (
+          none
+        )}
+      </figure>
+    );
+  };
   const name = choice.kind === "alarm" ? "Alarm" : mode?.spectralLine ? "Spectral line" : "Mode";
   return (
     <Card title={`${name} ${choice.id}: ${hertzText(frequencyHz)}`} tools={tools}>
@@ -55,7 +97,7 @@ export function Details({
         <p class="muted">
           {!mode.spectralLine && `Damping ${dampingText(mode)}, `}
           {amountOf(mode.amplitude, mode.unit)} on {mode.channel}. Found by{" "}
-          {mode.methods.join(" and ") || "its envelope alone"}.
+          {mode.methods.join(" and ") || "its envelope alone"}.{age}
         </p>
       )}
       {alarm && aliasingText(alarm) && <p class="muted">{aliasingText(alarm)}</p>}
@@ -65,46 +107,18 @@ export function Details({
             {traceTitle}
             {traces[0]?.unit && `, ${traces[0].unit} about the mean`}
           </figcaption>
-          {traces.length > 0 ? <Traces traces={traces} /> : <Empty>No data.</Empty>}
+          {traces.length > 0 ? (
+            <Waveform {...{ traces, frequencyHz, marks }} rules={rulesOn(traces[0].channel).amplitude} />
+          ) : (
+            <Empty>No data.</Empty>
+          )}
         </figure>
         <figure>
           <figcaption>Shape</figcaption>
           {mode ? <Compass shape={mode.shape} /> : none}
         </figure>
-        {!mode?.spectralLine && (
-          <figure>
-            <figcaption>Damping, %{mode?.nature !== "forced" && ", with its 90% interval"}</figcaption>
-            {points.length > 0 ? (
-              <TimeChart
-                label="Damping over time"
-                times={times}
-                curves={[{ name: "Damping", values: column((point) => point[3]) }]}
-                interval={
-                  mode?.nature === "forced"
-                    ? undefined
-                    : { lows: column((point) => point[4]), highs: column((point) => point[5]) }
-                }
-                rules={rules}
-                showsZero
-              />
-            ) : (
-              none
-            )}
-          </figure>
-        )}
-        <figure>
-          <figcaption>Amplitude{mode?.unit && `, ${mode.unit}`}</figcaption>
-          {points.length > 0 ? (
-            <TimeChart
-              label="Amplitude over time"
-              times={times}
-              curves={[{ name: "Amplitude", values: amplitudes }]}
-              showsZero
-            />
-          ) : (
-            none
-          )}
-        </figure>
+        {!mode?.spectralLine && estimates("damping", "Damping", "%")}
+        {estimates("amplitude", "Amplitude", mode?.unit ?? "")}
         <figure>
           <figcaption>Energy flow at the bus, MW rad/s</figcaption>
           {flows ? (
@@ -129,28 +143,32 @@ export function Details({
 }
 
 /** Draws the traces that have the same unit and rate as the first, each with its mean removed. */
-function Traces({ traces }: { traces: Trace[] }): VNode {
+function Waveform(props: { traces: Trace[]; frequencyHz: number; rules: Rule[]; marks: TimeMark[] }): VNode {
+  const { traces, frequencyHz, rules, marks } = props;
   const [first] = traces;
+  const [box, width] = useWidth();
   const curves = traces
     .filter(({ unit, rateHz }) => unit === first.unit && rateHz === first.rateHz)
     .map(({ channel, values }) => {
-      const level = validMean(Float64Array.from(values, (value) => value ?? Number.NaN));
+      const level = meanOf({ values });
       return { name: channel, values: values.map((value) => (value === null ? null : value - level)) };
     });
-  const times = first.values.map((_, at) => first.start + at / first.rateHz);
+  const times = timesOf(first);
+  const to = times[times.length - 1];
+  // The waveform spans seconds where the estimates span minutes, so it zooms by itself.
   return (
-    <TimeChart label={`The waveform of ${curves.map(({ name }) => name).join(", ")}`} times={times} curves={curves} />
+    <div ref={box}>
+      <ChartGroup>
+        <TimeChart
+          {...{ times, curves, marks }}
+          label={`The waveform of ${curves.map(({ name }) => name).join(", ")}`}
+          unit={first.unit}
+          span={{ from: Math.max(first.start, to - width / CYCLE_PX / frequencyHz), to }}
+          rules={rules.flatMap((rule) =>
+            [1, -1].map((sign) => ({ ...rule, value: sign * rule.value, mayBeOutOfView: true })),
+          )}
+        />
+      </ChartGroup>
+    </div>
   );
-}
-
-type Column = (read: (point: TrendPoint) => number | null) => (number | null)[];
-
-function withGaps(points: TrendPoint[]): { times: number[]; column: Column } {
-  const intervals = points.slice(1).map(([time], at) => time - points[at][0]);
-  const gapS = Math.max(GAP.s, GAP.intervals * intervals.toSorted((a, b) => a - b)[intervals.length >> 1]);
-  const entries = points.flatMap((point, at) => [
-    ...(intervals[at - 1] > gapS ? [{ time: point[0] - 1, point: null }] : []),
-    { time: point[0], point },
-  ]);
-  return { times: entries.map(({ time }) => time), column: (read) => entries.map(({ point }) => point && read(point)) };
 }

@@ -20,7 +20,7 @@ export function EventTable({ events, query, onQuery, captureOf, children }: Even
       <input
         type="search"
         value={query}
-        placeholder="a date, a line, “raised”"
+        placeholder="words or a UTC date"
         onInput={({ currentTarget }) => onQuery(currentTarget.value)}
       />
     </label>

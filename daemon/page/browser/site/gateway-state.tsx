@@ -1,50 +1,19 @@
-/** A gateway's status banner, and the state of its links. */
+/** The state of a gateway's links, and its standing problems. */
 import type { VNode } from "preact";
 import type { GatewayOverview } from "../../documents/documents";
-import { type Severity, severityOf } from "../alarm-states";
+import type { Severity } from "../alarm-states";
 import { Card, Table } from "../frame";
 import { Badge } from "../indicators";
 import { counted, durationText } from "../words";
-import { byPriority } from "./choice";
 
-/** The status banner mentions the analysis's lag when it is longer than this. */
-const NOTABLE_LAG_S = 5;
-
-export function stateOf(overview: GatewayOverview, lostS: number | null): { severity: Severity; text: string } {
-  const { ageS, isAdvancing, lagS, channelCount, uplink, problems } = overview;
-  if (lostS !== null)
-    return { severity: "stale", text: `No answer from the gateway for ${durationText(lostS)}. What is shown is old.` };
-  if (ageS === null) return { severity: "stale", text: "Not watching: no data has come yet." };
-  if (!isAdvancing)
-    return {
-      severity: "stale",
-      text: `Not watching: ${lagS > NOTABLE_LAG_S ? `the analysis is ${durationText(lagS)} behind` : `nothing has been analysed for ${durationText(ageS)}`}. What is shown is old.`,
-    };
-  const active = overview.alarms.filter(({ clearedAt }) => clearedAt === null);
-  const [highestPriority, ...lesser] = byPriority(active.filter(({ shelvedUntil }) => shelvedUntil === null));
-  if (highestPriority)
-    return {
-      severity: severityOf(highestPriority.level),
-      text: `${highestPriority.message}${lesser.length > 0 ? `, and ${lesser.length} more` : ""}`,
-    };
-  const isCutOff = uplink?.connected === false;
-  const others = problems.filter((problem) => !isCutOff || !problem.startsWith("uplink: "));
-  const troubles = [
-    ...(isCutOff ? ["the uplink is down"] : []),
-    ...(others.length > 0 ? [`the gateway has ${counted(others.length, "problem")}`] : []),
-    ...(lagS > NOTABLE_LAG_S ? [`the analysis is ${durationText(lagS)} behind`] : []),
-  ];
-  const calm = active.length > 0 ? `${counted(active.length, "alarm")} shelved` : "No alarm";
-  if (troubles.length > 0) return { severity: "alert", text: `${calm}, but ${troubles.join(" and ")}.` };
-  return {
-    severity: "calm",
-    text: `${calm}. Watching ${counted(channelCount, "channel")}.`,
-  };
-}
-
-export function Links({ links, uplink }: GatewayOverview): VNode {
-  const state = (isWell: boolean, text: string): VNode =>
-    isWell ? <span class="muted">{text}</span> : <Badge severity="alert" text={text} />;
+/** `age` follows each state while the gateway does not answer. */
+export function Links({ links, uplink, age }: GatewayOverview & { age: VNode }): VNode {
+  const state = (isWell: boolean, text: string, severity: Severity = "alert"): VNode => (
+    <>
+      {isWell ? <span class="muted">{text}</span> : <Badge severity={severity} text={text} />}
+      {age}
+    </>
+  );
   const rows = links.map(({ name, state: linkState, problem, silentS, badFrames, missingSamples }, index) => {
     const isFlowing = linkState === "streaming" && silentS < 2;
     const counts = [
@@ -56,7 +25,7 @@ export function Links({ links, uplink }: GatewayOverview): VNode {
       key: index,
       cells: [
         name,
-        state(isFlowing, linkState === "streaming" && !isFlowing ? "silent" : linkState),
+        state(isFlowing, linkState === "streaming" && !isFlowing ? "silent" : linkState, "blind"),
         notes.filter(Boolean).join(isFlowing ? ", " : ": "),
       ],
     };

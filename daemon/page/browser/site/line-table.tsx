@@ -12,11 +12,12 @@ interface LineTableProps {
   lines: Mode[];
   /** Set for a recording, in which each spectral line covers a stretch of time. */
   showsTimes?: boolean;
+  ageOf?(line: Mode): VNode;
   choice: Choice | undefined;
   onChoose(choice: Choice): void;
 }
 
-export function LineTable({ lines, showsTimes, choice, onChoose }: LineTableProps): VNode {
+export function LineTable({ lines, showsTimes, ageOf, choice, onChoose }: LineTableProps): VNode {
   const rows = byFrequency(largestLines(lines, MAX_LINES_SHOWN)).map((line) => {
     const { id, firstSeen, lastSeen, frequencyHz, amplitude, unit, channel, nature } = line;
     const own: Choice = { kind: "mode", id, firstSeen: showsTimes ? firstSeen : undefined };
@@ -29,7 +30,7 @@ export function LineTable({ lines, showsTimes, choice, onChoose }: LineTableProp
           isChosen={isChosen(line, choice)}
           onChoose={() => onChoose(own)}
         />,
-        `${amountOf(amplitude, unit)} on ${channel}`,
+        [`${amountOf(amplitude, unit)} on ${channel}`, ageOf?.(line)],
         nature,
         ...(showsTimes ? [`${clockText(firstSeen)} to ${clockText(lastSeen)}`] : []),
       ],

@@ -1,38 +1,62 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { Alarm } from "../../../analysis/alarms/alarm";
 import type { BoardAlarm } from "../../../analysis/alarms/board";
 import { modesAndLines } from "../../../reports/mode-lists";
 import type { Command } from "../../../reports/operator/commands";
+import type { Mode } from "../../../reports/records";
 import type { GatewayOverview, Trace, Trends } from "../../documents/documents";
+import { Age } from "../age";
+import { AlarmActions } from "../alarm-actions";
 import { ask, withQuery } from "../api";
+import { marksOf } from "../charts/marks";
+import { ChartGroup } from "../charts/time-chart";
 import { Card, Empty } from "../frame";
-import { usePolled } from "../polling";
-import { useActions } from "../sign-in";
+import { type Polled, usePolled } from "../polling";
+import { useActions, useSession } from "../sign-in";
 import { AlarmList } from "./alarm-list";
 import { byPriority, type Choice, type Subject, subjectOf, tracedChannels } from "./choice";
 import { Details } from "./details";
 import { Links, Problems } from "./gateway-state";
 import { LineTable } from "./line-table";
+import { useRecentAlarms, useSiteLimits } from "./live-context";
+import { LiveMeasurements } from "./live-measurements";
 import { ModeTable } from "./mode-table";
-import { useSpan } from "./span";
+import { RECENT_SPANS, useSpan } from "./span";
+import type { SiteLimits } from "./threshold-rules";
+import { ModeTrends } from "./trends/mode-trends";
 
-const SHELVES: [text: string, seconds: number][] = [
-  ["15 minutes", 900],
-  ["1 hour", 3600],
-  ["8 hours", 28_800],
-];
-const EVERY_MS = { traces: 1000, trends: 2000 };
+const EVERY_MS = { traces: 1000, trends: 2000, quietTrends: 10_000 };
+/** The slowest method gives an estimate each ten seconds, so a mode that has none for this long is no longer seen. */
+const MODE_CURRENT_S = 30;
 
-export function LiveOverview({ overview, refresh }: { overview: GatewayOverview; refresh(): void }): VNode {
+interface LiveOverviewProps {
+  overview: GatewayOverview;
+  polled: Polled<unknown>;
+  /** Set while the gateway's figures are not current. */
+  ageS: number | null;
+}
+
+export function LiveOverview({ overview, polled: { refresh, lostS }, ageS }: LiveOverviewProps): VNode {
   const { alarms, limits, time } = overview;
   const { modes, lines } = modesAndLines(overview.modes);
+  // A forced oscillation has no baseline, and must not take over the history of a mode at its frequency.
+  const natural = modes.filter(({ nature }) => nature !== "forced");
   const [chosen, setChosen] = useState<Choice | null>(null);
   /** An alarm's details open by themselves, unless they have been closed. */
   const [closedId, setClosedId] = useState(0);
   const { run, notice } = useActions();
-  const active = alarms.filter(({ clearedAt, shelvedUntil }) => clearedAt === null && shelvedUntil === null);
-  const highestPriority = byPriority(active).find(({ frequencyHz }) => frequencyHz !== null);
-  const trends = usePolled<Trends>(chosen || highestPriority ? "api/trends" : null, EVERY_MS.trends).value;
+  const { mayOperate } = useSession();
+  const siteLimits = useSiteLimits();
+  const recentAlarms = useRecentAlarms(overview);
+  const active = alarms.filter(({ clearedAt }) => clearedAt === null);
+  const highestPriority = byPriority(active).find(
+    ({ frequencyHz, shelvedUntil }) => frequencyHz !== null && shelvedUntil === null,
+  );
+  const trends = usePolled<Trends>(
+    "api/trends",
+    chosen || highestPriority ? EVERY_MS.trends : EVERY_MS.quietTrends,
+  ).value;
   const about = (choice: Choice | null): Subject | null =>
     subjectOf(choice, overview.modes, trends?.peaks ?? [], alarms);
   const subject =
@@ -44,34 +68,28 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
   };
 
   const sendCommand = (body: Command): void => run(() => ask("api/commands", { method: "POST", body }).then(refresh));
-  const actionsOf = ({ id, acknowledgedAt, clearedAt, shelvedUntil }: BoardAlarm): VNode => (
-    <>
-      {acknowledgedAt === null && (
-        <button type="button" class="main" onClick={() => sendCommand({ command: "acknowledge", ids: [id] })}>
-          Acknowledge
-        </button>
-      )}
-      {shelvedUntil !== null && (
-        <button type="button" onClick={() => sendCommand({ command: "unshelve", id })}>
-          Unshelve
-        </button>
-      )}
-      {shelvedUntil === null && clearedAt === null && (
-        <details>
-          <summary>Shelve</summary>
-          <div class="row">
-            {SHELVES.map(([text, durationS]) => (
-              <button key={text} type="button" onClick={() => sendCommand({ command: "shelve", id, durationS })}>
-                {text}
-              </button>
-            ))}
-          </div>
-        </details>
-      )}
-    </>
+  const actionsOf = (alarm: BoardAlarm): VNode => (
+    <AlarmActions
+      alarm={alarm}
+      refusal={mayOperate ? null : "A viewer may not acknowledge or shelve."}
+      onAction={(action) =>
+        sendCommand(action.command === "acknowledge" ? { ...action, ids: [alarm.id] } : { ...action, id: alarm.id })
+      }
+    />
+  );
+  const ageOf = ({ lastSeen }: Mode): VNode => (
+    <Age ageS={(ageS ?? 0) + Math.max(0, (time ?? 0) - lastSeen)} currentS={ageS === null ? MODE_CURRENT_S : 0} />
   );
   const all = alarms.filter(({ acknowledgedAt }) => acknowledgedAt === null).map(({ id }) => id);
-  const details = subject && <LiveDetails subject={subject} overview={overview} trends={trends} onClose={close} />;
+  const details = subject && (
+    <LiveDetails
+      {...{ subject, time, trends }}
+      alarms={recentAlarms}
+      limits={siteLimits}
+      age={subject.mode && ageOf(subject.mode)}
+      onClose={close}
+    />
+  );
 
   return (
     <>
@@ -80,6 +98,7 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
         <Card
           title="Alarms"
           tools={
+            mayOperate &&
             all.length > 1 && (
               <button type="button" onClick={() => sendCommand({ command: "acknowledge", ids: all })}>
                 Acknowledge these {all.length}
@@ -87,7 +106,7 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
             )
           }
         >
-          <AlarmList alarms={alarms} choice={subject?.choice} onChoose={setChosen} actionsOf={actionsOf} />
+          <AlarmList alarms={alarms} choice={subject?.choice} onChoose={setChosen} actionsOf={actionsOf} ageS={ageS} />
         </Card>
       )}
       <div class="ageing">
@@ -97,6 +116,7 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
               modes={modes}
               alarms={active}
               alertPct={limits.alertPct}
+              ageOf={ageOf}
               choice={subject?.choice}
               onChoose={setChosen}
             />
@@ -109,27 +129,33 @@ export function LiveOverview({ overview, refresh }: { overview: GatewayOverview;
           )}
         </Card>
         {!subject?.mode?.spectralLine && details}
-        {lines.length > 0 && <LineTable lines={lines} choice={subject?.choice} onChoose={setChosen} />}
+        <LiveMeasurements channels={siteLimits?.channels ?? []} marks={marksOf(recentAlarms)} ageS={ageS} />
+        {time !== null && natural.length > 0 && (
+          <ModeTrends modes={natural} time={time} recent={trends} alarms={recentAlarms} limits={siteLimits} />
+        )}
+        {lines.length > 0 && <LineTable lines={lines} ageOf={ageOf} choice={subject?.choice} onChoose={setChosen} />}
         {subject?.mode?.spectralLine && details}
       </div>
       <Problems {...overview} />
-      <Links {...overview} />
+      <Links {...overview} age={<Age ageS={lostS} currentS={0} />} />
     </>
   );
 }
 
-function LiveDetails({
-  subject,
-  overview,
-  trends,
-  onClose,
-}: {
+interface LiveDetailsProps {
   subject: Subject;
-  overview: GatewayOverview;
+  time: number | null;
   trends: Trends | null;
+  alarms: Alarm[];
+  limits: SiteLimits | null;
+  age: VNode | undefined;
   onClose(): void;
-}): VNode {
-  const { since, chooser } = useSpan(overview.time);
+}
+
+function LiveDetails({ time, onClose, ...shown }: LiveDetailsProps): VNode {
+  const { subject } = shown;
+  const { span: whole, seconds, chooser } = useSpan(time, RECENT_SPANS);
+  const span = { ...whole, from: Math.max(whole.from, shown.trends?.points.at(0)?.[0] ?? whole.from) };
   // The request stays the same until the subject changes, so that the curves do not swap colours.
   const [asked, setAsked] = useState({ key: "", path: "" });
   const key = `${subject.choice.kind} ${subject.choice.id} ${subject.mode?.id} ${tracedChannels(subject)[0]}`;
@@ -145,14 +171,8 @@ function LiveDetails({
     </span>
   );
   return (
-    <Details
-      subject={subject}
-      traces={traces}
-      traceTitle="Live waveform"
-      trends={trends}
-      since={since}
-      limits={overview.limits}
-      tools={tools}
-    />
+    <ChartGroup key={`${subject.choice.kind} ${subject.choice.id} ${seconds}`}>
+      <Details {...shown} {...{ traces, span, tools }} traceTitle="Live waveform" />
+    </ChartGroup>
   );
 }

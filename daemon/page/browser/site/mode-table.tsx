@@ -3,7 +3,7 @@ import type { Alarm } from "../../../analysis/alarms/alarm";
 import { amountOf } from "../../../analysis/alarms/message";
 import type { Mode } from "../../../reports/records";
 import { dampingText } from "../../../reports/text";
-import { severityOf } from "../alarm-states";
+import { alarmStateOf, type Handling, severityOf } from "../alarm-states";
 import { Table } from "../frame";
 import { Badge } from "../indicators";
 import { clockText } from "../times";
@@ -17,18 +17,22 @@ interface ModeTableProps {
   alertPct: number;
   /** Set for a recording, in which each mode covers a stretch of time. */
   showsTimes?: boolean;
+  /** Given by a live page. It follows the figures of a mode that are not current. */
+  ageOf?(mode: Mode): VNode;
   choice: Choice | undefined;
   onChoose(choice: Choice): void;
 }
 
-export function ModeTable({ modes, alarms, alertPct, showsTimes, choice, onChoose }: ModeTableProps): VNode {
+export function ModeTable({ modes, alarms, alertPct, showsTimes, ageOf, choice, onChoose }: ModeTableProps): VNode {
   const rows = byFrequency(modes).map((mode) => {
     const { id, firstSeen, lastSeen, frequencyHz, dampingPct, amplitude, unit, channel, nature } = mode;
-    const level = alarmOfMode(mode, modes, alarms)?.level;
+    const alarm = alarmOfMode(mode, modes, alarms);
+    const level = alarm?.level;
+    const handling = alarm && !showsTimes ? alarmStateOf(alarm).handling : undefined;
     const own: Choice = { kind: "mode", id, firstSeen: showsTimes ? firstSeen : undefined };
     return {
       key: `${id} ${own.firstSeen}`,
-      class: level,
+      class: handling === "shelved" ? undefined : level,
       cells: [
         <FrequencyButton
           key="choose"
@@ -37,12 +41,13 @@ export function ModeTable({ modes, alarms, alertPct, showsTimes, choice, onChoos
           onChoose={() => onChoose(own)}
         />,
         dampingText(mode),
-        `${amountOf(amplitude, unit)} on ${channel}${mode.trend ? `, ${mode.trend}` : ""}`,
+        [`${amountOf(amplitude, unit)} on ${channel}${mode.trend ? `, ${mode.trend}` : ""}`, ageOf?.(mode)],
         natureText(mode),
         ...(showsTimes ? [`${clockText(firstSeen)} to ${clockText(lastSeen)}`] : []),
         <ModeState
           key="state"
           level={level}
+          handling={handling}
           isLow={nature !== "forced" && dampingPct !== null && dampingPct < alertPct}
         />,
       ],
@@ -80,7 +85,8 @@ export function FrequencyButton(props: { frequencyHz: number; isChosen: boolean;
  * Only a mode that has raised an alarm is coloured. A low damping estimate alone may be chance, or belong to a mode
  * that is too small to matter.
  */
-export function ModeState({ level, isLow }: { level: string | undefined; isLow: boolean }): VNode {
-  if (level) return <Badge severity={severityOf(level)} text={level} />;
+export function ModeState(props: { level: string | undefined; handling?: Handling; isLow: boolean }): VNode {
+  const { level, handling, isLow } = props;
+  if (level) return <Badge severity={severityOf(level)} handling={handling} />;
   return isLow ? <span>◇ low, no alarm</span> : <span class="muted">no alarm</span>;
 }

@@ -7,8 +7,9 @@ import type { RingdownCase } from "../../../offline/ringdown-case";
 import type { FitCurve } from "../../documents/documents";
 import { Compass } from "../charts/compass";
 import { DampingPlot } from "../charts/damping-plot";
-import { TimeChart } from "../charts/time-chart";
+import { ChartGroup, TimeChart } from "../charts/time-chart";
 import { Card, Empty, Table } from "../frame";
+import { timesOf } from "../site/trace-levels";
 import { hertzText } from "../words";
 
 export const percent = (pct: number): string => `${pct.toFixed(1)}%`;
@@ -73,22 +74,25 @@ export function CaseView({
         )}
       </Card>
       <Card title="Fits">
-        <div class="panels">
-          {channels.map(({ channel, unit, r2, modes: own, leastDamped }, at) => (
-            <figure key={channel}>
-              <figcaption>
-                {channel}
-                {unit && `, ${unit}`}
-              </figcaption>
-              <p class="muted">
-                {leastDamped
-                  ? `R² ${r2?.toFixed(3) ?? "unknown"}. ${(own.length > 0 ? own : [leastDamped]).map((mode) => `${hertzText(mode.frequencyHz)}, ${percent(mode.dampingPct)}`).join("; ")}`
-                  : "No clear mode."}
-              </p>
-              {curves[at] && <Fit {...curves[at]} />}
-            </figure>
-          ))}
-        </div>
+        <ChartGroup>
+          {" "}
+          <div class="panels">
+            {channels.map(({ channel, unit, r2, modes: own, leastDamped }, at) => (
+              <figure key={channel}>
+                <figcaption>
+                  {channel}
+                  {unit && `, ${unit}`}
+                </figcaption>
+                <p class="muted">
+                  {leastDamped
+                    ? `R² ${r2?.toFixed(3) ?? "unknown"}. ${(own.length > 0 ? own : [leastDamped]).map((mode) => `${hertzText(mode.frequencyHz)}, ${percent(mode.dampingPct)}`).join("; ")}`
+                    : "No clear mode."}
+                </p>
+                {curves[at] && <Fit {...curves[at]} />}
+              </figure>
+            ))}
+          </div>
+        </ChartGroup>
         {curves.length < channels.length && (
           <Empty>To keep this file small, not every fit is drawn. Run ringdown on one case to see more.</Empty>
         )}
@@ -97,17 +101,13 @@ export function CaseView({
   );
 }
 
-function Fit({ measured: { channel, start, rateHz, values }, fitted }: FitCurve): VNode {
+function Fit({ measured, fitted }: FitCurve): VNode {
+  const { channel, unit, values } = measured;
   const curves = [
     { name: "measured, without drift", values },
     { name: "fitted", values: fitted },
   ];
   return (
-    <TimeChart
-      label={`The fit of ${channel}`}
-      times={values.map((_, at) => start + at / rateHz)}
-      curves={curves}
-      height={140}
-    />
+    <TimeChart label={`The fit of ${channel}`} unit={unit} times={timesOf(measured)} curves={curves} height={140} />
   );
 }

@@ -77,7 +77,7 @@ function BoxPlot({
 }): VNode {
   const at = (pct: number): number => 2 + (236 * (pct - low)) / (high - low);
   return (
-    <svg class="box" width="240" height="18" role="img" aria-label={`median ${percent(median)}`}>
+    <svg class="box" viewBox="0 0 240 18" width="240" height="18" role="img" aria-label={`median ${percent(median)}`}>
       <path class="zero" d={`M${at(0)} 0v18`} />
       <path
         d={`M${at(p5)} 9H${at(p25)}M${at(p75)} 9H${at(p95)}M${at(p25)} 3H${at(p75)}v12H${at(p25)}zM${at(median)} 3v12`}

@@ -8,6 +8,7 @@ import { fitCurves } from "../../../../daemon/page/documents/fit-curves";
 import { reportOf } from "../../../../daemon/page/documents/recording-report";
 import { SpectrogramLog, spectrogramOf } from "../../../../daemon/page/documents/spectrogram";
 import { TrendLog } from "../../../../daemon/page/documents/trend-log";
+import { WholeTraceLog } from "../../../../daemon/page/documents/whole-trace-log";
 import { damped, gaussian, scenario, windowOf } from "../../../support/scenario";
 
 const cellsOf = ({ cells, bins }) => {
@@ -71,7 +72,7 @@ test.each([Infinity, 86_400])("a log of trends that keeps %f s stays bounded, an
 
 test("a report has the flow of every line, the alarm's trace, and the estimates that joined no mode", async () => {
   const recording = scenario({ seconds: 400, forcing: [{ hz: 0.8, mw: 15, from: 200, to: 300, line: "East" }] });
-  const { trends, traces, analysis } = await reportOf(
+  const { trends, traces, wholeTraces, analysis } = await reportOf(
     [{ ...recording, name: "a" }],
     settingsSchema.parse({ analysis: { methods: ["pencil", "ssi", "cpca"] } }),
     ["a"],
@@ -83,6 +84,52 @@ test("a report has the flow of every line, the alarm's trace, and the estimates 
   expect(channel).toBe("SIM.East.P");
   expect((Math.max(...values) - Math.min(...values)) / 2).toBeGreaterThan(14);
   expect(trends.points.some(([, id]) => id === null)).toBe(true);
+  const [whole] = wholeTraces;
+  expect(whole.channel).toBe("SIM.East.P");
+  expect(whole.start - analysis.input.start).toBeLessThan(2);
+  expect(whole.values.length / whole.rateHz).toBeGreaterThan(397);
+});
+
+/** A site with one channel of 50 samples a second. `slow` is what is left of it after decimation. */
+function siteOf(slow, fast = slow) {
+  const read = (signal, end, lengthS, rateHz) =>
+    new Float64Array(Math.round(lengthS * rateHz)).map((_, at, { length }) => signal(end - (length - 1 - at) / rateHz));
+  return {
+    series: (_, end, lengthS) => read(slow, end, lengthS, 10),
+    fullRate: (_, end, lengthS) => ({ rateHz: 50, values: read(fast, end - 0.02, lengthS, 50) }),
+  };
+}
+
+test("the whole trace of a day stays small, and keeps a gap and a short, fast burst in their places", () => {
+  const level = (time) => (time < 0 || (time > 60_000 && time < 61_000) ? Number.NaN : 100);
+  const site = siteOf(level, (time) => level(time) + (Math.abs(time - 30_000) < 1 ? 9 * Math.sin(80 * time) : 0));
+  const log = new WholeTraceLog({ name: "a", unit: "MW" });
+  for (let time = 20; time <= 86_400; time += 20) log.follow(site, time);
+  const { start, rateHz, values, highs } = log.document();
+  const slotOf = (time) => Math.round((time - start) * rateHz);
+  expect(values.length).toBeLessThanOrEqual(2000);
+  expect(values.length).toBe(slotOf(86_400) + 1);
+  expect(highs[slotOf(30_000)]).toBeCloseTo(109, 0);
+  expect(highs.filter((high) => high > 100).length).toBeLessThanOrEqual(2);
+  expect([59_000, 60_500].map((time) => values[slotOf(time)])).toEqual([100, null]);
+});
+
+test("a whole trace starts again when time goes backwards, and is absent without data", () => {
+  const log = new WholeTraceLog({ name: "a", unit: "" });
+  log.follow(
+    siteOf(() => Number.NaN),
+    5000,
+  );
+  expect(log.document()).toBe(null);
+  log.follow(
+    siteOf(() => 1),
+    5002,
+  );
+  log.follow(
+    siteOf((time) => (time < 9.95 ? Number.NaN : 2)),
+    12,
+  );
+  expect(log.document()).toMatchObject({ start: 10, rateHz: 10, values: Array(21).fill(2) });
 });
 
 test("a change of thresholds is shown under the documented names, and is found under the released ones too", () => {

@@ -1,27 +1,39 @@
 /** The report of a recording: the views of a gateway, over data that the page already holds. */
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { Span } from "../../../analysis/signals/channel";
 import { maxBy } from "../../../numerics/statistics";
 import { modesAndLines } from "../../../reports/mode-lists";
-import type { RecordingReport } from "../../documents/documents";
+import type { RecordingReport, Trends } from "../../documents/documents";
 import { matcherOf, searchText } from "../../documents/event-text";
-import { severityOf } from "../alarm-states";
+import { type Summary, severityOf } from "../alarm-states";
+import { marksOf } from "../charts/marks";
+import { ChartGroup } from "../charts/time-chart";
 import { Card, Empty, Frame, Notes, useTab } from "../frame";
 import { StatusBanner } from "../indicators";
+import { AlarmList } from "../site/alarm-list";
+import { AnalysisView } from "../site/analysis-view";
+import { type Choice, type Subject, subjectOf } from "../site/choice";
+import { Details } from "../site/details";
+import { EventTable } from "../site/event-table";
+import { LineTable } from "../site/line-table";
+import { ModeTable } from "../site/mode-table";
+import { ThresholdForm } from "../site/threshold-form";
 import { clockText } from "../times";
 import { counted } from "../words";
-import { AlarmList } from "./alarm-list";
-import { AnalysisView } from "./analysis-view";
-import { type Choice, subjectOf } from "./choice";
-import { Details } from "./details";
-import { EventTable } from "./event-table";
-import { LineTable } from "./line-table";
-import { ModeTable } from "./mode-table";
-import { ThresholdForm } from "./threshold-form";
+import { WholeRecording } from "./whole-recording";
 
 export const SITE_TABS = ["Overview", "Analysis", "Events", "Thresholds"] as const;
+/** The details show this much before and after their subject. */
+const MARGIN_S = 120;
 
-export function RecordingPage({ report, banner }: { report: RecordingReport; banner?: VNode }): VNode {
+interface RecordingPageProps {
+  report: RecordingReport;
+  /** Given where a gateway shows a replay, so that its own state stays in view and can still be heard. */
+  live?: { banner: VNode; state: Summary; tools: VNode };
+}
+
+export function RecordingPage({ report, live }: RecordingPageProps): VNode {
   const { title, version, analysis, spectrograms, trends, thresholds } = report;
   const { input, alarms } = analysis;
   const { modes, lines } = modesAndLines(analysis.modes);
@@ -39,11 +51,15 @@ export function RecordingPage({ report, banner }: { report: RecordingReport; ban
     : "Nothing was analysed.";
   const matches = matcherOf(query);
   return (
-    <Frame title={title} tabs={SITE_TABS} tab={tab} version={version}>
-      {banner}
+    <Frame title={title} tabs={SITE_TABS} tab={tab} version={version} state={live?.state} tools={live?.tools}>
+      {live?.banner}
       <StatusBanner
         severity={
-          highestPriority ? severityOf(highestPriority.level) : analysis.analysed ? "calm" : severityOf("alert")
+          highestPriority
+            ? severityOf(highestPriority.level, highestPriority.kind)
+            : analysis.analysed
+              ? "calm"
+              : "blind"
         }
         text={highestPriority ? `${highestPriority.message}${more}` : calm}
         aside={`Recorded, ${span}`}
@@ -61,6 +77,7 @@ export function RecordingPage({ report, banner }: { report: RecordingReport; ban
           onChannel={setChannel}
           spectrogram={spectrograms.find((each) => each.channel === channel)}
           trends={trends}
+          marks={marksOf(alarms)}
           limits={thresholds.lowDamping}
         />
       )}
@@ -84,6 +101,7 @@ function Findings({ report, first }: { report: RecordingReport; first: Choice | 
     first ?? (modes[0] ? { kind: "mode", id: modes[0].id, firstSeen: modes[0].firstSeen } : null),
   );
   const subject = subjectOf(choice, report.analysis.modes, [], alarms);
+  const span = { from: input.start ?? 0, to: input.end ?? 0 };
   const notes = [
     `${counted(input.channels.length, "channel")} at ${input.rateHz} samples a second`,
     ...input.notes,
@@ -91,20 +109,26 @@ function Findings({ report, first }: { report: RecordingReport; first: Choice | 
   ];
   const details = subject && (
     <Details
+      key={`${subject.choice.kind} ${subject.choice.id} ${subject.choice.firstSeen}`}
       subject={subject}
       traces={report.traces[`${subject.choice.kind} ${subject.choice.id}`] ?? []}
       traceTitle="Waveform up to the largest amplitude"
       trends={report.trends}
-      limits={limits}
+      span={spanAround(subject, report.trends, span)}
+      alarms={alarms}
+      limits={{ settings: report.thresholds, channels: input.channels }}
     />
   );
   return (
-    <>
+    <ChartGroup>
       <Notes title="Not analysed" notes={leftOut} />
       {alarms.length > 0 && (
         <Card title="Alarms">
           <AlarmList alarms={alarms} choice={subject?.choice} onChoose={setChoice} />
         </Card>
+      )}
+      {report.wholeTraces.length > 0 && (
+        <WholeRecording traces={report.wholeTraces} marks={marksOf(alarms)} {...{ subject, span }} />
       )}
       <Card title="Modes">
         {modes.length > 0 ? (
@@ -124,6 +148,19 @@ function Findings({ report, first }: { report: RecordingReport; first: Choice | 
       {lines.length > 0 && <LineTable lines={lines} showsTimes choice={subject?.choice} onChoose={setChoice} />}
       {subject?.mode?.spectralLine && details}
       <Notes title="Input" notes={notes} />
-    </>
+    </ChartGroup>
   );
+}
+
+/** In a long recording, a short event would be a sliver of the whole span. */
+function spanAround({ mode, alarm }: Subject, { points }: Trends, whole: Span): Span {
+  const times = [
+    ...points.flatMap(([time, id]) => (id === mode?.id ? time : [])),
+    ...(alarm ? [alarm.raisedAt, alarm.clearedAt ?? whole.to] : []),
+  ];
+  if (times.length === 0) return whole;
+  return {
+    from: Math.max(whole.from, Math.min(...times) - MARGIN_S),
+    to: Math.min(whole.to, Math.max(...times) + MARGIN_S),
+  };
 }
