@@ -1,4 +1,4 @@
-/** Many simulated sites on one hub, through Mosquitto: how soon their alarms show. Usage: npm run bench:hub -- [SITES] */
+/** Many simulated sites on one hub, through Mosquitto, with a year of history: how soon their alarms show, and each view opens. Usage: npm run bench:hub -- [SITES] */
 import { spawn } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -9,6 +9,8 @@ import { connectAsync, type MqttClient } from "mqtt";
 import { encodeModes, layoutId } from "../../daemon/reports/mqtt/compact";
 import type { Mode } from "../../daemon/reports/records";
 import { freePort, PROGRAM, startMosquitto } from "../peers/programs";
+import { timeViews } from "./hub-views";
+import { benchAlarm, fillYear } from "./hub-year";
 
 /** Each site sends its modes every 5 s here, which is twelve times as often as a real site on a quiet day. */
 const MODES_EVERY_MS = 5000;
@@ -38,19 +40,26 @@ function modesOf(site: number, time: number): Mode[] {
 
 const count = Number(process.argv[2] ?? 1000);
 const folder = mkdtempSync(join(tmpdir(), "modewatch-bench-"));
+console.log(`The history holds ${fillYear(folder, count, Math.round(Date.now() / 1000))}`);
 const [broker, httpPort] = [await startMosquitto(folder), await freePort()];
 const url = `mqtt://127.0.0.1:${broker.port}`;
-const hub = spawn(process.execPath, [PROGRAM, "hub", "--mqtt", url, "--listen", `${httpPort}`, "--json"], {
-  stdio: ["ignore", "pipe", "inherit"],
-});
+const hub = spawn(
+  process.execPath,
+  [PROGRAM, "hub", "--mqtt", url, "--listen", `${httpPort}`, "--json", "--state-dir", folder],
+  {
+    stdio: ["ignore", "pipe", "inherit"],
+  },
+);
 const sites: MqttClient[] = [];
 const timers: NodeJS.Timeout[] = [];
 try {
+  let newestId = 0;
   const online = new Set<string>();
   const [sentMs, delaysMs] = [new Map<string, number>(), [] as number[]];
   createInterface(hub.stdout).on("line", (line) => {
     const { type, site, incident } = JSON.parse(line);
     if (type === "site") online.add(site);
+    if (type === "incident") newestId = Math.max(newestId, incident.id);
     for (const entry of type === "incident" ? incident.sites : []) {
       const key = `${entry.site} ${entry.alarmId}`;
       if (sentMs.has(key)) delaysMs.push(performance.now() - Number(sentMs.get(key)));
@@ -70,7 +79,15 @@ try {
   for (let site = 0; site < count; site++) {
     sites.push(await connectAsync(url, { reconnectPeriod: 0 }));
     publish(site, "status", { v: 1, state: "online" });
-    publish(site, "meta", { v: 1, version: "0", encoding: "cbor", layout: layoutId(CHANNELS), channels: CHANNELS });
+    const location = { latitude: 40 + ((site * 0.618) % 20), longitude: (site * 0.0377) % 30 };
+    publish(site, "meta", {
+      v: 1,
+      location,
+      version: "0",
+      encoding: "cbor",
+      layout: layoutId(CHANNELS),
+      channels: CHANNELS,
+    });
     const modes = (): Uint8Array =>
       encodeModes({ v: 1, time: now(), modes: modesOf(site, now()) }, { channels: CHANNELS, sources: [] });
     timers.push(setInterval(() => publish(site, "modes", modes()), MODES_EVERY_MS + site));
@@ -79,24 +96,7 @@ try {
   console.log(`${online.size} of ${count} sites are online`);
 
   const raise = (site: number, id: number, frequencyHz: number): void => {
-    const nothing = { clearedAt: null, acknowledgedAt: null, dampingPct: null, source: null };
-    const figures = {
-      frequencyHz,
-      amplitude: 10 + site,
-      unit: "MW",
-      channel: CHANNELS[0].name,
-      nature: "undetermined",
-    };
-    const alarm = {
-      id,
-      kind: "oscillation",
-      level: "alarm",
-      reasons: ["sustained"],
-      raisedAt: now(),
-      ...nothing,
-      ...figures,
-      message: "",
-    };
+    const alarm = benchAlarm(id, now(), frequencyHz, 10 + site);
     sentMs.set(`s${site} ${id}`, performance.now());
     publish(site, "events", { v: 1, seq: id, time: now(), type: "raised", alarm });
     publish(site, "alarms", { v: 1, time: now(), alarms: [alarm] });
@@ -111,6 +111,7 @@ try {
   await report("ten alarms a second");
   for (let site = 0; site < count; site++) raise(site, 2, 0.62);
   await report("every site at once");
+  await timeViews(`http://127.0.0.1:${httpPort}/`, newestId, 100);
   const health = (await (await fetch(`http://127.0.0.1:${httpPort}/api/health`)).json()) as { residentBytes: number };
   console.log(`the hub holds ${(health.residentBytes / 2 ** 20).toFixed(0)} MB`);
 } finally {

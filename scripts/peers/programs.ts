@@ -1,6 +1,6 @@
 /** The other programs that the benchmarks and trials run. */
 import { spawn } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { machine } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -29,4 +29,10 @@ export async function startMosquitto(folder: string): Promise<{ port: number; st
 export async function untilMosquittoRuns(stderr: Readable): Promise<void> {
   for await (const line of createInterface(stderr)) if (line.includes(" running")) break;
   stderr.resume();
+}
+
+export function chromiumPath(): string | undefined {
+  return process.env.PATH?.split(":")
+    .map((folder) => join(folder, "chromium"))
+    .find((path) => existsSync(path));
 }

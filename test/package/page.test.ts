@@ -216,7 +216,7 @@ test("a station name that holds markup stays text, and a write without the token
   await titled("ALARM (1 unacknowledged)");
   await sounding(1);
   await press("Acknowledge");
-  await page.getByText("A change needs the gateway's token.").waitFor();
+  await page.getByText("A change needs the shared token.").waitFor();
   await page.getByLabel("Token").fill("not-the-token-at-all");
   await press("Sign in");
   await page.getByText("That token has not been accepted.").waitFor();

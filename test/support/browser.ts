@@ -1,14 +1,10 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { expect, onTestFinished } from "vitest";
+import { chromiumPath } from "../../scripts/peers/programs";
 
 /** Opens the address in Debian's Chromium. A script error, or a request to any other origin, fails the test. */
 export async function browse(url, options = {}) {
-  const executablePath = process.env.PATH.split(":")
-    .map((folder) => join(folder, "chromium"))
-    .find((path) => existsSync(path));
-  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  const browser = await chromium.launch({ executablePath: chromiumPath(), args: ["--disable-gpu", "--disable-quic"] });
   const page = await browser.newPage({ viewport: { width: 1280, height: 900 }, ...options });
   page.setDefaultTimeout(200_000);
   const faults = [];

@@ -11,6 +11,8 @@ export class ApiFailure extends Error {
 }
 
 const TOKEN_KEY = "modewatch-token";
+/** The browser may ask where to save a file before it reads it. */
+const SAVING_MS = 300_000;
 const USUAL_TIMEOUT_MS = 8000;
 
 /** Keeps the shared token, or a session's, until the browser tab is closed. */
@@ -65,9 +67,13 @@ export async function ask<Reply>(path: string, options: RequestOptions = {}): Pr
 
 /** Downloads through `fetch`, since a plain link cannot send the token. */
 export async function download(path: string, name: string, timeoutMs: number): Promise<void> {
-  const href = URL.createObjectURL(await (await respond(path, { timeoutMs })).blob());
+  saveBlob(await (await respond(path, { timeoutMs })).blob(), name);
+}
+
+export function saveBlob(blob: Blob, name: string): void {
+  const href = URL.createObjectURL(blob);
   Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), timeoutMs);
+  setTimeout(() => URL.revokeObjectURL(href), SAVING_MS);
 }
 
 export function withQuery(path: string, ...pairs: [name: string, value: string | number][]): string {

@@ -126,7 +126,7 @@ export function useActions(): { run(action: Action): void; notice: VNode | null 
   const notice =
     failed.status === 401 ? (
       <SignIn
-        purpose="A change needs the gateway's token."
+        purpose="A change needs the shared token."
         onDone={() => run(failed.action)}
         onCancel={() => setFailed(null)}
       />

@@ -10,9 +10,9 @@ import { Card, Empty, Frame, Notes, Table } from "../frame";
 import { StatusBanner } from "../indicators";
 import { clockText } from "../times";
 import { counted, hertzText } from "../words";
-import { WideLines, WideModes } from "./hub-tables";
 import { IncidentSites } from "./incident-sites";
 import { ShapeFigure } from "./shape-figure";
+import { WideLines, WideModes } from "./wide-mode-tables";
 
 export function SitesReportPage({ report: { analysis, version } }: { report: SitesReport }): VNode {
   const { leftOut, sites, incidents, warnings } = analysis;
@@ -20,7 +20,7 @@ export function SitesReportPage({ report: { analysis, version } }: { report: Sit
   const { modes, lines } = modesAndLines(all);
   const [chosenId, setChosenId] = useState(maxBy(modes, ({ shape }) => shape.length)?.id);
   const mode = all.find(({ id }) => id === chosenId);
-  const tables = { overview: { modes: all, incidents: [] }, chosenId, onChoose: setChosenId };
+  const tables = { chosenId, onChoose: setChosenId };
   const leading = maxBy(incidents, ({ level, sites }) => Number(level === "alarm") * 1e6 + sites.length);
   const analysed = sites.filter((site) => site.analysed).length;
   const rows = sites.map(({ site, input: { start, end, channels }, alarms }) => ({
@@ -56,7 +56,7 @@ export function SitesReportPage({ report: { analysis, version } }: { report: Sit
         </Card>
       ))}
       <Card title="Wide-area modes">
-        {modes.length > 0 ? <WideModes {...tables} /> : <Empty>No mode was found.</Empty>}
+        {modes.length > 0 ? <WideModes modes={modes} {...tables} /> : <Empty>No mode was found.</Empty>}
       </Card>
       {mode && (
         <Card title={`The shape at ${hertzText(mode.frequencyHz)}`}>
@@ -67,7 +67,7 @@ export function SitesReportPage({ report: { analysis, version } }: { report: Sit
       )}
       {lines.length > 0 && (
         <Card title="Spectral lines">
-          <WideLines {...tables} />
+          <WideLines modes={lines} {...tables} />
         </Card>
       )}
       <Card title="Sites">

@@ -20,7 +20,7 @@ import {
   type SiteState,
 } from "./markers";
 
-export interface Placed {
+interface Placed {
   site: string;
   latitude: number;
   longitude: number;

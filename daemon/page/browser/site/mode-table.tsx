@@ -85,7 +85,7 @@ export function FrequencyButton(props: { frequencyHz: number; isChosen: boolean;
  * Only a mode that has raised an alarm is coloured. A low damping estimate alone may be chance, or belong to a mode
  * that is too small to matter.
  */
-export function ModeState(props: { level: string | undefined; handling?: Handling; isLow: boolean }): VNode {
+function ModeState(props: { level: string | undefined; handling?: Handling; isLow: boolean }): VNode {
   const { level, handling, isLow } = props;
   if (level) return <Badge severity={severityOf(level)} handling={handling} />;
   return isLow ? <span>◇ low, no alarm</span> : <span class="muted">no alarm</span>;
