@@ -112,6 +112,10 @@ test("kill -9 in a stream of events loses none and repeats none, and the inciden
   expect(await seqs()).toEqual(Array.from({ length: seq }, (_, at) => at + 1));
   expect((await hub.api("incidents")).incidents).toMatchObject([{ id: 2, clearedAt: null }, { id: 1 }]);
   expect((await (await hub.ask("history/events?incident=2&format=csv")).text()).split("\r\n")).toHaveLength(752);
+  const wordsIn = async (query) => (await hub.api(`history/events?limit=1000&${query}`)).events.length;
+  const [{ type }] = (await hub.api("history/events?incident=2")).events;
+  const ofType = (await hub.api("history/events?limit=1000&incident=2")).events.filter((event) => event.type === type);
+  expect([await wordsIn(`incident=2&q=${type}`), await wordsIn(`incident=9&q=${type}`)]).toEqual([ofType.length, 0]);
   expect((await hub.ask("history/events?from=yesterday")).status).toBe(400);
   expect(await hub.stop()).toMatchObject({ code: 0, stderr: "" });
 });

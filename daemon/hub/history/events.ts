@@ -33,12 +33,18 @@ export function findEvents(database: Database, query: EventQuery): Found<HubEven
   const phrases = wanted.length > 0 && site && /[\p{L}\p{N}]/u.test(site) ? [...wanted, site] : wanted;
   const match = phrases.map((word) => `"${word.replaceAll('"', '""')}"`).join(" ");
   const key = match ? "event_words.rowid" : "id";
+  // The index of words knows no incidents, so it is only asked about the time that this one lasted.
+  const endOf = (end: "min" | "max"): number | undefined =>
+    match && incidentId
+      ? (database.value<number>(`SELECT ${end}(id) FROM events WHERE incident = ?`, incidentId) ?? 0)
+      : undefined;
+  const [first, last] = [endOf("min") ?? 0, endOf("max") ?? before];
   const tests: [string, Value | undefined][] = [
     ["event_words MATCH ?", match || undefined],
     ["site = ?", site],
     ["incident = ?", incidentId],
-    [`${key} >= CAST(? AS INTEGER)`, Math.floor(from) * IDS_PER_SECOND],
-    [`${key} < CAST(? AS INTEGER)`, Math.min(before, Math.ceil(to) * IDS_PER_SECOND)],
+    [`${key} >= CAST(? AS INTEGER)`, Math.max(first, Math.floor(from) * IDS_PER_SECOND)],
+    [`${key} < CAST(? AS INTEGER)`, Math.min(before, last + 1, Math.ceil(to) * IDS_PER_SECOND)],
   ];
   const given = tests.filter((test): test is [string, Value] => test[1] !== undefined);
   const tables = match

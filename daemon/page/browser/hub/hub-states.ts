@@ -53,7 +53,9 @@ export function openIncidents({ incidents }: HubOverview): ListedIncident[] {
     const { severity, handling } = incidentStateOf(incident, incident);
     return 2 * INCIDENTS_BY_URGENCY.indexOf(handling) + Number(severity !== "alarm");
   };
-  return incidents.filter(({ clearedAt, leading }) => clearedAt === null || leading).sort((a, b) => rankOf(a) - rankOf(b));
+  return incidents
+    .filter(({ clearedAt, leading }) => clearedAt === null || leading)
+    .sort((a, b) => rankOf(a) - rankOf(b));
 }
 
 export function presentText({
