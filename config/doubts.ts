@@ -3,6 +3,8 @@ import {
   type AmplitudeThresholds,
   DEFAULT_AMPLITUDE_THRESHOLDS,
 } from "../daemon/analysis/detection/amplitude-thresholds";
+import { isLoopback } from "../drivers/http/access";
+import { listenEndpoint } from "./outputs";
 import type { Config } from "./schema";
 
 /** A threshold this many times over or under its default was probably written in the wrong unit. */
@@ -12,6 +14,8 @@ const LEAST_LIKELY_PCT = 0.5;
 const UNITS = { powerMw: "MW", reactiveMvar: "Mvar", frequencyMhz: "millihertz", voltagePct: "percent" } as const;
 const EMPTY_SECTIONS = {
   modbus: "Modbus is off; write modbus: {} to turn it on with its defaults",
+  iec104: "IEC 104 is off; write iec104: {} to turn it on with its defaults",
+  dnp3: "DNP3 is off; write dnp3: {} to turn it on with its defaults",
   http: "the page is off; write http: {} to turn it on with its defaults",
   mqtt: "there is no uplink; give it a url",
 } as const;
@@ -26,10 +30,21 @@ export function doubtsAbout(config: Config): string[] {
       ...amplitudeDoubts(`alarms.thresholds[${index}]`, rule.floors ?? {}),
       ...dampingDoubts(`alarms.thresholds[${index}]`, rule),
     ]),
+    ...(["iec104", "dnp3"] as const)
+      .filter((key) => isOpenControl(config[key]))
+      .map(
+        (key) =>
+          `${key}.acknowledge: anyone who can reach the port may acknowledge alarms; list ${key}.masters, or set tls.caFile`,
+      ),
     ...sections
       .filter((key) => config[key] === null)
       .map((key) => `${key}: the section is empty, so ${EMPTY_SECTIONS[key]}`),
   ];
+}
+
+function isOpenControl(server: Config["iec104" | "dnp3"]): boolean {
+  if (!server?.acknowledge || isLoopback(listenEndpoint(server.listen)?.host ?? "")) return false;
+  return server.masters.length === 0 && !server.tls?.caFile;
 }
 
 function amplitudeDoubts(path: string, given: Partial<AmplitudeThresholds>): string[] {

@@ -41,6 +41,20 @@ sources: # one entry for each stream
 # modbus:                             # read-only, for the station's RTU; docs/modbus.md has the map
 #   listen: 127.0.0.1:1502
 
+# iec104:                             # a controlled station; see docs/iec104.md
+#   listen: 127.0.0.1:2404
+#   commonAddress: 1
+
+# dnp3:                               # an outstation; see docs/dnp3.md
+#   listen: 127.0.0.1:20000
+#   address: 10
+#   masterAddress: 1
+
+# scada:                              # the points of all three protocols; `modewatch points` lists them
+#   modes:                            # each of these always has the same points
+#     - { name: North-south, fromHz: 0.2, toHz: 0.35 }
+#   lines: [North]                    # numbers the lines that a source may lie towards
+
 # outputs:                            # these need no uplink; see docs/outputs.md
 #   relays:
 #     - gpio: { chip: gpiochip0, line: 17, activeLow: false }

@@ -8,7 +8,6 @@ import { label, lowerCased, section, text } from "./values";
 const MAX_RELAYS = 16;
 const MAX_ARGUMENTS = 64;
 const LOOPBACK = "127.0.0.1";
-const DEFAULT_LISTEN = `${LOOPBACK}:1502`;
 
 const gpio = z.strictObject({
   // The name becomes an argument of gpioset, which would take a leading dash for an option.
@@ -85,11 +84,12 @@ export function listenEndpoint(listen: string): Endpoint | null {
   return isIP(host) && port >= 1 && port <= 65_535 ? { host, port } : null;
 }
 
-export const modbus = z.strictObject({
-  listen: text
-    .refine(listenEndpoint, `write it as ADDRESS:PORT with one of this machine's IP addresses, as in ${DEFAULT_LISTEN}`)
-    .default(DEFAULT_LISTEN),
-});
+export const listenKey = (usual: string) =>
+  text
+    .refine(listenEndpoint, `write it as ADDRESS:PORT with one of this machine's IP addresses, as in ${usual}`)
+    .default(usual);
+
+export const modbus = z.strictObject({ listen: listenKey(`${LOOPBACK}:1502`) });
 
 export const captures = section({
   enabled: z.boolean().default(true),

@@ -8,6 +8,7 @@ import { http } from "./http";
 import { mqtt } from "./mqtt";
 import { captures, modbus, outputs, refuseSharedPorts } from "./outputs";
 import { procedures } from "./procedures";
+import { dnp3, iec104, scada } from "./scada";
 import { label, lowerCased, section, text } from "./values";
 
 const MAX_STREAMS = 64;
@@ -105,6 +106,9 @@ const sections = z.strictObject({
   outputs,
   http: http.nullish(),
   modbus: modbus.nullish(),
+  iec104: iec104.nullish(),
+  dnp3: dnp3.nullish(),
+  scada,
   captures,
   baseline: section({
     enabled: z.boolean().default(true),

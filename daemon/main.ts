@@ -278,6 +278,14 @@ program
   .action(async (options) => (await import("./commands/commissioning/check")).check(options));
 
 program
+  .command("points")
+  .description("list the SCADA points, with their addresses in IEC 104, DNP3 and Modbus")
+  .option("-c, --config <file>", "take pinned modes, line numbers and deadbands from this configuration")
+  .option("--json", "print one JSON document in place of a table")
+  .addOption(new Option("--csv", "print CSV in place of a table").conflicts("json"))
+  .action(async (options) => (await import("./commands/commissioning/points")).points(options));
+
+program
   .command("bench")
   .description("measure the daemon's CPU, memory and alarm latency on this machine, with simulated sites")
   .option("--channels <n>", "one case of this many channels, in place of the two standard ones", wholeNumber)

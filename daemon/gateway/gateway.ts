@@ -16,6 +16,7 @@ import { startCommand } from "./outputs/command";
 import { modbusPart } from "./outputs/modbus";
 import { outputPart } from "./outputs/output";
 import { relaysPart } from "./outputs/relays";
+import { scadaPart } from "./outputs/scada";
 import type { Part } from "./part";
 import { Reloader, type ReloadReply } from "./reloader";
 import { prepare } from "./setup";
@@ -62,6 +63,7 @@ export async function startGateway({ readConfig, configPath, log, onAlive }: Gat
     relaysPart(core),
     outputPart("command", ({ outputs }) => outputs.command, startCommand, core),
     modbusPart(core),
+    scadaPart(core),
     uplinkPart(core),
     logPart(log, core.log),
     httpPart(core),

@@ -6,6 +6,7 @@ import type { startUplink } from "../../drivers/mqtt/uplink";
 import { InputError, messageOf } from "../../drivers/samples/input-error";
 import type { openGatewayWeb, ServerAccess } from "./http/server";
 import { readStreams, type StreamSettings } from "./inputs/streams";
+import type { ServerSettings, startServer } from "./outputs/scada-servers";
 
 export interface Setup {
   config: Config;
@@ -13,8 +14,9 @@ export interface Setup {
   streamNames: string[];
   /** Settings that are valid, but may not be what was meant. */
   doubts: string[];
-  /** The MQTT and HTTP modules are loaded only where they are configured, to save memory elsewhere. */
+  /** The MQTT, SCADA and HTTP modules are loaded only where they are configured, to save memory elsewhere. */
   connect: typeof startUplink | null;
+  scada: { start: typeof startServer; servers: ServerSettings[] } | null;
   web: { open: typeof openGatewayWeb; access: ServerAccess } | null;
 }
 
@@ -23,12 +25,14 @@ export async function prepare(config: Config): Promise<Setup> {
   const { mqtt, http } = config;
   const streams = await readStreams(config);
   const server = http ? await import("./http/server") : null;
+  const scada = (config.iec104 ?? config.dnp3) ? await import("./outputs/scada-servers") : null;
   return {
     config,
     streams,
     streamNames: streams.map(({ name }) => name),
     doubts: doubtsAbout(config),
     connect: mqtt ? (await import("../../drivers/mqtt/uplink")).startUplink : null,
+    scada: scada && { start: scada.startServer, servers: scada.serverSettings(config) },
     web: http && server ? { open: server.openGatewayWeb, access: server.serverAccess(http) } : null,
   };
 }

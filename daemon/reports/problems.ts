@@ -17,6 +17,8 @@ const MOST = { problems: 20, causeLength: 400 };
 const OUTPUT_REMEDIES: Record<string, string> = {
   command: "Try the command by hand as the daemon's user. The log has its output.",
   modbus: "Free the port, or change modbus.listen.",
+  iec104: "Free the port, or change iec104.listen.",
+  dnp3: "Free the port, or change dnp3.listen.",
 };
 
 /** Each problem as "part: cause. What to do." `setupProblems` are settings that do not fit what the streams send. */

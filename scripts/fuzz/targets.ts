@@ -11,6 +11,7 @@ import { noFramesCounted, Session } from "../../drivers/c37118/session";
 import { openRecording } from "../../drivers/recordings/formats";
 import { zipped } from "./containers";
 import { mutate, mutateFrames, pick, type Random } from "./mutate";
+import { fuzzDnp3, fuzzIec104 } from "./scada";
 import {
   captureOf,
   comtradeSeeds,
@@ -22,7 +23,18 @@ import {
   WORKBOOK_SEED,
 } from "./seeds";
 
-export const PARSERS = ["frames", "text", "comtrade", "capture", "workbook", "mat", "pscad", "config"] as const;
+export const PARSERS = [
+  "frames",
+  "text",
+  "comtrade",
+  "capture",
+  "workbook",
+  "mat",
+  "pscad",
+  "config",
+  "iec104",
+  "dnp3",
+] as const;
 
 export type Parser = (typeof PARSERS)[number];
 
@@ -100,6 +112,8 @@ export async function targetsIn(
       );
       return analyze(path);
     },
+    iec104: async (random) => fuzzIec104(random),
+    dnp3: async (random) => fuzzDnp3(random),
     config: async (random) => loadConfig(save("input.yaml", mutate(pick(configs, random), random)), configSchema),
   };
 }

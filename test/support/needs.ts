@@ -12,7 +12,7 @@ export const shared = (path = "") => join(ROOT, "../shared/recordings", path);
 function isThere(thing) {
   if (thing === "recordings") return existsSync(shared());
   if (thing === "mount namespaces") return spawnSync("unshare", ["--mount", "true"]).status === 0;
-  if (["numpy", "scipy", "sklearn", "cbor2", "prometheus_client"].includes(thing))
+  if (["numpy", "scipy", "sklearn", "cbor2", "prometheus_client", "scapy"].includes(thing))
     return spawnSync(PYTHON, ["-c", `import ${thing}`]).status === 0;
   if (thing.includes("/")) return existsSync(thing);
   return process.env.PATH.split(":").some((folder) => existsSync(join(folder, thing)));

@@ -74,3 +74,16 @@ export function tsharkVerdicts(path) {
     .slice(0, -1)
     .map((line) => (line.trim() === "1" ? "good" : line));
 }
+
+/** The named fields of each frame that we sent on a TCP connection, each field as the list of its values. */
+export function tsharkFields(frames, protocol, fields) {
+  const path = join(scratchFolder(), "sent.pcap");
+  const input = frames.map((frame) => `0000 ${frame.toString("hex").replace(/../g, "$& ")}\n`).join("");
+  execFileSync("text2pcap", ["-q", "-T", "4000,40000", "-", path], { input, stdio: "pipe" });
+  const names = fields.flatMap((field) => ["-e", field]);
+  const text = tshark("-r", path, "-d", `tcp.port==4000,${protocol}`, "-T", "fields", "-E", "aggregator=|", ...names);
+  return text
+    .split("\n")
+    .slice(0, -1)
+    .map((line) => line.split("\t").map((cell) => (cell ? cell.split("|") : [])));
+}

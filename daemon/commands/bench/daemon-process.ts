@@ -27,10 +27,11 @@ export async function startDaemon(
   stateDir: string,
   settings: object,
   onAlarm: (frameTime: number) => void,
+  script: string[] = ownArguments(),
 ): Promise<DaemonProcess> {
   const configPath = join(stateDir, "modewatch.yaml");
   await writeFile(configPath, JSON.stringify({ ...settings, stateDir }));
-  const child = spawn(process.execPath, [...ownArguments(), "run", "-c", configPath], {
+  const child = spawn(process.execPath, [...script, "run", "-c", configPath], {
     stdio: ["ignore", "pipe", "inherit"],
   });
   createInterface(child.stdout).on("line", (line) => {

@@ -12,14 +12,16 @@ import { parseAddress } from "../../../drivers/links/address";
 import { clientOptions } from "../../../drivers/mqtt/endpoint";
 import { savedConfigFrames } from "../../../drivers/recordings/capture/capture";
 import { messageOf } from "../../../drivers/samples/input-error";
+import { credentialsIn } from "../../../drivers/scada/tls";
 
 /** What a gateway's and a hub's configuration have in common, and the sections that only a gateway has. */
-interface Needs extends Partial<Pick<Config, "sources" | "stateDir" | "outputs" | "http" | "modbus">> {
+interface Needs
+  extends Partial<Pick<Config, "sources" | "stateDir" | "outputs" | "http" | "modbus" | "iec104" | "dnp3">> {
   mqtt?: BrokerSettings | null;
 }
 
 /** Each file is read as the daemon would read it, and apart from the others, so that all their faults are listed. */
-export async function fileFaults({ sources = [], mqtt, http }: Needs): Promise<string[]> {
+export async function fileFaults({ sources = [], mqtt, http, iec104, dnp3 }: Needs): Promise<string[]> {
   const { passwordFile, caFile, certFile, keyFile } = mqtt ?? {};
   const { tokenFile, usersFile, certFile: pageCert, keyFile: pageKey } = http ?? {};
   const trials: [lead: string, trial: () => unknown][] = [
@@ -34,6 +36,8 @@ export async function fileFaults({ sources = [], mqtt, http }: Needs): Promise<s
     ["", () => tokenFile && tokenIn(tokenFile, "http.tokenFile")],
     ["http.usersFile: ", () => usersFile && readUsers(usersFile)],
     ["", () => pageCert && pageKey && certificateIn(pageCert, pageKey, "http.certFile and keyFile")],
+    ["", () => iec104?.tls && credentialsIn(iec104.tls, "iec104.tls")],
+    ["", () => dnp3?.tls && credentialsIn(dnp3.tls, "dnp3.tls")],
   ];
   const faults: string[] = [];
   for (const [lead, trial] of trials) {
@@ -47,7 +51,16 @@ export async function fileFaults({ sources = [], mqtt, http }: Needs): Promise<s
 }
 
 /** These are only warnings, because a device may be plugged in later, and the service has its own user and environment. */
-export function machineWarnings({ sources = [], stateDir, outputs, mqtt, http, modbus }: Needs): string[] {
+export function machineWarnings({
+  sources = [],
+  stateDir,
+  outputs,
+  mqtt,
+  http,
+  modbus,
+  iec104,
+  dnp3,
+}: Needs): string[] {
   const unless = (isWell: unknown, warning: string): string[] => (isWell ? [] : [warning]);
   const { command, relays = [] } = outputs ?? {};
   const program = command?.argv[0];
@@ -81,7 +94,7 @@ export function machineWarnings({ sources = [], stateDir, outputs, mqtt, http, m
       !mqtt?.passwordEnv || process.env[mqtt.passwordEnv],
       "mqtt.passwordEnv: the variable is not set here; the daemon's environment must have it",
     ),
-    ...Object.entries({ http, modbus }).flatMap(([key, section]) => {
+    ...Object.entries({ http, modbus, iec104, dnp3 }).flatMap(([key, section]) => {
       const host = section && listenEndpoint(section.listen)?.host;
       return unless(!host || isOwn(host), `${key}.listen: ${host} is not an address of this machine`);
     }),

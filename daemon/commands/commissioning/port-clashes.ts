@@ -6,13 +6,17 @@ import { isMulticast } from "../../../drivers/links/udp";
 
 const ANY_ADDRESS = ["0.0.0.0", "::"];
 
-export function portClashes({ http, modbus, sources }: Config): string[] {
-  const [page, registers] = [http, modbus].map((section) => section && listenEndpoint(section.listen));
-  const addresses = sources.map(({ url }) => parseAddress(url));
+export function portClashes(config: Config): string[] {
+  const listeners = (["http", "modbus", "iec104", "dnp3"] as const).flatMap((key) => {
+    const endpoint = listenEndpoint(config[key]?.listen ?? "");
+    return endpoint ? { key, ...endpoint } : [];
+  });
+  const addresses = config.sources.map(({ url }) => parseAddress(url));
   return [
-    ...(page && registers && overlap(page, registers)
-      ? [`modbus.listen: port ${page.port} is also that of http.listen; give each its own`]
-      : []),
+    ...listeners.flatMap((own, index) => {
+      const other = listeners.slice(0, index).find((each) => overlap(each, own));
+      return other ? `${own.key}.listen: port ${own.port} is also that of ${other.key}.listen; give each its own` : [];
+    }),
     ...addresses.flatMap((address, index) =>
       addresses.slice(0, index).flatMap((other, first) => {
         const clash = clashOf(address, other);

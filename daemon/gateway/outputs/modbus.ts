@@ -2,12 +2,12 @@
 import { listenEndpoint } from "../../../config/outputs";
 import type { Image } from "../../../drivers/modbus/protocol";
 import { startModbusServer } from "../../../drivers/modbus/server";
-import { faultCount } from "../../reports/problems";
+import { analogPoints, analogValues } from "../../reports/scada/analogs";
 import { imageOf } from "../../reports/scada/registers";
 import type { Core } from "../core";
-import { now } from "../now";
 import type { Part } from "../part";
 import { outputPart } from "./output";
+import { presentPanel } from "./panel";
 
 export function modbusPart(core: Core): Part {
   return outputPart(
@@ -18,15 +18,7 @@ export function modbusPart(core: Core): Part {
   );
 }
 
-function presentImage({ board, latest, vitals, health }: Core): Image {
-  const { uptimeS } = now();
-  return imageOf({
-    alarms: board.listed(),
-    modes: latest.modes(),
-    valid: vitals.isValid(uptimeS),
-    heartbeat: vitals.heartbeat,
-    frameTime: latest.time,
-    ageS: vitals.ageS(uptimeS),
-    faulty: faultCount(health()) > 0,
-  });
+function presentImage(core: Core): Image {
+  const panel = presentPanel(core);
+  return imageOf(panel, analogValues(analogPoints(core.config().scada), panel));
 }

@@ -1,5 +1,6 @@
 /** The latest results of the analysis, for requests that come between its updates. */
 
+import type { BandReadings } from "../../analysis/modes/baseline/band-meter";
 import type { TrackedMode } from "../../analysis/modes/tracker";
 import type { Outcome } from "../../analysis/pipeline/outcome";
 import type { ChannelInfo } from "../../analysis/signals/channel";
@@ -11,15 +12,21 @@ export class Latest {
   time: number | null = null;
   setupProblems: string[] = [];
   notes: string[] = [];
+  bands: BandReadings | undefined;
   private tracked: TrackedMode[] = [];
+  /** Made at the first request after an update, since several outputs ask each second. */
+  private records: Mode[] | null = null;
 
   take(outcome: Outcome): void {
     if (outcome.type === "channels") this.channels = outcome.channels;
     if (outcome.type === "setup") [this.setupProblems, this.notes] = [outcome.problems, outcome.notes];
-    if (outcome.type === "update") [this.time, this.tracked] = [outcome.time, outcome.modes];
+    if (outcome.type !== "update") return;
+    [this.time, this.tracked, this.records] = [outcome.time, outcome.modes, null];
+    this.bands = outcome.bands ?? this.bands;
   }
 
   modes(): Mode[] {
-    return linesLast(this.tracked.map(modeRecord));
+    this.records ??= linesLast(this.tracked.map(modeRecord));
+    return [...this.records];
   }
 }

@@ -1,80 +1,65 @@
 /** The Modbus map. It is a public contract, set out in docs/modbus.md. Add values in spare addresses, and move none. */
 import type { Image } from "../../../drivers/modbus/protocol";
+import type { PointValue } from "../../../drivers/scada/points";
 import type { Alarm } from "../../analysis/alarms/alarm";
-import { calling, isUnacknowledged } from "../../analysis/alarms/annunciator";
-import type { BoardAlarm } from "../../analysis/alarms/board";
+import { calling } from "../../analysis/alarms/annunciator";
 import { largestLines, modesAndLines } from "../mode-lists";
 import type { Mode } from "../records";
+import {
+  BITS,
+  highestPriorityOf,
+  leastDampedFirst,
+  levelCode,
+  MODE_SLOTS,
+  NATURES,
+  type Panel,
+  unacknowledgedCount,
+  unitCode,
+} from "./panel";
 
-export interface Panel {
-  alarms: BoardAlarm[];
-  modes: Mode[];
-  /** The analysis is running on usable data. */
-  valid: boolean;
-  heartbeat: number;
-  frameTime: number | null;
-  /** Real time since the last update. */
-  ageS: number;
-  /** A relay, the command, the captures or the disk has a problem. */
-  faulty: boolean;
-}
-
+/** The analog points of the other protocols follow from here, each as a float in two registers. */
+export const FIRST_ANALOG_REGISTER = 100;
 const MAP_VERSION = 1;
-const BIT_COUNT = 16;
 const BLOCK_REGISTERS = 10;
-const MODE_BLOCKS = 5;
 const UNKNOWN = 0x8000;
-/** A value's code is its index in the list. Code 0 means none, or any value that is not listed. */
-const UNITS = ["", "MW", "Mvar", "mHz", "Hz", "kV", "pu", "%"];
-const NATURES: Alarm["nature"][] = ["undetermined", "natural", "forced"];
 const KINDS: (Alarm["kind"] | "")[] = ["", "oscillation", "band"];
 
-export function imageOf({ alarms, modes, valid, heartbeat, frameTime, ageS, faulty }: Panel): Image {
-  const oscillations = calling(alarms, "alert");
-  const unacknowledged = alarms.filter((alarm) => alarm.shelvedUntil === null && isUnacknowledged(alarm));
-  const flags = [
-    calling(alarms, "alarm").length > 0,
-    oscillations.length > 0,
-    calling(alarms, "data").length > 0,
-    unacknowledged.length > 0,
-    valid,
-    heartbeat % 2 === 1,
-    oscillations.some(({ reasons }) => reasons.includes("growing")),
-    oscillations.some(({ reasons }) => reasons.includes("low-damping")),
-    oscillations.some(({ nature }) => nature === "forced"),
-    alarms.some(({ clearedAt, shelvedUntil }) => clearedAt === null && shelvedUntil !== null),
-    faulty,
-  ];
+export function imageOf(panel: Panel, analogs: PointValue[] = []): Image {
+  const { alarms, modes, valid, heartbeat, frameTime, ageS } = panel;
+  const flags = BITS.map(({ read }) => read(panel));
   // An RTU that ignores the validity bit must not show old modes as present ones.
   const worst = valid ? blockedModes(modes) : [];
-  const highestPriority = oscillations.toSorted((a, b) => levelCode(b) - levelCode(a) || b.id - a.id).at(0);
+  const highestPriority = highestPriorityOf(panel);
   const blocks = [
     [
       MAP_VERSION,
       heartbeat % 0x1_0000,
       flags.reduce((word, flag, bit) => word | (Number(flag) << bit), 0),
       highestPriority ? levelCode(highestPriority) : 0,
-      unsigned(oscillations.length),
-      unsigned(unacknowledged.length),
+      unsigned(calling(alarms, "alert").length),
+      unsigned(unacknowledgedCount(panel)),
       worst.length,
       unsigned(ageS),
       ...long(frameTime ?? 0),
     ],
     highestPriority ? alarmBlock(highestPriority) : [0, 0, 0, 0, 0, UNKNOWN],
-    ...Array.from({ length: MODE_BLOCKS }, (_, rank) =>
+    ...Array.from({ length: MODE_SLOTS }, (_, rank) =>
       worst[rank] ? modeBlock(worst[rank]) : [0, 0, UNKNOWN, UNKNOWN, UNKNOWN],
     ),
   ];
-  const registers = new Uint16Array(blocks.length * BLOCK_REGISTERS);
+  const length = analogs.length > 0 ? FIRST_ANALOG_REGISTER + 2 * analogs.length : blocks.length * BLOCK_REGISTERS;
+  const registers = new Uint16Array(length);
   for (const [index, block] of blocks.entries()) registers.set(block, index * BLOCK_REGISTERS);
-  return { bits: Array.from({ length: BIT_COUNT }, (_, bit) => flags[bit] ?? false), registers };
+  // Modbus has no quality, so a value that is not good is no number.
+  for (const [index, { value, quality }] of analogs.entries())
+    registers.set(float(quality === "good" ? value : Number.NaN), FIRST_ANALOG_REGISTER + 2 * index);
+  return { bits: flags, registers };
 }
 
 /** The least damped modes. Spectral lines get only the blocks that are left. */
 function blockedModes(all: Mode[]): Mode[] {
-  const { modes, lines } = modesAndLines(all);
-  const worst = modes.toSorted((a, b) => (a.dampingPct ?? 100) - (b.dampingPct ?? 100)).slice(0, MODE_BLOCKS);
-  return [...worst, ...largestLines(lines, MODE_BLOCKS - worst.length)];
+  const worst = leastDampedFirst(all).slice(0, MODE_SLOTS);
+  return [...worst, ...largestLines(modesAndLines(all).lines, MODE_SLOTS - worst.length)];
 }
 
 function alarmBlock(alarm: Alarm): number[] {
@@ -101,12 +86,11 @@ function modeBlock(mode: Mode): number[] {
 }
 
 function sizeAndNature({ amplitude, unit, nature }: Pick<Alarm, "amplitude" | "unit" | "nature">): number[] {
-  const [floatBits] = new Uint32Array(Float32Array.of(amplitude ?? 0).buffer);
-  return [...long(floatBits), Math.max(0, UNITS.indexOf(unit ?? "")), NATURES.indexOf(nature)];
+  return [...float(amplitude ?? 0), unitCode(unit), NATURES.indexOf(nature)];
 }
 
-function levelCode({ level }: Alarm): number {
-  return level === "alarm" ? 2 : 1;
+function float(value: number): number[] {
+  return long(new Uint32Array(Float32Array.of(value).buffer)[0]);
 }
 
 function unsigned(value: number): number {

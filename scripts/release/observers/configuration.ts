@@ -74,6 +74,12 @@ const EVERY_KEY = {
 };
 
 const MQTT = { url: "mqtt://a.example:1883" };
+const SCADA_SERVER = {
+  tls: { certFile: "/etc/modewatch/site.crt", keyFile: "/etc/modewatch/site.key", caFile: "/etc/modewatch/ca.crt" },
+  masters: [{ name: "control-centre", addresses: ["192.0.2.0/24"] }],
+  acknowledge: true,
+  eventCapacity: 500,
+};
 
 /** New keys get a configuration of their own. An earlier release refuses it, and is recorded without it. */
 const CONFIGURATIONS: object[] = [
@@ -86,6 +92,29 @@ const CONFIGURATIONS: object[] = [
   },
   { ...SMALLEST, http: { listen: "127.0.0.1:8443", usersFile: "/etc/modewatch/users.json" } },
   { ...SMALLEST, procedures: { oscillation: "Call A.", forced: "Call B.", lowDamping: "Call C.", data: "Call D." } },
+  { ...SMALLEST, channels: [{ match: "Bay1.Gen", plant: "Ridge Hydro" }] },
+  {
+    ...SMALLEST,
+    scada: {
+      modes: [{ name: "North-south", fromHz: 0.2, toHz: 0.35 }],
+      lines: ["Bay1.North"],
+      deadbands: { frequencyHz: 0.01, dampingPct: 1, amplitudePct: 20 },
+    },
+    iec104: {
+      ...{ ...SCADA_SERVER, listen: "127.0.0.1:2405", commonAddress: 7, requireSelect: true, refuseClockSync: true },
+      ...{ timeZone: "Europe/Oslo", k: 20, w: 10, t1S: 30, t2S: 20, t3S: 40 },
+    },
+    dnp3: {
+      ...{ ...SCADA_SERVER, listen: "127.0.0.1:20001", address: 7, masterAddress: 3, unsolicited: false },
+      ...{
+        unsolicitedRetries: 5,
+        confirmTimeoutS: 9,
+        fragmentBytes: 1024,
+        analogVariation: 5,
+        analogEventVariation: 7,
+      },
+    },
+  },
   ...["json", "text"].map((logFormat) => ({ ...SMALLEST, logFormat })),
   ...["info", "error", "silent"].map((logLevel) => ({ ...SMALLEST, logLevel })),
   {
