@@ -1,7 +1,7 @@
 /** DNP3's transport function, which cuts an application fragment into segments that each fit a link frame. */
 import { MAX_DATA_BYTES } from "./link";
 
-export const MAX_FRAGMENT_BYTES = 2048;
+const MAX_FRAGMENT_BYTES = 2048;
 const [FINAL, FIRST, SEQUENCE] = [0x80, 0x40, 0x3f];
 
 export class Transport {

@@ -17,7 +17,7 @@ import {
 } from "./asdu";
 import { encodeTimeTag, isTimeTagNear, TIME_TAG_BYTES, type Zone } from "./time-tag";
 
-export interface StationSettings {
+interface StationSettings {
   commonAddress: number;
   zone: Zone;
   acknowledge: boolean;

@@ -1,7 +1,7 @@
 /** What IEC 104 and DNP3 both report: points, their quality, and their changes. */
 
 /** A stale value is the last one that was known. An unknown one is 0. */
-export type Quality = "good" | "stale" | "unknown";
+type Quality = "good" | "stale" | "unknown";
 
 export type PointKind = "binary" | "analog";
 

@@ -19,7 +19,7 @@ export interface ScadaOptions<Listed> extends Endpoint {
   onProblem(problem: string): void;
 }
 
-export interface ScadaStatus {
+interface ScadaStatus {
   listening: boolean;
   masters: { name: string; connections: number; queuedEvents: number; droppedEvents: number }[];
   /** Connections that were refused, or closed for breaking the protocol or a limit. */
