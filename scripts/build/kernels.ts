@@ -6,7 +6,12 @@ import { dirname, join } from "node:path";
 const root = join(import.meta.dirname, "../..");
 const folder = join(root, "daemon/numerics/kernels");
 const output = join(root, "build/kernels.mjs");
-const FLAGS = ["--enable", "simd", "--runtime", "stub", "--use", "abort=", "-O3", "--noAssert"];
+/**
+ * The memory starts at 64 MB, of which only the pages in use are resident. Growing it detaches its buffer, and once any
+ * buffer has been detached V8 recompiles all code with a check at each access to a typed array.
+ */
+const MEMORY = ["--initialMemory", "1024"];
+const FLAGS = ["--enable", "simd", "--runtime", "stub", "--use", "abort=", "-O3", "--noAssert", ...MEMORY];
 
 async function compiled(): Promise<Buffer> {
   const { main: compile } = await import("assemblyscript/asc");
