@@ -21,8 +21,9 @@ export interface AnalyzeOptions extends ReadOptions {
 }
 
 export async function analyze(paths: string[], options: AnalyzeOptions): Promise<void> {
-  // By default the heap may grow fourfold between collections, so a longer file would have a higher memory peak.
-  setFlagsFromString("--heap-growing-percent=25");
+  // By default V8 varies the heap's growth between collections, so a longer file would have a higher memory peak. With
+  // a much smaller share, collecting takes a quarter of the CPU time.
+  setFlagsFromString("--heap-growing-percent=150");
   const settings = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
   if (options.methods) settings.analysis.methods = options.methods;
   if (options.sites) return (await import("./analyze-sites")).analyzeSites(paths, settings, options);
