@@ -4,6 +4,11 @@ export function total(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
 
+/** The total of each, as one pair. */
+export function totals(a: v128, b: v128): v128 {
+  return f64x2.add(v128.shuffle<f64>(a, b, 0, 2), v128.shuffle<f64>(a, b, 1, 3));
+}
+
 function plusProduct(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
 }
@@ -43,13 +48,15 @@ function fourDots(a: i32, b: i32, stride: i32, bytes: i32, out: i32): void {
     third = plusProduct(third, own, v128.load(b + 2 * stride + at));
     fourth = plusProduct(fourth, own, v128.load(b + 3 * stride + at));
   }
-  store<f64>(out, total(first));
-  store<f64>(out, total(second), 8);
-  store<f64>(out, total(third), 16);
-  store<f64>(out, total(fourth), 24);
-  if (at === bytes) return;
-  for (let row = 0; row < 4; row++)
-    store<f64>(out + 8 * row, load<f64>(out + 8 * row) + load<f64>(a + at) * load<f64>(b + row * stride + at));
+  if (at < bytes) {
+    const own = v128.load64_zero(a + at);
+    first = plusProduct(first, own, v128.load64_zero(b + at));
+    second = plusProduct(second, own, v128.load64_zero(b + stride + at));
+    third = plusProduct(third, own, v128.load64_zero(b + 2 * stride + at));
+    fourth = plusProduct(fourth, own, v128.load64_zero(b + 3 * stride + at));
+  }
+  v128.store(out, totals(first, second));
+  v128.store(out, totals(third, fourth), 16);
 }
 
 /** Each row of `a` times each row of `b`. With a stride of one double, the rows are those of a Hankel matrix. */
@@ -121,35 +128,55 @@ export function tridiagonalise(matrix: i32, size: i32, diagonal: i32, beside: i3
   store<f64>(diagonal, load<f64>(matrix));
 }
 
-/** Reads the lower triangle alone. */
+/** Reads the lower triangle alone, two rows at a time, so that each load of the vector and of the sum serves both. */
 function multiplySymmetric(matrix: i32, stride: i32, vector: i32, bytes: i32, out: i32): void {
-  for (let end = 0, row = matrix; end < bytes; end += 8, row += stride) {
-    const own = load<f64>(vector + end);
-    const owns = f64x2.splat(own);
-    let sums = f64x2.splat(0);
-    let at = 0;
-    for (; at + 16 <= end; at += 16) {
-      const cells = v128.load(row + at);
-      sums = plusProduct(sums, cells, v128.load(vector + at));
-      v128.store(out + at, plusProduct(v128.load(out + at), cells, owns));
+  let end = 0;
+  let row = matrix;
+  for (; end + 16 <= bytes; end += 16, row += 2 * stride) {
+    const next = row + stride;
+    const upperOwn = v128.load64_splat(vector + end);
+    const lowerOwn = v128.load64_splat(vector + end, 8);
+    // The two rows end in a symmetric block of four cells.
+    const lowerCorner = v128.load(next + end);
+    const upperCorner = v128.load64_lane(next + end, v128.load64_zero(row + end), 1);
+    let upperSums = f64x2.mul(upperCorner, v128.load(vector + end));
+    let lowerSums = f64x2.mul(lowerCorner, v128.load(vector + end));
+    for (let at = 0; at < end; at += 16) {
+      const upper = v128.load(row + at);
+      const lower = v128.load(next + at);
+      const factors = v128.load(vector + at);
+      upperSums = plusProduct(upperSums, upper, factors);
+      lowerSums = plusProduct(lowerSums, lower, factors);
+      v128.store(out + at, f64x2.add(v128.load(out + at), plusProduct(f64x2.mul(upper, upperOwn), lower, lowerOwn)));
     }
-    let sum = total(sums) + load<f64>(row + end) * own;
-    if (at < end) {
-      sum += load<f64>(row + at) * load<f64>(vector + at);
-      store<f64>(out + at, load<f64>(out + at) + load<f64>(row + at) * own);
+    v128.store(out + end, totals(upperSums, lowerSums));
+  }
+  if (end === bytes) return;
+  addScaled(out, load<f64>(vector + end), row, end);
+  store<f64>(out + end, dot(row, vector, bytes));
+}
+
+/** Takes two rows at a time. A last pair may reach one cell into the upper triangle, which nothing reads. */
+function reflect(matrix: i32, stride: i32, normal: i32, image: i32, bytes: i32): void {
+  for (let end = 0, row = matrix; end < bytes; end += 16, row += 2 * stride) {
+    const upperNormal = f64x2.splat(-2 * load<f64>(normal + end));
+    const upperImage = f64x2.splat(-2 * load<f64>(image + end));
+    if (end + 8 === bytes) {
+      for (let at = 0; at <= end; at += 16)
+        addToPair(row + at, upperNormal, v128.load(image + at), upperImage, v128.load(normal + at));
+      return;
     }
-    store<f64>(out + end, sum);
+    const lowerNormal = f64x2.splat(-2 * load<f64>(normal + end, 8));
+    const lowerImage = f64x2.splat(-2 * load<f64>(image + end, 8));
+    for (let at = 0, next = row + stride; at <= end; at += 16) {
+      const images = v128.load(image + at);
+      const normals = v128.load(normal + at);
+      addToPair(row + at, upperNormal, images, upperImage, normals);
+      addToPair(next + at, lowerNormal, images, lowerImage, normals);
+    }
   }
 }
 
-/** A last pair may reach one cell into the upper triangle, which nothing reads. */
-function reflect(matrix: i32, stride: i32, normal: i32, image: i32, bytes: i32): void {
-  for (let end = 0, row = matrix; end < bytes; end += 8, row += stride) {
-    const ownNormal = f64x2.splat(-2 * load<f64>(normal + end));
-    const ownImage = f64x2.splat(-2 * load<f64>(image + end));
-    for (let at = 0; at <= end; at += 16) {
-      const cells = plusProduct(v128.load(row + at), ownNormal, v128.load(image + at));
-      v128.store(row + at, plusProduct(cells, ownImage, v128.load(normal + at)));
-    }
-  }
+function addToPair(cells: i32, a: v128, b: v128, c: v128, d: v128): void {
+  v128.store(cells, plusProduct(plusProduct(v128.load(cells), a, b), c, d));
 }

@@ -1,5 +1,5 @@
 /** The long loops of the subspace methods. */
-import { rowProducts, total } from "./matrix";
+import { rowProducts, total, totals } from "./matrix";
 
 /** Two rows against four: six loads serve eight sums. `bytes` is a whole number of pairs. */
 function eightDots(a: i32, aStride: i32, b: i32, bStride: i32, bytes: i32, out: i32, outStride: i32): void {
@@ -27,10 +27,10 @@ function eightDots(a: i32, aStride: i32, b: i32, bStride: i32, bytes: i32, out: 
     upper3 = f64x2.add(upper3, f64x2.mul(upper, other));
     lower3 = f64x2.add(lower3, f64x2.mul(lower, other));
   }
-  v128.store(out, f64x2(total(upper0), total(upper1)));
-  v128.store(out, f64x2(total(upper2), total(upper3)), 16);
-  v128.store(out + outStride, f64x2(total(lower0), total(lower1)));
-  v128.store(out + outStride, f64x2(total(lower2), total(lower3)), 16);
+  v128.store(out, totals(upper0, upper1));
+  v128.store(out, totals(upper2, upper3), 16);
+  v128.store(out + outStride, totals(lower0, lower1));
+  v128.store(out + outStride, totals(lower2, lower3), 16);
 }
 
 /** What `rowProducts` gives, faster where both sides have several long rows. */
