@@ -25,6 +25,18 @@ export const kernels: {
     right: number,
     left: number,
   ): void;
+  shiftedBand(
+    series: number,
+    seriesStride: number,
+    seriesCount: number,
+    step: number,
+    filters: number,
+    taps: number,
+    carrier: number,
+    count: number,
+    scratch: number,
+    out: number,
+  ): void;
   thin(series: number, taps: number, count: number, out: number): void;
   weightedSum(rows: number, stride: number, count: number, weights: number, length: number, out: number): void;
   addHankelIncrements(series: number, length: number, width: number, increments: number, firstRow: number): void;

@@ -31,7 +31,7 @@ export function extendStretches(stretches: Stretch[], modes: TrackedMode[]): voi
       continue;
     }
     if (stretch) dropOutdated(stretch, mode.latest);
-    if (!stretch || (hasSettled(stretch, mode.latest) && isNewLevel(bestOf(stretch).latest, mode.latest))) {
+    if (!stretch || (hasSettled(stretch, mode.latest) && hasLeftLevel(stretch, mode.latest))) {
       // A stretch that has ended needs only its best report, or memory would grow with every event of a long recording.
       if (stretch) stretch.reports = [bestOf(stretch)];
       const firstSeen = stretch ? mode.latest.time : mode.firstSeen;
@@ -80,6 +80,11 @@ function dropOutdated(stretch: Stretch, { changedAt }: Observation): void {
  */
 function hasSettled({ firstSeen, last }: Stretch, next: Observation): boolean {
   return next.basis !== last.latest.basis || next.time - firstSeen >= SETTLING_S;
+}
+
+function hasLeftLevel(stretch: Stretch, next: Observation): boolean {
+  // The best report is costly to find, and there is no need to if none of them differs enough.
+  return stretch.reports.some(({ latest }) => isNewLevel(latest, next)) && isNewLevel(bestOf(stretch).latest, next);
 }
 
 function isNewLevel(a: Observation, b: Observation): boolean {

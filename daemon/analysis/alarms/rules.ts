@@ -91,9 +91,17 @@ function ambientEvidence(reading: Findings["ambientModes"][0], { lowDamping, lim
     isResonance &&
     (prominence ?? Infinity) >= lowDamping.minProminence &&
     (hasFallen || ALERT_MARGIN * highPct < limits.at(lead.channel, estimate.frequencyHz).alertPct);
-  return lowDampingEvidence({ ...estimate, ...lead, nature }, isBelieved ? highPct : Infinity, lowDamping, limits).map(
-    (evidence) => ({ ...evidence, catalogueKey }),
-  );
+  const figures = {
+    frequencyHz: estimate.frequencyHz,
+    dampingPct,
+    amplitude: lead.amplitude,
+    channel: lead.channel,
+    nature,
+  };
+  return lowDampingEvidence(figures, isBelieved ? highPct : Infinity, lowDamping, limits).map((evidence) => ({
+    ...evidence,
+    catalogueKey,
+  }));
 }
 
 /** A ringdown measures damping once and well, so it needs no delay. */

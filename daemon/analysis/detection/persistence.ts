@@ -47,7 +47,12 @@ export function strongestRun(filter: Demodulator, values: Float64Array, mayDecay
   // Hops of several cycles pass a narrow band, in which a healthy grid's spectrum may have a peak of its own.
   const healthy = HEALTHY_CORRELATION ** Math.min(2, hopCycles);
   let best: Run = { evidence: 0, hops: 0, cyclesPerSample: filter.cyclesPerSample };
-  let [turnReal, turnImaginary, older, newer, olderSquared, pairs] = [0, 0, 0, 0, 0, 0];
+  let turnReal = 0;
+  let turnImaginary = 0;
+  let older = 0;
+  let newer = 0;
+  let olderSquared = 0;
+  let pairs = 0;
   let usualMisfit: number | undefined;
   let readHops = 0;
   readBlock(filter, values, 0);

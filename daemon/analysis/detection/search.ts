@@ -34,13 +34,14 @@ export const MIN_SHARE_OF_THRESHOLD = 0.4;
 /** An oscillation at the threshold must have lasted this long, one of twice the size half as long, and so on. */
 const LASTED_AT_THRESHOLD_S = 12;
 
-interface Filter extends Demodulator {
+interface BankEntry {
+  filter: Demodulator;
   frequencyHz: number;
   hopCycles: number;
 }
 
 export class BandSearch {
-  private readonly banks = new Map<string, Filter[]>();
+  private readonly banks = new Map<string, BankEntry[]>();
 
   constructor(
     private readonly histories: Histories,
@@ -53,12 +54,13 @@ export class BandSearch {
     for (let lowHz = gauge.lowHz; lowHz < gauge.highHz; lowHz = timebaseOf(lowHz).toHz) {
       const timebase = timebaseOf(lowHz);
       const series = this.histories.read(channel, timebase, time);
-      for (const filter of this.bankOf(lowHz, Math.min(gauge.highHz, timebase.toHz), series.rateHz)) {
+      for (const entry of this.bankOf(lowHz, Math.min(gauge.highHz, timebase.toHz), series.rateHz)) {
         // A long hop is tested less often, since its blocks hardly change from one update to the next.
-        const everyUpdates = Math.ceil(filter.hopCycles / filter.frequencyHz / (2 * elapsedS));
-        if (filter.hopCycles > 1 && (time / elapsedS) % everyUpdates !== 0) continue;
-        if (!(amplitudeOf(phasorOf(filter, series.values, 0)) > MIN_SHARE_OF_THRESHOLD * leastAmplitude)) continue;
-        const detection = this.examine(channel, series, filter, gauge.resolution.amplitude, time);
+        const everyUpdates = Math.ceil(entry.hopCycles / entry.frequencyHz / (2 * elapsedS));
+        if (entry.hopCycles > 1 && !Number.isInteger(time / elapsedS / everyUpdates)) continue;
+        if (!(amplitudeOf(phasorOf(entry.filter, series.values, 0)) > MIN_SHARE_OF_THRESHOLD * leastAmplitude))
+          continue;
+        const detection = this.examine(channel, series, entry, gauge.resolution.amplitude, time);
         if (detection) detections.push(detection);
       }
     }
@@ -68,12 +70,11 @@ export class BandSearch {
   private examine(
     channel: Channel,
     series: Series,
-    coarse: Filter,
+    { filter: coarse, hopCycles }: BankEntry,
     resolution: number,
     time: number,
   ): Detection | null {
     const { values, rateHz } = series;
-    const { hopCycles } = coarse;
     const guess = strongestRun(coarse, values, false);
     if (guess.evidence < EVIDENCE.toHold || !isWithin(coarse, guess.cyclesPerSample)) return null;
     const filter = demodulator(guess.cyclesPerSample, hopCycles);
@@ -97,16 +98,16 @@ export class BandSearch {
     };
   }
 
-  private bankOf(lowHz: number, highHz: number, rateHz: number): Filter[] {
+  private bankOf(lowHz: number, highHz: number, rateHz: number): BankEntry[] {
     const key = `${lowHz} ${highHz} ${rateHz}`;
     const known = this.banks.get(key);
     if (known) return known;
-    const bank: Filter[] = [];
+    const bank: BankEntry[] = [];
     for (let hopCycles = 1; hopCycles <= MAX_HOP_CYCLES; hopCycles *= 2) {
       for (let frequencyHz = lowHz; frequencyHz <= highHz; ) {
         const filter = demodulator(frequencyHz / rateHz, hopCycles);
         // Leave out those for which the history is too short ever to give proof.
-        if (6 * filter.hop <= timebaseOf(lowHz).keptS * rateHz) bank.push({ ...filter, frequencyHz, hopCycles });
+        if (6 * filter.hop <= timebaseOf(lowHz).keptS * rateHz) bank.push({ filter, frequencyHz, hopCycles });
         frequencyHz =
           frequencyHz === highHz ? Infinity : Math.min(highHz, frequencyHz + (SPACING_CYCLES * rateHz) / filter.hop);
       }

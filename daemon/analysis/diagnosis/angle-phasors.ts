@@ -1,6 +1,7 @@
 /** An excited mode's complex amplitude in the bus voltage angle, at instants that every site shares. */
 import { wrapAngle } from "../../../drivers/samples/layout";
 import type { Polar } from "../../numerics/complex";
+import { carrierOf } from "../../numerics/spectral/carrier";
 import { hannWeights } from "../../numerics/spectral/fourier";
 import { detrended, dot, maxBy, median, sum } from "../../numerics/statistics";
 import type { Thresholds } from "../detection/thresholds";
@@ -114,13 +115,10 @@ function phasorOf(frequencyMhz: Float64Array, hz: number, time: number): AnglePh
 function sinusoidIn(series: Float64Array, hz: number): Polar {
   const taper = hannWeights(series.length);
   const oscillation = detrended(series);
-  const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
-    dot(
-      oscillation,
-      taper.map(
-        (weight, index) => weight * wave((2 * Math.PI * hz * (index - (taper.length - 1) / 2)) / ANALYSIS_RATE_HZ),
-      ),
-    ),
-  );
+  for (let index = 0; index < taper.length; index++) oscillation[index] *= taper[index];
+  const radPerSample = (2 * Math.PI * hz) / ANALYSIS_RATE_HZ;
+  const carrier = carrierOf(radPerSample, taper.length, (-radPerSample * (taper.length - 1)) / 2);
+  const cosine = dot(oscillation, carrier.real);
+  const sine = dot(oscillation, carrier.imaginary);
   return { amplitude: (2 * Math.hypot(cosine, sine)) / sum(taper), angleRad: Math.atan2(-sine, cosine) };
 }

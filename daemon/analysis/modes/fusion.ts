@@ -18,8 +18,10 @@ export function fused(members: Observation[]): Observation {
       first.time - member.time < CURRENT_S &&
       members.findIndex(({ method, basis }) => method === member.method && basis === member.basis) === index,
   );
-  const known = current.flatMap(({ dampingInterval, ...rest }) =>
-    dampingInterval ? { ...rest, ...dampingInterval } : [],
+  const known = current.flatMap(({ dampingInterval, frequencyHz, dampingPct }) =>
+    dampingInterval
+      ? { frequencyHz, dampingPct, lowPct: dampingInterval.lowPct, highPct: dampingInterval.highPct }
+      : [],
   );
   const weights = known.map(({ lowPct, highPct, dampingPct }) => (Math.max(1, dampingPct) / (highPct - lowPct)) ** 2);
   const representative = current.find(({ dampingInterval }) => dampingInterval) ?? current.find(hasDamping) ?? first;

@@ -16,30 +16,45 @@ const PREDICTOR_ORDER = 12;
  * and cannot start one.
  */
 export function withShortGapsFilled(window: Window): Window {
-  const { rateHz } = window;
-  for (const series of window.series.filter((values) => values.includes(Number.NaN))) {
-    const measured = series.slice();
-    const contextOf = (values: Float64Array): Float64Array | null => {
-      const run = values.subarray(values.findLastIndex(Number.isNaN) + 1);
-      return run.length >= CONTEXT_S.least * rateHz ? run : null;
-    };
-    for (let first = 0; first < series.length; first++) {
-      let end = first;
-      while (end < series.length && Number.isNaN(measured[end])) end++;
-      const count = end - first;
-      if (count > 0 && count <= MAX_FILLED_GAP_S * rateHz) {
-        const before = contextOf(measured.subarray(Math.max(0, first - CONTEXT_S.most * rateHz), first));
-        const after = contextOf(measured.slice(end, end + CONTEXT_S.most * rateHz).reverse());
-        const forward = before && extrapolate(before, count, PREDICTOR_ORDER);
-        const backward = after && extrapolate(after, count, PREDICTOR_ORDER).reverse();
-        const blend =
-          forward && backward && forward.map((value, at) => value + ((backward[at] - value) * (at + 1)) / (count + 1));
-        series.set(blend ?? forward ?? backward ?? [], first);
-      }
-      first = end;
-    }
-  }
+  for (const series of window.series) fillShortGaps(series, window.rateHz);
   return window;
+}
+
+function fillShortGaps(series: Float64Array, rateHz: number): void {
+  const fillings: { first: number; values: Float64Array }[] = [];
+  for (let first = nextMissing(series, 0); first < series.length; ) {
+    const end = nextPresent(series, first);
+    const values = end - first <= MAX_FILLED_GAP_S * rateHz ? predicted(series, first, end, rateHz) : null;
+    if (values) fillings.push({ first, values });
+    first = nextMissing(series, end);
+  }
+  // They are written last, so that each prediction rests on measured values alone.
+  for (const { first, values } of fillings) series.set(values, first);
+}
+
+function nextMissing(series: Float64Array, from: number): number {
+  for (let at = from; at < series.length; at++) if (Number.isNaN(series[at])) return at;
+  return series.length;
+}
+
+function nextPresent(series: Float64Array, from: number): number {
+  for (let at = from; at < series.length; at++) if (!Number.isNaN(series[at])) return at;
+  return series.length;
+}
+
+/** The samples from `first` up to `end`, or null if neither side has enough data. */
+function predicted(series: Float64Array, first: number, end: number, rateHz: number): Float64Array | null {
+  const count = end - first;
+  const contextOf = (values: Float64Array): Float64Array | null => {
+    const run = values.subarray(values.findLastIndex(Number.isNaN) + 1);
+    return run.length >= CONTEXT_S.least * rateHz ? run : null;
+  };
+  const before = contextOf(series.subarray(Math.max(0, first - CONTEXT_S.most * rateHz), first));
+  const after = contextOf(series.slice(end, end + CONTEXT_S.most * rateHz).reverse());
+  const forward = before && extrapolate(before, count, PREDICTOR_ORDER);
+  const backward = after && extrapolate(after, count, PREDICTOR_ORDER).reverse();
+  if (!forward || !backward) return forward ?? backward;
+  return forward.map((value, at) => value + ((backward[at] - value) * (at + 1)) / (count + 1));
 }
 
 /** If every channel has a gap, shortens the window to the longest final stretch that is complete in some channel. */

@@ -5,6 +5,7 @@ export { eigenvectorPair } from "./eigenvectors";
 export { complexFft, unpackRealFft } from "./fourier";
 export { rowProducts, tridiagonalise, weightedSum } from "./matrix";
 export { addHankelIncrements, addPair, energy, passedEnergies, sumDiagonals, undoReflections } from "./pencil";
+export { shiftedBand } from "./sideband";
 export { keepAndSumPower, middleValue } from "./spectrum";
 export { countsAbove } from "./sturm";
 export { blockProducts, thin } from "./subspace";

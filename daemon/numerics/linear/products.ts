@@ -18,13 +18,26 @@ export function rowProducts(a: Float64Array[], b: Float64Array[]): Float64Array 
 /** One sum of the rows for each set of weights. */
 export function weightedSums(rows: Float64Array[], weightSets: ArrayLike<number>[]): Float64Array[] {
   const { length } = rows[0];
-  const [matrix, weights, out] = workspace(rows.length * length, rows.length, length);
+  const [matrix, weights, out] = workspace(rows.length * length, rows.length, weightSets.length * length);
   const rowsAt = placeRows(rows, matrix);
-  return weightSets.map((own) => {
-    weights.set(own);
-    kernels.weightedSum(rowsAt, DOUBLE_BYTES * length, rows.length, weights.byteOffset, length, out.byteOffset);
-    return out.slice();
-  });
+  const stride = DOUBLE_BYTES * length;
+  for (let set = 0; set < weightSets.length; set++) {
+    weights.set(weightSets[set]);
+    kernels.weightedSum(rowsAt, stride, rows.length, weights.byteOffset, length, out.byteOffset + set * stride);
+  }
+  return splitRows(out.slice(), weightSets.length, length);
+}
+
+/** Rows of zeros that share one block of memory, because allocating a block costs more than most work on a row. */
+export function zeroRows(count: number, length: number): Float64Array[] {
+  return splitRows(new Float64Array(count * length), count, length);
+}
+
+function splitRows({ buffer, byteOffset }: Float64Array, count: number, length: number): Float64Array[] {
+  const rows: Float64Array[] = [];
+  for (let row = 0; row < count; row++)
+    rows.push(new Float64Array(buffer, byteOffset + DOUBLE_BYTES * row * length, length));
+  return rows;
 }
 
 /** Copies equal rows into a workspace, and returns its address. */

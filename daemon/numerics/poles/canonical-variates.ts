@@ -2,7 +2,7 @@
  * State-space models from correlations, by canonical variate analysis (Larimore, 1990). The states are those
  * combinations of the past that best predict the future.
  */
-import { rowProducts, rowsOf, transformed, weightedSums } from "../linear/products";
+import { rowProducts, rowsOf, transformed, weightedSums, zeroRows } from "../linear/products";
 import { chosenVectors } from "../linear/symmetric-eigen";
 import { whitenerOf } from "../linear/whitening";
 import { type Correlations, stackedCovariance } from "../spectral/correlations";
@@ -50,13 +50,9 @@ export function predictorModels(correlations: Correlations, blocks: number): Pre
 
   const most = Math.max(MIN_COMPONENTS, Math.floor(sampleCount / SAMPLES_FOR_EACH_ENTRY / blocks));
   const components = whiteComponents(past, variances, most);
-  const stacked = Array.from({ length: blocks }, (_, block) =>
-    components.map((component) => {
-      const weights = new Float64Array(blocks * seriesCount);
-      weights.set(component, block * seriesCount);
-      return weights;
-    }),
-  ).flat();
+  const stacked = zeroRows(blocks * components.length, blocks * seriesCount);
+  for (const [row, weights] of stacked.entries())
+    weights.set(components[row % components.length], Math.floor(row / components.length) * seriesCount);
   // The past and the future have the same covariance, so one set of weights whitens both.
   const white = weightedSums(stacked, rowsOf(whitenerOf(transformed(stacked, past, stacked), RIDGE), stacked.length));
   const pastByFuture = transformed(white, stackedCovariance(correlations, blocks, -blocks), white);

@@ -2,7 +2,7 @@
 import { type ComplexVector, squaredNorm } from "../complex";
 import { eigenvalues } from "../linear/eigenvalues";
 import { eigenvectorsAt } from "../linear/eigenvectors";
-import { rowProducts, rowsOf, weightedSums } from "../linear/products";
+import { rowProducts, rowsOf, weightedSums, zeroRows } from "../linear/products";
 import { dot, projected } from "../statistics";
 import type { PredictorModel } from "./canonical-variates";
 import type { Pole } from "./damped-sinusoids";
@@ -68,9 +68,11 @@ function poleOf({ real, imaginary }: Pick<Term, "real" | "imaginary">): Pole {
 }
 
 function separated(interleaved: Float64Array): ComplexVector {
-  const [real, imaginary] = [0, 1].map((part) =>
-    new Float64Array(interleaved.length / 2).map((_, at) => interleaved[2 * at + part]),
-  );
+  const [real, imaginary] = zeroRows(2, interleaved.length / 2);
+  for (let at = 0; at < real.length; at++) {
+    real[at] = interleaved[2 * at];
+    imaginary[at] = interleaved[2 * at + 1];
+  }
   return { real, imaginary };
 }
 
@@ -93,10 +95,15 @@ function noiseOf(
     const { radPerSample } = poleOf(own);
     const [cosine, sine] = [Math.cos(radPerSample), Math.sin(radPerSample)];
     // For each series, the real and imaginary parts of its response to the state noise, as weights over `lefts`.
-    const weights = outputs.flatMap((_, series) => {
-      const [real, imaginary] = [new Float64Array(lefts.length), new Float64Array(lefts.length)];
-      for (const [at, term] of terms.entries()) {
-        for (const sign of term === own ? [-1] : term.imaginary > 0 ? [1, -1] : [1]) {
+    const weights = zeroRows(2 * outputs.length, lefts.length);
+    for (let series = 0; series < outputs.length; series++) {
+      const real = weights[2 * series];
+      const imaginary = weights[2 * series + 1];
+      for (let at = 0; at < terms.length; at++) {
+        const term = terms[at];
+        // The mode's own upper pole is left out, and a real pole has no conjugate.
+        const lastSign = term.imaginary > 0 ? -1 : 1;
+        for (let sign = term === own ? -1 : 1; sign >= lastSign; sign -= 2) {
           const a = term.shape.real[series];
           const b = sign * term.shape.imaginary[series];
           const c = cosine - term.real;
@@ -109,8 +116,7 @@ function noiseOf(
           imaginary[2 * at + 1] += sign * inPhase;
         }
       }
-      return [real, imaginary];
-    });
+    }
     const responses = weightedSums(lefts, weights);
     const powers = powersOf(responses);
     return outputs.map((output, series) => {

@@ -18,7 +18,8 @@ function burgWeights(series: Float64Array, order: number): number[] {
   let weights: number[] = [];
   while (weights.length < order) {
     const [ahead, behind] = [forward, backward];
-    let [product, energy] = [0, 0];
+    let product = 0;
+    let energy = 0;
     for (let at = 0; at < ahead.length; at++) {
       product += ahead[at] * behind[at];
       energy += ahead[at] ** 2 + behind[at] ** 2;

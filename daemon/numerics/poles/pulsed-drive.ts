@@ -3,8 +3,8 @@
  * forgets its phase from one pulse to the next, and a true pole rings on.
  */
 import type { ComplexVector } from "../complex";
-import { powerSpectrum } from "../spectral/fourier";
-import { validMean } from "../statistics";
+import { powerOf, spectrumOf } from "../spectral/fourier";
+import { dot, validMean } from "../statistics";
 import type { Pole } from "./damped-sinusoids";
 
 /** Each bin of a steady drive's periodogram exceeds this many times the mean with a probability of 3 in 10 million. */
@@ -19,20 +19,19 @@ const FUNDAMENTAL_SHARE = 0.5;
 export function pulsePeriod({ real, imaginary }: ComplexVector, pole: Pole, maxPeriod: number): number | null {
   const radius = Math.exp(pole.growthPerSample);
   const [cosine, sine] = [radius * Math.cos(pole.radPerSample), radius * Math.sin(pole.radPerSample)];
-  const errors = real
-    .subarray(1)
-    .map(
-      (next, at) =>
-        (next - cosine * real[at] + sine * imaginary[at]) ** 2 +
-        (imaginary[at + 1] - cosine * imaginary[at] - sine * real[at]) ** 2,
-    );
+  const errors = new Float64Array(Math.max(0, real.length - 1));
+  for (let at = 0; at < errors.length; at++)
+    errors[at] =
+      (real[at + 1] - cosine * real[at] + sine * imaginary[at]) ** 2 +
+      (imaginary[at + 1] - cosine * imaginary[at] - sine * real[at]) ** 2;
   const mean = validMean(errors);
-  const centred = errors.map((error) => error - mean || 0);
-  const meanPower = centred.reduce((total, value) => total + value * value, 0);
-  const { size, power } = powerSpectrum(centred, 2 * centred.length);
+  for (let at = 0; at < errors.length; at++) errors[at] = errors[at] - mean || 0;
+  const meanPower = dot(errors, errors);
+  const { size, bins, spare } = spectrumOf(errors, 2 * errors.length);
   const first = Math.ceil(size / maxPeriod);
-  const heights = power.subarray(first);
-  const highest = heights.reduce((most, height) => Math.max(most, height), 0);
+  const heights = powerOf(bins, spare.subarray(0, bins.length / 2)).subarray(first);
+  let highest = 0;
+  for (let bin = 0; bin < heights.length; bin++) highest = Math.max(highest, heights[bin]);
   if (!(highest > MIN_HEIGHT * meanPower)) return null;
   return size / (first + heights.findIndex((height) => height >= FUNDAMENTAL_SHARE * highest));
 }
@@ -43,7 +42,10 @@ export function pulsePeriod({ real, imaginary }: ComplexVector, pole: Pole, maxP
  */
 export function ringingSds({ real, imaginary }: ComplexVector, period: number, periods: number): number {
   const lag = Math.round(period * periods);
-  let [inPhase, quadrature, power, count] = [0, 0, 0, 0];
+  let inPhase = 0;
+  let quadrature = 0;
+  let power = 0;
+  let count = 0;
   for (let at = lag; at < real.length; at++) {
     const a = real[at - lag];
     const b = imaginary[at - lag];

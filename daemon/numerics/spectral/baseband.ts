@@ -1,3 +1,6 @@
+import { zeroRows } from "../linear/products";
+import { carrierOf } from "./carrier";
+
 /**
  * A series shifted down by one frequency and summed over blocks. A component near that frequency becomes a slowly
  * rotating phasor.
@@ -12,30 +15,39 @@ export interface Baseband {
 /** Blocks are counted back from the end of the series, and its last sample has the phase 0. */
 export function basebandOf(series: Float64Array, cyclesPerSample: number, blockLength: number): Baseband {
   const blocks = Math.floor(series.length / blockLength);
-  const [real, imaginary, counts] = [0, 1, 2].map(() => new Float64Array(blocks));
-  const [turnCosine, turnSine] = [Math.cos, Math.sin].map((wave) => wave(2 * Math.PI * cyclesPerSample));
-  let [cosine, sine, index] = [1, 0, series.length - 1];
-  for (let block = blocks - 1; block >= 0; block--) {
+  const [real, imaginary, counts] = zeroRows(3, blocks);
+  const turnCosine = Math.cos(2 * Math.PI * cyclesPerSample);
+  const turnSine = Math.sin(2 * Math.PI * cyclesPerSample);
+  let cosine = 1;
+  let sine = 0;
+  for (let block = blocks - 1, index = series.length - 1; block >= 0; block--) {
+    let inPhase = 0;
+    let quadrature = 0;
+    let count = 0;
     for (const end = index - blockLength; index > end; index--) {
-      real[block] += series[index] * cosine;
-      imaginary[block] += series[index] * sine;
-      if (series[index] !== 0) counts[block]++;
+      inPhase += series[index] * cosine;
+      quadrature += series[index] * sine;
+      if (series[index] !== 0) count++;
       const next = cosine * turnCosine - sine * turnSine;
       sine = sine * turnCosine + cosine * turnSine;
       cosine = next;
     }
+    real[block] = inPhase;
+    imaginary[block] = quadrature;
+    counts[block] = count;
   }
   return { real, imaginary, counts };
 }
 
 /** The same blocks, as if shifted down by a further `radPerBlock`. */
 export function turned({ real, imaginary, counts }: Baseband, radPerBlock: number): Baseband {
-  const result = { real: real.slice(), imaginary: imaginary.slice(), counts };
+  // The carrier's own arrays receive the result.
+  const { real: cosines, imaginary: sines } = carrierOf(radPerBlock, real.length);
   for (let block = 0; block < real.length; block++) {
-    const cosine = Math.cos(radPerBlock * block);
-    const sine = Math.sin(radPerBlock * block);
-    result.real[block] = real[block] * cosine + imaginary[block] * sine;
-    result.imaginary[block] = imaginary[block] * cosine - real[block] * sine;
+    const cosine = cosines[block];
+    const sine = sines[block];
+    cosines[block] = real[block] * cosine + imaginary[block] * sine;
+    sines[block] = imaginary[block] * cosine - real[block] * sine;
   }
-  return result;
+  return { real: cosines, imaginary: sines, counts };
 }

@@ -1,5 +1,6 @@
 /** Complex demodulation: the amplitude and phase of one frequency in Hann-tapered blocks that overlap by half. */
 import { kernels } from "#kernels";
+import { zeroRows } from "../linear/products";
 import { DOUBLE_BYTES, workspace } from "../workspace";
 
 export interface Demodulator {
@@ -27,8 +28,11 @@ const MAX_BRIDGED_SHARE = 0.25;
  */
 export function demodulator(cyclesPerSample: number, hopCycles: number): Demodulator {
   const hop = Math.round(Math.max(MIN_HOP, hopCycles / cyclesPerSample, 1 / (1 - 2 * cyclesPerSample)));
-  const [taper, cosine, sine] = [0, 1, 2].map(() => new Float64Array(2 * hop));
-  let [taperSum, cosineSum, slopeSquares, slopeSum] = [0, 0, 0, 0];
+  const [taper, cosine, sine] = zeroRows(3, 2 * hop);
+  let taperSum = 0;
+  let cosineSum = 0;
+  let slopeSquares = 0;
+  let slopeSum = 0;
   for (let index = 0; index < hop; index++) {
     const offset = index + 0.5;
     const weight = Math.cos((Math.PI * offset) / (2 * hop + 1)) ** 2;
@@ -40,7 +44,8 @@ export function demodulator(cyclesPerSample: number, hopCycles: number): Demodul
     slopeSquares += weight * offset ** 2;
     slopeSum += weight * offset * sine[hop + index];
   }
-  let [cosineSquares, sineSquares] = [0, 0];
+  let cosineSquares = 0;
+  let sineSquares = 0;
   for (let at = hop; at < 2 * hop; at++) {
     cosine[at] -= cosineSum / taperSum;
     sine[at] -= ((at - hop + 0.5) * slopeSum) / slopeSquares;
@@ -58,14 +63,17 @@ export function demodulator(cyclesPerSample: number, hopCycles: number): Demodul
 
 /** Of the block that ends `back` samples before the end of `values`. */
 export function phasorOf(filter: Demodulator, values: Float64Array, back: number): Phasor {
-  const { cosine, sine } = filter;
-  const first = values.length - back - cosine.length;
+  const { hop, cosine, sine } = filter;
+  const first = (values.length - back - cosine.length) | 0;
   if (first < 0) return { real: Number.NaN, imaginary: Number.NaN };
   let real = 0;
   let imaginary = 0;
-  for (let index = 0; index < cosine.length; index++) {
-    real += cosine[index] * values[first + index];
-    imaginary += sine[index] * values[first + index];
+  // The cosine is even about the block's middle and the sine is odd, so each weight serves two samples.
+  for (let index = 0, last = first + cosine.length - 1, half = hop | 0; index < half; index++) {
+    const early = values[first + index];
+    const late = values[last - index];
+    real += cosine[index] * (early + late);
+    imaginary += sine[index] * (early - late);
   }
   const block = Number.isNaN(real) && bridged(values.subarray(first, first + cosine.length));
   return block ? phasorOf(filter, block, 0) : { real, imaginary };
@@ -111,7 +119,8 @@ export function frequencyOfTurn({ cyclesPerSample }: Demodulator, turnRad: numbe
 
 /** The frequency at which the last `count` blocks turn, each against the block that lies `samples` before it. */
 export function turnOf(filter: Demodulator, values: Float64Array, samples: number, count: number): number {
-  let [real, imaginary] = [0, 0];
+  let real = 0;
+  let imaginary = 0;
   for (let back = 0; back < count * filter.hop; back += filter.hop) {
     const [newer, older] = [phasorOf(filter, values, back), phasorOf(filter, values, back + samples)];
     real += newer.real * older.real + newer.imaginary * older.imaginary || 0;

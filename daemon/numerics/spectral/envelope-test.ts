@@ -16,7 +16,9 @@ const RICE = { ofNoise: 7.6, scatter: 1.45, shortfall: 3 };
  * on and off does not pass for one that fades. NaN marks a missing sample.
  */
 export function envelopeSpread({ real, imaginary }: ComplexVector, first = 0): number {
-  let [second, third, fourth] = [0, 0, 0];
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
   for (let sample = first; sample < real.length; sample++) {
     const power = real[sample] ** 2 + imaginary[sample] ** 2 || 0;
     second += power;

@@ -39,7 +39,10 @@ export function spectrumOf(series: Float64Array, minSize = 0): Spectrum {
 }
 
 /** The power of each bin, from interleaved real and imaginary parts. It is written to `power` if that is given. */
-export function powerOf(bins: Float64Array | Float32Array, power = new Float64Array(bins.length / 2)): Float64Array {
+export function powerOf(
+  bins: Float64Array | Float32Array,
+  power: Float64Array = new Float64Array(bins.length / 2),
+): Float64Array {
   for (let bin = 0; bin < power.length; bin++) power[bin] = bins[2 * bin] ** 2 + bins[2 * bin + 1] ** 2;
   return power;
 }

@@ -3,8 +3,9 @@
  * keeps its decay and its phase, and loses the band's lower edge from its frequency.
  */
 import { kernels } from "#kernels";
-import type { ComplexVector } from "../complex";
+import { placeRows, rowsOf } from "../linear/products";
 import { DOUBLE_BYTES, workspace } from "../workspace";
+import { carrierOf } from "./carrier";
 
 export interface Sideband {
   /** One sample is kept in this many. The band is 1 / (2 x step) cycles a sample wide. */
@@ -51,37 +52,39 @@ export function sideband(low: number, step: number): Sideband {
 export function cutSideband({ step, low, cosineTaps, sineTaps }: Sideband, all: Float64Array[]): Float64Array[] {
   const [length, taps] = [all[0]?.length ?? 0, cosineTaps.length];
   const count = Math.max(0, Math.floor((length - taps) / step) + 1);
+  if (count === 0) return all.map(() => new Float64Array(0));
   const { real: cosine, imaginary: sine } = carrierOf(2 * Math.PI * low * step, count);
-  const [input, filters, sums] = workspace(length, 2 * taps, 2 * count);
+  const [input, filters, carrier, scratch, out] = workspace(
+    all.length * length,
+    2 * taps,
+    2 * count,
+    taps + all.length,
+    all.length * count,
+  );
   filters.set(cosineTaps);
   filters.set(sineTaps, taps);
-  const firstAt = input.byteOffset + DOUBLE_BYTES * (length - taps - step * (count - 1));
-  return all.map((series) => {
-    const shifted = new Float64Array(count);
-    if (count === 0) return shifted;
-    input.set(series);
-    const [tapsStride, stride] = [DOUBLE_BYTES * taps, DOUBLE_BYTES * step];
-    kernels.blockProducts(filters.byteOffset, tapsStride, 2, firstAt, stride, count, taps, sums.byteOffset);
-    for (let sample = 0; sample < count; sample++)
-      shifted[sample] = sums[sample] * cosine[sample] - sums[count + sample] * sine[sample];
-    return shifted;
-  });
-}
-
-/** By repeated rotation, which is several times as fast as a cosine and a sine for each sample. */
-function carrierOf(radPerSample: number, count: number): ComplexVector {
-  const [real, imaginary] = [new Float64Array(count).fill(1, 0, 1), new Float64Array(count)];
-  const [cosine, sine] = [Math.cos(radPerSample), Math.sin(radPerSample)];
-  for (let sample = 1; sample < count; sample++) {
-    real[sample] = real[sample - 1] * cosine - imaginary[sample - 1] * sine;
-    imaginary[sample] = real[sample - 1] * sine + imaginary[sample - 1] * cosine;
-  }
-  return { real, imaginary };
+  carrier.set(cosine);
+  carrier.set(sine, count);
+  const firstAt = placeRows(all, input) + DOUBLE_BYTES * (length - taps - step * (count - 1));
+  kernels.shiftedBand(
+    firstAt,
+    DOUBLE_BYTES * length,
+    all.length,
+    step,
+    filters.byteOffset,
+    taps,
+    carrier.byteOffset,
+    count,
+    scratch.byteOffset,
+    out.byteOffset,
+  );
+  return rowsOf(out.slice(), count);
 }
 
 /** The factor by which the amplitude of a sinusoid in the band is multiplied. */
 export function sidebandGain({ low, cosineTaps, sineTaps }: Sideband, cyclesPerSample: number): number {
-  let [even, odd] = [0, 0];
+  let even = 0;
+  let odd = 0;
   for (let tap = 0; tap < cosineTaps.length; tap++) {
     const angleRad = 2 * Math.PI * cyclesPerSample * (tap - SIDEBAND_REACH);
     even += cosineTaps[tap] * Math.cos(angleRad);

@@ -7,6 +7,7 @@ import { positiveDefiniteSolver, type Solver } from "../linear/positive-definite
 import { rowProducts } from "../linear/products";
 import { differences, sum } from "../statistics";
 import { type Baseband, basebandOf, turned } from "./baseband";
+import { carrierOf } from "./carrier";
 
 export interface SpectralLineFit {
   cyclesPerSample: number;
@@ -47,7 +48,8 @@ export function fitSpectralLine(
   const blockOf = (sample: number): number => Math.max(0, Math.round((sample - skipped) / BLOCK_LENGTH));
   let to = Math.min(blocks, Math.max(minBlocks, blockOf(guess.end)));
   let from = Math.min(to - minBlocks, blockOf(guess.first));
-  let [band, radPerBlock] = [original, 0];
+  let band = original;
+  let radPerBlock = 0;
   for (let round = 0; round < ROUNDS; round++) {
     const energy = energyOver(band);
     from = bestOf(0, to - minBlocks, (first) => energy(first, to));
@@ -72,7 +74,8 @@ export function fitSpectralLine(
 }
 
 function bestOf(first: number, last: number, score: (at: number) => number): number {
-  let [best, highest] = [first, -1];
+  let best = first;
+  let highest = -1;
   for (let at = first; at <= last; at++) {
     const value = score(at);
     if (value <= highest) continue;
@@ -101,7 +104,8 @@ function meanOver({ real, imaginary, counts }: Baseband, from: number, to: numbe
 /** One Newton step towards the frequency at which the blocks add up best. */
 function phaseSlope(band: Baseband, from: number, to: number): number {
   const [real, imaginary] = meanOver(band, from, to);
-  let [moment, spread] = [0, 0];
+  let moment = 0;
+  let spread = 0;
   for (let block = from; block < to; block++) {
     const offset = block - (from + to - 1) / 2;
     moment += offset * (band.imaginary[block] * real - band.real[block] * imaginary);
@@ -132,9 +136,7 @@ function neighbourEnergy(band: Baseband, from: number, to: number): number {
  * not leak into it.
  */
 export function spectralLineRemover(length: number, cyclesPerSample: number): (series: Float64Array) => void {
-  const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
-    new Float64Array(length).map((_, index) => wave(2 * Math.PI * cyclesPerSample * index)),
-  );
+  const { real: cosine, imaginary: sine } = carrierOf(2 * Math.PI * cyclesPerSample, length);
   const drifting = (wave: Float64Array): Float64Array => wave.map((value, index) => value * (index / length - 0.5));
   const basis = [cosine, sine, drifting(cosine), drifting(sine)];
   const basisDifferences = basis.map((wave) => differences(wave));

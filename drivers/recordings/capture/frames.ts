@@ -10,7 +10,7 @@ const MAX_STREAMS = 32;
 
 function isHexDump(head: Buffer): boolean {
   const text = head.toString("latin1");
-  return /^[\s0-9a-f]+$/i.test(text) && new Framer().push(Buffer.from(text.replace(/\s/g, ""), "hex")).length > 0;
+  return !/[^\s0-9a-f]/i.test(text) && new Framer().push(Buffer.from(text.replace(/\s/g, ""), "hex")).length > 0;
 }
 
 export function holdsFrames(head: Buffer): boolean {

@@ -11,7 +11,8 @@ const MIN_BACKWARD_SHARE = 0.1;
 
 /** The share of the changes of time that go back. */
 function backwardShare(times: number[]): number {
-  let [back, changes] = [0, 0];
+  let back = 0;
+  let changes = 0;
   for (let at = 1; at < times.length; at++) {
     if (times[at] < times[at - 1]) back++;
     if (times[at] !== times[at - 1]) changes++;

@@ -9,7 +9,10 @@ const ALWAYS_FROM = 1e20;
 /** A sentinel can also be a true value. It is missing only if it is this far, as a share, from the value before it. */
 const MIN_JUMP_SHARE = 0.25;
 
-const isCandidate = (value: number): boolean => SENTINELS.has(value) || Math.abs(value) >= ALWAYS_FROM;
+function isCandidate(value: number): boolean {
+  const size = Math.abs(value);
+  return size >= SMALLEST && (size >= ALWAYS_FROM || SENTINELS.has(value));
+}
 
 export class Sentinels {
   private readonly columns: { position: number; low: number; high: number; last: number }[];
@@ -18,11 +21,14 @@ export class Sentinels {
   /** A value that lies within the reach of the column's ordinary values in `head` is never a sentinel. */
   constructor(head: Sample[], positions: number[]) {
     this.columns = positions.map((position) => {
-      let [low, high, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, Number.NaN];
-      for (const { values } of head) {
-        const value = values[position];
+      let low = Number.POSITIVE_INFINITY;
+      let high = Number.NEGATIVE_INFINITY;
+      let last = Number.NaN;
+      for (let row = 0; row < head.length; row++) {
+        const value = head[row].values[position];
         if (Number.isNaN(value) || isCandidate(value)) continue;
-        [low, high] = [Math.min(low, value), Math.max(high, value)];
+        low = Math.min(low, value);
+        high = Math.max(high, value);
         if (Number.isNaN(last)) last = value;
       }
       const span = Math.max(0, high - low);

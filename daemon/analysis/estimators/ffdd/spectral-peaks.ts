@@ -33,16 +33,17 @@ export function findPeaks(spectra: Heights[]): Peak[] {
   }
   const summed = totals.map((total, point) => total / weights[point] || 0);
 
-  const valleyBetween = (a: number, b: number): number => {
-    const stretch = summed.subarray(Math.min(a, b), Math.max(a, b) + 1);
-    return Math.min(a, b) + stretch.indexOf(Math.min(...stretch));
+  const lowestBetween = (a: number, b: number): number => {
+    let lowest = Number.POSITIVE_INFINITY;
+    for (let point = Math.min(a, b); point <= Math.max(a, b); point++) lowest = Math.min(lowest, summed[point]);
+    return lowest;
   };
   const candidates = [...summed.keys()]
     .filter((point) => inModalBand(GRID_HZ[point]) && summed[point] >= MIN_PEAK_HEIGHT)
     .sort((a, b) => summed[b] - summed[a]);
   const tops: number[] = [];
   for (const point of candidates) {
-    const standsAlone = tops.every((top) => summed[valleyBetween(top, point)] < MAX_VALLEY_SHARE * summed[point]);
+    const standsAlone = tops.every((top) => lowestBetween(top, point) < MAX_VALLEY_SHARE * summed[point]);
     if (standsAlone && tops.length < MAX_PEAKS) tops.push(point);
   }
 

@@ -83,14 +83,16 @@ export class Staleness {
 
   private same(a: number, b: number): boolean {
     const { ring } = this;
-    return ring[slotOf(a)] === ring[slotOf(b)] && ring[slotOf(a) + 1] === ring[slotOf(b) + 1];
+    const first = slotOf(a);
+    const second = slotOf(b);
+    return ring[first] === ring[second] && ring[first + 1] === ring[second + 1];
   }
 
   private findRepeat(now: number): void {
     const { bits } = this;
     const mixed =
       Math.imul(bits[slotOf(now)], 0x9e3779b1) + Math.imul(bits[slotOf(now) + 1] ^ bits[slotOf(now - 1)], 0x85ebca6b);
-    const hash = (Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) >>> 16) % HASHES;
+    const hash = (Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) >>> 16) & (HASHES - 1);
     const lag = (now - this.lastSeen[hash]) & MASK;
     this.lastSeen[hash] = now & MASK;
     if (this.repeat || lag < 2) return;
