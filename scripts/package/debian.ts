@@ -1,11 +1,13 @@
 /** Lays out the Debian package of one architecture, and has dpkg-deb pack it. */
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { version } from "../../package.json";
+import { readHelp } from "../docs/help";
+import { manPage } from "../docs/man-page";
 import { addonFor } from "./executable";
 import { INSTALLED_ADDONS, INSTALLED_EXECUTABLE } from "./installed-paths";
 import { libraryDepends } from "./library-depends";
@@ -61,7 +63,9 @@ export async function writeDebianPackage(input: DebianInput): Promise<string> {
 
 function installedFiles({ arch, executable, notices, sourceDate }: DebianInput): Files {
   const manual = ["docs", "config/mosquitto"].flatMap((folder) =>
-    readdirSync(join(root, folder)).map((name) => `${folder}/${name}`),
+    readdirSync(join(root, folder), { recursive: true, encoding: "utf8" })
+      .map((name) => `${folder}/${name}`)
+      .filter((path) => statSync(join(root, path)).isFile()),
   );
   const changelog = [
     `modewatch (${DEBIAN_VERSION}) unstable; urgency=medium`,
@@ -77,6 +81,7 @@ function installedFiles({ arch, executable, notices, sourceDate }: DebianInput):
     "/lib/systemd/system/modewatch-hub.service": read("config/modewatch-hub.service"),
     "/usr/lib/sysusers.d/modewatch.conf": read("config/modewatch.sysusers"),
     "/usr/share/lintian/overrides/modewatch": read("config/debian/lintian-overrides"),
+    "/usr/share/man/man1/modewatch.1.gz": gzipSync(manPage(readHelp(), sourceDate), { level: 9 }),
     [`${DOCS}/copyright`]: read("config/debian/copyright"),
     [`${DOCS}/changelog.gz`]: gzipSync(changelog.join("\n\n"), { level: 9 }),
     ...Object.fromEntries(Object.entries(notices).map(([name, text]) => [`${DOCS}/${name}`, text])),
