@@ -1,5 +1,5 @@
 /**
- * The `alarms` section, with its defaults. docs/alarms.md explains the rules that it sets.
+ * The `alarms` section, with its defaults. docs/reference/alarms.md explains the rules that it sets.
  *
  * `oscillation` and `amplitudeThresholds` were released as `swing` and `floors`. Either name is read. The result has the
  * released names, because it is published and stored as it is.

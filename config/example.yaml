@@ -1,6 +1,6 @@
 # Only `site` and `sources` are required. From `stateDir` down, the values are the defaults.
 # `modewatch check -c FILE` validates a file, and `modewatch reload` applies it.
-# docs/configuration.md explains each key.
+# docs/reference/configuration.md explains each key.
 
 site: north-ridge # topics are modewatch/north-ridge/...
 # location: { latitude: 59.91, longitude: 10.75 }
@@ -14,13 +14,13 @@ sources: # one entry for each stream
 #   url: mqtts://broker.example:8883  # or a list, to fail over
 #   encoding: json
 #   protocolVersion: 5                # 3.1.1 unless given; only 5 reports a refused event
-#   caFile: /etc/modewatch/ca.crt     # see docs/security.md
+#   caFile: /etc/modewatch/ca.crt     # see docs/engineer/security.md
 #   username: north-ridge
 #   passwordFile: /etc/modewatch/password # or passwordEnv: NAME
 #   certFile: /etc/modewatch/site.crt
 #   keyFile: /etc/modewatch/site.key
 #   keepaliveS: 60
-#   budgetBytesPerS: 10               # none unless given; see docs/delivery.md
+#   budgetBytesPerS: 10               # none unless given; see docs/reference/delivery.md
 #   backlog: { quotaMb: 8, bytesPerS: 2000, historyEveryS: 300 }
 #   commands: { enabled: false, maxAgeS: 60, maxPerMinute: 30 }
 
@@ -38,14 +38,14 @@ sources: # one entry for each stream
 #   - match: "*.Spare*"
 #     use: false
 
-# modbus:                             # read-only, for the station's RTU; docs/modbus.md has the map
+# modbus:                             # read-only, for the station's RTU; docs/reference/modbus.md has the map
 #   listen: 127.0.0.1:1502
 
-# iec104:                             # a controlled station; see docs/iec104.md
+# iec104:                             # a controlled station; see docs/reference/iec104.md
 #   listen: 127.0.0.1:2404
 #   commonAddress: 1
 
-# dnp3:                               # an outstation; see docs/dnp3.md
+# dnp3:                               # an outstation; see docs/reference/dnp3.md
 #   listen: 127.0.0.1:20000
 #   address: 10
 #   masterAddress: 1
@@ -55,7 +55,7 @@ sources: # one entry for each stream
 #     - { name: North-south, fromHz: 0.2, toHz: 0.35 }
 #   lines: [North]                    # numbers the lines that a source may lie towards
 
-# outputs:                            # these need no uplink; see docs/outputs.md
+# outputs:                            # these need no uplink; see docs/engineer/outputs.md
 #   relays:
 #     - gpio: { chip: gpiochip0, line: 17, activeLow: false }
 #       follows: alarm                # or alert, data, health
@@ -71,7 +71,7 @@ sources: # one entry for each stream
 # http:                               # the page, its API and /metrics
 #   listen: 127.0.0.1:8080
 #   tokenFile: /etc/modewatch/token   # has every right; on loopback, one is made in stateDir/http-token
-#   usersFile: /etc/modewatch/users.json # see docs/users.md; beyond loopback, this or tokenFile is needed
+#   usersFile: /etc/modewatch/users.json # see docs/engineer/users.md; beyond loopback, this or tokenFile is needed
 #   hosts: [gateway.example]          # the host names by which the page is reached
 #   certFile: /etc/modewatch/page.crt # for HTTPS
 #   keyFile: /etc/modewatch/page.key

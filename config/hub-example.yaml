@@ -1,4 +1,4 @@
-# The hub's configuration. docs/hub-service.md describes every key.
+# The hub's configuration. docs/reference/configuration.md describes every key.
 # Check it with: modewatch check -c FILE
 
 mqtt:

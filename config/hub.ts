@@ -1,4 +1,4 @@
-/** Every key of the hub's configuration, with its default and its limits. docs/hub-service.md describes them. */
+/** Every key of the hub's configuration, with its default and its limits. docs/reference/configuration.md describes them. */
 import * as z from "zod";
 import { DEFAULT_HISTORY_LIMITS } from "../daemon/hub/history/history";
 import { DEFAULT_STALE_S } from "../daemon/hub/model/staleness";

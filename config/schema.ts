@@ -1,4 +1,4 @@
-/** Every configuration key, with its default and its limits. docs/configuration.md describes them. */
+/** Every configuration key, with its default and its limits. docs/reference/configuration.md describes them. */
 import * as z from "zod";
 import { DEFAULT_METHODS, METHODS } from "../daemon/analysis/estimators/methods";
 import { parseAddress } from "../drivers/links/address";

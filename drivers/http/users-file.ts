@@ -1,4 +1,4 @@
-/** The users file: names, roles and hashed passwords. docs/users.md describes it. */
+/** The users file: names, roles and hashed passwords. docs/engineer/users.md describes it. */
 import { open, readFile, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import * as z from "zod";

@@ -1,4 +1,4 @@
-/** A stream's URL. docs/devices.md lists its forms and options. */
+/** A stream's URL. docs/reference/devices.md lists its forms and options. */
 import { isIP } from "node:net";
 import { InputError } from "../samples/input-error";
 

@@ -1,4 +1,4 @@
-/** The bytes of a log's records. docs/delivery.md draws them. */
+/** The bytes of a log's records. docs/reference/storage.md draws them. */
 import { crc32 } from "node:zlib";
 
 export interface Entry {

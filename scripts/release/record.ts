@@ -1,4 +1,4 @@
-/** `npm run release:record -- COMMIT` builds that commit, runs it, and writes its record. docs/releases.md has the rest. */
+/** `npm run release:record -- COMMIT` builds that commit, runs it, and writes its record. docs/developer/releases.md has the rest. */
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join, relative } from "node:path";

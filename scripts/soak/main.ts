@@ -1,4 +1,4 @@
-/** `npm run soak`: the packaged daemon through weeks of faults, at raised speed. docs/soak.md describes it. */
+/** `npm run soak`: the packaged daemon through weeks of faults, at raised speed. docs/developer/development.md describes it. */
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -35,7 +35,8 @@ const options = command.opts<{
 }>();
 const { days, seed, executable } = options;
 if (!existsSync(executable)) command.error(`${executable} is missing; run npm run package first`, { exitCode: 2 });
-if (!existsSync(FAKETIME_LIBRARY)) command.error("libfaketime is missing; see docs/soak.md", { exitCode: 2 });
+if (!existsSync(FAKETIME_LIBRARY))
+  command.error("libfaketime is missing; see docs/developer/development.md", { exitCode: 2 });
 
 const folder = mkdtempSync(join(tmpdir(), "modewatch-soak-"));
 const minutes = (): string => `${(process.uptime() / 60).toFixed(1)} min`;

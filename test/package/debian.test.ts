@@ -54,6 +54,8 @@ test.for([
   ]);
   const sums = output("dpkg-deb", "--info", built, "md5sums");
   expect(sums).toContain(`${output("md5sum", `modewatch-linux-${arch}`).slice(0, 32)}  usr/bin/modewatch\n`);
+  expect(sums).toContain("  usr/share/man/man1/modewatch.1.gz\n");
+  expect(sums).toContain("  usr/share/doc/modewatch/docs/engineer/install.md\n");
   expect(sums.match(/(?<=prebuilds\/)[^/]+/g)).toEqual([`linux-${arch}`]);
 });
 

@@ -1,4 +1,4 @@
-"""Decodes compact `modes` with Debian's cbor2, by docs/cbor.md alone."""
+"""Decodes compact `modes` with Debian's cbor2, by docs/reference/cbor.md alone."""
 import json
 import sys
 

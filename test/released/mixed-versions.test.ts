@@ -11,7 +11,7 @@ const options = { timeout: 900_000 };
 /** Skips the test where the release cannot be built for want of history, and fails it in CI. */
 function releasedBuild(skip, commit) {
   if (fullHashOf(commit)) return buildOf(commit);
-  const message = `needs git and the history back to ${commit.slice(0, 7)}; see docs/releases.md`;
+  const message = `needs git and the history back to ${commit.slice(0, 7)}; see docs/developer/releases.md`;
   if (process.env.CI === "true") throw new Error(message);
   console.warn(`skipped: ${message}`);
   return skip(message);

@@ -22,7 +22,7 @@ function isThere(thing) {
 export function needs(skip, ...things) {
   const missing = things.filter((thing) => !isThere(thing));
   if (missing.length === 0) return;
-  const message = `needs ${missing.join(", ")}; see docs/development.md`;
+  const message = `needs ${missing.join(", ")}; see docs/developer/development.md`;
   if (process.env.CI === "true") throw new Error(message);
   console.warn(`skipped: ${message}`);
   skip(message);

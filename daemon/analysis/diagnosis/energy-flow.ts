@@ -1,4 +1,4 @@
-/** Measures the oscillation energy that each line brings to its bus. docs/source.md gives the method. */
+/** Measures the oscillation energy that each line brings to its bus. docs/analyst/source.md gives the method. */
 import { dot, mean, median, rms, sum, validMean } from "../../numerics/statistics";
 import type { Channel } from "../signals/channel";
 import type { Bus } from "../signals/channels/buses";

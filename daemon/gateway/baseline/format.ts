@@ -1,4 +1,4 @@
-/** The stored form of the baseline's summaries. docs/baseline.md describes it. A released version must stay readable. */
+/** The stored form of the baseline's summaries. docs/reference/storage.md describes it. A released version must stay readable. */
 import { crc32, deflateRawSync, inflateRawSync } from "node:zlib";
 import * as z from "zod";
 import type { DatedEntry } from "../../../drivers/store/dated-log";

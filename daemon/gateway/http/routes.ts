@@ -1,4 +1,4 @@
-/** A gateway's HTTP API. docs/http.md describes it. */
+/** A gateway's HTTP API. docs/reference/http.md describes it. */
 import { hostMeter } from "../../../drivers/host/figures";
 import { type Answer, type Ask, failure, needsRole, type Route, type Routes } from "../../../drivers/http/answer";
 import { metricsAnswer } from "../../../drivers/prometheus/metrics";

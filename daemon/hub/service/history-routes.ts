@@ -1,4 +1,4 @@
-/** Searching and exporting the hub's history. docs/hub-history.md describes the routes. */
+/** Searching and exporting the hub's history. docs/reference/hub.md describes the routes. */
 import type { Answer, Ask, Route } from "../../../drivers/http/answer";
 import { parseDateTime } from "../../../drivers/recordings/dates";
 import { InputError } from "../../../drivers/samples/input-error";

@@ -1,4 +1,7 @@
-/** `modes` and `health` as positional CBOR arrays of scaled integers. docs/cbor.md specifies them; positions are only ever added. */
+/**
+ * `modes` and `health` as positional CBOR arrays of scaled integers. docs/reference/cbor.md specifies them; positions
+ * are only ever added.
+ */
 import { decode, encode } from "cborg";
 import type { ChannelInfo } from "../../analysis/signals/channel";
 import { type Mode, rounded, scopeOf } from "../records";

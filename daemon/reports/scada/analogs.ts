@@ -1,4 +1,4 @@
-/** The analog points. Their order is a public contract, set out in docs/scada.md: add at the end, and move none. */
+/** The analog points. Their order is a public contract, set out in docs/reference/scada.md: add at the end, and move none. */
 import type { PointValue } from "../../../drivers/scada/points";
 import { calling } from "../../analysis/alarms/annunciator";
 import type { BoardAlarm } from "../../analysis/alarms/board";

@@ -1,4 +1,4 @@
-/** The Modbus map. It is a public contract, set out in docs/modbus.md. Add values in spare addresses, and move none. */
+/** The Modbus map. It is a public contract, set out in docs/reference/modbus.md. Add values in spare addresses, and move none. */
 import type { Image } from "../../../drivers/modbus/protocol";
 import type { PointValue } from "../../../drivers/scada/points";
 import type { Alarm } from "../../analysis/alarms/alarm";

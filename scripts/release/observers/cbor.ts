@@ -1,4 +1,4 @@
-/** The positions of docs/cbor.md, each tested against the JSON form of the same message. */
+/** The positions of docs/reference/cbor.md, each tested against the JSON form of the same message. */
 import { isDeepStrictEqual } from "node:util";
 import { decode } from "cborg";
 import type { Observations } from "../contract/contract";

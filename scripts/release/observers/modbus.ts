@@ -1,4 +1,4 @@
-/** The map of docs/modbus.md, tested against what the HTTP API says at the same moment. */
+/** The map of docs/reference/modbus.md, tested against what the HTTP API says at the same moment. */
 import { connect } from "node:net";
 import { isDeepStrictEqual } from "node:util";
 import type { Observations } from "../contract/contract";

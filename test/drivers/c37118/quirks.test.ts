@@ -1,4 +1,4 @@
-/** The quirks are numbered as in docs/devices.md, which also says where the remaining ones are tested. */
+/** The quirks are numbered as in docs/developer/quirks.md, which also says where the remaining ones are tested. */
 import { expect, test } from "vitest";
 import { Site } from "../../../daemon/analysis/signals/site";
 import { encodeConfig, encodeConfig3 } from "../../../drivers/c37118/config-encoding";
