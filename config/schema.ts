@@ -1,6 +1,6 @@
 /** Every configuration key, with its default and its limits. docs/reference/configuration.md describes them. */
 import * as z from "zod";
-import { DEFAULT_METHODS, METHODS } from "../daemon/analysis/estimators/methods";
+import { DEFAULT_METHODS, METHODS } from "../daemon/analysis/estimators/method-names";
 import { parseAddress } from "../drivers/links/address";
 import { messageOf } from "../drivers/samples/input-error";
 import { alarms } from "./alarms";
@@ -53,7 +53,7 @@ const streams = z
     }
   });
 
-export const methodsSchema = z
+const methodsSchema = z
   .array(z.preprocess(lowerCased, z.enum(METHODS)))
   .min(1, "list at least one method")
   .transform((methods) => [...new Set(methods)]);

@@ -2,7 +2,7 @@
 import { Command, CommanderError, Option } from "commander";
 import { InputError, messageOf } from "../drivers/samples/input-error";
 import { version } from "../package.json";
-import { METHODS } from "./analysis/estimators/methods";
+import { METHODS } from "./analysis/estimators/method-names";
 import {
   alarmIds,
   methodList,

@@ -1,9 +1,8 @@
 /** Reads the values of the command line's flags. */
 import { InvalidArgumentError } from "commander";
-import { methodsSchema } from "../../config/schema";
 import { parseDateTime } from "../../drivers/recordings/dates";
 import { MAX_SHELF_S } from "../analysis/alarms/board";
-import { METHODS, type Method } from "../analysis/estimators/methods";
+import { METHODS, type Method } from "../analysis/estimators/method-names";
 
 export function positiveNumber(text: string): number {
   if (!(Number(text) > 0 && Number.isFinite(Number(text)))) throw new InvalidArgumentError("Give a number above 0.");
@@ -53,9 +52,10 @@ export function shelfSeconds(text: string): number {
 }
 
 export function methodList(text: string): Method[] {
-  const result = methodsSchema.safeParse(text.split(","));
-  if (!result.success) throw new InvalidArgumentError(`Choose from ${METHODS.join(", ")}, with commas between.`);
-  return result.data;
+  const methods = text.split(",").map((name) => METHODS.find((method) => method === name.trim().toLowerCase()));
+  if (!methods.every((method) => method !== undefined))
+    throw new InvalidArgumentError(`Choose from ${METHODS.join(", ")}, with commas between.`);
+  return [...new Set(methods)];
 }
 
 /** The flag may be given several times, each with one name or with commas between several. */

@@ -1,7 +1,8 @@
 import type { Settings } from "../../config/schema";
 import { mergeOnTime } from "../../drivers/recordings/merge";
 import type { Recording } from "../../drivers/recordings/recording";
-import { DEFAULT_METHODS, shortfalls } from "../analysis/estimators/methods";
+import { DEFAULT_METHODS } from "../analysis/estimators/method-names";
+import { shortfalls } from "../analysis/estimators/methods";
 import { MIN_PENCIL_WINDOW_S } from "../analysis/estimators/pencil";
 import type { Outcome } from "../analysis/pipeline/outcome";
 import { Pipeline } from "../analysis/pipeline/pipeline";

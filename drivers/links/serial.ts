@@ -13,7 +13,7 @@ export function openSerial({ path, baud }: SerialAddress, events: LinkEvents): L
   };
 
   // Loaded on demand, because the bare executable unpacks the native addon to disk. Only a serial stream needs that.
-  import("serialport")
+  import("./serial-library")
     .then((library) => {
       port = new library.SerialPort({ path, baudRate: baud });
       port.on("open", () => (closed ? close() : events.onOpen()));

@@ -17,7 +17,7 @@ export function serialDevice(path: string): Device {
 
   async function open(): Promise<SerialPort> {
     // Loaded on demand, as for a serial stream.
-    const library = await import("serialport");
+    const library = await import("../links/serial-library");
     const opened = new library.SerialPort({ path, baudRate: BAUD, autoOpen: false });
     opened.on("error", () => {});
     await done((callback) => opened.open(callback));

@@ -1,5 +1,5 @@
 /** Every method on the same ambient, ringdown and forced records. */
-import { DEFAULT_METHODS, METHODS, type Method } from "../../daemon/analysis/estimators/methods";
+import { DEFAULT_METHODS, METHODS, type Method } from "../../daemon/analysis/estimators/method-names";
 import { rms } from "../../daemon/numerics/statistics";
 import type { Recording } from "../../drivers/recordings/recording";
 import { simulatedRecording } from "../../drivers/simulator/grid";

@@ -1,7 +1,7 @@
 /** A study is many seeded trials of one question, and the figures that sum them up. */
 import { randomLcg } from "d3-random";
 import { settingsSchema } from "../../config/schema";
-import type { Method } from "../../daemon/analysis/estimators/methods";
+import type { Method } from "../../daemon/analysis/estimators/method-names";
 import { maxBy } from "../../daemon/numerics/statistics";
 import type { Analysis } from "../../daemon/offline/analysis";
 import { replay } from "../../daemon/offline/replay";

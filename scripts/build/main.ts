@@ -1,9 +1,10 @@
 /** Bundles the page, and then the command line and the threads, into build/, which then needs no node_modules. */
-import { chmod, cp, writeFile } from "node:fs/promises";
+import { cp, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { build, type Plugin } from "esbuild";
+import { build } from "esbuild";
 import { OUTLINE_FILE } from "../../daemon/page/documents/outline";
 import { componentIn, packageFolders, thirdPartyFiles } from "../package/third-party";
+import { bundleProgram, bundleThreads } from "./bundles";
 import { compressedOutline, NATURAL_EARTH } from "./outline";
 
 const root = join(import.meta.dirname, "../..");
@@ -12,15 +13,6 @@ const root = join(import.meta.dirname, "../..");
 const COMPILED_IN = ["node-addon-api", "assemblyscript", "esbuild", "world-atlas"];
 
 const SQLITE_WASM = "node-sqlite3-wasm.wasm";
-
-const serialAddon: Plugin = {
-  name: "serial-addon",
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\.\/serialport-bindings$/ }, () => ({
-      path: join(root, "scripts/package/serial-addon.ts"),
-    }));
-  },
-};
 
 const page = await build({
   absWorkingDir: root,
@@ -38,42 +30,15 @@ const [script, style] = [".js", ".css"].map((end) =>
 );
 await writeFile(join(root, "build/page.mjs"), `export const script = ${script};\nexport const style = ${style};\n`);
 
-const program = await build({
-  absWorkingDir: root,
-  entryPoints: {
-    modewatch: "daemon/main.ts",
-    "analysis-worker": "daemon/gateway/threads/analysis-worker.ts",
-    "spectrum-worker": "daemon/gateway/threads/spectrum-worker.ts",
-    "replay-worker": "daemon/gateway/http/replay-worker.ts",
-    "history-worker": "daemon/hub/history/history-worker.ts",
-  },
-  outdir: "build",
-  outExtension: { ".js": ".cjs" },
-  bundle: true,
-  platform: "node",
-  target: "node20",
-  format: "cjs",
-  metafile: true,
-  plugins: [serialAddon],
-  inject: ["scripts/package/simd-check.ts"],
-  supported: { "dynamic-import": false },
-  define: { "import.meta.dirname": "__dirname" },
-  banner: { js: "#!/usr/bin/env node" },
-  // V8 keeps the source code in memory, at two bytes a character if any comment is not Latin-1. Identifiers are kept
-  // for stack traces.
-  minifyWhitespace: true,
-  lineLimit: 200,
-  logLevel: "warning",
-});
-await chmod(join(root, "build/modewatch.cjs"), 0o755);
+const metafiles = [page.metafile, await bundleProgram(), await bundleThreads()];
 await cp(join(root, "node_modules/@serialport/bindings-cpp/prebuilds"), join(root, "build/prebuilds"), {
   recursive: true,
 });
 await writeFile(join(root, "build", OUTLINE_FILE), compressedOutline());
 await cp(join(root, "node_modules/node-sqlite3-wasm/dist", SQLITE_WASM), join(root, "build", SQLITE_WASM));
 
-const bundled = [page, program]
-  .flatMap(({ metafile }) => Object.values(metafile.outputs))
+const bundled = metafiles
+  .flatMap(({ outputs }) => Object.values(outputs))
   .flatMap(({ inputs }) => Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0));
 const folders = [...packageFolders(bundled), ...COMPILED_IN.map((name) => join("node_modules", name))];
 const components = [...folders.map((folder) => componentIn(join(root, folder))), NATURAL_EARTH];

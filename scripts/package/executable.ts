@@ -26,9 +26,9 @@ export async function writeExecutable(arch: Arch, hostNode: string, pkgHome: str
   const stage = join(root, "build", `pkg-${arch}`);
   const addon = addonFor(arch);
   rmSync(stage, { recursive: true, force: true });
-  for (const file of ["modewatch.cjs", ...WORKERS, ...ASSETS, addon])
-    cpSync(join(root, "build", file), join(stage, file));
-  const pkg = { scripts: WORKERS, assets: [...ASSETS, "prebuilds/*/*.node"] };
+  for (const file of ["modewatch.cjs", "parts", ...WORKERS, ...ASSETS, addon])
+    cpSync(join(root, "build", file), join(stage, file), { recursive: true });
+  const pkg = { scripts: [...WORKERS, "parts/*.cjs"], assets: [...ASSETS, "prebuilds/*/*.node"] };
   const manifest = join(stage, "package.json");
   writeFileSync(manifest, JSON.stringify({ name: "modewatch", version, bin: "modewatch.cjs", pkg }));
 

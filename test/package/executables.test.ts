@@ -1,7 +1,7 @@
 import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { METHODS } from "../../daemon/analysis/estimators/methods";
+import { METHODS } from "../../daemon/analysis/estimators/method-names";
 import { startDevice } from "../../drivers/simulator/device";
 import { wideSiteRecording } from "../../drivers/simulator/wide-site";
 import { scratchFile, scratchFolder } from "../support/files";

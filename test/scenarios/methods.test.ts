@@ -1,5 +1,6 @@
 import { expect, test, vi } from "vitest";
-import { ESTIMATORS, METHODS } from "../../daemon/analysis/estimators/methods";
+import { METHODS } from "../../daemon/analysis/estimators/method-names";
+import { ESTIMATORS } from "../../daemon/analysis/estimators/methods";
 import { openRecording } from "../../drivers/recordings/formats";
 import { needs, shared } from "../support/needs";
 import {

@@ -1,20 +1,13 @@
 import { cpca } from "./cpca";
 import type { Count, Estimator } from "./estimate";
 import { ffdd } from "./ffdd/ffdd";
+import type { Method } from "./method-names";
 import { n4sid } from "./n4sid";
 import { pencil } from "./pencil";
 import { ssi } from "./ssi";
 import { vote } from "./vote";
 
-const TABLE = { pencil, ffdd, ssi, n4sid, cpca, vote };
-
-export type Method = keyof typeof TABLE;
-
-export const ESTIMATORS: Record<Method, Estimator> = TABLE;
-
-export const METHODS = Object.keys(ESTIMATORS) as [Method, ...Method[]];
-
-export const DEFAULT_METHODS: Method[] = ["pencil", "ffdd"];
+export const ESTIMATORS: Record<Method, Estimator> = { pencil, ffdd, ssi, n4sid, cpca, vote };
 
 /** What each method has counted since the start, if it counts anything. */
 export type MethodCounters = Partial<Record<Method, Record<string, number>>>;

@@ -7,7 +7,7 @@ import { courseOf, type Past } from "../diagnosis/course";
 import type { Cause, Findings } from "../diagnosis/findings";
 import { type Estimate, inModalBand } from "../estimators/estimate";
 import { leadingSightings } from "../estimators/leading-sightings";
-import type { Method } from "../estimators/methods";
+import type { Method } from "../estimators/method-names";
 import { PENCIL_WINDOW_S } from "../estimators/pencil";
 import type { AmbientHistory } from "../modes/ambient-history";
 import { type Observation, observationOf } from "../modes/observation";

@@ -1,5 +1,5 @@
 import type { AlarmSettings } from "../alarms/alarm";
-import type { Method } from "../estimators/methods";
+import type { Method } from "../estimators/method-names";
 import type { ChannelRule } from "../signals/channels/channel-rules";
 import type { CarryOver } from "./carry-over";
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { startDevice } from "../../../drivers/simulator/device";
 import { type Burst, wideSiteRecording } from "../../../drivers/simulator/wide-site";
-import type { Method } from "../../analysis/estimators/methods";
+import type { Method } from "../../analysis/estimators/method-names";
 import { UPDATE_S } from "../../analysis/pipeline/analysis-cycle";
 import { historyDelayS } from "../../analysis/signals/track";
 import { rounded } from "../../reports/records";

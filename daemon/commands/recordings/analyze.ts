@@ -3,7 +3,7 @@ import { loadConfig } from "../../../config/load";
 import { settingsSchema } from "../../../config/schema";
 import type { ReadOptions } from "../../../drivers/recordings/table";
 import { InputError } from "../../../drivers/samples/input-error";
-import type { Method } from "../../analysis/estimators/methods";
+import type { Method } from "../../analysis/estimators/method-names";
 import type { Analysis } from "../../offline/analysis";
 import { openNamed } from "../../offline/open";
 import { replay } from "../../offline/replay";

@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Plugin } from "esbuild";
 import type { Estimate } from "../../../daemon/analysis/estimators/estimate";
-import type { Method } from "../../../daemon/analysis/estimators/methods";
+import type { Method } from "../../../daemon/analysis/estimators/method-names";
 import type { Case, Result } from "../case";
 import { checkClose, cpuSecondsEach, type Round, resultOf } from "../contest";
 import type * as replacements from "./replacements";

@@ -1,6 +1,7 @@
 /** The work that each comparison times. The benchmark bundles this file once with, and once without, a replacement. */
 import type { Estimate } from "../../../daemon/analysis/estimators/estimate";
-import { ESTIMATORS, type Method } from "../../../daemon/analysis/estimators/methods";
+import type { Method } from "../../../daemon/analysis/estimators/method-names";
+import { ESTIMATORS } from "../../../daemon/analysis/estimators/methods";
 import { SpectrumBank } from "../../../daemon/analysis/estimators/spectrum-bank";
 import { ANALYSIS_RATE_HZ } from "../../../daemon/analysis/signals/channel";
 import { longWindowOf } from "../../../daemon/analysis/signals/long-window";

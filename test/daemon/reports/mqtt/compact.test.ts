@@ -1,7 +1,7 @@
 import { encode } from "cborg";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { METHODS } from "../../../../daemon/analysis/estimators/methods";
+import { METHODS } from "../../../../daemon/analysis/estimators/method-names";
 import { decodeHealth, decodeModes, encodeHealth, encodeModes } from "../../../../daemon/reports/mqtt/compact";
 import { areModesDue } from "../../../../daemon/reports/mqtt/deadband";
 import { needs } from "../../../support/needs";
