@@ -287,13 +287,18 @@ program
 
 program
   .command("bench")
-  .description("measure the daemon's CPU, memory and alarm latency on this machine, with simulated sites")
+  .description("measure the daemon with simulated sites, and say how many channels this machine can carry")
+  .option("--full", "measure 64 and 1,000 channels for longer, in place of the run of two minutes")
   .option("--channels <n>", "one case of this many channels, in place of the two standard ones", wholeNumber)
   .option("--pmus <n>", "PMUs in that case (default: one for 8 channels)", wholeNumber)
   .option("--rate <n>", "frames a second in that case (default: 30)", wholeNumber)
-  .option("--seconds <s>", "how long to measure at real pace; best a multiple of 30", wholeNumber, 60)
+  .option(
+    "--seconds <s>",
+    "how long to measure at real pace; best a multiple of 30 (default: 30, or 60 with --full)",
+    wholeNumber,
+  )
   .option("--fill <s>", "seconds of frames sent at raised speed first, to fill the history", wholeNumber, 660)
-  .option("--alarms <n>", "how many alarms to time; 0 for none", wholeNumber, 100)
+  .option("--alarms <n>", "how many alarms to time; 0 for none (default: 3, or 100 with --full)", wholeNumber)
   .option("--methods <list>", `any of ${METHODS.join(",")}`, methodList)
   .option("--workers <n>", "the same as analysis.workers in the configuration", wholeNumber)
   .option("--json", "print one JSON document in place of tables")

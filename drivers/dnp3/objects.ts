@@ -53,33 +53,29 @@ export function timeBytes(time: number): Buffer {
 
 /** Packs as many of the objects as fit, in their order. */
 export function packObjects(objects: ResponseObject[], roomBytes: number): { bytes: Buffer; count: number } {
-  const parts: Buffer[] = [];
+  const parts: number[][] = [];
   let [count, left] = [0, roomBytes];
   while (count < objects.length) {
     const first = withFlagsIfNeeded(objects[count]);
     const isEvent = first.group === Group.binaryEvent || first.group === Group.analogEvent;
-    const lead = isRelative(first) ? commonTimeOf(first) : Buffer.alloc(0);
-    const bodies: Buffer[] = [];
+    const lead = isRelative(first) ? commonTimeOf(first) : [];
+    const bodies: number[][] = [];
     // A header is three bytes, and a count or a span.
     let size = lead.length + (isEvent ? 4 : 5);
     for (const object of objects.slice(count, count + 255).map(withFlagsIfNeeded)) {
       if (!mayShareHeader(first, object, bodies.length, isEvent)) break;
-      const body = Buffer.concat([Buffer.from(isEvent ? [object.index] : []), bodyOf(object, first)]);
+      const body = isEvent ? [object.index, ...bodyOf(object, first)] : bodyOf(object, first);
       if (size + body.length > left) break;
       size += body.length;
       bodies.push(body);
     }
     if (bodies.length === 0) break;
     const range = isEvent ? [0x17, bodies.length] : [0x00, first.index, first.index + bodies.length - 1];
-    parts.push(
-      lead,
-      Buffer.of(first.group, first.variation, ...range),
-      ...(isPacked(first) ? [packedBits(bodies)] : bodies),
-    );
+    parts.push(lead, [first.group, first.variation, ...range], ...(isPacked(first) ? [packedBits(bodies)] : bodies));
     count += bodies.length;
     left -= size;
   }
-  return { bytes: Buffer.concat(parts), count };
+  return { bytes: Buffer.from(parts.flat()), count };
 }
 
 const isPacked = ({ group, variation }: ResponseObject): boolean => group === Group.binary && variation === 1;
@@ -106,37 +102,34 @@ function mayShareHeader(first: ResponseObject, object: ResponseObject, position:
   );
 }
 
-function commonTimeOf({ point }: ResponseObject): Buffer {
+function commonTimeOf({ point }: ResponseObject): number[] {
   const variation = point.isFrameTime ? COMMON_TIME.synchronised : COMMON_TIME.unsynchronised;
-  return Buffer.of(COMMON_TIME.group, variation, 0x07, 1, ...timeBytes(Number(point.time)));
+  return [COMMON_TIME.group, variation, 0x07, 1, ...timeBytes(Number(point.time))];
 }
 
 function limitOf(bytes: number): number {
   return bytes === 0 ? MAX_FLOAT : 2 ** (8 * bytes - 1) - 1;
 }
 
-function bodyOf(object: ResponseObject, first: ResponseObject): Buffer {
+function bodyOf(object: ResponseObject, first: ResponseObject): number[] {
   const { group, variation, point, scale } = object;
   const form = ANALOG_FORMS[`${group} ${variation}`];
   if (!form) {
     const flags = QUALITY_FLAGS[point.quality] | (point.value ? STATE : 0);
-    if (isRelative(object)) return Buffer.of(flags, offsetMsOf(object, first) & 0xff, offsetMsOf(object, first) >> 8);
-    return group === Group.binaryEvent && variation === 2
-      ? Buffer.of(flags, ...timeBytes(Number(point.time)))
-      : Buffer.of(flags);
+    if (isRelative(object)) return [flags, offsetMsOf(object, first) & 0xff, offsetMsOf(object, first) >> 8];
+    return group === Group.binaryEvent && variation === 2 ? [flags, ...timeBytes(Number(point.time))] : [flags];
   }
   const [bytes, hasFlags, hasTime] = form;
   const wanted = bytes === 0 ? point.value : Math.round(point.value * scale);
   const value = Math.max(-limitOf(bytes), Math.min(limitOf(bytes), wanted));
-  const number = Buffer.alloc(bytes || 4);
-  if (bytes === 0) number.writeFloatLE(value);
-  else number.writeIntLE(value, 0, bytes);
+  const word = bytes === 0 ? new Int32Array(Float32Array.of(value).buffer)[0] : value;
+  const number = [word & 0xff, (word >> 8) & 0xff, (word >> 16) & 0xff, word >>> 24].slice(0, bytes || 4);
   const flags = QUALITY_FLAGS[point.quality] | (value === wanted ? 0 : OVER_RANGE);
-  return Buffer.of(...(hasFlags ? [flags] : []), ...number, ...(hasTime ? timeBytes(Number(point.time)) : []));
+  return [...(hasFlags ? [flags] : []), ...number, ...(hasTime ? timeBytes(Number(point.time)) : [])];
 }
 
-function packedBits(bodies: Buffer[]): Buffer {
-  const bits = Buffer.alloc(Math.ceil(bodies.length / 8));
+function packedBits(bodies: number[][]): number[] {
+  const bits = new Array<number>(Math.ceil(bodies.length / 8)).fill(0);
   for (const [at, [flags]] of bodies.entries()) if (flags & STATE) bits[at >> 3] |= 1 << (at & 7);
   return bits;
 }

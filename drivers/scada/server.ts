@@ -48,7 +48,7 @@ const RATE = { bytesInPerS: 8192, bytesOutPerS: 131_072, burstS: 2 };
 const PIECE_BYTES = 256;
 /** The most unread bytes for a master, beyond what the kernel buffers. */
 const MAX_BACKLOG_BYTES = 65_536;
-const TICK_MS = 250;
+const TICK_MS = 500;
 
 const uptimeS = (): number => performance.now() / 1000;
 
@@ -132,7 +132,7 @@ export function startScadaServer<Listed extends ListedMaster>(
         if (waitS > 0) {
           // TCP holds a master back that asks too much, and nothing that it has sent is lost.
           socket.pause().unshift(bytes.subarray(at));
-          setTimeout(() => socket.resume(), Math.max(TICK_MS / 5, 1000 * waitS)).unref();
+          setTimeout(() => socket.resume(), Math.max(TICK_MS / 10, 1000 * waitS)).unref();
           return;
         }
         const piece = bytes.subarray(at, at + PIECE_BYTES);

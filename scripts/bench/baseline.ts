@@ -2,7 +2,7 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { monitorEventLoopDelay } from "node:perf_hooks";
-import { UPDATE_S } from "../../daemon/analysis/pipeline/analysis-cycle";
+import { UPDATE_S } from "../../daemon/analysis/pipeline/update-interval";
 import { BaselineRecorder } from "../../daemon/gateway/baseline/recorder";
 import { trendsOf } from "../../daemon/gateway/baseline/trend-request";
 import { baselineFolder } from "../../daemon/gateway/state/paths";

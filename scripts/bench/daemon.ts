@@ -23,7 +23,7 @@ async function recordOf(site: Record<string, number>): Promise<BenchRecord> {
   const known = records.get(site);
   if (known) return known;
   const flags = Object.entries(site).flatMap(([name, value]) => [`--${name}`, `${value}`]);
-  const { stdout } = await promisify(execFile)(process.execPath, [PROGRAM, "bench", "--json", ...flags]);
+  const { stdout } = await promisify(execFile)(process.execPath, [PROGRAM, "bench", "--full", "--json", ...flags]);
   const [record] = (JSON.parse(stdout) as BenchReport).cases;
   if (record.skippedSteps + record.droppedSamples > 0) throw new Error("the analysis did not keep up");
   records.set(site, record);

@@ -11,8 +11,10 @@ function bench(...flags) {
 
 test("bench measures a daemon of its own, times real alarms, and leaves nothing behind", async () => {
   const { ended, folder } = bench("--fill", "80", "--seconds", "2", "--alarms", "2", "--json");
-  const { code, stdout } = await ended;
+  const { code, stdout, stderr } = await ended;
   expect(code).toBe(0);
+  expect(stderr).toMatch(/filling the history, 0%.*measuring at real pace.*timing alarms/s);
+  expect(JSON.parse(stdout).verdict).toMatchObject({ channels: expect.any(Number), rateHz: 30 });
   const [record] = JSON.parse(stdout).cases;
   expect(record).toMatchObject({ pmus: 1, channels: 8, rateHz: 30, cpuPct: expect.any(Number), droppedSamples: 0 });
   expect(record.residentMb).toBeGreaterThan(0);

@@ -23,13 +23,12 @@ import type { Site } from "../signals/site";
 import { guarded } from "./guarded";
 import { OscillationWatch } from "./oscillation-watch";
 import { Schedule, type Task } from "./schedule";
+import { UPDATE_S } from "./update-interval";
 
 type Standing = Pick<Findings, "ambientModes"> & { hasFit: boolean };
 
 type Work = (findings: Findings) => Partial<Standing>;
 
-/** Updates fall on whole multiples of this in frame time. Every method's own interval is a multiple of it. */
-export const UPDATE_S = 2;
 /** While nothing oscillates, the methods that fit oscillations run only this often, to look for faint steady ones. */
 const RESTING_EVERY_S = 30;
 /** A ringdown has no second window in which its modes could recur, so only the strong ones are tracked. */

@@ -28,13 +28,14 @@ import { MAX_GAP_S } from "../signals/history";
 import type { StreamQuality } from "../signals/quality/counters";
 import { Site } from "../signals/site";
 import { historyDelayS } from "../signals/track";
-import { AnalysisCycle, UPDATE_S } from "./analysis-cycle";
+import { AnalysisCycle } from "./analysis-cycle";
 import type { Outcome } from "./outcome";
 import { withPresentFigures } from "./present-figures";
 import type { PipelineOptions, PipelineSettings } from "./settings";
 import { idleNotes, setupWarnings } from "./setup-warnings";
 import { type LinkReport, StreamSupervision } from "./stream-supervision";
 import { type RawTrace, seriesOf, type TraceRequest } from "./traces";
+import { UPDATE_S } from "./update-interval";
 
 /** Learned levels and modes are emitted for saving this long after the start, and then this often. */
 const LEVELS_DUE_S = { first: 70, later: 600 };

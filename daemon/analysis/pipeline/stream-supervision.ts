@@ -5,7 +5,7 @@ import { advanceStream, noteLost, type StreamWatch, type Trouble, watchStream } 
 import { restoredStream } from "../alarms/restore";
 import { MAX_GAP_S } from "../signals/history";
 import type { Site } from "../signals/site";
-import { UPDATE_S } from "./analysis-cycle";
+import { UPDATE_S } from "./update-interval";
 
 export interface LinkReport {
   silentS: number;

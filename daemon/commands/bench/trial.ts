@@ -6,11 +6,12 @@ import { setTimeout } from "node:timers/promises";
 import { startDevice } from "../../../drivers/simulator/device";
 import { type Burst, wideSiteRecording } from "../../../drivers/simulator/wide-site";
 import type { Method } from "../../analysis/estimators/method-names";
-import { UPDATE_S } from "../../analysis/pipeline/analysis-cycle";
+import { UPDATE_S } from "../../analysis/pipeline/update-interval";
 import { historyDelayS } from "../../analysis/signals/track";
 import { rounded } from "../../reports/records";
 import { type DaemonProcess, startDaemon } from "./daemon-process";
 import { Feed } from "./feed";
+import type { OnProgress } from "./progress";
 import { type BenchRecord, latencyRecord, megabytes } from "./report";
 
 export interface Trial {
@@ -19,6 +20,8 @@ export interface Trial {
   rateHz: number;
   /** This many seconds of frames are sent at raised speed before anything is measured. */
   fillS: number;
+  /** After this much real time, it is measured with its history part full, and no alarms are timed. */
+  maxFillingS: number;
   seconds: number;
   alarms: number;
   methods?: Method[];
@@ -42,11 +45,13 @@ const BURSTS_PER_ALARM = 2;
 const RUN_UP_S = 0.1;
 /** With the default off-delay, the bursts at one frequency would be one intermittent oscillation, and alarm only twice. */
 const ALARMS = { oscillation: { offDelayS: 8 } };
-const POLL_MS = 20;
+/** The history is filled in steps no larger than this. With a backlog, the analysis would skip work and use more memory. */
+const FILL_STEP = { s: 10, values: 60_000 };
+const POLL_MS = 4;
 /** No update takes this long, even under emulation. */
 const STALLED_MS = 120_000;
 
-export async function runTrial(trial: Trial, interrupted: AbortSignal): Promise<BenchRecord> {
+export async function runTrial(trial: Trial, interrupted: AbortSignal, onProgress: OnProgress): Promise<BenchRecord> {
   const { pmus, channels, rateHz, methods, workers } = trial;
   const site = wideSiteRecording({ seed: 1, seconds: Infinity, rateHz, pmus, channels, bursts: burstsOf(trial) });
   const finished = new AbortController();
@@ -65,7 +70,7 @@ export async function runTrial(trial: Trial, interrupted: AbortSignal): Promise<
       (frameTime) => raised.push({ updateS: frameTime - START_TIME, seenMs: performance.now() }),
     );
     const stopped = device.done.then(() => Promise.reject(new Error("the simulator has stopped")));
-    return await Promise.race([measure({ trial, feed, daemon, raised, signal }), daemon.ended, stopped]);
+    return await Promise.race([measure({ trial, feed, daemon, raised, signal, onProgress }), daemon.ended, stopped]);
   } catch (error) {
     // Ctrl-C reaches the daemon too, so any part may be the first to fail.
     throw interrupted.aborted ? new Error("interrupted") : error;
@@ -87,6 +92,7 @@ interface Rig {
   daemon: DaemonProcess;
   raised: Raised[];
   signal: AbortSignal;
+  onProgress: OnProgress;
 }
 
 function burstsOf({ fillS, seconds, alarms, pmus }: Trial): Burst[] {
@@ -97,30 +103,45 @@ function burstsOf({ fillS, seconds, alarms, pmus }: Trial): Burst[] {
   });
 }
 
+async function fill(rig: Rig): Promise<{ filledS: number; fillingS: number; idleResidentMb: number }> {
+  const { fillS, maxFillingS, channels, rateHz } = rig.trial;
+  let [filledS, fillingS, idleResidentMb, startMs] = [0, 0, 0, 0];
+  const stepS =
+    UPDATE_S * Math.max(1, Math.floor(Math.min(FILL_STEP.s, FILL_STEP.values / (channels * rateHz)) / UPDATE_S));
+  while (filledS < fillS && fillingS < maxFillingS) {
+    rig.onProgress("filling the history", filledS / fillS);
+    filledS = Math.min(fillS, filledS + stepS);
+    await rig.feed.send(endOfUpdateS(filledS, rateHz), false);
+    await untilUpdate(rig, filledS);
+    startMs ||= performance.now();
+    idleResidentMb ||= megabytes(rig.daemon.residentBytes());
+    fillingS = (performance.now() - startMs) / 1000;
+  }
+  return { filledS, fillingS: rounded(fillingS, 1), idleResidentMb };
+}
+
 async function measure(rig: Rig): Promise<BenchRecord> {
   const { trial, feed, daemon } = rig;
-  const { pmus, channels, rateHz, fillS, seconds } = trial;
-  // Send one update at a time. With a backlog, the analysis would skip work and use more memory.
-  for (let updateS = UPDATE_S; updateS <= fillS; updateS += UPDATE_S) {
-    await feed.send(endOfUpdateS(updateS, rateHz), false);
-    await untilUpdate(rig, updateS);
-  }
+  const { pmus, channels, rateHz, seconds } = trial;
+  const { filledS, fillingS, idleResidentMb } = await fill(rig);
+  const isFilled = filledS === trial.fillS;
 
   const before = { cpuS: daemon.cpuS(), atMs: performance.now() };
   const residents: number[] = [];
   for (let second = 1; second <= seconds; second++) {
-    await feed.send(endOfUpdateS(fillS + second, rateHz), true);
+    rig.onProgress("measuring at real pace", (second - 1) / seconds);
+    await feed.send(endOfUpdateS(filledS + second, rateHz), true);
     residents.push(daemon.residentBytes());
     await setTimeout(Math.max(0, before.atMs + 1000 * second - performance.now()));
   }
-  await untilUpdate(rig, fillS + seconds);
+  await untilUpdate(rig, filledS + seconds);
   const cpuPct = rounded((100 * (daemon.cpuS() - before.cpuS)) / seconds, 2);
   const peakResidentMb = megabytes(daemon.peakResidentBytes());
 
-  const latency = latencyRecord(await latenciesMs(rig));
+  const latency = latencyRecord(isFilled ? await latenciesMs(rig) : []);
   const { skippedSteps, droppedSamples } = await daemon.health();
   return {
-    ...{ pmus, channels, rateHz, seconds, cpuPct },
+    ...{ pmus, channels, rateHz, fillingS, isFilled, seconds, cpuPct, idleResidentMb },
     residentMb: megabytes(residents.reduce((total, bytes) => total + bytes) / residents.length),
     peakResidentMb,
     alarmingPeakResidentMb: latency && megabytes(daemon.peakResidentBytes()),
@@ -137,6 +158,7 @@ async function latenciesMs(rig: Rig): Promise<number[]> {
   const timed = (): number[] => raised.map(({ updateS, seenMs }) => seenMs - (completedMs.get(updateS) ?? Number.NaN));
   raised.length = 0;
   for (let updateS = fillS + seconds + UPDATE_S; updateS <= endS && raised.length < alarms; updateS += UPDATE_S) {
+    rig.onProgress("timing alarms", raised.length / alarms);
     const untilS = endOfUpdateS(updateS, rateHz);
     await feed.send(untilS - RUN_UP_S - 2 / rateHz, false);
     const sentMs = await feed.send(untilS, true);

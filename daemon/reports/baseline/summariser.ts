@@ -11,8 +11,8 @@ import {
   type Summary,
 } from "../../analysis/modes/baseline/summary";
 import type { TrackedMode } from "../../analysis/modes/tracker";
-import { UPDATE_S } from "../../analysis/pipeline/analysis-cycle";
 import type { Outcome } from "../../analysis/pipeline/outcome";
+import { UPDATE_S } from "../../analysis/pipeline/update-interval";
 import { modeRecord } from "../records";
 
 /** The daemon's period. An ambient estimate covers about as long, so a shorter one would only repeat it. */

@@ -4,7 +4,8 @@ import { BandEnergy } from "../../../../daemon/analysis/detection/band-energy";
 import { Thresholds } from "../../../../daemon/analysis/detection/thresholds";
 import { SpectrumBank } from "../../../../daemon/analysis/estimators/spectrum-bank";
 import { Catalogue } from "../../../../daemon/analysis/modes/catalogue";
-import { AnalysisCycle, UPDATE_S } from "../../../../daemon/analysis/pipeline/analysis-cycle";
+import { AnalysisCycle } from "../../../../daemon/analysis/pipeline/analysis-cycle";
+import { UPDATE_S } from "../../../../daemon/analysis/pipeline/update-interval";
 import { Site } from "../../../../daemon/analysis/signals/site";
 import { damped, gaussian, scenario, signals } from "../../../support/scenario";
 
