@@ -37,11 +37,21 @@ export const kernels: {
     scratch: number,
     out: number,
   ): void;
+  toHessenberg(cells: number, size: number, normal: number, along: number): void;
+  francisSweep(cells: number, size: number, first: number, last: number, hasOddShift: boolean): void;
   thin(series: number, taps: number, count: number, out: number): void;
   weightedSum(rows: number, stride: number, count: number, weights: number, length: number, out: number): void;
   addHankelIncrements(series: number, length: number, width: number, increments: number, firstRow: number): void;
   sumDiagonals(increments: number, width: number): void;
-  countsAbove(diagonal: number, beside: number, size: number, shifts: number, counts: number): void;
+  countsAbove(
+    diagonal: number,
+    beside: number,
+    size: number,
+    trace: number,
+    shifts: number,
+    lanes: number,
+    counts: number,
+  ): void;
   passedEnergies(
     a: number,
     b: number,

@@ -111,11 +111,33 @@ export class Resampler {
       const wrapped = (start - ringLength) | 0;
       // Summing the differences from one sample keeps a large constant level from costing precision.
       const base = rings[start];
-      let sum = 0;
-      let tap = 0;
-      for (; tap < tapsBeforeWrap; tap++) sum += weights[tap] * (rings[start + tap] - base);
-      for (; tap < taps; tap++) sum += weights[tap] * (rings[wrapped + tap] - base);
-      row[channel] = sum + base;
+      const beforeWrap = weightedSum(weights, 0, tapsBeforeWrap, rings, start, base);
+      row[channel] = beforeWrap + weightedSum(weights, tapsBeforeWrap, taps, rings, wrapped, base) + base;
     }
   }
+}
+
+/** Over the taps from `first` up to `end`. Four separate sums spare the processor a wait for each addition. */
+function weightedSum(
+  weights: Float64Array,
+  first: number,
+  end: number,
+  values: Float64Array,
+  offset: number,
+  base: number,
+): number {
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  let tap = first | 0;
+  for (; tap + 3 < end; tap += 4) {
+    const at = (offset + tap) | 0;
+    a += weights[tap] * (values[at] - base);
+    b += weights[tap + 1] * (values[at + 1] - base);
+    c += weights[tap + 2] * (values[at + 2] - base);
+    d += weights[tap + 3] * (values[at + 3] - base);
+  }
+  for (; tap < end; tap++) a += weights[tap] * (values[offset + tap] - base);
+  return a + b + (c + d);
 }

@@ -15,9 +15,13 @@ function timesMinusI(value: v128): v128 {
   return conjugate(swapped(value));
 }
 
-function timesTurn(value: v128, turn: i32): v128 {
-  const byReal = f64x2.mul(value, v128.load64_splat(turn));
-  return f64x2.sub(byReal, f64x2.mul(timesMinusI(value), v128.load64_splat(turn, 8)));
+/** The turn's imaginary part, signed so that it multiplies a swapped value. */
+function crossPartOf(turn: i32): v128 {
+  return v128.xor(v128.load64_splat(turn, 8), f64x2(-0.0, 0));
+}
+
+function timesParts(value: v128, real: v128, cross: v128): v128 {
+  return f64x2.add(f64x2.mul(value, real), f64x2.mul(swapped(value), cross));
 }
 
 /** Stockham's radix-4 form, which passes the values back and forth and needs no reordering. Returns where they end up. */
@@ -29,6 +33,12 @@ export function complexFft(values: i32, spare: i32, count: i32, turns: i32, circ
     const turnStride = (16 * circle) / left;
     for (let group = 0; group < left / 4; group++) {
       const turn = group * turnStride;
+      const firstReal = v128.load64_splat(turns + turn);
+      const secondReal = v128.load64_splat(turns + 2 * turn);
+      const thirdReal = v128.load64_splat(turns + 3 * turn);
+      const firstCross = crossPartOf(turns + turn);
+      const secondCross = crossPartOf(turns + 2 * turn);
+      const thirdCross = crossPartOf(turns + 3 * turn);
       let to = spare + 4 * group * run;
       for (let from = values + group * run, end = from + run; from < end; from += 16, to += 16) {
         const a = v128.load(from);
@@ -40,9 +50,9 @@ export function complexFft(values: i32, spare: i32, count: i32, turns: i32, circ
         const evenDifference = f64x2.sub(a, c);
         const oddDifference = timesMinusI(f64x2.sub(b, d));
         v128.store(to, f64x2.add(evenSum, oddSum));
-        v128.store(to + run, timesTurn(f64x2.add(evenDifference, oddDifference), turns + turn));
-        v128.store(to + 2 * run, timesTurn(f64x2.sub(evenSum, oddSum), turns + 2 * turn));
-        v128.store(to + 3 * run, timesTurn(f64x2.sub(evenDifference, oddDifference), turns + 3 * turn));
+        v128.store(to + run, timesParts(f64x2.add(evenDifference, oddDifference), firstReal, firstCross));
+        v128.store(to + 2 * run, timesParts(f64x2.sub(evenSum, oddSum), secondReal, secondCross));
+        v128.store(to + 3 * run, timesParts(f64x2.sub(evenDifference, oddDifference), thirdReal, thirdCross));
       }
     }
     const done = spare;
@@ -68,7 +78,7 @@ export function unpackRealFft(values: i32, count: i32, turns: i32, circle: i32):
     const own = f64x2.mul(half, v128.load(low));
     const mirrored = conjugate(f64x2.mul(half, v128.load(high)));
     const even = f64x2.add(own, mirrored);
-    const odd = timesTurn(timesMinusI(f64x2.sub(own, mirrored)), turns);
+    const odd = timesParts(timesMinusI(f64x2.sub(own, mirrored)), v128.load64_splat(turns), crossPartOf(turns));
     v128.store(high, conjugate(f64x2.sub(even, odd)));
     v128.store(low, f64x2.add(even, odd));
   }

@@ -3,6 +3,7 @@
 export { centredDifferences } from "./differences";
 export { eigenvectorPair } from "./eigenvectors";
 export { complexFft, unpackRealFft } from "./fourier";
+export { francisSweep, toHessenberg } from "./hessenberg";
 export { rowProducts, tridiagonalise, weightedSum } from "./matrix";
 export { addHankelIncrements, addPair, energy, passedEnergies, sumDiagonals, undoReflections } from "./pencil";
 export { shiftedBand } from "./sideband";

@@ -120,7 +120,9 @@ export function tridiagonalise(matrix: i32, size: i32, diagonal: i32, beside: i3
     if (link === 0) continue;
     store<f64>(normal + bytes - 8, nearest - link);
     const scale = 1 / Math.sqrt(dot(normal, normal, bytes));
-    for (let at = 0; at < bytes; at += 8) store<f64>(normal + at, scale * load<f64>(normal + at));
+    // A last pair may reach the diagonal cell, which has already been copied.
+    for (let at = 0; at < bytes; at += 16)
+      v128.store(normal + at, f64x2.mul(f64x2.splat(scale), v128.load(normal + at)));
     multiplySymmetric(matrix, stride, normal, bytes, image);
     addScaled(image, -dot(normal, image, bytes), normal, bytes);
     reflect(matrix, stride, normal, image, bytes);

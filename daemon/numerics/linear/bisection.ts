@@ -6,7 +6,7 @@ import { kernels } from "#kernels";
 import { sum } from "../statistics";
 import type { Tridiagonal } from "./tridiagonal";
 
-/** The kernel counts the eigenvalues above this many shifts at once. */
+/** The kernel counts the eigenvalues above up to this many shifts in one call. */
 export const LANES = 8;
 /** A share of the trace. Smaller eigenvalues are rounding error, and are reported as this share. */
 const LEAST_SHARE = 1e-14;
@@ -28,7 +28,7 @@ export class Bisection {
   countAbove(value: number): number {
     if (!(this.trace > 0)) return 0;
     this.shifts.fill(value);
-    return this.count()[0];
+    return this.count(1)[0];
   }
 
   /** All lanes search for the same value. Values span many decades, so the interval is divided at equal ratios. */
@@ -39,7 +39,7 @@ export class Bisection {
     for (let round = 0; round < ROUNDS.single; round++) {
       ratio **= 1 / (LANES + 1);
       for (let lane = 0, shift = low; lane < LANES; lane++) shifts[lane] = shift *= ratio;
-      const counts = this.count();
+      const counts = this.count(LANES);
       for (let lane = 0; lane < LANES && counts[lane] > rank; lane++) low = shifts[lane];
     }
     return low * Math.sqrt(ratio);
@@ -50,21 +50,30 @@ export class Bisection {
     const { shifts } = this;
     const values = new Float64Array(count);
     for (let first = 0; first < count; first += LANES) {
+      const lanes = Math.min(LANES, count - first);
       shifts.fill(Math.sqrt(LEAST_SHARE) * this.trace);
       for (let round = 0, ratio = LEAST_SHARE ** -0.25; round < ROUNDS.leading; round++, ratio = Math.sqrt(ratio)) {
-        const counts = this.count();
+        const counts = this.count(lanes);
         const inverse = 1 / ratio;
-        for (let lane = 0; lane < LANES; lane++) shifts[lane] *= counts[lane] > first + lane ? ratio : inverse;
+        for (let lane = 0; lane < lanes; lane++) shifts[lane] *= counts[lane] > first + lane ? ratio : inverse;
       }
-      for (let rank = first; rank < Math.min(count, first + LANES); rank++) values[rank] = shifts[rank - first];
+      for (let rank = first; rank < first + lanes; rank++) values[rank] = shifts[rank - first];
     }
     return values;
   }
 
-  private count(): Float64Array {
+  private count(lanes: number): Float64Array {
     const { matrix, shifts, counts } = this;
     const { diagonal, beside } = matrix;
-    kernels.countsAbove(diagonal.byteOffset, beside.byteOffset, diagonal.length, shifts.byteOffset, counts.byteOffset);
+    kernels.countsAbove(
+      diagonal.byteOffset,
+      beside.byteOffset,
+      diagonal.length,
+      this.trace,
+      shifts.byteOffset,
+      lanes,
+      counts.byteOffset,
+    );
     return counts;
   }
 }

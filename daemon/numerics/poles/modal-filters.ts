@@ -34,7 +34,7 @@ export function filteredModes(model: PredictorModel, isWanted: (pole: Pole) => b
   const cells = new Float64Array(order * order);
   for (const [row, weights] of system.entries()) cells.set(weights, row * order);
   if (!cells.every(Number.isFinite)) return [];
-  const values = eigenvalues(cells.slice(), order);
+  const values = eigenvalues(cells, order);
   const poles = [...values.real].map((real, at) => ({ real, imaginary: values.imaginary[at] }));
   const isMode = (pole: (typeof poles)[0]): boolean =>
     pole.imaginary > 0 && poleOf(pole).growthPerSample < 0 && isWanted(poleOf(pole));

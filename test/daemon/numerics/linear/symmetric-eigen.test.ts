@@ -107,3 +107,30 @@ test("thinning keeps the modal band and stops what would fold into it", () => {
     rms(thinned(Float64Array.from({ length: 3000 }, (_, at) => Math.SQRT2 * Math.sin(0.2 * Math.PI * hz * at))));
   expect([0.1, 1, 2.3, 4.6].map(gainAt)).toEqual([1, 1, 1, 0].map((gain) => expect.closeTo(gain, 1)));
 });
+
+test("bisection finds and counts ml-matrix's values, at any scale", () => {
+  fc.assert(
+    fc.property(matrices, fc.integer({ min: -60, max: 60 }), (recipe, decades) => {
+      const matrix = matrixOf(recipe);
+      const expected = new EigenvalueDecomposition(matrix, { assumeSymmetric: true }).realEigenvalues.reverse();
+      const [scale, rank] = [10 ** decades, expected.filter((value) => value > 1e-6 * expected[0]).length];
+      chosenVectors(new Float64Array(matrix.clone().mul(scale).to1DArray()), matrix.rows, (values) => {
+        const shares = Array.from(values.leading(rank), (value, at) => value / scale / expected[at]);
+        expect(shares).toEqual(shares.map(() => expect.closeTo(1, 7)));
+        expect(values.valueAt(rank >> 1) / scale / expected[rank >> 1]).toBeCloseTo(1, 5);
+        expect([1e-6 * expected[0] * scale, 1e200].map((shift) => values.countAbove(shift))).toEqual([rank, 0]);
+        return new Float64Array(0);
+      });
+    }),
+  );
+});
+
+test("a shift that equals many values of a diagonal matrix still counts those on either side", () => {
+  const diagonal = [...Array(30).fill(1), 0, 0, 2, 0, 32];
+  chosenVectors(new Float64Array(Matrix.diag(diagonal).to1DArray()), diagonal.length, (values) => {
+    expect([0.5, 1.5].map((shift) => values.countAbove(shift))).toEqual([32, 2]);
+    expect(values.countAbove(1)).toBeGreaterThanOrEqual(2);
+    expect(values.countAbove(1)).toBeLessThanOrEqual(32);
+    return new Float64Array(0);
+  });
+});

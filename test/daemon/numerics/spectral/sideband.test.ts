@@ -47,3 +47,27 @@ test("a missing sample spoils only what the filter touches, and a short series g
   expect(Math.abs(cut.filter(Number.isNaN).length - (2 * SIDEBAND_REACH + 1) / filter.step)).toBeLessThan(1);
   expect(cutSideband(filter, [wave(0.05, 2 * SIDEBAND_REACH)])[0]).toHaveLength(0);
 });
+
+test("any number of series is cut as by two plain filters and a carrier, with NaN where they touch a gap", () => {
+  const recipes = fc.tuple(fc.integer({ min: 1, max: 1e6 }), fc.integer({ min: 1, max: 9 }), fc.nat(300), fc.nat(600));
+  fc.assert(
+    fc.property(fc.constantFrom(...FILTERS), recipes, (filter, [seed, count, length, gapAt]) => {
+      const { step, low, cosineTaps, sineTaps } = filter;
+      const noise = gaussian(seed);
+      const all = Array.from({ length: count }, () => Float64Array.from({ length }, noise));
+      all[0].fill(Number.NaN, gapAt, gapAt + 1);
+      for (const [row, cut] of cutSideband(filter, all).entries()) {
+        const expected = Array.from(cut, (_, sample) => {
+          const end = length - step * (cut.length - 1 - sample);
+          const [block, angleRad] = [
+            all[row].subarray(end - cosineTaps.length, end),
+            2 * Math.PI * low * step * sample,
+          ];
+          const value = dot(block, cosineTaps) * Math.cos(angleRad) - dot(block, sineTaps) * Math.sin(angleRad);
+          return Number.isNaN(value) ? value : expect.closeTo(value, 8);
+        });
+        expect([...cut]).toEqual(expected);
+      }
+    }),
+  );
+});
