@@ -55,10 +55,18 @@ export function sectionsOf(schema: z.ZodType, sections: Section[]): string[] {
 function sectionText({ title, prefix, introduction, keys, sharedWith }: Section, known: Map<string, Key>): string {
   const rows = Object.entries(keys).map(([name, meaning]) => {
     const key = known.get(prefix + name) as Key;
-    return `| \`${name}\` | ${defaultOf(key)} | ${meaning}${key.allowed && ` (${key.allowed})`}. |`;
+    return [`\`${name}\``, defaultOf(key), `${meaning}${key.allowed && ` (${key.allowed})`}.`];
   });
-  const table = ["| Key | Default | Meaning |", "| --- | --- | --- |", ...rows].join("\n");
+  const table = tableText(["Key", "Default", "Meaning"], rows);
   return [`## ${title}`, introduction, table, sharedWith && sharedText(sharedWith)].filter(Boolean).join("\n\n");
+}
+
+/** The columns are aligned as the formatter aligns them, so that it leaves the page alone. */
+function tableText(header: string[], rows: string[][]): string {
+  const widths = header.map((title, column) => Math.max(title.length, ...rows.map((row) => row[column].length)));
+  return [header, widths.map((width) => "-".repeat(width)), ...rows]
+    .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`)
+    .join("\n");
 }
 
 function sharedText({ prefix, keys }: NonNullable<Section["sharedWith"]>): string {

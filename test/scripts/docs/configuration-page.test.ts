@@ -21,9 +21,9 @@ test("the configuration reference is what the schemas give now", () => {
 test("a key's row has its default and its limits", () => {
   const [text] = describing({ name: "Its name", relays: "The relays", "relays[].delayS": "A delay" })();
   expect(text.split("\n").slice(-3)).toEqual([
-    "| `name` | required | Its name. |",
-    "| `relays` |  | The relays (up to 4 entries). |",
-    "| `relays[].delayS` | `5` | A delay (0 to 60). |",
+    "| `name`            | required | Its name.                     |",
+    "| `relays`          |          | The relays (up to 4 entries). |",
+    "| `relays[].delayS` | `5`      | A delay (0 to 60).            |",
   ]);
 });
 
