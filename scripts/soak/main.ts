@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Command } from "commander";
-import { positiveNumber, wholeNumber } from "../../daemon/commands/arguments";
+import { positiveNumber, wholeNumber } from "../../daemon/commands/flags/arguments";
 import { interruption } from "../../daemon/commands/interruption";
 import { section } from "../../daemon/reports/text";
 import { FAKETIME_LIBRARY } from "../peers/programs";

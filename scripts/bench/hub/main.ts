@@ -6,11 +6,11 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connectAsync, type MqttClient } from "mqtt";
-import { encodeModes, layoutId } from "../../daemon/reports/mqtt/compact";
-import type { Mode } from "../../daemon/reports/records";
-import { freePort, PROGRAM, startMosquitto } from "../peers/programs";
-import { timeViews } from "./hub-views";
-import { benchAlarm, fillYear } from "./hub-year";
+import { encodeModes, layoutId } from "../../../daemon/reports/mqtt/compact";
+import type { Mode } from "../../../daemon/reports/records";
+import { freePort, PROGRAM, startMosquitto } from "../../peers/programs";
+import { timeViews } from "./views";
+import { benchAlarm, fillYear } from "./year";
 
 /** Each site sends its modes every 5 s here, which is twelve times as often as a real site on a quiet day. */
 const MODES_EVERY_MS = 5000;

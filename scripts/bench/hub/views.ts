@@ -1,6 +1,6 @@
 /** Times each view of a hub's page in Chromium, from the address to what the view is for. */
 import { chromium } from "playwright-core";
-import { chromiumPath } from "../peers/programs";
+import { chromiumPath } from "../../peers/programs";
 
 const ROW = "tbody tr";
 const within = (card: string, selector: string): string => `section[aria-label="${card}"] ${selector}`;

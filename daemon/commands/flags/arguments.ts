@@ -1,8 +1,8 @@
 /** Reads the values of the command line's flags. */
 import { InvalidArgumentError } from "commander";
-import { parseDateTime } from "../../drivers/recordings/dates";
-import { MAX_SHELF_S } from "../analysis/alarms/board";
-import { METHODS, type Method } from "../analysis/estimators/method-names";
+import { parseDateTime } from "../../../drivers/recordings/dates";
+import { MAX_SHELF_S } from "../../analysis/alarms/board";
+import { METHODS, type Method } from "../../analysis/estimators/method-names";
 
 export function positiveNumber(text: string): number {
   if (!(Number(text) > 0 && Number.isFinite(Number(text)))) throw new InvalidArgumentError("Give a number above 0.");

@@ -1,13 +1,13 @@
 /** Fills a hub's history with a year of a large grid. */
 import { join } from "node:path";
-import { DEFAULT_HISTORY_LIMITS } from "../../daemon/hub/history/history";
-import type { Batch } from "../../daemon/hub/history/requests";
-import { MIGRATIONS } from "../../daemon/hub/history/schema";
-import { HistoryStore } from "../../daemon/hub/history/store";
-import type { IncidentState } from "../../daemon/hub/model/incident-state";
-import { Incidents } from "../../daemon/hub/model/incidents";
-import type { SiteAlarm } from "../../daemon/hub/model/messages";
-import { openDatabase } from "../../drivers/sqlite/database";
+import { DEFAULT_HISTORY_LIMITS } from "../../../daemon/hub/history/history";
+import type { Batch } from "../../../daemon/hub/history/requests";
+import { MIGRATIONS } from "../../../daemon/hub/history/schema";
+import { HistoryStore } from "../../../daemon/hub/history/store";
+import type { IncidentState } from "../../../daemon/hub/model/incident-state";
+import { Incidents } from "../../../daemon/hub/model/incidents";
+import type { SiteAlarm } from "../../../daemon/hub/model/messages";
+import { openDatabase } from "../../../drivers/sqlite/database";
 
 const DAY_S = 86_400;
 const DAYS = 365;
