@@ -73,7 +73,9 @@ const MANY_FILES: Case = {
         checkReport(JSON.parse(ours.output), JSON.parse(theirs.output));
         return { oursS: ours.cpuS, theirsS: theirs.cpuS };
       });
-      return [resultOf({ title: `ringdown over ${FILE_COUNT} such files, the whole process`, targetRatio: 1 }, rounds)];
+      return [
+        resultOf({ title: `ringdown over ${FILE_COUNT} such files, the whole process`, targetRatio: 1.5 }, rounds),
+      ];
     } finally {
       rmSync(folder, { recursive: true });
     }
