@@ -88,7 +88,8 @@ function hasLeftLevel(stretch: Stretch, next: Observation): boolean {
 }
 
 function isNewLevel(a: Observation, b: Observation): boolean {
-  const [low, high] = a.dampingPct < b.dampingPct ? [a, b] : [b, a];
+  const low = a.dampingPct < b.dampingPct ? a : b;
+  const high = low === a ? b : a;
   return (
     high.dampingPct - low.dampingPct > NEW_LEVEL.points &&
     high.dampingPct > NEW_LEVEL.factor * low.dampingPct &&

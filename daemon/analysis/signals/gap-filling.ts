@@ -32,12 +32,18 @@ function fillShortGaps(series: Float64Array, rateHz: number): void {
   for (const { first, values } of fillings) series.set(values, first);
 }
 
-function nextMissing(series: Float64Array, from: number): number {
-  for (let at = from; at < series.length; at++) if (Number.isNaN(series[at])) return at;
-  return series.length;
+/** The first index from `from` on that holds NaN, or else the length. */
+export function nextMissing(series: Float64Array, from: number): number {
+  let at = from;
+  // One test of a sum clears four samples.
+  while (at + 3 < series.length && !Number.isNaN(series[at] + series[at + 1] + (series[at + 2] + series[at + 3])))
+    at += 4;
+  while (at < series.length && !Number.isNaN(series[at])) at++;
+  return at;
 }
 
-function nextPresent(series: Float64Array, from: number): number {
+/** The first index from `from` on that holds a number, or else the length. */
+export function nextPresent(series: Float64Array, from: number): number {
   for (let at = from; at < series.length; at++) if (!Number.isNaN(series[at])) return at;
   return series.length;
 }

@@ -4,6 +4,7 @@
  */
 import { kernels } from "#kernels";
 import { placeRows, rowsOf } from "../linear/products";
+import { dot } from "../statistics";
 import { DOUBLE_BYTES, workspace } from "../workspace";
 import { carrierOf } from "./carrier";
 
@@ -83,13 +84,10 @@ export function cutSideband({ step, low, cosineTaps, sineTaps }: Sideband, all: 
 
 /** The factor by which the amplitude of a sinusoid in the band is multiplied. */
 export function sidebandGain({ low, cosineTaps, sineTaps }: Sideband, cyclesPerSample: number): number {
-  let even = 0;
-  let odd = 0;
-  for (let tap = 0; tap < cosineTaps.length; tap++) {
-    const angleRad = 2 * Math.PI * cyclesPerSample * (tap - SIDEBAND_REACH);
-    even += cosineTaps[tap] * Math.cos(angleRad);
-    odd += sineTaps[tap] * Math.sin(angleRad);
-  }
+  const radPerSample = 2 * Math.PI * cyclesPerSample;
+  const carrier = carrierOf(radPerSample, cosineTaps.length, -radPerSample * SIDEBAND_REACH);
+  const even = dot(cosineTaps, carrier.real);
+  const odd = dot(sineTaps, carrier.imaginary);
   // A band that starts at zero is not shifted, so it is a plain low-pass filter.
   return low === 0 ? even : (even + odd) / 2;
 }

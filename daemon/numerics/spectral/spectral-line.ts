@@ -4,7 +4,7 @@
  */
 
 import { positiveDefiniteSolver, type Solver } from "../linear/positive-definite";
-import { rowProducts } from "../linear/products";
+import { rowProducts, zeroRows } from "../linear/products";
 import { differences, sum } from "../statistics";
 import { type Baseband, basebandOf, turned } from "./baseband";
 import { carrierOf } from "./carrier";
@@ -87,11 +87,12 @@ function bestOf(first: number, last: number, score: (at: number) => number): num
 
 /** The energy that a constant explains over any run of blocks. */
 function energyOver(band: Baseband): (from: number, to: number) => number {
-  const [real, imaginary, counts] = [band.real, band.imaginary, band.counts].map((values) => {
-    const running = new Float64Array(values.length + 1);
-    for (let block = 0; block < values.length; block++) running[block + 1] = running[block] + values[block];
-    return running;
-  });
+  const [real, imaginary, counts] = zeroRows(3, band.real.length + 1);
+  for (let block = 0; block < band.real.length; block++) {
+    real[block + 1] = real[block] + band.real[block];
+    imaginary[block + 1] = imaginary[block] + band.imaginary[block];
+    counts[block + 1] = counts[block] + band.counts[block];
+  }
   return (from, to) =>
     ((real[to] - real[from]) ** 2 + (imaginary[to] - imaginary[from]) ** 2) / (counts[to] - counts[from]) || 0;
 }

@@ -3,7 +3,7 @@
  * around them is decomposed into single modes, and one pole is fitted to each mode's own autocorrelation.
  */
 import { ANALYSIS_RATE_HZ, type Channel } from "../../signals/channel";
-import { withShortGapsFilled } from "../../signals/gap-filling";
+import { nextMissing, nextPresent, withShortGapsFilled } from "../../signals/gap-filling";
 import { HISTORY_S } from "../../signals/history";
 import { type LongWindow, longWindowEnd } from "../../signals/long-window";
 import type { ChannelSpectrum } from "../channel-spectrum";
@@ -84,9 +84,16 @@ function differencesOf({ channels, read, start }: LongWindow, channel: Channel):
   const series = read(channels.indexOf(channel));
   withShortGapsFilled({ start, rateHz: ANALYSIS_RATE_HZ, channels: [channel], series: [series] });
   const { values, validCount } = clippedDifferences(series);
-  if (validCount < values.length)
-    for (let at = 0; at < values.length; at++) values[at] += 0 * (series[at + 1] - series[at]);
+  if (validCount < values.length) markMissing(values, series);
   return values;
+}
+
+function markMissing(differences: Float64Array, series: Float64Array): void {
+  for (let first = nextMissing(series, 0); first < series.length; ) {
+    const end = nextPresent(series, first);
+    differences.fill(Number.NaN, Math.max(0, first - 1), end);
+    first = nextMissing(series, end);
+  }
 }
 
 function followed(
