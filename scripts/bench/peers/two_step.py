@@ -11,6 +11,8 @@ from scipy.linalg import lapack
 
 RATE_HZ = 10
 MAX_ORDER = 16
+NEIGHBOURHOOD_HZ = 0.6
+RESOLUTION_CYCLES = 2
 
 
 def decimated(series, rate_hz):
@@ -85,7 +87,8 @@ def fits_of(series, pole_sets):
         return values - (weights * mask[..., None]).swapaxes(1, 2) @ basis
 
     oscillation = without(series, drift, True)
-    r2 = 1 - (without(oscillation, modal, False) ** 2).sum(axis=(1, 2)) / (oscillation**2).sum(axis=(1, 2))
+    error = without(oscillation, modal, False)
+    r2 = 1 - (error**2).sum(axis=(1, 2)) / (oscillation**2).sum(axis=(1, 2))
     a, b, own = weights[:, :count], weights[:, count:-2], np.arange(count)
     aa, ab, bb = (normal[:, own + row, own + column, None] for row, column in [(0, 0), (0, count), (count, count)])
     energy = modal * (a * a * aa + 2 * a * b * ab + b * b * bb).sum(axis=2)
@@ -93,7 +96,45 @@ def fits_of(series, pole_sets):
     kept = (energy >= 0.01) & (hz * length / RATE_HZ >= 2 - (energy == energy.max(axis=1, keepdims=True)))
     figures = np.stack([hz.round(4), damping_pct.round(2), energy.round(3)], axis=2).tolist()
     ranks = [[at for at in order if keep[at]] for order, keep in zip(np.argsort(-energy).tolist(), kept.tolist())]
-    return r2.round(4).tolist(), figures, ranks, a - 1j * b
+
+    def near(fit, channel, pole):
+        """The pole, the residual, and the residual with that pole and those that cannot be told from it."""
+        twins = np.tile(modal[fit] & (np.abs(hz[fit] - hz[fit, pole]) < RESOLUTION_CYCLES * RATE_HZ / length), 2)
+        residual = error[fit, channel]
+        return poles[fit, pole], residual, residual + (weights[fit, :-2, channel] * twins) @ basis[fit, :-2]
+
+    return r2.round(4).tolist(), figures, ranks, a - 1j * b, poles, near
+
+
+def misfits_of(sightings):
+    """For each, the share of the energy near the pole's frequency that the fit leaves unexplained."""
+    poles, *rows = map(np.array, zip(*sightings))
+    steps = np.stack(rows)[..., 2:] - np.stack(rows)[..., :-2]
+    feedback = np.tan(np.pi / 4 - np.pi * NEIGHBOURHOOD_HZ / RATE_HZ)
+    angles, count = np.arccos((1 + feedback) * np.cos(poles.imag) / (2 * feedback**0.5) + 0j)[:, None], np.arange(steps.shape[2])
+    responses = (feedback ** (count / 2) * np.sin((count + 1) * angles) / np.sin(angles)).real
+    size = 1 << (2 * len(count)).bit_length()
+    passed = np.fft.irfft(np.fft.rfft(steps, size) * np.fft.rfft(responses, size))[..., :len(count)]
+    residual, whole = (passed**2).sum(axis=2)
+    return np.minimum(1, residual / whole)
+
+
+def shared_poles(own, common, span_s):
+    """The modes of single channels that the common fit has too, and describes about as well."""
+    (ranks, poles, near), (common_ranks, common_poles, common_near) = own, common
+    pairs = []
+    for channel, kept in enumerate(ranks):
+        apart_hz = np.abs(poles[channel, kept, None] - common_poles[common_ranks]) * RATE_HZ / (2 * np.pi)
+        for at, same in enumerate(apart_hz.argmin(axis=1)):
+            pole, other = kept[at], common_ranks[same]
+            is_alike = apart_hz[at, same] <= 1 / span_s and poles[channel, pole].real * common_poles[other].real > 0
+            if is_alike and apart_hz[:, same].argmin() == at:
+                pairs.append((channel, pole, other))
+    if not pairs:
+        return []
+    sightings = [each for channel, pole, other in pairs for each in (near(channel, 0, pole), common_near(0, channel, other))]
+    misfits = misfits_of(sightings).reshape(-1, 2)
+    return [pair for pair, (alone, together) in zip(pairs, misfits) if together <= 5 * alone]
 
 
 def mode_of(figures, **more):
@@ -121,21 +162,24 @@ def ringdown(series, rate_hz, names):
     hankels = np.ascontiguousarray(sliding_window_view(series, series.shape[1] // 3 + 1, axis=1))
     grams = hankels.swapaxes(1, 2) @ hankels
 
-    r2s, figures, ranks, residues = fits_of(series[:, None], [poles_of(gram) for gram in grams])
+    r2s, figures, ranks, residues, poles, near = fits_of(series[:, None], [poles_of(gram) for gram in grams])
+    common = fits_of(series[None], [poles_of(grams.sum(axis=0))])
+    r2, common_figures, common_ranks, common_residues, common_poles = (part[0] for part in common[:-1])
+    for channel, pole, other in shared_poles((ranks, poles, near), (common_ranks, common_poles, common[-1]), series.shape[1] / RATE_HZ):
+        figures[channel][pole][:2] = common_figures[other][:2]
     amplitudes = (np.abs(residues[..., 0]) * scales[:, None]).round(4).tolist()
     channels = []
     for at, name in enumerate(names):
         modes = [mode_of(figures[at][pole], amplitude=amplitudes[at][pole]) for pole in ranks[at]]
         channels.append({"channel": name, "r2": r2s[at], "modes": modes, "leastDamped": min(modes, key=lambda mode: mode["dampingPct"])})
 
-    (r2,), (figures,), (ranks,), (residues,) = fits_of(series[None], [poles_of(grams.sum(axis=0))])
     modes = []
-    for pole in ranks:
-        shape = residues[pole] * scales
+    for pole in common_ranks:
+        shape = common_residues[pole] * scales
         lead = np.abs(shape).argmax()
         parts = zip(names, np.abs(shape / shape[lead]).round(3).tolist(), np.angle(shape / shape[lead], True).round().tolist())
         entries = [{"channel": name, "magnitude": size, "angleDeg": angle} for name, size, angle in parts]
-        modes.append(mode_of(figures[pole], amplitude=abs(shape[lead]), channel=names[lead], shape=entries))
+        modes.append(mode_of(common_figures[pole], amplitude=abs(shape[lead]), channel=names[lead], shape=entries))
     groups = two_groups(names, [channel["leastDamped"] for channel in channels])
     return {"r2": r2, "modes": modes, "groups": groups, "channels": channels}
 
