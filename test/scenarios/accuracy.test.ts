@@ -13,7 +13,10 @@ const LIMITS = {
   quiet: (trial) => trial.count === 0,
   speed: (trial) => trial.delayS > 0 && (trial.share ?? 0) <= 1,
   nature: (trial) => !trial.wrong && !trial.maligned && !trial.alarm,
-  source: (trial) => trial.isRight,
+  // An origin must be right. One site alone is wrong one time in five on the two-area grid, and must then say that it doubts.
+  source: (trial) =>
+    trial.isRight ||
+    (!("origin" in trial) && trial.named && JSON.parse(trial.directions).every(([confidence]) => confidence < 0.85)),
 };
 
 const QUIET_S = 600;

@@ -93,6 +93,8 @@ test("the hub's metrics count the sites, modes and alarms that it has heard of",
   await until(() => hub.jsonLines().some(({ modes }) => modes?.length === 1));
   const scrape = async () => (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
   await until(async () => (await scrape()).includes("modewatch_hub_messages_total 4"));
+  // The retained messages come before the last subscription is confirmed.
+  await until(async () => (await fetch(`http://127.0.0.1:${port}/healthz`)).ok);
   const metrics = askPython("metrics.py", await scrape());
   for (const [name, ...sample] of [
     ["uplink_connected", {}, 1],

@@ -53,14 +53,16 @@ test.for(["3.1.1", "5"])(
   },
 );
 
-test("under the shipped rules a site reaches only its own topics, and the hub only reads", async ({ skip }) => {
+test("under the shipped rules a site reaches only its own topics, and the hub writes only commands", async ({
+  skip,
+}) => {
   needs(skip, ...PEERS);
   const { send, listen } = await startShippedBroker();
   const [operator, ridge] = [await listen("operator"), await listen("ridge")];
   for (const topic of ["status", "alarms", "events", "history", "reply", "command"])
     await send("vale", `ridge/${topic}`, 0);
   await send("vale", "vale/command", 0);
-  for (const topic of ["ridge/command", "ridge/events", "hub/events"]) await send("hub", topic, 0);
+  for (const topic of ["ridge/alarms", "ridge/events", "hub/events", "hub/command"]) await send("hub", topic, 0);
   // This uses another site's client id, which must not disconnect that site.
   await send("vale", "vale/events", 1, "-i", "ridge");
   await until(() => operator.messages().length > 0);
@@ -69,6 +71,9 @@ test("under the shipped rules a site reaches only its own topics, and the hub on
   await send("operator", "ridge/command", 3);
   await until(() => ridge.messages().length > 0);
   expect(ridge.messages()).toMatchObject([{ topic: "modewatch/ridge/command", payload: "3" }]);
+  await send("hub", "ridge/command", 4);
+  await until(() => ridge.messages().length > 1);
+  expect(ridge.messages()[1]).toMatchObject({ topic: "modewatch/ridge/command", payload: "4" });
 });
 
 test("with MQTT 5, an event that the rules deny is kept and reported", async ({ skip }) => {
