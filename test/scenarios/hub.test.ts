@@ -91,10 +91,10 @@ test("the hub's metrics count the sites, modes and alarms that it has heard of",
   }
   const hub = modewatch("hub", "--mqtt", broker.url, "--listen", `127.0.0.1:${port}`, "--json");
   await until(() => hub.jsonLines().some(({ modes }) => modes?.length === 1));
+  // The retained messages come before the last subscription is confirmed, and a scrape made then would be cached.
+  await until(async () => (await fetch(`http://127.0.0.1:${port}/healthz`)).ok);
   const scrape = async () => (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
   await until(async () => (await scrape()).includes("modewatch_hub_messages_total 4"));
-  // The retained messages come before the last subscription is confirmed.
-  await until(async () => (await fetch(`http://127.0.0.1:${port}/healthz`)).ok);
   const metrics = askPython("metrics.py", await scrape());
   for (const [name, ...sample] of [
     ["uplink_connected", {}, 1],
