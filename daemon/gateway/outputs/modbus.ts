@@ -13,12 +13,21 @@ export function modbusPart(core: Core): Part {
   return outputPart(
     "modbus",
     ({ modbus }) => modbus && listenEndpoint(modbus.listen),
-    (endpoint, onProblem) => startModbusServer(endpoint, () => presentImage(core), onProblem),
+    (endpoint, onProblem) => startModbusServer(endpoint, imageReader(core), onProblem),
     core,
   );
 }
 
-function presentImage(core: Core): Image {
-  const panel = presentPanel(core);
-  return imageOf(panel, analogValues(analogPoints(core.config().scada), panel));
+/** The points are worked out once for each configuration, since an RTU may ask many times a second. */
+function imageReader(core: Core): () => Image {
+  let settings = core.config().scada;
+  let points = analogPoints(settings);
+  return () => {
+    if (settings !== core.config().scada) {
+      settings = core.config().scada;
+      points = analogPoints(settings);
+    }
+    const panel = presentPanel(core);
+    return imageOf(panel, analogValues(points, panel));
+  };
 }
