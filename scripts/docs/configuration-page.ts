@@ -25,14 +25,13 @@ The configuration is one YAML file of up to 256 KB, in UTF-8 or UTF-16. [The exa
 A gateway needs only \`site\` and \`sources\`. Other keys marked "required" are needed only if their section is there.
 
 An unknown key is an error. Text stays as it is typed, so \`site: 0042\` keeps its zeros, but a value that begins with \`*\` needs
-quotes. A key that ends in \`S\` is in seconds. Run \`modewatch check\` on a changed file, and then
-[reload](../engineer/maintenance.md#changing-the-configuration).`;
+quotes. A key that ends in \`S\` is in seconds, and a MB is a million bytes.`;
 
 const CLOSING = `## Older names
 
 \`swing\` is an older name of \`alarms.oscillation\`, and \`floors\` of \`amplitudeThresholds\`. Both names work, in the file and in
-\`PUT /api/thresholds\`, but giving one key under both is an error. modewatch always writes the older names, so that programs which
-read them keep working: in the output of \`check\`, \`GET /api/thresholds\`, \`thresholds.json\` and \`thresholds\` events.`;
+\`PUT /api/thresholds\`, but giving one key under both is an error. modewatch always writes the older names,
+in the output of \`check\`, \`GET /api/thresholds\`, \`thresholds.json\` and \`thresholds\` events.`;
 
 export function configurationPage(): string {
   return `${[OPENING, ...sectionsOf(configSchema, GATEWAY), ...sectionsOf(hubSchema, HUB), CLOSING].join("\n\n")}\n`;
@@ -57,7 +56,11 @@ function sectionText({ title, prefix, introduction, keys, sharedWith }: Section,
     const key = known.get(prefix + name) as Key;
     return [`\`${name}\``, defaultOf(key), `${meaning}${key.allowed && ` (${key.allowed})`}.`];
   });
-  const table = tableText(["Key", "Default", "Meaning"], rows);
+  const hasDefaults = rows.some(([, fallback]) => fallback !== "");
+  const [header, ...body] = [["Key", "Default", "Meaning"], ...rows].map((row) =>
+    hasDefaults ? row : [row[0], row[2]],
+  );
+  const table = tableText(header, body);
   return [`## ${title}`, introduction, table, sharedWith && sharedText(sharedWith)].filter(Boolean).join("\n\n");
 }
 
@@ -71,7 +74,7 @@ function tableText(header: string[], rows: string[][]): string {
 
 function sharedText({ prefix, keys }: NonNullable<Section["sharedWith"]>): string {
   const place = prefix ? `under \`${prefix.slice(0, -1)}\`` : "in a gateway's file";
-  return `It also takes these keys, which mean the same as ${place}: ${keys.map((key) => `\`${key}\``).join(", ")}.`;
+  return `It also takes these keys, as ${place}: ${keys.map((key) => `\`${key}\``).join(", ")}.`;
 }
 
 function defaultOf({ path, isRequired, fallback = LATE_DEFAULTS.get(path) }: Key): string {

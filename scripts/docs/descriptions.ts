@@ -11,19 +11,19 @@ export interface Section {
 }
 
 const AMPLITUDE_THRESHOLDS = {
-  "amplitudeThresholds.powerMw": "For active power, in MW",
-  "amplitudeThresholds.reactiveMvar": "For reactive power, in Mvar",
+  "amplitudeThresholds.powerMw": "For active power",
+  "amplitudeThresholds.reactiveMvar": "For reactive power",
   "amplitudeThresholds.frequencyMhz": "For frequency, in millihertz",
-  "amplitudeThresholds.voltagePct": "For voltage, in percent",
+  "amplitudeThresholds.voltagePct": "For voltage",
   "amplitudeThresholds.signal": "For any other signal, in its own unit",
 };
 
 const SCADA_SERVER = {
   masters: "Only these may connect. Without the list anyone may, and each IP address has a queue",
-  "masters[].name": "The master's name in the log",
+  "masters[].name": "Its name in logs and acknowledgements",
   "masters[].addresses": "Its IP addresses or subnets",
   acknowledge: "Whether a master may acknowledge all alarms",
-  eventCapacity: "The events that each master's queue holds, for bits and again for analogs",
+  eventCapacity: "Each master's queue length, for bits and again for analogs",
   "tls.certFile": "Turns on TLS 1.2 or later",
   "tls.keyFile": "That certificate's key",
   "tls.caFile": "A master must show a certificate from this authority",
@@ -56,19 +56,18 @@ export const GATEWAY: Section[] = [
       sources: "The PMU streams",
       "sources[].url": "The [device's URL](devices.md)",
       "sources[].name": "A unique name for alarms and health. The default is the URL",
-      stateDir: "The absolute path of the folder for [stored data](storage.md)",
+      stateDir: "The absolute path for [stored data](storage.md)",
       logLevel: "`debug` logs every payload",
       logFormat: "The form of [the log](../engineer/maintenance.md#the-log)",
       "analysis.methods": "The [methods](../analyst/methods.md) to run",
       "analysis.workers": "[Threads](../speed.md#wide-sites) for the analysis",
-      channels: "The channel rules, described next",
+      channels: "Channel rules",
     },
   },
   {
     title: "Channel rules",
     prefix: "channels[].",
-    introduction:
-      "These are the keys of an entry of `channels`. [Channels](../engineer/channels.md#rules) has examples.",
+    introduction: "Each entry of `channels` is a [rule](../engineer/channels.md#rules) with these keys.",
     keys: {
       match: "A phasor's or analog's name in any letter case, where `*` is any text. One phase stands for its circuit",
       source: "Limits the rule to the stream of this name, or to this file or site in `analyze`",
@@ -98,13 +97,14 @@ export const GATEWAY: Section[] = [
       "lowDamping.offDelayS": "The wait before it clears",
       "lostData.onDelayS": "How long data must be lost or faulty",
       "lostData.offDelayS": "How long it must be good again",
-      thresholds: "Exceptions for some channels or frequencies, described next",
+      thresholds: "Threshold rules",
     },
   },
   {
     title: "Threshold rules",
     prefix: "alarms.thresholds[].",
-    introduction: "These keys choose what an entry of `alarms.thresholds` applies to. The default is everything.",
+    introduction:
+      "An entry of `alarms.thresholds` makes an exception for some channels or frequencies, by default all.",
     keys: {
       channel: "A channel's or a line's name in any letter case, where `*` is any text",
       fromHz: "The lowest frequency",
@@ -132,17 +132,17 @@ export const GATEWAY: Section[] = [
   {
     title: "`mqtt`",
     prefix: "mqtt.",
-    introduction: "Without this section, alarms stay on the gateway. See [Delivery](delivery.md).",
+    introduction: "Without this section, alarms stay on the gateway.",
     keys: {
       url: "`mqtt://` or `mqtts://`, or a list of up to 8 to fail over. Percent-encode `/#?%` in a `user:password@`",
       ...BROKER_LOGIN,
       protocolVersion: "Only 5 reports a refused event",
-      encoding: "[CBOR](cbor.md) saves bytes on `modes`, `history` and `health`",
+      encoding: "[CBOR](cbor.md) saves bytes",
       keepaliveS: "A silent link is noticed within 1.5 times this",
-      budgetBytesPerS: "Thins `modes` and `health`, and never alarms",
+      budgetBytesPerS: "The [byte budget](delivery.md#the-byte-budget)",
       "backlog.quotaMb": "Disk space for waiting events and mode history",
       "backlog.bytesPerS": "The pace of the backlog after a reconnection",
-      "backlog.historyEveryS": "The least spacing of mode history",
+      "backlog.historyEveryS": "During an outage, `modes` is kept this often",
       "commands.enabled": "Whether [remote commands](remote-commands.md) are obeyed",
       "commands.maxAgeS": "An older command is ignored",
       "commands.maxPerMinute": "The rate limit, and the largest burst",
@@ -151,7 +151,7 @@ export const GATEWAY: Section[] = [
   {
     title: "`outputs`",
     prefix: "outputs.",
-    introduction: "See [Local outputs](../engineer/outputs.md). Each relay has either `gpio` or `serial`.",
+    introduction: "Each [relay](../engineer/outputs.md) has either `gpio` or `serial`.",
     keys: {
       relays: "The relays",
       "relays[].name": "Its name in the log and in health. The default is its line",
@@ -181,7 +181,7 @@ export const GATEWAY: Section[] = [
     title: "`scada` and `modbus`",
     prefix: "",
     introduction:
-      "See [SCADA points](scada.md). Each protocol is off while its section is absent or empty. `modbus: {}` turns Modbus on with its default.",
+      "Each [SCADA protocol](scada.md) is off while its section is absent or empty. `modbus: {}` turns Modbus on.",
     keys: {
       "modbus.listen": "The address and port",
       "scada.modes": "Pinned modes. Add new ones at the end, so that no point moves",
@@ -205,7 +205,7 @@ export const GATEWAY: Section[] = [
       refuseClockSync: "Clock synchronisation gets a negative confirmation",
       timeZone: "The zone of the time tags, such as `Europe/Oslo`",
       k: "The most unacknowledged frames that it sends",
-      w: "The most that it receives",
+      w: "The most that it receives before it acknowledges",
       t1S: "The timeout for an acknowledgement",
       t2S: "The longest delay of its own acknowledgement, under `t1S`",
       t3S: "The idle time before a test frame",
@@ -231,14 +231,14 @@ export const GATEWAY: Section[] = [
   {
     title: "`captures` and `baseline`",
     prefix: "",
-    introduction: "See [Stored data](storage.md). A MB is a million bytes.",
+
     keys: {
-      "captures.enabled": "Whether the data around each alarm is saved",
+      "captures.enabled": "Whether [captures](storage.md#captures) are saved",
       "captures.beforeS": "The time before the trigger. Reproducing a low-damping alarm needs several minutes",
       "captures.afterS": "The time after it",
       "captures.quotaMb": "Disk space for captures",
       "captures.memoryMb": "Memory for the recent samples of all streams",
-      "baseline.enabled": "Whether the history of modes and bands is kept",
+      "baseline.enabled": "Whether [the baseline](storage.md#the-baseline) is kept",
       "baseline.quotaMb": "Its disk space. The default holds a year at any site",
     },
   },
@@ -249,14 +249,14 @@ export const HUB: Section[] = [
     title: "The hub",
     prefix: "",
     introduction:
-      "`modewatch hub -c FILE` reads a file of its own, and a [flag](commands.md#hub) overrides its key. `check` takes a file for a hub's if it has `mqtt` and no key that only a gateway has.",
+      "`modewatch hub -c FILE` reads a file of its own. `check` recognises it by having `mqtt` and none of the gateway-only keys.",
     keys: {
-      "mqtt.url": "The broker, or a list of all those that the sites fail over between",
+      "mqtt.url": "The broker, or a list of all that the sites use",
       "mqtt.protocolVersion": "Without it, both are tried",
       "mqtt.clientId": "The broker keeps events under this name while the hub is down. With `stateDir`, one is made",
-      "http.listen": "The address of the page and the API",
-      "http.tokenFile": "Holds a token with every right. Every request then needs it or a user",
-      stateDir: "The folder for the history. Without it, nothing is kept",
+      "http.listen": "The address and port",
+      "http.tokenFile": "Holds a token with every right",
+      stateDir: "The folder for the [history](hub.md#history)",
       "history.keepDays": "Older history is deleted",
       "history.quotaMb": "Beyond this size the oldest history is deleted",
       staleS: "The silence after which a site is stale",
