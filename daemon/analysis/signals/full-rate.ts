@@ -21,7 +21,8 @@ export class FullRateHistory {
   constructor(channelCount: number, inputRateHz: number) {
     this.stride = Math.ceil(inputRateHz / MAX_RATE_HZ);
     this.rateHz = inputRateHz / this.stride;
-    this.history = new History(channelCount, Math.ceil(KEPT_S * this.rateHz));
+    // A device's resolution is read from these values, so equal ones must stay equal.
+    this.history = new History(channelCount, Math.ceil(KEPT_S * this.rateHz), true);
     this.means = new Float64Array(channelCount);
   }
 

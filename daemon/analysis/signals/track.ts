@@ -8,7 +8,7 @@ import { History, MAX_GAP_S } from "./history";
 import { FaultLedger, type StreamQuality } from "./quality/counters";
 import { Despiker, despikerDelaySamples } from "./quality/despiker";
 import { type Fault, Screen } from "./quality/screen";
-import { bridgeableSamples, Resampler } from "./resampler";
+import { bridgeableSamples, Resampler, type ResamplerOptions } from "./resampler";
 import { halfWidthSamples } from "./sinc-weights";
 
 /**
@@ -71,6 +71,8 @@ export class Track {
     readonly layout: Layout,
     public plan: Plan,
     takenNames: string[],
+    /** Takes the resampled rows in place of the histories, which then stay empty. */
+    private readonly onRow?: ResamplerOptions["emit"],
   ) {
     const names = channelNames(plan, takenNames);
     const highestHz = highestHzOf(layout.rateHz);
@@ -83,8 +85,9 @@ export class Track {
     this.ledger = new FaultLedger(this.channels, judgingRateHz(layout));
     this.readers = plan.derivations.map(({ read }) => read);
     this.derived = new Float64Array(this.channels.length);
-    this.history = new History(this.channels.length);
-    this.fullRate = new FullRateHistory(this.channels.length, layout.rateHz);
+    const keptChannels = onRow ? 0 : this.channels.length;
+    this.history = new History(keptChannels);
+    this.fullRate = new FullRateHistory(keptChannels, layout.rateHz);
     this.buses = busesOf(plan.derivations, this.channels);
   }
 
@@ -171,7 +174,8 @@ export class Track {
     // However short the break, no angle is unwrapped across it.
     this.tick += Math.ceil(judgingRateHz(this.layout));
     const late = this.plan.derivations.map(({ fromAngle }) => fromAngle ?? false);
-    const resampler = new Resampler({ origin, rateHz, late, emit: (index, row) => this.history.write(index, row) });
+    const emit = this.onRow ?? ((index, row) => this.history.write(index, row));
+    const resampler = new Resampler({ origin, rateHz, late, emit });
     const despiker = new Despiker({
       rateHz: judgingRateHz(this.layout),
       channelCount: this.channels.length,

@@ -8,8 +8,6 @@ import { Track } from "./track";
 
 /** A gap in all channels that is too long to fill by prediction starts a new stretch. */
 const MAX_INNER_GAP_S = 2.2;
-/** One sample makes the filter emit about a second of rows at most, so any unread rows further back are a gap. */
-const REACH = 2 * ANALYSIS_RATE_HZ;
 
 /** Screens, derives and decimates as the daemon does, and keeps all of the result. */
 export class WholeRecord {
@@ -17,28 +15,22 @@ export class WholeRecord {
   /** How many values are kept. */
   size = 0;
   private readonly kept: { first: number; last: number; columns: number[][] }[] = [];
-  private copiedUpTo = Number.NEGATIVE_INFINITY;
-  private readonly fresh = new Float64Array(1);
-  private readonly row: Float64Array;
 
   constructor(layout: Layout, rules: ChannelRule[]) {
     const plan = planChannels(layout, rules);
     const derivations = plan.derivations.map((derivation) =>
       derivation.inputs[0].kind === "angle" ? unwrappedAngle(derivation, rules) : derivation,
     );
-    this.track = new Track(layout, { ...plan, derivations }, []);
-    this.row = new Float64Array(derivations.length);
+    this.track = new Track(layout, { ...plan, derivations }, [], (index, row) => this.keep(index, row));
   }
 
   push(sample: Sample): void {
     this.track.push(sample);
-    this.copyNewRows();
   }
 
   /** The stretches between long gaps, in the recording's order. */
   finish(): Window[] {
     this.track.finish();
-    this.copyNewRows();
     return this.kept.map(({ first, columns }) => ({
       start: first / ANALYSIS_RATE_HZ,
       rateHz: ANALYSIS_RATE_HZ,
@@ -47,23 +39,8 @@ export class WholeRecord {
     }));
   }
 
-  private copyNewRows(): void {
-    const { history } = this.track;
-    if (history.latest === this.copiedUpTo) return;
-    const { fresh, row } = this;
-    const first = Math.max(history.latest - REACH, history.latest > this.copiedUpTo ? this.copiedUpTo + 1 : -Infinity);
-    for (let index = first; index <= history.latest; index++) {
-      let isEmpty = true;
-      for (let position = 0; position < row.length; position++) {
-        row[position] = history.read(position, index, 1, fresh)[0];
-        isEmpty &&= Number.isNaN(row[position]);
-      }
-      if (!isEmpty) this.keep(index, row);
-    }
-    this.copiedUpTo = history.latest;
-  }
-
   private keep(index: number, row: Float64Array): void {
+    if (row.every(Number.isNaN)) return;
     let stretch = this.kept.at(-1);
     if (!stretch || index <= stretch.last || index - stretch.last - 1 > MAX_INNER_GAP_S * ANALYSIS_RATE_HZ) {
       stretch = { first: index, last: index - 1, columns: Array.from(row, () => []) };
