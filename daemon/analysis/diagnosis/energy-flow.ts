@@ -72,18 +72,15 @@ export function measureFlows(buses: Bus[], read: ReadBack, { frequencyHz, lasted
   const phasorsOf = phasorMeter(frequencyHz, blockS);
   // A block is a whole number of samples, so it may be a little longer than asked.
   const readS = Math.max(spanS, MIN_BLOCKS * blockS) + 1;
-  const groups: { terminals: Terminal[]; isShared: boolean }[] = [];
+  const groups: { terminals: Terminal[]; speed: number[] | null }[] = [];
   for (const bus of buses) {
     const terminals = terminalsAt(bus, (channel) => read(channel, readS), phasorsOf);
     if (terminals.length === 0) continue;
     // Where each line has its own voltage transformer, lines whose frequencies oscillate alike are at the same bus.
-    const isShared = bus.lines.length > 1;
-    const speed = partsOf(terminals[0].speed);
-    const group = groups.find(
-      (other) => !isShared && !other.isShared && areAlike(partsOf(other.terminals[0].speed), speed, SAME_BUS),
-    );
+    const speed = bus.lines.length > 1 ? null : partsOf(terminals[0].speed);
+    const group = speed && groups.find((other) => other.speed && areAlike(other.speed, speed, SAME_BUS));
     if (group) group.terminals.push(...terminals);
-    else groups.push({ terminals, isShared });
+    else groups.push({ terminals, speed });
   }
   return groups.flatMap(({ terminals }) => flowsAt(terminals, 2 * Math.PI * frequencyHz) ?? []);
 }
@@ -147,10 +144,12 @@ function terminalsAt(
  * would dilute each site's flow by a different share, so that the hub could not compare them.
  */
 function usableBlocks(terminals: Terminal[]): number[] {
-  const sizeOf = (block: number): number => sum(terminals.map(({ power, speed }) => mostOf(power, speed, block)));
-  const whole = [...terminals[0].speed.cosines.keys()].filter((block) => Number.isFinite(sizeOf(block)));
-  const leastSize = median(whole.map(sizeOf)) / 2;
-  const large = whole.filter((block) => sizeOf(block) >= leastSize);
+  const sizes = terminals[0].speed.cosines.map((_, block) =>
+    terminals.reduce((total, { power, speed }) => total + mostOf(power, speed, block), 0),
+  );
+  const whole = sizes.map((_, block) => block).filter((block) => Number.isFinite(sizes[block]));
+  const leastSize = median(whole.map((block) => sizes[block])) / 2;
+  const large = whole.filter((block) => sizes[block] >= leastSize);
   return large.length >= MIN_BLOCKS ? large : whole;
 }
 
@@ -188,14 +187,15 @@ function flowOf(terminal: Terminal, blocks: number[], radPerS: number): Flow {
   const dissipating = (block: number): number =>
     inPhase(power, speed, block) +
     (radPerS * (reactive.cosines[block] * size.sines[block] - reactive.sines[block] * size.cosines[block])) / 2;
+  const waveform: number[] = [];
+  for (const { cosines, sines } of [power, reactive])
+    for (const block of blocks) waveform.push(cosines[block], sines[block]);
   return {
     lines: [line],
     inflows: blocks.map((block, at) => dissipating(block) + voltageParts[at]),
     greatest: blocks.map((block) => mostOf(power, speed, block) + radPerS * mostOf(reactive, size, block)),
     voltagePart: mean(voltageParts),
-    waveform: [power, reactive].flatMap(({ cosines, sines }) =>
-      blocks.flatMap((block) => [cosines[block], sines[block]]),
-    ),
+    waveform,
     importMw,
     importMvar,
   };
@@ -203,13 +203,17 @@ function flowOf(terminal: Terminal, blocks: number[], radPerS: number): Flow {
 
 function totalOf(flows: Flow[], sign: number): Flow {
   const total = (read: (flow: Flow) => number): number => sign * sum(flows.map(read));
-  const [first] = flows;
+  const totals = (part: "inflows" | "greatest" | "waveform"): number[] => {
+    const sums = flows[0][part].map(() => 0);
+    for (const { [part]: values } of flows) for (let at = 0; at < sums.length; at++) sums[at] += sign * values[at];
+    return sums;
+  };
   return {
     lines: flows.flatMap(({ lines }) => lines),
-    inflows: first.inflows.map((_, block) => total(({ inflows }) => inflows[block])),
-    greatest: first.greatest.map((_, block) => Math.abs(total(({ greatest }) => greatest[block]))),
+    inflows: totals("inflows"),
+    greatest: totals("greatest").map(Math.abs),
     voltagePart: total(({ voltagePart }) => voltagePart),
-    waveform: first.waveform.map((_, at) => total(({ waveform }) => waveform[at])),
+    waveform: totals("waveform"),
     importMw: total(({ importMw }) => importMw),
     importMvar: total(({ importMvar }) => importMvar),
   };

@@ -1,7 +1,7 @@
 /** The amplitude of one frequency in one channel over time, measured directly and not through a fitted model. */
 
 import { hannWeights } from "../../numerics/spectral/fourier";
-import { detrended, dot, median, sum } from "../../numerics/statistics";
+import { detrended, median, sum } from "../../numerics/statistics";
 import { ANALYSIS_RATE_HZ, type Channel } from "./channel";
 
 /** Reads the last `lengthS` seconds of a channel. */
@@ -57,10 +57,16 @@ export function phasorMeter(frequencyHz: number, blockS = leastBlockS(frequencyH
   );
   return (series) => {
     const phasors: Phasors = { blockS: length / ANALYSIS_RATE_HZ, cosines: [], sines: [] };
-    for (let end = series.length; end >= length; end -= length) {
-      const block = series.subarray(end - length, end);
-      phasors.cosines.push(dot(block, cosine));
-      phasors.sines.push(dot(block, sine));
+    // A view of each block would cost more than its two products.
+    for (let first = series.length - length; first >= 0; first -= length) {
+      let byCosine = 0;
+      let bySine = 0;
+      for (let index = 0; index < length; index++) {
+        byCosine += series[first + index] * cosine[index];
+        bySine += series[first + index] * sine[index];
+      }
+      phasors.cosines.push(byCosine);
+      phasors.sines.push(bySine);
     }
     return phasors;
   };

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import { loadConfig } from "../../../config/load";
 import { settingsSchema } from "../../../config/schema";
 import type { ReadOptions } from "../../../drivers/recordings/table";
@@ -9,6 +8,7 @@ import { openNamed } from "../../offline/open";
 import { replay } from "../../offline/replay";
 import { reportOf } from "../../page/documents/recording-report";
 import { analysisText } from "./analysis-text";
+import { tuneForBatch } from "./batch-tuning";
 import { endProgress, progressOf } from "./progress";
 import { reportWriter } from "./report-file";
 
@@ -21,9 +21,7 @@ export interface AnalyzeOptions extends ReadOptions {
 }
 
 export async function analyze(paths: string[], options: AnalyzeOptions): Promise<void> {
-  // By default V8 varies the heap's growth between collections, so a longer file would have a higher memory peak. With
-  // a much smaller share, collecting takes a quarter of the CPU time.
-  setFlagsFromString("--heap-growing-percent=150");
+  tuneForBatch();
   const settings = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
   if (options.methods) settings.analysis.methods = options.methods;
   if (options.sites) return (await import("./analyze-sites")).analyzeSites(paths, settings, options);

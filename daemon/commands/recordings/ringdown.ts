@@ -14,6 +14,7 @@ import type { RingdownReport } from "../../offline/ringdown-report";
 import { studyOf } from "../../offline/study";
 import type { FitCurve } from "../../page/documents/documents";
 import { fitCurves, MAX_CURVES } from "../../page/documents/fit-curves";
+import { tuneForBatch } from "./batch-tuning";
 import { reportWriter } from "./report-file";
 import { ringdownText } from "./ringdown-text";
 
@@ -34,6 +35,7 @@ const MAX_GROUPS = 16;
 
 export async function ringdown(paths: string[], options: RingdownOptions): Promise<void> {
   checkUsage(options);
+  tuneForBatch();
   const { channels } = options.config ? loadConfig(options.config, settingsSchema) : settingsSchema.parse({});
   const method = { from: options.from, to: options.to, windowS: options.window, groupCount: options.groups };
   const report: RingdownReport = { v: 1, leftOut: [], ringdowns: [], study: null, skipped: [], warnings: [] };

@@ -9,8 +9,8 @@ import { isCapture, readPackets } from "./pcap";
 const MAX_STREAMS = 32;
 
 function isHexDump(head: Buffer): boolean {
-  const text = head.toString("latin1");
-  return !/[^\s0-9a-f]/i.test(text) && new Framer().push(Buffer.from(text.replace(/\s/g, ""), "hex")).length > 0;
+  if (!head.every((byte) => /[\s0-9a-f]/i.test(String.fromCharCode(byte)))) return false;
+  return new Framer().push(Buffer.from(head.toString("latin1").replace(/\s/g, ""), "hex")).length > 0;
 }
 
 export function holdsFrames(head: Buffer): boolean {
