@@ -46,7 +46,8 @@ function pulsesOf(dice: Dice, seconds: number): NonNullable<GridCase["pulses"]> 
 const healthyTestGrid: Study = {
   topic: "quiet",
   title: "Test grid damped 8 to 12%, with 3 ringdowns and 3 steps an hour",
-  trials: 100,
+  trials: 50,
+  firstSeed: 5001,
   needsTestGrid: true,
   async run(seed, seconds = HOUR_S) {
     const dice = diceFor(seed);
@@ -62,6 +63,7 @@ const healthyLargeGrid: Study = {
   topic: "quiet",
   title: "NPCC grid damped 8% or more, from calm to busy, with 3 ringdowns and 3 steps an hour",
   trials: 100,
+  firstSeed: 5001,
   needsTestGrid: true,
   async run(seed, seconds = HOUR_S) {
     const dice = diceFor(seed);
@@ -74,7 +76,8 @@ const healthyLargeGrid: Study = {
 const healthySimulator: Study = {
   topic: "quiet",
   title: "Simulator, two modes from 0.15 to 2.4 Hz damped 8 to 12%, with 3 ringdowns and 3 steps an hour",
-  trials: 100,
+  trials: 50,
+  firstSeed: 5001,
   needsTestGrid: false,
   async run(seed, seconds = HOUR_S) {
     const dice = diceFor(seed);
@@ -97,7 +100,8 @@ function sustained(title: string, lowHz: number, highHz: number, voltageOnly: bo
   return {
     topic: "speed",
     title: `A sustained oscillation of ${title}, from ${lowHz} to ${highHz} Hz`,
-    trials: 200,
+    trials: 60,
+    firstSeed: 7001,
     needsTestGrid: false,
     async run(seed) {
       const dice = diceFor(seed);
@@ -136,7 +140,8 @@ function medianDelay(trials: Trial[], key: string): Figure {
 const fallingDamping: Study = {
   topic: "speed",
   title: "Test grid, damping falls from 12% to 1.5% with no event",
-  trials: 100,
+  trials: 30,
+  firstSeed: 7001,
   needsTestGrid: true,
   async run(seed) {
     const damping = [

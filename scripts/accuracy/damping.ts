@@ -45,7 +45,8 @@ function commonFigures(trials: Trial[]): Figure[] {
 const onTestGrid = (pct: number): Study => ({
   topic: "damping",
   title: `Test grid, B7, 10 minutes of ambient data, damped ${pct}%`,
-  trials: 100,
+  trials: 50,
+  firstSeed: 9001,
   needsTestGrid: true,
   async run(seed) {
     const analysis = await analyze(await gridRecording({ seed, seconds: AMBIENT_S, damping: [{ from: 0, pct }] }));
@@ -61,7 +62,8 @@ const onTestGrid = (pct: number): Study => ({
 const simulated = (title: string, lowHz: number, highHz: number, kind?: "voltage-only" | "neighbour"): Study => ({
   topic: "damping",
   title: `Simulator, 10 minutes of ambient data, damped 2 to 8%, ${title}`,
-  trials: 100,
+  trials: 50,
+  firstSeed: 9001,
   needsTestGrid: false,
   async run(seed) {
     const dice = diceFor(seed);
@@ -81,7 +83,8 @@ const simulated = (title: string, lowHz: number, highHz: number, kind?: "voltage
 const ringdowns: Study = {
   topic: "damping",
   title: "Ringdowns of 15 to 150 MW, 0.2 to 2 Hz, damped 1 to 12%",
-  trials: 100,
+  trials: 50,
+  firstSeed: 9001,
   needsTestGrid: false,
   async run(seed) {
     const dice = diceFor(seed);

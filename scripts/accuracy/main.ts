@@ -40,7 +40,7 @@ async function main(): Promise<void> {
     options: {
       only: { type: "string", default: "" },
       share: { type: "string", default: "1" },
-      "first-seed": { type: "string", default: "1" },
+      "first-seed": { type: "string" },
       trials: { type: "boolean", default: false },
     },
   });
@@ -54,7 +54,10 @@ async function main(): Promise<void> {
       continue;
     }
     const count = Math.ceil(study.trials * Number(values.share));
-    const seeds = Array.from({ length: count }, (_, position) => Number(values["first-seed"]) + position);
+    const seeds = Array.from(
+      { length: count },
+      (_, position) => Number(values["first-seed"] ?? study.firstSeed) + position,
+    );
     const trials = await runTrials(workers, study, seeds);
     if (values.trials) for (const trial of trials) console.log(JSON.stringify(trial));
     const figures = study.figures(trials);

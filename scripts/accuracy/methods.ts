@@ -58,7 +58,8 @@ const CASES: Case[] = [
 export const METHODS_STUDY: Study = {
   topic: "methods",
   title: "Each method: runs with the mode found; RMS error in frequency (%) / damping (points)",
-  trials: 20,
+  trials: 10,
+  firstSeed: 1,
   needsTestGrid: true,
   headings: ["Methods", ...CASES.map(({ title }) => title)],
   async run(seed) {

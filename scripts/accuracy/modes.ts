@@ -23,16 +23,14 @@ function loadFor(dice: Dice, modeHz: number): CyclingLoad {
 
 function cyclingLoads(
   title: string,
-  trials: number,
-  needsTestGrid: boolean,
+  sample: Pick<Study, "trials" | "firstSeed" | "needsTestGrid">,
   modeHzOf: (dice: Dice) => number,
   recordingOf: (seed: number, wave: number[], modeHz: number, dice: Dice) => Recording | Promise<Recording>,
 ): Study {
   return {
     topic: "cycling",
     title: `A load that cycles at 0.1 to 2.5 Hz, ${title}`,
-    trials,
-    needsTestGrid,
+    ...sample,
     async run(seed) {
       const dice = diceFor(seed);
       const modeHz = modeHzOf(dice);
@@ -61,6 +59,7 @@ const CONTROL_PULSES: Study = {
   topic: "pulses",
   title: "Generation control that pulses every 2 to 8 s, on the test grid or the NPCC grid, damped 8% or more",
   trials: 30,
+  firstSeed: 11,
   needsTestGrid: true,
   async run(seed) {
     const dice = diceFor(seed);
@@ -81,8 +80,7 @@ export const MODE_STUDIES = [
   CONTROL_PULSES,
   cyclingLoads(
     "at a simulated substation, a third of them with only a voltage",
-    90,
-    false,
+    { trials: 90, firstSeed: 3001, needsTestGrid: false },
     (dice) => dice.logBetween(0.2, 1.5),
     (seed, wave, hz, dice) => {
       const modes = [{ hz, dampingPct: dice.pick([8, 10, 12]) }];
@@ -92,8 +90,7 @@ export const MODE_STUDIES = [
   ),
   cyclingLoads(
     "on the test grid or the NPCC grid, damped 8% or more",
-    60,
-    true,
+    { trials: 60, firstSeed: 4001, needsTestGrid: true },
     () => INTER_AREA_HZ,
     (seed, wave, _, dice) =>
       gridRecording({ seed, seconds: TRIAL_S, rateHz: RATE_HZ, grid: dice.pick(["kundur", "npcc"] as const), wave }),

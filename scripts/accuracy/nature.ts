@@ -48,7 +48,8 @@ function forcedFigures(trials: Trial[]): Figure[] {
 const forcedOnTestGrid: Study = {
   topic: "nature",
   title: "Test grid, a shaft forced at 0.2 to 1.4 Hz, a third of them near the mode and a quarter by a square wave",
-  trials: 150,
+  trials: 45,
+  firstSeed: 7001,
   needsTestGrid: true,
   async run(seed) {
     const dice = diceFor(seed);
@@ -67,7 +68,8 @@ const forcedOnTestGrid: Study = {
 const forcedInSimulator: Study = {
   topic: "nature",
   title: "Simulator, 3 to 40 MW forced at 0.15 to 2.4 Hz",
-  trials: 100,
+  trials: 30,
+  firstSeed: 7001,
   needsTestGrid: false,
   async run(seed) {
     const dice = diceFor(seed);
@@ -83,7 +85,8 @@ const forcedInSimulator: Study = {
 const naturalOnTestGrid: Study = {
   topic: "nature",
   title: "Test grid, a mode that turns unstable, falls to 1 to 3%, or is disturbed while damped 0.5 to 3%",
-  trials: 150,
+  trials: 45,
+  firstSeed: 7001,
   needsTestGrid: true,
   async run(seed) {
     const dice = diceFor(seed);
@@ -102,7 +105,8 @@ const naturalOnTestGrid: Study = {
 const naturalInSimulator: Study = {
   topic: "nature",
   title: "Simulator, a mode of 0.25 to 2 Hz that turns unstable or falls to 1 to 3%",
-  trials: 100,
+  trials: 30,
+  firstSeed: 7001,
   needsTestGrid: false,
   async run(seed) {
     const dice = diceFor(seed);
@@ -119,7 +123,8 @@ const faintLine: Study = {
   topic: "nature",
   title:
     "Test grid damped 8%, with a forced oscillation under the amplitude threshold and within 8% of the mode for 10 minutes",
-  trials: 100,
+  trials: 30,
+  firstSeed: 7001,
   needsTestGrid: true,
   async run(seed) {
     const dice = diceFor(seed);

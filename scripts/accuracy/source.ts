@@ -31,6 +31,7 @@ const acrossSites: Study = {
   topic: "source",
   title: "NPCC grid with 20 sites, a plant forced at 0.25 to 1.5 Hz, half through its exciter and half metered",
   trials: 100,
+  firstSeed: 2001,
   needsTestGrid: true,
   async run(seed) {
     const dice = diceFor(seed);
@@ -87,6 +88,7 @@ const onTestGrid: Study = {
   topic: "source",
   title: "Test grid at B7 or B9, a shaft forced at 0.2 to 1.4 Hz, a third of them near the mode",
   trials: 200,
+  firstSeed: 1001,
   needsTestGrid: true,
   async run(seed) {
     const dice = diceFor(seed);

@@ -22,6 +22,8 @@ export interface Study {
   topic: string;
   title: string;
   trials: number;
+  /** The manual reports on the seeds from this one on, so tune on others. */
+  firstSeed: number;
   needsTestGrid: boolean;
   /** A study of quiet hours puts an hour's events into fewer `seconds`, if those are given. */
   run(seed: number, seconds?: number): Promise<Trial>;
