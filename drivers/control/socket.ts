@@ -126,7 +126,7 @@ export async function askDaemon(stateDir: string, request: unknown): Promise<unk
 function explain(error: unknown, path: string): string {
   const { code = "" } = error as NodeJS.ErrnoException;
   if (["ENOENT", "ENOTDIR", "ECONNREFUSED"].includes(code))
-    return `no daemon is listening on ${path}; start it with modewatch run and the same configuration, or if it runs, see its log for why it cannot write there`;
+    return `no daemon is listening on ${path}; start it with modewatch run and the same configuration. If it runs, restart it after a change of stateDir, or see its log for why it cannot write there`;
   if (code === "EACCES") return `no permission to use ${path}; run as the daemon's user, or as a member of its group`;
   return `the daemon on ${path} gave no answer: ${messageOf(error)}`;
 }

@@ -3,13 +3,21 @@ import { connectAsync, type MqttClient } from "mqtt";
 import type { Publication } from "../../reports/mqtt/topics";
 import { modeText } from "../../reports/text";
 
+/** During an oscillation the modes are published at every update, and would bury the alarms. */
+const MODES_EVERY_S = 30;
+
 /** Times are shown as seconds since `start`. */
 export async function showFeed(url: string, filter: string, start: number): Promise<MqttClient> {
   const subscriber = await connectAsync(url);
+  let modesShownAt = Number.NEGATIVE_INFINITY;
   subscriber.on("message", (path, bytes) => {
     try {
       const publication = { topic: path.split("/").at(-1), payload: JSON.parse(bytes.toString()) } as Publication;
       const time = "time" in publication.payload && publication.topic !== "health" ? publication.payload.time : null;
+      if (publication.topic === "modes" && publication.payload.modes.length > 0) {
+        if (publication.payload.time - modesShownAt < MODES_EVERY_S) return;
+        modesShownAt = publication.payload.time;
+      }
       const stamp = (time === null ? "" : `${Math.round(time - start)} s`).padStart(7);
       for (const line of linesOf(publication)) console.log(`${stamp}  ${path.padEnd(22)} ${line}`);
     } catch {
