@@ -67,7 +67,7 @@ const SCALING_CASE: Case = {
 };
 
 export const DAEMON_CASES: Case[] = [
-  loadCase(SITES.substation, 2, 110),
-  loadCase(SITES.concentrator, 10, 250),
+  loadCase(SITES.substation, 2, 100),
+  loadCase(SITES.concentrator, 10, 230),
   SCALING_CASE,
 ];

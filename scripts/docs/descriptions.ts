@@ -60,7 +60,7 @@ export const GATEWAY: Section[] = [
       logLevel: "`debug` logs every payload",
       logFormat: "The form of [the log](../engineer/maintenance.md#the-log)",
       "analysis.methods": "The [methods](../analyst/methods.md) to run",
-      "analysis.workers": "[Threads](../speed.md#wide-sites) for the analysis",
+      "analysis.workers": "[Threads](../speed.md#the-daemon) for the analysis",
       channels: "Channel rules",
     },
   },

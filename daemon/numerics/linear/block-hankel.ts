@@ -1,6 +1,6 @@
 /**
  * The covariances of several outputs' past and future, without building their block Hankel matrix. Multiplying out that
- * matrix with ml-matrix makes an SSI update about 70 times as slow (see docs/speed.md).
+ * matrix with ml-matrix makes an SSI update about 50 times as slow (see docs/speed.md).
  */
 import { kernels } from "#kernels";
 import { DOUBLE_BYTES, workspace } from "../workspace";

@@ -1,6 +1,6 @@
 /**
  * Cholesky solutions in place, for the small systems that are solved for every channel. With ml-matrix, which allocates
- * a matrix for each solution, a vote update takes 1.8 times as long (see docs/speed.md). Other callers should use
+ * a matrix for each solution, a vote update takes 1.9 times as long (see docs/speed.md). Other callers should use
  * positive-definite.ts.
  */
 

@@ -1,7 +1,7 @@
 /**
  * The eigenvalues of a small real matrix, by Francis's double shift (Golub and Van Loan, section 7.5), without vectors.
  *
- * ml-matrix always computes the vectors too, which makes a Matrix Pencil fit of one channel take 1.4 times as long (see
+ * ml-matrix always computes the vectors too, which makes a Matrix Pencil fit of one channel take 1.5 times as long (see
  * docs/speed.md). Its iteration also has no limit: version 6.15 never returns for [[0, 0, -1], [0, 0, -1], [1, 1, 0]].
  */
 import { kernels } from "#kernels";

@@ -1,6 +1,6 @@
 /**
  * The eigenvectors of a small real matrix, one known value at a time, by a step of inverse iteration. ml-matrix finds
- * all the vectors, which makes an N4SID update take 1.6 times as long (see docs/speed.md).
+ * all the vectors, which makes an N4SID update take 1.5 times as long (see docs/speed.md).
  */
 import { kernels } from "#kernels";
 import { workspace } from "../workspace";

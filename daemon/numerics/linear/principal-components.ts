@@ -1,6 +1,6 @@
 /**
  * A few leading singular vectors of a matrix in rows, by Lanczos iteration on its Gram matrix. A full decomposition
- * with ml-matrix makes an SSI update take 6 times as long (see docs/speed.md).
+ * with ml-matrix makes an SSI update take 5 times as long (see docs/speed.md).
  */
 import { kernels } from "#kernels";
 import { combined, normalise, projected, scaleBy } from "../statistics";

@@ -6,7 +6,7 @@ const CONVERGED = 1e-14;
 
 /**
  * All roots of the polynomial with these coefficients, lowest power first, and a leading coefficient of 1, by Aberth's
- * method. Taking the companion matrix's eigenvalues with ml-matrix makes a vote update take 2.7 times as long (see
+ * method. Taking the companion matrix's eigenvalues with ml-matrix makes a vote update take 2.5 times as long (see
  * docs/speed.md).
  */
 export function polynomialRoots(coefficients: Float64Array): ComplexVector {

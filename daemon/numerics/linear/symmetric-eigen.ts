@@ -1,6 +1,6 @@
 /**
  * The leading eigenvectors of a symmetric matrix. ml-matrix finds all of them, which makes a Matrix Pencil update take
- * 6 times as long (see docs/speed.md).
+ * 5 times as long (see docs/speed.md).
  */
 import { kernels } from "#kernels";
 import { workspace } from "../workspace";

@@ -3,7 +3,7 @@ import { DOUBLE_BYTES, workspace } from "../workspace";
 
 /**
  * The inverse of a covariance's Cholesky factor, in rows, which makes its variables uncorrelated and of unit variance.
- * `ridgeShare` of the mean variance is first added to each variance. With ml-matrix, an N4SID update takes 2.2 times as
+ * `ridgeShare` of the mean variance is first added to each variance. With ml-matrix, an N4SID update takes 2.1 times as
  * long (see docs/speed.md).
  */
 export function whitenerOf(covariance: Float64Array[], ridgeShare: number): Float64Array {
