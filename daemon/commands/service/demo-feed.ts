@@ -14,9 +14,9 @@ export async function showFeed(url: string, filter: string, start: number): Prom
     try {
       const publication = { topic: path.split("/").at(-1), payload: JSON.parse(bytes.toString()) } as Publication;
       const time = "time" in publication.payload && publication.topic !== "health" ? publication.payload.time : null;
-      if (publication.topic === "modes" && publication.payload.modes.length > 0) {
-        if (publication.payload.time - modesShownAt < MODES_EVERY_S) return;
-        modesShownAt = publication.payload.time;
+      if (publication.topic === "modes" && publication.payload.modes.length > 0 && time !== null) {
+        if (time - modesShownAt < MODES_EVERY_S) return;
+        modesShownAt = time;
       }
       const stamp = (time === null ? "" : `${Math.round(time - start)} s`).padStart(7);
       for (const line of linesOf(publication)) console.log(`${stamp}  ${path.padEnd(22)} ${line}`);
