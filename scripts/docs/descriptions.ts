@@ -231,7 +231,6 @@ export const GATEWAY: Section[] = [
   {
     title: "`captures` and `baseline`",
     prefix: "",
-
     keys: {
       "captures.enabled": "Whether [captures](storage.md#captures) are saved",
       "captures.beforeS": "The time before the trigger. Reproducing a low-damping alarm needs several minutes",

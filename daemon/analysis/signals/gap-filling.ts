@@ -67,7 +67,7 @@ function predicted(series: Float64Array, first: number, end: number, rateHz: num
 export function sinceLastGap(window: Window): Window {
   if (window.series.some((series) => nextMissing(series, 0) === series.length)) return window;
   const first = Math.min(...window.series.map((series) => series.findLastIndex(Number.isNaN) + 1));
-  if (!(first > 0 && Number.isFinite(first))) return window;
+  if (!Number.isFinite(first)) return window;
   return {
     ...window,
     start: window.start + first / window.rateHz,
